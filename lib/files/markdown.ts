@@ -1,0 +1,117 @@
+import type { Nodes, Root } from 'mdast';
+import { ReadError } from './errors.ts';
+import { load } from './packages.ts';
+import { lineAt, toLf } from './text.ts';
+
+const MAX_NESTING = 100;
+
+/** remark's time grows with the square of the nesting, so absurd nesting is refused before it starts. */
+function checkNesting(text: string): void {
+  const deep = new RegExp(
+    `^(?:[ \\t]{0,4}(?:>|[-*+][ \\t]|\\d{1,9}[.)][ \\t])){${MAX_NESTING}}|^[ \\t]{400,}[-*+\\d]`,
+    'm',
+  );
+  const match = deep.exec(text);
+  if (!match) return;
+  throw new ReadError(`markdown nested over ${MAX_NESTING} deep`, 'Flatten it.', lineAt(text, match.index));
+}
+
+export function parseMarkdown(text: string): Root {
+  checkNesting(text);
+  return load('remark').remark().use(load('remark-gfm').default).parse(text);
+}
+
+function isClosedFence(source: string, column: number): boolean {
+  const opening = /^ {0,3}(`{3,}|~{3,})/.exec(source)?.[1];
+  const [, indent = '', closing = ''] = /\n([ \t>]*)(`{3,}|~{3,})[ \t]*$/.exec(source.trimEnd()) ?? [];
+  return opening !== undefined && closing.startsWith(opening) && indent.length < column + 3;
+}
+
+function collectHidden(node: Nodes, text: string, ranges: [number, number][]): void {
+  const start = node.position?.start.offset ?? 0;
+  const source = node.type === 'code' || node.type === 'html' ? text.slice(start, node.position?.end.offset) : '';
+  // A fence that never closes hides nothing, so a stray one cannot swallow checkboxes or the log.
+  if (node.type === 'code' && isClosedFence(source, node.position?.start.column ?? 1)) {
+    ranges.push([start, start + source.length]);
+  } else if (node.type === 'html') {
+    for (let at = source.indexOf('<!--'); at >= 0; at = source.indexOf('<!--', at + 1)) {
+      const end = source.indexOf('-->', at);
+      if (end < 0) break;
+      ranges.push([start + at, start + end + 3]);
+      at = end;
+    }
+  } else if ('children' in node) {
+    for (const child of node.children) collectHidden(child, text, ranges);
+  }
+}
+
+/** The lines of a text with fenced code and comments blanked out. Line and column numbers still hold. */
+export function proseLines(markdown: string): string[] {
+  const text = toLf(markdown);
+  if (!/```|~~~|<!--/.test(text)) return text.split('\n');
+  const ranges: [number, number][] = [];
+  collectHidden(parseMarkdown(text), text, ranges);
+  let result = '';
+  let from = 0;
+  for (const [start, end] of ranges) {
+    result += text.slice(from, start) + text.slice(start, end).replace(/[^\n]/g, ' ');
+    from = end;
+  }
+  return (result + text.slice(from)).split('\n');
+}
+
+export interface Checkbox {
+  /** Index into the lines that were searched. */
+  index: number;
+  /** Column of the character between the brackets. */
+  column: number;
+  mark: string;
+  ticked: boolean;
+  text: string;
+}
+
+/** Wider than GitHub's task lists: people also write `-[ ]`, `- []`, `[~]` and `[/]`, and mean "not done". */
+const BOX = /^([\s>]*(?:(?:[-*+]|\d+[.)])\s*){1,4}\[)([ xX~/\-?!>.✓✔]?)\](?![(:[])(.*)$/;
+
+export function findCheckboxes(lines: string[]): Checkbox[] {
+  return lines.flatMap((line, index) => {
+    const [, lead, mark = '', text = ''] = (line.includes(']') && BOX.exec(line)) || [];
+    return lead ? [{ index, column: lead.length, mark, ticked: /[xX✓✔]/.test(mark), text: text.trim() }] : [];
+  });
+}
+
+export function withMark(line: string, box: Checkbox, mark: string): string {
+  return line.slice(0, box.column) + mark + line.slice(box.column + box.mark.length);
+}
+
+export interface Section {
+  title: string;
+  depth: number;
+  /** Index of the heading's line, and of the line after the section's last. */
+  start: number;
+  end: number;
+}
+
+export function findSections(lines: string[]): Section[] {
+  const sections: Section[] = [];
+  const open: Section[] = [];
+  for (const [index, line] of lines.entries()) {
+    const [, hashes, title = ''] = /^(#{1,6})[ \t]+(.*)$/.exec(line) ?? [];
+    if (!hashes) continue;
+    for (let last = open.at(-1); last && last.depth >= hashes.length; last = open.at(-1)) {
+      last.end = index;
+      open.pop();
+    }
+    const section = { title: title.trim().replace(/ #+$/, ''), depth: hashes.length, start: index, end: lines.length };
+    sections.push(section);
+    open.push(section);
+  }
+  return sections;
+}
+
+/** The index after the last line with text in `[start, end)`, which is where an addition belongs. */
+export function contentEnd(lines: string[], start: number, end: number): number {
+  let index = Math.min(end, lines.length);
+  while (index > start && !lines[index - 1]?.trim()) index--;
+  return index;
+}

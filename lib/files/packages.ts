@@ -1,0 +1,36 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+
+/** Set by the build, which puts each package in `dist/vendor/`, so that an install needs no node_modules. */
+declare const BUILD_ID: string | undefined;
+
+/** A digest of the source that was built. Undefined when running from source. */
+export const BUILD: string | undefined = typeof BUILD_ID === 'undefined' ? undefined : BUILD_ID;
+
+export const PACKAGE_ROOT: string = join(import.meta.dirname, BUILD ? '..' : '../..');
+
+interface Modules {
+  'node:child_process': typeof import('node:child_process');
+  'node:crypto': typeof import('node:crypto');
+  'node:os': typeof import('node:os');
+  'node:tty': typeof import('node:tty');
+  'node:zlib': typeof import('node:zlib');
+  braces: typeof import('braces');
+  'fast-glob': typeof import('fast-glob');
+  'gray-matter': typeof import('gray-matter');
+  'js-yaml': typeof import('js-yaml');
+  'jsonc-parser': typeof import('jsonc-parser');
+  picomatch: typeof import('picomatch');
+  'proper-lockfile': typeof import('proper-lockfile');
+  remark: typeof import('remark');
+  'remark-gfm': typeof import('remark-gfm');
+}
+
+const loaded: Partial<Modules> = {};
+
+/** Loads a module on first use. A hook has a few milliseconds in all, and each of these costs at least one. */
+export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
+  const vendored = BUILD !== undefined && !name.startsWith('node:');
+  loaded[name] ??= createRequire(import.meta.filename)(vendored ? `./vendor/${name}.cjs` : name);
+  return loaded[name] as Modules[Name];
+}

@@ -1,0 +1,86 @@
+import { load } from './packages.ts';
+import { killGroup } from './processes.ts';
+
+export type Env = Record<string, string | undefined>;
+
+export interface RunOptions {
+  cwd: string;
+  env: Env;
+  timeout: number;
+  input?: string;
+  signal?: AbortSignal;
+  onStart?: (pid: number) => void;
+  onOutput?: (text: string) => void;
+}
+
+export interface RunResult {
+  ok: boolean;
+  /** `exit 1`, `timed out after 60s`, `interrupted` */
+  ending: string;
+  /** The end of standard output and standard error, interleaved. */
+  output: string;
+  stdout: string;
+  milliseconds: number;
+}
+
+const KEPT_CHARACTERS = 1_000_000;
+const GRACE_MS = 1000;
+
+/** Runs a shell command line, or an argument list without a shell. Nothing that it starts outlives it. */
+export function runCommand(command: string | string[], options: RunOptions): Promise<RunResult> {
+  const { cwd, env, signal } = options;
+  const began = Date.now();
+  const [program = '', ...args] = typeof command === 'string' ? [command] : command;
+  const shell = typeof command === 'string';
+  const detached = process.platform !== 'win32';
+  const child = load('node:child_process').spawn(program, args, { cwd, env, shell, detached, windowsHide: true });
+  const kill = (how?: 'SIGTERM'): void => void (child.pid && killGroup(child.pid, how));
+  const timers: NodeJS.Timeout[] = [];
+  let output = '';
+  let stdout = '';
+  let cut: string | undefined;
+
+  const end = (why: string): void => {
+    cut ??= why;
+    kill('SIGTERM');
+    timers.push(setTimeout(kill, GRACE_MS));
+  };
+  const interrupt = (): void => end('interrupted');
+  const limit = Math.min(options.timeout, 2 ** 31 - 1);
+  timers.push(setTimeout(() => end(`timed out after ${options.timeout / 1000}s`), limit));
+  signal?.addEventListener('abort', interrupt);
+  if (signal?.aborted) interrupt();
+  if (child.pid) options.onStart?.(child.pid);
+
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (text: string) => {
+      output = keepEnd(output + text);
+      if (stream === child.stdout) stdout = keepEnd(stdout + text);
+      options.onOutput?.(text);
+    });
+  }
+  child.stdin.on('error', () => {}).end(options.input);
+
+  return new Promise((resolve) => {
+    const finish = (code: number | null, ending: string): void => {
+      timers.forEach(clearTimeout);
+      signal?.removeEventListener('abort', interrupt);
+      resolve({ ok: code === 0 && !cut, ending: cut ?? ending, output, stdout, milliseconds: Date.now() - began });
+    };
+    child.on('error', (error) => finish(null, `could not start: ${error.message}`));
+    child.on('exit', () => {
+      kill();
+      // A daemon that left the group can hold the pipes open for ever.
+      timers.push(setTimeout(() => [child.stdout.destroy(), child.stderr.destroy()], GRACE_MS));
+    });
+    child.on('close', (code, killedBy) => finish(code, killedBy ? `killed by ${killedBy}` : `exit ${code}`));
+  });
+}
+
+function keepEnd(text: string): string {
+  return text.length > 2 * KEPT_CHARACTERS ? text.slice(-KEPT_CHARACTERS) : text;
+}
+
+export function tail(output: string, lines = 30): string {
+  return output.slice(-6000).trimEnd().split('\n').slice(-lines).join('\n');
+}

@@ -1,0 +1,69 @@
+import { lstatSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { askGit, entries, git, type Repo, tryGit } from './run.ts';
+
+/** Content by path: a blob ID, or `DELETED`. */
+export type Contents = Record<string, string>;
+
+export const DELETED = 'deleted';
+
+/** The files that differ from a commit, committed or not. With no commit, every file. Ignored ones never. */
+export function changedPaths(repo: Repo, base: string | undefined): string[] {
+  const from = base ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
+  const tracked = git(repo, ['diff', '--name-only', '--no-renames', '--ignore-submodules=dirty', '-z', from, '--']);
+  const untracked = entries(git(repo, ['ls-files', '-z', '--others', '--exclude-standard']));
+  // A trailing slash marks a nested repository or worktree, whose files are not this one's.
+  return [...new Set([...entries(tracked), ...untracked.filter((path) => !path.endsWith('/'))])].sort();
+}
+
+export function listFiles(repo: Repo): string[] {
+  return entries(git(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']));
+}
+
+function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {
+  try {
+    const stat = lstatSync(path);
+    if (stat.isSymbolicLink()) return 'link';
+    return stat.isFile() ? 'file' : 'folder';
+  } catch {
+    return undefined;
+  }
+}
+
+/** What each file would be if committed now. `keep` stores the blobs, so they can be compared later. */
+export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
+  const contents: Contents = Object.create(null);
+  const hash = ['hash-object', ...(keep ? ['-w'] : [])];
+  const files: string[] = [];
+  for (const path of paths) {
+    const full = join(repo.dir, path);
+    const kind = kindOf(full);
+    contents[path] = DELETED;
+    if (kind === 'file') files.push(path);
+    if (kind === 'link') contents[path] = git(repo, [...hash, '--stdin'], { input: readlinkSync(full) });
+    if (kind === 'folder' && kindOf(join(full, '.git'))) {
+      contents[path] = askGit({ ...repo, dir: full }, ['rev-parse', 'HEAD']) ?? DELETED;
+    }
+  }
+  if (!files.length) return contents;
+  const quoted = files.map((path) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"\n`);
+  const ids = git(repo, [...hash, '--stdin-paths'], { input: quoted.join('') }).split('\n');
+  for (const [index, path] of files.entries()) contents[path] = ids[index] ?? DELETED;
+  return contents;
+}
+
+/** What each path holds in a commit. */
+export function contentsAt(repo: Repo, commit: string, paths: string[]): Contents {
+  const contents: Contents = Object.create(null);
+  const askable = paths.filter((path) => !path.includes('\n'));
+  const input = askable.map((path) => `${commit}:${path}\n`).join('');
+  const lines = input ? git(repo, ['cat-file', '--batch-check=%(objectname)'], { input }).split('\n') : [];
+  for (const [index, path] of askable.entries()) {
+    contents[path] = /^([0-9a-f]+)(?: submodule)?$/.exec(lines[index] ?? '')?.[1] ?? DELETED;
+  }
+  return contents;
+}
+
+export function isIgnored(repo: Repo, path: string): boolean {
+  return tryGit(repo, ['check-ignore', '-q', '--', `./${path}`]).ok;
+}

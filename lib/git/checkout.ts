@@ -1,0 +1,46 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { realPath } from '../files/paths.ts';
+
+export interface Checkout {
+  top: string;
+  gitDir: string;
+  commonDir: string;
+  /** The main checkout. Undefined in a bare repository that has not remembered one. */
+  main?: string;
+}
+
+/** Names the worktree that holds the store when the repository has no main checkout. */
+export const HOME_SETTING = 'armature.home';
+
+function read(path: string): string {
+  return existsSync(path) ? readFileSync(path, 'utf8').trim() : '';
+}
+
+function setting(config: string, section: string, key: string): string | undefined {
+  const lines = config.split(/^\s*(?=\[)/m).filter((part) => part.toLowerCase().startsWith(`[${section}]`));
+  const value = new RegExp(`^\\s*${key}\\s*=\\s*(.+)$`, 'im').exec(lines.join('\n'))?.[1]?.trim();
+  return value?.replace(/^"(.*)"$/, '$1').replace(/\\(["\\])/g, '$1');
+}
+
+function mainOf(commonDir: string): string | undefined {
+  const config = read(join(commonDir, 'config'));
+  const named = setting(config, 'armature', 'home') ?? setting(config, 'core', 'worktree');
+  if (named && existsSync(resolve(commonDir, named))) return realPath(resolve(commonDir, named));
+  const bare = setting(config, 'core', 'bare') === 'true';
+  return !bare && basename(commonDir) === '.git' ? dirname(commonDir) : undefined;
+}
+
+/** The checkout whose top is this folder. It reads git's files, since starting git costs a hook too much. */
+export function checkoutAt(top: string): Checkout | undefined {
+  const dotGit = join(top, '.git');
+  if (!existsSync(dotGit)) return undefined;
+  if (statSync(dotGit).isDirectory()) return { top, gitDir: dotGit, commonDir: dotGit, main: top };
+  const target = /^gitdir: (.+)$/m.exec(read(dotGit))?.[1];
+  if (!target) return undefined;
+  const gitDir = realPath(resolve(top, target));
+  const common = read(join(gitDir, 'commondir'));
+  if (!common) return { top, gitDir, commonDir: gitDir, main: top };
+  const commonDir = resolve(gitDir, common);
+  return { top, gitDir, commonDir, main: mainOf(commonDir) };
+}
