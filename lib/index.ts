@@ -1,0 +1,65 @@
+// The public API. What is exported here keeps working in every later release.
+
+import { type Finding, findingsOf } from './files/errors.ts';
+import { describe } from './issues/change.ts';
+import { type Claimed, type ClaimOptions, claimNext as claimFirst, claim as claimIssue } from './issues/claims.ts';
+import { issueFile } from './issues/create.ts';
+import { loadStore } from './issues/load.ts';
+import type { Issue } from './issues/model.ts';
+import { type IssueDetail, issueDetail } from './issues/query.ts';
+import { readyQueue, remainingWork } from './issues/ready.ts';
+import { judge } from './issues/rules/judge.ts';
+import { type Filter, findIssue, listIssues } from './issues/store.ts';
+import { textOrNothing } from './issues/store-files.ts';
+import { readTracker } from './issues/tracker.ts';
+import { validateStore } from './issues/validate.ts';
+import type { Workspace } from './issues/workspace.ts';
+
+export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
+export { type Claimed, type ClaimOptions, heartbeat, release } from './issues/claims.ts';
+export { createIssue, type NewIssue } from './issues/create.ts';
+export { type Amendment, addNote, amend, link, tick, unlink } from './issues/edit.ts';
+export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model.ts';
+export type { IssueDetail } from './issues/query.ts';
+export type { Filter } from './issues/store.ts';
+export {
+  type TransitionOptions,
+  transition,
+  type Verification,
+  type VerifyOptions,
+  verify,
+} from './issues/transition.ts';
+export { type OpenOptions, openWorkspace, type Workspace } from './issues/workspace.ts';
+
+export function list(ws: Workspace, filter?: Filter): Issue[] {
+  return listIssues(loadStore(ws.place), filter);
+}
+
+export function show(ws: Workspace, id: string): IssueDetail {
+  return issueDetail(ws, readTracker(ws), id);
+}
+
+/** The issues that can be claimed now, best first. */
+export function ready(ws: Workspace, options: { parent?: string } = {}): Issue[] {
+  const tracker = readTracker(ws);
+  return readyQueue(tracker, remainingWork(tracker, options.parent));
+}
+
+export function claim(ws: Workspace, id: string, options?: ClaimOptions): Claimed {
+  return claimIssue(ws, id, options);
+}
+
+export function claimNext(ws: Workspace, options?: ClaimOptions & { parent?: string }): Claimed {
+  return claimFirst(ws, options);
+}
+
+export function validate(ws: Workspace): Finding[] {
+  return validateStore(ws);
+}
+
+/** What the rules would say if the caller wrote this text to an issue's file. Nothing is written. */
+export function checkEdit(ws: Workspace, id: string, text: string): Finding[] {
+  const tracker = readTracker(ws);
+  const file = findIssue(tracker.store, id)?.file ?? issueFile(id);
+  return findingsOf(() => judge(describe(ws, tracker, { file, current: textOrNothing(ws.place, file), text })));
+}

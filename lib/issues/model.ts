@@ -1,0 +1,117 @@
+export const TYPES = ['task', 'bug', 'feature', 'story', 'epic'] as const;
+export const STATUSES = ['draft', 'open', 'in-progress', 'blocked', 'done', 'merged', 'cancelled'] as const;
+export const PRIORITIES = ['critical', 'high', 'medium', 'low'] as const;
+
+export type IssueType = (typeof TYPES)[number];
+export type Status = (typeof STATUSES)[number];
+export type Priority = (typeof PRIORITIES)[number];
+
+/** A sentence for a reader to judge, or a command that Armature runs. */
+export type Criterion = string | { run: string; text?: string };
+
+/** What is wrong with one issue. It is placed at `line`, else at the line of `key`. */
+export interface Problem {
+  message: string;
+  fix: string;
+  key?: string;
+  line?: number;
+}
+
+/** An issue's frontmatter, under the names it has in the file. */
+export interface Issue {
+  id: string;
+  title: string;
+  type: IssueType;
+  status: Status;
+  priority: Priority;
+  parent?: string;
+  blocked_by: string[];
+  scope: string[];
+  dod?: string;
+  acceptance: Criterion[];
+  sources?: string[];
+  /** Why it is blocked or cancelled. */
+  reason?: string;
+  outcome?: string;
+  claimed_by?: string;
+  claimed_at?: string;
+  /** The commit that the work started from. */
+  base?: string;
+  done_at?: string;
+  /** `main` for the main checkout, or `worktree`. */
+  done_in?: string;
+  branch?: string;
+  /** The commands that passed at `done`. */
+  verified?: string[];
+  /** `<blob ID or "deleted"> <path>` for each file of the work. */
+  delivered?: string[];
+  /** The reason given for skipping the completion gate. */
+  forced?: string;
+  /** From the repository root. */
+  file: string;
+  /** Values that could not be read, and were replaced by their defaults. */
+  problems?: Problem[];
+}
+
+export const TRANSITIONS: Record<Status, readonly Status[]> = {
+  draft: ['open', 'cancelled'],
+  open: ['in-progress', 'blocked', 'cancelled', 'draft'],
+  'in-progress': ['done', 'blocked', 'cancelled', 'open'],
+  blocked: ['open', 'cancelled'],
+  done: ['merged', 'open'],
+  merged: ['open'],
+  cancelled: ['open'],
+};
+
+export const CLAIM_KEYS = ['claimed_by', 'claimed_at', 'base'] as const;
+export const DONE_KEYS = ['done_at', 'done_in', 'branch', 'verified', 'delivered', 'forced'] as const;
+
+/** IDs become file names and command words. */
+export function isValidId(id: string): boolean {
+  return /^[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]{0,79}$/u.test(id) && !/\.\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$/i.test(id);
+}
+
+export const ID_FIX = 'Use up to 80 letters, digits, `-`, `_` and `.`, starting with a letter or digit.';
+
+/** IDs that differ only by case are one ID, as they are one file on macOS and Windows. */
+export function idKey(id: string): string {
+  return id.toLowerCase();
+}
+
+export function isDelivered(issue: Issue): boolean {
+  return issue.status === 'done' || issue.status === 'merged';
+}
+
+export function isFinished(issue: Issue): boolean {
+  return isDelivered(issue) || issue.status === 'cancelled';
+}
+
+export function isWorkType(issue: Issue): boolean {
+  return issue.type !== 'story' && issue.type !== 'epic';
+}
+
+export function commandsOf(issue: Issue): string[] {
+  return issue.acceptance.flatMap((criterion) => (typeof criterion === 'string' ? [] : criterion.run));
+}
+
+export function criterionText(criterion: Criterion): string {
+  if (typeof criterion === 'string') return criterion;
+  return `run: ${criterion.run}${criterion.text ? ` (${criterion.text})` : ''}`;
+}
+
+export function missingContract(issue: Issue, required: string[]): string[] {
+  const given: Record<string, unknown> = { dod: issue.dod, scope: issue.scope[0], acceptance: issue.acceptance[0] };
+  return required.filter((key) => !given[key]);
+}
+
+const FILLER = new Set(
+  `a all and are as be been complete completed correct correctly did do done everything expected finished fine fixed
+  good implemented is issue it lgtm look looks n nice none now ok okay properly ready resolved should task tbd the
+  this todo well wip work working works yes`.split(/\s+/),
+);
+
+/** Says nothing that a reader could check: "done", "it works", "looks good". */
+export function isVague(text: string): boolean {
+  const words = text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+  return /^<.*>$/.test(text) || words.join('').length < 2 || words.every((word) => FILLER.has(word));
+}

@@ -1,0 +1,95 @@
+import { some } from '../../files/phrase.ts';
+import { commandsOf, type Issue, isDelivered, isFinished, missingContract, type Problem } from '../model.ts';
+import { isLeaf, isTaken } from '../store.ts';
+import type { IssueRule } from './rule.ts';
+
+export function cycleProblem(cycle: Issue[]): Problem {
+  const [first, second = first] = cycle;
+  const ids = cycle.map((issue) => issue.id);
+  const shown = ids.length > 20 ? [...ids.slice(0, 20), `(${ids.length - 20} more)`] : ids;
+  const waits = (issue: Issue, at: number): string | undefined =>
+    issue.blocked_by.find((id) => id.toLowerCase() === ids[(at + 1) % ids.length]?.toLowerCase());
+  const at = cycle.findIndex(waits);
+  const source = cycle[at];
+  return {
+    key: first?.blocked_by.length ? 'blocked_by' : 'parent',
+    message: `cycle: ${[...shown, ids[0]].join(' -> ')} wait for each other`,
+    fix: source
+      ? `Remove one link, such as with \`arm unlink --source ${source.id} --dep ${waits(source, at)}\`.`
+      : `Change the \`parent\` of ${second?.id}.`,
+  };
+}
+
+export function contractFix(id: string, missing: string[]): string {
+  const flags: Record<string, string> = { dod: '--dod TEXT', scope: '--add-scope PATH', acceptance: '--run COMMAND' };
+  return `Add ${missing.join(', ')} to the frontmatter, or run \`arm amend ${id} ${missing.map((key) => flags[key]).join(' ')}\``;
+}
+
+/** What must hold of every issue, however it came to be as it is. */
+export const ISSUE_RULES: IssueRule[] = [
+  {
+    id: 'bad-value',
+    explanation: 'A field holds a value that it cannot have.',
+    check: (issue) => issue.problems ?? [],
+  },
+  {
+    id: 'missing-parent',
+    explanation: '`parent` names no issue.',
+    *check({ id, parent }, { store }) {
+      if (!parent || isTaken(store, parent)) return;
+      const fix = `Create ${parent} first, or correct \`parent\`.`;
+      yield { key: 'parent', message: `the parent of ${id}, ${parent}, does not exist`, fix };
+    },
+  },
+  {
+    id: 'missing-blocker',
+    explanation: '`blocked_by` names no issue.',
+    *check({ id, blocked_by }, { store }) {
+      for (const blocker of blocked_by) {
+        if (isTaken(store, blocker)) continue;
+        const fix = `Create ${blocker} first, or take it out of \`blocked_by\`.`;
+        yield { key: 'blocked_by', message: `${id} waits for ${blocker}, which does not exist`, fix };
+      }
+    },
+  },
+  {
+    id: 'contract',
+    explanation: 'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft it is a warning.',
+    *check(issue, { store, config }) {
+      const missing = isFinished(issue) ? [] : missingContract(issue, config.require);
+      if (!missing.length || !isLeaf(store, issue)) return;
+      const draft = issue.status === 'draft';
+      for (const key of missing) {
+        const fix = `${contractFix(issue.id, missing)}${draft ? '' : '; until then it can be a draft'}.`;
+        yield { key: 'status', message: `${issue.id} has no ${key}`, fix, severity: draft ? 'warning' : 'error' };
+      }
+    },
+  },
+];
+
+/** What the completion gate leaves behind. They judge a file that was finished some other way. */
+export const RECORD_RULES: IssueRule[] = [
+  {
+    id: 'done-outcome',
+    explanation: 'A finished leaf has no `outcome`.',
+    *check(issue, { store }) {
+      if (!isDelivered(issue) || issue.outcome || !isLeaf(store, issue)) return;
+      const fix = 'Add `outcome:` saying what was delivered.';
+      yield { key: 'status', message: `${issue.id} is ${issue.status} without an outcome`, fix };
+    },
+  },
+  {
+    id: 'done-unverified',
+    explanation: 'A finished issue has a `run:` criterion that never passed, and was not forced.',
+    *check(issue) {
+      if (!isDelivered(issue) || issue.forced) return;
+      const unproven = commandsOf(issue).filter((command) => !issue.verified?.includes(command));
+      if (!unproven.length) return;
+      yield {
+        key: 'status',
+        message: `${issue.id} is ${issue.status}, but never passed: ${some(unproven)}`,
+        fix: `Reopen it with \`arm transition ${issue.id} --to open\`, claim it, and finish it through the gate.`,
+      };
+    },
+  },
+];

@@ -1,0 +1,98 @@
+import { clip, shellWord, some } from '../../files/phrase.ts';
+import { commandsOf, type Issue, idKey, isFinished, isVague } from '../model.ts';
+import { childrenOf, isContainer } from '../store.ts';
+import { claimOn, type Tracker } from '../tracker.ts';
+import type { Change, ChangeRule } from './rule.ts';
+
+/** A container that nobody worked on under a claim has no work of its own to judge. */
+export function hasOwnWork(tracker: Tracker, issue: Issue): boolean {
+  return !isContainer(tracker.store, issue) || claimOn(tracker, issue) !== undefined;
+}
+
+export function requiredCommands(tracker: Tracker, issue: Issue): string[] {
+  const check = tracker.config.check && hasOwnWork(tracker, issue) ? [tracker.config.check] : [];
+  return [...new Set([...commandsOf(issue), ...check])];
+}
+
+const ownWork = ({ tracker, after }: Change): boolean => hasOwnWork(tracker, after.issue);
+
+/** What `done` needs. `--force` skips all of it. */
+export const GATE_RULES: ChangeRule[] = [
+  {
+    id: 'gate-children',
+    explanation: 'Every child is done, merged or cancelled.',
+    *check({ tracker: { store }, after: { issue } }) {
+      const broken = store.broken.filter((item) => idKey(item.parent ?? '') === idKey(issue.id));
+      const left = [...childrenOf(store, issue).filter((child) => !isFinished(child)), ...broken].map(({ id }) => id);
+      const fix = `Finish or cancel them: see \`arm list --parent ${issue.id}\`.`;
+      if (left.length) yield { key: 'status', message: `${issue.id} has unfinished children: ${some(left)}`, fix };
+    },
+  },
+  {
+    id: 'gate-outcome',
+    explanation: '`outcome` says what was delivered.',
+    *check(change) {
+      const { id, outcome } = change.after.issue;
+      if (!ownWork(change) || (outcome && !isVague(outcome))) return;
+      yield {
+        key: outcome ? 'outcome' : 'status',
+        message: outcome ? `the outcome "${outcome}" does not say what was delivered` : `${id} has no outcome`,
+        fix: 'Add `outcome: <what now works, and where>` to the frontmatter, or pass `--outcome TEXT`.',
+      };
+    },
+  },
+  {
+    id: 'gate-checklist',
+    explanation: 'Every checkbox in the body is ticked.',
+    *check({ after }) {
+      for (const box of after.body().boxes.filter(({ ticked }) => !ticked)) {
+        const fix = `Do it, then mark it \`[x]\` or run \`arm tick ${after.issue.id} ${shellWord(box.text.slice(0, 60))}\`.`;
+        yield { line: box.index + 1, message: `open checkbox: ${clip(box.text, 200)}`, fix };
+      }
+    },
+  },
+  {
+    id: 'gate-verify',
+    explanation: "Every `run:` criterion and the project's `check` passed on the work as it is now.",
+    *check(change) {
+      const { issue } = change.after;
+      const commands = requiredCommands(change.tracker, issue);
+      if (!commands.length) return;
+      const { receipt, digest } = change.work();
+      const fresh = receipt?.digest === digest;
+      const unproven = commands.filter((command) => !fresh || !receipt.passed?.includes(command));
+      if (!unproven.length) return;
+      const failed = fresh && unproven.some((command) => receipt.failed?.includes(command));
+      const state = receipt && !fresh ? 'the work has changed since it was verified' : 'not verified yet';
+      const message = `${failed ? 'failed when last verified' : state}: ${some(unproven)}`;
+      yield { key: 'acceptance', message, fix: `Run \`arm verify ${issue.id}\` and get it to pass.` };
+    },
+  },
+  {
+    id: 'gate-scope',
+    explanation: 'Every change made under the claim is inside `scope`.',
+    *check(change) {
+      const stray = ownWork(change) ? change.work().stray : [];
+      if (!stray.length) return;
+      const add = stray.slice(0, 5).map((path) => `--add-scope ${shellWord(path)}`);
+      const fix = `Undo those changes, or run \`arm amend ${change.after.issue.id} ${add.join(' ')} --reason TEXT\`.`;
+      yield { key: 'scope', message: `changed outside the scope: ${some(stray, 10)}`, fix };
+    },
+  },
+  {
+    id: 'gate-branch',
+    explanation: 'The work is not on one of `protected_branches`.',
+    *check(change) {
+      const branch = ownWork(change) ? change.work().branch : undefined;
+      if (!branch || !change.tracker.config.protected_branches.includes(branch)) return;
+      yield { key: 'status', ...protectedBranch(change.after.issue, branch) };
+    },
+  },
+];
+
+export function protectedBranch({ id }: Issue, branch: string): { message: string; fix: string } {
+  return {
+    message: `${id} cannot be finished on the protected branch ${branch}`,
+    fix: `Run \`git switch -c task/${id}\`, or change \`protected_branches\` in .armature/config.md.`,
+  };
+}

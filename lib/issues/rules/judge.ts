@@ -1,0 +1,42 @@
+import type { Finding } from '../../files/errors.ts';
+import { ISSUE_RULES } from './at-rest.ts';
+import { GATE_RULES } from './gate.ts';
+import { CHANGE_RULES } from './lifecycle.ts';
+import { apply, type Change, type ChangeRule, movesTo, type Version } from './rule.ts';
+
+function errorsAtRest(change: Change, { issue, text }: Version): Finding[] {
+  const findings = ISSUE_RULES.flatMap((rule) => apply(rule, [issue, change.tracker], issue.file, () => text));
+  return findings.filter((finding) => finding.severity === 'error');
+}
+
+/** Only what a change introduces counts, so that a faulty file can be repaired a step at a time. */
+function introduced(change: Change): Finding[] {
+  if (change.repair) return [];
+  const claimed = movesTo(change, 'in-progress');
+  const old = change.before ? errorsAtRest(change, change.before) : [];
+  const known = new Set(old.filter(({ rule }) => !(claimed && rule === 'contract')).map(({ message }) => message));
+  return errorsAtRest(change, change.after).filter((finding) => !known.has(finding.message));
+}
+
+function run(rules: ChangeRule[], change: Change): Finding[] {
+  const { issue, text } = change.after;
+  return rules.flatMap((rule) => apply(rule, [change], issue.file, () => text));
+}
+
+/** What still stands between this issue and `done`. */
+export function judgeGate(change: Change): Finding[] {
+  return run(GATE_RULES, change);
+}
+
+/** The rulebook: what is wrong with a change. Commands, the library and hooks all ask here. */
+export function judge(change: Change): Finding[] {
+  const forced = change.permit.force !== undefined;
+  const findings = run(
+    CHANGE_RULES.filter((rule) => !(forced && rule.forceable)),
+    change,
+  );
+  // Once the move itself is refused, what else it would have needed is only noise.
+  const fatal = findings.filter(({ rule }) => rule === 'held' || rule === 'transition');
+  if (fatal.length) return fatal;
+  return [...findings, ...introduced(change), ...(movesTo(change, 'done') && !forced ? judgeGate(change) : [])];
+}

@@ -1,0 +1,220 @@
+import { asOptional } from '../../files/frontmatter.ts';
+import { clip, some } from '../../files/phrase.ts';
+import { displayName } from '../actor.ts';
+import { cycleThrough } from '../graph.ts';
+import { type Claim, standing } from '../leases.ts';
+import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, TRANSITIONS } from '../model.ts';
+import { idFromFile } from '../parse.ts';
+import { claimOverlaps, obstacles } from '../ready.ts';
+import { scopePath } from '../scope.ts';
+import { findIssue, isContainer, withIssues } from '../store.ts';
+import { claimOn } from '../tracker.ts';
+import { cycleProblem } from './at-rest.ts';
+import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
+
+/** Why an issue is being blocked or cancelled: its `reason`, or a log entry added by the same edit. */
+export function reasonGiven({ before, after }: Change): string | undefined {
+  const added = after.body().log.slice(before?.body().log.length ?? 0);
+  return after.issue.reason ?? asOptional(after.document.fields.blocked_reason) ?? added.at(-1)?.text;
+}
+
+/** The claim on the issue, when it is not the actor's to act on. */
+function foreignClaim(change: Change): Claim | undefined {
+  const claim = claimOn(change.tracker, change.after.issue);
+  if (!claim?.worker) return undefined;
+  const stance = standing(change.actor, claim);
+  return !stance || (isClaim(change) && stance !== 'holder') ? claim : undefined;
+}
+
+function openBoxes(version: Change['before']): string[] {
+  return (version?.body().boxes ?? []).filter((box) => !box.ticked).map((box) => box.text);
+}
+
+function touchesWork({ before, after }: Change): boolean {
+  const keys = ['status', 'dod', 'scope', 'acceptance', 'outcome', 'claimed_by'] as const;
+  return (
+    keys.some((key) => differs(before?.issue[key], after.issue[key])) || differs(openBoxes(before), openBoxes(after))
+  );
+}
+
+function addedScope({ before, after }: Change): string[] {
+  const old = new Set(before?.issue.scope.map(scopePath));
+  return after.issue.scope.filter((entry) => !old.has(scopePath(entry)));
+}
+
+/** The rules on how an issue may change. */
+export const CHANGE_RULES: ChangeRule[] = [
+  {
+    id: 'fixed-id',
+    explanation: 'An issue keeps its ID, and a new file is named after it.',
+    *check({ before, after: { issue }, repair }) {
+      const expected = before?.issue.id ?? idFromFile(issue.file);
+      if (repair || idKey(issue.id) === idKey(expected)) return;
+      const message = `this file's ID is ${expected}, not ${issue.id}`;
+      yield { key: 'id', message, fix: `Write \`id: ${expected}\`. Another ID needs a file of that name.` };
+    },
+  },
+  {
+    id: 'duplicate-id',
+    explanation: 'Two files have one ID, or IDs that differ only by case.',
+    *check({ tracker: { store }, before, after: { issue } }) {
+      const other = findIssue(store, issue.id)?.file ?? store.brokenById.get(idKey(issue.id))?.finding.file;
+      if (before || !other || store.broken.some(({ finding }) => finding.file === issue.file && other === issue.file))
+        return;
+      if (other !== issue.file)
+        yield { key: 'id', message: `ID ${issue.id} is taken by ${other}`, fix: 'Pick another ID.' };
+    },
+  },
+  {
+    id: 'cycle',
+    explanation: 'Issues wait for each other through `blocked_by` and `parent`.',
+    *check({ tracker: { store }, before, after: { issue } }) {
+      const old = new Set(before?.issue.blocked_by);
+      const added = issue.blocked_by.filter((id) => !old.has(id));
+      const moved = issue.parent !== undefined && issue.parent !== before?.issue.parent;
+      if (!added.length && !moved) return;
+      const probe = { ...issue, blocked_by: moved ? issue.blocked_by : added };
+      const cycle = cycleThrough(withIssues(store, [probe]), probe);
+      if (cycle)
+        yield { ...cycleProblem(cycle), fix: 'Leave this link out, or remove another link of the cycle first.' };
+    },
+  },
+  {
+    id: 'transition',
+    explanation: 'A status changes only along the lifecycle.',
+    forceable: true,
+    *check(change) {
+      const { issue } = change.after;
+      const from = statusBefore(change);
+      const closing = from === 'open' && issue.status === 'done' && isContainer(change.tracker.store, issue);
+      if (from === issue.status || TRANSITIONS[from].includes(issue.status) || closing) return;
+      const first = from === 'open' ? `claim it with \`arm claim ${issue.id}\` or \`status: in-progress\`` : '';
+      const fix = `From ${from} it can go to: ${TRANSITIONS[from].join(', ')}.${first && ` To work on it, ${first}.`}`;
+      yield { key: 'status', message: `${issue.id} cannot go from ${from} to ${issue.status}`, fix };
+    },
+  },
+  {
+    id: 'reason',
+    explanation: '`blocked` and `cancelled` need a reason.',
+    *check(change) {
+      const { id, status } = change.after.issue;
+      if (!(movesTo(change, 'blocked') || movesTo(change, 'cancelled')) || reasonGiven(change)) return;
+      const fix = `Add \`reason: <why>\` in the same edit, or run \`arm transition ${id} --to ${status} --reason TEXT\`.`;
+      yield { key: 'status', message: `${id} needs a reason to be ${status}`, fix };
+    },
+  },
+  {
+    id: 'held',
+    explanation: "Only the holder changes a claimed issue's status, contract, outcome or checkboxes.",
+    forceable: true,
+    *check(change) {
+      const claim = foreignClaim(change);
+      if (!claim || change.permit.takeover || change.permit.amend || !(isClaim(change) || touchesWork(change))) return;
+      const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
+      yield {
+        key: 'status',
+        message: `${claim.id} is held by ${displayName(claim)}${claim.live ? '' : ', whose claim has expired'}`,
+        fix: claim.live
+          ? `Take other work from \`arm ready\`. If the holder is gone, run ${take}.`
+          : `Take it over with \`arm claim ${claim.id}\`.`,
+      };
+    },
+  },
+  {
+    id: 'not-ready',
+    explanation: 'Only an issue in the ready queue can be claimed.',
+    forceable: true,
+    *check(change) {
+      if (!isClaim(change) || change.permit.takeover === 'live') return;
+      const { issue } = change.after;
+      // Dropping a blocker in the same edit does not make the issue ready.
+      const blocked_by = [...new Set([...issue.blocked_by, ...(change.before?.issue.blocked_by ?? [])])];
+      for (const { kind, message, fix } of obstacles(change.tracker, { ...issue, blocked_by })) {
+        if (kind === 'claimed' || kind === 'overlap') continue;
+        yield { key: 'status', message: `${issue.id} is not ready: ${message}`, fix };
+      }
+    },
+  },
+  {
+    id: 'scope-held',
+    explanation: "A claim's scope cannot overlap another live claim's.",
+    forceable: true,
+    *check(change) {
+      const { issue } = change.after;
+      if (issue.status !== 'in-progress' || change.permit.takeover === 'live') return;
+      const scope = isClaim(change) ? issue.scope : addedScope(change);
+      for (const { message, fix } of scope.length ? claimOverlaps(change.tracker, { ...issue, scope }) : []) {
+        yield { key: 'scope', message: `${issue.id} cannot be held now: ${message}`, fix };
+      }
+    },
+  },
+  {
+    id: 'weakened-contract',
+    explanation: 'Under a claim, an edit cannot change `dod`, widen `scope`, or remove a criterion or open checkbox.',
+    *check(change) {
+      const { before, after, permit } = change;
+      if (!before || permit.amend || !(before.issue.status === 'in-progress' || isClaim(change))) return;
+      const [old, { id, dod, scope, acceptance }] = [before.issue, after.issue];
+      const weakened = (key: string, what: string, flag: string) => ({
+        key,
+        message: `an edit cannot ${what} while ${id} is claimed`,
+        fix: `Put it back. If it must change, run \`arm amend ${id} ${flag} --reason TEXT\`, which is logged.`,
+      });
+      if (old.dod && old.dod !== dod) yield weakened('dod', 'change the dod', '--dod TEXT');
+      const wider = scope.length ? addedScope(change) : ['everything'];
+      if (old.scope.length && wider.length)
+        yield weakened('scope', `add ${some(wider)} to the scope`, '--add-scope PATH');
+      const kept = new Set(acceptance.map(criterionText));
+      for (const lost of old.acceptance.map(criterionText).filter((text) => !kept.has(text))) {
+        yield weakened('acceptance', `drop the criterion "${clip(lost, 80)}"`, '--remove-acceptance TEXT');
+      }
+      const boxes = after.body().boxes.map((box) => box.text);
+      const gone = openBoxes(before).filter((text) => !boxes.some((now) => now.includes(text)));
+      if (!gone.length || boxes.length >= before.body().boxes.length) return;
+      const fix = 'Put it back and tick it when it is done. If it no longer applies, tick it and say why on its line.';
+      yield { line: after.document.bodyLine + 1, message: `an edit cannot remove the open checkbox "${gone[0]}"`, fix };
+    },
+  },
+  {
+    id: 'recorded-key',
+    explanation: 'The keys that record a claim and a verification are written by Armature alone.',
+    *check(change) {
+      const { before, after } = change;
+      if (!before || before.issue.status !== after.issue.status || isClaim(change)) return;
+      const keys = [...CLAIM_KEYS, ...DONE_KEYS].filter((key) => key !== 'branch' || before.issue.done_at);
+      for (const key of keys.filter((name) => differs(before.issue[name], after.issue[name]))) {
+        const fix = `Leave \`${key}\` as it is in the file now. \`arm claim\` and \`arm transition\` set it.`;
+        yield { key, message: `\`${key}\` is written by Armature, not by an edit`, fix };
+      }
+    },
+  },
+  {
+    id: 'log-kept',
+    explanation: 'Entries under `## Log` are never removed or rewritten.',
+    *check({ before, after }) {
+      const flat = (lines: string[]): string => lines.map((line) => line.trimEnd()).join('\n');
+      const now = after.body().rawLog.map(flat);
+      const exact = new Set(now);
+      const isKept = (entry: string): boolean => exact.has(entry) || now.some((text) => text.startsWith(entry));
+      const lost = before
+        ?.body()
+        .rawLog.map(flat)
+        .find((entry) => !isKept(entry));
+      if (lost === undefined) return;
+      const fix = `Read the file again and keep its log whole. Add to it with \`arm note ${after.issue.id} --msg TEXT\`.`;
+      yield { line: after.body().logEnd, message: `this would lose the log entry "${clip(lost, 120)}"`, fix };
+    },
+  },
+  {
+    id: 'not-landed',
+    explanation: '`merged` needs the delivered content to have landed, by merge, squash or rebase.',
+    forceable: true,
+    *check(change) {
+      const missing = movesTo(change, 'merged') && statusBefore(change) === 'done' ? change.notLanded() : [];
+      if (!missing.length) return;
+      const { id, branch } = change.after.issue;
+      const fix = `Commit and merge ${branch ?? 'the work'} first. To name the target, run \`arm merged ${id} --into BRANCH\`.`;
+      yield { key: 'status', message: `the work of ${id} has not landed: ${some(missing)}`, fix };
+    },
+  },
+];

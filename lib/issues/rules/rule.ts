@@ -1,0 +1,88 @@
+import type { Finding } from '../../files/errors.ts';
+import { type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
+import type { Actor } from '../actor.ts';
+import { type Body, readBody } from '../body.ts';
+import type { Issue, Problem, Status } from '../model.ts';
+import { issueFrom } from '../parse.ts';
+import type { Tracker } from '../tracker.ts';
+import type { Work } from '../work.ts';
+import { once } from '../workspace.ts';
+
+/** One text of an issue's file. */
+export interface Version {
+  text: string;
+  issue: Issue;
+  document: Document;
+  body(): Body;
+}
+
+export function readVersion(text: string, file: string): Version {
+  const document = parseDocument(text);
+  return { text, document, issue: issueFrom(document, file, text), body: once(() => readBody(document)) };
+}
+
+/** What a command may do that an edit may not. Each is recorded in the log. */
+export interface Permit {
+  /** The reason for skipping the lifecycle and the gate. */
+  force?: string;
+  /** The contract may change under a claim. */
+  amend?: boolean;
+  /** A claim on an issue that is in progress: one that expired, or a live one that is adopted or taken. */
+  takeover?: 'expired' | 'live';
+}
+
+/** What the rulebook is asked about, whichever door it came through. */
+export interface Change {
+  tracker: Tracker;
+  actor: Actor;
+  /** Undefined for a new file, and for one that could not be read. */
+  before?: Version;
+  after: Version;
+  /** The file was there but could not be read, so there is no earlier status to move from. */
+  repair?: boolean;
+  permit: Permit;
+  work(): Work;
+  /** The delivered files that have not landed. */
+  notLanded(): string[];
+}
+
+export interface Rule<Subject extends unknown[]> {
+  id: string;
+  /** One sentence for the reference. */
+  explanation: string;
+  check(...subject: Subject): Iterable<Problem & { severity?: Finding['severity'] }>;
+  /** The default is `error`. */
+  severity?: Finding['severity'];
+}
+
+export type IssueRule = Rule<[issue: Issue, tracker: Tracker]>;
+export type ChangeRule = Rule<[change: Change]> & { forceable?: boolean };
+
+/** Runs a rule. The file's text is read only if there is something to place in it. */
+export function apply<Subject extends unknown[]>(
+  rule: Rule<Subject>,
+  subject: Subject,
+  file: string,
+  text: () => string,
+): Finding[] {
+  const findings: Finding[] = [];
+  for (const { key, line, message, fix, severity = rule.severity ?? 'error' } of rule.check(...subject)) {
+    findings.push({ severity, rule: rule.id, file, line: line ?? (key ? keyLine(text(), key) : 1), message, fix });
+  }
+  return findings;
+}
+
+/** A new file moves as if from `open`. */
+export function statusBefore({ before, after, repair }: Change): Status {
+  return before?.issue.status ?? (repair ? after.issue.status : 'open');
+}
+
+export function movesTo(change: Change, status: Status): boolean {
+  return change.after.issue.status === status && statusBefore(change) !== status;
+}
+
+export function isClaim(change: Change): boolean {
+  return movesTo(change, 'in-progress') || change.permit.takeover !== undefined;
+}
+
+export const differs = (a: unknown, b: unknown): boolean => JSON.stringify(a) !== JSON.stringify(b);

@@ -1,0 +1,101 @@
+import { ArmError, type Finding, unreadable } from '../files/errors.ts';
+import { withLock } from '../files/lock.ts';
+import type { Actor } from './actor.ts';
+import { acceptText, commit, describe } from './change.ts';
+import { dropLease, type Lease, putLease, readDetail, readLeases, writeDetail, writeLeases } from './leases.ts';
+import { loadStore } from './load.ts';
+import { idKey } from './model.ts';
+import { type Place, runPath } from './place.ts';
+import { judge } from './rules/judge.ts';
+import { compileScope } from './scope.ts';
+import { runningShells } from './sessions.ts';
+import { findIssue } from './store.ts';
+import { textOrNothing } from './store-files.ts';
+import { impliedLease, readTracker, stands, type Tracker } from './tracker.ts';
+import { actingAs, type Workspace } from './workspace.ts';
+
+export function withStoreLock<T>(place: Place, work: () => T): T {
+  return withLock(runPath(place, 'lock'), work);
+}
+
+const holderOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session, agent });
+
+/** Judges a change that was made behind the rules' back, and records it if they accept it. */
+function review(ws: Workspace, tracker: Tracker, lease: Lease, current: string, text: string): Finding[] {
+  const asHolder = actingAs(ws, holderOf(lease));
+  const claims = new Map(tracker.claims).set(idKey(lease.id), { ...lease, renewed: 0, expires: 0, live: true });
+  try {
+    const change = describe(asHolder, { ...tracker, claims }, { file: lease.file, current, text });
+    const findings = lease.reservedUntil === undefined ? judge(change) : [];
+    if (findings.length) return findings;
+    const { reservedUntil: _, ...reserved } = lease;
+    commit(asHolder, change, { file: lease.file, current: text, text, lease: { ...reserved, since: ws.now() } });
+    return [];
+  } catch (error) {
+    if (!(error instanceof ArmError)) throw error;
+    return error.findings.length ? error.findings : [unreadable(lease.file, error)];
+  }
+}
+
+/**
+ * Brings a lease and its file back in step. A change counts as the holder's own while one of its shell
+ * commands runs, and must then pass the rules. Any other change is a person's or git's, and stands.
+ */
+function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boolean): boolean {
+  const { place } = ws;
+  const { accepted } = readDetail(place, lease.id);
+  const text = textOrNothing(place, lease.file);
+  const issue = findIssue(tracker.store, lease.id);
+  if (lease.reservedUntil !== undefined) {
+    if (text === undefined || issue?.status !== 'in-progress') return false;
+    if (!review(ws, tracker, lease, accepted ?? '', text).length) return true;
+  }
+  if (text === accepted && !lease.dispute) return false;
+  const inShell = lease.session !== undefined && runningShells(place, lease.session, ws.now()).length > 0;
+  const own = suspect || inShell || lease.dispute !== undefined;
+  if (accepted !== undefined && (own || issue?.status === 'done')) {
+    const gone = new ArmError('refused', `the file of ${lease.id} is gone or cannot be read`, 'Put it back.');
+    const dispute = text === undefined ? [unreadable(lease.file, gone)] : review(ws, tracker, lease, accepted, text);
+    if (!dispute.length) return true;
+    // A record of another claim or of a finish came from git, not from the holder's hand.
+    const superseded = issue?.claimed_by !== lease.worker && Date.parse(issue?.claimed_at ?? '') > lease.since;
+    if (own && !superseded) {
+      putLease(place, { ...lease, dispute });
+      return true;
+    }
+  }
+  const undisputed = { ...lease, dispute: undefined };
+  if (issue && text !== undefined && stands(undisputed, issue, ws.now())) acceptText(ws, undisputed, issue, text);
+  else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(place, lease.id);
+  return true;
+}
+
+/** Gives a lease to each claim that this clone has no record of, so that hooks enforce it. */
+function adoptImplied(ws: Workspace, tracker: Tracker): void {
+  const known = readLeases(ws.place);
+  const ids = new Set(known?.map((lease) => idKey(lease.id)));
+  const unknown = tracker.store.issues.filter((issue) => issue.status === 'in-progress' && !ids.has(idKey(issue.id)));
+  if (known && !unknown.length) return;
+  const implied = unknown.map((issue) => ({ ...impliedLease(issue, ws.config), patterns: compileScope(issue.scope) }));
+  writeLeases(ws.place, [...(known ?? []), ...implied]);
+  for (const { id, file, since } of implied)
+    writeDetail(ws.place, id, { accepted: textOrNothing(ws.place, file) }, since);
+}
+
+/**
+ * Runs work under the store's lock, on a tracker whose leases agree with the files. `suspects` names the
+ * claims whose holder has just run a shell command.
+ */
+export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspects: string[] = []): T {
+  return withStoreLock(ws.place, () => {
+    let tracker = readTracker(ws);
+    let changed = false;
+    for (const lease of readLeases(ws.place) ?? []) {
+      changed = settleLease(ws, tracker, lease, suspects.includes(lease.id)) || changed;
+    }
+    const store = changed ? loadStore(ws.place) : tracker.store;
+    if (changed) tracker = readTracker(ws, store);
+    adoptImplied(ws, tracker);
+    return work(tracker);
+  });
+}

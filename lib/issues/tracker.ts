@@ -1,0 +1,103 @@
+import { type Contents, DELETED, hashFiles } from '../git/changes.ts';
+import { unlanded } from '../git/landing.ts';
+import { branchesNamed, currentBranch, resolveCommit } from '../git/refs.ts';
+import type { Config } from './config.ts';
+import { type Claim, type Lease, readLeases, toClaim } from './leases.ts';
+import { loadStore } from './load.ts';
+import { type Issue, idKey } from './model.ts';
+import type { Store } from './store.ts';
+import { repoOf, type Workspace } from './workspace.ts';
+
+/** The state that the rules and the queue are asked about. Facts that cost a call to git are functions. */
+export interface Tracker {
+  store: Store;
+  config: Config;
+  now: number;
+  /** By `idKey`. */
+  claims: Map<string, Claim>;
+  /** Whether the work of a `done` issue is in the main checkout. */
+  isHere(issue: Issue): boolean;
+}
+
+export function deliveredContents(issue: Issue): Contents {
+  const pairs = (issue.delivered ?? []).map((line) => /^(\w+) (.+)$/s.exec(line));
+  return Object.fromEntries(pairs.flatMap((match) => (match ? [[match[2], match[1]]] : [])));
+}
+
+/** The delivered files that a branch or commit lacks. */
+function missingFrom(ws: Workspace, issue: Issue, target: string): string[] {
+  const repo = repoOf(ws, ws.place.root);
+  const commit = resolveCommit(repo, target);
+  const delivered = deliveredContents(issue);
+  return commit ? unlanded(repo, delivered, issue.base, commit) : Object.keys(delivered);
+}
+
+/**
+ * The delivered files that have not landed: on `into`, else on the main checkout's branch or a protected
+ * one. Work that is only committed on its own branch has not landed anywhere.
+ */
+export function notLanded(ws: Workspace, issue: Issue, into?: string): string[] {
+  if (!ws.place.checkout || !issue.delivered?.length) return [];
+  if (into) return missingFrom(ws, issue, into);
+  const repo = repoOf(ws, ws.place.root);
+  const trunks = branchesNamed(repo, ws.config.protected_branches);
+  const ownBranch = trunks.length > 0 && issue.branch !== undefined && issue.branch === currentBranch(repo);
+  let fewest = Object.keys(deliveredContents(issue));
+  for (const target of ownBranch ? trunks : ['HEAD', ...trunks]) {
+    const missing = missingFrom(ws, issue, target);
+    if (missing.length < fewest.length) fewest = missing;
+    if (!fewest.length) break;
+  }
+  return fewest;
+}
+
+function isHere(ws: Workspace, issue: Issue): boolean {
+  if (issue.done_in === 'main' || !issue.delivered?.length || !ws.place.checkout) return true;
+  const missing = missingFrom(ws, issue, 'HEAD');
+  const delivered = deliveredContents(issue);
+  const onDisk = hashFiles(repoOf(ws, ws.place.root), missing);
+  return missing.every((path) => onDisk[path]?.startsWith(delivered[path] ?? DELETED));
+}
+
+/** The lease that an issue's file implies, for a claim that this clone has no record of. */
+export function impliedLease(issue: Issue, config: Config): Lease {
+  const { id, file, scope, claimed_by: worker = '' } = issue;
+  const since = Date.parse(issue.claimed_at ?? '') || 0;
+  return { id, file, worker, scope, patterns: [], since, ttl: config.claim_ttl };
+}
+
+/** Whether a lease still stands for its issue. The file wins, unless the holder's shell tampered with it. */
+export function stands(lease: Lease, issue: Issue | undefined, now: number): boolean {
+  if (lease.dispute) return true;
+  if (lease.reservedUntil !== undefined) return issue?.status === 'in-progress' || now < lease.reservedUntil;
+  return issue?.status === 'in-progress' && (issue.claimed_by ?? '') === lease.worker;
+}
+
+export function readTracker(ws: Workspace, store = loadStore(ws.place)): Tracker {
+  const { place, config } = ws;
+  const now = ws.now();
+  const claims = new Map<string, Claim>();
+  for (const lease of readLeases(place) ?? []) {
+    const key = idKey(lease.id);
+    const issue = store.byId.get(key);
+    const scope = lease.dispute || !issue ? lease.scope : issue.scope;
+    if (stands(lease, issue, now) || store.brokenById.has(key))
+      claims.set(key, toClaim(place, { ...lease, scope }, now));
+  }
+  for (const issue of store.issues) {
+    if (issue.status !== 'in-progress' || claims.has(idKey(issue.id))) continue;
+    const lease = impliedLease(issue, config);
+    const expires = lease.since + lease.ttl;
+    claims.set(idKey(issue.id), { ...lease, renewed: lease.since, expires, live: now < expires });
+  }
+  const known = new Map<Issue, boolean>();
+  const remembered = (issue: Issue): boolean => {
+    if (!known.has(issue)) known.set(issue, isHere(ws, issue));
+    return known.get(issue) === true;
+  };
+  return { store, config, now, claims, isHere: remembered };
+}
+
+export function claimOn(tracker: Tracker, issue: Issue): Claim | undefined {
+  return tracker.claims.get(idKey(issue.id));
+}

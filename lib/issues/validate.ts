@@ -1,0 +1,45 @@
+import type { Finding } from '../files/errors.ts';
+import { keyLine } from '../files/frontmatter.ts';
+import { readConfigText, unknownSettings } from './config.ts';
+import { DECISIONS } from './decisions.ts';
+import { findCycles } from './graph.ts';
+import type { Issue } from './model.ts';
+import { loadRecords } from './records.ts';
+import { cycleProblem, ISSUE_RULES, RECORD_RULES } from './rules/at-rest.ts';
+import { apply } from './rules/rule.ts';
+import { textOrNothing } from './store-files.ts';
+import { readTracker, type Tracker } from './tracker.ts';
+import { once, type Workspace } from './workspace.ts';
+
+export function cycleFindings(tracker: Tracker, textOf: (issue: Issue) => string): Finding[] {
+  return findCycles(tracker.store).flatMap((cycle) => {
+    const { key = '', message, fix } = cycleProblem(cycle);
+    const [first] = cycle;
+    return first
+      ? { severity: 'error', rule: 'cycle', file: first.file, line: keyLine(textOf(first), key), message, fix }
+      : [];
+  });
+}
+
+/** The rules over the files at rest. Errors come first. */
+export function validateStore(ws: Workspace, tracker = readTracker(ws)): Finding[] {
+  const { place } = ws;
+  const textOf = (issue: Issue): string => textOrNothing(place, issue.file) ?? '';
+  const rules = [...ISSUE_RULES, ...RECORD_RULES];
+  const ofIssue = (issue: Issue): Finding[] => {
+    const text = once(() => textOf(issue));
+    return rules.flatMap((rule) => apply(rule, [issue, tracker], issue.file, text));
+  };
+  return errorsFirst([
+    ...tracker.store.broken.map(({ finding }) => finding),
+    ...tracker.store.issues.flatMap(ofIssue),
+    ...cycleFindings(tracker, textOf),
+    ...[...tracker.claims.values()].flatMap((claim) => claim.dispute ?? []),
+    ...loadRecords(place, DECISIONS).findings,
+    ...unknownSettings(readConfigText(place)),
+  ]);
+}
+
+export function errorsFirst(findings: Finding[]): Finding[] {
+  return [...findings.filter((f) => f.severity === 'error'), ...findings.filter((f) => f.severity !== 'error')];
+}
