@@ -1,0 +1,3 @@
+import { runHook } from '../lib/cli/hook.ts';
+
+void runHook('UserPromptSubmit');

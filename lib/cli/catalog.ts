@@ -1,0 +1,42 @@
+import type { Command, Commands } from './command.ts';
+
+type Module = () => Promise<{ commands: Commands }>;
+
+const queue: Module = () => import('./commands/queue.ts');
+const read: Module = () => import('./commands/read.ts');
+const work: Module = () => import('./commands/work.ts');
+const edit: Module = () => import('./commands/edit.ts');
+const check: Module = () => import('./commands/check.ts');
+const setup: Module = () => import('./commands/setup.ts');
+
+/** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
+export const CATALOG: Record<string, Record<string, Module>> = {
+  'Every day': { ready: queue, show: read, claim: work, note: edit, transition: work },
+  'Working on an issue': {
+    verify: work,
+    tick: edit,
+    decision: edit,
+    amend: edit,
+    heartbeat: work,
+    release: work,
+    restore: work,
+  },
+  Planning: { create: edit, link: edit, unlink: edit },
+  'Looking around': { list: queue, search: read, log: read },
+  Checking: { validate: check, merged: work },
+  'Setting up': { init: setup, uninstall: setup, 'worker-init': setup },
+};
+
+const MODULES = new Map(Object.values(CATALOG).flatMap((group) => Object.entries(group)));
+
+export const COMMAND_NAMES: string[] = [...MODULES.keys()];
+
+/** A command and its subcommands, such as `sources add`, by their full names. */
+export async function commandsUnder(word: string): Promise<[name: string, command: Command][]> {
+  const commands = (await MODULES.get(word)?.())?.commands ?? {};
+  return Object.entries(commands).filter(([name]) => name.split(' ')[0] === word);
+}
+
+export async function allCommands(): Promise<[name: string, command: Command][]> {
+  return (await Promise.all(COMMAND_NAMES.map(commandsUnder))).flat();
+}

@@ -1,0 +1,31 @@
+import { type Finding, findingsOf } from '../../files/errors.ts';
+import { validateStore } from '../../issues/validate.ts';
+import { type Commands, command } from '../command.ts';
+import { findingsResult, LIMIT_FLAG } from '../present.ts';
+
+function annotation({ severity, file, line, rule, message, fix }: Finding): string {
+  const data = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
+  const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
+  return `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(`${message}\n${fix}`)}`;
+}
+
+export const commands: Commands = {
+  validate: command({
+    summary: 'Check the files against the rules',
+    flags: {
+      strict: { help: 'Fail on warnings too' },
+      ci: { help: 'Show every finding, as annotations too in GitHub Actions' },
+      ...LIMIT_FLAG,
+    },
+    example: 'arm validate --ci',
+    run({ ws, flags, env, json }) {
+      const findings = findingsOf(() => validateStore(ws()));
+      const result = findingsResult(findings, {
+        strict: flags.strict,
+        limit: flags.limit ?? (flags.ci ? '0' : undefined),
+      });
+      const annotations = flags.ci && env.GITHUB_ACTIONS === 'true' && !json ? findings.map(annotation) : [];
+      return { ...result, text: [...annotations, result.text].join('\n') };
+    },
+  }),
+};

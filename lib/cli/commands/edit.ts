@@ -1,0 +1,177 @@
+import { createIssue } from '../../issues/create.ts';
+import { addDecision } from '../../issues/decisions.ts';
+import { addNote, amend, link, tick, unlink } from '../../issues/edit.ts';
+import { type Criterion, PRIORITIES, TYPES } from '../../issues/model.ts';
+import { contractFix } from '../../issues/rules/at-rest.ts';
+import { type Commands, command, ISSUE_FLAG, issueOf, needed, usage } from '../command.ts';
+import { issueJson } from '../present.ts';
+import { choice, names } from '../values.ts';
+
+const FIELD_FLAGS = {
+  title: { value: 'TEXT', help: 'One line' },
+  type: { value: 'TYPE', help: TYPES.join(', ') },
+  priority: { value: 'LEVEL', help: PRIORITIES.join(', ') },
+  parent: { value: 'ID', help: 'The story or epic that it belongs to' },
+  dod: { value: 'TEXT', help: 'The definition of done' },
+} as const;
+
+const LINK_FLAGS = {
+  source: { value: 'ID', help: 'The issue that waits' },
+  dep: { value: 'ID', help: 'The issue that it waits for' },
+} as const;
+
+function fields(flags: Partial<Record<keyof typeof FIELD_FLAGS, string>>) {
+  const { title, parent, dod } = flags;
+  return {
+    title,
+    parent,
+    dod,
+    type: choice(flags.type, '--type', TYPES),
+    priority: choice(flags.priority, '--priority', PRIORITIES),
+  };
+}
+
+const criteria = (texts: string[], runs: string[]): Criterion[] => [...texts, ...runs.map((run) => ({ run }))];
+
+export const commands: Commands = {
+  create: command({
+    summary: 'Add an issue; a task without its contract becomes a draft',
+    args: '[TITLE]',
+    flags: {
+      ...FIELD_FLAGS,
+      id: { value: 'ID', help: 'Its ID; a random one by default' },
+      scope: { value: 'PATH', many: true, help: 'A path or glob that the work may change' },
+      acceptance: { value: 'TEXT', many: true, help: 'A criterion in words' },
+      run: { value: 'COMMAND', many: true, help: 'A criterion that Armature runs' },
+      'blocked-by': { value: 'ID', many: true, help: 'An issue that must be finished first' },
+      body: { value: 'TEXT', help: 'A description in markdown' },
+    },
+    example:
+      'arm create --title "Expire idle logins" --dod "An idle login is refused" --scope src/login --run "npm test"',
+    run({ ws, flags, args }) {
+      const { issue, missing } = createIssue(ws(), {
+        ...fields(flags),
+        title: needed(flags.title ?? args[0], '--title TEXT'),
+        id: flags.id,
+        scope: names(flags.scope),
+        acceptance: criteria(flags.acceptance, flags.run),
+        blocked_by: names(flags['blocked-by']),
+        body: flags.body,
+      });
+      const advice = `\nIt is a draft: missing ${missing.join(', ')}. ${contractFix(issue.id, missing)}, then \`arm transition ${issue.id} --to open\`.`;
+      const path = `${ws().place.root}/${issue.file}`;
+      const shownPath = ws().place.worktree === ws().place.root ? issue.file : path;
+      return {
+        json: { ...issueJson(issue), path, missing },
+        text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,
+      };
+    },
+  }),
+
+  note: command({
+    summary: "Add to an issue's log what the next reader should know",
+    args: 'ID',
+    flags: { ...ISSUE_FLAG, msg: { value: 'TEXT', alias: 'message', help: 'The note; it may have several lines' } },
+    example: 'arm note AUTH-T2 --msg "The clock is mocked in test/time.ts"',
+    run(call) {
+      const issue = addNote(call.ws(), issueOf(call), needed(call.flags.msg, '--msg TEXT'));
+      return { json: issueJson(issue), text: `Noted on ${issue.id}.` };
+    },
+  }),
+
+  tick: command({
+    summary: 'Tick a checkbox, named by its number or some of its text',
+    args: 'ID ITEM',
+    flags: ISSUE_FLAG,
+    example: 'arm tick AUTH-T2 "update the docs"',
+    run({ ws, flags, args }) {
+      const [id, item] = flags.issue ? [flags.issue, args[0]] : args;
+      if (!id || !item) usage('An issue and a checkbox are needed', 'Run `arm tick ID ITEM`.');
+      const ticked = tick(ws(), id, item);
+      return { json: { id, ticked }, text: `Ticked: ${ticked}` };
+    },
+  }),
+
+  decision: command({
+    summary: 'Record a decision; it supersedes the one on the same issue and topic',
+    args: 'ID',
+    flags: {
+      ...ISSUE_FLAG,
+      topic: { value: 'TEXT', help: 'What was to be decided' },
+      choice: { value: 'TEXT', help: 'What was chosen' },
+      rationale: { value: 'TEXT', help: 'Why' },
+      supersedes: { value: 'DECISION', help: 'Another decision that this one replaces' },
+    },
+    example: 'arm decision AUTH-T2 --topic storage --choice Redis --rationale "It expires keys itself"',
+    run(call) {
+      const { topic, choice, rationale, supersedes } = call.flags;
+      const input = {
+        topic: needed(topic, '--topic TEXT'),
+        choice: needed(choice, '--choice TEXT'),
+        rationale,
+        supersedes,
+      };
+      const decision = addDecision(call.ws(), issueOf(call), input);
+      return {
+        json: decision,
+        text: `Recorded ${decision.file}${decision.supersedes ? `, superseding ${decision.supersedes}` : ''}`,
+      };
+    },
+  }),
+
+  amend: command({
+    summary: "Change an issue's contract or fields, with a log entry",
+    args: 'ID',
+    flags: {
+      ...ISSUE_FLAG,
+      ...FIELD_FLAGS,
+      scope: { value: 'PATH', many: true, help: 'Replace the scope' },
+      'add-scope': { value: 'PATH', many: true, help: 'Add to the scope' },
+      'remove-scope': { value: 'PATH', many: true, help: 'Remove from the scope' },
+      acceptance: { value: 'TEXT', many: true, alias: 'add-acceptance', help: 'Add a criterion in words' },
+      run: { value: 'COMMAND', many: true, alias: 'add-run', help: 'Add a criterion that Armature runs' },
+      'remove-acceptance': { value: 'TEXT', many: true, help: 'Remove the criterion with this text or command' },
+      reason: { value: 'TEXT', help: 'Why; needed while the issue is claimed' },
+    },
+    example: 'arm amend AUTH-T2 --add-scope src/config.ts --reason "The timeout is read there"',
+    run(call) {
+      const { flags } = call;
+      const changes = {
+        ...fields(flags),
+        scope: flags.scope.length ? names(flags.scope) : undefined,
+        addScope: names(flags['add-scope']),
+        removeScope: names(flags['remove-scope']),
+        addAcceptance: criteria(flags.acceptance, flags.run),
+        removeAcceptance: flags['remove-acceptance'],
+      };
+      if (
+        Object.values(changes)
+          .flat()
+          .every((value) => value === undefined)
+      )
+        usage('Nothing to amend', 'See `arm amend --help`.');
+      const issue = amend(call.ws(), issueOf(call), { ...changes, reason: flags.reason });
+      return { json: issueJson(issue), text: `Amended ${issue.id}.` };
+    },
+  }),
+
+  link: command({
+    summary: 'Make one issue wait for another',
+    flags: LINK_FLAGS,
+    example: 'arm link --source AUTH-T2 --dep AUTH-T1',
+    run({ ws, flags }) {
+      const issue = link(ws(), needed(flags.source, '--source ID'), needed(flags.dep, '--dep ID'));
+      return { json: issueJson(issue), text: `${issue.id} waits for ${flags.dep}.` };
+    },
+  }),
+
+  unlink: command({
+    summary: 'Stop one issue waiting for another',
+    flags: LINK_FLAGS,
+    example: 'arm unlink --source AUTH-T2 --dep AUTH-T1',
+    run({ ws, flags }) {
+      const issue = unlink(ws(), needed(flags.source, '--source ID'), needed(flags.dep, '--dep ID'));
+      return { json: issueJson(issue), text: `${issue.id} no longer waits for ${flags.dep}.` };
+    },
+  }),
+};

@@ -1,0 +1,108 @@
+import { loadStore } from '../../issues/load.ts';
+import { type Issue, STATUSES, TYPES } from '../../issues/model.ts';
+import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/ready.ts';
+import { listIssues } from '../../issues/store.ts';
+import { readTracker, type Tracker } from '../../issues/tracker.ts';
+import { type Commands, command, type Result } from '../command.ts';
+import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
+import { choice, names } from '../values.ts';
+
+const PARENT_FLAG = { parent: { value: 'ID', help: 'Only what is under this issue' } } as const;
+
+const rows = (issues: Issue[], indent = ''): string[] => table(issues.map(issueRow)).map((line) => indent + line);
+
+function waves(tracker: Tracker, work: Issue[], limit: string | undefined): Result {
+  const plan = planWaves(tracker, work);
+  const ids = (issues: Issue[]): string[] => issues.map((issue) => issue.id);
+  const groups = [
+    ...plan.waves.map((wave, at) => [`Wave ${at + 1}`, wave] as const),
+    ['Stuck (see --explain)', plan.stuck] as const,
+  ];
+  const all = groups.flatMap(([, issues]) => issues);
+  const { shown, rest } = bounded(all, limit);
+  const visible = new Set(shown);
+  const lines = groups.flatMap(([heading, issues]) => {
+    const some = issues.filter((issue) => visible.has(issue));
+    return some.length ? [`${heading}:`, ...rows(some, '  ')] : [];
+  });
+  return {
+    json: () => ({
+      issues: shown.map(issueJson),
+      total: all.length,
+      waves: plan.waves.map(ids),
+      stuck: ids(plan.stuck),
+    }),
+    text: [...lines, ...rest].join('\n') || whyEmpty(tracker, work),
+  };
+}
+
+function queue(tracker: Tracker, work: Issue[], explain: boolean, limit: string | undefined): Result {
+  const ready = readyQueue(tracker, work);
+  const { shown, rest } = bounded(ready, limit);
+  const reason = ready.length ? undefined : whyEmpty(tracker, work);
+  const waiting = bounded(explain ? unready(tracker, work) : [], limit);
+  const why = waiting.shown.flatMap(({ issue, obstacles }) =>
+    obstacles.map(({ message, fix }) => `  ${issue.id}: ${message}. ${fix}`),
+  );
+  const reasons = waiting.shown.map(({ issue: { id, title }, obstacles }) => ({
+    id,
+    title,
+    reasons: obstacles.map(({ message }) => message),
+  }));
+  const head = why.length && reason ? ['Nothing is ready.'] : reason ? [reason] : [...rows(shown), ...rest];
+  return {
+    json: () => ({ issues: shown.map(issueJson), total: ready.length, reason, ...(explain && { unready: reasons }) }),
+    text: [...head, ...(why.length ? ['', 'Not ready:', ...why, ...waiting.rest] : [])].join('\n'),
+  };
+}
+
+export const commands: Commands = {
+  ready: command({
+    summary: 'List the issues that can be claimed now, best first',
+    flags: {
+      explain: { help: 'Also say why each of the others is not ready' },
+      waves: { help: 'Group the remaining work into rounds that can run in parallel' },
+      ...PARENT_FLAG,
+      ...LIMIT_FLAG,
+    },
+    example: 'arm ready --parent AUTH --explain',
+    run({ ws, flags }) {
+      const tracker = readTracker(ws());
+      const work = remainingWork(tracker, flags.parent);
+      const result = flags.waves ? waves(tracker, work, flags.limit) : queue(tracker, work, flags.explain, flags.limit);
+      return { ...result, warnings: brokenWarnings(tracker.store) };
+    },
+  }),
+
+  list: command({
+    summary: 'List issues',
+    flags: {
+      ...PARENT_FLAG,
+      status: { value: 'STATUS', many: true, help: 'Only this status' },
+      type: { value: 'TYPE', many: true, help: 'Only this type' },
+      group: { help: 'Group by status' },
+      ...LIMIT_FLAG,
+    },
+    example: 'arm list --parent AUTH --status open --group',
+    run({ ws, flags }) {
+      const status = names(flags.status).map((each) => choice(each, '--status', STATUSES));
+      const type = names(flags.type).map((each) => choice(each, '--type', TYPES));
+      const store = loadStore(ws().place);
+      const issues = listIssues(store, { parent: flags.parent, status, type });
+      if (flags.group) issues.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
+      const { shown, rest } = bounded(issues, flags.limit);
+      const group = (name: string): string[] => {
+        const members = shown.filter((issue) => issue.status === name);
+        return members.length
+          ? [`${name} (${issues.filter((issue) => issue.status === name).length}):`, ...rows(members, '  ')]
+          : [];
+      };
+      return {
+        json: () => ({ issues: shown.map(issueJson), total: issues.length }),
+        text: () =>
+          [...(flags.group ? STATUSES.flatMap(group) : rows(shown)), ...rest].join('\n') || 'No issue matches.',
+        warnings: brokenWarnings(store),
+      };
+    },
+  }),
+};

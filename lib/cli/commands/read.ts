@@ -1,0 +1,116 @@
+import { parseDuration } from '../../files/phrase.ts';
+import { displayName } from '../../issues/actor.ts';
+import type { LogEntry } from '../../issues/body.ts';
+import { loadStore } from '../../issues/load.ts';
+import { criterionText } from '../../issues/model.ts';
+import { type IssueDetail, issueDetail, readLog, searchIssues } from '../../issues/query.ts';
+import { readTracker } from '../../issues/tracker.ts';
+import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
+import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
+
+function logLine({ time, worker, slot, text, note }: LogEntry, issue = ''): string {
+  return `${time} ${issue}${worker}${slot ? ` [${slot}]` : ''}: ${note ? 'note: ' : ''}${text.replace(/\n(?=.)/g, '\n    ')}`;
+}
+
+function showText(issue: IssueDetail): string {
+  const { claim, progress } = issue;
+  const facts: [string, string | string[] | undefined][] = [
+    ['parent', issue.parent],
+    ['blocked by', issue.blocked_by.join(', ')],
+    ['blocks', issue.blocks.join(', ')],
+    ['children', progress && `${issue.children.join(', ')} (${progress.finished}/${progress.total} finished)`],
+    ['held by', claim && `${displayName(claim)}, ${claim.expired ? 'expired' : 'until'} ${claim.expires}`],
+    ['reason', issue.reason],
+    ['not ready', issue.not_ready],
+    ['dod', issue.dod],
+    ['scope', issue.scope],
+    ['acceptance', issue.acceptance.map(criterionText)],
+    ['sources', issue.sources?.join(', ')],
+    ['outcome', issue.outcome],
+    ['verified', issue.verified],
+    ['forced', issue.forced],
+    [
+      'decisions',
+      issue.decisions.map(({ topic, choice, rationale }) => `${topic}: ${choice}${rationale ? ` (${rationale})` : ''}`),
+    ],
+    ['file', issue.file],
+  ];
+  const lines = facts.flatMap(([name, value]) => [value || []].flat().map((line, at) => [at ? '' : `${name}:`, line]));
+  const head = [`${issue.id}: ${issue.title}`, `${issue.type}, ${issue.status}, ${issue.priority} priority`].join('\n');
+  const log = issue.log.length ? `Log:\n${issue.log.map((entry) => logLine(entry)).join('\n')}` : '';
+  return [head, table(lines).join('\n'), issue.body, log].filter(Boolean).join('\n\n');
+}
+
+function sinceTime(text: string | undefined, now: number): number | undefined {
+  if (text === undefined) return undefined;
+  const time = /^\d{4}-/.test(text) ? Date.parse(text) : now - (parseDuration(text) ?? Number.NaN);
+  return Number.isNaN(time)
+    ? usage(`--since cannot be "${text}"`, 'Give a date such as 2026-12-20, or an age such as 2h.')
+    : time;
+}
+
+export const commands: Commands = {
+  show: command({
+    summary: 'Show one issue: its contract, text and log',
+    args: 'ID',
+    flags: ISSUE_FLAG,
+    example: 'arm show AUTH-T2',
+    run(call) {
+      const id = issueOf(call);
+      const issue = issueDetail(call.ws(), readTracker(call.ws()), id);
+      return { json: issueJson(issue), text: showText(issue), warnings: issue.problems?.map(({ message }) => message) };
+    },
+  }),
+
+  search: command({
+    summary: 'Find the issues whose text, notes or decisions hold every word',
+    args: 'TEXT...',
+    flags: LIMIT_FLAG,
+    example: 'arm search idle login',
+    run({ ws, args, flags }) {
+      const query = needed(args.join(' '), 'TEXT');
+      const store = loadStore(ws().place);
+      const hits = searchIssues(ws(), store, query);
+      const { shown, rest } = bounded(hits, flags.limit);
+      const lines = table(shown.map(({ issue }) => issueRow(issue)));
+      const matches = shown.map(({ match }, at) =>
+        lines[at]?.includes(match) ? lines[at] : `${lines[at]}\n    ${match}`,
+      );
+      return {
+        json: { issues: shown.map(({ issue, match }) => issueJson({ ...issue, match })), total: hits.length },
+        text: [...matches, ...rest].join('\n') || 'No issue matches.',
+        warnings: brokenWarnings(store),
+      };
+    },
+  }),
+
+  log: command({
+    summary: 'Show what happened, to one issue or to all, newest last',
+    args: '[ID]',
+    flags: {
+      ...ISSUE_FLAG,
+      worker: { value: 'NAME', help: "Only this worker's or slot's entries" },
+      since: { value: 'WHEN', help: 'Only entries since a date, or an age such as 2h' },
+      ...LIMIT_FLAG,
+    },
+    example: 'arm log --since 2h',
+    run(call) {
+      const { flags } = call;
+      const ws = call.ws();
+      const store = loadStore(ws.place);
+      const entries = readLog(ws, store, {
+        id: optionalIssue(call),
+        worker: flags.worker,
+        since: sinceTime(flags.since, ws.now()),
+      });
+      const { shown, rest } = bounded(entries.toReversed(), flags.limit);
+      shown.reverse();
+      return {
+        json: { entries: shown, total: entries.length },
+        text:
+          [...rest, ...shown.map((entry) => logLine(entry, `${entry.issue} `))].join('\n') || 'No log entry matches.',
+        warnings: brokenWarnings(store),
+      };
+    },
+  }),
+};

@@ -1,0 +1,58 @@
+import { claude } from '../../clients/claude.ts';
+import { ArmError } from '../../files/errors.ts';
+import { initWorker, workerIdentity } from '../../issues/actor.ts';
+import { findPlace } from '../../issues/place.ts';
+import { planInit, planUninstall } from '../../setup/install.ts';
+import { type Step, takeSteps } from '../../setup/steps.ts';
+import { type Commands, command, type Result } from '../command.ts';
+
+const DRY_RUN = { 'dry-run': { help: 'Say what would change, and change nothing' } } as const;
+
+function report(steps: Step[], dryRun: boolean, after: string, idle: string): Result {
+  if (!dryRun) takeSteps(steps);
+  const changes = steps.filter((step) => step.summary).map(({ file, summary }) => ({ file, summary }));
+  const lines = changes.map(({ file, summary }) => `${dryRun ? 'would ' : ''}${summary}: ${file}`);
+  return {
+    json: { changes, dry_run: dryRun },
+    text: lines.length ? [...lines, ...(dryRun ? [] : [after])].join('\n') : idle,
+  };
+}
+
+export const commands: Commands = {
+  init: command({
+    summary: 'Create the store and install the hooks; safe to run again',
+    flags: { shared: { help: 'Write hooks that can be committed, with no absolute path' }, ...DRY_RUN },
+    example: 'arm init',
+    run({ cwd, env, flags }) {
+      const steps = planInit(findPlace(cwd), env, { client: claude, shared: flags.shared });
+      const next = 'Next: `arm create --help` to add an issue, then start a new agent session.';
+      return report(steps, flags['dry-run'], next, 'Armature is set up already.');
+    },
+  }),
+
+  uninstall: command({
+    summary: 'Remove the hooks; your issues and plans stay',
+    flags: DRY_RUN,
+    example: 'arm uninstall',
+    run: ({ cwd, flags }) =>
+      report(
+        planUninstall(findPlace(cwd), [claude]),
+        flags['dry-run'],
+        'Your issues and plans are kept.',
+        'No hooks are installed.',
+      ),
+  }),
+
+  'worker-init': command({
+    summary: 'Give this clone a worker name of its own',
+    args: '[NAME]',
+    flags: { check: { help: 'Only print the name; fail if there is none' } },
+    example: 'arm worker-init ada',
+    run({ cwd, env, flags, args, worker: named }) {
+      const repo = { dir: cwd, env };
+      const worker = flags.check ? workerIdentity(repo) : initWorker(repo, args[0] ?? named);
+      if (!worker) throw new ArmError('refused', 'This clone has no worker name', 'Run `arm worker-init`.');
+      return { json: { worker }, text: worker };
+    },
+  }),
+};

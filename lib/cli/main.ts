@@ -1,0 +1,114 @@
+import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
+import { load } from '../files/packages.ts';
+import type { Env } from '../files/shell.ts';
+import { likelyCallers } from '../issues/sessions.ts';
+import { once, openWorkspace, type Workspace } from '../issues/workspace.ts';
+import { didYouMean, parseArguments } from './arguments.ts';
+import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
+import { type Call, type Result, usage } from './command.ts';
+import { writeOutput } from './stdio.ts';
+
+const EXIT_CODES: Record<ErrorCode, number> = { refused: 1, usage: 2, 'not-found': 3, held: 4 };
+
+/** Users' text never reaches a terminal as an escape sequence. */
+function print(descriptor: 1 | 2, text: string, env: Env): void {
+  let safe = text.replaceAll('\r\n', '\n').replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
+  if (!env.NO_COLOR && /\b(error|warning)\b/.test(safe) && load('node:tty').isatty(descriptor)) {
+    safe = safe.replace(
+      /^(\S+:\d+: )?(error|warning)\b/gm,
+      (_, at = '', word) => `${at}\x1b[${word === 'error' ? 31 : 33}m${word}\x1b[0m`,
+    );
+  }
+  if (safe) writeOutput(descriptor, `${safe}\n`);
+}
+
+function printJson(value: object): void {
+  const text = JSON.stringify(value, null, 2).replace(
+    /[\u007f-\u009f]/g,
+    (c) => `\\u00${c.charCodeAt(0).toString(16)}`,
+  );
+  writeOutput(1, `${text}\n`);
+}
+
+function onInterrupt(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());
+  return controller.signal;
+}
+
+function makeCall(argv: string[], parsed: ReturnType<typeof parseArguments>, env: Env, ownWorkerFlag: boolean): Call {
+  const cwd = process.cwd();
+  const json = parsed.flags.json === true;
+  const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
+  const opened = once(() => openWorkspace({ cwd, env, worker }));
+  const callers = once(() => {
+    const { session } = opened().actor();
+    return session ? likelyCallers(opened().place, session, argv, Date.now()) : [];
+  });
+  const actor = once(() => ({ ...opened().actor(), agent: callers().length === 1 ? callers()[0] : undefined }));
+  return {
+    ...(parsed as Pick<Call, 'flags' | 'args'>),
+    cwd,
+    env,
+    json,
+    worker,
+    ws: once((): Workspace => ({ ...opened(), actor })),
+    ambiguous: () => callers().length > 1,
+    say: (line) => print(json ? 2 : 1, line, env),
+    signal: once(onInterrupt),
+  };
+}
+
+const shown = (help: string): Result => ({ json: { help }, text: help });
+
+async function dispatch(argv: string[], env: Env): Promise<Result> {
+  const [word = '--help', second] = argv;
+  const help = () => import('./help.ts');
+  if (word === '--version' || word === '-v') {
+    const version = (await help()).version();
+    return { json: { version }, text: version };
+  }
+  if (word === 'help' && second) return dispatch([...argv.slice(1), '--help'], env);
+  if (['--help', '-h', 'help'].includes(word)) return shown(await (await help()).overview());
+  const family = await commandsUnder(word);
+  if (!family.length)
+    usage(`There is no command "${word}"`, `${didYouMean(word, COMMAND_NAMES, 'arm ')}See \`arm --help\`.`);
+  const found = family.find(([name]) => name === `${word} ${second}`) ?? family.find(([name]) => name === word);
+  if (!found) {
+    if (!second || second.startsWith('-')) return shown((await help()).familyHelp(word, family));
+    usage(`There is no command "${word} ${second}"`, `Use one of: ${family.map(([name]) => name).join(', ')}.`);
+  }
+  const [name, spec] = found;
+  const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));
+  if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
+  return spec.run(makeCall(argv, parsed, env, 'worker' in spec.flags));
+}
+
+/** Flags that every command takes may also stand before it. */
+function commandFirst(argv: string[]): string[] {
+  let at = 0;
+  while (/^--(json|worker)(=|$)/.test(argv[at] ?? '')) at += argv[at] === '--worker' ? 2 : 1;
+  return at < argv.length ? [...argv.slice(at), ...argv.slice(0, at)] : [];
+}
+
+/** The whole of an `arm` process. */
+export async function main(argv: string[]): Promise<void> {
+  const { env } = process;
+  // Committed settings have no path to the hook bundles, so they reach them through `arm`.
+  if (argv[0] === 'hook') return (await import('./hook.ts')).runHook(argv[1] === 'pre-tool-use' ? 'PreToolUse' : '');
+  const json = argv.includes('--json');
+  try {
+    const result = await dispatch(commandFirst(argv), env);
+    if (json) printJson(typeof result.json === 'function' ? result.json() : result.json);
+    else print(1, typeof result.text === 'function' ? result.text() : result.text, env);
+    for (const warning of result.warnings ?? []) print(2, `warning: ${warning}`, env);
+    process.exitCode = result.exit ?? 0;
+  } catch (error) {
+    const { code, findings } = error instanceof ArmError ? error : { code: 'failed' as const, findings: [] };
+    const { message, fix } = explain(error);
+    if (json) printJson({ error: { code, message, fix, ...(findings.length && { findings }) } });
+    else print(2, findings.map(formatFinding).join('\n') || `error: ${message}\n  fix: ${fix}`, env);
+    if (env.ARM_DEBUG && error instanceof Error) print(2, error.stack ?? '', env);
+    process.exitCode = code === 'failed' ? 1 : EXIT_CODES[code];
+  }
+}

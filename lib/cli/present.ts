@@ -1,0 +1,61 @@
+import { type Finding, formatFinding } from '../files/errors.ts';
+import { clip, count, oneLine } from '../files/phrase.ts';
+import type { Issue } from '../issues/model.ts';
+import type { Store } from '../issues/store.ts';
+import { type Result, wholeNumber } from './command.ts';
+
+export const LIMIT_FLAG = { limit: { value: 'N', help: 'The most rows to show: 50 by default, 0 for all' } } as const;
+
+/** The rows to show, and the line that says how many are left out. */
+export function bounded<T>(rows: T[], limit: string | undefined): { shown: T[]; rest: string[] } {
+  const most = wholeNumber(limit, '--limit', 50) || rows.length;
+  return {
+    shown: rows.slice(0, most),
+    rest: rows.length > most ? [`${rows.length - most} more left out; --limit 0 shows all.`] : [],
+  };
+}
+
+/** The keys that a program may rely on are there even when empty. */
+export function issueJson<T extends Issue>({ problems: _, ...issue }: T): object {
+  const { parent = null, dod = null, sources = [], claimed_by = null, outcome = null } = issue;
+  return { ...issue, parent, dod, sources, claimed_by, outcome };
+}
+
+export function table(rows: string[][]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
+  return rows.map((row) =>
+    row
+      .map((cell, at) => (at < row.length - 1 ? cell.padEnd(widths[at] ?? 0) : cell))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function issueRow(issue: Issue): string[] {
+  const holder = issue.status === 'in-progress' && issue.claimed_by ? ` (${oneLine(issue.claimed_by)})` : '';
+  return [issue.id, issue.type, issue.status, issue.priority, clip(oneLine(issue.title), 120) + holder];
+}
+
+/** A list never hides a file that it could not read. */
+export function brokenWarnings({ broken }: Store): string[] {
+  const lines = broken.slice(0, 5).map(({ finding }) => `${finding.file}:${finding.line}: ${finding.message}`);
+  return broken.length > 5 ? [...lines, `${broken.length - 5} more files cannot be read; see \`arm validate\``] : lines;
+}
+
+export function findingsResult(
+  findings: Finding[],
+  options: { strict: boolean; limit?: string },
+  extra: object = {},
+): Result & { text: string } {
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const { shown, rest } = bounded(findings, options.limit);
+  const summary = findings.length
+    ? `${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`
+    : 'No findings.';
+  return {
+    json: { findings: options.limit === undefined ? findings : shown, ...extra },
+    text: [...shown.map(formatFinding), ...rest, summary].join('\n'),
+    exit: errors || (options.strict && findings.length) ? 1 : 0,
+  };
+}

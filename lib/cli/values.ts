@@ -1,0 +1,27 @@
+import { splitList } from '../files/frontmatter.ts';
+import { parseDuration } from '../files/phrase.ts';
+import { readChoice } from '../issues/parse.ts';
+import { usage } from './command.ts';
+
+/** Files are read forgivingly, but a flag must be spelled right, and is told how. */
+export function choice<T extends string>(text: string, flag: string, allowed: readonly T[]): T;
+export function choice<T extends string>(text: string | undefined, flag: string, allowed: readonly T[]): T | undefined;
+export function choice<T extends string>(text: string | undefined, flag: string, allowed: readonly T[]): T | undefined {
+  const exact = allowed.find((value) => value === text);
+  if (exact || text === undefined) return exact;
+  const meant = readChoice(text, allowed);
+  return usage(
+    `${flag} cannot be "${text}"`,
+    meant ? `Write \`${flag} ${meant}\`.` : `Use one of: ${allowed.join(', ')}.`,
+  );
+}
+
+/** A list flag may repeat, and each may hold several names. */
+export function names(values: string[]): string[] {
+  return values.flatMap(splitList);
+}
+
+export function duration(text: string | undefined, flag: string): number | undefined {
+  if (text === undefined) return undefined;
+  return parseDuration(text) ?? usage(`${flag} cannot be "${text}"`, 'Give minutes, or a time such as 90s, 45m or 2h.');
+}

@@ -1,0 +1,101 @@
+import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
+import { applyClaudeEdit } from './claude-edit.ts';
+import type { Client } from './client.ts';
+import { listAt, objectAt, type Payload, textAt } from './payload.ts';
+
+const withoutBom = (text: string | undefined): string | undefined => text?.replace(/^\uFEFF/, '');
+
+function replacements(steps: Payload[]): FileEdit['apply'] {
+  return (current) =>
+    steps.reduce((text, step) => {
+      const [from = '', to = ''] = [textAt(step, 'old_string'), textAt(step, 'new_string')];
+      return applyClaudeEdit(text, from, to, step.replace_all === true);
+    }, current);
+}
+
+function readTool(payload: Payload): Tool {
+  const input = objectAt(payload, 'tool_input');
+  const response = objectAt(payload, 'tool_response');
+  const edit = (key: string, apply?: FileEdit['apply']): Tool => {
+    const path = textAt(input, key);
+    const original = withoutBom(textAt(response, 'originalFile'));
+    return path ? { kind: 'edit', edits: [{ path, apply, original }] } : { kind: 'other' };
+  };
+  switch (payload.tool_name) {
+    case 'Write':
+      return edit('file_path', () => withoutBom(textAt(input, 'content')));
+    case 'Edit':
+      return edit('file_path', replacements([input]));
+    case 'MultiEdit':
+      return edit('file_path', replacements(listAt(input, 'edits')));
+    case 'NotebookEdit':
+      return edit('notebook_path');
+    case 'Bash':
+      return { kind: 'shell', command: textAt(input, 'command') ?? '', output: textAt(response, 'stdout') };
+    default:
+      return { kind: 'other' };
+  }
+}
+
+/** Reads Claude Code's events, which other clients copy with their own tools. */
+export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool): AgentEvent | undefined {
+  const agent = textAt(payload, 'agent_id') || undefined;
+  const origin = { session: textAt(payload, 'session_id'), agent, cwd: textAt(payload, 'cwd') ?? '.' };
+  const name = payload.hook_event_name;
+  // The summariser of a compaction stops like a subagent with no type.
+  if (name === 'SubagentStop' && !(agent && payload.agent_type)) return undefined;
+  switch (name) {
+    case 'SessionStart':
+      return { ...origin, kind: 'start', source: textAt(payload, 'source') ?? 'startup' };
+    case 'UserPromptSubmit':
+      return { ...origin, kind: 'prompt', fromPerson: !textAt(payload, 'prompt')?.startsWith('<task-notification>') };
+    case 'PreToolUse':
+      return { ...origin, kind: 'before', tool: toolOf(payload) };
+    case 'PostToolUse':
+      return { ...origin, kind: 'after', tool: toolOf(payload) };
+    case 'PostToolUseFailure':
+      return { ...origin, kind: 'after', tool: toolOf(payload), failure: textAt(payload, 'error') ?? '' };
+    case 'Stop':
+    case 'SubagentStop': {
+      // A subagent sees itself and its siblings in this list, and waits for neither.
+      const tasks = listAt(payload, 'background_tasks').filter((task) => !agent || task.type !== 'subagent');
+      const waiting = tasks.some((task) => (task.status ?? 'running') === 'running' || task.status === 'pending');
+      return { ...origin, kind: 'stop', lastMessage: textAt(payload, 'last_assistant_message') ?? '', waiting };
+    }
+    case 'PreCompact':
+      return { ...origin, kind: 'compact' };
+    default:
+      return undefined;
+  }
+}
+
+export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventName: string): string {
+  // Only plain text reaches the summariser as it is.
+  if (hookEventName === 'PreCompact') return context ?? '';
+  const beforeTool = hookEventName === 'PreToolUse';
+  const reason = beforeTool ? (refuse ?? ask) : undefined;
+  const decision = reason && { permissionDecision: refuse ? 'deny' : 'ask', permissionDecisionReason: reason };
+  const output = {
+    ...((decision || context) && { hookSpecificOutput: { hookEventName, ...decision, additionalContext: context } }),
+    ...(refuse && !beforeTool && { decision: 'block', reason: refuse }),
+    ...(notice && { systemMessage: notice }),
+  };
+  return Object.keys(output).length ? JSON.stringify(output) : '';
+}
+
+export const claude: Client = {
+  title: 'Claude Code',
+  settings: { local: '.claude/settings.local.json', shared: '.claude/settings.json' },
+  hooks: {
+    SessionStart: { entry: 'session-start' },
+    UserPromptSubmit: { entry: 'user-prompt-submit' },
+    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash' },
+    PostToolUse: { entry: 'post-tool-use' },
+    PostToolUseFailure: { entry: 'post-tool-use' },
+    Stop: { entry: 'stop' },
+    SubagentStop: { entry: 'stop' },
+    PreCompact: { entry: 'pre-compact' },
+  },
+  read: (payload) => readEvent(payload, readTool),
+  write: writeAnswer,
+};

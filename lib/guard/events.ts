@@ -1,0 +1,48 @@
+/** A tool's change to one file. */
+export interface FileEdit {
+  path: string;
+  /** The text that the tool will leave, given the text now. Undefined when the edit does not apply. */
+  apply?(current: string | undefined): string | undefined;
+  deletes?: boolean;
+  /** Afterwards: the text that the tool replaced, if the client says. */
+  original?: string;
+}
+
+export type Tool =
+  { kind: 'edit'; edits: FileEdit[] } | { kind: 'shell'; command: string; output?: string } | { kind: 'other' };
+
+interface Origin {
+  session?: string;
+  /** A subagent of the session. */
+  agent?: string;
+  cwd: string;
+}
+
+/** What an agent does, in terms that belong to no client. */
+export type AgentEvent = Origin &
+  (
+    | { kind: 'start'; source: string }
+    | { kind: 'prompt'; fromPerson: boolean }
+    | { kind: 'before'; tool: Tool }
+    | { kind: 'after'; tool: Tool; failure?: string }
+    | { kind: 'stop'; lastMessage: string; waiting: boolean }
+    | { kind: 'compact' }
+  );
+
+/** There is no way to allow: that would skip the person's own permission prompt. */
+export interface Answer {
+  /** Refuses a tool call, or holds a stop, with the reason for the model. */
+  refuse?: string;
+  /** Leaves a tool call to the person. */
+  ask?: string;
+  /** For the model. */
+  context?: string;
+  /** For the person. */
+  notice?: string;
+}
+
+export function combine(...answers: (Answer | undefined)[]): Answer {
+  const all = (key: keyof Answer): string | undefined =>
+    answers.flatMap((answer) => answer?.[key] || []).join('\n\n') || undefined;
+  return { refuse: all('refuse'), ask: all('ask'), context: all('context'), notice: all('notice') };
+}

@@ -1,0 +1,74 @@
+import { type Finding, formatFinding } from '../files/errors.ts';
+import { type Lease, readDetail, readLeases, renew, standing } from '../issues/leases.ts';
+import type { Place } from '../issues/place.ts';
+import type { ShellState } from '../issues/sessions.ts';
+import { textOrNothing } from '../issues/store-files.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import type { FileEdit } from './events.ts';
+
+/** What the guard remembers of one agent between events. */
+export interface AgentState extends ShellState {
+  /** It changed something since the person last spoke. */
+  worked?: boolean;
+  /** The stops held this turn: in all, in a row with no progress, and what was left at the last. */
+  stops?: { total: number; idle: number; left: string };
+  /** The issue edits that were let through and have not been reported back, by file. */
+  edits?: Record<string, { before?: string; claim?: boolean }>;
+  /** The last dispute that it was told of. */
+  told?: string;
+}
+
+/** One event's view of one repository. Changes to `state` are saved afterwards. */
+export interface Scene {
+  ws: Workspace;
+  state: AgentState;
+  hasStore: boolean;
+}
+
+/** An edit, with its file placed in a checkout. */
+export interface Target {
+  edit: FileEdit;
+  place: Place;
+  /** From the top of its worktree. */
+  file: string;
+}
+
+function isStale(place: Place, lease: Lease): boolean {
+  return readDetail(place, lease.id).accepted !== textOrNothing(place, lease.file);
+}
+
+/**
+ * The leases, with those that `matter` known to agree with their files. That is nearly always so already,
+ * and the store and the rules are loaded only when it is not.
+ */
+export async function currentLeases(
+  scene: Scene,
+  matter: (lease: Lease) => boolean,
+  suspect = false,
+): Promise<Lease[]> {
+  if (!scene.hasStore) return [];
+  const { place } = scene.ws;
+  const leases = readLeases(place);
+  const stale = leases?.filter((lease) => matter(lease) && (lease.dispute || isStale(place, lease)));
+  if (leases && !stale?.length) return leases;
+  const { transact } = await import('../issues/settle.ts');
+  return transact(scene.ws, () => readLeases(place) ?? [], suspect ? stale?.map(({ id }) => id) : []);
+}
+
+export function isOwn({ ws }: Scene, lease: Lease): boolean {
+  return standing(ws.actor(), lease) !== undefined;
+}
+
+export function renewOwn(scene: Scene, leases: Lease[]): void {
+  for (const lease of leases) if (isOwn(scene, lease)) renew(scene.ws.place, lease.id, scene.ws.now());
+}
+
+export function listFindings(heading: string, findings: Finding[]): string {
+  const rest = findings.length > 20 ? [`and ${findings.length - 20} more`] : [];
+  return [heading, ...findings.slice(0, 20).map(formatFinding), ...rest].join('\n');
+}
+
+export function disputeText({ id, dispute = [] }: Lease): string {
+  const text = listFindings(`Armature: a shell command changed ${id} in a way that the rules refuse.`, dispute);
+  return `${text}\nUndo that change, or run \`arm restore ${id}\` to get the last accepted text back.`;
+}

@@ -1,0 +1,65 @@
+import { standing } from '../issues/leases.ts';
+import type { Answer } from './events.ts';
+import { currentLeases, disputeText, isOwn, renewOwn, type Scene } from './scene.ts';
+
+const QUOTED = /"(?:[^"\\]|\\.)*"|'[^']*'/gs;
+const ARM = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
+const LOOKS =
+  /^(?:cd|ls|cat|head|tail|wc|grep|rg|pwd|echo|which|file|stat|tree|sort|diff|jq|date|true|find(?!.* -(?:delete|exec))|sed -n|git (?:status|log|diff|show|blame|grep|ls-files|rev-parse))(?:\s|$)/;
+const ARM_LOOKS =
+  /^(?:show|list|ready|search|log|validate|status|workers|render-context|plan (?:status|list|resume))(?:\s|$)/;
+
+/** The simple commands of a command line, with quoted sentences blanked so that a message is not taken for one. */
+function simpleCommands(command: string): string[] {
+  const bare = command
+    .replaceAll('\\\n', ' ')
+    .replace(/\b(?:ba|z)?sh\s+-\w*c\s+(["'])(.*)\1/s, '; $2')
+    .replace(QUOTED, (quoted) => (/\s/.test(quoted) && !/[/\\]arm(\.\w+)?.$/.test(quoted) ? '_' : quoted.slice(1, -1)));
+  return bare
+    .split(/[;|\n()`]|&&|&(?!\d)/)
+    .map((part) => part.trim())
+    .filter(Boolean);
+}
+
+/** What follows `arm` in each call of it. */
+export function armCalls(command: string): string[] {
+  return command.includes('arm') ? simpleCommands(command).flatMap((part) => ARM.exec(part)?.[1] ?? []) : [];
+}
+
+/** Looking around to answer a question is no work on an issue. */
+export function onlyLooks(command: string): boolean {
+  const writes = (part: string): boolean => />(?!&\d|\s*\/dev\/null)/.test(part);
+  return simpleCommands(command).every(
+    (part) => !writes(part) && (LOOKS.test(part) || ARM_LOOKS.test(ARM.exec(part)?.[1] ?? '')),
+  );
+}
+
+export async function beforeShell(scene: Scene, command: string): Promise<Answer> {
+  // What differs before the command starts is not the command's doing.
+  renewOwn(scene, await currentLeases(scene, (lease) => isOwn(scene, lease) && !lease.dispute));
+  scene.state.shell = { command: command.slice(0, 4000), at: scene.ws.now() };
+  if (!armCalls(command).some((call) => /(?:^|\s)--force(?:\s|$)/.test(call))) return {};
+  return {
+    ask: "Armature: `--force` skips the rules, so it is the person's decision. Otherwise meet them, or mark the issue blocked.",
+  };
+}
+
+export async function afterShell(scene: Scene, command: string, output: string, failed: boolean): Promise<Answer> {
+  const { ws, state } = scene;
+  const actor = ws.actor();
+  const leases = (await currentLeases(scene, (lease) => isOwn(scene, lease), true)).filter((lease) =>
+    isOwn(scene, lease),
+  );
+  renewOwn(scene, leases);
+  for (const { id } of leases.filter((lease) => lease.unsure && !lease.agent)) {
+    const won = output.includes(`Claimed ${id} `) || output.includes(`"id": "${id}"`) || (!output.trim() && !failed);
+    if (!won || !armCalls(command).some((call) => call.startsWith('claim'))) continue;
+    const { bindLease } = await import('./binding.ts');
+    bindLease(ws, id, { agent: actor.agent, delegated: undefined, unsure: undefined });
+  }
+  const disputed = leases.filter((lease) => lease.dispute && standing(actor, lease) !== 'parent');
+  const text = disputed.map(disputeText).join('\n\n') || undefined;
+  const news = text !== state.told;
+  state.told = text;
+  return news ? { context: text } : {};
+}

@@ -1,0 +1,53 @@
+import { dropLease, type Lease, standing } from '../issues/leases.ts';
+import type { AgentEvent, Answer } from './events.ts';
+import { currentLeases, isOwn, type Scene } from './scene.ts';
+import type { Hold } from './stop.ts';
+
+/** The client's own limit starts again at every tool call, so the gate keeps its own two. */
+const MAX_IDLE_HOLDS = 3;
+const MAX_HOLDS_A_TURN = 12;
+
+function asksPerson(message: string): boolean {
+  const paragraphs = message.trim().split(/\n\s*\n/);
+  const isOptions = (text: string): boolean => /^\s*(?:[-*]|\w[.)])\s/.test(text);
+  const last = paragraphs.findLast((text) => !isOptions(text)) ?? '';
+  return /[?？][*_`"')\]]*(?:\s|$)|？/.test(last) || /[?？]\W*$/.test(message);
+}
+
+function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {
+  if (!holds.length) return {};
+  const left = holds.map((hold) => hold.progress).join();
+  const idle = state.stops?.left === left ? state.stops.idle + 1 : 1;
+  const total = (state.stops?.total ?? 0) + 1;
+  state.stops = { total, idle, left };
+  if (idle <= MAX_IDLE_HOLDS && total <= MAX_HOLDS_A_TURN)
+    return { refuse: holds.map((hold) => hold.text).join('\n\n') };
+  const subjects = holds.map((hold) => hold.subject).join(', ');
+  return { notice: `Armature let the agent stop after ${total - 1} reminders. Still unfinished: ${subjects}.` };
+}
+
+/** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
+async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
+  for (const lease of leases.filter((each) => each.reservedUntil || (each.delegated && each.agent))) {
+    const { withStoreLock } = await import('../issues/settle.ts');
+    const { bindLease } = await import('./binding.ts');
+    if (lease.reservedUntil) withStoreLock(ws.place, () => dropLease(ws.place, lease.id));
+    else bindLease(ws, lease.id, { agent: undefined });
+  }
+}
+
+export async function onStop(scene: Scene, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
+  const { ws, state } = scene;
+  if (event.waiting) return {};
+  const leases = await currentLeases(scene, (lease) => isOwn(scene, lease));
+  const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
+  const owes = state.worked && !asksPerson(event.lastMessage);
+  const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));
+  const holds = open.length ? (await import('./stop.ts')).issueHolds(scene, open) : [];
+  const answer = holdOrLetGo(scene, holds);
+  if (answer.refuse) return answer;
+  state.worked = undefined;
+  if (!holds.length) state.stops = undefined;
+  await tidy(scene, held);
+  return answer;
+}

@@ -1,0 +1,66 @@
+import { existsSync, lstatSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Client, HookEntry } from '../clients/client.ts';
+import { HOOK_MARK } from '../clients/hook.ts';
+import { ArmError, reading } from '../files/errors.ts';
+import { PACKAGE_ROOT } from '../files/packages.ts';
+import { shellWord } from '../files/phrase.ts';
+import { readText } from '../files/text.ts';
+import { readState, remove, writeState } from '../files/write.ts';
+import { fileKey, type Place, runPath } from '../issues/place.ts';
+import { type HookGroup, withOurHooks, withoutOurHooks } from './settings.ts';
+import { removeStep, type Step, writeStep } from './steps.ts';
+
+/** A settings file before and after `init`, so that `uninstall` can put it back byte for byte. */
+interface Memory {
+  before: string | null;
+  after: string;
+}
+
+const memoryName = (file: string): string => join('settings', `${fileKey(file)}.json`);
+
+function localCommand(entry: HookEntry): string {
+  const script = join(PACKAGE_ROOT, 'dist', `${HOOK_MARK}${entry}.cjs`);
+  if (existsSync(script)) return `node ${shellWord(script.replaceAll('\\', '/'))}`;
+  throw new ArmError('not-found', `${script} is missing`, `Run \`npm run build\` in ${PACKAGE_ROOT}.`);
+}
+
+/** Uses the project's own install if it has one, else the `arm` on the PATH. */
+function sharedCommand(entry: HookEntry): string {
+  const script = `$CLAUDE_PROJECT_DIR/node_modules/armature-md/dist/${HOOK_MARK}${entry}.cjs`;
+  return `f="${script}"; if [ -f "$f" ]; then exec node "$f" --shared; else exec arm hook ${entry} --shared; fi`;
+}
+
+export function hookGroups(client: Client, commandOf: (entry: HookEntry) => string): Record<string, HookGroup[]> {
+  const groups = Object.entries(client.hooks).map(([event, { entry, matcher }]) => [
+    event,
+    [{ ...(matcher && { matcher }), hooks: [{ type: 'command', command: commandOf(entry) }] }],
+  ]);
+  return Object.fromEntries(groups);
+}
+
+export function installHooks(place: Place, client: Client, shared: boolean): Step[] {
+  const file = shared ? client.settings.shared : client.settings.local;
+  const before = reading(file, () => readText(join(place.root, file))?.text);
+  const after = reading(file, () =>
+    withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
+  );
+  if (after === before) return [];
+  const old = readState<Memory>(join(place.run, memoryName(file)));
+  const memory = { before: old && old.after === before ? old.before : (before ?? null), after };
+  const remember: Step = { file, summary: '', take: () => writeState(runPath(place, memoryName(file)), memory) };
+  return [...writeStep(place.root, file, after, `add the ${client.title} hooks`), remember];
+}
+
+export function removeHooks(place: Place, file: string): Step[] {
+  const path = join(place.root, file);
+  const text = reading(file, () => readText(path)?.text);
+  if (!text?.includes(HOOK_MARK)) return [];
+  const memory = readState<Memory>(join(place.run, memoryName(file)));
+  const exact = memory?.after === text && !memory.before?.includes(HOOK_MARK) ? memory.before : undefined;
+  const rest = exact ?? reading(file, () => withoutOurHooks(text));
+  const empty = typeof exact !== 'string' && /^\s*\{\s*\}\s*$/.test(rest) && !lstatSync(path).isSymbolicLink();
+  const forget: Step = { file, summary: '', take: () => remove(join(place.run, memoryName(file))) };
+  const summary = 'remove the hooks';
+  return [...(empty ? removeStep(place.root, file, summary) : writeStep(place.root, file, rest, summary)), forget];
+}

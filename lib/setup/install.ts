@@ -1,0 +1,55 @@
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Client } from '../clients/client.ts';
+import { PACKAGE_ROOT } from '../files/packages.ts';
+import type { Env } from '../files/shell.ts';
+import { HOME_SETTING } from '../git/checkout.ts';
+import { setSetting } from '../git/refs.ts';
+import { loadConfig } from '../issues/config.ts';
+import { readLeases } from '../issues/leases.ts';
+import { CONFIG, ISSUES, type Place } from '../issues/place.ts';
+import { transact } from '../issues/settle.ts';
+import { workspaceAt } from '../issues/workspace.ts';
+import { excludeStep } from './exclude.ts';
+import { installHooks, removeHooks } from './hooks.ts';
+import { type Step, writeStep } from './steps.ts';
+
+export interface InitOptions {
+  client: Client;
+  shared: boolean;
+}
+
+export function template(name: string): string {
+  return readFileSync(join(PACKAGE_ROOT, 'templates', name), 'utf8');
+}
+
+function storeSteps(place: Place, env: Env): Step[] {
+  const { root, checkout } = place;
+  const steps: Step[] = [];
+  if (checkout && !checkout.main) {
+    const take = (): void => setSetting({ dir: root, env }, HOME_SETTING, root);
+    steps.push({ file: root, summary: "remember the store's worktree in git config", take });
+  }
+  if (existsSync(join(root, CONFIG))) loadConfig(place);
+  else steps.push(...writeStep(root, CONFIG, template('config.md'), 'create the store'));
+  const prepare = (): void => {
+    mkdirSync(join(root, ISSUES), { recursive: true });
+    if (!readLeases(place)) transact(workspaceAt(place, { cwd: root, env }), () => {});
+  };
+  return [...steps, { file: ISSUES, summary: '', take: prepare }];
+}
+
+export function planInit(place: Place, env: Env, { client, shared }: InitOptions): Step[] {
+  return [
+    ...storeSteps(place, env),
+    ...installHooks(place, client, shared),
+    ...(shared ? [] : excludeStep(place, client.settings.local, true)),
+  ];
+}
+
+export function planUninstall(place: Place, clients: Client[]): Step[] {
+  return clients.flatMap(({ settings }) => [
+    ...[...new Set([settings.local, settings.shared])].flatMap((file) => removeHooks(place, file)),
+    ...excludeStep(place, settings.local, false),
+  ]);
+}

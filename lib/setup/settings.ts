@@ -1,0 +1,74 @@
+import { HOOK_MARK } from '../clients/hook.ts';
+import { ReadError } from '../files/errors.ts';
+import { load } from '../files/packages.ts';
+import { lineAt, lineEnding } from '../files/text.ts';
+
+export interface HookGroup {
+  matcher?: string;
+  hooks: { type: string; command?: string }[];
+}
+
+type Hooks = Record<string, HookGroup[]>;
+
+export const isOurs = (hook: HookGroup['hooks'][number]): boolean => String(hook?.command).includes(HOOK_MARK);
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** The hooks of a settings file. A file that the client would reject is refused, so it is never rewritten. */
+export function readHooks(text: string): Hooks {
+  if (!text.trim()) return {};
+  const jsonc = load('jsonc-parser');
+  const errors: import('jsonc-parser').ParseError[] = [];
+  const settings: unknown = jsonc.parse(text, errors, { disallowComments: true });
+  const fix = 'Mend the file, which was left as it is, and run the command again.';
+  const [error] = errors;
+  if (error)
+    throw new ReadError(`invalid JSON (${jsonc.printParseErrorCode(error.error)})`, fix, lineAt(text, error.offset));
+  const hooks = isObject(settings) ? (settings.hooks ?? {}) : undefined;
+  if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', fix);
+  for (const [event, groups] of Object.entries(hooks)) {
+    if (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks))) continue;
+    throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, fix);
+  }
+  return hooks as Hooks;
+}
+
+/** Keeps the rest of the file as its owner wrote it. */
+function change(text: string, path: (string | number)[], value: unknown): string {
+  const jsonc = load('jsonc-parser');
+  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: lineEnding(text) };
+  return jsonc.applyEdits(text, jsonc.modify(text, path, value, { formattingOptions }));
+}
+
+export function ourHooks(text: string): Hooks {
+  const entries = Object.entries(readHooks(text)).map(([event, groups]) => {
+    const ours = groups.map((group) => ({ ...group, hooks: group.hooks.filter(isOurs) }));
+    return [event, ours.filter((group) => group.hooks.length)] as const;
+  });
+  return Object.fromEntries(entries.filter(([, groups]) => groups.length));
+}
+
+export function withoutOurHooks(text: string): string {
+  let result = text;
+  for (const event of Object.keys(ourHooks(text))) {
+    const groups = (readHooks(text)[event] ?? []).flatMap((group) => {
+      const hooks = group.hooks.filter((hook) => !isOurs(hook));
+      return hooks.length || !group.hooks.length ? { ...group, hooks } : [];
+    });
+    result = change(result, ['hooks', event], groups.length ? groups : undefined);
+  }
+  return result === text || Object.keys(readHooks(result)).length ? result : change(result, ['hooks'], undefined);
+}
+
+export function withOurHooks(text: string, wanted: Hooks): string {
+  const present = ourHooks(text);
+  const events = Object.keys({ ...present, ...wanted });
+  if (events.every((event) => JSON.stringify(present[event]) === JSON.stringify(wanted[event]))) return text;
+  let result = withoutOurHooks(text.trim() ? text : '{}\n');
+  for (const [event, groups] of Object.entries(wanted)) {
+    for (const group of groups) result = change(result, ['hooks', event, -1], group);
+  }
+  return result;
+}

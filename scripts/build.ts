@@ -1,0 +1,130 @@
+// Builds dist/: the library, `arm` and the hooks, with the packages that they use.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
+import { sha256 } from '../lib/files/hash.ts';
+
+const root = join(import.meta.dirname, '..');
+const dist = join(root, 'dist');
+const common: BuildOptions = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+};
+
+const sources = readdirSync(join(root, 'lib'), { recursive: true, encoding: 'utf8' }).filter((name) =>
+  name.endsWith('.ts'),
+);
+const read = (...path: string[]): string => readFileSync(join(root, ...path), 'utf8');
+const BUILD_ID = JSON.stringify(
+  sha256(
+    sources
+      .sort()
+      .map((name) => read('lib', name))
+      .join(),
+  ).slice(0, 16),
+);
+
+/**
+ * Node starts CommonJS several milliseconds sooner than ES modules, but esbuild splits only the latter. So
+ * the code is split at each `import()` as modules, and each piece is then converted.
+ */
+async function standalone(entryPoints: Record<string, string>, chunkNames: string): Promise<void> {
+  const { outputFiles = [] } = await build({
+    ...common,
+    entryPoints,
+    chunkNames,
+    outdir: dist,
+    format: 'esm',
+    splitting: true,
+    write: false,
+    outExtension: { '.js': '.cjs' },
+    define: {
+      BUILD_ID,
+      'import.meta.dirname': '__dirname',
+      'import.meta.filename': '__filename',
+    },
+  });
+  for (const file of outputFiles) {
+    const { code } = await transform(file.text, {
+      format: 'cjs',
+      supported: { 'dynamic-import': false },
+      minifyWhitespace: true,
+    });
+    writeFileSync(file.path, code);
+  }
+}
+
+/** js-yaml wants esprima only for `!!js/function`, which is never enabled here. */
+const withoutEsprima: Plugin = {
+  name: 'without-esprima',
+  setup(context) {
+    context.onLoad({ filter: /js-yaml.type.js.function\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace("_require('esprima')", 'undefined'),
+    }));
+    context.onResolve({ filter: /^js-yaml$/ }, ({ kind }) =>
+      kind === 'entry-point' ? undefined : { path: './js-yaml.cjs', external: true },
+    );
+  },
+};
+
+/** One file for each package that `load` can ask for. */
+async function vendor(): Promise<Metafile | undefined> {
+  const names = [...read('lib/files/packages.ts').matchAll(/typeof import\('(?!node:)(.+)'\)/g)].map(
+    ([, name = '']) => name,
+  );
+  const { metafile } = await build({
+    ...common,
+    entryPoints: Object.fromEntries(names.map((name) => [name, name])),
+    outdir: join(dist, 'vendor'),
+    outExtension: { '.js': '.cjs' },
+    format: 'cjs',
+    mainFields: ['module', 'main'],
+    minify: true,
+    metafile: true,
+    logLevel: 'error',
+    plugins: [withoutEsprima],
+  });
+  return metafile;
+}
+
+function licences(metafile: Metafile | undefined): string {
+  const folders = Object.keys(metafile?.inputs ?? {}).flatMap(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  );
+  const notices = [...new Set(folders)].sort().map((folder) => {
+    const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+    return `## ${basename(folder)}\n\n${file ? read(folder, file) : JSON.parse(read(folder, 'package.json')).license}`;
+  });
+  return notices.join('\n\n');
+}
+
+function declarations(): void {
+  const tsc = join(root, 'node_modules/typescript', JSON.parse(read('node_modules/typescript/package.json')).bin.tsc);
+  execFileSync(process.execPath, [tsc, '-p', join(root, 'tsconfig.build.json')], { stdio: 'inherit' });
+}
+
+rmSync(dist, { recursive: true, force: true });
+mkdirSync(dist);
+const hooks = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
+const [vendored] = await Promise.all([
+  vendor(),
+  standalone({ arm: 'scripts/arm.ts' }, 'cli-[hash]'),
+  standalone(
+    Object.fromEntries(hooks.map((name) => [`arm-hook-${basename(name, '.ts')}`, `hooks/${name}`])),
+    'hook-[hash]',
+  ),
+  build({
+    ...common,
+    entryPoints: ['lib/index.ts'],
+    outfile: join(dist, 'index.js'),
+    format: 'esm',
+    define: { BUILD_ID },
+  }),
+]);
+writeFileSync(join(dist, 'vendor/LICENSES.md'), licences(vendored));
+chmodSync(join(dist, 'arm.cjs'), 0o755);
+declarations();
