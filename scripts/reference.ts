@@ -1,0 +1,70 @@
+// Writes the pages of docs/ that come from the code. A test fails when they are out of date.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CATALOG, commandsUnder } from '../lib/cli/catalog.ts';
+import type { Command } from '../lib/cli/command.ts';
+import { ISSUE_RULES, RECORD_RULES } from '../lib/issues/rules/at-rest.ts';
+import { GATE_RULES } from '../lib/issues/rules/gate.ts';
+import { CHANGE_RULES } from '../lib/issues/rules/lifecycle.ts';
+
+const NOTICE = '<!-- Written by `npm run docs`. Change the code, not this page. -->';
+
+const cell = (text: string): string => text.replaceAll('|', '\\|');
+
+function commandSection([name, { summary, args, flags, example }]: [string, Command]): string {
+  const rows = Object.entries(flags).map(([key, { alias, value, help, many }]) => {
+    const spelling = `\`--${key}${value ? ` ${value}` : ''}\`${alias ? `, \`--${alias}\`` : ''}`;
+    return `| ${cell(spelling)} | ${cell(help)}${many ? ' (repeats)' : ''} |`;
+  });
+  const table = rows.length ? [['| flag | meaning |', '|---|---|', ...rows].join('\n')] : [];
+  return [`### ${name}${args ? ` ${args}` : ''}`, `${summary}.`, ...table, `\`\`\`sh\n${example}\n\`\`\``].join('\n\n');
+}
+
+async function commandsPage(): Promise<string[]> {
+  const groups = Object.entries(CATALOG).map(async ([heading, group]) => {
+    const commands = (await Promise.all(Object.keys(group).map(commandsUnder))).flat();
+    return [`## ${heading}`, ...commands.map(commandSection)];
+  });
+  return [
+    '# Commands',
+    NOTICE,
+    'Every command takes `--help`, `--json` and `--worker NAME`. Warnings and errors go to standard error.',
+    'Exit codes: 0 fine, 1 a rule or check said no, 2 usage, 3 not found (also an empty queue for `claim --next`), 4 somebody else holds it.',
+    'With `--json`, a list is `{"issues": [...], "total": n}`, `show` is one issue, a check is `{"findings": [{severity, rule, file, line, message, fix}]}`, and a failure is `{"error": {code, message, fix}}`, with `findings` when rules refused. `code` is `refused`, `usage`, `not-found`, `held` or `failed`.',
+    ...(await Promise.all(groups)).flat(),
+  ];
+}
+
+function ruleTable(heading: string, rules: { id: string; explanation: string; severity?: string }[]): string[] {
+  const rows = rules.map(
+    ({ id, explanation, severity = 'error' }) => `| \`${id}\` | ${severity} | ${cell(explanation)} |`,
+  );
+  return [`## ${heading}`, ['| rule | severity | meaning |', '|---|---|---|', ...rows].join('\n')];
+}
+
+function rulesPage(): string[] {
+  return [
+    '# Rules',
+    NOTICE,
+    "A command, a library call and an agent's edit are judged by the same rules. A change is refused only for what it introduces, so a faulty file can be repaired step by step.",
+    ...ruleTable('Files at rest', [
+      { id: 'unreadable', explanation: 'A file cannot be decoded or parsed, or holds conflict markers.' },
+      ...ISSUE_RULES,
+      ...RECORD_RULES,
+      { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is no setting.' },
+    ]),
+    ...ruleTable('Changes', CHANGE_RULES),
+    '`arm validate` also finds `duplicate-id` and `cycle` at rest.',
+    ...ruleTable('The completion gate', GATE_RULES),
+  ];
+}
+
+export async function referencePages(): Promise<Record<string, string>> {
+  const page = (blocks: string[]): string => `${blocks.join('\n\n')}\n`;
+  return { 'docs/commands.md': page(await commandsPage()), 'docs/rules.md': page(rulesPage()) };
+}
+
+if (process.argv[1] === import.meta.filename) {
+  for (const [file, text] of Object.entries(await referencePages()))
+    writeFileSync(join(import.meta.dirname, '..', file), text);
+}

@@ -1,0 +1,122 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { allCommands } from '../lib/cli/catalog.ts';
+import { PROJECT, repo } from './support/repo.ts';
+
+test('create prints the ID and path, and a leaf without its contract is a draft', () => {
+  const r = repo();
+  const [, id] = /^Created (\S+) in \.armature\/issues\/\1\.md\nIt is a draft: missing scope, acceptance/.exec(
+    r.ok('create', '--title', 'x', '--dod', 'y'),
+  );
+  r.fails(1, /has no scope/, 'transition', id, '--to', 'open');
+  r.ok('amend', id, '--add-scope', 'a.js,b.js', '--run', 'true');
+  r.ok('transition', '--issue', id, '--to', 'open');
+  const flags = ['--scope', 'c', '--scope', 'd', '--acceptance', 'a, b', '--run', 'true', '--blocked-by', id];
+  const { status, scope, acceptance, blocked_by, parent } = r.json('create', '--title', 'z', '--dod', 'y', ...flags);
+  assert.deepEqual(
+    [status, scope, acceptance, blocked_by, parent],
+    ['open', ['c', 'd'], ['a, b', { run: 'true' }], [id], null],
+  );
+});
+
+test('bad input gets its exit code, cause and fix', () => {
+  const r = repo();
+  r.issue('T1');
+  r.fails(2, /Write `--to in-progress`/, 'transition', 'T1', '--to', 'in_progress');
+  r.fails(2, /Did you mean `--title`/, 'create', '--titel', 'x');
+  r.fails(2, /Did you mean `arm ready`/, 'redy');
+  r.fails(2, /cannot be an ID/, 'create', '--title', 'x', '--id', '../x');
+  r.fails(2, /needs a value/, 'note', 'T1', '--msg', '--json');
+  r.fails(1, /does not exist/, 'create', '--title', 'x', '--parent', 'NOPE');
+  r.fails(3, /no issue NOPE/, 'show', 'NOPE');
+  assert.deepEqual(Object.keys(r.json('show', 'NOPE').error), ['code', 'message', 'fix']);
+});
+
+test('list, search and log filter, and print no terminal escape', () => {
+  const r = repo();
+  r.issue('S', { type: 'story' });
+  r.issue(
+    'T1',
+    { parent: 'S', title: '"Red \\e[31m"' },
+    'Uses the Token Bucket.\n\n## Log\n- 2020-01-01T00:00:00Z bob: created\n',
+  );
+  r.issue('T2', { type: 'bug', status: 'draft' });
+  r.ok('note', 'T2', '--msg', 'a needle');
+  const ids = (...args) => r.json(...args).issues.map((issue) => issue.id);
+  assert.deepEqual(
+    [ids('list', '--parent', 'S'), ids('list', '--type', 'bug'), ids('list', '--status', 'open')],
+    [['T1'], ['T2'], ['S', 'T1']],
+  );
+  assert.match(r.ok('list', '--group'), /^draft \(1\):\n {2}T2.*\nopen \(2\):/);
+  assert.deepEqual([ids('search', 'bucket', 'token'), ids('search', 'NEEDLE')], [['T1'], ['T2']]);
+  assert.deepEqual(
+    [r.json('log').total, r.json('log', '--since', '1h').total, r.json('log', 'T1', '--worker', 'ada').total],
+    [2, 1, 0],
+  );
+  assert.ok(!r.ok('show', 'T1').includes('\x1b'));
+});
+
+test('a decision supersedes the one on its topic', () => {
+  const r = repo();
+  r.issue('T1');
+  const decide = (choice) => r.json('decision', 'T1', '--topic', 'Storage', '--choice', choice, '--rationale', 'Fast');
+  const first = decide('Redis');
+  assert.equal(decide('SQL').supersedes, first.id);
+  assert.deepEqual(
+    r.show('T1').decisions.map((decision) => decision.choice),
+    ['SQL'],
+  );
+});
+
+test('validate gives file, line, rule and fix, and fails on warnings only when strict', () => {
+  const r = repo();
+  r.issue('D', { status: 'draft', dod: undefined });
+  r.ok('validate');
+  r.fails(1, /warning \[contract\]/, 'validate', '--strict');
+  r.issue('A', { priority: 'soon', parent: 'X', blocked_by: '[Y]', scope: undefined });
+  r.issue('B', { status: 'done', acceptance: '[{run: npm test}]' });
+  const { findings } = r.json('validate');
+  assert.deepEqual(
+    findings.map(({ rule, line }) => `${rule}:${line}`),
+    [
+      'bad-value:7',
+      'missing-parent:8',
+      'missing-blocker:9',
+      'contract:4',
+      'done-outcome:4',
+      'done-unverified:4',
+      'contract:4',
+    ],
+  );
+  assert.ok(findings.every((finding) => finding.fix && finding.file.startsWith('.armature/issues/')));
+  r.with({ GITHUB_ACTIONS: 'true' }).fails(
+    1,
+    /^::error file=.armature\/issues\/A.md,line=7,title=bad-value::/,
+    'validate',
+    '--ci',
+  );
+});
+
+test('the validate and ready scripts run from source on the current directory', () => {
+  const r = repo();
+  r.issue('T1');
+  const script = (name) =>
+    JSON.parse(r.sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/${name}.ts' --json`));
+  assert.equal(script('ready').issues[0].id, 'T1');
+  assert.deepEqual(script('validate').findings, []);
+});
+
+test('every command has help with an example', async () => {
+  const r = repo({ init: false });
+  for (const [name] of await allCommands()) {
+    assert.match(r.ok(...name.split(' '), '--help'), RegExp(`--json[\\s\\S]*Example:\\n {2}arm ${name}`));
+  }
+  assert.ok(r.ok('--help').split('\n').length <= 24);
+});
+
+test('the demo runs to the end', () => {
+  assert.match(
+    repo({ init: false }).sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/demo.ts'`),
+    /out-of-scope[\s\S]*status: done/,
+  );
+});

@@ -1,0 +1,45 @@
+import assert from 'node:assert/strict';
+import { cpSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { at, PROJECT, repo, scratch } from '../support/repo.ts';
+
+// npm keeps this machine's registry settings and cache; `arm` itself gets a clean environment.
+const { folder, env: clean } = scratch();
+const kept = Object.entries(process.env).filter(([name]) => !/^(CLAUDE|ANTHROPIC|ARM_|GIT_|npm_|NODE_TEST)/.test(name));
+const PATH = process.env.PATH.split(delimiter)
+  .filter((entry) => !entry.includes('node_modules'))
+  .join(delimiter);
+const npmEnv = { ...Object.fromEntries(kept), PATH, HOME: homedir(), npm_config_prefer_offline: 'true' };
+
+const source = at(join(folder, 'source'), clean);
+for (const file of at(PROJECT, npmEnv).sh('git ls-files -co --exclude-standard').split('\n')) {
+  cpSync(join(PROJECT, file), source.path(file));
+}
+source.sh('git init -q && git add -A && git commit -qm source');
+const tarball = join(
+  folder,
+  at(source.dir, npmEnv).sh(`npm pack --silent --pack-destination '${folder}'`).split('\n').at(-1),
+);
+
+const SOURCES = { 'a tarball': tarball, 'a git URL': `git+${pathToFileURL(source.dir)}` };
+
+for (const [name, spec] of Object.entries(SOURCES)) {
+  for (const global of [false, true]) {
+    test(`installed ${global ? 'globally' : 'locally'} from ${name}, init gives working hooks`, () => {
+      const base = repo({ init: false });
+      const prefix = base.path('../global');
+      at(base.dir, npmEnv).sh(`npm install ${global ? `-g --prefix '${prefix}'` : '--no-save --prefix .'} '${spec}'`);
+      const bin = global ? join(prefix, 'bin') : base.path('node_modules/.bin');
+      const r = base.with({ PATH: [bin, dirname(process.execPath), PATH].join(delimiter) });
+      assert.ok(!r.exists('package.json'));
+      r.sh('arm init && arm create --id T1 --title One --dod "It says 42" --scope src --run true');
+      assert.ok(r.read('.claude/settings.local.json').includes('node_modules/armature-md/dist/'));
+      const agent = r.agent();
+      assert.match(agent.edit(r.file('T1'), 'status: open', 'status: done').deny, /cannot go from open to done/);
+      assert.match(agent.edit(r.file('T1'), 'status: open', 'status: in-progress').context, /you hold T1/);
+    });
+  }
+}
