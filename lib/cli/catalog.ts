@@ -7,6 +7,9 @@ const read: Module = () => import('./commands/read.ts');
 const work: Module = () => import('./commands/work.ts');
 const edit: Module = () => import('./commands/edit.ts');
 const check: Module = () => import('./commands/check.ts');
+const planning: Module = () => import('./commands/planning.ts');
+const sources: Module = () => import('./commands/sources.ts');
+const audit: Module = () => import('./commands/audit.ts');
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
@@ -21,9 +24,20 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     release: work,
     restore: work,
   },
-  Planning: { create: edit, link: edit, unlink: edit },
+  Planning: {
+    create: edit,
+    link: edit,
+    unlink: edit,
+    'decompose-apply': planning,
+    'decompose-revert': planning,
+    'dag-transition': planning,
+    'scope-rename': planning,
+    'scope-delete': planning,
+  },
+  Sources: { sources, 'source-link': sources, 'accept-citation': sources },
+  Coordinating: { 'render-context': planning, merged: work },
   'Looking around': { list: queue, search: read, log: read },
-  Checking: { validate: check, merged: work },
+  Checking: { validate: check, doctor: audit, audit, pr: audit },
   'Setting up': { init: setup, uninstall: setup, 'worker-init': setup },
 };
 

@@ -4,13 +4,11 @@ import { ArmError } from '../files/errors.ts';
 import type { Env } from '../files/shell.ts';
 import { answer, failed } from '../guard/guard.ts';
 import { findPlace } from '../issues/place.ts';
+import { HOOK_MARK } from '../setup/hook-host.ts';
 import { claude } from './claude.ts';
 import { type Payload, textAt } from './payload.ts';
 
 export const MAX_INPUT_BYTES = 32 * 1024 * 1024;
-
-/** Every command that Armature registers holds this. */
-export const HOOK_MARK = 'arm-hook-';
 
 /** The client runs the hooks of every settings file, so the committed ones give way to a person's own. */
 function givesWay(args: string[], cwd: string): boolean {

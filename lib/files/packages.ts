@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
@@ -33,4 +34,8 @@ export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   const vendored = BUILD !== undefined && !name.startsWith('node:');
   loaded[name] ??= createRequire(import.meta.filename)(vendored ? `./vendor/${name}.cjs` : name);
   return loaded[name] as Modules[Name];
+}
+
+export function template(name: string): string {
+  return readFileSync(join(PACKAGE_ROOT, 'templates', name), 'utf8');
 }

@@ -40,6 +40,14 @@ function repair(line: string): string {
   return lead + JSON.stringify(items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')));
 }
 
+/** Two slips parse without an error and mean something else: a pasted no-break space, and the shell's `[ -f x ]`. */
+function prepare(line: string): string {
+  const spaced = line.includes('\u00a0')
+    ? line.replace(/^\s*(?:-\s+)?(?:[\w-]+:\s+)?/, (lead) => lead.replaceAll('\u00a0', ' '))
+    : line;
+  return spaced.replace(/^(\s*-\s+run:\s+)(\[ .* \])\s*$/i, (_, lead, test) => lead + JSON.stringify(test));
+}
+
 function errorLine(error: unknown): number {
   return (error as { mark?: { line?: number } }).mark?.line ?? 0;
 }
@@ -63,10 +71,7 @@ function checkShape(data: unknown, line: number): Record<string, Value> {
 
 /** Parses frontmatter lines, forgiving the slips people make. `firstLine` is their place in the file. */
 export function parseYaml(input: string[], firstLine: number): Record<string, Value> {
-  // The shell's `[ -f x ]` would parse as a list.
-  const lines = input.map((line) =>
-    line.replace(/^(\s*-\s+run:\s+)(\[ .* \])\s*$/i, (_, a, b) => a + JSON.stringify(b)),
-  );
+  const lines = input.map(prepare);
   for (let repairs = 0; ; repairs++) {
     let data: unknown;
     try {

@@ -1,10 +1,10 @@
 import { setFields } from '../files/frontmatter-edit.ts';
 import { isRunning } from '../files/processes.ts';
 import { appendLog } from '../issues/body.ts';
-import { acceptText, clientOf, issueText, writeIssueFile } from '../issues/change.ts';
+import { acceptText, clientOf, issueText, writeStoreFile } from '../issues/change.ts';
 import { findLease, type Lease, putLease, readLeases } from '../issues/leases.ts';
-import { withStoreLock } from '../issues/settle.ts';
 import { findIssue } from '../issues/store.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
 import type { Tracker } from '../issues/tracker.ts';
 import type { Workspace } from '../issues/workspace.ts';
 
@@ -38,7 +38,7 @@ export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean)
     const current = issueText(ws, issue);
     const entry = `claimed, carried over from ${lease.worker} by /clear`;
     const text = appendLog(setFields(current, { claimed_by: session }), actor, ws.now(), entry);
-    writeIssueFile(ws, issue.file, current, text);
+    writeStoreFile(ws, issue.file, current, text);
     acceptText(ws, { ...moved, worker: session }, issue, text);
   }
 }

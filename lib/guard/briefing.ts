@@ -1,13 +1,11 @@
-import { parseDocument } from '../files/frontmatter.ts';
 import { clip, count, oneLine, some } from '../files/phrase.ts';
-import { readBody } from '../issues/body.ts';
 import { type Lease, readLeases, standing } from '../issues/leases.ts';
 import { criterionText, type Issue } from '../issues/model.ts';
+import { issueBody } from '../issues/query.ts';
 import { readyQueue } from '../issues/ready.ts';
 import { forgetOldSessions } from '../issues/sessions.ts';
 import { transact } from '../issues/settle.ts';
 import { findIssue } from '../issues/store.ts';
-import { textOrNothing } from '../issues/store-files.ts';
 import { readTracker, type Tracker } from '../issues/tracker.ts';
 import { followSession } from './binding.ts';
 import { disputeText, renewOwn, type Scene } from './scene.ts';
@@ -16,7 +14,7 @@ import { disputeText, renewOwn, type Scene } from './scene.ts';
 const BUDGET = 4000;
 
 function claimBrief({ ws }: Scene, issue: Issue, budget: number): string {
-  const { boxes, log } = readBody(parseDocument(textOrNothing(ws.place, issue.file) ?? ''));
+  const { boxes, log } = issueBody(ws, issue);
   const notes = log.filter((entry) => entry.note || !/^(created|claimed|opened)\b/.test(entry.text));
   const list = (title: string, items: string[]): string[] =>
     items.length ? [`${title}:${items.map((item) => `\n- ${clip(oneLine(item), 300)}`).join('')}`] : [];

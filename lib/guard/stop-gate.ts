@@ -29,7 +29,7 @@ function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
 async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
   for (const lease of leases.filter((each) => each.reservedUntil || (each.delegated && each.agent))) {
-    const { withStoreLock } = await import('../issues/settle.ts');
+    const { withStoreLock } = await import('../issues/store-lock.ts');
     const { bindLease } = await import('./binding.ts');
     if (lease.reservedUntil) withStoreLock(ws.place, () => dropLease(ws.place, lease.id));
     else bindLease(ws, lease.id, { agent: undefined });

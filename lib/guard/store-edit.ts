@@ -10,8 +10,10 @@ import { type Issue, idKey } from '../issues/model.ts';
 import { type RecordKind, readRecord } from '../issues/records.ts';
 import { judge } from '../issues/rules/judge.ts';
 import { type Change, isClaim } from '../issues/rules/rule.ts';
-import { transact, withStoreLock } from '../issues/settle.ts';
+import { transact } from '../issues/settle.ts';
+import { SOURCES } from '../issues/sources.ts';
 import { textOrNothing } from '../issues/store-files.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
 import { readTracker } from '../issues/tracker.ts';
 import type { Answer } from './events.ts';
 import { listFindings, type Scene, type Target } from './scene.ts';
@@ -19,7 +21,7 @@ import { listFindings, type Scene, type Target } from './scene.ts';
 /** How long a claim by edit waits for the edit to land. */
 const RESERVATION_MS = 30_000;
 
-const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS];
+const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES];
 
 const isIssueFile = (file: string): boolean => /^\.armature\/issues\/[^/.][^/]*\.md$/i.test(file);
 

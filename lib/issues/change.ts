@@ -99,7 +99,7 @@ export function leaseFor(ws: Workspace, issue: Issue): Lease {
 }
 
 /** Keeps the file's encoding, and refuses to write over a text that the change was not made from. */
-export function writeIssueFile(ws: Workspace, file: string, current: string | undefined, text: string): void {
+export function writeStoreFile(ws: Workspace, file: string, current: string | undefined, text: string): void {
   const onDisk = readStoreFile(ws.place, file);
   if (onDisk?.text !== current) {
     throw new ArmError('refused', `${file} was changed meanwhile, so nothing was written`, 'Run the command again.');
@@ -118,7 +118,7 @@ function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string 
   const { base, older } = kept.olderIn === dir ? { base: issue.base, older: kept.older } : baseline(ws, dir);
   const stamped = setFields(proposal.text, claimStamp(lease.worker, lease.since, base));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
-  writeIssueFile(ws, issue.file, proposal.current, text);
+  writeStoreFile(ws, issue.file, proposal.current, text);
   writeDetail(place, issue.id, { accepted: text, older, olderIn: dir }, lease.since);
   putLease(place, lease);
   return text;
@@ -150,7 +150,7 @@ function commitOther(ws: Workspace, change: Change, proposal: Proposal): string 
   const { keys, entry } = stamp ? statusStamp(change, ws.place.root, proposal.log) : { keys: {}, entry: proposal.log };
   const stamped = setFields(proposal.text, keys);
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
-  writeIssueFile(ws, issue.file, proposal.current, text);
+  writeStoreFile(ws, issue.file, proposal.current, text);
   const lease = findLease(ws.place, issue.id);
   if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
   else if (lease && lease.reservedUntil === undefined) {

@@ -39,6 +39,14 @@ function names(initial: string[], allowed?: string[]): Setting<string[]> {
   return { initial, expected: allowed ? `a list from ${allowed.join(', ')}` : 'a list', read };
 }
 
+function oneOf<const T extends string>(...allowed: [T, ...T[]]): Setting<T> {
+  return {
+    initial: allowed[0],
+    expected: `one of ${allowed.join(', ')}`,
+    read: (v) => allowed.find((each) => each === word(v)),
+  };
+}
+
 function text(): Setting<string> {
   const read = (value: Value): string | undefined =>
     typeof value === 'string' ? (asOptional(value) ?? '') : undefined;
@@ -53,6 +61,7 @@ const SETTINGS = {
   check: text(),
   claim_ttl: duration(60),
   verify_timeout: duration(10),
+  citations: oneOf('auto', 'always', 'off'),
 };
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };

@@ -5,7 +5,7 @@ import { withMark } from '../files/markdown.ts';
 import { some } from '../files/phrase.ts';
 import { splitLines } from '../files/text.ts';
 import { appendLog, asNote, readBody } from './body.ts';
-import { issueText, submit, withKeys, writeIssueFile } from './change.ts';
+import { issueText, submit, withKeys, writeStoreFile } from './change.ts';
 import { findLease, readDetail, renew, standing, toClaim, writeDetail } from './leases.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, idKey, type Priority } from './model.ts';
 import { differs } from './rules/rule.ts';
@@ -21,7 +21,7 @@ export function logIn(ws: Workspace, issue: Issue, entry: string): void {
   const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
   const current = issueText(ws, issue);
   const text = add(current);
-  writeIssueFile(ws, issue.file, current, text);
+  writeStoreFile(ws, issue.file, current, text);
   const lease = findLease(place, issue.id);
   const detail = readDetail(place, issue.id);
   if (!lease || !detail.accepted) return;

@@ -2,6 +2,7 @@ import { lstatSync, readFileSync, type Stats } from 'node:fs';
 import { errorCode, reading, unreadable } from '../files/errors.ts';
 import { isMarkdown, listFolder } from '../files/paths.ts';
 import { checkSize, decode, readText } from '../files/text.ts';
+import { finishBatch } from './batch.ts';
 import { type Cache, isCurrent, readCache, remember, writeCache } from './cache.ts';
 import type { Issue } from './model.ts';
 import { BadValue, idFromFile, parseIssue } from './parse.ts';
@@ -30,6 +31,7 @@ function readIssue(place: Place, file: string, stat: Stats): Issue | Broken | un
 /** Stats every issue file, and parses only those that the cache does not know. */
 export function loadStore(place: Place): Store {
   const folder = reading(ISSUES, () => storePath(place, ISSUES));
+  finishBatch(place);
   // The real clock, since it is compared with the file system's.
   const readAt = Date.now();
   const old = readCache(place);

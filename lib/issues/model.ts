@@ -30,6 +30,10 @@ export interface Issue {
   dod?: string;
   acceptance: Criterion[];
   sources?: string[];
+  /** Why it needs no source. */
+  citation_accepted?: string;
+  /** Files for the worker to read first. */
+  context_files?: string[];
   /** Why it is blocked or cancelled. */
   reason?: string;
   outcome?: string;

@@ -36,7 +36,7 @@ function shapesMeet(a: string[], b: string[]): boolean {
 }
 
 /** The folders before the first wildcard; the whole of a plain path. */
-function stem(path: string): string {
+export function stem(path: string): string {
   const wild = path.search(/[*?{[]/);
   return wild < 0 ? path : path.slice(0, Math.max(path.lastIndexOf('/', wild), 0));
 }

@@ -46,6 +46,7 @@ export function idFromFile(file: string): string {
 const TEXT_KEYS = [
   'parent',
   'dod',
+  'citation_accepted',
   'reason',
   'outcome',
   'claimed_by',
@@ -105,7 +106,8 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
     const value = asOptional(fields[key]);
     if (value !== undefined) issue[key] = value;
   }
-  for (const key of ['sources', 'verified', 'delivered'] as const) if (fields[key]) issue[key] = asList(fields[key]);
+  for (const key of ['sources', 'context_files', 'verified', 'delivered'] as const)
+    if (fields[key]) issue[key] = asList(fields[key]);
   if (problems.length) issue.problems = problems;
   return issue;
 }

@@ -1,6 +1,7 @@
+import { reading } from '../files/errors.ts';
 import { parseDocument } from '../files/frontmatter.ts';
 import { clip, oneLine } from '../files/phrase.ts';
-import { type LogEntry, readBody } from './body.ts';
+import { type Body, type LogEntry, readBody } from './body.ts';
 import { issueText } from './change.ts';
 import { type Decision, decisionsInForce } from './decisions.ts';
 import { type Issue, idKey, isFinished } from './model.ts';
@@ -31,10 +32,14 @@ export interface IssueDetail extends Issue {
   claim?: { worker: string; agent?: string; expires: string; expired: boolean };
 }
 
+export function issueBody(ws: Workspace, issue: Issue): Body {
+  return reading(issue.file, () => readBody(parseDocument(issueText(ws, issue))));
+}
+
 export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueDetail {
   const { store } = tracker;
   const issue = getIssue(store, id);
-  const { description, boxes, log } = readBody(parseDocument(issueText(ws, issue)));
+  const { description, boxes, log } = issueBody(ws, issue);
   const isThis = (other: string | undefined): boolean => idKey(other ?? '') === idKey(issue.id);
   const claim = claimOn(tracker, issue);
   const waiting = isLeaf(store, issue) && !isFinished(issue) && !claim?.live;

@@ -1,22 +1,17 @@
 import { ArmError, type Finding, unreadable } from '../files/errors.ts';
-import { withLock } from '../files/lock.ts';
 import type { Actor } from './actor.ts';
 import { acceptText, commit, describe } from './change.ts';
 import { dropLease, type Lease, putLease, readDetail, readLeases, writeDetail, writeLeases } from './leases.ts';
 import { loadStore } from './load.ts';
 import { idKey } from './model.ts';
-import { type Place, runPath } from './place.ts';
 import { judge } from './rules/judge.ts';
 import { compileScope } from './scope.ts';
 import { runningShells } from './sessions.ts';
 import { findIssue } from './store.ts';
 import { textOrNothing } from './store-files.ts';
+import { withStoreLock } from './store-lock.ts';
 import { impliedLease, readTracker, stands, type Tracker } from './tracker.ts';
 import { actingAs, type Workspace } from './workspace.ts';
-
-export function withStoreLock<T>(place: Place, work: () => T): T {
-  return withLock(runPath(place, 'lock'), work);
-}
 
 const holderOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session, agent });
 

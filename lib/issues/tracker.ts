@@ -1,3 +1,4 @@
+import { isMarkdown, listFolder } from '../files/paths.ts';
 import { type Contents, DELETED, hashFiles } from '../git/changes.ts';
 import { unlanded } from '../git/landing.ts';
 import { branchesNamed, currentBranch, resolveCommit } from '../git/refs.ts';
@@ -5,8 +6,9 @@ import type { Config } from './config.ts';
 import { type Claim, type Lease, readLeases, toClaim } from './leases.ts';
 import { loadStore } from './load.ts';
 import { type Issue, idKey } from './model.ts';
+import { idFromFile } from './parse.ts';
 import type { Store } from './store.ts';
-import { repoOf, type Workspace } from './workspace.ts';
+import { once, repoOf, type Workspace } from './workspace.ts';
 
 /** The state that the rules and the queue are asked about. Facts that cost a call to git are functions. */
 export interface Tracker {
@@ -15,6 +17,8 @@ export interface Tracker {
   now: number;
   /** By `idKey`. */
   claims: Map<string, Claim>;
+  /** The IDs of the registered sources, by `idKey`. */
+  sources(): Set<string>;
   /** Whether the work of a `done` issue is in the main checkout. */
   isHere(issue: Issue): boolean;
 }
@@ -95,7 +99,15 @@ export function readTracker(ws: Workspace, store = loadStore(ws.place)): Tracker
     if (!known.has(issue)) known.set(issue, isHere(ws, issue));
     return known.get(issue) === true;
   };
-  return { store, config, now, claims, isHere: remembered };
+  const sources = once(
+    () =>
+      new Set(
+        listFolder(`${place.store}/sources`)
+          .filter(isMarkdown)
+          .map((name) => idKey(idFromFile(name))),
+      ),
+  );
+  return { store, config, now, claims, sources, isHere: remembered };
 }
 
 export function claimOn(tracker: Tracker, issue: Issue): Claim | undefined {

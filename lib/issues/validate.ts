@@ -4,9 +4,11 @@ import { readConfigText, unknownSettings } from './config.ts';
 import { DECISIONS } from './decisions.ts';
 import { findCycles } from './graph.ts';
 import type { Issue } from './model.ts';
+import { qualityFindings } from './planning/quality.ts';
 import { loadRecords } from './records.ts';
-import { cycleProblem, ISSUE_RULES, RECORD_RULES } from './rules/at-rest.ts';
+import { cycleProblem, ISSUE_RULES, isCited, RECORD_RULES } from './rules/at-rest.ts';
 import { apply } from './rules/rule.ts';
+import { SOURCES } from './sources.ts';
 import { textOrNothing } from './store-files.ts';
 import { readTracker, type Tracker } from './tracker.ts';
 import { once, type Workspace } from './workspace.ts';
@@ -21,8 +23,18 @@ export function cycleFindings(tracker: Tracker, textOf: (issue: Issue) => string
   });
 }
 
-/** The rules over the files at rest. Errors come first. */
+/** Everything that `arm validate` says of the store. Errors come first. */
 export function validateStore(ws: Workspace, tracker = readTracker(ws)): Finding[] {
+  return [...storeFindings(ws, tracker), ...qualityFindings(ws, tracker)];
+}
+
+export function coverage(tracker: Tracker): { cited: number; total: number } {
+  const issues = tracker.store.issues.filter((issue) => issue.status !== 'cancelled');
+  return { cited: issues.filter((issue) => isCited(tracker, issue)).length, total: issues.length };
+}
+
+/** The rules over the files at rest, without the advice on planning. */
+export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const { place } = ws;
   const textOf = (issue: Issue): string => textOrNothing(place, issue.file) ?? '';
   const rules = [...ISSUE_RULES, ...RECORD_RULES];
@@ -36,6 +48,7 @@ export function validateStore(ws: Workspace, tracker = readTracker(ws)): Finding
     ...cycleFindings(tracker, textOf),
     ...[...tracker.claims.values()].flatMap((claim) => claim.dispute ?? []),
     ...loadRecords(place, DECISIONS).findings,
+    ...loadRecords(place, SOURCES).findings,
     ...unknownSettings(readConfigText(place)),
   ]);
 }

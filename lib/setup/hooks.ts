@@ -1,13 +1,13 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Client, HookEntry } from '../clients/client.ts';
-import { HOOK_MARK } from '../clients/hook.ts';
 import { ArmError, reading } from '../files/errors.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { shellWord } from '../files/phrase.ts';
 import { readText } from '../files/text.ts';
 import { readState, remove, writeState } from '../files/write.ts';
 import { fileKey, type Place, runPath } from '../issues/place.ts';
+import type { HookEntry, HookHost } from './hook-host.ts';
+import { HOOK_MARK } from './hook-host.ts';
 import { type HookGroup, withOurHooks, withoutOurHooks } from './settings.ts';
 import { removeStep, type Step, writeStep } from './steps.ts';
 
@@ -31,7 +31,7 @@ function sharedCommand(entry: HookEntry): string {
   return `f="${script}"; if [ -f "$f" ]; then exec node "$f" --shared; else exec arm hook ${entry} --shared; fi`;
 }
 
-export function hookGroups(client: Client, commandOf: (entry: HookEntry) => string): Record<string, HookGroup[]> {
+export function hookGroups(client: HookHost, commandOf: (entry: HookEntry) => string): Record<string, HookGroup[]> {
   const groups = Object.entries(client.hooks).map(([event, { entry, matcher }]) => [
     event,
     [{ ...(matcher && { matcher }), hooks: [{ type: 'command', command: commandOf(entry) }] }],
@@ -39,7 +39,7 @@ export function hookGroups(client: Client, commandOf: (entry: HookEntry) => stri
   return Object.fromEntries(groups);
 }
 
-export function installHooks(place: Place, client: Client, shared: boolean): Step[] {
+export function installHooks(place: Place, client: HookHost, shared: boolean): Step[] {
   const file = shared ? client.settings.shared : client.settings.local;
   const before = reading(file, () => readText(join(place.root, file))?.text);
   const after = reading(file, () =>

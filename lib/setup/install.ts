@@ -1,7 +1,6 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Client } from '../clients/client.ts';
-import { PACKAGE_ROOT } from '../files/packages.ts';
+import { template } from '../files/packages.ts';
 import type { Env } from '../files/shell.ts';
 import { HOME_SETTING } from '../git/checkout.ts';
 import { setSetting } from '../git/refs.ts';
@@ -11,16 +10,13 @@ import { CONFIG, ISSUES, type Place } from '../issues/place.ts';
 import { transact } from '../issues/settle.ts';
 import { workspaceAt } from '../issues/workspace.ts';
 import { excludeStep } from './exclude.ts';
+import type { HookHost } from './hook-host.ts';
 import { installHooks, removeHooks } from './hooks.ts';
 import { type Step, writeStep } from './steps.ts';
 
 export interface InitOptions {
-  client: Client;
+  client: HookHost;
   shared: boolean;
-}
-
-export function template(name: string): string {
-  return readFileSync(join(PACKAGE_ROOT, 'templates', name), 'utf8');
 }
 
 function storeSteps(place: Place, env: Env): Step[] {
@@ -47,7 +43,7 @@ export function planInit(place: Place, env: Env, { client, shared }: InitOptions
   ];
 }
 
-export function planUninstall(place: Place, clients: Client[]): Step[] {
+export function planUninstall(place: Place, clients: HookHost[]): Step[] {
   return clients.flatMap(({ settings }) => [
     ...[...new Set([settings.local, settings.shared])].flatMap((file) => removeHooks(place, file)),
     ...excludeStep(place, settings.local, false),

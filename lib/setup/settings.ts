@@ -1,7 +1,8 @@
-import { HOOK_MARK } from '../clients/hook.ts';
 import { ReadError } from '../files/errors.ts';
+import { isObject, parseJson } from '../files/json.ts';
 import { load } from '../files/packages.ts';
-import { lineAt, lineEnding } from '../files/text.ts';
+import { lineEnding } from '../files/text.ts';
+import { HOOK_MARK } from './hook-host.ts';
 
 export interface HookGroup {
   matcher?: string;
@@ -12,19 +13,11 @@ type Hooks = Record<string, HookGroup[]>;
 
 export const isOurs = (hook: HookGroup['hooks'][number]): boolean => String(hook?.command).includes(HOOK_MARK);
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** The hooks of a settings file. A file that the client would reject is refused, so it is never rewritten. */
 export function readHooks(text: string): Hooks {
   if (!text.trim()) return {};
-  const jsonc = load('jsonc-parser');
-  const errors: import('jsonc-parser').ParseError[] = [];
-  const settings: unknown = jsonc.parse(text, errors, { disallowComments: true });
   const fix = 'Mend the file, which was left as it is, and run the command again.';
-  const [error] = errors;
-  if (error)
-    throw new ReadError(`invalid JSON (${jsonc.printParseErrorCode(error.error)})`, fix, lineAt(text, error.offset));
+  const settings = parseJson(text, fix);
   const hooks = isObject(settings) ? (settings.hooks ?? {}) : undefined;
   if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', fix);
   for (const [event, groups] of Object.entries(hooks)) {

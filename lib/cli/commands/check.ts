@@ -1,5 +1,6 @@
 import { type Finding, findingsOf } from '../../files/errors.ts';
-import { validateStore } from '../../issues/validate.ts';
+import { readTracker } from '../../issues/tracker.ts';
+import { coverage, validateStore } from '../../issues/validate.ts';
 import { type Commands, command } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
 
@@ -19,13 +20,27 @@ export const commands: Commands = {
     },
     example: 'arm validate --ci',
     run({ ws, flags, env, json }) {
-      const findings = findingsOf(() => validateStore(ws()));
-      const result = findingsResult(findings, {
-        strict: flags.strict,
-        limit: flags.limit ?? (flags.ci ? '0' : undefined),
+      let cited: ReturnType<typeof coverage> | undefined;
+      const findings = findingsOf(() => {
+        const tracker = readTracker(ws());
+        cited = coverage(tracker);
+        return validateStore(ws(), tracker);
       });
+      const result = findingsResult(
+        findings,
+        {
+          strict: flags.strict,
+          limit: flags.limit ?? (flags.ci ? '0' : undefined),
+        },
+        { coverage: cited },
+      );
       const annotations = flags.ci && env.GITHUB_ACTIONS === 'true' && !json ? findings.map(annotation) : [];
-      return { ...result, text: [...annotations, result.text].join('\n') };
+      return {
+        ...result,
+        text: [...annotations, result.text, ...(cited ? [`COVERAGE: ${cited.cited}/${cited.total} cited`] : [])].join(
+          '\n',
+        ),
+      };
     },
   }),
 };

@@ -44,6 +44,7 @@ export const commands: Commands = {
       acceptance: { value: 'TEXT', many: true, help: 'A criterion in words' },
       run: { value: 'COMMAND', many: true, help: 'A criterion that Armature runs' },
       'blocked-by': { value: 'ID', many: true, help: 'An issue that must be finished first' },
+      source: { value: 'ID', many: true, help: 'A source that it cites' },
       body: { value: 'TEXT', help: 'A description in markdown' },
     },
     example:
@@ -56,6 +57,7 @@ export const commands: Commands = {
         scope: names(flags.scope),
         acceptance: criteria(flags.acceptance, flags.run),
         blocked_by: names(flags['blocked-by']),
+        sources: names(flags.source),
         body: flags.body,
       });
       const advice = `\nIt is a draft: missing ${missing.join(', ')}. ${contractFix(issue.id, missing)}, then \`arm transition ${issue.id} --to open\`.`;

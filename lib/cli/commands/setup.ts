@@ -4,9 +4,7 @@ import { initWorker, workerIdentity } from '../../issues/actor.ts';
 import { findPlace } from '../../issues/place.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
-import { type Commands, command, type Result } from '../command.ts';
-
-const DRY_RUN = { 'dry-run': { help: 'Say what would change, and change nothing' } } as const;
+import { type Commands, command, DRY_RUN_FLAG, type Result } from '../command.ts';
 
 function report(steps: Step[], dryRun: boolean, after: string, idle: string): Result {
   if (!dryRun) takeSteps(steps);
@@ -21,7 +19,7 @@ function report(steps: Step[], dryRun: boolean, after: string, idle: string): Re
 export const commands: Commands = {
   init: command({
     summary: 'Create the store and install the hooks; safe to run again',
-    flags: { shared: { help: 'Write hooks that can be committed, with no absolute path' }, ...DRY_RUN },
+    flags: { shared: { help: 'Write hooks that can be committed, with no absolute path' }, ...DRY_RUN_FLAG },
     example: 'arm init',
     run({ cwd, env, flags }) {
       const steps = planInit(findPlace(cwd), env, { client: claude, shared: flags.shared });
@@ -32,7 +30,7 @@ export const commands: Commands = {
 
   uninstall: command({
     summary: 'Remove the hooks; your issues and plans stay',
-    flags: DRY_RUN,
+    flags: DRY_RUN_FLAG,
     example: 'arm uninstall',
     run: ({ cwd, flags }) =>
       report(

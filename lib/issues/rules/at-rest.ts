@@ -1,6 +1,7 @@
-import { some } from '../../files/phrase.ts';
-import { commandsOf, type Issue, isDelivered, isFinished, missingContract, type Problem } from '../model.ts';
+import { shellWord, some } from '../../files/phrase.ts';
+import { commandsOf, type Issue, idKey, isDelivered, isFinished, missingContract, type Problem } from '../model.ts';
 import { isLeaf, isTaken } from '../store.ts';
+import type { Tracker } from '../tracker.ts';
 import type { IssueRule } from './rule.ts';
 
 export function cycleProblem(cycle: Issue[]): Problem {
@@ -18,6 +19,21 @@ export function cycleProblem(cycle: Issue[]): Problem {
       ? `Remove one link, such as with \`arm unlink --source ${source.id} --dep ${waits(source, at)}\`.`
       : `Change the \`parent\` of ${second?.id}.`,
   };
+}
+
+export function isCited(tracker: Tracker, issue: Issue): boolean {
+  return issue.citation_accepted !== undefined || (issue.sources ?? []).some((id) => tracker.sources().has(idKey(id)));
+}
+
+export function lacksCitation(tracker: Tracker, issue: Issue): boolean {
+  const { citations } = tracker.config;
+  const required = citations === 'always' || (citations === 'auto' && tracker.sources().size > 0);
+  return required && issue.status !== 'cancelled' && !isCited(tracker, issue);
+}
+
+export function citationFix(ids: string[]): string {
+  const issues = `--issue ${ids.slice(0, 20).join(' ')}`;
+  return `Run \`arm source-link ${issues} --source-id SOURCE\`, or \`arm accept-citation ${issues} --rationale TEXT\`.`;
 }
 
 export function contractFix(id: string, missing: string[]): string {
@@ -53,6 +69,16 @@ export const ISSUE_RULES: IssueRule[] = [
     },
   },
   {
+    id: 'unknown-source',
+    explanation: '`sources` names no registered source.',
+    *check({ id, sources = [] }, tracker) {
+      for (const source of sources.filter((name) => !tracker.sources().has(idKey(name)))) {
+        const fix = `Register it with \`arm sources add --id ${shellWord(source)} --url PATH\`, or take it out of \`sources\`.`;
+        yield { key: 'sources', message: `unknown source: ${source}, cited by ${id}`, fix };
+      }
+    },
+  },
+  {
     id: 'contract',
     explanation: 'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft it is a warning.',
     *check(issue, { store, config }) {
@@ -69,6 +95,15 @@ export const ISSUE_RULES: IssueRule[] = [
 
 /** What the completion gate leaves behind. They judge a file that was finished some other way. */
 export const RECORD_RULES: IssueRule[] = [
+  {
+    id: 'uncited',
+    explanation: 'An issue cites no source, where `citations` requires one.',
+    *check(issue, tracker) {
+      const exempt = tracker.config.citations === 'auto' && isFinished(issue);
+      if (exempt || !lacksCitation(tracker, issue)) return;
+      yield { key: 'id', message: `uncited node: ${issue.id}`, fix: citationFix([issue.id]) };
+    },
+  },
   {
     id: 'done-outcome',
     explanation: 'A finished leaf has no `outcome`.',

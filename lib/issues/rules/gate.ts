@@ -1,7 +1,8 @@
 import { clip, shellWord, some } from '../../files/phrase.ts';
 import { commandsOf, type Issue, idKey, isFinished, isVague } from '../model.ts';
-import { childrenOf, isContainer } from '../store.ts';
+import { childrenOf, isContainer, treeOf } from '../store.ts';
 import { claimOn, type Tracker } from '../tracker.ts';
+import { citationFix, lacksCitation } from './at-rest.ts';
 import type { Change, ChangeRule } from './rule.ts';
 
 /** A container that nobody worked on under a claim has no work of its own to judge. */
@@ -77,6 +78,16 @@ export const GATE_RULES: ChangeRule[] = [
       const add = stray.slice(0, 5).map((path) => `--add-scope ${shellWord(path)}`);
       const fix = `Undo those changes, or run \`arm amend ${change.after.issue.id} ${add.join(' ')} --reason TEXT\`.`;
       yield { key: 'scope', message: `changed outside the scope: ${some(stray, 10)}`, fix };
+    },
+  },
+  {
+    id: 'gate-citation',
+    explanation: 'Where citations are required, the issue and everything under it is cited.',
+    *check({ tracker, after: { issue } }) {
+      const ids = treeOf(tracker.store, issue)
+        .filter((each) => lacksCitation(tracker, each))
+        .map(({ id }) => id);
+      if (ids.length) yield { key: 'id', message: `uncited: ${some(ids, 20)}`, fix: citationFix(ids) };
     },
   },
   {

@@ -1,0 +1,191 @@
+import { join } from 'node:path';
+import type { Finding } from '../files/errors.ts';
+import { breakAbandoned, isAbandoned } from '../files/lock.ts';
+import { listFolder } from '../files/paths.ts';
+import { formatDuration, shellWord } from '../files/phrase.ts';
+import { recentCommits } from '../git/history.ts';
+import { displayName } from '../issues/actor.ts';
+import { DECISIONS } from '../issues/decisions.ts';
+import { dropLease, readLeases } from '../issues/leases.ts';
+import { type Issue, isFinished } from '../issues/model.ts';
+import { STORE } from '../issues/place.ts';
+import { loadRecords } from '../issues/records.ts';
+import { transact } from '../issues/settle.ts';
+import { findIssue, isLeaf, isTaken } from '../issues/store.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import { notLanded, readTracker, type Tracker } from '../issues/tracker.ts';
+import { moveIn } from '../issues/transition.ts';
+import { errorsFirst, storeFindings } from '../issues/validate.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/worktrees.ts';
+import { hookFaults, settingsFaults } from '../setup/health.ts';
+import type { HookHost } from '../setup/hook-host.ts';
+
+/** A finding, with the repair for it if that can lose nothing. */
+export interface Ailment extends Finding {
+  repair?: () => void;
+}
+
+interface HealthCheck {
+  id: string;
+  severity: Finding['severity'];
+  explanation: string;
+  check(ws: Workspace, tracker: Tracker, clients: HookHost[]): Iterable<Omit<Ailment, 'severity' | 'rule' | 'line'>>;
+}
+
+const RECENT_COMMITS = 500;
+
+export const HEALTH_CHECKS: HealthCheck[] = [
+  {
+    id: 'unfinished-commit',
+    severity: 'warning',
+    explanation: `One of the last ${RECENT_COMMITS} commits names an unfinished leaf in its subject.`,
+    *check(ws, { store }) {
+      const named = new Set<Issue>();
+      for (const commit of ws.place.checkout ? recentCommits(repoOf(ws), RECENT_COMMITS, STORE) : []) {
+        for (const { 0: word, index } of commit.subject.matchAll(/[\p{L}\p{N}](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}])?/gu)) {
+          const issue = findIssue(store, word);
+          // An ID that is an ordinary word or number counts only in brackets or after `#`.
+          const marked = /[([#]/.test(commit.subject[index - 1] ?? '') || /^(?=.*\p{L})(?=.*[\d-])/u.test(word);
+          if (issue?.id !== word || !marked || named.has(issue) || isFinished(issue) || !isLeaf(store, issue)) continue;
+          named.add(issue);
+          const fix = `If the work is finished, claim it and run \`arm transition ${word} --to done --outcome TEXT\`.`;
+          yield { file: issue.file, message: `commit ${commit.id} names ${word}, which is ${issue.status}`, fix };
+        }
+      }
+    },
+  },
+  {
+    id: 'expired-claim',
+    severity: 'warning',
+    explanation: 'A claim has expired.',
+    *check(_, { claims, now }) {
+      for (const claim of [...claims.values()].filter(({ live }) => !live)) {
+        const age = claim.since ? `expired ${formatDuration(now - claim.expires)} ago` : 'has expired';
+        const message = `the claim of ${displayName(claim) || 'nobody'} on ${claim.id} ${age}`;
+        yield {
+          file: claim.file,
+          message,
+          fix: `Take it over with \`arm claim ${claim.id}\`, then finish or release it.`,
+        };
+      }
+    },
+  },
+  {
+    id: 'orphan-lease',
+    severity: 'warning',
+    explanation: 'A lease is for an issue that does not exist. `--fix` drops it.',
+    *check({ place }, { store }) {
+      for (const { id, file } of (readLeases(place) ?? []).filter(
+        (lease) => !lease.dispute && !isTaken(store, lease.id),
+      )) {
+        const repair = (): void => withStoreLock(place, () => dropLease(place, id));
+        yield { file, message: `there is a lease for the unknown issue ${id}`, fix: 'Run `arm doctor --fix`.', repair };
+      }
+    },
+  },
+  {
+    id: 'orphan-decision',
+    severity: 'warning',
+    explanation: 'A decision is for an issue that does not exist.',
+    *check({ place }, { store }) {
+      for (const { id, issue, file } of loadRecords(place, DECISIONS).records) {
+        if (!issue || isTaken(store, issue)) continue;
+        yield {
+          file,
+          message: `decision ${id} is for the unknown issue ${issue}`,
+          fix: 'Correct `issue`, or remove that key.',
+        };
+      }
+    },
+  },
+  {
+    id: 'landed',
+    severity: 'warning',
+    explanation: 'The work of a `done` issue has landed. `--fix` marks it `merged`.',
+    *check(ws, { store }) {
+      for (const issue of store.issues) {
+        if (issue.status !== 'done' || !issue.delivered?.length || notLanded(ws, issue).length) continue;
+        const repair = (): void => void transact(ws, (tracker) => moveIn(ws, tracker, issue.id, 'merged'));
+        yield {
+          file: issue.file,
+          message: `${issue.id} is done and has landed`,
+          fix: `Run \`arm merged ${issue.id}\`.`,
+          repair,
+        };
+      }
+    },
+  },
+  {
+    id: 'stale-lock',
+    severity: 'warning',
+    explanation: 'A lock outlived its process. `--fix` removes it, and so does the next process that needs it.',
+    *check({ place }) {
+      for (const name of listFolder(place.run).filter((each) => /(^|\.)lock$/.test(each))) {
+        const path = join(place.run, name);
+        if (!isAbandoned(path)) continue;
+        const repair = (): void => breakAbandoned(path);
+        yield {
+          file: `${STORE}/run/${name}`,
+          message: 'a stale lock: its process has ended',
+          fix: 'Run `arm doctor --fix`.',
+          repair,
+        };
+      }
+    },
+  },
+  {
+    id: 'leftover-worktree',
+    severity: 'warning',
+    explanation: 'A merged or cancelled issue still has a worktree. `--fix` removes it if all in it has landed.',
+    *check(ws, tracker) {
+      for (const worktree of taskWorktrees(ws, tracker)) {
+        const { issue, dir, missing } = worktree;
+        if (!missing && issue.status !== 'merged' && issue.status !== 'cancelled') continue;
+        const kept = reasonToKeep(ws, tracker, worktree);
+        yield {
+          file: issue.file,
+          message: `the worktree ${dir} of ${issue.id} is left over${kept ? `, and is kept because ${kept}` : ''}`,
+          fix: kept
+            ? `Save what you need, then run \`git worktree remove ${shellWord(dir)}\`.`
+            : 'Run `arm doctor --fix`.',
+          repair: kept ? undefined : () => removeTaskWorktree(ws, worktree),
+        };
+      }
+    },
+  },
+  {
+    id: 'hooks',
+    severity: 'warning',
+    explanation: 'Hooks are missing, switched off, or point at nothing. `--fix` repairs an install that is there.',
+    check: (ws, _, clients) => hookFaults(ws.place, clients),
+  },
+  {
+    id: 'settings',
+    severity: 'error',
+    explanation: 'The client would reject a settings file, and with it every hook in that file.',
+    check: (ws, _, clients) => clients.flatMap((client) => settingsFaults(ws.place, client)),
+  },
+];
+
+export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): Ailment[] {
+  const ailments = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
+    [...check(ws, tracker, clients)].map((found) => ({ severity, rule: id, line: 1, ...found })),
+  );
+  return errorsFirst([...storeFindings(ws, tracker).filter(({ severity }) => severity === 'error'), ...ailments]);
+}
+
+/** Repairs until nothing more can be, since one repair can allow the next. Returns what was repaired. */
+export function heal(ws: Workspace, clients: HookHost[], rules?: string[]): Finding[] {
+  const fixed = new Map<string, Finding>();
+  for (let before = -1; before < fixed.size; ) {
+    before = fixed.size;
+    for (const { repair, ...finding } of diagnose(ws, clients)) {
+      const key = finding.file + finding.message;
+      if (!repair || fixed.has(key) || (rules && !rules.includes(finding.rule))) continue;
+      repair();
+      fixed.set(key, finding);
+    }
+  }
+  return [...fixed.values()];
+}

@@ -1,0 +1,97 @@
+import { ArmError } from '../files/errors.ts';
+import { oneLine, some } from '../files/phrase.ts';
+import { runCommand, tail } from '../files/shell.ts';
+import { currentBranch, getSetting } from '../git/refs.ts';
+import { remoteGit } from '../git/remote.ts';
+import { uncommitted } from '../git/worktrees.ts';
+import { decisionsInForce } from '../issues/decisions.ts';
+import { loadStore } from '../issues/load.ts';
+import { type Issue, isDelivered, isFinished } from '../issues/model.ts';
+import { STORE } from '../issues/place.ts';
+import { getIssue, isContainer, treeOf } from '../issues/store.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+
+export interface PullRequest {
+  title: string;
+  body: string;
+  warnings: string[];
+}
+
+function taskLine(issue: Issue): string {
+  const { id, title, status, outcome, reason, forced } = issue;
+  const result = isDelivered(issue) ? (outcome ?? status) : `${status}${reason ? ` (${reason})` : ''}`;
+  return oneLine(`- **${id}** ${title}: ${result}${forced ? ` (forced: ${forced})` : ''}`);
+}
+
+export function draftPullRequest(ws: Workspace, id: string): PullRequest {
+  const store = loadStore(ws.place);
+  const story = getIssue(store, id);
+  const tree = treeOf(store, story);
+  const tasks = tree.filter((issue) => !isContainer(store, issue));
+  const decisions = decisionsInForce(ws.place).filter((decision) => tree.some((issue) => issue.id === decision.issue));
+  const list = (heading: string, lines: string[]): string =>
+    lines.length ? `## ${heading}\n\n${lines.join('\n')}` : '';
+  const body = [
+    tasks.includes(story) ? story.dod : (story.outcome ?? story.dod),
+    list('Tasks', tasks.map(taskLine)),
+    list(
+      'Decisions',
+      decisions.map(({ topic, choice, rationale }) =>
+        oneLine(`- ${topic}: ${choice}${rationale ? ` (${rationale})` : ''}`),
+      ),
+    ),
+    list(
+      'Verified',
+      [...new Set(tree.flatMap(({ verified = [] }) => verified))].map((command) => `- \`${oneLine(command)}\``),
+    ),
+  ];
+  const unfinished = tasks.filter((issue) => !isFinished(issue)).map((issue) => issue.id);
+  const pending = ws.place.checkout ? uncommitted(repoOf(ws, ws.place.root), [STORE]) : [];
+  return {
+    title: `${story.type === 'bug' ? 'fix' : 'feat'}(${story.id}): ${oneLine(story.title)}`,
+    body: body.filter(Boolean).join('\n\n'),
+    warnings: [
+      ...(unfinished.length ? [`not finished: ${some(unfinished)}`] : []),
+      ...(pending.length
+        ? [`uncommitted tracker changes would be left out: ${some(pending)}. Run \`git add ${STORE} && git commit\`.`]
+        : []),
+    ],
+  };
+}
+
+/** Pushes the current branch and calls `gh`. Returns what `gh` prints, which is the address. */
+export async function openPullRequest(ws: Workspace, { title, body }: PullRequest, base?: string): Promise<string> {
+  const repo = repoOf(ws);
+  const branch = currentBranch(repo);
+  if (!branch || ws.config.protected_branches.includes(branch)) {
+    throw new ArmError(
+      'refused',
+      `A pull request cannot be opened from ${branch ?? 'a detached head'}`,
+      'Run `git switch -c BRANCH` first.',
+    );
+  }
+  const remote = getSetting(repo, `branch.${branch}.pushRemote`) ?? getSetting(repo, 'remote.pushDefault') ?? 'origin';
+  const push = remoteGit(repo, ['push', '--set-upstream', '--', remote, `refs/heads/${branch}`]);
+  if (!push.ok)
+    throw new ArmError('refused', `The push failed: ${push.stderr}`, 'Mend that, then run the command again.');
+  const args = [
+    'gh',
+    'pr',
+    'create',
+    '--title',
+    title,
+    '--body',
+    body,
+    '--head',
+    branch,
+    ...(base ? ['--base', base] : []),
+  ];
+  const run = await runCommand(args, { cwd: repo.dir, env: { ...ws.env, GH_PROMPT_DISABLED: '1' }, timeout: 120_000 });
+  if (run.ok) return run.stdout.trim();
+  const message = `${branch} was pushed, but \`gh pr create\` failed (${run.ending}) ${tail(run.output)}`;
+  throw new ArmError(
+    'refused',
+    message.trim(),
+    'Install `gh` and run `gh auth login`, or paste the text that `arm pr` prints.',
+  );
+}

@@ -1,0 +1,78 @@
+import { auditStory } from '../../audit/audit.ts';
+import { diagnose, heal } from '../../audit/doctor.ts';
+import { draftPullRequest, openPullRequest } from '../../audit/pull-request.ts';
+import { claude } from '../../clients/claude.ts';
+import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
+import { type Commands, command, ISSUE_FLAG, issueOf } from '../command.ts';
+import { findingsResult, LIMIT_FLAG } from '../present.ts';
+
+export const commands: Commands = {
+  doctor: command({
+    summary: 'Check the store, git and the hooks against each other',
+    flags: {
+      strict: { help: 'Fail on warnings too' },
+      fix: { help: 'Repair what can be repaired without losing anything' },
+      ...LIMIT_FLAG,
+    },
+    example: 'arm doctor --fix',
+    run({ ws, flags }) {
+      let fixed: Finding[] = [];
+      const findings = findingsOf(() => {
+        if (flags.fix) fixed = heal(ws(), [claude]);
+        return diagnose(ws(), [claude]);
+      });
+      const result = findingsResult(findings, flags, { fixed });
+      return {
+        ...result,
+        text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text].join('\n'),
+      };
+    },
+  }),
+
+  audit: command({
+    summary: 'Prove that a story is finished: citations, sources, outcomes, overlap and health',
+    args: 'STORY',
+    flags: ISSUE_FLAG,
+    example: 'arm audit AUTH',
+    run(call) {
+      const audit = auditStory(call.ws(), issueOf(call));
+      const checks = audit.checks.flatMap(({ name, passed, findings }) => [
+        `${passed ? 'PASS' : 'FAIL'} ${name}`,
+        ...findings.map((each) => formatFinding(each).replace(/^/gm, '  ')),
+      ]);
+      const review = audit.review.flatMap(({ id, outcome, acceptance }) => [
+        `  ${id}: ${outcome}`,
+        ...acceptance.map((text) => `    - ${text}`),
+      ]);
+      const lines = [
+        ...checks,
+        ...(review.length ? ['Criteria in words, to read against each outcome:', ...review] : []),
+      ];
+      return {
+        json: audit,
+        text: [...lines, `${audit.id} ${audit.passed ? 'passes' : 'does not pass'} the audit.`].join('\n'),
+        exit: audit.passed ? 0 : 1,
+      };
+    },
+  }),
+
+  pr: command({
+    summary: "Print a pull request's title and body for a story",
+    args: 'STORY',
+    flags: {
+      ...ISSUE_FLAG,
+      open: { help: 'Push the branch and open it with `gh pr create`' },
+      base: { value: 'BRANCH', help: 'With --open: the branch to merge into' },
+    },
+    example: 'arm pr AUTH --open',
+    async run(call) {
+      const request = draftPullRequest(call.ws(), issueOf(call));
+      const url = call.flags.open ? await openPullRequest(call.ws(), request, call.flags.base) : undefined;
+      return {
+        json: { ...request, url },
+        text: url || `${request.title}\n\n${request.body}`,
+        warnings: request.warnings,
+      };
+    },
+  }),
+};

@@ -1,0 +1,155 @@
+import { template } from '../../files/packages.ts';
+import { count, some } from '../../files/phrase.ts';
+import { renderBrief, renderDispatch } from '../../issues/brief.ts';
+import { applyPlan, revertPlan } from '../../issues/planning/decompose.ts';
+import { promoteTree } from '../../issues/planning/promote.ts';
+import { rescope } from '../../issues/planning/scope-moves.ts';
+import { getSource } from '../../issues/sources.ts';
+import { readTracker } from '../../issues/tracker.ts';
+import type { Workspace } from '../../issues/workspace.ts';
+import {
+  type Commands,
+  command,
+  DRY_RUN_FLAG,
+  ISSUE_FLAG,
+  issueOf,
+  needed,
+  type Result,
+  usage,
+  wholeNumber,
+} from '../command.ts';
+import { readNamed } from '../input.ts';
+import { bounded } from '../present.ts';
+
+const MAX_PLAN_BYTES = 32 * 1024 * 1024;
+const PLAN_FLAG = { plan: { value: 'FILE', help: 'The decomposition as JSON; - for standard input' } } as const;
+
+function rescoped(ws: Workspace, from: string, to?: string): Result {
+  const result = rescope(ws, from, to);
+  const { changed, drafted, refused } = result;
+  const lines = [
+    changed.length || refused.length
+      ? `Changed the scope of ${some(changed, 50) || 'no issue'}.`
+      : `No unfinished issue has ${from} in its scope.`,
+    ...(drafted.length ? [`Left with no scope, and drafts again: ${some(drafted, 50)}.`] : []),
+    ...refused.map(({ id, reason }) => `${id} is unchanged: ${reason}`),
+  ];
+  return { json: result, text: lines.join('\n'), exit: refused.length ? 1 : 0 };
+}
+
+export const commands: Commands = {
+  'decompose-apply': command({
+    summary: 'Add the issues of a decomposition as drafts: all of them, or none',
+    flags: {
+      ...PLAN_FLAG,
+      source: { value: 'ID', help: 'The source cited by every issue that names none' },
+      ...DRY_RUN_FLAG,
+      apply: { help: 'Write the issues, which is the default' },
+      example: { help: 'Print an example decomposition' },
+      schema: { help: 'Print its JSON Schema' },
+    },
+    example: 'arm decompose-apply --plan plan.json --source login-spec',
+    run({ ws, cwd, flags }) {
+      if (flags.example || flags.schema) {
+        const text = template(`decomposition.${flags.schema ? 'schema' : 'example'}.json`).trimEnd();
+        return { json: JSON.parse(text), text };
+      }
+      const dryRun = flags['dry-run'];
+      if (dryRun && flags.apply) usage('--dry-run and --apply exclude each other', 'Give one of them.');
+      const input = readNamed(cwd, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES);
+      const applied = applyPlan(ws(), input, {
+        dryRun,
+        source: flags.source && getSource(ws().place, flags.source).id,
+      });
+      const { created, unchanged, incomplete } = applied;
+      const { shown, rest } = bounded(incomplete, undefined);
+      const lines = [
+        `${dryRun ? 'Would create' : 'Created'} ${count(created.length, 'draft')}${created.length ? `: ${some(created, 50)}` : '.'}`,
+        ...(unchanged.length ? [`${unchanged.length} already there, unchanged.`] : []),
+        ...shown.map(({ id, missing }) => `${id} is incomplete: missing ${missing.join(', ')}`),
+        ...(rest.length ? ['`arm validate --limit 0` lists the other incomplete ones.'] : []),
+        ...(created.length && !dryRun ? ['Next: `arm validate`, then `arm dag-transition --issue ROOT`.'] : []),
+      ];
+      return { json: { ...applied, dry_run: dryRun }, text: lines.join('\n') };
+    },
+  }),
+
+  'decompose-revert': command({
+    summary: "Delete a decomposition's drafts that nobody has touched",
+    flags: { ...PLAN_FLAG, ...DRY_RUN_FLAG },
+    example: 'arm decompose-revert --plan plan.json',
+    run({ ws, cwd, flags }) {
+      const result = revertPlan(
+        ws(),
+        readNamed(cwd, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES),
+        flags['dry-run'],
+      );
+      const removed = `${flags['dry-run'] ? 'Would remove' : 'Removed'} ${some(result.removed, 50) || 'nothing'}.`;
+      return {
+        json: result,
+        text: [removed, ...result.kept.map(({ id, reason }) => `Kept ${id}: ${reason}.`)].join('\n'),
+      };
+    },
+  }),
+
+  'dag-transition': command({
+    summary: 'Open every draft of a tree, or say what stops it',
+    args: 'ID',
+    flags: ISSUE_FLAG,
+    example: 'arm dag-transition --issue AUTH',
+    run(call) {
+      const result = promoteTree(call.ws(), issueOf(call));
+      const warnings = result.waiting.map(
+        (id) => `nothing here is ready while ${id} is a draft: run \`arm transition ${id} --to open\``,
+      );
+      return {
+        json: result,
+        text: result.promoted.length ? `Opened ${some(result.promoted, 50)}.` : 'The tree has no draft.',
+        warnings,
+      };
+    },
+  }),
+
+  'scope-rename': command({
+    summary: 'Follow a renamed file or folder in the scope of every unfinished issue',
+    args: 'OLD NEW',
+    flags: {},
+    example: 'arm scope-rename src/login src/auth',
+    run: ({ ws, args }) => rescoped(ws(), needed(args[0], 'OLD'), needed(args[1], 'NEW')),
+  }),
+
+  'scope-delete': command({
+    summary: 'Take a deleted file or folder out of the scope of every unfinished issue',
+    args: 'PATH',
+    flags: {},
+    example: 'arm scope-delete src/legacy.ts',
+    run: ({ ws, args }) => rescoped(ws(), needed(args[0], 'PATH')),
+  }),
+
+  'render-context': command({
+    summary: "Print a worker's brief: the contract and all that bears on it",
+    args: 'ID',
+    flags: {
+      ...ISSUE_FLAG,
+      budget: { value: 'TOKENS', help: 'At four characters a token: 4000 by default, 0 for no limit' },
+      dispatch: { help: 'Wrap it as a complete prompt for a worker whose issue is claimed for it' },
+      slot: { value: 'NAME', help: "With --dispatch: the label of the worker's log entries" },
+    },
+    example: 'arm render-context AUTH-T2 --dispatch --slot left',
+    run(call) {
+      const id = issueOf(call);
+      const ws = call.ws();
+      const tokens = wholeNumber(call.flags.budget, '--budget', 4000) || Number.POSITIVE_INFINITY;
+      const tracker = readTracker(ws);
+      const brief = call.flags.dispatch
+        ? renderDispatch(ws, tracker, id, { tokens, slot: call.flags.slot })
+        : renderBrief(ws, tracker, id, tokens);
+      const unclaimed = 'claimed' in brief && !brief.claimed;
+      return {
+        json: brief,
+        text: brief.text,
+        warnings: unclaimed ? [`${id} is not claimed yet: run \`arm claim ${id} --for WORKER\``] : [],
+      };
+    },
+  }),
+};

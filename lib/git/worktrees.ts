@@ -1,0 +1,37 @@
+import { realPath } from '../files/paths.ts';
+import { entries, git, type Repo } from './run.ts';
+
+export interface Worktree {
+  dir: string;
+  branch?: string;
+  /** Git still lists it, but its folder is gone. */
+  missing: boolean;
+  locked: boolean;
+}
+
+export function listWorktrees(repo: Repo): Worktree[] {
+  return git(repo, ['worktree', 'list', '--porcelain'])
+    .split('\n\n')
+    .flatMap((block) => {
+      const dir = /^worktree (.*)$/m.exec(block)?.[1];
+      const branch = /^branch refs\/heads\/(.*)$/m.exec(block)?.[1];
+      return dir
+        ? { dir: realPath(dir), branch, missing: /^prunable/m.test(block), locked: /^locked/m.test(block) }
+        : [];
+    });
+}
+
+/** The paths with uncommitted changes, untracked files included. */
+export function uncommitted(repo: Repo, pathspecs: string[] = []): string[] {
+  const status = git(repo, ['status', '--porcelain', '--no-renames', '-z', '-uall', '--', ...pathspecs]);
+  return entries(status).map((entry) => entry.slice(3));
+}
+
+/** Git itself refuses if there are uncommitted changes, unless `force` is set. */
+export function removeWorktree(repo: Repo, dir: string, force = false): void {
+  git(repo, ['worktree', 'remove', ...(force ? ['--force', '--force'] : []), '--', dir]);
+}
+
+export function deleteBranch(repo: Repo, branch: string): void {
+  git(repo, ['branch', '-q', '-D', '--', branch]);
+}

@@ -1,0 +1,199 @@
+import { type Finding, reading, refusal } from '../../files/errors.ts';
+import { parseDocument } from '../../files/frontmatter.ts';
+import { jsonLines, parseJson } from '../../files/json.ts';
+import { checkSize, toLf } from '../../files/text.ts';
+import { writeBatch } from '../batch.ts';
+import { appendLog, readBody } from '../body.ts';
+import { issueText } from '../change.ts';
+import { issueFile, renderIssue } from '../create.ts';
+import { findCycles } from '../graph.ts';
+import { type Issue, idKey, missingContract } from '../model.ts';
+import { parseIssue } from '../parse.ts';
+import { cycleProblem, ISSUE_RULES } from '../rules/at-rest.ts';
+import { differs } from '../rules/rule.ts';
+import { transact } from '../settle.ts';
+import { findIssue, isLeaf, isTaken, withIssues } from '../store.ts';
+import type { Tracker } from '../tracker.ts';
+import type { Workspace } from '../workspace.ts';
+import { type PlannedIssue, type PlanProblem, readPlanFile } from './plan-file.ts';
+
+/** A decomposition's JSON, and what to call it in messages. */
+export interface PlanInput {
+  name: string;
+  text: string;
+}
+
+export interface Applied {
+  created: string[];
+  unchanged: string[];
+  incomplete: { id: string; missing: string[] }[];
+}
+
+interface Draft extends PlannedIssue {
+  text: string;
+  parsed: Issue;
+}
+
+function draft(planned: PlannedIssue, source?: string): Draft {
+  const { id, sources = [] } = planned.issue;
+  const text = renderIssue(
+    id,
+    'draft',
+    { ...planned.issue, sources: sources.length || !source ? sources : [source] },
+    planned.extra,
+  );
+  return reading(issueFile(id), () => {
+    checkSize(Buffer.byteLength(text));
+    return { ...planned, text, parsed: parseIssue(text, issueFile(id)) };
+  });
+}
+
+function refuseAll({ name, text }: PlanInput, problems: PlanProblem[]): void {
+  if (!problems.length) return;
+  const lineOf = jsonLines(text);
+  const findings = problems.map(({ path, rule, message, fix }): Finding => {
+    const place = path
+      .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
+      .join('')
+      .replace(/^\./, '');
+    return {
+      severity: 'error',
+      rule,
+      file: name,
+      line: lineOf(path),
+      message: place ? `${place}: ${message}` : message,
+      fix,
+    };
+  });
+  throw refusal(findings.sort((a, b) => a.line - b.line));
+}
+
+/** Links, citations and text that were added since are no difference. */
+function differences(ws: Workspace, { parsed, text, extra }: Draft, existing: Issue): string[] {
+  const [planned, stored] = [parseDocument(text), parseDocument(issueText(ws, existing))];
+  const exact = (['title', 'type', 'priority', 'parent', 'dod', 'scope', 'acceptance'] as const).filter((key) =>
+    differs(parsed[key], existing[key]),
+  );
+  const lists = (['blocked_by', 'sources'] as const).filter((key) =>
+    parsed[key]?.some((id) => !existing[key]?.includes(id)),
+  );
+  const others = Object.keys(extra).filter((key) => differs(planned.fields[key], stored.fields[key]));
+  const unticked = (body: string): string =>
+    toLf(body)
+      .replace(/\[[xX]\]/g, '[ ]')
+      .trim();
+  return [...exact, ...lists, ...others, ...(unticked(stored.body).includes(unticked(planned.body)) ? [] : ['notes'])];
+}
+
+function clashes(ws: Workspace, { store }: Tracker, drafts: Draft[]): PlanProblem[] {
+  const seen = new Set<string>();
+  return drafts.flatMap((each) => {
+    const { id } = each.parsed;
+    const clash = (message: string, fix: string): PlanProblem => ({
+      path: [...each.path, 'id'],
+      rule: 'duplicate-id',
+      message,
+      fix,
+    });
+    if (seen.has(idKey(id))) return clash(`${id} is in the plan twice`, 'Give each issue its own ID.');
+    seen.add(idKey(id));
+    const existing = findIssue(store, id);
+    if (!existing)
+      return isTaken(store, id) ? clash(`${id} is taken by a file that cannot be read`, 'See `arm validate`.') : [];
+    const keys = differences(ws, each, existing);
+    return keys.length
+      ? clash(
+          `${id} exists with different content: ${keys.join(', ')}`,
+          `Pick another ID, or change it with \`arm amend ${id}\`.`,
+        )
+      : [];
+  });
+}
+
+/** The same rules as for any file, asked of the store as it would be. */
+function faults(after: Tracker, fresh: Draft[]): PlanProblem[] {
+  const problems = fresh.flatMap(({ path, parsed }) =>
+    ISSUE_RULES.flatMap((rule) =>
+      [...rule.check(parsed, after)]
+        .filter(({ severity }) => severity !== 'warning')
+        .map(({ key = 'id', message, fix }) => ({ path: [...path, key], rule: rule.id, message, fix })),
+    ),
+  );
+  const paths = new Map(fresh.map(({ parsed, path }) => [parsed, path]));
+  for (const cycle of findCycles(after.store)) {
+    const path = cycle.map((issue) => paths.get(issue)).find(Boolean);
+    const fix = 'Take one of these links out of the plan.';
+    if (path)
+      problems.push({ path: [...path, 'blocked_by'], rule: 'cycle', message: cycleProblem(cycle).message, fix });
+  }
+  return problems;
+}
+
+/** Adds a plan's issues as drafts: all of them, or none. `source` is cited by those that name none. */
+export function applyPlan(
+  ws: Workspace,
+  input: PlanInput,
+  options: { source?: string; dryRun?: boolean } = {},
+): Applied {
+  const { planned, problems } = readPlanFile(reading(input.name, () => parseJson(input.text)));
+  const drafts = planned.map((each) => draft(each, options.source));
+  return transact(ws, (tracker) => {
+    const isNew = ({ parsed }: Draft): boolean => !isTaken(tracker.store, parsed.id);
+    const firsts = new Map(drafts.toReversed().map((each) => [idKey(each.parsed.id), each]));
+    const fresh = drafts.filter((each) => isNew(each) && firsts.get(idKey(each.parsed.id)) === each);
+    const store = withIssues(
+      tracker.store,
+      fresh.map(({ parsed }) => parsed),
+    );
+    refuseAll(input, [...problems, ...clashes(ws, tracker, drafts), ...faults({ ...tracker, store }, fresh)]);
+    const create = fresh.map(({ parsed, text }): [string, string] => [
+      parsed.file,
+      appendLog(text, ws.actor(), ws.now(), 'created'),
+    ]);
+    if (!options.dryRun) writeBatch(ws.place, { create, remove: [] });
+    const leaves = drafts.map(({ parsed }) => parsed).filter((issue) => isLeaf(store, issue));
+    return {
+      created: fresh.map(({ parsed }) => parsed.id),
+      unchanged: drafts.filter((each) => !isNew(each)).map(({ parsed }) => parsed.id),
+      incomplete: leaves
+        .map((issue) => ({ id: issue.id, missing: missingContract(issue, ws.config.require) }))
+        .filter(({ missing }) => missing.length),
+    };
+  });
+}
+
+function isUntouched(ws: Workspace, planned: PlannedIssue, issue: Issue): boolean {
+  const text = toLf(issueText(ws, issue));
+  const [created] = readBody(parseDocument(text)).rawLog;
+  return text === `${draft(planned, issue.sources?.[0]).text}\n## Log\n${created?.[0]}\n`;
+}
+
+/** Deletes the plan's drafts that nobody has touched, and that nothing else needs. */
+export function revertPlan(
+  ws: Workspace,
+  input: PlanInput,
+  dryRun = false,
+): { removed: string[]; kept: { id: string; reason: string }[] } {
+  const { planned, problems } = readPlanFile(reading(input.name, () => parseJson(input.text)));
+  refuseAll(input, problems);
+  return transact(ws, ({ store }) => {
+    const going = new Set<Issue>();
+    const kept: { id: string; reason: string }[] = [];
+    for (const each of planned) {
+      const issue = findIssue(store, each.issue.id);
+      if (issue && isUntouched(ws, each, issue)) going.add(issue);
+      else if (issue)
+        kept.push({ id: issue.id, reason: issue.status === 'draft' ? 'it was changed' : `it is ${issue.status}` });
+    }
+    const staying = store.issues.filter((issue) => !going.has(issue));
+    for (const { id, parent, blocked_by } of staying) {
+      for (const needed of [parent, ...blocked_by].map((other) => findIssue(store, other))) {
+        if (!needed || !going.delete(needed)) continue;
+        kept.push({ id: needed.id, reason: `${id} refers to it` });
+        staying.push(needed);
+      }
+    }
+    if (!dryRun) writeBatch(ws.place, { create: [], remove: [...going].map(({ file }) => file) });
+    return { removed: [...going].map(({ id }) => id), kept };
+  });
+}

@@ -1,0 +1,100 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { explain } from '../files/errors.ts';
+import { isObject, type JsonObject, parseJson } from '../files/json.ts';
+import { readText } from '../files/text.ts';
+import type { Place } from '../issues/place.ts';
+import type { HookHost } from './hook-host.ts';
+import { installHooks } from './hooks.ts';
+import { ourHooks, readHooks } from './settings.ts';
+import { takeSteps } from './steps.ts';
+
+interface Fault {
+  file: string;
+  message: string;
+  fix: string;
+  repair?: () => void;
+}
+
+const filesOf = ({ settings }: HookHost): string[] => [...new Set([settings.local, settings.shared])];
+const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+function shapeFaults(text: string): string[] {
+  const groups = Object.values(readHooks(text)).flat();
+  const { permissions = {}, env = {} } = parseJson(text) as JsonObject;
+  const lists = isObject(permissions)
+    ? ['allow', 'deny', 'ask'].filter((key) => key in permissions && !isTextList(permissions[key]))
+    : [];
+  const badHook = (hook: unknown): boolean =>
+    !isObject(hook) ||
+    typeof hook.type !== 'string' ||
+    (hook.type === 'command' && typeof hook.command !== 'string') ||
+    typeof (hook.timeout ?? 0) !== 'number';
+  return [
+    ...Object.entries({ permissions, env }).flatMap(([key, value]) =>
+      isObject(value) ? [] : `\`${key}\` must be an object`,
+    ),
+    ...lists.map((key) => `\`permissions.${key}\` must be a list of strings`),
+    ...(groups.some(({ matcher = '' }) => typeof matcher !== 'string') ? ["a hook's `matcher` must be a string"] : []),
+    ...(groups.some(({ hooks }) => hooks.some(badHook))
+      ? ['each hook needs a `type` and a `command`, and a `timeout` is a number']
+      : []),
+  ];
+}
+
+export function settingsFaults({ root }: Place, client: HookHost): Fault[] {
+  return filesOf(client).flatMap((file) => {
+    let causes: string[];
+    try {
+      const text = readText(join(root, file))?.text ?? '';
+      causes = text.trim() ? shapeFaults(text) : [];
+    } catch (error) {
+      causes = [explain(error).message];
+    }
+    return causes.map((cause) => ({
+      file,
+      message: `${client.title} would reject these settings: ${cause}`,
+      fix: 'Mend that entry.',
+    }));
+  });
+}
+
+function installFaults(place: Place, client: HookHost, file: string): Fault[] | undefined {
+  const text = readText(join(place.root, file))?.text ?? '';
+  const hooks = ourHooks(text);
+  if (!Object.keys(hooks).length) return undefined;
+  const commands = Object.values(hooks).flatMap((groups) =>
+    groups.flatMap((group) => group.hooks.map(({ command = '' }) => command)),
+  );
+  const scripts = commands.flatMap(
+    (command) => /^node '?(.+?\.cjs)/.exec(command)?.[1]?.replaceAll("'\\''", "'") ?? [],
+  );
+  const gone = scripts.find((script) => !existsSync(script));
+  const absent = Object.keys(client.hooks).filter((event) => !hooks[event]);
+  const reinstall = {
+    file,
+    fix: 'Run `arm doctor --fix`.',
+    repair: () => takeSteps(installHooks(place, client, !scripts.length)),
+  };
+  const off = (parseJson(text) as JsonObject).disableAllHooks === true;
+  return [
+    ...(gone ? [{ ...reinstall, message: `the hooks point at nothing: ${gone}` }] : []),
+    ...(absent.length ? [{ ...reinstall, message: `hooks are missing for ${absent.join(', ')}` }] : []),
+    ...(off ? [{ file, message: 'all hooks are switched off', fix: 'Remove `disableAllHooks`.' }] : []),
+  ];
+}
+
+export function hookFaults(place: Place, clients: HookHost[]): Fault[] {
+  const readable = clients.filter((client) => !settingsFaults(place, client).length);
+  const installs = readable.flatMap((client) => filesOf(client).map((file) => installFaults(place, client, file)));
+  const [first] = clients;
+  if (!first || readable.length < clients.length || installs.some(Boolean))
+    return installs.flatMap((faults) => faults ?? []);
+  return [
+    {
+      file: first.settings.local,
+      message: 'hooks are missing, so no rule is enforced on edits',
+      fix: 'Run `arm init`, unless you use the plugin.',
+    },
+  ];
+}
