@@ -1,8 +1,11 @@
 // Writes the pages of docs/ that come from the code. A test fails when they are out of date.
+
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { HEALTH_CHECKS } from '../lib/audit/doctor.ts';
 import { CATALOG, commandsUnder } from '../lib/cli/catalog.ts';
 import type { Command } from '../lib/cli/command.ts';
+import { OVERLAP_RULE, QUALITY_RULES } from '../lib/issues/planning/quality.ts';
 import { ISSUE_RULES, RECORD_RULES } from '../lib/issues/rules/at-rest.ts';
 import { GATE_RULES } from '../lib/issues/rules/gate.ts';
 import { CHANGE_RULES } from '../lib/issues/rules/lifecycle.ts';
@@ -53,9 +56,11 @@ function rulesPage(): string[] {
       ...RECORD_RULES,
       { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is no setting.' },
     ]),
+    ...ruleTable('Plan quality', [OVERLAP_RULE, ...QUALITY_RULES]),
     ...ruleTable('Changes', CHANGE_RULES),
     '`arm validate` also finds `duplicate-id` and `cycle` at rest.',
     ...ruleTable('The completion gate', GATE_RULES),
+    ...ruleTable('What `arm doctor` adds', HEALTH_CHECKS),
   ];
 }
 

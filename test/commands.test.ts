@@ -75,18 +75,10 @@ test('validate gives file, line, rule and fix, and fails on warnings only when s
   r.fails(1, /warning \[contract\]/, 'validate', '--strict');
   r.issue('A', { priority: 'soon', parent: 'X', blocked_by: '[Y]', scope: undefined });
   r.issue('B', { status: 'done', acceptance: '[{run: npm test}]' });
-  const { findings } = r.json('validate');
+  const findings = r.findings('error');
   assert.deepEqual(
     findings.map(({ rule, line }) => `${rule}:${line}`),
-    [
-      'bad-value:7',
-      'missing-parent:8',
-      'missing-blocker:9',
-      'contract:4',
-      'done-outcome:4',
-      'done-unverified:4',
-      'contract:4',
-    ],
+    ['bad-value:7', 'missing-parent:8', 'missing-blocker:9', 'contract:4', 'done-outcome:4', 'done-unverified:4'],
   );
   assert.ok(findings.every((finding) => finding.fix && finding.file.startsWith('.armature/issues/')));
   r.with({ GITHUB_ACTIONS: 'true' }).fails(
@@ -103,7 +95,7 @@ test('the validate and ready scripts run from source on the current directory', 
   const script = (name) =>
     JSON.parse(r.sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/${name}.ts' --json`));
   assert.equal(script('ready').issues[0].id, 'T1');
-  assert.deepEqual(script('validate').findings, []);
+  assert.deepEqual(script('validate').coverage, { cited: 0, total: 1 });
 });
 
 test('every command has help with an example', async () => {

@@ -216,5 +216,5 @@ test('a newer format or a bad setting is refused with its line', () => {
   r.config('require_claim: maybe');
   r.fails(1, /config\.md:3: .*require_claim/, 'validate');
   r.config('chek: npm test');
-  assert.deepEqual(r.rules(), ['unknown-setting']);
+  assert.deepEqual(r.warnings(), ['unknown-setting']);
 });
