@@ -2,6 +2,7 @@ import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import { oneLine } from '../files/phrase.ts';
+import { isRunning, markProcess, type ProcessMark } from '../files/processes.ts';
 import type { Env } from '../files/shell.ts';
 import { getSetting, setSetting } from '../git/refs.ts';
 import type { Repo } from '../git/run.ts';
@@ -65,4 +66,10 @@ export function resolveActor(repo: Repo, worker?: string): Actor {
 
 export function displayName(who: { worker: string; agent?: string }): string {
   return who.agent ? `${who.worker}/${who.agent}` : who.worker;
+}
+
+/** A client that cannot be seen running is not recorded, or its claim would look abandoned from the start. */
+export function clientOf(actor: Actor): ProcessMark | undefined {
+  const mark = actor.pid ? markProcess(actor.pid) : undefined;
+  return isRunning(mark) ? mark : undefined;
 }

@@ -1,9 +1,8 @@
 import { ArmError, type Finding, reading, refusal } from '../files/errors.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
-import { isRunning, markProcess, type ProcessMark } from '../files/processes.ts';
 import { checkSize } from '../files/text.ts';
 import { writeText } from '../files/write.ts';
-import type { Actor } from './actor.ts';
+import { clientOf } from './actor.ts';
 import { appendLog } from './body.ts';
 import { dropLease, findLease, type Lease, putLease, readDetail, readLeases, toClaim, writeDetail } from './leases.ts';
 import { type Issue, idKey } from './model.ts';
@@ -73,12 +72,6 @@ export function describe(ws: Workspace, tracker: Tracker, proposal: Proposal): C
 
 export function refuse(findings: Finding[]): never {
   throw refusal(findings, findings.some(({ rule }) => rule === 'held' || rule === 'scope-held') ? 'held' : 'refused');
-}
-
-/** A client that cannot be seen running is not recorded, or its claim would look abandoned from the start. */
-export function clientOf(actor: Actor): ProcessMark | undefined {
-  const mark = actor.pid ? markProcess(actor.pid) : undefined;
-  return isRunning(mark) ? mark : undefined;
 }
 
 export function leaseFor(ws: Workspace, issue: Issue): Lease {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { ArmError, type Finding, ReadError, reading } from '../files/errors.ts';
+import { type Finding, ReadError, reading } from '../files/errors.ts';
 import { asList, asOptional, keyLine, parseDocument } from '../files/frontmatter.ts';
 import { parseDuration } from '../files/phrase.ts';
 import { readText } from '../files/text.ts';
@@ -47,10 +47,30 @@ function oneOf<const T extends string>(...allowed: [T, ...T[]]): Setting<T> {
   };
 }
 
-function text(): Setting<string> {
+/** A map from names to values that `inner` can read. */
+function named<T>(expected: string, inner: (value: Value) => T | undefined): Setting<Record<string, T>> {
+  const read = (value: Value): Record<string, T> | undefined => {
+    const entries =
+      value && typeof value === 'object' && !Array.isArray(value)
+        ? Object.entries(value).map(([key, each]) => [key, inner(each)])
+        : undefined;
+    return entries?.every(([, each]) => each !== undefined) ? Object.fromEntries(entries) : undefined;
+  };
+  return { initial: {}, expected: `a map from names to ${expected}`, read };
+}
+
+function pattern(value: Value): string | undefined {
+  try {
+    return typeof value === 'string' ? new RegExp(value, 'iu').source : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function text(initial = ''): Setting<string> {
   const read = (value: Value): string | undefined =>
     typeof value === 'string' ? (asOptional(value) ?? '') : undefined;
-  return { initial: '', expected: 'one piece of text, quoted if it starts with [ or {', read };
+  return { initial, expected: 'one piece of text, quoted if it starts with [ or {', read };
 }
 
 const SETTINGS = {
@@ -62,6 +82,12 @@ const SETTINGS = {
   claim_ttl: duration(60),
   verify_timeout: duration(10),
   citations: oneOf('auto', 'always', 'off'),
+  plan_gate: text('full'),
+  plan_profiles: named('lists of sections', asList),
+  plan_sections: named('regular expressions', pattern),
+  plan_skip: flag(true),
+  plan_stop: oneOf('once', 'hold', 'off'),
+  recite_every: whole(30),
 };
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };
@@ -123,8 +149,4 @@ export function loadConfig(place: Place): Config {
     // A read-only store can still be read.
   }
   return { ...DEFAULT_CONFIG, ...given };
-}
-
-export function noStore(place: Place): ArmError {
-  return new ArmError('not-found', `There is no Armature store in ${place.root}`, 'Run `arm init` there.');
 }

@@ -33,7 +33,7 @@ export function findPlace(start: string): Place {
     if (checkout) return placeAt(checkout.main ?? folder, folder, checkout);
   }
   const holding = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
-  const root = holding(STORE) ?? holding('.plan') ?? here;
+  const root = holding(STORE) ?? holding('.plan') ?? holding('task_plan.md') ?? here;
   return placeAt(root, root);
 }
 

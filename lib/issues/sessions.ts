@@ -59,3 +59,10 @@ export function likelyCallers(place: Place, session: string, args: string[], now
   const best = Math.max(...scored.map(({ score }) => score));
   return scored.filter(({ score }) => score === best).map(({ agent }) => agent);
 }
+
+export function allSessions<State extends ShellState>(place: Place): Partial<State>[] {
+  const root = join(place.run, 'sessions');
+  return listFolder(root).flatMap((session) =>
+    listFolder(join(root, session)).flatMap((name) => readState<State>(join(root, session, name)) ?? []),
+  );
+}

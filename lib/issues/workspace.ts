@@ -1,7 +1,8 @@
+import { ArmError } from '../files/errors.ts';
 import type { Env } from '../files/shell.ts';
 import type { Repo } from '../git/run.ts';
 import { type Actor, resolveActor } from './actor.ts';
-import { type Config, loadConfig, noStore } from './config.ts';
+import { type Config, loadConfig } from './config.ts';
 import { findPlace, hasStore, type Place } from './place.ts';
 
 /** All that the library knows of the world. */
@@ -36,10 +37,13 @@ export function workspaceAt(place: Place, options: OpenOptions, config = loadCon
   return { place, config, env, now, actor: once(() => resolveActor({ dir: place.worktree, env }, worker)) };
 }
 
+export function requireStore(ws: Workspace): Workspace {
+  if (hasStore(ws.place)) return ws;
+  throw new ArmError('not-found', `There is no Armature store in ${ws.place.root}`, 'Run `arm init` there.');
+}
+
 export function openWorkspace(options: OpenOptions): Workspace {
-  const place = findPlace(options.cwd);
-  if (!hasStore(place)) throw noStore(place);
-  return workspaceAt(place, options);
+  return requireStore(workspaceAt(findPlace(options.cwd), options));
 }
 
 export function actingAs(ws: Workspace, actor: Actor): Workspace {

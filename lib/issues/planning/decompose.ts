@@ -34,6 +34,11 @@ interface Draft extends PlannedIssue {
   parsed: Issue;
 }
 
+/** Models like to wrap JSON in a code fence. Blanking it keeps the line numbers. */
+const unfenced = (text: string): string => text.replace(/^```\w*[ \t]*$/gm, '');
+
+const readInput = ({ name, text }: PlanInput) => readPlanFile(reading(name, () => parseJson(unfenced(text))));
+
 function draft(planned: PlannedIssue, source?: string): Draft {
   const { id, sources = [] } = planned.issue;
   const text = renderIssue(
@@ -50,7 +55,7 @@ function draft(planned: PlannedIssue, source?: string): Draft {
 
 function refuseAll({ name, text }: PlanInput, problems: PlanProblem[]): void {
   if (!problems.length) return;
-  const lineOf = jsonLines(text);
+  const lineOf = jsonLines(unfenced(text));
   const findings = problems.map(({ path, rule, message, fix }): Finding => {
     const place = path
       .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
@@ -135,7 +140,7 @@ export function applyPlan(
   input: PlanInput,
   options: { source?: string; dryRun?: boolean } = {},
 ): Applied {
-  const { planned, problems } = readPlanFile(reading(input.name, () => parseJson(input.text)));
+  const { planned, problems } = readInput(input);
   const drafts = planned.map((each) => draft(each, options.source));
   return transact(ws, (tracker) => {
     const isNew = ({ parsed }: Draft): boolean => !isTaken(tracker.store, parsed.id);
@@ -174,7 +179,7 @@ export function revertPlan(
   input: PlanInput,
   dryRun = false,
 ): { removed: string[]; kept: { id: string; reason: string }[] } {
-  const { planned, problems } = readPlanFile(reading(input.name, () => parseJson(input.text)));
+  const { planned, problems } = readInput(input);
   refuseAll(input, problems);
   return transact(ws, ({ store }) => {
     const going = new Set<Issue>();

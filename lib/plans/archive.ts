@@ -1,0 +1,47 @@
+import { existsSync, rmdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { listFolder } from '../files/paths.ts';
+import { slug, timestamp } from '../files/phrase.ts';
+import { remove } from '../files/write.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { unbindAll } from './bindings.ts';
+import { attestationFile, FOREIGN_POINTER, POINTER } from './layouts.ts';
+import { isPlanFinished, type Plan } from './model.ts';
+import { diskReader, planFiles } from './read.ts';
+import { movePlanFile } from './update.ts';
+
+const SHARED = ['plans', 'archive', '.active_plan'];
+
+/** Moves a plan and all its files under `.plan/archive/`, and returns that folder. */
+export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
+  if (!force && !isPlanFinished(plan)) {
+    throw new ArmError(
+      'refused',
+      `The plan is ${plan.status}, not complete`,
+      'Finish it, or add --force to put it away unfinished.',
+    );
+  }
+  const { worktree } = ws.place;
+  const exists = (file: string): boolean => existsSync(join(worktree, file));
+  return withStoreLock(ws.place, () => {
+    const name = `.plan/archive/${/^\d{4}-/.test(plan.id) ? plan.id : `${timestamp(ws.now()).slice(0, 10)}-${slug(plan.title) || 'plan'}`}`;
+    let target = name;
+    for (let number = 2; exists(target); number++) target = `${name}-${number}`;
+    const folder = posix.dirname(plan.file);
+    const ownsFolder = /^\.plan(ning)?(\/|$)/.test(folder);
+    const inFolder = listFolder(join(worktree, folder))
+      .filter((each) => !SHARED.includes(each))
+      .map((each) => `${folder}/${each}`);
+    const files = ownsFolder ? inFolder : [...planFiles(worktree, plan), attestationFile(plan.file)].filter(exists);
+    for (const file of [...files.filter((each) => each !== plan.file), plan.file])
+      movePlanFile(ws, file, `${target}/${posix.basename(file)}`);
+    if (ownsFolder && !listFolder(join(worktree, folder)).length) rmdirSync(join(worktree, folder));
+    for (const pointer of [POINTER, FOREIGN_POINTER]) {
+      if ([plan.file, plan.id].includes(diskReader(worktree)(pointer)?.trim() ?? '')) remove(join(worktree, pointer));
+    }
+    unbindAll(ws, plan.file);
+    return target;
+  });
+}

@@ -1,0 +1,65 @@
+import { join } from 'node:path';
+import { isRunning, type ProcessMark } from '../files/processes.ts';
+import { readState, writeState } from '../files/write.ts';
+import { clientOf } from '../issues/actor.ts';
+import { type Place, runPath } from '../issues/place.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { BINDINGS } from './layouts.ts';
+
+/** Which plan a session works on, in one worktree. */
+export interface Binding {
+  session: string;
+  worktree: string;
+  file: string;
+  pid?: number;
+  client?: ProcessMark;
+}
+
+const MOST = 200;
+
+export function readBindings(place: Place): Binding[] {
+  const bindings = readState<{ bindings: Binding[] }>(join(place.run, BINDINGS))?.bindings;
+  return Array.isArray(bindings) ? bindings.filter((binding) => typeof binding?.file === 'string') : [];
+}
+
+function rebind({ place }: Workspace, revise: (bindings: Binding[]) => Binding[]): void {
+  const changes = (): boolean => JSON.stringify(revise(readBindings(place))) !== JSON.stringify(readBindings(place));
+  if (changes())
+    withStoreLock(place, () =>
+      writeState(runPath(place, BINDINGS), { bindings: revise(readBindings(place)).slice(-MOST) }),
+    );
+}
+
+export function boundPlan(ws: Workspace): string | undefined {
+  const bindings = readBindings(ws.place).filter(({ worktree }) => worktree === ws.place.worktree);
+  return bindings.find(({ session }) => session === ws.actor().session)?.file;
+}
+
+/** With no file, the session is bound to no plan. */
+export function bindPlan(ws: Workspace, file: string | undefined): void {
+  const { session, pid } = ws.actor();
+  const { worktree } = ws.place;
+  if (!session || boundPlan(ws) === file) return;
+  const own = file ? [{ session, worktree, file, pid, client: clientOf(ws.actor()) }] : [];
+  rebind(ws, (bindings) => [
+    ...bindings.filter((other) => other.session !== session || other.worktree !== worktree),
+    ...own,
+  ]);
+}
+
+export function unbindAll(ws: Workspace, file: string): void {
+  rebind(ws, (bindings) => bindings.filter((other) => other.file !== file || other.worktree !== ws.place.worktree));
+}
+
+/** Bindings follow a session as claims do: through `/clear` by its process, and through a resume by its ID. */
+export function followBindings(ws: Workspace, cleared: boolean): void {
+  const { session, pid } = ws.actor();
+  if (!session) return;
+  const isOwn = (other: Binding): boolean =>
+    other.session === session ||
+    (cleared && pid !== undefined && other.pid === pid && isRunning(other.client) !== false);
+  rebind(ws, (bindings) =>
+    bindings.map((other) => (isOwn(other) ? { ...other, session, pid, client: clientOf(ws.actor()) } : other)),
+  );
+}

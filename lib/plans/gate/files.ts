@@ -1,0 +1,76 @@
+import { findParts, partsAbout } from './parts.ts';
+import { FILES_PATTERN } from './sections.ts';
+
+export type Action = 'NEW' | 'MODIFY' | 'DELETE';
+
+export interface AffectedFile {
+  path: string;
+  action?: Action;
+  /** The line that names it. */
+  text: string;
+}
+
+const ACTIONS: [Action, string][] = [
+  ['NEW', 'new|created?|add(?:ed)?'],
+  ['MODIFY', 'modif(?:y|ied)|edit(?:ed)?|updated?|changed?'],
+  ['DELETE', 'deleted?|removed?'],
+];
+const ANY_ACTION = ACTIONS.map(([, words]) => words).join('|');
+
+const actionOf = (word: string | undefined): Action | undefined =>
+  ACTIONS.find(([, words]) => RegExp(`^(?:${words})$`, 'i').test(word ?? ''))?.[0];
+
+/** Capitals win, then a word that stands apart. "Add a flag" in a description is the last resort, and means MODIFY. */
+function statedAction(before: string, after: string): Action | undefined {
+  const line = `${before} ${after}`;
+  const capitals = /\b(?:NEW|CREATE|MODIFY|MODIFIED|DELETE)\b/.exec(line)?.[0];
+  const leading = RegExp(`\\b(${ANY_ACTION})\\b(?: files?)?\\W*$`, 'i').exec(before)?.[1];
+  const apart = RegExp(`(?:^|[|([:—–-])[\\s*]*(${ANY_ACTION})(?: file)?[\\s*]*(?:$|[|)\\]:,;—–-])`, 'i').exec(
+    after,
+  )?.[1];
+  return actionOf(capitals ?? leading ?? apart);
+}
+
+const looksLikePath = (word: string): boolean =>
+  /^(?!\w+:\/\/)[^\s|]*(?:[\p{L}\p{N}_\])*]\/|\.[a-z]\w*$)|^(?:[A-Z]\w*file|LICENSE)$/iu.test(word) &&
+  !/^(?:e\.g|i\.e|n\/a|and\/or)$/i.test(word);
+
+function findPath(line: string): { path: string; start: number; end: number } | undefined {
+  const quoted = [...line.matchAll(/`([^`]+)`/g)].map((match) => ({ match, word: match[1] ?? '' }));
+  const bare = [...line.matchAll(/[^\s|`,]+/g)].map((match) => ({
+    match,
+    word: match[0].replace(/^[*"[]+(?![/.\]])|\]\(.*$|[*".:;]+$/g, ''),
+  }));
+  const clean = (word: string): string => word.replace(/(?::\d+(?:-\d+)?)+$|#L\d.*$/, '').replace(/^\.\//, '');
+  const found = [...quoted, ...bare]
+    .sort((a, b) => a.match.index - b.match.index)
+    .find(({ word }) => looksLikePath(clean(word).replaceAll(' ', '_')));
+  return found && { path: clean(found.word), start: found.match.index, end: found.match.index + found.match[0].length };
+}
+
+/** The files that some markdown lists. A line such as "New files:" gives its action to those under it. */
+export function affectedFiles(source: string): AffectedFile[] {
+  let group: Action | undefined;
+  let fileIndent = Number.POSITIVE_INFINITY;
+  return source.split('\n').flatMap((line) => {
+    const text = line.slice(0, 2000);
+    const indent = text.search(/\S/);
+    if (indent < 0) return [];
+    const found = findPath(text);
+    const own = found && statedAction(text.slice(0, found.start), text.slice(found.end));
+    // A deeper line only describes the file above it.
+    if (indent > fileIndent && !/\b(?:NEW|MODIFY|DELETE)\b/.test(text)) return [];
+    fileIndent = found ? indent : Number.POSITIVE_INFINITY;
+    if (!found) {
+      if (/^\s*(?:#|\*\*|[-*] \*\*)|:\s*$/.test(text))
+        group = actionOf(RegExp(`\\b(${ANY_ACTION})\\b`, 'i').exec(text)?.[1]);
+      return [];
+    }
+    const listed = /^[\s>]*(?:(?:[-*+]|\d+[.)]|#+)\s+|\|.*)?[\s*]*$/.test(text.slice(0, found.start));
+    return own || listed ? { path: found.path, action: own ?? group, text } : [];
+  });
+}
+
+export function affectedIn(plan: string): AffectedFile[] {
+  return partsAbout(findParts(plan).parts, FILES_PATTERN).flatMap(({ source }) => affectedFiles(source));
+}

@@ -1,0 +1,118 @@
+import type { Nodes, RootContent } from 'mdast';
+import { parseMarkdown } from '../../files/markdown.ts';
+
+/** A heading or a bold label, and what stands under it. */
+export interface Part {
+  name: string;
+  line: number;
+  /** The markdown under it, without comments. */
+  source: string;
+  /** It holds something more than placeholders. */
+  filled: boolean;
+}
+
+const PLACEHOLDER =
+  /^(?:tbd|tba|todo|to do|fixme|n\/?a|none|xxx+|wip|placeholder|lorem ipsum.*|to be (?:determined|decided|added|written|done)|fill (?:me |this )?in.*|coming soon|later)?$/i;
+
+const withoutComments = (text: string): string => text.replace(/<!--[\s\S]*?(?:-->|$)/g, '');
+
+function textOf(node: Nodes): string {
+  if (node.type === 'html') return withoutComments(node.value).replace(/<[^>]*>/g, ' <> ');
+  if ('value' in node) return node.value;
+  if (!('children' in node)) return '';
+  const children = node.type === 'table' ? node.children.slice(1) : node.children;
+  return children
+    .map(textOf)
+    .join(['paragraph', 'heading', 'strong', 'emphasis', 'link', 'tableCell'].includes(node.type) ? '' : '\n');
+}
+
+function hasSubstance(text: string): boolean {
+  return text.split('\n').some((line) => {
+    const words =
+      line.replace(/<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo|tbd)\s*:.*/gi, '').match(/[\p{L}\p{N}/]+/gu) ??
+      [];
+    return !PLACEHOLDER.test(words.join(' '));
+  });
+}
+
+function labelOf(node: Nodes | undefined): { name: string; rest: string } | undefined {
+  if (node?.type !== 'paragraph' || node.children[0]?.type !== 'strong') return undefined;
+  const name = textOf(node.children[0]);
+  const rest = textOf(node).slice(name.length);
+  // Bold words that merely start a sentence are no label.
+  return /[:：.]\s*$/.test(name) || /^[ \t]*(?:[:：—–-]|\n|$)/.test(rest)
+    ? { name: name.replace(/[:：.]\s*$/, ''), rest }
+    : undefined;
+}
+
+/** Labels on consecutive lines parse as one paragraph, so such a paragraph is cut at each of them. */
+function cutAtLabels(node: RootContent): RootContent[] {
+  if (node.type !== 'paragraph') return [node];
+  const starts = node.children.flatMap((child, at) =>
+    !at || (child.type === 'strong' && child.position?.start.column === 1) ? at : [],
+  );
+  return starts.map((start, at) => {
+    const children = node.children.slice(start, starts[at + 1]);
+    const [from, to] = [children[0]?.position?.start, children.at(-1)?.position?.end];
+    return { ...node, children, position: from && to && { start: from, end: to } };
+  });
+}
+
+export function findParts(text: string): { parts: Part[]; skipped: boolean } {
+  const blocks = parseMarkdown(text).children.flatMap(cutAtLabels);
+  const part = (name: string, head: Nodes, inline: string, under: Nodes[]): Part => {
+    const from = (inline.trim() ? head.position?.start : head.position?.end)?.offset;
+    const source = withoutComments(text.slice(from, (under.at(-1) ?? head).position?.end.offset));
+    const content = under.filter(({ type }) => type !== 'heading').map((node) => labelOf(node)?.rest ?? textOf(node));
+    return { name, line: head.position?.start.line ?? 1, source, filled: [inline, ...content].some(hasSubstance) };
+  };
+  const until = (start: number, ends: (node: RootContent) => boolean): RootContent[] => {
+    let end = start + 1;
+    while (end < blocks.length && !ends(blocks[end] as RootContent)) end++;
+    return blocks.slice(start + 1, end);
+  };
+  const parts = blocks.flatMap((node, at): Part[] => {
+    if (node.type === 'heading') {
+      const under = until(at, (next) => next.type === 'heading' && next.depth <= node.depth);
+      // The plan's own title is about the whole plan, whatever words it uses.
+      if (node.depth === 1 && !at && under.length === blocks.length - 1 && under.some(({ type }) => type === 'heading'))
+        return [];
+      const [, name = '', inline = ''] =
+        /^(?:(?:phase|step)\s*\w+\s*[:.—–-]\s*)?([^:：]*)[:：]?(.*)$/is.exec(textOf(node)) ?? [];
+      return [part(name, node, inline.trim().split(/\s+/).length > 3 ? inline : '', under)];
+    }
+    if (node.type === 'list') {
+      return node.children.flatMap(({ children: [first, ...under] }) => {
+        const label = labelOf(first);
+        return first && label ? part(label.name, first, label.rest, under) : [];
+      });
+    }
+    const label = labelOf(node);
+    return label
+      ? [
+          part(
+            label.name,
+            node,
+            label.rest,
+            until(at, (next) => next.type === 'heading' || labelOf(next) !== undefined),
+          ),
+        ]
+      : [];
+  });
+  const htmlOf = (node: Nodes): string[] =>
+    node.type === 'html' ? [node.value] : node.type === 'paragraph' ? node.children.flatMap(htmlOf) : [];
+  return { parts, skipped: blocks.flatMap(htmlOf).some((html) => /<!--\s*skip-plan-sections\s*-->/.test(html)) };
+}
+
+/** The parts whose name is about a subject: it starts with it, or is short. A word in passing is neither. */
+export function partsAbout(parts: Part[], pattern: string): Part[] {
+  const regex = new RegExp(`(?<![\\p{L}\\p{N}])(?:${pattern})`, 'iu');
+  return parts.filter(({ name }) => {
+    const bare = name
+      .replace(/^[^\p{L}]+/u, '')
+      .replace(/\(.*\)/, '')
+      .trim();
+    const match = regex.exec(bare);
+    return match !== null && (match.index === 0 || bare.split(/\s+/).length <= 4);
+  });
+}

@@ -1,0 +1,73 @@
+import { contentEnd } from '../files/markdown.ts';
+import { clip, oneLine, timestamp } from '../files/phrase.ts';
+import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { appendSection, findSection, findSpot, readSheet, writeField } from './fields.ts';
+import { type Journal, layoutOf } from './layouts.ts';
+import type { Plan } from './model.ts';
+import { cells, isTableRule } from './phases.ts';
+import { diskReader } from './read.ts';
+import { changePlan, writePlanFile } from './update.ts';
+
+const TITLES: Record<Journal, string> = {
+  decisions: 'Decisions',
+  errors: 'Errors',
+  findings: 'Findings',
+  progress: 'Progress',
+};
+const LAST = { decisions: 'last_decision', errors: 'last_error' } as const;
+
+const bullet = (text: string): string[] =>
+  toLf(text)
+    .trim()
+    .split('\n')
+    .map((line, at) => (at ? line && `    ${line}` : `- ${line}`));
+
+/** Adds to a section of the main file: as a row if it ends in a table, else as a list item. */
+function withEntry(plan: Plan, kind: Journal, text: string, detail: string | undefined, item: string[]): string {
+  const section = findSection(readSheet(plan.text), kind);
+  if (!section) return appendSection(plan.text, TITLES[kind], item);
+  const lines = splitLines(plan.text).map(chomp);
+  const end = contentEnd(lines, section.start + 1, section.end);
+  const rule = lines.slice(section.start, end).findLast(isTableRule);
+  const width = rule && lines[end - 1]?.startsWith('|') ? cells(rule).length : 0;
+  if (width < 2) return spliceLines(plan.text, end, 0, item);
+  const row = [text, ...Array<string>(width - 2).fill(''), detail ?? ''].map((cell) =>
+    oneLine(cell).replaceAll('|', '\\|'),
+  );
+  return spliceLines(plan.text, end, 0, [`| ${row.join(' | ')} |`]);
+}
+
+/** Records a decision, error, finding or step of progress where the layout keeps it. Returns that file. */
+export function record(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
+  const file = layoutOf(plan.file).journal(plan.file, kind);
+  const entry = bullet(`${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`);
+  return withStoreLock(ws.place, () => {
+    if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
+    const current = diskReader(ws.place.worktree)(file) || `# ${TITLES[kind]}\n\n`;
+    writePlanFile(ws, file, spliceLines(current, Number.MAX_SAFE_INTEGER, 0, entry));
+    const last = kind === 'decisions' || kind === 'errors' ? LAST[kind] : undefined;
+    const show = (now: Plan): string =>
+      last && findSpot(readSheet(now.text), last) ? writeField(now.text, last, clip(oneLine(text), 200)) : now.text;
+    changePlan(ws, plan, [show]);
+    return file;
+  });
+}
+
+/** The last lines with content in a journal. */
+export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
+  const file = layoutOf(plan.file).journal(plan.file, kind);
+  const sheet = readSheet(plan.text);
+  const section = findSection(sheet, kind);
+  const own = section ? sheet.lines.slice(section.start, section.end) : [];
+  const lines = file
+    ? toLf(diskReader(ws.place.worktree)(file) ?? '')
+        .replace(/<!--[\s\S]*?(?:-->|$)/g, '')
+        .split('\n')
+    : own;
+  const entries = lines.filter(
+    (line, at) => /[\p{L}\p{N}]/u.test(line) && !line.startsWith('#') && !isTableRule(lines[at + 1]),
+  );
+  return entries.slice(-most).map((line) => clip(oneLine(line).replace(/^[-*] /, ''), 300));
+}

@@ -1,0 +1,255 @@
+import { type Checkbox, contentEnd, findCheckboxes, findSections, type Section } from '../files/markdown.ts';
+import type { Mark, Mention, Phase, PhaseStatus } from './model.ts';
+import {
+  boxStatus,
+  LABELS,
+  labelKey,
+  leadingStatus,
+  meaning,
+  PHASE_COLUMN,
+  PHASES_HEADING,
+  STATUS,
+  STATUS_NAME,
+  STEPS_HEADING,
+  SYMBOL,
+} from './words.ts';
+
+/** What one mention says of a phase. */
+interface Found extends Mention {
+  key?: string;
+  marks: Mark[];
+  boxes: Checkbox[];
+}
+
+export const STATUS_LINE = new RegExp(`^[\\s>*_-]*(?:${STATUS_NAME})[*_]*\\s*[:：][*_]*\\s*`, 'iu');
+const IS_STATUS = new RegExp(`^(?:${STATUS_NAME})$`, 'iu');
+const ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
+
+/** In a title, a status stands apart from the name: first in brackets, last after a dash, or as a symbol. */
+const AFTER = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
+const IN_TITLE = [
+  `^()(\\[[ xX/~-]?\\]|${SYMBOL})`,
+  `^(\\s*\\[)(${STATUS})\\]`,
+  `(\\s*[*_\`]*[([（【][*_\`]*(?:status: *)?)(${STATUS})(?:[\\s,:]+[\\d/%-]+)?[*_\`]*[)\\]）】][*_\`]*`,
+  `((?:\\s+(?:[-–—→|←]|->|--)|\\s*[—→])\\s*[*_\`]*(?:status:[*\\s]*)?)(${STATUS})${AFTER}\\s*$`,
+  `(\\s*[*_]*)((?=${SYMBOL})(?:${STATUS}))${AFTER}\\s*$`,
+].map((source) => new RegExp(source, 'iu'));
+
+export function plain(text: string): string {
+  return text
+    .replace(/\*\*|__|`/g, '')
+    .replace(/^[^\p{L}\p{N}[(]+/u, '')
+    .trim();
+}
+
+/** Splits the text at `column` of a line into a title and the statuses written in it. */
+function readTitle(line: string, index: number, column: number): { title: string; marks: Mark[] } {
+  let text = line.slice(column, column + 1000);
+  const marks: Mark[] = [];
+  for (const pattern of IN_TITLE) {
+    const match = pattern.exec(text);
+    const [whole = '', lead = '', written = ''] = match ?? [];
+    if (!match) continue;
+    const start = column + match.index + lead.length;
+    marks.push({
+      index,
+      start,
+      end: start + written.length,
+      says: written.startsWith('[') && written.length < 4 ? boxStatus(written) : meaning(written),
+    });
+    text = text.slice(0, match.index) + ' '.repeat(whole.length) + text.slice(match.index + whole.length);
+  }
+  return { title: plain(text), marks };
+}
+
+function markAt(line: string, index: number, column: number, limit = line.length): Mark {
+  const found = leadingStatus(line.slice(column, limit));
+  return { index, start: column + (found?.start ?? 0), end: column + (found?.end ?? 0), says: found?.says };
+}
+
+/** A `Status:` line of the phase itself: above its first subheading, or alone at its very end. */
+function statusLine(lines: string[], start: number, end: number): Mark[] {
+  const own = lines.slice(start + 1, end);
+  const sub = own.findIndex((line) => /^#{1,6} /.test(line));
+  const found = own.flatMap((line, offset) => (STATUS_LINE.test(line) ? offset : []));
+  const last = found.length === 1 && start + 2 + (found[0] ?? 0) === contentEnd(lines, start, end);
+  const direct = found.filter((offset) => sub < 0 || offset < sub || last);
+  return direct.map((offset) =>
+    markAt(own[offset] ?? '', start + 1 + offset, STATUS_LINE.exec(own[offset] ?? '')?.[0].length ?? 0),
+  );
+}
+
+function mention(lines: string[], kind: Found['kind'], start: number, end: number, column: number): Found {
+  const { title, marks } = readTitle(lines[start] ?? '', start, column);
+  const boxes = findCheckboxes(lines.slice(start + 1, end)).map((box) => ({ ...box, index: box.index + start + 1 }));
+  return { kind, start, end, title, marks: [...marks, ...statusLine(lines, start, end)], boxes };
+}
+
+function outermost(found: Found[]): Found[] {
+  let end = 0;
+  return found.filter((each) => {
+    if (each.start < end) return false;
+    end = each.end;
+    return true;
+  });
+}
+
+function listItems(lines: string[]): Found[] {
+  return lines.flatMap((line, start) => {
+    const match = ITEM.exec(line);
+    if (!match || STATUS_LINE.test(line)) return [];
+    let end = start + 1;
+    while (end < lines.length && /^(\s{2}|\t|$)/.test(lines[end] ?? '')) end++;
+    return { ...mention(lines, 'item', start, contentEnd(lines, start, end), match[0].length), key: match[1] };
+  });
+}
+
+export function cells(line: string): { text: string; start: number; end: number }[] {
+  return [...line.matchAll(/\|((?:\\\||[^|])*)(?=\|)/g)].map(({ 1: text = '', index }) => ({
+    text: text.trim(),
+    start: index + 1,
+    end: index + 1 + text.length,
+  }));
+}
+
+export const isTableRule = (line: string | undefined): boolean => /^\s*\|[\s|:-]+$/.test(line ?? '');
+
+/** The rows of tables with a status column. `named` is whether the table has a phase column too. */
+function tableRows(lines: string[]): (Found & { named: boolean })[] {
+  let columns: string[] = [];
+  return lines.flatMap((line, index) => {
+    if (!line.trimStart().startsWith('|')) columns = [];
+    else if (isTableRule(lines[index + 1])) columns = cells(line).map(({ text }) => plain(text));
+    const at = columns.findIndex((name) => IS_STATUS.test(name));
+    if (at < 0 || isTableRule(line) || isTableRule(lines[index + 1])) return [];
+    const row = cells(line);
+    const phase = columns.findIndex((name) => PHASE_COLUMN.test(name));
+    const names = row.filter((_, column) => column !== at && column >= phase).map(({ text }) => plain(text));
+    const title = (/^[\w.]{1,3}$/.test(names[0] ?? '') && names[1]) || (names[0] ?? '');
+    const marks = row[at] ? [markAt(line, index, row[at].start, row[at].end)] : [];
+    return {
+      kind: 'row',
+      start: index,
+      end: index + 1,
+      title,
+      key: /^\d+/.exec(names[0] ?? '')?.[0],
+      marks,
+      boxes: [],
+      named: phase >= 0,
+    };
+  });
+}
+
+/** A stated status beats checkboxes. Statements that disagree, or are not understood, never make it complete. */
+export function phaseStatus(marks: Mark[], boxes: Checkbox[]): PhaseStatus {
+  const said = new Set(marks.map((mark) => mark.says));
+  if (said.has('complete')) return said.size === 1 ? 'complete' : 'in_progress';
+  if (said.has('in_progress')) return 'in_progress';
+  if (marks.some((mark) => mark.says === 'pending' && mark.end - mark.start !== 3)) return 'pending';
+  if (!marks.length && boxes.length && boxes.every((box) => box.ticked)) return 'complete';
+  return boxes.some((box) => boxStatus(box.mark) !== 'pending') ? 'in_progress' : 'pending';
+}
+
+const bareName = (title: string): string =>
+  title
+    .toLowerCase()
+    .replace(/^\S*\s*\d+[\W_]*/, '')
+    .slice(0, 12);
+
+/** A phase that is mentioned twice counts once, but a second series with the same numbers does not vanish. */
+function gather(found: Found[]): Found[][] {
+  const groups: Found[][] = [];
+  const byKey = new Map<string, Found[][]>();
+  for (const each of found) {
+    const rivals = byKey.get(each.key ?? each.title) ?? [];
+    const silent = !each.marks.length && !each.boxes.length;
+    const twin = rivals.find(
+      (group) =>
+        silent || group.every((other) => other.kind !== each.kind || bareName(other.title) === bareName(each.title)),
+    );
+    const group = twin && (each.key !== undefined || twin[0]?.kind !== each.kind) ? twin : [];
+    if (!group.length) {
+      groups.push(group);
+      byKey.set(each.key ?? each.title, [...rivals.slice(-20), group]);
+    }
+    group.push(each);
+  }
+  return groups;
+}
+
+function candidates(lines: string[]): Found[] {
+  const sections = findSections(lines);
+  const headings = sections.map(({ start, end }) =>
+    mention(lines, 'heading', start, end, /^#+\s+/.exec(lines[start] ?? '')?.[0].length ?? 0),
+  );
+  const titled = (pattern: RegExp): Section[] =>
+    sections.filter(({ title }) => pattern.test(plain(title).replace(/^[\d.]+\s*|[:：]$/g, '')));
+  const inside = (found: Mention, areas: { start: number; end: number }[]): boolean =>
+    areas.some(({ start, end }) => found.start > start && found.start < end);
+  const stated = (found: Found): boolean => found.marks.length > 0;
+  const lists = titled(PHASES_HEADING).filter(({ title }) => !/^(current|next|当前|當前)/i.test(plain(title)));
+  const items = listItems(lines);
+  const rows = tableRows(lines);
+
+  for (const label of LABELS) {
+    const labelled = <T extends Found>(found: T[]): T[] =>
+      found.flatMap((each) => {
+        const key = labelKey(each.title, label);
+        return key === undefined ? [] : { ...each, key };
+      });
+    // The title of the whole plan may itself start with "Phase 2".
+    const all = labelled(headings);
+    const main = outermost(
+      all.length > 1 && all[0]?.start === sections[0]?.start && sections[0]?.depth === 1 && all[0]?.end === lines.length
+        ? all.slice(1)
+        : all,
+    );
+    const listed = labelled(items).filter(
+      (item) => !inside(item, main) && (inside(item, lists) || (stated(item) && !main.length)),
+    );
+    const tabled = rows
+      .filter((row) => !inside(row, main) && (row.named || inside(row, lists)))
+      .map((row) => labelled([row])[0] ?? row);
+    if (label !== LABELS[0] && lists.length && !main.some((each) => inside(each, lists))) break;
+    if (main.length)
+      return [...main, ...listed, ...tabled.filter((row) => row.key !== undefined)].sort((a, b) => a.start - b.start);
+    if (listed.length)
+      return items
+        .filter((item) => inside(item, lists) && stated(item) && !labelKey(item.title, label))
+        .concat(listed)
+        .sort((a, b) => a.start - b.start);
+    if (tabled.length) return tabled;
+  }
+  const steps = titled(STEPS_HEADING).filter(({ depth }) => depth > 1);
+  const tiers = [
+    outermost(headings.filter((heading) => inside(heading, lists))),
+    items.filter((item) => inside(item, lists)),
+    outermost(headings.filter((heading) => inside(heading, steps) && (stated(heading) || heading.boxes.length > 0))),
+    [...items, ...rows].filter((each) => inside(each, steps) && stated(each)),
+  ];
+  return tiers.find((tier) => tier.length) ?? [];
+}
+
+/** The phases of a plan, whether written as headings, boxes, table rows or a numbered list. */
+export function findPhases(lines: string[]): Phase[] {
+  return gather(candidates(lines)).map((group) => {
+    const marks = group.flatMap((each) => each.marks);
+    const boxes = group.flatMap((each) => each.boxes);
+    const main = group.find(({ kind }) => kind === 'heading') ?? group[0];
+    const spec = lines
+      .slice((main?.start ?? 0) + 1, main?.end)
+      .filter((line) => !STATUS_LINE.test(line))
+      .join('\n')
+      .trim();
+    const mentions = group.map(({ kind, start, end, title }) => ({ kind, start, end, title }));
+    return {
+      title: main?.title ?? '',
+      key: main?.key,
+      status: phaseStatus(marks, boxes),
+      mentions,
+      marks,
+      boxes,
+      spec,
+    };
+  });
+}

@@ -1,0 +1,139 @@
+import { statSync } from 'node:fs';
+import { posix, resolve } from 'node:path';
+import { reading } from '../files/errors.ts';
+import { asOptional, findEntries, findFences } from '../files/frontmatter.ts';
+import { findCheckboxes, proseLines } from '../files/markdown.ts';
+import { listFolder } from '../files/paths.ts';
+import { readText, splitLines } from '../files/text.ts';
+import { findSection, readField, readSheet, type Sheet } from './fields.ts';
+import { layoutOf } from './layouts.ts';
+import { type Phase, type Plan, type PlanStatus, unticked } from './model.ts';
+import { phaseStatus, plain } from './phases.ts';
+import { leadingPlanStatus, leadingStatus } from './words.ts';
+
+/** Gives a file's text by its path from the top of the worktree. */
+export type Reader = (file: string) => string | undefined;
+
+export function diskReader(worktree: string): Reader {
+  return (file) => reading(file, () => readText(resolve(worktree, file))?.text);
+}
+
+export const phaseFile = (main: string, folder: string, name: string): string =>
+  posix.join(posix.dirname(main), 'phases', folder, name);
+
+/** Cursor keeps its phases in the frontmatter. */
+function todoPhases({ text, document }: Sheet): Phase[] {
+  const { todos } = document.fields;
+  const lines = splitLines(text);
+  const fences = findFences(lines);
+  const entry = fences && findEntries(lines, fences).find(({ key }) => key === 'todos');
+  if (!Array.isArray(todos) || !entry) return [];
+  const own = [...lines.keys()].slice(entry.start + 1, entry.end);
+  const dash = /^\s*-/.exec(lines[entry.start + 1] ?? '')?.[0] ?? '-';
+  const starts = own.filter((index) => lines[index]?.startsWith(dash));
+  return todos.map((todo, at): Phase => {
+    const fields = todo && typeof todo === 'object' && !Array.isArray(todo) ? todo : { content: todo };
+    const title = asOptional(fields.content) ?? asOptional(fields.id) ?? '';
+    const [start = entry.start, end = entry.end] = [starts[at], starts[at + 1]];
+    const marks = lines.slice(start, starts.length ? end : start).flatMap((line, offset) => {
+      const [, lead, word = ''] = /^([\s-]*status:\s*["']?)([\w-]+)/.exec(line) ?? [];
+      return lead
+        ? { index: start + offset, start: lead.length, end: lead.length + word.length, says: leadingStatus(word)?.says }
+        : [];
+    });
+    const status = leadingStatus(asOptional(fields.status) ?? '')?.says ?? 'pending';
+    return { title, status, mentions: [{ kind: 'todo', start, end, title }], marks, boxes: [], spec: '' };
+  });
+}
+
+/** In `.plan/`, a phase's spec and checkboxes are in its folder. */
+function withFolder(phase: Phase, sheet: Sheet, file: string, read: Reader): Phase {
+  const [, folder, title] = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu.exec(phase.title) ?? [];
+  if (!folder) return phase;
+  const checklist = phaseFile(file, folder, 'checklist.md');
+  const boxes = [...phase.boxes, ...findCheckboxes(reading(checklist, () => proseLines(read(checklist) ?? '')))];
+  const shownCount = /\((\d+\/\d+)\)\s*$/.exec(sheet.lines[phase.mentions[0]?.start ?? 0] ?? '')?.[1];
+  const spec = read(phaseFile(file, folder, 'spec.md')) ?? '';
+  return {
+    ...phase,
+    title: title?.replace(/\s*\(\d+\/\d+\)$/, '') || folder,
+    folder,
+    boxes,
+    shownCount,
+    spec,
+    status: phaseStatus(phase.marks, boxes),
+  };
+}
+
+/** A plan is never reported complete against the evidence of its own phases. */
+function statusOf(
+  declared: PlanStatus | undefined,
+  { phases, criteria }: Pick<Plan, 'phases' | 'criteria'>,
+): PlanStatus {
+  const left = phases.filter(({ status }) => status !== 'complete');
+  const visiblyOpen =
+    unticked(criteria).length > 0 || left.some(({ marks, boxes }) => marks.length > 0 || boxes.length > 0);
+  if (declared) return declared === 'complete' && visiblyOpen ? 'running' : declared;
+  return phases.length && !left.length && !visiblyOpen ? 'complete' : 'running';
+}
+
+export function readPlan(file: string, read: Reader): Plan | undefined {
+  const text = read(file);
+  if (text === undefined) return undefined;
+  const sheet = reading(file, () => readSheet(text));
+  const layout = layoutOf(file);
+  const todos = todoPhases(sheet);
+  const found = todos.length ? todos : sheet.phases;
+  const phases = layout.name === 'plan' ? found.map((phase) => withFolder(phase, sheet, file, read)) : found;
+  const section = findSection(sheet, 'criteria');
+  const criteria = findCheckboxes(sheet.lines).filter(
+    ({ index }) => section && index > section.start && index < section.end && !sheet.inPhase(index),
+  );
+  const declared = leadingPlanStatus(readField(sheet, 'status') ?? '')?.says;
+  const heading = sheet.sections.find(({ depth }) => depth === 1)?.title;
+  const id = layout.id(file);
+  return {
+    id,
+    layout: layout.name,
+    file,
+    text,
+    title: heading ? plain(heading) : (asOptional(sheet.document.fields.name) ?? id),
+    status: statusOf(declared, { phases, criteria }),
+    declared,
+    goal: readField(sheet, 'goal') ?? readField(sheet, 'overview'),
+    phases,
+    criteria,
+    current_phase: readField(sheet, 'current_phase'),
+    next_action: readField(sheet, 'next_action'),
+    checkpoint: readField(sheet, 'checkpoint'),
+    owner: readField(sheet, 'owner'),
+    blocker: readField(sheet, 'blocker'),
+  };
+}
+
+/** The main file and the others that make up a plan. Some may not exist. */
+export function planFiles(worktree: string, plan: Pick<Plan, 'file' | 'layout'>): string[] {
+  const { file } = plan;
+  const layout = layoutOf(file);
+  const journals = (['decisions', 'errors', 'findings', 'progress'] as const).flatMap(
+    (kind) => layout.journal(file, kind) ?? [],
+  );
+  const folders = plan.layout === 'plan' ? listFolder(resolve(worktree, phaseFile(file, '', ''))) : [];
+  const parts = folders.flatMap((folder) =>
+    ['spec.md', 'checklist.md', 'call_chain.md'].map((name) => phaseFile(file, folder, name)),
+  );
+  const output = plan.layout === 'named' ? [file.replace(/plan\.md$/, 'output.md')] : [];
+  return [...new Set([file, ...journals, ...parts, ...output])];
+}
+
+export function modifiedAt(worktree: string, file: string): number {
+  try {
+    return statSync(resolve(worktree, file)).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
+
+export function lastUpdate(worktree: string, plan: Plan): number {
+  return planFiles(worktree, plan).reduce((latest, file) => Math.max(latest, modifiedAt(worktree, file)), 0);
+}

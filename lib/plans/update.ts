@@ -1,0 +1,216 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { dirname, posix, resolve } from 'node:path';
+import { ArmError, reading, refusal } from '../files/errors.ts';
+import { realPath, within } from '../files/paths.ts';
+import { oneLine } from '../files/phrase.ts';
+import { checkSize, readText } from '../files/text.ts';
+import { rename, writeText } from '../files/write.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { loadPlan } from './active.ts';
+import { writeField } from './fields.ts';
+import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';
+import { diskReader, phaseFile, readPlan } from './read.ts';
+import {
+  folderFor,
+  nextNumber,
+  withCounts,
+  withCurrentPhase,
+  withNewPhase,
+  withoutPhase,
+  withPhaseName,
+  withPhaseStatus,
+  withPlanStatus,
+} from './rewrite.ts';
+import { judgePlan } from './rules.ts';
+
+/** A path for writing. Nothing outside the worktree is written, through a symlink or otherwise. */
+export function planPath({ place }: Workspace, file: string): string {
+  const path = realPath(resolve(place.worktree, file));
+  if (within(place.worktree, path) !== undefined) return path;
+  throw new ArmError(
+    'refused',
+    `${file} leads outside this worktree`,
+    'Replace the link with a real file, or run this in its own repository.',
+  );
+}
+
+export function writePlanFile(ws: Workspace, file: string, text: string): void {
+  const path = planPath(ws, file);
+  const current = reading(file, () => {
+    checkSize(Buffer.byteLength(text));
+    return readText(path);
+  });
+  if (current?.text !== text) writeText(path, text, current?.encoding);
+}
+
+/** Never over something that is there. */
+export function movePlanFile(ws: Workspace, from: string, to: string): void {
+  const target = planPath(ws, to);
+  if (existsSync(target)) throw new ArmError('refused', `${to} exists already`, 'Move it away first.');
+  mkdirSync(dirname(target), { recursive: true });
+  rename(resolve(planPath(ws, posix.dirname(from)), posix.basename(from)), target);
+}
+
+/** Each step sees the plan as the one before left it, and returns the main file's new text. */
+type Step = (plan: Plan) => string;
+
+/** Applies steps to a plan under the lock, if the rules accept the result. `first` runs just before the write. */
+export function changePlan(
+  ws: Workspace,
+  { file }: Plan,
+  steps: Step[],
+  options: { approved?: boolean; first?: () => void } = {},
+): Plan {
+  return withStoreLock(ws.place, () => {
+    const disk = diskReader(ws.place.worktree);
+    const as = (text: string): Plan => readPlan(file, (name) => (name === file ? text : disk(name))) as Plan;
+    const before = as(disk(file) ?? '');
+    const after = [...steps, withCounts].reduce((plan, step) => as(reading(file, () => step(plan))), before);
+    const findings = judgePlan(before, after, ws.place.worktree, options.approved);
+    if (findings.length) throw refusal(findings);
+    options.first?.();
+    writePlanFile(ws, file, after.text);
+    return loadPlan(ws, file) ?? after;
+  });
+}
+
+/** By folder, number or some of its title. */
+export function findPhase({ phases }: Plan, name: string): Phase {
+  const wanted = name.toLowerCase();
+  const tiers = [
+    phases.filter(({ folder, key, title }) =>
+      [folder, key, key && `phase${key}`, key && `phase ${key}`, title].some((each) => each?.toLowerCase() === wanted),
+    ),
+    phases.filter(({ key }, at) => key === undefined && String(at + 1) === wanted),
+    phases.filter(({ title, folder = '' }) => `${folder} ${title}`.toLowerCase().includes(wanted)),
+  ];
+  const [phase, ...others] = tiers.find((tier) => tier.length) ?? [];
+  if (phase && !others.length) return phase;
+  const list = phases.map(({ folder, title }) => `\n  ${folder ?? title}`).join('');
+  throw new ArmError(
+    phase ? 'usage' : 'not-found',
+    `${phase ? 'Several phases match' : 'No phase matches'} "${name}"`,
+    `Name one of:${list || ' (there are none)'}`,
+  );
+}
+
+function startCurrent(plan: Plan): string {
+  const phase = currentPhase(plan);
+  return phase && phase.status === 'pending' ? withPhaseStatus(plan, phase, 'in_progress') : plan.text;
+}
+
+const pointAtCurrent: Step = (plan) => withCurrentPhase(plan, currentPhase(plan));
+
+export function writePhaseFolder(ws: Workspace, main: string, folder: string, spec: string, checklist: string): void {
+  for (const [name, text] of Object.entries({ 'spec.md': spec, 'checklist.md': checklist })) {
+    const file = phaseFile(main, folder, name);
+    if (!existsSync(planPath(ws, file))) writePlanFile(ws, file, text);
+  }
+}
+
+/** Adding a phase reopens a complete plan. */
+export function addPhase(ws: Workspace, plan: Plan, title: string): Plan {
+  let folder = '';
+  const add: Step = (now) => {
+    folder = folderFor(nextNumber(now), title);
+    return withNewPhase(now, title);
+  };
+  const reopen: Step = (now) => (now.declared === 'complete' ? withPlanStatus(now, 'running') : now.text);
+  const first = (): void =>
+    void (plan.layout === 'plan' && writePhaseFolder(ws, plan.file, folder, `# ${oneLine(title)}\n`, ''));
+  return changePlan(ws, plan, [add, reopen, (now) => (phasesLeft(now).length === 1 ? pointAtCurrent(now) : now.text)], {
+    first,
+  });
+}
+
+/** The phase's text and folder are kept under `.plan/archive/`. */
+export function removePhase(ws: Workspace, plan: Plan, name: string): { plan: Plan; kept: string } {
+  const { folder } = findPhase(plan, name);
+  const kept = `.plan/archive/removed/${new Date(ws.now()).toISOString().replace(/[:.]/g, '')}`;
+  let removed = '';
+  const remove: Step = (now) => {
+    const result = withoutPhase(now, findPhase(now, name));
+    removed = result.removed;
+    return result.text;
+  };
+  const first = (): void => {
+    writePlanFile(ws, `${kept}/phase.md`, removed);
+    const from = folder && phaseFile(plan.file, folder, '');
+    if (from && existsSync(planPath(ws, from))) movePlanFile(ws, from, `${kept}/${folder}`);
+  };
+  return {
+    plan: changePlan(
+      ws,
+      plan,
+      [remove, (now) => (folder && folder === now.current_phase ? pointAtCurrent(now) : now.text)],
+      { first },
+    ),
+    kept,
+  };
+}
+
+export function renamePhase(ws: Workspace, plan: Plan, name: string, title: string): Plan {
+  const { folder: old, key } = findPhase(plan, name);
+  const folder = old && folderFor(key ?? 1, title);
+  const follow: Step = (now) =>
+    old && now.current_phase === old ? writeField(now.text, 'current_phase', folder) : now.text;
+  const first = (): void => {
+    const from = old && phaseFile(plan.file, old, '');
+    if (from && folder && folder !== old && existsSync(planPath(ws, from)))
+      movePlanFile(ws, from, phaseFile(plan.file, folder, ''));
+  };
+  return changePlan(ws, plan, [(now) => withPhaseName(now, findPhase(now, name), title, folder), follow], { first });
+}
+
+/** Completes the current phase and starts the next. After the last, the plan is complete if its criteria are. */
+export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
+  if (plan.status !== 'running' || !currentPhase(plan)) {
+    const fix =
+      plan.status === 'planning'
+        ? 'It needs `arm plan approve` first.'
+        : currentPhase(plan)
+          ? 'Run `arm plan set running` first.'
+          : 'Add one with `arm plan add-phase`.';
+    throw new ArmError('refused', currentPhase(plan) ? `The plan is ${plan.status}` : 'No phase is left', fix);
+  }
+  return changePlan(ws, plan, [
+    (now) => withPhaseStatus(now, currentPhase(now) as Phase, 'complete'),
+    startCurrent,
+    pointAtCurrent,
+    (now) =>
+      next || (now.layout === 'plan' && now.next_action) ? writeField(now.text, 'next_action', next) : now.text,
+    (now) =>
+      now.declared && !phasesLeft(now).length && !unticked(now.criteria).length
+        ? withPlanStatus(now, 'complete')
+        : now.text,
+  ]);
+}
+
+export type PlanDetails = Partial<Pick<Plan, 'owner' | 'checkpoint' | 'blocker' | 'next_action'>>;
+
+export function setPlanStatus(
+  ws: Workspace,
+  plan: Plan,
+  status: PlanStatus | undefined,
+  details: PlanDetails = {},
+): Plan {
+  const given = Object.entries(details).filter(([, value]) => value !== undefined) as [keyof PlanDetails, string][];
+  const steps = given.map(
+    ([name, value]): Step =>
+      (now) =>
+        writeField(now.text, name, value || undefined),
+  );
+  return changePlan(ws, plan, [
+    ...steps,
+    (now) => (!status || now.declared === status ? now.text : withPlanStatus(now, status)),
+  ]);
+}
+
+/** The person's confirmation. */
+export function approvePlan(ws: Workspace, plan: Plan): Plan {
+  if (plan.status !== 'planning') return plan;
+  return changePlan(ws, plan, [(now) => withPlanStatus(now, 'running'), startCurrent, pointAtCurrent], {
+    approved: true,
+  });
+}

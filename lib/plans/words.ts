@@ -1,0 +1,152 @@
+// The words that people use for phases and their status, in several languages.
+import type { PhaseStatus, PlanStatus } from './model.ts';
+
+const anyOf = (words: string): string =>
+  words
+    .trim()
+    .split(/\s*,\s*/)
+    .sort((a, b) => b.length - a.length)
+    .join('|')
+    .replaceAll(' ', '[ _-]?');
+
+const STATUS_WORDS: Record<PhaseStatus, string> = {
+  complete: anyOf(`complete, completed, done, finished, shipped, merged, 完成, 已完成, 完了, 済, 완료, erledigt, fertig,
+    abgeschlossen, terminé, terminée, fait, completado, completada, completo, completa, completato, hecho, terminado,
+    concluído, concluída, feito, готово, завершено, завершен, завершён, выполнено, zakończone, gotowe, hoàn thành, مكتمل`),
+  in_progress: anyOf(`in progress, ongoing, wip, active, current, started, doing, underway, running, partial, partially,
+    mostly, almost, in review, blocked, 进行中, 進行中, 作業中, 部分完成, 진행 중, in arbeit, in bearbeitung, laufend, en cours,
+    en progreso, en curso, em andamento, em progresso, in corso, в процессе, в работе, w toku, قيد التنفيذ`),
+  pending:
+    anyOf(`pending, to do, not started, not complete, not completed, not done, incomplete, planned, open, waiting,
+    queued, next, deferred, paused, on hold, skipped, cancelled, canceled, 待办, 待开始, 待处理, 未开始, 未開始, 未完成, 未完了,
+    未着手, 대기, 미완료, ausstehend, offen, à faire, en attente, pendiente, pendente, ожидает, не начато`),
+};
+
+const SYMBOLS: Record<PhaseStatus, string> = {
+  complete: '✅|✔|✓|☑|🟢',
+  in_progress: '🔄|🚧|🔨|🟡|▶|🏗',
+  pending: '⏸|⏳|⬜|☐|🔲|⚪|🔴|❌|📋|⏭',
+};
+
+const STATUSES = ['complete', 'in_progress', 'pending'] as const;
+const WORD = `(?:${Object.values(STATUS_WORDS).join('|')})(?![\\p{L}\\p{N}])`;
+
+export const SYMBOL = `(?:${Object.values(SYMBOLS).join('|')})\\uFE0F?`;
+const DRESSING = '[\\s*_`]*';
+
+/** A status as written: a box, a symbol, a word, or several of them in that order. */
+export const STATUS = `(?:\\[[ xX/~-]\\]${DRESSING})?(?:(?:${SYMBOL}${DRESSING})?${WORD}(?:${DRESSING}${SYMBOL})?|${SYMBOL})|\\[[ xX/~-]\\]`;
+
+const LEADING = new RegExp(`^(?:${DRESSING}\\[?)??(${STATUS})`, 'iu');
+const MEANINGS = STATUSES.map(
+  (status) =>
+    [
+      status,
+      new RegExp(`(?:^|[^\\p{L}])(?:${STATUS_WORDS[status]})$`, 'iu'),
+      new RegExp(SYMBOLS[status], 'u'),
+    ] as const,
+);
+const A_WORD = new RegExp(WORD, 'iu');
+const A_SYMBOL = new RegExp(SYMBOL, 'gu');
+
+export function boxStatus(mark: string): PhaseStatus {
+  return /[xX✓✔]/.test(mark) ? 'complete' : /[/~>]/.test(mark) ? 'in_progress' : 'pending';
+}
+
+/** The word decides, then the symbol, then the box. */
+export function meaning(written: string): PhaseStatus {
+  const word = A_WORD.exec(written)?.[0];
+  const found = word
+    ? MEANINGS.findLast(([, words]) => words.exec(word)?.[0] === word)
+    : MEANINGS.find(([, , symbols]) => symbols.test(written));
+  return found?.[0] ?? boxStatus(written);
+}
+
+/** The status that some text starts with. "Complete except X" and "done?" do not say complete. */
+export function leadingStatus(text: string): { start: number; end: number; says: PhaseStatus } | undefined {
+  const [whole, written] = LEADING.exec(text) ?? [];
+  if (!whole || !written) return undefined;
+  const hedged = /^[\s*_`,;(-]*(?:\?|\/|\||(?:except|but|apart|soon|when|once|after|if|pending|by \w+day)\b)/i.test(
+    text.slice(whole.length),
+  );
+  const says = meaning(written);
+  return {
+    start: whole.length - written.length,
+    end: whole.length,
+    says: hedged && says === 'complete' ? 'in_progress' : says,
+  };
+}
+
+const NEW_WORDS = {
+  chinese: { complete: '完成', in_progress: '进行中', pending: '待办' },
+  symbol: { complete: '✅', in_progress: '🔄', pending: '⏳' },
+  box: { complete: '[x]', in_progress: '[/]', pending: '[ ]' },
+};
+
+/** Another status in the style of the one written. */
+export function restyle(written: string, status: PhaseStatus, spelled: string = status): string {
+  const hasWord = A_WORD.test(written);
+  const word = (old: string): string => {
+    if (/\p{Script=Han}/u.test(old)) return NEW_WORDS.chinese[status];
+    if (old === old.toLowerCase()) return spelled;
+    const spaced = spelled.replace('_', ' ');
+    return old === old.toUpperCase() ? spaced.toUpperCase() : spaced.replace(/^./, (first) => first.toUpperCase());
+  };
+  return written
+    .replace(A_WORD, word)
+    .replace(A_SYMBOL, NEW_WORDS.symbol[status])
+    .replace(/^\[.?\]/, hasWord && status === 'in_progress' ? '[ ]' : NEW_WORDS.box[status]);
+}
+
+const PLAN_WORDS: [PlanStatus, RegExp][] = [
+  ['planning', /^(?:planning|draft|proposed|规划中)/i],
+  ['awaiting-result', /^(?:awaiting(?:[ _-]results?)?|waiting)/i],
+  ['paused', /^(?:paused|on[ _-]hold|暂停)/i],
+  ['blocked', /^(?:blocked|阻塞)/i],
+  ['running', /^(?:running|approved)/i],
+];
+
+export function leadingPlanStatus(text: string): { start: number; end: number; says: PlanStatus } | undefined {
+  const start = /^[\s*_`-]*/.exec(text)?.[0].length ?? 0;
+  for (const [says, pattern] of PLAN_WORDS) {
+    const word = pattern.exec(text.slice(start))?.[0];
+    if (word) return { start, end: start + word.length, says };
+  }
+  const found = leadingStatus(text);
+  return found && { ...found, says: found.says === 'complete' ? 'complete' : 'running' };
+}
+
+const PHASE = anyOf(
+  'phase, stage, milestone, fase, faza, etapa, etap, étape, этап, фаза, 阶段, 階段, フェーズ, 단계, giai đoạn, المرحلة',
+);
+const STEP = anyOf('step, task, schritt, paso, passo, krok, шаг, 步骤, ステップ');
+const NUMBER = '\\d+(?:\\.\\d+)*[a-z]?(?![a-z])|[一二三四五六七八九十]+';
+const NAMED = '(?:[ivx]+|[a-z]\\d*|one|two|three|four|five|six|seven|eight|nine|ten)(?=\\s*(?:$|[^\\p{L}\\s]))';
+const labelOf = (word: string): RegExp =>
+  new RegExp(
+    `^(?:(?:${word})(?:[\\s#_-]*(${NUMBER})|\\s+(${NAMED}))|第?\\s*(${NUMBER})\\s*(?:${word})(?![a-z]))`,
+    'iu',
+  );
+
+/** Steps count as phases only in a plan that has no phases. */
+export const LABELS: RegExp[] = [labelOf(PHASE), labelOf(STEP)];
+
+export function labelKey(title: string, label: RegExp): string | undefined {
+  const match = label.exec(title) ?? label.exec(title.replace(/^\d+[.)]\s*/, ''));
+  const key = (match?.[1] ?? match?.[2] ?? match?.[3])?.toLowerCase();
+  const chinese = key?.length === 1 ? '一二三四五六七八九十'.indexOf(key) : -1;
+  return chinese >= 0 ? String(chinese + 1) : key;
+}
+
+export const STATUS_NAME = anyOf(
+  'status, state, 状态, 狀態, 状態, ステータス, 상태, statut, estado, stato, статус, الحالة',
+);
+
+export const PHASE_COLUMN = new RegExp(`^(?:${PHASE})s?(?![a-z])`, 'iu');
+
+/** The headings under which phases are listed, and those under which a checklist may stand for them. */
+export const PHASES_HEADING = new RegExp(
+  `^(?:\\S+ )?(?:phases|stages|milestones|phasen|fases|etapas|étapes|этапы|фазы)(?: \\S+)?$|^\\S{0,4}(?:${PHASE})(?: (?:overview|status|summary|list)|\\S{0,2})$`,
+  'iu',
+);
+export const STEPS_HEADING = /^(?:\S+ )?(?:steps|tasks|to-?dos?|plan|roadmap|checklist|任务|步骤)$/iu;
