@@ -10,6 +10,10 @@ const check: Module = () => import('./commands/check.ts');
 const planning: Module = () => import('./commands/planning.ts');
 const sources: Module = () => import('./commands/sources.ts');
 const audit: Module = () => import('./commands/audit.ts');
+const plan: Module = async () => {
+  const [reading, writing] = await Promise.all([import('./commands/plan-read.ts'), import('./commands/plan-write.ts')]);
+  return { commands: { ...writing.commands, ...reading.commands } };
+};
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
@@ -24,6 +28,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     release: work,
     restore: work,
   },
+  'Working memory': { plan },
   Planning: {
     create: edit,
     link: edit,

@@ -31,6 +31,8 @@ export interface Call<F extends Flags = Flags> {
   worker?: string;
   /** Opens the store. */
   ws(): Workspace;
+  /** The same, for plans, which need no store. */
+  anyWs(): Workspace;
   /** Several agents of the session ran this same command, so the caller is not known. */
   ambiguous(): boolean;
   /** Prints a line now: to standard error under `--json`. */

@@ -1,8 +1,9 @@
 import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/shell.ts';
+import { findPlace } from '../issues/place.ts';
 import { likelyCallers } from '../issues/sessions.ts';
-import { once, openWorkspace, type Workspace } from '../issues/workspace.ts';
+import { once, requireStore, type Workspace, workspaceAt } from '../issues/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
 import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
@@ -40,19 +41,21 @@ function makeCall(argv: string[], parsed: ReturnType<typeof parseArguments>, env
   const cwd = process.cwd();
   const json = parsed.flags.json === true;
   const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
-  const opened = once(() => openWorkspace({ cwd, env, worker }));
+  const opened = once(() => workspaceAt(findPlace(cwd), { cwd, env, worker }));
   const callers = once(() => {
     const { session } = opened().actor();
     return session ? likelyCallers(opened().place, session, argv, Date.now()) : [];
   });
   const actor = once(() => ({ ...opened().actor(), agent: callers().length === 1 ? callers()[0] : undefined }));
+  const anyWs = once((): Workspace => ({ ...opened(), actor }));
   return {
     ...(parsed as Pick<Call, 'flags' | 'args'>),
     cwd,
     env,
     json,
     worker,
-    ws: once((): Workspace => ({ ...opened(), actor })),
+    ws: () => requireStore(anyWs()),
+    anyWs,
     ambiguous: () => callers().length > 1,
     say: (line) => print(json ? 2 : 1, line, env),
     signal: once(onInterrupt),

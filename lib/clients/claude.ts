@@ -32,6 +32,13 @@ function readTool(payload: Payload): Tool {
       return edit('notebook_path');
     case 'Bash':
       return { kind: 'shell', command: textAt(input, 'command') ?? '', output: textAt(response, 'stdout') };
+    case 'ExitPlanMode':
+      return { kind: 'plan', text: textAt(response, 'plan') ?? textAt(input, 'plan') };
+    case 'WebFetch':
+    case 'WebSearch':
+      return { kind: 'research' };
+    case 'Read':
+      return { kind: /\.(png|jpe?g|gif|webp|pdf)$/i.test(textAt(input, 'file_path') ?? '') ? 'research' : 'other' };
     default:
       return { kind: 'other' };
   }
@@ -40,15 +47,18 @@ function readTool(payload: Payload): Tool {
 /** Reads Claude Code's events, which other clients copy with their own tools. */
 export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool): AgentEvent | undefined {
   const agent = textAt(payload, 'agent_id') || undefined;
-  const origin = { session: textAt(payload, 'session_id'), agent, cwd: textAt(payload, 'cwd') ?? '.' };
+  const planning = payload.permission_mode === undefined ? undefined : payload.permission_mode === 'plan';
+  const origin = { session: textAt(payload, 'session_id'), agent, cwd: textAt(payload, 'cwd') ?? '.', planning };
   const name = payload.hook_event_name;
   // The summariser of a compaction stops like a subagent with no type.
   if (name === 'SubagentStop' && !(agent && payload.agent_type)) return undefined;
   switch (name) {
     case 'SessionStart':
       return { ...origin, kind: 'start', source: textAt(payload, 'source') ?? 'startup' };
-    case 'UserPromptSubmit':
-      return { ...origin, kind: 'prompt', fromPerson: !textAt(payload, 'prompt')?.startsWith('<task-notification>') };
+    case 'UserPromptSubmit': {
+      const text = textAt(payload, 'prompt') ?? '';
+      return { ...origin, kind: 'prompt', text, fromPerson: !text.startsWith('<task-notification>') };
+    }
     case 'PreToolUse':
       return { ...origin, kind: 'before', tool: toolOf(payload) };
     case 'PostToolUse':
@@ -89,7 +99,7 @@ export const claude: Client = {
   hooks: {
     SessionStart: { entry: 'session-start' },
     UserPromptSubmit: { entry: 'user-prompt-submit' },
-    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash' },
+    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash|ExitPlanMode' },
     PostToolUse: { entry: 'post-tool-use' },
     PostToolUseFailure: { entry: 'post-tool-use' },
     Stop: { entry: 'stop' },

@@ -1,7 +1,8 @@
 import { setFields } from '../files/frontmatter-edit.ts';
 import { isRunning } from '../files/processes.ts';
+import { clientOf } from '../issues/actor.ts';
 import { appendLog } from '../issues/body.ts';
-import { acceptText, clientOf, issueText, writeStoreFile } from '../issues/change.ts';
+import { acceptText, issueText, writeStoreFile } from '../issues/change.ts';
 import { findLease, type Lease, putLease, readLeases } from '../issues/leases.ts';
 import { findIssue } from '../issues/store.ts';
 import { withStoreLock } from '../issues/store-lock.ts';

@@ -9,20 +9,27 @@ export interface FileEdit {
 }
 
 export type Tool =
-  { kind: 'edit'; edits: FileEdit[] } | { kind: 'shell'; command: string; output?: string } | { kind: 'other' };
+  | { kind: 'edit'; edits: FileEdit[] }
+  | { kind: 'shell'; command: string; output?: string } /** Submits a plan for the person's approval. */
+  | { kind: 'plan'; text?: string }
+  /** Reads the web or an image. */
+  | { kind: 'research' }
+  | { kind: 'other' };
 
 interface Origin {
   session?: string;
   /** A subagent of the session. */
   agent?: string;
   cwd: string;
+  /** Whether the client is in its plan mode, if it says. */
+  planning?: boolean;
 }
 
 /** What an agent does, in terms that belong to no client. */
 export type AgentEvent = Origin &
   (
     | { kind: 'start'; source: string }
-    | { kind: 'prompt'; fromPerson: boolean }
+    | { kind: 'prompt'; text: string; fromPerson: boolean }
     | { kind: 'before'; tool: Tool }
     | { kind: 'after'; tool: Tool; failure?: string }
     | { kind: 'stop'; lastMessage: string; waiting: boolean }

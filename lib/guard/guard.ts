@@ -5,9 +5,11 @@ import type { Env } from '../files/shell.ts';
 import { sessionActor } from '../issues/actor.ts';
 import { readLeases } from '../issues/leases.ts';
 import { CONFIG, findPlace, hasStore, type Place, STORE } from '../issues/place.ts';
+import { isPlanFile } from '../issues/scope.ts';
 import { readSession, writeSession } from '../issues/sessions.ts';
 import { actingAs, workspaceAt } from '../issues/workspace.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
+import { mayHavePlan, watchPlan } from './plan-watch.ts';
 import { type AgentState, renewOwn, type Scene, type Target } from './scene.ts';
 import { afterShell, beforeShell, onlyLooks } from './shell.ts';
 import { judgeSourceEdit } from './source-edit.ts';
@@ -16,6 +18,8 @@ export interface Host {
   env: Env;
   now(): number;
 }
+
+const TURN_KEYS = ['worked', 'stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
 
 const inStore = (file: string): boolean => file.toLowerCase().startsWith(`${STORE}/`);
 
@@ -80,12 +84,12 @@ async function respond(scene: Scene, event: AgentEvent, target: Target | undefin
     case 'stop':
       return (await import('./stop-gate.ts')).onStop(scene, event);
     case 'prompt':
-      if (event.fromPerson) Object.assign(scene.state, { worked: undefined, stops: undefined, edits: undefined });
+      if (event.fromPerson) for (const key of TURN_KEYS) scene.state[key] = undefined;
       return {};
     case 'start':
-      return { context: (await import('./briefing.ts')).issueBriefing(scene, event.source) };
+      return scene.hasStore ? { context: (await import('./briefing.ts')).issueBriefing(scene, event.source) } : {};
     case 'compact':
-      return { context: (await import('./briefing.ts')).issueKeepsakes(scene) };
+      return scene.hasStore ? { context: (await import('./briefing.ts')).issueKeepsakes(scene) } : {};
   }
 }
 
@@ -95,14 +99,23 @@ function isWork(event: AgentEvent, target: Target | undefined, answer: Answer): 
 }
 
 async function answerAt(place: Place, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
-  if (!hasStore(place)) return {};
+  const stored = hasStore(place);
+  if (
+    !stored &&
+    !mayHavePlan(place) &&
+    !(target && /[._-]plan\.md$|-state\.md$|^\.plan\//.test(target.file) && isPlanFile(target.file))
+  )
+    return {};
   const actor = sessionActor(host.env, event.session, event.agent);
   const ws = actingAs(workspaceAt(place, { cwd: event.cwd, ...host }), actor);
   const state = readSession<AgentState>(place, actor);
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const answer = await respond({ ws, state, hasStore: true }, event, target);
+  const scene = { ws, state, hasStore: stored };
+  const ofIssues = await respond(scene, event, target);
+  // A plan that cannot be read must not switch off the rules on issues.
+  const answer = combine(ofIssues, await watchPlan(scene, event, target).catch((error) => failed(error, false)));
   if (isWork(event, target, answer)) {
     if (!state.worked && actor.agent) {
       const parent = { session: actor.session };

@@ -1,13 +1,14 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
 import { type Lease, readDetail, readLeases, renew, standing } from '../issues/leases.ts';
 import type { Place } from '../issues/place.ts';
-import type { ShellState } from '../issues/sessions.ts';
 import { textOrNothing } from '../issues/store-files.ts';
 import type { Workspace } from '../issues/workspace.ts';
+import type { EditRecord } from '../plans/resume.ts';
 import type { FileEdit } from './events.ts';
+import type { PlanState } from './plan-watch.ts';
 
 /** What the guard remembers of one agent between events. */
-export interface AgentState extends ShellState {
+export interface AgentState extends EditRecord, PlanState {
   /** It changed something since the person last spoke. */
   worked?: boolean;
   /** The stops held this turn: in all, in a row with no progress, and what was left at the last. */

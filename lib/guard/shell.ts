@@ -7,7 +7,7 @@ const ARM = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
 const LOOKS =
   /^(?:cd|ls|cat|head|tail|wc|grep|rg|pwd|echo|which|file|stat|tree|sort|diff|jq|date|true|find(?!.* -(?:delete|exec))|sed -n|git (?:status|log|diff|show|blame|grep|ls-files|rev-parse))(?:\s|$)/;
 const ARM_LOOKS =
-  /^(?:show|list|ready|search|log|validate|status|workers|render-context|plan (?:status|list|resume))(?:\s|$)/;
+  /^(?:show|list|ready|search|log|validate|status|workers|render-context|plan (?:status|list|resume|todos|goal|check|validate))(?:\s|$)/;
 
 /** The simple commands of a command line, with quoted sentences blanked so that a message is not taken for one. */
 function simpleCommands(command: string): string[] {

@@ -1,5 +1,6 @@
 import { dropLease, type Lease, standing } from '../issues/leases.ts';
 import type { AgentEvent, Answer } from './events.ts';
+import { mayHavePlan } from './plan-watch.ts';
 import { currentLeases, isOwn, type Scene } from './scene.ts';
 import type { Hold } from './stop.ts';
 
@@ -44,6 +45,8 @@ export async function onStop(scene: Scene, event: AgentEvent & { kind: 'stop' })
   const owes = state.worked && !asksPerson(event.lastMessage);
   const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));
   const holds = open.length ? (await import('./stop.ts')).issueHolds(scene, open) : [];
+  const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.place);
+  if (onPlan) holds.push(...(await import('./plan-events.ts')).planHolds(scene));
   const answer = holdOrLetGo(scene, holds);
   if (answer.refuse) return answer;
   state.worked = undefined;

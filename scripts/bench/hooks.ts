@@ -8,7 +8,9 @@ export async function hookSuite(): Promise<void> {
     await inRepository((bench) => {
       const { root, run } = bench;
       fillStore(bench, size);
-      run('CLAUDE_CODE_SESSION_ID=bench arm claim T-1');
+      run(
+        'export CLAUDE_CODE_SESSION_ID=bench; arm claim T-1 && arm plan init --phase One --phase Two && arm plan approve',
+      );
       const hook = (event: string, tool_name: string, tool_input: object): (() => void) => {
         const input = JSON.stringify({ session_id: 'bench', cwd: root, hook_event_name: event, tool_name, tool_input });
         const command = registeredHook(root, event);

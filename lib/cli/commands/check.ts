@@ -1,6 +1,9 @@
 import { type Finding, findingsOf } from '../../files/errors.ts';
+import { hasStore } from '../../issues/place.ts';
 import { readTracker } from '../../issues/tracker.ts';
-import { coverage, validateStore } from '../../issues/validate.ts';
+import { coverage, errorsFirst, validateStore } from '../../issues/validate.ts';
+import { hasPlans } from '../../plans/layouts.ts';
+import { validatePlans } from '../../plans/validate.ts';
 import { type Commands, command } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
 
@@ -19,12 +22,14 @@ export const commands: Commands = {
       ...LIMIT_FLAG,
     },
     example: 'arm validate --ci',
-    run({ ws, flags, env, json }) {
+    run({ ws, anyWs, flags, env, json }) {
       let cited: ReturnType<typeof coverage> | undefined;
       const findings = findingsOf(() => {
+        const plans = hasPlans(anyWs().place.worktree) ? validatePlans(anyWs()) : undefined;
+        if (plans && !hasStore(anyWs().place)) return plans;
         const tracker = readTracker(ws());
         cited = coverage(tracker);
-        return validateStore(ws(), tracker);
+        return errorsFirst([...validateStore(ws(), tracker), ...(plans ?? [])]);
       });
       const result = findingsResult(
         findings,

@@ -7,6 +7,8 @@ import { rescope } from '../../issues/planning/scope-moves.ts';
 import { getSource } from '../../issues/sources.ts';
 import { readTracker } from '../../issues/tracker.ts';
 import type { Workspace } from '../../issues/workspace.ts';
+import { requirePlan } from '../../plans/active.ts';
+import { planAsIssues } from '../../plans/to-issues.ts';
 import {
   type Commands,
   command,
@@ -40,8 +42,10 @@ function rescoped(ws: Workspace, from: string, to?: string): Result {
 export const commands: Commands = {
   'decompose-apply': command({
     summary: 'Add the issues of a decomposition as drafts: all of them, or none',
+    args: '[PLAN]',
     flags: {
       ...PLAN_FLAG,
+      'from-plan': { help: "Take the issues from a plan's open phases: the active plan, or the one named" },
       source: { value: 'ID', help: 'The source cited by every issue that names none' },
       ...DRY_RUN_FLAG,
       apply: { help: 'Write the issues, which is the default' },
@@ -49,14 +53,16 @@ export const commands: Commands = {
       schema: { help: 'Print its JSON Schema' },
     },
     example: 'arm decompose-apply --plan plan.json --source login-spec',
-    run({ ws, cwd, flags }) {
+    run({ ws, cwd, flags, args }) {
       if (flags.example || flags.schema) {
         const text = template(`decomposition.${flags.schema ? 'schema' : 'example'}.json`).trimEnd();
         return { json: JSON.parse(text), text };
       }
       const dryRun = flags['dry-run'];
       if (dryRun && flags.apply) usage('--dry-run and --apply exclude each other', 'Give one of them.');
-      const input = readNamed(cwd, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES);
+      const input = flags['from-plan']
+        ? planAsIssues(ws(), requirePlan(ws(), args[0] ?? flags.plan, cwd))
+        : readNamed(cwd, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);
       const applied = applyPlan(ws(), input, {
         dryRun,
         source: flags.source && getSource(ws().place, flags.source).id,

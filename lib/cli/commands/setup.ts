@@ -1,7 +1,9 @@
 import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
 import { initWorker, workerIdentity } from '../../issues/actor.ts';
+import { loadConfig } from '../../issues/config.ts';
 import { findPlace } from '../../issues/place.ts';
+import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
 import { type Commands, command, DRY_RUN_FLAG, type Result } from '../command.ts';
@@ -19,10 +21,21 @@ function report(steps: Step[], dryRun: boolean, after: string, idle: string): Re
 export const commands: Commands = {
   init: command({
     summary: 'Create the store and install the hooks; safe to run again',
-    flags: { shared: { help: 'Write hooks that can be committed, with no absolute path' }, ...DRY_RUN_FLAG },
+    flags: {
+      shared: { help: 'Write hooks that can be committed, with no absolute path' },
+      'plan-gate': { value: 'PROFILE', help: 'The sections that a submitted plan needs: full, light or off' },
+      ...DRY_RUN_FLAG,
+    },
     example: 'arm init',
     run({ cwd, env, flags }) {
-      const steps = planInit(findPlace(cwd), env, { client: claude, shared: flags.shared });
+      const place = findPlace(cwd);
+      const plan_gate = flags['plan-gate'];
+      if (plan_gate !== undefined) profileSections(loadConfig(place), plan_gate);
+      const steps = planInit(place, env, {
+        client: claude,
+        shared: flags.shared,
+        settings: { ...(plan_gate && { plan_gate }) },
+      });
       const next = 'Next: `arm create --help` to add an issue, then start a new agent session.';
       return report(steps, flags['dry-run'], next, 'Armature is set up already.');
     },

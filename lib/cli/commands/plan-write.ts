@@ -1,0 +1,175 @@
+import { requirePlan, usePlan } from '../../plans/active.ts';
+import { archivePlan } from '../../plans/archive.ts';
+import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
+import { initPlan } from '../../plans/create.ts';
+import { record } from '../../plans/journal.ts';
+import { type Journal, LAYOUTS } from '../../plans/layouts.ts';
+import { PLAN_STATUSES } from '../../plans/model.ts';
+import { addPhase, advance, approvePlan, removePhase, renamePhase, setPlanStatus } from '../../plans/update.ts';
+import { type Command, type Commands, command, needed, usage } from '../command.ts';
+import { planResult } from '../present-plan.ts';
+import { choice } from '../values.ts';
+
+const NEXT_FLAG = { next: { value: 'TEXT', alias: 'next-action', help: 'The next action' } } as const;
+const LAYOUT_NAMES = LAYOUTS.map(({ name }) => name);
+
+function journal(word: string, kind: Journal, summary: string, example: string, detail?: string): Command {
+  return command({
+    summary,
+    args: 'TEXT...',
+    flags: detail ? { [detail]: { value: 'TEXT', help: `Its ${detail}` } } : {},
+    example: `arm plan ${word} ${example}`,
+    run({ anyWs, args, flags }) {
+      const extra = detail && (flags as Record<string, string | undefined>)[detail];
+      const file = record(anyWs(), requirePlan(anyWs()), kind, needed(args.join(' '), 'TEXT'), extra);
+      return { json: { file }, text: `Recorded in ${file}.` };
+    },
+  });
+}
+
+export const commands: Commands = {
+  'plan init': command({
+    summary: 'Start a plan, and make it the active one',
+    args: '[NAME]',
+    flags: {
+      goal: { value: 'TEXT', help: 'What is true when it is finished' },
+      phase: { value: 'TITLE', many: true, help: 'A phase' },
+      layout: { value: 'NAME', help: LAYOUT_NAMES.join(', ') },
+    },
+    example: 'arm plan init invoices --goal "Invoices are read from the new table" --phase Schema --phase Backfill',
+    run({ anyWs, args, flags }) {
+      const phases = flags.phase.map((title) => needed(title, '--phase TITLE'));
+      const plan = initPlan(anyWs(), {
+        name: args[0],
+        goal: flags.goal,
+        phases,
+        layout: choice(flags.layout, '--layout', LAYOUT_NAMES),
+      });
+      return planResult(
+        plan,
+        plan.layout === 'plan'
+          ? "Fill in each phase's spec.md and checklist.md. Work starts after `arm plan approve`."
+          : '',
+      );
+    },
+  }),
+
+  'plan use': command({
+    summary: 'Make a plan the active one: for this agent session, or else for the worktree',
+    args: 'PLAN',
+    flags: {},
+    example: 'arm plan use docs/oauth-state.md',
+    run({ anyWs, args, cwd }) {
+      const plan = requirePlan(anyWs(), needed(args[0], 'PLAN'), cwd);
+      usePlan(anyWs(), plan);
+      return planResult(plan);
+    },
+  }),
+
+  'plan approve': command({
+    summary: "The person's approval, which takes a plan from planning to running",
+    args: '[PLAN]',
+    flags: {},
+    example: 'arm plan approve',
+    run: ({ anyWs, args, cwd }) => planResult(approvePlan(anyWs(), requirePlan(anyWs(), args[0], cwd))),
+  }),
+
+  'plan advance': command({
+    summary: 'Complete the current phase and start the next; refused while boxes are open',
+    flags: NEXT_FLAG,
+    example: 'arm plan advance --next "Run the job on staging"',
+    run: ({ anyWs, flags }) => planResult(advance(anyWs(), requirePlan(anyWs()), flags.next)),
+  }),
+
+  'plan set': command({
+    summary: `Set the next action, or the status: ${PLAN_STATUSES.slice(1).join(', ')}`,
+    args: '[STATUS]',
+    flags: {
+      ...NEXT_FLAG,
+      owner: { value: 'WHO', help: 'Who or what the result is awaited from' },
+      checkpoint: { value: 'WHEN', alias: 'until', help: 'When to come back: a condition, a time, or both' },
+      blocker: { value: 'TEXT', alias: 'reason', help: 'What blocks it' },
+    },
+    example: 'arm plan set awaiting-result --owner "load test" --checkpoint "15:00 UTC"',
+    run({ anyWs, args, flags: { next, owner, checkpoint, blocker } }) {
+      const details = { next_action: next, owner, checkpoint, blocker };
+      if (!args[0] && Object.values(details).every((value) => value === undefined))
+        usage('Nothing to set', 'See `arm plan set --help`.');
+      return planResult(
+        setPlanStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
+      );
+    },
+  }),
+
+  'plan add-phase': command({
+    summary: 'Add a phase at the end, which reopens a complete plan',
+    args: 'TITLE...',
+    flags: {},
+    example: 'arm plan add-phase "Switch reads"',
+    run: ({ anyWs, args }) => planResult(addPhase(anyWs(), requirePlan(anyWs()), needed(args.join(' '), 'TITLE'))),
+  }),
+
+  'plan remove-phase': command({
+    summary: 'Take a phase out; its text is kept under .plan/archive/',
+    args: 'PHASE',
+    flags: {},
+    example: 'arm plan remove-phase 3',
+    run({ anyWs, args }) {
+      const { plan, kept } = removePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'));
+      return planResult(plan, `Its text is kept in ${kept}/.`);
+    },
+  }),
+
+  'plan rename-phase': command({
+    summary: 'Give a phase another title',
+    args: 'PHASE TITLE',
+    flags: {},
+    example: 'arm plan rename-phase 2 "Copy old rows"',
+    run: ({ anyWs, args }) =>
+      planResult(renamePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'), needed(args[1], 'TITLE'))),
+  }),
+
+  'plan decision': journal(
+    'decision',
+    'decisions',
+    'Record a decision',
+    '"Copy in batches of 500" --rationale "Larger ones lock the table"',
+    'rationale',
+  ),
+  'plan error': journal(
+    'error',
+    'errors',
+    'Record an error, so that it is not repeated',
+    '"Lock timeout" --resolution "Smaller batches"',
+    'resolution',
+  ),
+  'plan finding': journal('finding', 'findings', 'Record something learned', '"The API pages at 100 rows"'),
+  'plan progress': journal('progress', 'progress', 'Record what was done', '"Wrote the backfill job"'),
+
+  'plan attest': command({
+    summary: 'Seal the goal, phases and specs; hooks withhold the plan if they change',
+    flags: { show: { help: 'Only show the seal, and fail if it is broken' }, clear: { help: 'Remove the seal' } },
+    example: 'arm plan attest',
+    run({ anyWs, flags }) {
+      const plan = requirePlan(anyWs());
+      if (flags.show && flags.clear) usage('--show and --clear exclude each other', 'Give one of them.');
+      if (!flags.show) (flags.clear ? clearAttestation : attest)(anyWs(), plan);
+      const seal = attestation(anyWs(), plan);
+      const text = seal
+        ? `${seal.tampered ? '[PLAN TAMPERED] ' : ''}Plan-SHA256: ${seal.sha256}`
+        : 'The plan is not attested.';
+      return { json: { attested: seal !== undefined, ...seal }, text, exit: seal?.tampered ? 1 : 0 };
+    },
+  }),
+
+  'plan archive': command({
+    summary: 'Move a finished plan to .plan/archive/',
+    args: '[PLAN]',
+    flags: { force: { help: 'Also if it is unfinished' } },
+    example: 'arm plan archive',
+    run({ anyWs, args, cwd, flags }) {
+      const folder = archivePlan(anyWs(), requirePlan(anyWs(), args[0], cwd), flags.force);
+      return { json: { folder }, text: `Moved to ${folder}/.` };
+    },
+  }),
+};

@@ -1,0 +1,56 @@
+import { clip, oneLine } from '../files/phrase.ts';
+import { currentPhase, nextAction, type Plan, unticked } from '../plans/model.ts';
+import { countOf } from '../plans/rules.ts';
+import type { Result } from './command.ts';
+import { table } from './present.ts';
+
+export function planJson(plan: Plan): object {
+  const { id, file, layout, title, status, goal = null, checkpoint = null, owner = null, blocker = null } = plan;
+  const phases = plan.phases.map(({ title, status, folder, boxes }) => ({
+    title,
+    status,
+    folder,
+    open: unticked(boxes).length,
+    total: boxes.length,
+  }));
+  const current = currentPhase(plan);
+  const current_phase = current?.folder ?? current?.title ?? null;
+  return {
+    id,
+    file,
+    layout,
+    title,
+    status,
+    goal,
+    phases,
+    current_phase,
+    next_action: nextAction(plan) ?? null,
+    checkpoint,
+    owner,
+    blocker,
+  };
+}
+
+export function planResult(plan: Plan, advice = ''): Result {
+  const facts = {
+    Goal: plan.goal,
+    'Next action': nextAction(plan),
+    Owner: plan.owner,
+    Checkpoint: plan.checkpoint,
+    Blocker: plan.blocker,
+  };
+  const rows = plan.phases.map((phase) => [
+    `  ${phase.status}`,
+    phase.boxes.length ? countOf(phase) : '',
+    clip(phase.folder ? `${phase.folder}: ${phase.title}` : phase.title, 120),
+  ]);
+  const lines = Object.entries(facts).flatMap(([name, value]) =>
+    value ? `${name}: ${clip(oneLine(value), 400)}` : [],
+  );
+  return {
+    json: planJson(plan),
+    text: [`${plan.title} (${plan.file}) is ${plan.status}`, ...lines, ...table(rows), advice]
+      .filter(Boolean)
+      .join('\n'),
+  };
+}
