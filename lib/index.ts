@@ -3,7 +3,7 @@
 import { type Finding, findingsOf } from './files/errors.ts';
 import { describe } from './issues/change.ts';
 import { type Claimed, type ClaimOptions, claimNext as claimFirst, claim as claimIssue } from './issues/claims.ts';
-import { issueFile } from './issues/create.ts';
+import { createIssue as create, issueFile, type NewIssue } from './issues/create.ts';
 import { loadStore } from './issues/load.ts';
 import type { Issue } from './issues/model.ts';
 import { type IssueDetail, issueDetail } from './issues/query.ts';
@@ -17,7 +17,7 @@ import type { Workspace } from './issues/workspace.ts';
 
 export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
 export { type Claimed, type ClaimOptions, heartbeat, release } from './issues/claims.ts';
-export { createIssue, type NewIssue } from './issues/create.ts';
+export type { NewIssue } from './issues/create.ts';
 export { type Amendment, addNote, amend, link, tick, unlink } from './issues/edit.ts';
 export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model.ts';
 export type { IssueDetail } from './issues/query.ts';
@@ -30,6 +30,11 @@ export {
   verify,
 } from './issues/transition.ts';
 export { type OpenOptions, openWorkspace, type Workspace } from './issues/workspace.ts';
+
+/** A leaf without its contract becomes a draft; `missing` names what it lacks. */
+export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; missing: string[] } {
+  return create(ws, input);
+}
 
 export function list(ws: Workspace, filter?: Filter): Issue[] {
   return listIssues(loadStore(ws.place), filter);

@@ -14,6 +14,9 @@ const plan: Module = async () => {
   const [reading, writing] = await Promise.all([import('./commands/plan-read.ts'), import('./commands/plan-write.ts')]);
   return { commands: { ...writing.commands, ...reading.commands } };
 };
+const orchestrate: Module = () => import('./commands/orchestrate.ts');
+const discover: Module = () => import('./commands/discover.ts');
+const oversee: Module = () => import('./commands/oversee.ts');
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
@@ -40,7 +43,16 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     'scope-delete': planning,
   },
   Sources: { sources, 'source-link': sources, 'accept-citation': sources },
-  Coordinating: { 'render-context': planning, merged: work },
+  Coordinating: { 'render-context': planning, merged: work, worktree: oversee, workstreams: oversee },
+  'Running agents': {
+    orchestrate,
+    go: orchestrate,
+    status: oversee,
+    stop: orchestrate,
+    resume: orchestrate,
+    cleanup: oversee,
+  },
+  'Finding work': { discover, triage: discover, judge: discover, goals: discover },
   'Looking around': { list: queue, search: read, log: read },
   Checking: { validate: check, doctor: audit, audit, pr: audit },
   'Setting up': { init: setup, uninstall: setup, 'worker-init': setup },

@@ -67,6 +67,8 @@ export function command<const F extends Flags>(spec: Command<F>): Command {
 
 export const ISSUE_FLAG = { issue: { value: 'ID', help: 'The issue, in place of the argument' } } as const;
 
+export const WORKSTREAM_FLAG = { workstream: { value: 'NAME', help: 'Only what this workstream owns' } } as const;
+
 export const DRY_RUN_FLAG = { 'dry-run': { help: 'Say what would change, and change nothing' } } as const;
 
 export function usage(message: string, fix: string): never {

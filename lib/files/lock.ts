@@ -91,3 +91,17 @@ export function withLock<T>(path: string, work: () => T): T {
     release();
   }
 }
+
+/** For work that takes a while. It waits for as long as the owner lives. */
+export async function withLongLock<T>(path: string, work: () => T | Promise<T>): Promise<T> {
+  let release = tryLock(path);
+  while (!release) {
+    await new Promise((resolve) => setTimeout(resolve, 10 + Math.random() * 40));
+    release = tryLock(path);
+  }
+  try {
+    return await work();
+  } finally {
+    release();
+  }
+}

@@ -47,7 +47,7 @@ function collectHidden(node: Nodes, text: string, ranges: [number, number][]): v
 
 /** The lines of a text with fenced code and comments blanked out. Line and column numbers still hold. */
 export function proseLines(markdown: string): string[] {
-  const text = toLf(markdown);
+  const text = toLf(markdown).replaceAll('\u00a0', ' ');
   if (!/```|~~~|<!--/.test(text)) return text.split('\n');
   const ranges: [number, number][] = [];
   collectHidden(parseMarkdown(text), text, ranges);

@@ -54,3 +54,9 @@ export function killGroup(pid: number, signal: 'SIGTERM' | 'SIGKILL' = 'SIGKILL'
     // It has ended already.
   }
 }
+
+/** Ends the group that a marked process led, unless its number now belongs to another process. */
+export function killMarked(mark: ProcessMark): void {
+  const now = linuxStatus(mark.pid);
+  if (isRunning(mark) !== undefined && (!now || now.started === mark.started)) killGroup(mark.pid);
+}

@@ -14,7 +14,11 @@ export interface Checkout {
 export const HOME_SETTING = 'armature.home';
 
 function read(path: string): string {
-  return existsSync(path) ? readFileSync(path, 'utf8').trim() : '';
+  try {
+    return readFileSync(path, 'utf8').trim();
+  } catch {
+    return '';
+  }
 }
 
 function setting(config: string, section: string, key: string): string | undefined {
@@ -43,4 +47,10 @@ export function checkoutAt(top: string): Checkout | undefined {
   if (!common) return { top, gitDir, commonDir: gitDir, main: top };
   const commonDir = resolve(gitDir, common);
   return { top, gitDir, commonDir, main: mainOf(commonDir) };
+}
+
+/** A ref's own file, which is much quicker to read than git is to start. Empty if git keeps it another way. */
+export function readRef(top: string, name: string): string {
+  const checkout = checkoutAt(top);
+  return checkout ? read(join(name === 'HEAD' ? checkout.gitDir : checkout.commonDir, name)) : '';
 }

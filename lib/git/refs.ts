@@ -1,12 +1,19 @@
+import { readRef } from './checkout.ts';
 import { askGit, type Repo } from './run.ts';
 
 /** Undefined on a detached head. A branch with no commit yet has a name too. */
 export function currentBranch(repo: Repo): string | undefined {
-  return askGit(repo, ['symbolic-ref', '-q', 'HEAD'])?.replace(/^refs\/heads\//, '');
+  const name =
+    /^ref: (refs\/heads\/[^.].*)/.exec(readRef(repo.dir, 'HEAD'))?.[1] ?? askGit(repo, ['symbolic-ref', '-q', 'HEAD']);
+  return name?.replace(/^refs\/heads\//, '');
 }
 
 export function resolveCommit(repo: Repo, name: string): string | undefined {
-  return askGit(repo, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`]);
+  const head = name === 'HEAD' ? readRef(repo.dir, name).replace(/^ref: /, '') : name;
+  const loose = /^refs\/heads\/(?!.*\.\.)[\w./-]+$/.test(head) ? readRef(repo.dir, head) : '';
+  return /^[0-9a-f]{40,}$/.test(loose)
+    ? loose
+    : askGit(repo, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`]);
 }
 
 export function mergeBase(repo: Repo, a: string, b: string): string | undefined {

@@ -1,5 +1,6 @@
 import { realPath } from '../files/paths.ts';
-import { entries, git, type Repo } from './run.ts';
+import { resolveCommit } from './refs.ts';
+import { entries, git, type Repo, tryGit } from './run.ts';
 
 export interface Worktree {
   dir: string;
@@ -34,4 +35,21 @@ export function removeWorktree(repo: Repo, dir: string, force = false): void {
 
 export function deleteBranch(repo: Repo, branch: string): void {
   git(repo, ['branch', '-q', '-D', '--', branch]);
+}
+
+/** Checks out `branch` in a new folder, making the branch at `start` if there is none. Without one, it is detached. */
+export function addWorktree(repo: Repo, dir: string, branch: string | undefined, start: string): void {
+  const exists = branch !== undefined && resolveCommit(repo, `refs/heads/${branch}`) !== undefined;
+  const how =
+    branch === undefined
+      ? ['--detach', '--', dir, start]
+      : exists
+        ? ['--', dir, branch]
+        : ['--no-track', '-b', branch, '--', dir, start];
+  const args = ['worktree', 'add', '-q', ...how];
+  if (tryGit(repo, args).ok) return;
+  // Git may still list a worktree of this name whose folder is gone.
+  tryGit(repo, ['worktree', 'unlock', '--', dir]);
+  git(repo, ['worktree', 'prune']);
+  git(repo, args);
 }

@@ -1,5 +1,5 @@
 import { clip, count, oneLine, some } from '../files/phrase.ts';
-import { type Lease, readLeases, standing } from '../issues/leases.ts';
+import { findLease, type Lease, readLeases, standing } from '../issues/leases.ts';
 import { criterionText, type Issue } from '../issues/model.ts';
 import { issueBody } from '../issues/query.ts';
 import { readyQueue } from '../issues/ready.ts';
@@ -31,11 +31,14 @@ function claimBrief({ ws }: Scene, issue: Issue, budget: number): string {
       notes.slice(-3).map((entry) => entry.text),
     ),
   ];
+  const finish = findLease(ws.place, issue.id)?.managed
+    ? `verify ${issue.id}`
+    : `transition ${issue.id} --to done --outcome TEXT`;
   const fits = parts.join('').length < budget;
   return [
     `Armature: you hold ${issue.id}: ${clip(oneLine(issue.title), 200)}`,
     ...parts.map((part) => (fits ? part : clip(part, Math.floor(budget / parts.length)))),
-    `All of it: \`arm show ${issue.id}\`. Finish with \`arm transition ${issue.id} --to done --outcome TEXT\`.`,
+    `All of it: \`arm show ${issue.id}\`. Finish with \`arm ${finish}\`.`,
   ].join('\n');
 }
 

@@ -15,10 +15,12 @@ export interface Hold {
   progress: string;
 }
 
-function exits(id: string): string {
+function exits({ id, managed }: Lease): string {
   return [
     'Take one of the honest exits:',
-    `- finished: \`arm transition ${id} --to done --outcome "<what now works>"\``,
+    managed
+      ? `- finished: \`arm verify ${id}\`, then stop`
+      : `- finished: \`arm transition ${id} --to done --outcome "<what now works>"\``,
     `- stuck: \`arm transition ${id} --to blocked --reason "<what is needed>"\``,
     `- handing it back: \`arm release ${id}\``,
   ].join('\n');
@@ -33,9 +35,10 @@ export function issueHolds({ ws }: Scene, leases: Lease[]): Hold[] {
     const issue = findIssue(tracker.store, lease.id);
     if (!issue || standing(ws.actor(), lease) !== 'holder') return [];
     const change = describe(ws, tracker, withKeys(ws, issue, {}));
-    const left = judgeGate(change);
+    const left = judgeGate(change).filter(({ rule }) => !(lease.managed && rule === 'gate-outcome'));
+    if (lease.managed && !left.length) return [];
     const heading = `Armature: you hold ${issue.id} (${issue.title}), and it is still in progress.`;
-    const text = `${listFindings(`${heading} ${left.length ? 'What is left:' : 'The gate would pass.'}`, left)}\n${exits(issue.id)}`;
+    const text = `${listFindings(`${heading} ${left.length ? 'What is left:' : 'The gate would pass.'}`, left)}\n${exits(lease)}`;
     return { subject, text, progress: sha256(change.work().digest + left.map(({ message }) => message)) };
   });
 }

@@ -15,13 +15,14 @@ import { SOURCES } from '../issues/sources.ts';
 import { textOrNothing } from '../issues/store-files.ts';
 import { withStoreLock } from '../issues/store-lock.ts';
 import { readTracker } from '../issues/tracker.ts';
+import { WORKSTREAMS } from '../issues/workstreams.ts';
 import type { Answer } from './events.ts';
 import { listFindings, type Scene, type Target } from './scene.ts';
 
 /** How long a claim by edit waits for the edit to land. */
 const RESERVATION_MS = 30_000;
 
-const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES];
+const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
 
 const isIssueFile = (file: string): boolean => /^\.armature\/issues\/[^/.][^/]*\.md$/i.test(file);
 

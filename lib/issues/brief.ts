@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { clip, shellWord } from '../files/phrase.ts';
 import { currentBranch } from '../git/refs.ts';
 import { decisionsInForce } from './decisions.ts';
+import { readGoals } from './goals.ts';
 import { criterionText, type Issue, idKey } from './model.ts';
 import { issueBody } from './query.ts';
 import { scopePath } from './scope.ts';
@@ -11,6 +12,7 @@ import { listSources } from './sources.ts';
 import { ancestorsOf, findIssue, getIssue } from './store.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 import { repoOf, type Workspace } from './workspace.ts';
+import { ownership } from './workstreams.ts';
 import { taskWorktrees } from './worktrees.ts';
 
 const CHARACTERS_PER_TOKEN = 4;
@@ -58,6 +60,8 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
       ),
     ],
     ['Recent notes, newest first', bullets(notes.reverse().map(({ worker, text }) => `${worker}: ${text}`))],
+    ['Ownership', bullets(ownership(ws.place, issue))],
+    ['Goals of the project', bullets(readGoals(ws.place))],
     ['Parents', bullets(ancestors.map(({ id, title, dod }) => `${id} ${title}${dod ? `: ${dod}` : ''}`))],
     ['Sources', bullets([...sources, ...(issue.context_files ?? [])])],
   ];
@@ -130,9 +134,10 @@ export function renderDispatch(
   const claim = claimOn(tracker, issue);
   const brief = renderBrief(ws, tracker, id, options.tokens);
   const dir =
-    taskWorktrees(ws, tracker).find((each) => each.issue === issue && !each.missing)?.dir ??
-    claim?.worktree ??
-    ws.place.worktree;
+    (claim?.managed && claim.worktree) ||
+    (taskWorktrees(ws, tracker).find((each) => each.issue === issue && !each.missing)?.dir ??
+      claim?.worktree ??
+      ws.place.worktree);
   const branch = ws.place.checkout && existsSync(dir) ? currentBranch(repoOf(ws, dir)) : undefined;
   const steps = [
     `${issue.id} is already claimed for you. Do not claim it again, and take no other issue.`,

@@ -14,7 +14,7 @@ import { compileScope } from './scope.ts';
 import { findIssue, withIssues } from './store.ts';
 import { readStoreFile, storePath } from './store-files.ts';
 import { claimOn, notLanded, type Tracker } from './tracker.ts';
-import { baseline, readWork } from './work.ts';
+import { baseline, readWork, type Work } from './work.ts';
 import { once, type Workspace } from './workspace.ts';
 
 /** A text for an issue's file, and what the door that it came through adds. */
@@ -28,6 +28,8 @@ export interface Proposal {
   log?: string;
   /** For a claim: what differs from a plain lease for the actor. */
   lease?: Partial<Lease>;
+  /** The state of the work, for a caller that has just read it. */
+  work?: Work;
   /** For `merged`: the branch to look in. */
   into?: string;
 }
@@ -65,7 +67,7 @@ export function describe(ws: Workspace, tracker: Tracker, proposal: Proposal): C
     after,
     repair: earlier !== undefined && !before,
     permit,
-    work: once(() => readWork(ws, tracker, judged)),
+    work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
     notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
   };
 }
@@ -108,7 +110,10 @@ function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string 
   const dir = lease.worktree ?? place.worktree;
   // Work that changes hands is still judged from where it began.
   const kept = change.permit.takeover ? readDetail(place, issue.id) : {};
-  const { base, older } = kept.olderIn === dir ? { base: issue.base, older: kept.older } : baseline(ws, dir);
+  const known = lease.base
+    ? { base: lease.base, older: {} }
+    : kept.olderIn === dir && { base: issue.base, older: kept.older };
+  const { base, older } = known || baseline(ws, dir);
   const stamped = setFields(proposal.text, claimStamp(lease.worker, lease.since, base));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   writeStoreFile(ws, issue.file, proposal.current, text);

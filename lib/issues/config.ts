@@ -79,6 +79,8 @@ const SETTINGS = {
   require_claim: flag(false),
   protected_branches: names(['main', 'master']),
   check: text(),
+  setup: text(),
+  discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
   claim_ttl: duration(60),
   verify_timeout: duration(10),
   citations: oneOf('auto', 'always', 'off'),

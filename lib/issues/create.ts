@@ -62,7 +62,7 @@ export function freshId(store: Store, type: IssueType = 'task'): string {
 }
 
 /** A leaf without its contract becomes a draft; `missing` names what it lacks. */
-export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; missing: string[] } {
+export function createIssue(ws: Workspace, input: NewIssue, extra?: Changes): { issue: Issue; missing: string[] } {
   if (!input.title.trim()) throw new ArmError('usage', 'An issue needs a title', 'Give `--title TEXT`.');
   if (input.id !== undefined && !isValidId(input.id))
     throw new ArmError('usage', `\`${input.id}\` cannot be an ID`, ID_FIX);
@@ -80,7 +80,7 @@ export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; mis
     const file = issueFile(id);
     const draft = parseIssue(renderIssue(id, 'draft', linked), file);
     const missing = isWorkType(draft) ? missingContract(draft, ws.config.require) : [];
-    const text = renderIssue(id, missing.length ? 'draft' : 'open', linked);
+    const text = renderIssue(id, missing.length ? 'draft' : 'open', linked, extra);
     return { issue: submit(ws, tracker, { file, text, log: 'created' }), missing };
   });
 }

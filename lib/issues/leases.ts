@@ -25,6 +25,10 @@ export interface Lease {
   client?: ProcessMark;
   /** Where the work is being done. */
   worktree?: string;
+  /** An orchestrator holds it for its worker, and closes the issue after the merge. */
+  managed?: boolean;
+  /** The commit that the work is compared with, where the orchestrator has moved it. */
+  base?: string;
   /** Made for somebody else. The first subagent of the session to work in its scope is taken to be them. */
   delegated?: boolean;
   /** Several agents of the session ran the same command at once, and it is not yet known whose won. */

@@ -34,6 +34,8 @@ export interface Issue {
   citation_accepted?: string;
   /** Files for the worker to read first. */
   context_files?: string[];
+  /** Names its workstream, where its scope does not. */
+  workstream?: string;
   /** Why it is blocked or cancelled. */
   reason?: string;
   outcome?: string;

@@ -47,6 +47,7 @@ const TEXT_KEYS = [
   'parent',
   'dod',
   'citation_accepted',
+  'workstream',
   'reason',
   'outcome',
   'claimed_by',

@@ -6,10 +6,11 @@ import { renew, standing } from './leases.ts';
 import type { Issue, Status } from './model.ts';
 import { requiredCommands } from './rules/gate.ts';
 import { judge, judgeGate } from './rules/judge.ts';
+import { differs } from './rules/rule.ts';
 import { transact } from './settle.ts';
 import { getIssue } from './store.ts';
 import { claimOn, readTracker, type Tracker } from './tracker.ts';
-import { readWork, writeReceipt } from './work.ts';
+import { readWork, type Work, writeReceipt } from './work.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface VerifyOptions {
@@ -17,6 +18,8 @@ export interface VerifyOptions {
   timeout?: number;
   /** Called before a command runs. */
   onCommand?: (command: string) => void;
+  /** Called with the process of each command. */
+  onStart?: (pid: number) => void;
   signal?: AbortSignal;
 }
 
@@ -45,7 +48,13 @@ export async function runChecks(
   const results: CommandResult[] = [];
   for (const command of commands) {
     options.onCommand?.(command);
-    const run: RunResult = await runCommand(command, { cwd: dir, env: ws.env, timeout, signal });
+    const run: RunResult = await runCommand(command, {
+      cwd: dir,
+      env: ws.env,
+      timeout,
+      signal,
+      onStart: options.onStart,
+    });
     results.push({ command, passed: run.ok, ending: run.ending, output: run.ok ? '' : tail(run.output) });
     if (signal?.aborted) break;
   }
@@ -56,6 +65,29 @@ export function describeFailure({ command, ending, output }: CommandResult): str
   return `\`${command}\` failed (${ending})${output && `:\n${output}`}`;
 }
 
+/** Runs the commands on work that has just been read. Returns the work as it is afterwards, with its receipt. */
+export async function verifyWork(
+  ws: Workspace,
+  tracker: Tracker,
+  issue: Issue,
+  before: Work,
+  options: VerifyOptions,
+): Promise<{ results: CommandResult[]; work: Work }> {
+  const commands = requiredCommands(tracker, issue);
+  if (!commands.length) return { results: [], work: before };
+  let results = await runChecks(ws, before.dir, commands, options);
+  let after = readWork(ws, readTracker(ws), issue);
+  // A formatter or a parallel edit changed the work while it was being checked.
+  if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed)) {
+    results = await runChecks(ws, before.dir, commands, options);
+    after = readWork(ws, readTracker(ws), issue);
+  }
+  const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
+  const receipt = { digest: after.digest, passed: named(true), failed: named(false) };
+  writeReceipt(ws.place, issue.id, receipt);
+  return { results, work: { ...after, receipt } };
+}
+
 /** Runs the issue's commands and the project's check, and leaves a receipt bound to the content of the work. */
 export async function verify(ws: Workspace, id: string, options: VerifyOptions = {}): Promise<Verification> {
   const tracker = transact(ws, (settled) => settled);
@@ -64,19 +96,9 @@ export async function verify(ws: Workspace, id: string, options: VerifyOptions =
   const keepAlive = (): void => void (claim && standing(ws.actor(), claim) && renew(ws.place, issue.id, ws.now()));
   const timer = setInterval(keepAlive, Math.min(60_000, (claim?.ttl ?? 60_000) / 3));
   try {
-    const commands = requiredCommands(tracker, issue);
-    const before = readWork(ws, tracker, issue);
-    let results = await runChecks(ws, before.dir, commands, options);
-    let after = readWork(ws, readTracker(ws), issue);
-    // A formatter or a parallel edit changed the work while it was being checked.
-    if (JSON.stringify(after.delivered) !== JSON.stringify(before.delivered) && results.every(({ passed }) => passed)) {
-      results = await runChecks(ws, before.dir, commands, options);
-      after = readWork(ws, readTracker(ws), issue);
-    }
-    const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
-    writeReceipt(ws.place, issue.id, { digest: after.digest, passed: named(true), failed: named(false) });
+    const { results } = await verifyWork(ws, tracker, issue, readWork(ws, tracker, issue), options);
     keepAlive();
-    return { id: issue.id, passed: named(true).length === commands.length, results };
+    return { id: issue.id, passed: !options.signal?.aborted && results.every(({ passed }) => passed), results };
   } finally {
     clearInterval(timer);
   }

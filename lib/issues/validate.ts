@@ -12,6 +12,7 @@ import { SOURCES } from './sources.ts';
 import { textOrNothing } from './store-files.ts';
 import { readTracker, type Tracker } from './tracker.ts';
 import { once, type Workspace } from './workspace.ts';
+import { WORKSTREAMS } from './workstreams.ts';
 
 export function cycleFindings(tracker: Tracker, textOf: (issue: Issue) => string): Finding[] {
   return findCycles(tracker.store).flatMap((cycle) => {
@@ -49,6 +50,7 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
     ...[...tracker.claims.values()].flatMap((claim) => claim.dispute ?? []),
     ...loadRecords(place, DECISIONS).findings,
     ...loadRecords(place, SOURCES).findings,
+    ...loadRecords(place, WORKSTREAMS).findings,
     ...unknownSettings(readConfigText(place)),
   ]);
 }

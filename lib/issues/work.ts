@@ -57,6 +57,7 @@ export function baseline(ws: Workspace, dir: string): { base?: string; older: Co
 /** The worktree that the caller is in; from the main checkout, the one where the holder works. */
 function workDir({ place }: Workspace, claim: Claim | undefined): string {
   const known = claim?.worktree;
+  if (claim?.managed && known && existsSync(known)) return known;
   return place.worktree === place.root && known && existsSync(known) ? known : place.worktree;
 }
 
@@ -65,6 +66,20 @@ function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): stri
   const head = repo.dir !== ws.place.root && resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
   const fork = head ? mergeBase(repo, 'HEAD', head) : undefined;
   return fork && (!claimed || isAncestor(repo, fork, claimed)) ? fork : claimed;
+}
+
+/** `base` is where the claim began, and `fork` where the delivery does. Both are undefined before the first commit. */
+function startingPoints(
+  ws: Workspace,
+  repo: Repo,
+  issue: Issue,
+  claim: Claim | undefined,
+  recorded: boolean,
+): { base?: string; fork?: string } {
+  if (claim?.base) return { base: claim.base, fork: claim.base };
+  const unborn = claim && recorded && !issue.base;
+  const base = unborn ? undefined : ((issue.base && resolveCommit(repo, issue.base)) ?? resolveCommit(repo, 'HEAD'));
+  return { base, fork: forkPoint(ws, repo, base) };
 }
 
 /** Leaves out files that hold what others delivered, or what a merge or rebase brought in. */
@@ -91,9 +106,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
   const detail = readDetail(ws.place, issue.id);
-  const claimed = claim && !issue.base && detail.older ? undefined : resolveCommit(repo, issue.base ?? 'HEAD');
-  const base = claimed ?? (issue.base ? resolveCommit(repo, 'HEAD') : undefined);
-  const fork = forkPoint(ws, repo, base);
+  const { base, fork } = startingPoints(ws, repo, issue, claim, detail.older !== undefined);
   const sinceClaim = new Set(changedPaths(repo, base));
   const paths = (fork === base ? [...sinceClaim] : changedPaths(repo, fork)).filter((path) => !isBookkeeping(path));
 
@@ -119,7 +132,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     branch: currentBranch(repo),
     base: fork,
     delivered: unscoped ? counted : delivered,
-    stray: unscoped ? [] : ownChanges(ws, tracker, repo, now, changed),
+    stray: unscoped ? [] : claim?.base ? changed : ownChanges(ws, tracker, repo, now, changed),
     digest: sha256(JSON.stringify([base, delivered, counted])),
   };
 }

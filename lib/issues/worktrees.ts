@@ -1,9 +1,13 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { some } from '../files/phrase.ts';
+import { writeScratch } from '../files/write.ts';
 import { changedPaths, hashFiles } from '../git/changes.ts';
 import { unlanded } from '../git/landing.ts';
 import { mergeBase, resolveCommit } from '../git/refs.ts';
 import { deleteBranch, listWorktrees, removeWorktree, uncommitted, type Worktree } from '../git/worktrees.ts';
 import { type Issue, isFinished } from './model.ts';
+import type { Place } from './place.ts';
 import { findIssue } from './store.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 import { repoOf, type Workspace } from './workspace.ts';
@@ -49,4 +53,13 @@ export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Work
   const repo = repoOf(ws, ws.place.root);
   removeWorktree(repo, dir);
   if (!missing && branch?.startsWith('task/')) deleteBranch(repo, branch);
+}
+
+export const WORKTREES = '.armature-worktrees';
+
+/** Where a worktree of Armature's making goes: beside the store, in a folder that ignores itself in git. */
+export function worktreePath({ root }: Place, name: string): string {
+  const ignore = join(root, WORKTREES, '.gitignore');
+  if (!existsSync(ignore)) writeScratch(ignore, '*\n');
+  return join(root, WORKTREES, name);
 }

@@ -3,7 +3,7 @@ import { type Issue, STATUSES, TYPES } from '../../issues/model.ts';
 import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/ready.ts';
 import { listIssues } from '../../issues/store.ts';
 import { readTracker, type Tracker } from '../../issues/tracker.ts';
-import { type Commands, command, type Result } from '../command.ts';
+import { type Commands, command, type Result, WORKSTREAM_FLAG } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 import { choice, names } from '../values.ts';
 
@@ -62,13 +62,17 @@ export const commands: Commands = {
     flags: {
       explain: { help: 'Also say why each of the others is not ready' },
       waves: { help: 'Group the remaining work into rounds that can run in parallel' },
+      ...WORKSTREAM_FLAG,
       ...PARENT_FLAG,
       ...LIMIT_FLAG,
     },
     example: 'arm ready --parent AUTH --explain',
-    run({ ws, flags }) {
+    async run({ ws, flags }) {
       const tracker = readTracker(ws());
-      const work = remainingWork(tracker, flags.parent);
+      const all = remainingWork(tracker, flags.parent);
+      const work = flags.workstream
+        ? (await import('../../issues/workstreams.ts')).inWorkstream(ws().place, flags.workstream, all)
+        : all;
       const result = flags.waves ? waves(tracker, work, flags.limit) : queue(tracker, work, flags.explain, flags.limit);
       return { ...result, warnings: brokenWarnings(tracker.store) };
     },

@@ -121,6 +121,18 @@ export const CHANGE_RULES: ChangeRule[] = [
     },
   },
   {
+    id: 'orchestrated',
+    explanation:
+      "An orchestrator's worker ends at `arm verify`; the issue is done when the orchestrator has merged it.",
+    forceable: true,
+    *check(change) {
+      const { issue } = change.after;
+      if (!movesTo(change, 'done') || change.permit.landed || !claimOn(change.tracker, issue)?.managed) return;
+      const fix = `Get \`arm verify ${issue.id}\` to pass, say what you did with \`arm note\`, and stop.`;
+      yield { key: 'status', message: `the orchestrator closes ${issue.id} after merging it`, fix };
+    },
+  },
+  {
     id: 'not-ready',
     explanation: 'Only an issue in the ready queue can be claimed.',
     forceable: true,

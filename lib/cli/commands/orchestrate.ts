@@ -1,0 +1,218 @@
+import { HARNESSES } from '../../clients/harnesses.ts';
+import { ArmError } from '../../files/errors.ts';
+import { load } from '../../files/packages.ts';
+import { clip, count, oneLine, shellWord } from '../../files/phrase.ts';
+import { changeGoals } from '../../issues/goals.ts';
+import { autoWorkers } from '../../orchestrate/decide.ts';
+import { type GoResult, go } from '../../orchestrate/go/loop.ts';
+import { GO, readGo } from '../../orchestrate/go/state.ts';
+import { orchestrate, previewRun, resumableRun, type Summary } from '../../orchestrate/run.ts';
+import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
+import {
+  type Call,
+  type Commands,
+  command,
+  DRY_RUN_FLAG,
+  needed,
+  type Result,
+  usage,
+  WORKSTREAM_FLAG,
+  wholeNumber,
+} from '../command.ts';
+import { choice, duration, names } from '../values.ts';
+import { watched } from '../watch-run.ts';
+
+const AGENT_FLAGS = {
+  harness: { value: 'NAME', help: `The client to start: ${Object.keys(HARNESSES).join(', ')}; claude by default` },
+  model: { value: 'NAME', help: "The client's model" },
+  command: { value: 'COMMAND', help: 'Any other agent: a shell command that reads the brief on standard input' },
+  timeout: { value: 'TIME', help: 'The limit for each attempt: 30 minutes by default' },
+  retries: { value: 'N', help: 'Further attempts after a failure: 2 by default' },
+  'max-cost': { value: 'DOLLARS', help: 'Start no new work once the clients report this much' },
+  check: { value: 'COMMAND', help: 'In place of the `check` setting' },
+  setup: { value: 'COMMAND', help: 'In place of the `setup` setting' },
+  ...WORKSTREAM_FLAG,
+} as const;
+
+const MANNER_FLAGS = {
+  autonomous: { help: 'Ask nothing, which is the default' },
+  supervised: { help: 'Ask before each issue and after each failure' },
+  verbose: { help: "Show the agents' output" },
+  'summary-only': { help: 'Show no milestones' },
+} as const;
+
+function exclusive(flags: Record<string, unknown>, a: string, b: string): void {
+  if (flags[a] && flags[b]) usage(`--${a} and --${b} exclude each other`, 'Give one of them.');
+}
+
+function workerCount(text: string, flag: string): number {
+  return text === 'auto' ? autoWorkers(load('node:os').totalmem()) : wholeNumber(text, flag, 1, 1, 64);
+}
+
+function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): RunOptions {
+  exclusive(flags, 'harness', 'command');
+  exclusive(flags, 'autonomous', 'supervised');
+  const { model, check, setup, workstream } = flags;
+  const maxCost = flags['max-cost'] === undefined ? undefined : Number(flags['max-cost']);
+  if (maxCost !== undefined && !(maxCost > 0))
+    usage(`--max-cost cannot be "${flags['max-cost']}"`, 'Give an amount in dollars, such as 5.');
+  return {
+    ids: [],
+    harness: choice(flags.harness, '--harness', Object.keys(HARNESSES)),
+    command: flags.command === undefined ? undefined : needed(flags.command, '--command COMMAND'),
+    timeout: duration(flags.timeout, '--timeout') ?? 30 * 60_000,
+    retries: wholeNumber(flags.retries, '--retries', 2, 0, 100),
+    ...{ model, check, setup, workstream, maxCost, workers },
+  };
+}
+
+function summaryResult(summary: Summary): Result {
+  const { issues, target, retries, cost, tokens, check, left, stopped } = summary;
+  const merged = issues.filter(({ status }) => status === 'merged').length;
+  const lines = [
+    issues.length ? `Merged ${merged} of ${count(issues.length, 'issue')} into ${target}.` : 'Nothing was started.',
+    ...issues.map(
+      ({ id, status, commit, reason = '', worktree }) =>
+        `  ${id} ${status}${commit ? ` ${commit.slice(0, 7)}` : `: ${clip(oneLine(reason), 400)}${worktree ? `\n    kept in ${worktree}` : ''}`}`,
+    ),
+    ...(issues.length
+      ? [
+          `Retries: ${retries}. Cost: ${cost ? `$${cost.toFixed(4)}` : 'not reported'}${tokens ? `, ${tokens} tokens` : ''}. Check: ${check}.`,
+        ]
+      : []),
+    ...(left.length ? ['Left:', ...left.slice(0, 20).map(({ id, reason }) => `  ${id}: ${reason}`)] : []),
+    ...(left.length > 20 ? [`  and ${left.length - 20} more`] : []),
+    ...(stopped ? [`It ended early: ${stopped}. \`arm resume\` goes on.`] : []),
+  ];
+  return { json: summary, text: lines.join('\n'), exit: summary.ok ? 0 : 1 };
+}
+
+function previewResult(preview: ReturnType<typeof previewRun>): Result {
+  const { target, from, workers, setup, waves, stuck } = preview;
+  const lines = [
+    `Would merge into ${target}${from ? `, a new branch, since ${from} is protected` : ''}, with ${count(workers, 'worker')}.`,
+    ...(setup ? [`Setup: ${setup}`] : []),
+    ...waves.flatMap((wave, at) => [
+      `Wave ${at + 1}:`,
+      ...wave.flatMap(({ id, title, branch, agent, checks }) => [
+        `  ${id} on ${branch}: ${oneLine(title)}`,
+        `    agent: ${typeof agent === 'string' ? agent : agent.map(shellWord).join(' ')}`,
+        ...checks.map((check) => `    check: ${check}`),
+      ]),
+    ]),
+    ...(stuck.length ? [`Stuck (see \`arm ready --explain\`): ${stuck.join(', ')}`] : []),
+  ];
+  return { json: preview, text: lines.join('\n') };
+}
+
+function goResult(result: GoResult): Result {
+  const { verdict, reason, cycles, report } = result;
+  const head =
+    verdict === 'CONTINUE'
+      ? `Out of cycles after ${cycles.length}`
+      : `${verdict} after ${count(cycles.length, 'cycle')}`;
+  return { json: result, text: `${head}: ${reason}.\nReport: ${report}`, exit: verdict === 'GOAL ACHIEVED' ? 0 : 1 };
+}
+
+export const commands: Commands = {
+  orchestrate: command({
+    summary: 'Run agents over the ready queue in worktrees, and merge what passes the gate',
+    args: '[ID...]',
+    flags: {
+      issue: { value: 'ID', many: true, help: 'An issue, in place of an argument' },
+      parent: { value: 'STORY', help: 'Only what is under this issue' },
+      ...AGENT_FLAGS,
+      into: { value: 'BRANCH', help: 'The branch to merge into; the current one by default' },
+      sequential: { help: 'One worker at a time, which is the default' },
+      parallel: { help: 'Several workers at once' },
+      'max-workers': { value: 'N|auto', help: 'How many: 2 by default; auto is one for each 4 GB, from 1 to 8' },
+      ...DRY_RUN_FLAG,
+      ...MANNER_FLAGS,
+    },
+    example: 'arm orchestrate --parent AUTH --parallel --max-cost 5',
+    async run(call) {
+      const { flags } = call;
+      exclusive(flags, 'sequential', 'parallel');
+      const most = workerCount(flags['max-workers'] ?? '2', '--max-workers');
+      const workers = flags.parallel || (flags['max-workers'] && !flags.sequential) ? most : 1;
+      const options = {
+        ...runOptions(flags, workers),
+        ids: names([...call.args, ...flags.issue]),
+        parent: flags.parent,
+        into: flags.into,
+      };
+      if (flags['dry-run']) return previewResult(previewRun(call.ws(), options, { harnesses: HARNESSES }));
+      return summaryResult(await watched(call, flags, (around) => orchestrate(call.ws(), options, around)));
+    },
+  }),
+
+  go: command({
+    summary: 'Repeat discover, triage, orchestrate and judge until nothing is left or nothing moves',
+    args: '[GOAL]',
+    flags: {
+      cycles: { value: 'N', help: 'The most cycles, from 1 to 100: 10 by default' },
+      'report-every': { value: 'N', help: 'Cycles between reports, from 1 to 50: 3 by default' },
+      workers: { value: 'N|auto', help: 'How many workers: auto by default' },
+      ...AGENT_FLAGS,
+      ...MANNER_FLAGS,
+    },
+    example: 'arm go "Get the tests to pass" --cycles 5',
+    async run(call) {
+      const { flags, args } = call;
+      const options = {
+        cycles: wholeNumber(flags.cycles, '--cycles', 10, 1, 100),
+        reportEvery: wholeNumber(flags['report-every'], '--report-every', 3, 1, 50),
+        run: runOptions(flags, workerCount(flags.workers ?? 'auto', '--workers')),
+      };
+      if (args[0]?.trim()) changeGoals(call.ws(), args[0], false);
+      return goResult(await watched(call, flags, (around) => go(call.ws(), options, around)));
+    },
+  }),
+
+  stop: command({
+    summary: 'Let every run end after its current step',
+    flags: {},
+    example: 'arm stop',
+    run({ ws }) {
+      const { place } = ws();
+      const going = readGo(place);
+      const stopping = [
+        ...(going && isLive(going) ? [GO] : []),
+        ...readRuns(place)
+          .filter(isLive)
+          .map(({ id }) => id),
+      ];
+      for (const id of stopping) requestStop(place, id);
+      return {
+        json: { stopping },
+        text: stopping.length
+          ? 'Stopping after the current step. `arm resume` goes on from there.'
+          : 'Nothing is running.',
+      };
+    },
+  }),
+
+  resume: command({
+    summary: 'Go on with a run that was stopped or killed',
+    flags: MANNER_FLAGS,
+    example: 'arm resume',
+    async run(call) {
+      const ws = call.ws();
+      const going = readGo(ws.place);
+      if (going && !isLive(going) && (!going.ended || going.verdict === 'STOPPED')) {
+        return goResult(await watched(call, call.flags, (around) => go(ws, going.options, around, going)));
+      }
+      const run = resumableRun(ws);
+      if (!run) throw new ArmError('not-found', 'There is no run to resume', 'Start one with `arm orchestrate`.');
+      const { maxCost } = run.options;
+      // A run that died keeps what was left of its budget; one that used it up gets the same again.
+      const spent = run.ended ? 0 : costOf(run.jobs.filter(({ step }) => step === 'merged' || step === 'blocked'));
+      const options = {
+        ...run.options,
+        into: run.jobs.length ? run.target : run.options.into,
+        maxCost: maxCost && maxCost - spent,
+      };
+      return summaryResult(await watched(call, call.flags, (around) => orchestrate(ws, options, around, true)));
+    },
+  }),
+};

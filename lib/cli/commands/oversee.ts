@@ -1,0 +1,94 @@
+import { slug } from '../../files/phrase.ts';
+import { addWorktree, listWorktrees } from '../../git/worktrees.ts';
+import { loadStore } from '../../issues/load.ts';
+import { getIssue, isTaken } from '../../issues/store.ts';
+import { repoOf } from '../../issues/workspace.ts';
+import { listWorkstreams, proposeWorkstreams, saveWorkstreams, type Workstream } from '../../issues/workstreams.ts';
+import { taskBranch, worktreePath } from '../../issues/worktrees.ts';
+import { cleanUp } from '../../orchestrate/cleanup.ts';
+import { projectFiles } from '../../orchestrate/go/discover.ts';
+import { readStatus, statusText, writeStatusPage } from '../../orchestrate/status.ts';
+import { type Commands, command, ISSUE_FLAG, optionalIssue, type Result } from '../command.ts';
+import { table } from '../present.ts';
+
+function streamsResult(workstreams: Workstream[], closing: string): Result {
+  return {
+    json: { workstreams },
+    text: [...table(workstreams.map(({ name, paths }) => [name, paths.join(', ')])), closing].join('\n').trim(),
+  };
+}
+
+export const commands: Commands = {
+  status: command({
+    summary: 'Show the run, the workers, the goals and what is left',
+    flags: { write: { help: 'Also keep it in .armature/status.md' } },
+    example: 'arm status --write',
+    run({ ws, flags }) {
+      if (flags.write) writeStatusPage(ws());
+      const status = readStatus(ws());
+      return { json: status, text: statusText(status) };
+    },
+  }),
+
+  cleanup: command({
+    summary: "Remove stale locks, dead runs' state and claims, and finished worktrees",
+    flags: {},
+    example: 'arm cleanup',
+    run({ ws }) {
+      const { removed, kept } = cleanUp(ws());
+      const lines = [
+        ...removed.map((what) => `Removed ${what}.`),
+        ...kept.map(({ path, reason }) => `Kept ${path}: ${reason}.`),
+      ];
+      return { json: { removed, kept }, text: lines.join('\n') || 'Nothing to clean up.' };
+    },
+  }),
+
+  worktree: command({
+    summary: 'Make a worktree for an issue or a workstream and print its path; with neither, list them',
+    args: '[ID|WORKSTREAM]',
+    flags: ISSUE_FLAG,
+    example: 'arm worktree AUTH-T2',
+    run(call) {
+      const ws = call.ws();
+      const name = optionalIssue(call);
+      const worktrees = listWorktrees(repoOf(ws))
+        .filter(({ missing }) => !missing)
+        .map(({ dir, branch }) => ({ path: dir, branch }));
+      if (name === undefined)
+        return {
+          json: { worktrees },
+          text: table(worktrees.map(({ path, branch = '' }) => [branch, path])).join('\n'),
+        };
+      const store = loadStore(ws.place);
+      const stream = !isTaken(store, name) && listWorkstreams(ws.place).some((each) => each.name === name);
+      const folder = stream ? slug(name) : getIssue(store, name).id;
+      const branch = stream ? `workstream/${folder}` : taskBranch(folder);
+      const existing = worktrees.find((each) => each.branch === branch)?.path;
+      const path = existing ?? worktreePath(ws.place, folder);
+      if (!existing) addWorktree(repoOf(ws), path, branch, 'HEAD');
+      return { json: { path, branch }, text: path };
+    },
+  }),
+
+  workstreams: command({
+    summary: 'List the workstreams and the paths that each owns',
+    flags: {},
+    example: 'arm workstreams',
+    run({ ws }) {
+      const streams = listWorkstreams(ws().place);
+      return streamsResult(streams, streams.length ? '' : 'There are none. See `arm workstreams propose`.');
+    },
+  }),
+
+  'workstreams propose': command({
+    summary: 'Suggest workstreams from the folders of the repository',
+    flags: { apply: { help: 'Write them to .armature/workstreams/' } },
+    example: 'arm workstreams propose --apply',
+    run({ ws, flags }) {
+      const streams = proposeWorkstreams(projectFiles(ws()));
+      if (flags.apply) saveWorkstreams(ws().place, streams);
+      return streamsResult(streams, flags.apply ? 'Written to .armature/workstreams/.' : 'Add --apply to write them.');
+    },
+  }),
+};

@@ -1,0 +1,97 @@
+// The person's side of a run: what they see of it, and what they are asked.
+import { HARNESSES } from '../clients/harnesses.ts';
+import { load } from '../files/packages.ts';
+import { clip, formatDuration, oneLine } from '../files/phrase.ts';
+import type { Checkpoint, Choice, Surroundings } from '../orchestrate/crew.ts';
+import { hasTerminal, openPrompt } from './ask.ts';
+import { type Call, usage } from './command.ts';
+import { writeOutput } from './stdio.ts';
+
+export interface Manner {
+  supervised: boolean;
+  verbose: boolean;
+  'summary-only': boolean;
+}
+
+const ACTIONS = {
+  start: ['continue', 'reorder', 'exclude', 'skip', 'stop'],
+  failure: ['continue', 'retry', 'skip', 'stop'],
+} as const;
+
+export function readChoice(kind: Checkpoint['kind'], answer: string): Choice | undefined {
+  const [word = 'continue', ...ids] = answer.split(/[\s,]+/).filter(Boolean);
+  const [action, ...others] = ACTIONS[kind].filter((each) => each.startsWith(word.toLowerCase()));
+  if (!action || others.length) return undefined;
+  if (action === 'reorder' || action === 'exclude') return ids.length ? { action, ids } : undefined;
+  return { action };
+}
+
+function question(checkpoint: Checkpoint): string {
+  if (checkpoint.kind === 'start')
+    return `Next: ${checkpoint.id}. Ready: ${checkpoint.queue.slice(0, 10).join(', ')}.\ncontinue, reorder ID..., exclude ID..., skip or stop?`;
+  const failure = clip(oneLine(checkpoint.failure), 300).replace(/\p{Cc}/gu, '');
+  return `${checkpoint.id} failed: ${failure}\ncontinue (${checkpoint.next}), retry, skip or stop?`;
+}
+
+/** A line for each worker, redrawn under the milestones. */
+function liveLines(say: Call['say']): { report: Surroundings['report']; close(): void } {
+  const workers = new Map<string, { message: string; since: number }>();
+  let drawn = 0;
+  const redraw = (milestone?: string): void => {
+    if (drawn) writeOutput(1, `\x1b[${drawn}A\x1b[J`);
+    if (milestone) say(milestone);
+    const width = (process.stdout.columns || 80) - 1;
+    for (const [id, { message, since }] of workers)
+      say(clip(`  ${id} ${formatDuration(Date.now() - since)}: ${message}`, width));
+    drawn = workers.size;
+  };
+  const timer = setInterval(redraw, 1000);
+  return {
+    report(id, message, ended) {
+      if (id && ended) workers.delete(id);
+      else if (id) workers.set(id, { message, since: workers.get(id)?.since ?? Date.now() });
+      redraw(id && !ended ? undefined : `${id ? `${id}: ` : ''}${message}`);
+    },
+    close: () => clearInterval(timer),
+  };
+}
+
+/** Runs some work in the surroundings that the flags ask for. */
+export async function watched<T>(
+  call: Pick<Call, 'say' | 'signal' | 'json'>,
+  manner: Manner,
+  work: (around: Surroundings) => Promise<T>,
+): Promise<T> {
+  if (manner.supervised && !hasTerminal())
+    usage('--supervised needs a terminal to ask in', 'Run it in one, or leave the flag out.');
+  const plain =
+    call.json || manner.supervised || manner.verbose || manner['summary-only'] || !load('node:tty').isatty(1);
+  const live = plain ? undefined : liveLines(call.say);
+  const prompt = manner.supervised ? await openPrompt() : undefined;
+  const signal = call.signal();
+  signal.addEventListener('abort', () => prompt?.close());
+  let asking: Promise<unknown> = Promise.resolve();
+  const ask = async (checkpoint: Checkpoint): Promise<Choice> => {
+    const answer = await prompt?.ask(question(checkpoint));
+    return answer === undefined ? { action: 'stop' } : (readChoice(checkpoint.kind, answer) ?? ask(checkpoint));
+  };
+  const oneAtATime = (checkpoint: Checkpoint): Promise<Choice> => {
+    const choice = asking.then(() => ask(checkpoint));
+    asking = choice;
+    return choice;
+  };
+  try {
+    return await work({
+      harnesses: HARNESSES,
+      signal,
+      report:
+        live?.report ??
+        ((id, message) => void (manner['summary-only'] || call.say(id ? `${id}: ${message}` : message))),
+      output: manner.verbose ? (id, text) => call.say(text.trimEnd().replace(/^/gm, () => `${id} | `)) : undefined,
+      supervise: prompt && oneAtATime,
+    });
+  } finally {
+    live?.close();
+    prompt?.close();
+  }
+}

@@ -1,0 +1,109 @@
+// How each client is started headless. None of them has its permission checks switched off.
+import type { Harness } from '../orchestrate/crew.ts';
+import { objectAt, type Payload, textAt } from './payload.ts';
+
+/** The JSON objects in some output: one a line, or one that spans lines. */
+function objects(stdout: string): Payload[] {
+  return [stdout.slice(stdout.search(/^\{/m)), ...stdout.split('\n')].flatMap((text) => {
+    try {
+      return text.startsWith('{') ? [JSON.parse(text) as Payload] : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+const sum = (payload: Payload, keys: string[]): number =>
+  keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);
+
+/** The simple commands in some command lines. One that a permission rule cannot spell is left to `arm verify`. */
+function permitted(commands: string[]): string[] {
+  return [...new Set(commands.flatMap((line) => line.split(/&&|\|\||[;|]/)).map((part) => part.trim()))].filter(
+    (part) => part && !/[()*,\n]/.test(part),
+  );
+}
+
+const withModel = (model: string | undefined): string[] => (model ? [`--model=${model}`] : []);
+
+export const HARNESSES: Record<string, Harness> = {
+  claude: {
+    command: ({ store, commands, model }) => [
+      ...[
+        'claude',
+        '-p',
+        '--output-format',
+        'json',
+        '--permission-mode',
+        'acceptEdits',
+        '--add-dir',
+        store,
+        ...withModel(model),
+      ],
+      ...[
+        '--allowedTools',
+        'Bash(arm *)',
+        'Bash(export ARM_LOG_SLOT=*)',
+        ...permitted(commands).map((command) => `Bash(${command})`),
+      ],
+    ],
+    report(stdout) {
+      const result = objects(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
+      const tokens = sum(objectAt(result, 'usage'), [
+        'input_tokens',
+        'output_tokens',
+        'cache_creation_input_tokens',
+        'cache_read_input_tokens',
+      ]);
+      return { cost: sum(result, ['total_cost_usd']), tokens, said: textAt(result, 'result') };
+    },
+  },
+  gemini: {
+    command: ({ store, commands, model }) => [
+      ...[
+        'gemini',
+        '-p',
+        'Do the task above.',
+        '-o',
+        'json',
+        '--approval-mode',
+        'auto_edit',
+        '--include-directories',
+        store,
+        ...withModel(model),
+      ],
+      ...['arm', ...permitted(commands)].flatMap((command) => ['--allowed-tools', `run_shell_command(${command})`]),
+    ],
+    report(stdout) {
+      const [result = {}] = objects(stdout);
+      const models = objectAt(objectAt(result, 'stats'), 'models');
+      const tokens = Object.keys(models).reduce(
+        (total, name) => total + sum(objectAt(objectAt(models, name), 'tokens'), ['total']),
+        0,
+      );
+      return { tokens, said: textAt(result, 'response') };
+    },
+  },
+  codex: {
+    command: ({ store, model }) => [
+      'codex',
+      'exec',
+      '--json',
+      '-s',
+      'workspace-write',
+      '--add-dir',
+      store,
+      ...withModel(model),
+      '-',
+    ],
+    report(stdout) {
+      const events = objects(stdout);
+      const tokens = events.reduce(
+        (total, event) => total + sum(objectAt(event, 'usage'), ['input_tokens', 'output_tokens']),
+        0,
+      );
+      const message =
+        events.map((event) => objectAt(event, 'item')).findLast((item) => item.type === 'agent_message') ?? {};
+      return { tokens, said: textAt(message, 'text') };
+    },
+  },
+};

@@ -1,0 +1,95 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { type Env, type RunResult, runCommand } from '../files/shell.ts';
+import { renderDispatch } from '../issues/brief.ts';
+import { launcherFolder } from '../issues/launcher.ts';
+import { requiredCommands } from '../issues/rules/gate.ts';
+import { getIssue } from '../issues/store.ts';
+import { readTracker } from '../issues/tracker.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { type Crew, type Harness, note, tracked } from './crew.ts';
+import type { Job, RunOptions } from './state.ts';
+
+/** These name the session that started the orchestrator, and its workers are not that session. */
+const SESSION =
+  /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_SESSION_ID|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
+
+export function workerEnv({ env, place }: Workspace): Env {
+  const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
+  const kept = Object.entries(env).filter(([name]) => !SESSION.test(name));
+  return { ...Object.fromEntries(kept), [key]: [launcherFolder(place), env[key]].filter(Boolean).join(delimiter) };
+}
+
+function harnessOf(harnesses: Record<string, Harness>, options: RunOptions): Harness | undefined {
+  return options.command === undefined ? harnesses[options.harness ?? 'claude'] : undefined;
+}
+
+export function agentCommand(
+  ws: Workspace,
+  harnesses: Record<string, Harness>,
+  options: RunOptions,
+  commands: string[],
+): string | string[] {
+  return (
+    harnessOf(harnesses, options)?.command({ store: ws.place.store, commands, model: options.model }) ??
+    options.command ??
+    ''
+  );
+}
+
+export function requireAgent(ws: Workspace, harnesses: Record<string, Harness>, options: RunOptions): void {
+  const command = agentCommand(ws, harnesses, options, []);
+  const found = (folder: string): boolean =>
+    ['', '.exe', '.cmd'].some((ending) => existsSync(join(folder, command[0] + ending)));
+  if (typeof command === 'string' || (ws.env.PATH ?? ws.env.Path ?? '').split(delimiter).some(found)) return;
+  throw new ArmError(
+    'not-found',
+    `\`${command[0]}\` is not on the PATH`,
+    'Install it, or name another agent with --harness or --command.',
+  );
+}
+
+function prompt(ws: Workspace, job: Job): string {
+  const { id, failure, attempts } = job;
+  const finish = [
+    `Finish by getting \`arm verify ${id}\` to pass, then stop with one sentence on what now works. The orchestrator commits, merges and closes the issue.`,
+    `If you cannot finish, run \`arm transition ${id} --to blocked --reason "<what is needed>"\`.`,
+  ];
+  const retry = failure
+    ? `\n\n## Attempt ${attempts}\nThe earlier work is still in the directory. It was not accepted:\n\n${failure}`
+    : '';
+  return `${renderDispatch(ws, readTracker(ws), id, { finish }).text}${retry}\n`;
+}
+
+/** The agent waits for an empty first line, which is sent once its process is on record. So none runs unrecorded. */
+function gated(command: string | string[], input: string): [string | string[], string] {
+  if (process.platform === 'win32') return [command, input];
+  const words = typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
+  return [['/bin/sh', '-c', 'read _ && exec "$@"', 'agent', ...words], `\n${input}`];
+}
+
+export async function runAgent(crew: Crew, job: Job, dir: string): Promise<RunResult> {
+  const { ws, harnesses, run } = crew;
+  const tracker = readTracker(ws);
+  const commands = requiredCommands(tracker, getIssue(tracker.store, job.id));
+  const [command, input] = gated(agentCommand(ws, harnesses, run.options, commands), prompt(ws, job));
+  const env = { ...ws.env, ARM_ISSUE: job.id, ARM_WORKER: job.worker, ARM_LOG_SLOT: job.id, PWD: dir };
+  const onOutput = (text: string): void => crew.output?.(job.id, text);
+  const result = await runCommand(command, {
+    cwd: dir,
+    env,
+    input,
+    timeout: run.options.timeout,
+    onOutput,
+    ...tracked(crew, job),
+  });
+  // Another agent is asked for its cost too, in case it reports as Claude Code does.
+  const {
+    cost = 0,
+    tokens = 0,
+    said,
+  } = (harnessOf(harnesses, run.options) ?? harnesses.claude)?.report(result.stdout) ?? {};
+  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
+  return result;
+}

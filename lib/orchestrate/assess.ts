@@ -1,0 +1,80 @@
+import { join } from 'node:path';
+import { explain, findingsOf } from '../files/errors.ts';
+import { clip, oneLine, some } from '../files/phrase.ts';
+import { readText } from '../files/text.ts';
+import { squashOnto } from '../git/commits.ts';
+import { currentBranch } from '../git/refs.ts';
+import { describe, type Proposal, withKeys } from '../issues/change.ts';
+import { type Issue, isVague } from '../issues/model.ts';
+import { issueBody } from '../issues/query.ts';
+import { judge } from '../issues/rules/judge.ts';
+import { transact } from '../issues/settle.ts';
+import { getIssue } from '../issues/store.ts';
+import { describeFailure, verifyWork } from '../issues/transition.ts';
+import { readWork, type Work } from '../issues/work.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { taskBranch } from '../issues/worktrees.ts';
+import { asWorker, type Crew, tracked } from './crew.ts';
+import type { Job } from './state.ts';
+
+export type Passed = { commit: string; work: Work };
+export type Assessment = Passed | { failure: string; files: string[] };
+
+/** The worker's own words if they say anything, else the facts. */
+function outcomeOf(ws: Workspace, job: Job, issue: Issue, work: Work): string {
+  const noted = issueBody(ws, issue).log.findLast(({ note, worker }) => note && worker === job.worker)?.text;
+  const said = [issue.outcome, job.said?.split(/\n\s*\n/)[0], noted].find((text) => text && !isVague(text));
+  return clip(oneLine(said ?? `${issue.title}: changed ${some(Object.keys(work.delivered))}`), 400);
+}
+
+/** The change that closes the issue. It is judged before the merge, and made after it. */
+export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Proposal {
+  return {
+    ...withKeys(ws, issue, { status: 'done', outcome: outcomeOf(ws, job, issue, work) }),
+    permit: { landed: true },
+    work,
+  };
+}
+
+function hasMarkers(path: string): boolean {
+  try {
+    return /^<{7} [\s\S]*^>{7} /m.test(readText(path)?.text ?? '');
+  } catch {
+    return false;
+  }
+}
+
+/** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
+export async function assess(crew: Crew, job: Job): Promise<Assessment> {
+  const ws = asWorker(crew, job);
+  const tracker = transact(ws, (settled) => settled);
+  const issue = getIssue(tracker.store, job.id);
+  const before = readWork(ws, tracker, issue);
+  const files = Object.keys(before.delivered);
+  const fail = (lines: string[]): Assessment => ({ failure: lines.join('\n'), files });
+  const objections = (work: Work, except?: string): string[] =>
+    findingsOf(() => judge(describe(ws, tracker, closing(ws, job, issue, work))))
+      .filter(({ rule }) => rule !== except)
+      .map(({ message, fix }) => `${message}. ${fix}`);
+
+  const repo = repoOf(ws, before.dir);
+  if (currentBranch(repo) !== taskBranch(job.id))
+    return fail([`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`]);
+  const marked = (job.clash ?? []).filter((file) => hasMarkers(join(before.dir, file)));
+  const early = [
+    ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
+    ...objections(before, 'gate-verify'),
+  ];
+  if (!files.length) early.unshift('Nothing in the scope was changed.');
+  if (early.length) return fail(early);
+  const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(crew, job));
+  const failures = results.filter(({ passed }) => !passed).map(describeFailure);
+  const late = failures.length || work === before ? failures : objections(work);
+  if (late.length) return fail(late);
+  try {
+    const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(ws, job, issue, work)}`;
+    return { work, commit: squashOnto(repo, work.base ?? 'HEAD', Object.keys(work.delivered), message) };
+  } catch (error) {
+    return fail([explain(error).message]);
+  }
+}

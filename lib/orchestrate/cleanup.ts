@@ -1,0 +1,67 @@
+import { basename, join } from 'node:path';
+import { breakAbandoned, isAbandoned } from '../files/lock.ts';
+import { listFolder } from '../files/paths.ts';
+import { killMarked } from '../files/processes.ts';
+import { listWorktrees, removeWorktree } from '../git/worktrees.ts';
+import { release } from '../issues/claims.ts';
+import { findLease } from '../issues/leases.ts';
+import { readTracker } from '../issues/tracker.ts';
+import { actingAs, repoOf, type Workspace } from '../issues/workspace.ts';
+import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/worktrees.ts';
+import { forgetGo, readGo } from './go/state.ts';
+import { forgetRun, isActive, isLive, readRuns } from './state.ts';
+
+export interface Tidied {
+  removed: string[];
+  kept: { path: string; reason: string }[];
+}
+
+/** A dead run's agents are ended and its claims released. One that was cut off in a merge is left to `resume`. */
+function forgetDeadRuns(ws: Workspace, { removed, kept }: Tidied): void {
+  for (const run of readRuns(ws.place).filter((each) => !isLive(each))) {
+    const jobs = run.jobs.filter(isActive);
+    for (const job of jobs) if (job.process) killMarked(job.process);
+    if (jobs.some(({ commit }) => commit)) {
+      kept.push({ path: `run ${run.id}`, reason: 'it died in a merge, which `arm resume` finishes' });
+      continue;
+    }
+    for (const { id, worker } of jobs.filter((job) => findLease(ws.place, job.id)?.worker === job.worker)) {
+      release(actingAs(ws, { worker, named: true }), id, 'its orchestrator died');
+      removed.push(`the claim on ${id}`);
+    }
+    forgetRun(ws.place, run);
+    removed.push(`the state of run ${run.id}`);
+  }
+  const go = readGo(ws.place);
+  if (!go || isLive(go)) return;
+  forgetGo(ws.place);
+  removed.push('the state of `arm go`');
+}
+
+export function cleanUp(ws: Workspace): Tidied {
+  const { place } = ws;
+  const tidied: Tidied = { removed: [], kept: [] };
+  for (const name of listFolder(place.run).filter(
+    (each) => /(^|\.)lock$/.test(each) && isAbandoned(join(place.run, each)),
+  )) {
+    breakAbandoned(join(place.run, name));
+    tidied.removed.push(`the stale ${name}`);
+  }
+  forgetDeadRuns(ws, tidied);
+  const live = readRuns(place).map(({ id }) => `.preflight-${id}`);
+  for (const { dir } of place.checkout ? listWorktrees(repoOf(ws)) : []) {
+    if (!basename(dir).startsWith('.preflight-') || live.includes(basename(dir))) continue;
+    removeWorktree(repoOf(ws), dir, true);
+    tidied.removed.push(dir);
+  }
+  const tracker = readTracker(ws);
+  for (const worktree of taskWorktrees(ws, tracker)) {
+    const reason = reasonToKeep(ws, tracker, worktree);
+    if (reason) tidied.kept.push({ path: worktree.dir, reason });
+    else {
+      removeTaskWorktree(ws, worktree);
+      tidied.removed.push(worktree.dir);
+    }
+  }
+  return tidied;
+}

@@ -1,0 +1,34 @@
+// What to start, retry or stop. Nothing here touches a process, a file or git.
+import { costOf, isActive, type Job, type Run } from './state.ts';
+
+/** One worker for each 4 GB of memory, from 1 to 8. */
+export function autoWorkers(memoryBytes: number): number {
+  return Math.min(8, Math.max(1, Math.round(memoryBytes / 2 ** 30) >> 2));
+}
+
+/** Why no new work may start, if that is so. */
+export function reasonToStop(run: Run, asked: { interrupted: boolean; stop: boolean }): string | undefined {
+  const { maxCost } = run.options;
+  if (asked.interrupted) return 'it was interrupted';
+  if (asked.stop) return 'it was asked to stop';
+  return maxCost !== undefined && costOf(run.jobs) >= maxCost ? `the cost limit of $${maxCost} was reached` : undefined;
+}
+
+/** The next issue to start: one that the person put first, else the head of the queue. */
+export function nextToStart(
+  run: Run,
+  ready: string[],
+  passed: Set<string>,
+  preferred: string[] = [],
+): string | undefined {
+  if (run.stopped || run.jobs.filter(isActive).length >= run.options.workers) return undefined;
+  const tried = new Set(run.jobs.map(({ id }) => id));
+  const open = ready.filter((id) => !tried.has(id) && !passed.has(id));
+  return preferred.find((id) => open.includes(id)) ?? open[0];
+}
+
+/** A failed attempt is retried up to the limit. A clash at the merge goes back to a worker exactly once. */
+export function afterFailure(job: Job, retries: number, atMerge: boolean): 'retry' | 'block' {
+  if (job.clash) return 'block';
+  return atMerge || job.attempts <= retries ? 'retry' : 'block';
+}

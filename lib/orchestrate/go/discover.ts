@@ -1,0 +1,127 @@
+import { isObject, parseJson } from '../../files/json.ts';
+import { clip } from '../../files/phrase.ts';
+import { runCommand } from '../../files/shell.ts';
+import { listFiles } from '../../git/changes.ts';
+import { isBookkeeping } from '../../issues/scope.ts';
+import { walkFiles } from '../../issues/work.ts';
+import { repoOf, type Workspace } from '../../issues/workspace.ts';
+import { readFailures } from './failures.ts';
+import { findProbes, type Probe, textOf } from './probes.ts';
+
+/** Most urgent first. */
+export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;
+
+export interface Problem {
+  kind: (typeof KINDS)[number];
+  /** The probe's name, `comment` or `github`. */
+  source: string;
+  file?: string;
+  message: string;
+  related?: string[];
+  /** For a report from outside: its number, address and text. */
+  outside?: { number: string; url: string; body: string };
+}
+
+export interface Discovery {
+  problems: Problem[];
+  probes: Probe[];
+  files: string[];
+  /** What could not be looked at, and why. */
+  skipped: string[];
+}
+
+export const MARKED_COMMENT = '(//|#|/\\*|<!--|--|^ *\\*) *(TODO|FIXME|HACK)([^A-Za-z_]|$)';
+const CODE = /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|css|html|sql|lua)$/;
+const COMMENT_KINDS: Record<string, Problem['kind']> = { FIXME: 'bug', HACK: 'minor', TODO: 'enhancement' };
+
+function comments(dir: string, files: string[]): Problem[] {
+  const pattern = new RegExp(MARKED_COMMENT);
+  return files
+    .filter((file) => CODE.test(file) && !/(^|\/)(vendor|third_party|node_modules)\/|\.min\./.test(file))
+    .flatMap((file) =>
+      textOf(dir, file)
+        .split('\n')
+        .flatMap((line, at) => {
+          const kind = COMMENT_KINDS[pattern.exec(line)?.[2] ?? ''];
+          return kind ? { kind, source: 'comment', file, message: `line ${at + 1}: ${clip(line.trim(), 200)}` } : [];
+        }),
+    );
+}
+
+async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skipped: string[]): Promise<Problem[]> {
+  const args = [
+    'gh',
+    'issue',
+    'list',
+    '--label',
+    'bug',
+    '--state',
+    'open',
+    '--limit',
+    '100',
+    '--json',
+    'number,title,body,url',
+  ];
+  const run = await runCommand(args, {
+    cwd: ws.place.worktree,
+    env: { ...ws.env, GH_PROMPT_DISABLED: '1' },
+    timeout: 30_000,
+    signal,
+  });
+  if (!run.ok && !run.ending.startsWith('could not start')) skipped.push(`GitHub: \`gh\` failed (${run.ending})`);
+  const bugs = run.ok && run.stdout.trimStart().startsWith('[') ? parseJson(run.stdout) : [];
+  return (Array.isArray(bugs) ? bugs : []).filter(isObject).map(({ number, title, url = '', body = '' }) => {
+    return {
+      kind: 'bug',
+      source: 'github',
+      message: String(title),
+      outside: { number: String(number).replace(/\W/g, ''), url: String(url), body: String(body) },
+    };
+  });
+}
+
+export function projectFiles(ws: Workspace): string[] {
+  return (ws.place.checkout ? listFiles(repoOf(ws)) : walkFiles(ws.place.worktree)).filter(
+    (file) => !isBookkeeping(file),
+  );
+}
+
+export interface DiscoverOptions {
+  timeout?: number;
+  signal?: AbortSignal;
+  onCommand?(command: string): void;
+  /** Only the probe of this name. */
+  probe?: string;
+}
+
+export async function discover(ws: Workspace, options: DiscoverOptions = {}): Promise<Discovery> {
+  const { signal, timeout = ws.config.verify_timeout } = options;
+  const dir = ws.place.worktree;
+  const files = projectFiles(ws);
+  const probes = findProbes(ws, files).filter(({ name }) => (options.probe ?? name) === name);
+  const problems: Problem[] = [];
+  const skipped: string[] = [];
+  for (const { name: source, kind, command } of probes) {
+    options.onCommand?.(command);
+    const run = await runCommand(command, { cwd: dir, env: { ...ws.env, CI: 'true', NO_COLOR: '1' }, timeout, signal });
+    if (run.ok || signal?.aborted) continue;
+    if (run.ending === 'exit 127' || /No module named (pytest|mypy)\b/.test(run.output)) {
+      skipped.push(`\`${command}\` is not installed`);
+      continue;
+    }
+    const failures = run.ending.startsWith('exit')
+      ? readFailures(run.output, kind === 'test', dir, files)
+      : [{ message: `\`${command}\` ${run.ending}`, crash: true }];
+    problems.push(
+      ...failures.map(
+        ({ crash, ...failure }): Problem => ({
+          ...failure,
+          source,
+          kind: crash ? 'crash' : kind === 'lint' ? 'minor' : kind,
+        }),
+      ),
+    );
+  }
+  if (options.probe === undefined) problems.push(...comments(dir, files), ...(await githubBugs(ws, signal, skipped)));
+  return { problems, probes, files, skipped };
+}

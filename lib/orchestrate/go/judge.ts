@@ -1,0 +1,30 @@
+export type Verdict = 'CONTINUE' | 'GOAL ACHIEVED' | 'STALLED' | 'BLOCKED' | 'STOPPED';
+
+/** What one cycle measured. */
+export interface Counts {
+  /** The problems that discovery found before the cycle's work, and after it. */
+  before: number;
+  problems: number;
+  started: number;
+  merged: number;
+  /** The unfinished tasks that are not drafts, and how many of them are ready. */
+  remaining: number;
+  ready: number;
+  stopped?: string;
+}
+
+const progressed = ({ merged, before, problems }: Counts): boolean => merged > 0 || problems < before;
+
+/** From counts alone: nobody's opinion of the work comes into it. */
+export function judgeCycles(history: Counts[]): { verdict: Verdict; reason: string } {
+  const [previous, last] = [history.at(-2), history.at(-1)];
+  if (!last) return { verdict: 'CONTINUE', reason: 'nothing has been measured yet' };
+  const left = `problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;
+  if (!last.problems && !last.remaining && !last.stopped?.includes('interrupted'))
+    return { verdict: 'GOAL ACHIEVED', reason: left };
+  if (last.stopped) return { verdict: 'STOPPED', reason: `${last.stopped}; ${left}` };
+  if (previous && !progressed(previous) && !progressed(last))
+    return { verdict: 'STALLED', reason: `two cycles without progress; ${left}` };
+  if (!last.started && !last.ready) return { verdict: 'BLOCKED', reason: `nothing can be started; ${left}` };
+  return { verdict: 'CONTINUE', reason: left };
+}

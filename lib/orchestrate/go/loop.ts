@@ -1,0 +1,159 @@
+import { ArmError } from '../../files/errors.ts';
+import { lockOwner, tryLock } from '../../files/lock.ts';
+import { clip, oneLine, timestamp } from '../../files/phrase.ts';
+import { markProcess } from '../../files/processes.ts';
+import { writeStoreFile } from '../../issues/change.ts';
+import { readGoals } from '../../issues/goals.ts';
+import { runPath, STORE } from '../../issues/place.ts';
+import { readyQueue, remainingWork } from '../../issues/ready.ts';
+import { textOrNothing } from '../../issues/store-files.ts';
+import { readTracker } from '../../issues/tracker.ts';
+import { runChecks } from '../../issues/transition.ts';
+import type { Workspace } from '../../issues/workspace.ts';
+import { inWorkstream } from '../../issues/workstreams.ts';
+import { workerEnv } from '../agent.ts';
+import type { Surroundings } from '../crew.ts';
+import { inMergeQueue, recordProgress } from '../merge.ts';
+import { orchestrate, type Summary } from '../run.ts';
+import { forgetRun, stopRequested } from '../state.ts';
+import { discover } from './discover.ts';
+import { type Counts, judgeCycles, type Verdict } from './judge.ts';
+import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
+import { type Cause, fileCauses, openProblems, triage } from './triage.ts';
+
+export interface GoResult {
+  verdict: Verdict;
+  reason: string;
+  cycles: Counts[];
+  cost: number;
+  report: string;
+}
+
+export function measure(
+  ws: Workspace,
+  causes: Cause[],
+  workstream?: string,
+): Pick<Counts, 'problems' | 'remaining' | 'ready'> {
+  const tracker = readTracker(ws);
+  const work = inWorkstream(ws.place, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
+  return {
+    problems: openProblems(tracker.store, causes),
+    remaining: work.length,
+    ready: readyQueue(tracker, work).length,
+  };
+}
+
+function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[]): string {
+  const { verdict, reason } = judgeCycles(history);
+  const list = (title: string, lines: string[]): string[] =>
+    lines.length ? [`## ${title}\n${lines.map((line) => `- ${clip(oneLine(line), 500)}`).join('\n')}`] : [];
+  const rows = history.map(
+    ({ before, problems, started, merged, remaining }, at) =>
+      `| ${at + 1} | ${before} | ${started} | ${merged} | ${problems} | ${remaining} |`,
+  );
+  const text = [
+    `# ${verdict} after cycle ${history.length}`,
+    `${reason}.${cost ? ` Cost: $${cost.toFixed(2)}.` : ''}`,
+    ...list('Goals', readGoals(ws.place)),
+    [
+      '| cycle | problems before | started | merged | problems after | tasks left |',
+      '|---|---|---|---|---|---|',
+      ...rows,
+    ].join('\n'),
+    ...list(
+      'Work',
+      runs.flatMap(({ issues }) =>
+        issues.map(({ id, status, reason: why }) => `${id}: ${status}${why ? `: ${why}` : ''}`),
+      ),
+    ),
+    ...list(
+      'Left',
+      (runs.at(-1)?.left ?? []).slice(0, 50).map(({ id, reason: why }) => `${id}: ${why}`),
+    ),
+  ].join('\n\n');
+  const file = `${STORE}/reports/${timestamp(ws.now()).replaceAll(':', '')}-cycle-${String(history.length).padStart(3, '0')}.md`;
+  writeStoreFile(ws, file, textOrNothing(ws.place, file), `${text}\n`);
+  return file;
+}
+
+/** While several causes keep the check red, no single fix could pass it. Each fix then answers to its own criterion. */
+async function usableCheck(ws: Workspace, check: string, causes: number, around: Surroundings): Promise<string> {
+  const [result] = await runChecks(ws, ws.place.worktree, check && causes > 1 ? [check] : [], {
+    signal: around.signal,
+  });
+  if (!result || result.passed) return check;
+  around.report(undefined, 'The check fails already, so in this cycle each fix must pass its own criterion alone.');
+  return '';
+}
+
+async function cycles(ws: Workspace, state: GoState, around: Surroundings): Promise<GoResult> {
+  const { place } = ws;
+  const { options, history } = state;
+  const { workstream, maxCost, check = ws.config.check } = options.run;
+  const stopWanted = (): boolean => stopRequested(place, GO);
+  const survey = async (): Promise<Cause[]> => {
+    const found = await discover(ws, { signal: around.signal });
+    for (const line of found.skipped) around.report(undefined, `Not looked at: ${line}`);
+    const causes = triage(ws, found, workstream);
+    const created = around.signal.aborted ? [] : await fileCauses(ws, causes, around.signal);
+    if (created.length) around.report(undefined, `Filed ${created.join(', ')}.`);
+    return causes;
+  };
+  const runs: Summary[] = [];
+  let causes = await survey();
+  for (;;) {
+    const before = measure(ws, causes, workstream).problems;
+    const run = {
+      ...options.run,
+      maxCost: maxCost && maxCost - state.cost,
+      check: await usableCheck(ws, check, causes.filter(({ fallback }) => fallback).length, around),
+    };
+    const summary = await orchestrate(ws, run, { ...around, stopWanted });
+    const merged = summary.issues.filter(({ status }) => status === 'merged').length;
+    if (merged && !around.signal.aborted) causes = await survey();
+    const stopped = around.signal.aborted
+      ? 'it was interrupted'
+      : (summary.stopped ?? (stopWanted() ? 'it was asked to stop' : undefined));
+    runs.push(summary);
+    history.push({ before, started: summary.issues.length, merged, stopped, ...measure(ws, causes, workstream) });
+    const { verdict, reason } = judgeCycles(history);
+    const ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
+    saveGo(place, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));
+    around.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
+    const report = ended || history.length % options.reportEvery === 0 ? writeReport(ws, state, runs) : '';
+    if (report && runs.some(({ issues }) => issues.length))
+      await inMergeQueue(ws, () => recordProgress({ ws, report: around.report, run: summary }, 'report'));
+    if (ended) return { verdict, reason, cycles: history, cost: state.cost, report };
+  }
+}
+
+/** Cycles of discover, triage, orchestrate and judge. `earlier` is the state of a run to go on with. */
+export async function go(
+  opened: Workspace,
+  options: GoOptions,
+  around: Surroundings,
+  earlier?: GoState,
+): Promise<GoResult> {
+  const ws = { ...opened, env: workerEnv(opened) };
+  const lock = runPath(ws.place, 'go.lock');
+  const release = tryLock(lock);
+  if (!release)
+    throw new ArmError(
+      'held',
+      `\`arm go\` is running here already, as process ${lockOwner(lock)?.pid}`,
+      'See `arm status`, or end it with `arm stop`.',
+    );
+  try {
+    forgetRun(ws.place, { id: GO });
+    const state: GoState = {
+      owner: markProcess(process.pid),
+      options,
+      history: earlier?.history ?? [],
+      cost: earlier?.cost ?? 0,
+    };
+    saveGo(ws.place, state);
+    return await cycles(ws, state, around);
+  } finally {
+    release();
+  }
+}

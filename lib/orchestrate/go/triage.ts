@@ -1,0 +1,128 @@
+import { sha256 } from '../../files/hash.ts';
+import { clip, count, oneLine, shellWord } from '../../files/phrase.ts';
+import { createIssue, type NewIssue } from '../../issues/create.ts';
+import { loadStore } from '../../issues/load.ts';
+import type { Priority } from '../../issues/model.ts';
+import { findIssue, isTaken, pushTo, type Store } from '../../issues/store.ts';
+import { runChecks } from '../../issues/transition.ts';
+import type { Workspace } from '../../issues/workspace.ts';
+import { inWorkstream } from '../../issues/workstreams.ts';
+import { type Discovery, KINDS, MARKED_COMMENT, type Problem } from './discover.ts';
+import { scopeFor } from './reach.ts';
+
+/** The problems that have one cause, as the issue that would mend them. */
+export interface Cause extends NewIssue {
+  id: string;
+  scope: string[];
+  kind: Problem['kind'];
+  problems: number;
+  /** Its text comes from outside the repository. */
+  outside: boolean;
+  /** The whole command, for when the narrow one turns out to pass. */
+  fallback?: string;
+}
+
+const PRIORITY: Record<Problem['kind'], Priority> = {
+  crash: 'critical',
+  test: 'high',
+  types: 'high',
+  bug: 'medium',
+  minor: 'low',
+  enhancement: 'low',
+};
+
+const quoted = (lines: string[]): string => lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
+
+function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group: Problem[]): Cause {
+  const { source, file, message, outside } = group[0] as Problem;
+  const kind = KINDS.find((each) => group.some((problem) => problem.kind === each)) ?? 'minor';
+  const common = {
+    id: `fix-${sha256(key).slice(0, 6)}`,
+    kind,
+    problems: group.length,
+    priority: PRIORITY[kind],
+    outside: false,
+    type: kind === 'enhancement' ? 'task' : 'bug',
+  } as const;
+  if (outside) {
+    const body = `Reported at ${oneLine(outside.url)}. This text comes from outside: read it before you open the issue.\n\n${quoted(clip(outside.body, 4000).split(/\r?\n/))}`;
+    return {
+      ...common,
+      id: `gh-${outside.number}`,
+      title: clip(oneLine(message), 200),
+      scope: [],
+      body,
+      outside: true,
+    };
+  }
+  const body = quoted(group.slice(0, 30).map((problem) => clip(oneLine(problem.message), 300)));
+  const probe = probes.find(({ name }) => name === source);
+  if (!probe) {
+    const run = `! grep -nE ${shellWord(MARKED_COMMENT)} ${shellWord(`./${file}`)}`;
+    const dod = `What each marked comment in ${file} asks for is done, and the comment is gone.`;
+    return {
+      ...common,
+      title: `Resolve ${count(group.length, 'marked comment')} in ${file}`,
+      dod,
+      scope: [file ?? ''],
+      acceptance: [{ run }],
+      body,
+    };
+  }
+  const failing = [...new Set(group.flatMap((problem) => [problem.file ?? [], problem.related ?? []].flat()))];
+  const run = file
+    ? (probe.only?.(file) ?? `arm discover --probe ${shellWord(probe.name)} --file ${shellWord(file)}`)
+    : probe.command;
+  return {
+    ...common,
+    title: `Fix ${count(group.length, probe.kind === 'test' ? 'failing test' : `${probe.kind === 'types' ? 'type' : 'lint'} error`)}${file ? ` in ${file}` : ` of ${probe.command}`}`,
+    dod: `\`${probe.command}\` reports nothing${file ? ` in ${file}` : ''}, with no test or check weakened.`,
+    scope: scopeFor(ws.place.worktree, files, failing, probe.kind !== 'test'),
+    acceptance: [{ run }],
+    fallback: probe.command,
+    body,
+  };
+}
+
+/** Groups problems by cause, most urgent first. */
+export function triage(ws: Workspace, found: Discovery, workstream?: string): Cause[] {
+  const groups = new Map<string, Problem[]>();
+  for (const problem of found.problems)
+    pushTo(groups, `${problem.source} ${problem.outside?.number ?? problem.file}`, problem);
+  const causes = [...groups].map(([key, group]) => causeOf(ws, found, key, group));
+  return inWorkstream(ws.place, workstream, causes).sort(
+    (a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || b.problems - a.problems,
+  );
+}
+
+/** A cause keeps its ID, and gets the next one only if it is back after a merge. */
+function idFor(store: Store, { id, outside }: Cause): string {
+  let next = id;
+  for (let number = 2; !outside && findIssue(store, next)?.status === 'merged'; number++) next = `${id}-${number}`;
+  return next;
+}
+
+/** The problems that are still somebody's to mend: not from outside, and not dismissed by cancelling their issue. */
+export function openProblems(store: Store, causes: Cause[]): number {
+  const counted = causes.filter(
+    (cause) => !cause.outside && findIssue(store, idFor(store, cause))?.status !== 'cancelled',
+  );
+  return counted.reduce((total, cause) => total + cause.problems, 0);
+}
+
+/** Files an issue for each cause that has none. Returns the new IDs. */
+export async function fileCauses(ws: Workspace, causes: Cause[], signal?: AbortSignal): Promise<string[]> {
+  const store = loadStore(ws.place);
+  const created: string[] = [];
+  for (const cause of causes) {
+    const id = idFor(store, cause);
+    if (isTaken(store, id)) continue;
+    const [first] = cause.acceptance ?? [];
+    const narrow = typeof first === 'object' && cause.fallback && first.run !== cause.fallback ? [first.run] : [];
+    const [tried] = await runChecks(ws, ws.place.worktree, narrow, { signal });
+    const acceptance = tried?.passed && cause.fallback ? [{ run: cause.fallback }] : cause.acceptance;
+    const extra = cause.outside ? { status: 'draft' } : { citation_accepted: 'Found by arm discover' };
+    created.push(createIssue(ws, { ...cause, id, acceptance }, extra).issue.id);
+  }
+  return created;
+}

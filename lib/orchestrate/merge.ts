@@ -1,0 +1,97 @@
+import { existsSync } from 'node:fs';
+import { explain } from '../files/errors.ts';
+import { withLongLock } from '../files/lock.ts';
+import { some } from '../files/phrase.ts';
+import { absorb, commitFolder, fastForward } from '../git/commits.ts';
+import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
+import { deleteBranch, removeWorktree } from '../git/worktrees.ts';
+import { submit } from '../issues/change.ts';
+import { runPath, STORE } from '../issues/place.ts';
+import { transact } from '../issues/settle.ts';
+import { getIssue } from '../issues/store.ts';
+import { moveIn } from '../issues/transition.ts';
+import { readWork, type Work } from '../issues/work.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { taskBranch } from '../issues/worktrees.ts';
+import { type Assessment, assess, closing, type Passed } from './assess.ts';
+import { asWorker, type Crew, note } from './crew.ts';
+import { setBase, tipOf } from './site.ts';
+import type { Job } from './state.ts';
+import { writeStatusPage } from './status.ts';
+
+/** One merge at a time, across every orchestrator of the clone. */
+export function inMergeQueue<T>({ place }: Workspace, work: () => T | Promise<T>): Promise<T> {
+  return withLongLock(runPath(place, 'merge.lock'), work);
+}
+
+/** Refreshes the status page and commits the store, if it lives on the target. It needs the merge queue. */
+export function recordProgress(
+  { ws, run, report }: Pick<Crew, 'ws' | 'report'> & { run: Pick<Crew['run'], 'target'> },
+  message: string,
+): void {
+  try {
+    writeStatusPage(ws);
+    const repo = repoOf(ws, ws.place.root);
+    if (currentBranch(repo) === run.target) commitFolder(repo, STORE, `chore(armature): ${message}`);
+  } catch (error) {
+    report(undefined, `The store was not committed: ${explain(error).message}`);
+  }
+}
+
+/** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
+function close(crew: Crew, job: Job, work?: Work): void {
+  const ws = asWorker(crew, job);
+  transact(ws, (tracker) => {
+    const issue = getIssue(tracker.store, job.id);
+    if (issue.status === 'in-progress')
+      submit(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
+    moveIn(ws, tracker, job.id, 'merged', { into: job.commit });
+  });
+  const repo = repoOf(ws, ws.place.root);
+  const branch = taskBranch(job.id);
+  // The gate found nothing in the worktree but the merged work and what the setup left.
+  if (job.dir && existsSync(job.dir)) removeWorktree(repo, job.dir, true);
+  if (resolveCommit(repo, `refs/heads/${branch}`)) deleteBranch(repo, branch);
+  job.step = 'merged';
+  recordProgress(crew, `merge ${job.id}`);
+  note(crew, job, { failure: undefined, dir: undefined });
+}
+
+/** Finishes a job whose merge happened before its run was killed. */
+export function closeIfMerged(crew: Crew, job: Job): Promise<boolean> {
+  return inMergeQueue(crew.ws, () => {
+    const merged = job.commit !== undefined && isAncestor(repoOf(crew.ws), job.commit, tipOf(crew.ws, crew.run.target));
+    if (merged) close(crew, job);
+    return merged;
+  });
+}
+
+/** Squashes the work onto the target. The target moves only to a commit that passed the gate as it is. */
+export function merge(crew: Crew, job: Job, passed: Passed): Promise<Assessment> {
+  const { ws, run } = crew;
+  return inMergeQueue(ws, async () => {
+    let result = passed;
+    for (let tip = tipOf(ws, run.target); tip !== result.work.base; tip = tipOf(ws, run.target)) {
+      const { dir } = result.work;
+      const files = absorb(repoOf(ws, dir), tip);
+      setBase(ws, job.id, tip, dir);
+      if (files.length)
+        return {
+          files,
+          failure: `The work conflicts with ${run.target} in ${some(files, 20)}. Resolve the conflict markers there.`,
+        };
+      const merged = await assess(crew, job);
+      if ('failure' in merged)
+        return {
+          ...merged,
+          failure: `Merged with ${run.target}, the work in ${some(merged.files, 20)} fails:\n${merged.failure}`,
+        };
+      result = merged;
+    }
+    note(crew, job, { commit: result.commit });
+    const repo = repoOf(ws);
+    fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
+    close(crew, job, result.work);
+    return result;
+  });
+}

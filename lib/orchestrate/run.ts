@@ -1,0 +1,243 @@
+import { ArmError } from '../files/errors.ts';
+import { randomName } from '../files/hash.ts';
+import { killMarked, markProcess } from '../files/processes.ts';
+import { type Issue, idKey } from '../issues/model.ts';
+import { planWaves, readyQueue, remainingWork, unready } from '../issues/ready.ts';
+import { requiredCommands } from '../issues/rules/gate.ts';
+import { findIssue } from '../issues/store.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import { readTracker, type Tracker } from '../issues/tracker.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { inWorkstream } from '../issues/workstreams.ts';
+import { taskBranch } from '../issues/worktrees.ts';
+import { agentCommand, requireAgent, workerEnv } from './agent.ts';
+import type { Crew, Surroundings } from './crew.ts';
+import { nextToStart, reasonToStop } from './decide.ts';
+import { claimFor, runJob } from './job.ts';
+import { inMergeQueue, recordProgress } from './merge.ts';
+import { chooseTarget, enterTarget, preflight } from './site.ts';
+import {
+  costOf,
+  forgetRun,
+  isActive,
+  isLive,
+  type Job,
+  type Run,
+  type RunOptions,
+  readRuns,
+  saveRun,
+  stopRequested,
+} from './state.ts';
+
+export interface Summary {
+  target: string;
+  issues: { id: string; status: Job['step']; attempts: number; commit?: string; reason?: string; worktree?: string }[];
+  retries: number;
+  cost: number;
+  tokens: number;
+  /** The project's check on the last commit that was merged. */
+  check: 'passed' | 'none' | 'not run';
+  left: { id: string; reason: string }[];
+  stopped?: string;
+  /** All that it started, or was told by name to start, is merged. */
+  ok: boolean;
+}
+
+function selection(ws: Workspace, tracker: Tracker, { ids, parent, workstream }: RunOptions): Issue[] {
+  const under = new Set(remainingWork(tracker, parent));
+  const named = ids.length
+    ? [...new Set(ids.flatMap((id) => remainingWork(tracker, id)))].filter((issue) => under.has(issue))
+    : [...under];
+  return inWorkstream(ws.place, workstream, named);
+}
+
+function storyOf(tracker: Tracker, work: Issue[], { parent }: RunOptions): string | undefined {
+  const parents = new Set(work.map((issue) => issue.parent));
+  return findIssue(tracker.store, parent ?? (parents.size === 1 ? [...parents][0] : undefined))?.id;
+}
+
+function withOverrides(ws: Workspace, { check = ws.config.check, setup = ws.config.setup }: RunOptions): Workspace {
+  return { ...ws, config: { ...ws.config, check, setup } };
+}
+
+/** What a run would do. It changes nothing. */
+export function previewRun(opened: Workspace, options: RunOptions, { harnesses }: Pick<Surroundings, 'harnesses'>) {
+  const ws = withOverrides(opened, options);
+  const tracker = readTracker(ws);
+  const work = selection(ws, tracker, options);
+  const { waves, stuck } = planWaves(tracker, work);
+  const describe = (issue: Issue) => {
+    const checks = requiredCommands(tracker, issue);
+    return {
+      id: issue.id,
+      title: issue.title,
+      branch: taskBranch(issue.id),
+      agent: agentCommand(ws, harnesses, options, checks),
+      checks,
+    };
+  };
+  const { target, from } = chooseTarget(ws, options, storyOf(tracker, work, options));
+  return {
+    target,
+    from,
+    workers: options.workers,
+    setup: ws.config.setup,
+    waves: waves.map((wave) => wave.map(describe)),
+    stuck: stuck.map(({ id }) => id),
+  };
+}
+
+/** Takes over the unfinished jobs of runs that died, ending their agents first. */
+function inherit({ ws, run }: Crew, wanted: (id: string) => boolean): void {
+  withStoreLock(ws.place, () => {
+    for (const dead of readRuns(ws.place).filter((other) => !isLive(other))) {
+      for (const job of dead.jobs.filter(isActive)) if (job.process) killMarked(job.process);
+      const taken = dead.jobs.filter((job) => isActive(job) && dead.target === run.target && wanted(job.id));
+      const rest = dead.jobs.filter((job) => !taken.includes(job));
+      run.jobs.push(...taken.filter((job) => !run.jobs.some(({ id }) => id === job.id)));
+      if (taken.length) saveRun(ws.place, run);
+      if (rest.some(isActive)) saveRun(ws.place, { ...dead, jobs: rest });
+      else forgetRun(ws.place, dead);
+    }
+  });
+}
+
+/** The job goes on record before the claim, so that no claim is ever without one. A lost claim is no failure. */
+function tryClaim(crew: Crew, job: Job, passed: Map<string, string>): boolean {
+  const { ws, run } = crew;
+  if (!run.jobs.includes(job)) run.jobs.push(job);
+  saveRun(ws.place, run);
+  try {
+    claimFor(crew, job);
+    return true;
+  } catch (error) {
+    run.jobs.splice(run.jobs.indexOf(job), 1);
+    if (!(error instanceof ArmError)) throw error;
+    passed.set(job.id, error.message);
+    return false;
+  }
+}
+
+async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
+  const { ws, run } = crew;
+  const running = new Set<Promise<unknown>>();
+  const start = (job: Job): void => {
+    const done: Promise<unknown> = runJob(crew, job).then(() => running.delete(done));
+    running.add(done);
+  };
+  for (const job of [...run.jobs]) if (job.dir || job.commit || tryClaim(crew, job, passed)) start(job);
+  const watch = (): void => {
+    run.stopped ??= reasonToStop(run, {
+      interrupted: crew.signal.aborted,
+      stop: stopRequested(ws.place, run.id) || crew.stopWanted?.() === true,
+    });
+  };
+  const timer = setInterval(watch, 200);
+  let preferred: string[] = [];
+  try {
+    for (;;) {
+      watch();
+      const tracker = readTracker(ws);
+      const queue = readyQueue(tracker, selection(ws, tracker, run.options)).map(({ id }) => id);
+      const id = nextToStart(run, queue, new Set(passed.keys()), preferred);
+      if (id === undefined && !running.size) return;
+      if (id === undefined) {
+        await Promise.race(running);
+        continue;
+      }
+      const choice = (await crew.supervise?.({
+        kind: 'start',
+        id,
+        queue: queue.filter((each) => !passed.has(each)),
+      })) ?? { action: 'continue' };
+      const spelled = 'ids' in choice ? choice.ids.map((each) => findIssue(tracker.store, each)?.id ?? each) : [id];
+      const job: Job = { id, worker: `run-${run.id}-${id}`, step: 'working', attempts: 0, cost: 0, tokens: 0 };
+      if (choice.action === 'stop') run.stopped = 'the person stopped it';
+      else if (choice.action === 'reorder') preferred = spelled;
+      else if (choice.action === 'skip' || choice.action === 'exclude')
+        for (const each of spelled) passed.set(each, 'the person left it out');
+      else if (tryClaim(crew, job, passed)) start(job);
+    }
+  } finally {
+    await Promise.all(running);
+    clearInterval(timer);
+  }
+}
+
+function summarise({ ws, run }: Crew, passed: Map<string, string>): Summary {
+  const { jobs, options, target, stopped } = run;
+  const tracker = readTracker(ws);
+  const rest = selection(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
+  const why = new Map(unready(tracker, rest).map(({ issue, obstacles }) => [issue.id, obstacles[0]?.message]));
+  const left = rest.map(({ id }) => ({ id, reason: why.get(id) ?? passed.get(id) ?? `not started, since ${stopped}` }));
+  const named = new Set(options.ids.map(idKey));
+  const merged = jobs.filter(({ step }) => step === 'merged');
+  return {
+    target,
+    issues: jobs.map(({ id, step, attempts, commit, failure, dir }) => ({
+      id,
+      status: step,
+      attempts,
+      commit: step === 'merged' ? commit : undefined,
+      reason: failure,
+      worktree: dir,
+    })),
+    retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
+    cost: costOf(jobs),
+    tokens: jobs.reduce((total, job) => total + job.tokens, 0),
+    check: ws.config.check ? (merged.length ? 'passed' : 'not run') : 'none',
+    left,
+    stopped,
+    ok: merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),
+  };
+}
+
+/** Takes ready issues to merged work until none is left. `resuming` also takes every job of a dead run. */
+export async function orchestrate(
+  opened: Workspace,
+  options: RunOptions,
+  around: Surroundings,
+  resuming = false,
+): Promise<Summary> {
+  const ws = { ...withOverrides(opened, options), env: workerEnv(opened) };
+  const tracker = readTracker(ws);
+  const work = selection(ws, tracker, options);
+  const { target, from } = chooseTarget(ws, options);
+  const run: Run = {
+    id: randomName(5),
+    owner: markProcess(process.pid),
+    started: ws.now(),
+    options,
+    target: from ?? target,
+    jobs: [],
+  };
+  const crew: Crew = { ...around, ws, run };
+  const passed = new Map<string, string>();
+  try {
+    saveRun(ws.place, run);
+    inherit(
+      crew,
+      (id) =>
+        resuming ||
+        !(options.ids.length || options.parent || options.workstream) ||
+        work.some((issue) => issue.id === id),
+    );
+    if (run.jobs.length || readyQueue(tracker, work).length) {
+      requireAgent(ws, around.harnesses, options);
+      if (!run.jobs.length) await preflight(crew);
+      await inMergeQueue(ws, () => enterTarget(crew, storyOf(tracker, work, options)));
+      await drain(crew, passed);
+    }
+  } finally {
+    run.ended = true;
+    saveRun(ws.place, run);
+  }
+  if (run.jobs.length || resuming) await inMergeQueue(ws, () => recordProgress(crew, 'end a run'));
+  if (!run.stopped) forgetRun(ws.place, run);
+  return summarise(crew, passed);
+}
+
+/** The latest run that died, failed or was stopped. One that ended by itself leaves no state. */
+export function resumableRun(ws: Workspace): Run | undefined {
+  return readRuns(ws.place).findLast((run) => !isLive(run));
+}

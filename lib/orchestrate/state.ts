@@ -1,0 +1,93 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { listFolder } from '../files/paths.ts';
+import { isRunning, type ProcessMark } from '../files/processes.ts';
+import { readState, remove, writeScratch, writeState } from '../files/write.ts';
+import { type Place, runPath } from '../issues/place.ts';
+
+/** All that a run was asked to do. It is saved, so that `resume` can go on with it. */
+export interface RunOptions {
+  ids: string[];
+  parent?: string;
+  workstream?: string;
+  harness?: string;
+  model?: string;
+  command?: string;
+  /** For each attempt, in milliseconds. */
+  timeout: number;
+  retries: number;
+  workers: number;
+  maxCost?: number;
+  into?: string;
+  /** These two replace the settings of the same name. */
+  check?: string;
+  setup?: string;
+}
+
+/** `left` is work that was given back: the run was interrupted, or the claim went to somebody else. */
+export type Step = 'working' | 'merging' | 'merged' | 'blocked' | 'left';
+
+export interface Job {
+  id: string;
+  worker: string;
+  step: Step;
+  attempts: number;
+  /** What went wrong last, for the next prompt or the summary. */
+  failure?: string;
+  /** The files of a conflict or red merge that went back to a worker. That happens once. */
+  clash?: string[];
+  dir?: string;
+  prepared?: boolean;
+  /** The process group that runs for it now. */
+  process?: ProcessMark;
+  /** Saved before the target moves to it, so that a resumed run can tell whether it did. */
+  commit?: string;
+  /** The agent's closing words. */
+  said?: string;
+  cost: number;
+  tokens: number;
+}
+
+export interface Run {
+  id: string;
+  owner: ProcessMark;
+  started: number;
+  options: RunOptions;
+  target: string;
+  jobs: Job[];
+  /** Why it ended early. */
+  stopped?: string;
+  ended?: boolean;
+}
+
+export const isActive = (job: Job): boolean => job.step === 'working' || job.step === 'merging';
+export const isLive = (run: Pick<Run, 'owner' | 'ended'>): boolean => !run.ended && isRunning(run.owner) !== false;
+export const costOf = (jobs: Job[]): number => jobs.reduce((total, job) => total + job.cost, 0);
+
+const folder = (place: Place): string => join(place.run, 'runs');
+
+export function saveRun(place: Place, run: Run): void {
+  writeState(runPath(place, 'runs', `${run.id}.json`), run);
+}
+
+export function forgetRun(place: Place, { id }: Pick<Run, 'id'>): void {
+  for (const ending of ['json', 'stop']) remove(join(folder(place), `${id}.${ending}`));
+}
+
+/** Oldest first. */
+export function readRuns(place: Place): Run[] {
+  const saved = listFolder(folder(place))
+    .filter((name) => /^\w+\.json$/.test(name))
+    .map((name) => readState<Run>(join(folder(place), name)));
+  return saved
+    .filter((run): run is Run => Array.isArray(run?.jobs) && run.options !== undefined)
+    .sort((a, b) => a.started - b.started);
+}
+
+export function requestStop(place: Place, id: string): void {
+  writeScratch(runPath(place, 'runs', `${id}.stop`), '');
+}
+
+export function stopRequested(place: Place, id: string): boolean {
+  return existsSync(join(folder(place), `${id}.stop`));
+}

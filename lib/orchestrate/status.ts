@@ -1,0 +1,118 @@
+import { join } from 'node:path';
+import { listFolder } from '../files/paths.ts';
+import { clip, oneLine } from '../files/phrase.ts';
+import { displayName } from '../issues/actor.ts';
+import { writeStoreFile } from '../issues/change.ts';
+import { readGoals } from '../issues/goals.ts';
+import { type Issue, isFinished, PRIORITIES, STATUSES } from '../issues/model.ts';
+import { STORE } from '../issues/place.ts';
+import { progressOf, readLog } from '../issues/query.ts';
+import { remainingWork } from '../issues/ready.ts';
+import { isContainer } from '../issues/store.ts';
+import { textOrNothing } from '../issues/store-files.ts';
+import { readTracker } from '../issues/tracker.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { listWorkstreams, membership } from '../issues/workstreams.ts';
+import { modifiedAt } from '../plans/read.ts';
+import { readGo } from './go/state.ts';
+import { isActive, isLive, readRuns } from './state.ts';
+
+const RECENT = 8;
+const MOST_ROWS = 30;
+
+export function readStatus(ws: Workspace) {
+  const { place } = ws;
+  const tracker = readTracker(ws);
+  const { store } = tracker;
+  const work = remainingWork(tracker);
+  const tally = <Name extends string>(names: readonly Name[], issues: Issue[], of: (issue: Issue) => string) =>
+    Object.fromEntries(
+      names
+        .map((name) => [name, issues.filter((issue) => of(issue) === name).length] as const)
+        .filter(([, number]) => number),
+    );
+  // Only the files that changed last can hold the latest log entries.
+  const latest = store.issues
+    .map((issue) => ({ issue, at: modifiedAt(place.root, issue.file) }))
+    .sort((a, b) => b.at - a.at)
+    .slice(0, RECENT);
+  const go = readGo(place);
+  const report = listFolder(join(place.store, 'reports')).at(-1);
+  return {
+    go: go && {
+      cycle: go.history.length,
+      cycles: go.options.cycles,
+      state: isLive(go) ? 'running' : (go.verdict ?? 'died'),
+    },
+    runs: readRuns(place).map((run) => ({
+      id: run.id,
+      target: run.target,
+      state: isLive(run) ? 'running' : run.ended ? (run.stopped ? 'stopped' : 'ended') : 'died',
+      jobs: run.jobs.filter(isActive).map(({ id, step, attempts }) => ({ id, step, attempts })),
+    })),
+    workers: [...tracker.claims.values()].map((claim) => ({
+      worker: displayName(claim),
+      issue: claim.id,
+      expired: !claim.live,
+    })),
+    goals: readGoals(place),
+    by_status: tally(STATUSES, store.issues, (issue) => issue.status),
+    by_priority: tally(PRIORITIES, work, (issue) => issue.priority),
+    by_workstream: Object.fromEntries(
+      listWorkstreams(place).map((stream) => [stream.name, work.filter(membership(stream)).length]),
+    ),
+    epics: store.issues
+      .filter((issue) => isContainer(store, issue) && (issue.type === 'epic' || !issue.parent) && !isFinished(issue))
+      .map((issue) => ({ id: issue.id, title: issue.title, ...progressOf(store, issue) })),
+    recent: readLog(ws, { ...store, issues: latest.map(({ issue }) => issue) }).slice(-RECENT),
+    last_report: report && `${STORE}/reports/${report}`,
+  };
+}
+
+export function statusText(status: ReturnType<typeof readStatus>): string {
+  const { go, runs, workers, goals, epics, recent, last_report } = status;
+  const counts = (name: string, tally: Record<string, number>): string[] =>
+    Object.keys(tally).length
+      ? [
+          `${name}: ${Object.entries(tally)
+            .map(([key, number]) => `${number} ${key}`)
+            .join(', ')}`,
+        ]
+      : [];
+  const runLines = runs
+    .filter(({ state }) => state !== 'ended')
+    .map(({ id, target, state, jobs }) => {
+      const doing = jobs.map((job) => `; ${job.id} ${job.step}, attempt ${job.attempts}`).join('');
+      return `${id} into ${target}: ${state}${state === 'running' ? '' : ' (`arm resume` goes on)'}${doing}`;
+    });
+  const sections: Record<string, string[]> = {
+    Run: [...(go ? [`go: ${go.state}, after cycle ${go.cycle} of ${go.cycles}`] : []), ...runLines],
+    Workers: workers.map(({ worker, issue, expired }) => `${issue}: ${worker}${expired ? ' (expired)' : ''}`),
+    Goals: goals,
+    Issues: [
+      ...counts('all', status.by_status),
+      ...counts('left by priority', status.by_priority),
+      ...counts('left by workstream', status.by_workstream),
+    ],
+    Progress: epics.map(({ id, title, finished, total }) => `${id} ${finished}/${total}: ${title}`),
+    'Recent activity': recent.map(({ time, issue, worker, text }) => `${time} ${issue} ${worker}: ${clip(text, 120)}`),
+    'Last report': last_report ? [last_report] : [],
+  };
+  const blocks = Object.entries(sections).map(([title, lines]) => {
+    const shown = [
+      ...lines.slice(0, MOST_ROWS),
+      ...(lines.length > MOST_ROWS ? [`and ${lines.length - MOST_ROWS} more`] : []),
+    ];
+    return lines.length || title === 'Run'
+      ? `## ${title}\n${shown.map((line) => `- ${oneLine(line)}`).join('\n') || 'None is going on.'}`
+      : '';
+  });
+  return blocks.filter(Boolean).join('\n\n');
+}
+
+export const STATUS_PAGE = `${STORE}/status.md`;
+
+export function writeStatusPage(ws: Workspace): void {
+  const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws))}\n`;
+  writeStoreFile(ws, STATUS_PAGE, textOrNothing(ws.place, STATUS_PAGE), text);
+}
