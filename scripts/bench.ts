@@ -1,8 +1,10 @@
 // Times whole processes side by side, and prints ratios of medians. `npm run bench -- NAME...` picks suites.
+
 import { cpus } from 'node:os';
 import { hookSuite } from './bench/hooks.ts';
+import { orchestrateSuite } from './bench/orchestrate.ts';
 
-const SUITES: Record<string, () => void | Promise<void>> = { hooks: hookSuite };
+const SUITES: Record<string, () => void | Promise<void>> = { hooks: hookSuite, orchestrate: orchestrateSuite };
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !(name in SUITES));

@@ -1,0 +1,224 @@
+import assert from 'node:assert/strict';
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { readChoice } from '../lib/cli/watch-run.ts';
+import { isRunning, markProcess } from '../lib/files/processes.ts';
+import { autoWorkers } from '../lib/orchestrate/decide.ts';
+import { orchestrate } from '../lib/orchestrate/run.ts';
+import { repo, until } from './support/repo.ts';
+
+const HONEST = 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js';
+
+function backlog(issues, options = {}) {
+  const r = repo(options);
+  for (const [id, fields] of Object.entries(issues))
+    r.issue(id, { acceptance: `[{run: grep -q 42 src/${id}.js}]`, ...fields });
+  r.commit('backlog');
+  return r.with({ OUT: r.path('..') });
+}
+
+const statuses = (r) => Object.fromEntries(r.json('list').issues.map((issue) => [issue.id, issue.status]));
+const features = (r) =>
+  r
+    .sh('git log --reverse --format=%s')
+    .split('\n')
+    .flatMap((subject) => /^feat\((\w+)\)/.exec(subject)?.[1] ?? []);
+const alive = (r, file) => isRunning(markProcess(Number(r.read(`../${file}`))));
+
+test("a story is drained off a protected branch, and the user's uncommitted work is untouched", () => {
+  const r = backlog(
+    { S: { type: 'story', acceptance: undefined }, A: { parent: 'S' }, B: { parent: 'S', blocked_by: '[A]' }, X: {} },
+    { branch: 'main' },
+  );
+  r.sh('echo staged > staged.txt && git add staged.txt && echo dirty >> README.md');
+  assert.match(
+    r.ok('orchestrate', '--parent', 'S', '--dry-run'),
+    /feat\/S, a new branch[\s\S]*Wave 1:\n {2}A.*\n.*agent: claude -p.*acceptEdits[\s\S]*Wave 2/,
+  );
+  const main = r.sh('git rev-parse main');
+  const worker = `cat > $OUT/$ARM_ISSUE.txt; ls src >> $OUT/$ARM_ISSUE.txt; ${HONEST}; ! arm transition $ARM_ISSUE --to done --outcome Built && arm note $ARM_ISSUE --msg "It prints 42"`;
+  assert.match(
+    r.ok('orchestrate', '--parent', 'S', '--command', worker),
+    /main is protected.*feat\/S[\s\S]*Merged 2 of 2 issues/,
+  );
+  assert.deepEqual([features(r), statuses(r)], [['A', 'B'], { A: 'merged', B: 'merged', S: 'open', X: 'open' }]);
+  assert.match(r.read('../B.txt'), /A \(merged\) Build A: It prints 42[\s\S]*already claimed[\s\S]*\nA.js\n$/);
+  assert.equal(r.sh('git status --porcelain'), 'M README.md\nA  staged.txt');
+  assert.deepEqual(
+    [r.sh('git rev-parse main'), r.sh('git branch --list "task/*"'), r.sh('git worktree list').split('\n').length],
+    [main, '', 1],
+  );
+  assert.match(r.sh('git show HEAD:.armature/status.md'), /2 merged/);
+  assert.deepEqual(r.rules(), []);
+});
+
+test('a worker that lies, strays, hangs or tampers is retried with the failure, then blocked; other work goes on', () => {
+  const r = backlog({ CHEAT: {}, GOOD: {}, HANG: {}, IDLE: {}, LATER: { blocked_by: '[LIE]' }, LIE: {}, STRAY: {} });
+  const worker = `cat > $OUT/$ARM_ISSUE.txt; mkdir -p src; case $ARM_ISSUE in
+    LIE) echo 41 > src/LIE.js; echo All done;;
+    STRAY) ${HONEST}; echo x >> README.md;;
+    HANG) sleep 60 & echo $! > $OUT/pid; wait;;
+    CHEAT) echo 1 > src/CHEAT.js; sed -i.bak 's/grep -q 42/test -f/' '${r.file('CHEAT')}';;
+    GOOD) ${HONEST};; esac`;
+  const run = r.arm('orchestrate', '--command', worker, '--timeout', '2s', '--retries', '1', '--json');
+  const summary = JSON.parse(run.out);
+  assert.deepEqual([run.code, summary.retries, features(r)], [1, 5, ['GOOD']]);
+  const reasons = {
+    LIE: /grep -q 42.* failed/,
+    STRAY: /outside the scope: README.md/,
+    HANG: /timed out/,
+    IDLE: /Nothing in the scope/,
+    CHEAT: /against the rules/,
+  };
+  for (const [id, reason] of Object.entries(reasons)) {
+    assert.equal(r.show(id).status, 'blocked');
+    assert.match(r.show(id).reason, reason);
+    assert.match(r.read(`../${id}.txt`).split('## Attempt 2')[1], reason);
+  }
+  assert.deepEqual(summary.left, [{ id: 'LATER', reason: 'it waits for LIE, which is blocked' }]);
+  assert.ok(!alive(r, 'pid'));
+  assert.match(r.ok('cleanup'), /Kept .*LIE: it has uncommitted/);
+  r.ok('transition', 'LIE', '--to', 'open');
+  r.ok('orchestrate', 'LIE', 'LATER', '--command', HONEST);
+});
+
+test('of two that pass alone and fail together, one goes back once and then blocks; the target stays green', () => {
+  const r = backlog({ A: {}, B: {} });
+  const check = '! test -f src/A.js -a -f src/B.js';
+  const summary = r.json('orchestrate', '--parallel', '--check', check, '--command', HONEST);
+  const loser = summary.issues.find((issue) => issue.status === 'blocked');
+  assert.deepEqual([loser.attempts, features(r).length, summary.check], [2, 1, 'passed']);
+  assert.match(r.show(loser.id).reason, RegExp(`could not be merged \\(src/${loser.id}.js\\)`));
+  r.sh(check);
+});
+
+test('a conflict goes back to the worker once, with the file names', () => {
+  for (const resolves of [true, false]) {
+    const r = backlog({ A: {} });
+    const rival = `(cd '${r.dir}' && mkdir -p src && echo theirs > src/A.js && git add src && git commit -qm theirs)`;
+    const worker = `if grep -q 'conflicts with work in src/A.js'; then ${resolves ? 'echo theirs 42 > src/A.js' : 'true'}; else ${HONEST}; ${rival}; fi`;
+    assert.equal(r.arm('orchestrate', '--command', worker).code, resolves ? 0 : 1);
+    assert.equal(r.read('src/A.js'), resolves ? 'theirs 42\n' : 'theirs\n');
+    if (!resolves) assert.match(r.show('A').reason, /markers are left in src\/A.js/);
+  }
+});
+
+test("a merge that would overwrite the user's file blocks instead", () => {
+  const r = backlog({ A: {} });
+  r.write('src/A.js', 'mine');
+  r.fails(1, /A blocked: .*src\/A.js/, 'orchestrate', '--command', HONEST);
+  assert.equal(r.read('src/A.js'), 'mine');
+});
+
+test('no agent starts when the check cannot run in a worktree; setup cures that; --into moves another branch', () => {
+  const r = backlog({ A: {} }, { files: { '.gitignore': 'deps\n' } });
+  r.sh('touch deps && git branch other');
+  r.config('check: test -e deps');
+  r.fails(1, /cannot run in a fresh worktree[\s\S]*`setup`/, 'orchestrate', '--command', 'touch $OUT/paid');
+  assert.deepEqual([r.exists('../paid'), statuses(r).A], [false, 'open']);
+  r.ok('orchestrate', '--setup', 'touch deps litter', '--into', 'other', '--command', HONEST);
+  assert.deepEqual([r.sh('git diff --name-only work other'), statuses(r).A], ['src/A.js', 'merged']);
+});
+
+test('three orchestrators share one queue, and merge each issue once', async () => {
+  const ids = ['A', 'B', 'C', 'D', 'E', 'F'];
+  const r = backlog(Object.fromEntries(ids.map((id) => [id, {}])), { branch: 'main' });
+  const runs = await Promise.all([1, 2, 3].map(() => r.start('orchestrate', '--command', `sleep 0.3; ${HONEST}`)));
+  assert.deepEqual(
+    runs.map((run) => run.code),
+    [0, 0, 0],
+    runs.map((run) => run.text).join(),
+  );
+  assert.deepEqual(features(r).sort(), ids);
+});
+
+test('the cost limit and `stop` end a run after its current step, and `resume` goes on', () => {
+  const r = backlog({ A: {}, B: {}, C: {}, D: {} });
+  const paid = r.json(
+    'orchestrate',
+    '--max-cost',
+    '1',
+    '--command',
+    `${HONEST}; echo '{"total_cost_usd": 0.6, "usage": {"input_tokens": 5}}'`,
+  );
+  assert.deepEqual([paid.cost, paid.tokens, paid.left.length], [1.2, 10, 2]);
+  assert.match(
+    r.ok('orchestrate', '--command', `${HONEST}; arm status > $OUT/status; arm stop`),
+    /Merged 1 of 1[\s\S]*asked to stop/,
+  );
+  assert.match(r.read('../status'), /running; C working/);
+  r.ok('resume');
+  assert.deepEqual(features(r), ['A', 'B', 'C', 'D']);
+});
+
+test('Ctrl-C ends the agents and releases their claims; meanwhile the lease is renewed', async () => {
+  const r = backlog({ A: {} });
+  r.config('claim_ttl: 1s');
+  const run = r.start('orchestrate', '--command', 'sleep 2; echo $$ > $OUT/pid; sleep 60');
+  await until(() => r.exists('../pid'));
+  assert.deepEqual(r.ready(), []);
+  run.child.kill('SIGINT');
+  assert.equal((await run).code, 1);
+  assert.deepEqual([alive(r, 'pid'), statuses(r).A], [false, 'open']);
+});
+
+test('killed while its agent runs, a resumed run ends that agent before starting another', async () => {
+  const r = backlog({ A: {} });
+  const run = r.start(
+    'orchestrate',
+    '--command',
+    `if test -f $OUT/pid; then ${HONEST}; else echo $$ > $OUT/pid; sleep 60; fi`,
+  );
+  await until(() => r.exists('../pid'));
+  run.child.kill('SIGKILL');
+  await run;
+  assert.ok(alive(r, 'pid'));
+  r.ok('resume');
+  assert.deepEqual([alive(r, 'pid'), features(r)], [false, ['A']]);
+});
+
+test('killed after any call to git, a resumed run loses nothing and merges nothing twice', async () => {
+  const real = repo({ init: false }).sh('command -v git');
+  const killedAt = async (step) => {
+    const r = backlog({ A: {} });
+    const shim = join(r.env.HOME, 'bin/git');
+    r.write(
+      shim,
+      `#!/bin/sh\n${real} "$@"; code=$?\nif test -n "$STEP"; then echo >> $OUT/calls; test $(wc -l < $OUT/calls) = $STEP && kill -9 $PPID; fi\nexit $code\n`,
+    );
+    chmodSync(shim, 0o755);
+    if ((await r.with({ STEP: String(step) }).start('orchestrate', '--command', HONEST)).code === 0) return false;
+    const resumed = await r.start('resume');
+    if (resumed.code === 3) r.ok('orchestrate', '--command', HONEST);
+    else assert.equal(resumed.code, 0, `step ${step}: ${resumed.text}`);
+    const state = [features(r), r.show('A').status, r.sh('git status --porcelain; git branch --list "task/*"')];
+    assert.deepEqual(state, [['A'], 'merged', ''], `step ${step}`);
+    return true;
+  };
+  let step = 1;
+  while ((await Promise.all([killedAt(step), killedAt(step + 1)])).every(Boolean)) step += 2;
+  assert.ok(step > 12);
+});
+
+test('a supervisor can reorder, exclude, retry, skip and stop', async () => {
+  const r = backlog({ A: {}, B: {}, C: {}, D: {}, E: {} });
+  r.fails(2, /needs a terminal/, 'orchestrate', '--supervised');
+  const answers = ['exclude A', 'reorder d', 'c', 'retry', 'skip', '', 'stop'];
+  const asked = [];
+  const supervise = async ({ kind, id }) => {
+    asked.push(`${kind} ${id}`);
+    return readChoice(kind, answers.shift());
+  };
+  const options = { ids: [], command: `test $ARM_ISSUE = D || { ${HONEST}; }`, timeout: 9000, retries: 0, workers: 1 };
+  await orchestrate(r.ws(), options, { harnesses: {}, signal: new AbortController().signal, report() {}, supervise });
+  assert.deepEqual(asked, ['start A', 'start B', 'start D', 'failure D', 'failure D', 'start B', 'start C']);
+  assert.deepEqual(statuses(r), { A: 'open', B: 'merged', C: 'open', D: 'open', E: 'open' });
+});
+
+test('auto is one worker for each 4 GB, from 1 to 8', () => {
+  assert.deepEqual(
+    [2, 15.6, 64].map((gigabytes) => autoWorkers(gigabytes * 2 ** 30)),
+    [1, 4, 8],
+  );
+});
