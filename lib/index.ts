@@ -66,5 +66,7 @@ export function validate(ws: Workspace): Finding[] {
 export function checkEdit(ws: Workspace, id: string, text: string): Finding[] {
   const tracker = readTracker(ws);
   const file = findIssue(tracker.store, id)?.file ?? issueFile(id);
-  return findingsOf(() => judge(describe(ws, tracker, { file, current: textOrNothing(ws.place, file), text })));
+  return findingsOf(() =>
+    judge(describe(ws, tracker, { file, current: textOrNothing(ws.place, file), text, permit: { byEdit: true } })),
+  );
 }

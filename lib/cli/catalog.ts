@@ -17,6 +17,7 @@ const plan: Module = async () => {
 const orchestrate: Module = () => import('./commands/orchestrate.ts');
 const discover: Module = () => import('./commands/discover.ts');
 const oversee: Module = () => import('./commands/oversee.ts');
+const team: Module = () => import('./commands/team.ts');
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
@@ -53,6 +54,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     cleanup: oversee,
   },
   'Finding work': { discover, triage: discover, judge: discover, goals: discover },
+  Teams: { sync: team, workers: team, 'merge-driver': team },
   'Looking around': { list: queue, search: read, log: read },
   Checking: { validate: check, doctor: audit, audit, pr: audit },
   'Setting up': { init: setup, uninstall: setup, 'worker-init': setup },

@@ -99,3 +99,7 @@ export function wholeNumber(text: string | undefined, flag: string, initial: num
     `Give a whole number from ${least}${most < 1e9 ? ` to ${most}` : ' up'}.`,
   );
 }
+
+export function exclusive(flags: Record<string, unknown>, a: string, b: string): void {
+  if (flags[a] && flags[b]) usage(`--${a} and --${b} exclude each other`, 'Give one of them.');
+}

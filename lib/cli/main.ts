@@ -1,8 +1,10 @@
 import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/shell.ts';
-import { findPlace } from '../issues/place.ts';
+import { DEFAULT_CONFIG } from '../issues/config.ts';
+import { findPlace, type Place } from '../issues/place.ts';
 import { likelyCallers } from '../issues/sessions.ts';
+import { isDual } from '../issues/team/mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
 import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
@@ -37,17 +39,23 @@ function onInterrupt(): AbortSignal {
   return controller.signal;
 }
 
-function makeCall(argv: string[], parsed: ReturnType<typeof parseArguments>, env: Env, ownWorkerFlag: boolean): Call {
+function makeCall(
+  argv: string[],
+  parsed: ReturnType<typeof parseArguments>,
+  env: Env,
+  place: Place,
+  ownWorkerFlag: boolean,
+): Call {
   const cwd = process.cwd();
   const json = parsed.flags.json === true;
   const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
-  const opened = once(() => workspaceAt(findPlace(cwd), { cwd, env, worker }));
+  const opened = once(() => workspaceAt(place, { cwd, env, worker }));
   const callers = once(() => {
     const { session } = opened().actor();
     return session ? likelyCallers(opened().place, session, argv, Date.now()) : [];
   });
   const actor = once(() => ({ ...opened().actor(), agent: callers().length === 1 ? callers()[0] : undefined }));
-  const anyWs = once((): Workspace => ({ ...opened(), actor }));
+  const anyWs = once((): Workspace => ({ ...opened(), actor, offline: parsed.flags.offline === true }));
   return {
     ...(parsed as Pick<Call, 'flags' | 'args'>),
     cwd,
@@ -84,7 +92,20 @@ async function dispatch(argv: string[], env: Env): Promise<Result> {
   const [name, spec] = found;
   const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
-  return spec.run(makeCall(argv, parsed, env, 'worker' in spec.flags));
+  const place = findPlace(process.cwd());
+  const call = makeCall(argv, parsed, env, place, 'worker' in spec.flags);
+  if (!isDual(place) || parsed.flags['dry-run']) return spec.run(call);
+  // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
+  const { keepStore } = await import('../issues/team/keep.ts');
+  const keep = (): void => {
+    try {
+      keepStore(workspaceAt(place, { cwd: call.cwd, env }, DEFAULT_CONFIG));
+    } catch (error) {
+      print(2, `warning: the store was not committed: ${explain(error).message}`, env);
+    }
+  };
+  keep();
+  return Promise.resolve(spec.run(call)).finally(keep);
 }
 
 /** Flags that every command takes may also stand before it. */

@@ -21,6 +21,7 @@ interface Modules {
   'gray-matter': typeof import('gray-matter');
   'js-yaml': typeof import('js-yaml');
   'jsonc-parser': typeof import('jsonc-parser');
+  'node-diff3': typeof import('node-diff3');
   picomatch: typeof import('picomatch');
   'proper-lockfile': typeof import('proper-lockfile');
   remark: typeof import('remark');

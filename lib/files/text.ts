@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { errorCode, ReadError } from './errors.ts';
 
 export const MAX_FILE_BYTES = 2 * 1024 * 1024;
@@ -100,4 +101,13 @@ export function spliceLines(text: string, start: number, count: number, added: s
   const head = lines.slice(0, start).join('');
   const joint = head && added.length && !/[\r\n]$/.test(head) ? eol : '';
   return head + joint + added.map((line) => line + eol).join('') + lines.slice(start + count).join('');
+}
+
+/** For a file that is only looked into: one that is missing or unreadable counts as empty. */
+export function textOf(dir: string, file: string): string {
+  try {
+    return readText(join(dir, file))?.text ?? '';
+  } catch {
+    return '';
+  }
 }

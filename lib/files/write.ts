@@ -55,8 +55,12 @@ function replace(path: string, content: string | Uint8Array, durable: boolean): 
 }
 
 /** Replaces a user's file in one step, keeping its mode and any symlink that leads to it. */
+export function writeBytes(path: string, content: Uint8Array): void {
+  replace(realPath(path), content, true);
+}
+
 export function writeText(path: string, text: string, encoding: Encoding = UTF8): void {
-  replace(realPath(path), encode(text, encoding), true);
+  writeBytes(path, encode(text, encoding));
 }
 
 /** Replaces a file that can be rebuilt, so it is not synced. */

@@ -112,7 +112,7 @@ async function answerAt(place: Place, event: AgentEvent, host: Host, target?: Ta
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const scene = { ws, state, hasStore: stored };
+  const scene = { ws: { ...ws, inHook: true }, state, hasStore: stored };
   const ofIssues = await respond(scene, event, target);
   // A plan that cannot be read must not switch off the rules on issues.
   const answer = combine(ofIssues, await watchPlan(scene, event, target).catch((error) => failed(error, false)));

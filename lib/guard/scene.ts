@@ -1,7 +1,8 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
-import { type Lease, readDetail, readLeases, renew, standing } from '../issues/leases.ts';
+import { type Lease, readDetail, readLeases, standing } from '../issues/leases.ts';
 import type { Place } from '../issues/place.ts';
 import { textOrNothing } from '../issues/store-files.ts';
+import { keepAlive } from '../issues/team/renewal.ts';
 import type { Workspace } from '../issues/workspace.ts';
 import type { EditRecord } from '../plans/resume.ts';
 import type { FileEdit } from './events.ts';
@@ -61,7 +62,7 @@ export function isOwn({ ws }: Scene, lease: Lease): boolean {
 }
 
 export function renewOwn(scene: Scene, leases: Lease[]): void {
-  for (const lease of leases) if (isOwn(scene, lease)) renew(scene.ws.place, lease.id, scene.ws.now());
+  for (const lease of leases) if (isOwn(scene, lease)) keepAlive(scene.ws, lease);
 }
 
 export function listFindings(heading: string, findings: Finding[]): string {

@@ -1,4 +1,5 @@
 import { dropLease, type Lease, standing } from '../issues/leases.ts';
+import { isDual } from '../issues/team/mode.ts';
 import type { AgentEvent, Answer } from './events.ts';
 import { mayHavePlan } from './plan-watch.ts';
 import { currentLeases, isOwn, type Scene } from './scene.ts';
@@ -39,8 +40,9 @@ async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
 
 export async function onStop(scene: Scene, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
   const { ws, state } = scene;
-  if (event.waiting) return {};
   const leases = await currentLeases(scene, (lease) => isOwn(scene, lease));
+  if (isDual(ws.place)) (await import('../issues/team/keep.ts')).keepStore(ws);
+  if (event.waiting) return {};
   const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
   const owes = state.worked && !asksPerson(event.lastMessage);
   const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));

@@ -48,7 +48,7 @@ function beforeIssueEdit({ ws, state }: Scene, { edit, file }: Target): Answer {
     );
     let change: Change | undefined;
     const findings = findingsOf(() => {
-      change = describe(ws, tracker, { file, current, text });
+      change = describe(ws, tracker, { file, current, text, permit: { byEdit: true } });
       return judge(change);
     });
     // A file that was broken may stay so while it is repaired step by step.
@@ -111,7 +111,7 @@ export function afterStoreEdit(scene: Scene, { edit, file }: Target): Answer {
     if (current === undefined && !judged) return {};
     tracker.claims.delete(idKey(issue.id));
     if (lease?.worker && !lapsed) tracker.claims.set(idKey(issue.id), toClaim(ws.place, lease, ws.now()));
-    const change = describe(ws, tracker, { file, current, text });
+    const change = describe(ws, tracker, { file, current, text, permit: { byEdit: true } });
     const { before } = change;
     if (!lease && before && issue.done_at && issue.done_at !== before.issue.done_at) return {};
     const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];

@@ -64,7 +64,8 @@ export function resolveActor(repo: Repo, worker?: string): Actor {
   return { ...actor, worker: name ?? (actor.worker || (personNames(repo)[0] ?? '')), named: name !== undefined };
 }
 
-export function displayName(who: { worker: string; agent?: string }): string {
+export function displayName(who: { worker: string; agent?: string; elsewhere?: string }): string {
+  if (who.elsewhere) return `${who.worker} in ${who.elsewhere}`;
   return who.agent ? `${who.worker}/${who.agent}` : who.worker;
 }
 

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { clip, shellWord } from '../files/phrase.ts';
 import { currentBranch } from '../git/refs.ts';
 import { decisionsInForce } from './decisions.ts';
@@ -10,6 +9,7 @@ import { scopePath } from './scope.ts';
 import { fetchedCopy } from './source-sync.ts';
 import { listSources } from './sources.ts';
 import { ancestorsOf, findIssue, getIssue } from './store.ts';
+import { isDual } from './team/mode.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 import { repoOf, type Workspace } from './workspace.ts';
 import { ownership } from './workstreams.ts';
@@ -114,7 +114,7 @@ export interface DispatchOptions {
 
 function finishSteps(ws: Workspace, issue: Issue, dir: string, asWorker: string): string[] {
   const { root } = ws.place;
-  const tracked = dir === root && !existsSync(join(ws.place.store, '.git'));
+  const tracked = dir === root && !isDual(ws.place);
   const paths = [...issue.scope.map(scopePath), ...(tracked ? [issue.file] : [])].map(shellWord).join(' ');
   return [
     `Finish with \`arm transition ${issue.id} --to done --outcome "<what now works>"${asWorker}\`, which runs the acceptance commands.`,

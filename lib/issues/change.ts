@@ -9,11 +9,12 @@ import { type Issue, idKey } from './model.ts';
 import { parseIssue } from './parse.ts';
 import { claimStamp, statusStamp } from './record.ts';
 import { judge } from './rules/judge.ts';
-import { type Change, isClaim, type Permit, readVersion, statusBefore, type Version } from './rules/rule.ts';
+import { type Change, isClaim, movesTo, type Permit, readVersion, statusBefore, type Version } from './rules/rule.ts';
 import { compileScope } from './scope.ts';
 import { findIssue, withIssues } from './store.ts';
 import { readStoreFile, storePath } from './store-files.ts';
-import { claimOn, notLanded, type Tracker } from './tracker.ts';
+import { publish } from './team/remote.ts';
+import { claimOn, notLanded, publishedAt, type Tracker } from './tracker.ts';
 import { baseline, readWork, type Work } from './work.ts';
 import { once, type Workspace } from './workspace.ts';
 
@@ -103,6 +104,14 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
   if (text !== current) writeText(storePath(ws.place, file), text, onDisk?.encoding);
 }
 
+/** With a shared store, a claim or a finish is written here only after the remote has accepted it. */
+function write(ws: Workspace, change: Change, proposal: Proposal, text: string): void {
+  const { id, file, status } = change.after.issue;
+  const decisive = change.tracker.clone && !ws.offline && (isClaim(change) || movesTo(change, 'done'));
+  if (decisive) publish(ws, file, text, `${status === 'done' ? 'Finish' : 'Claim'} ${id}`);
+  else writeStoreFile(ws, file, proposal.current, text);
+}
+
 function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const { place } = ws;
   const { issue } = change.after;
@@ -114,9 +123,9 @@ function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string 
     ? { base: lease.base, older: {} }
     : kept.olderIn === dir && { base: issue.base, older: kept.older };
   const { base, older } = known || baseline(ws, dir);
-  const stamped = setFields(proposal.text, claimStamp(lease.worker, lease.since, base));
+  const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
-  writeStoreFile(ws, issue.file, proposal.current, text);
+  write(ws, change, proposal, text);
   writeDetail(place, issue.id, { accepted: text, older, olderIn: dir }, lease.since);
   putLease(place, lease);
   return text;
@@ -138,7 +147,13 @@ export function acceptText(ws: Workspace, lease: Lease, issue: Issue, text: stri
   const { place } = ws;
   const renewed = toClaim(place, lease, ws.now()).renewed;
   writeDetail(place, lease.id, { ...readDetail(place, lease.id), accepted: text }, renewed);
-  putLease(place, { ...lease, scope: issue.scope, patterns: compileScope(issue.scope), dispute: undefined });
+  putLease(place, {
+    ...lease,
+    scope: issue.scope,
+    patterns: compileScope(issue.scope),
+    published: publishedAt(issue),
+    dispute: undefined,
+  });
 }
 
 function commitOther(ws: Workspace, change: Change, proposal: Proposal): string {
@@ -148,7 +163,7 @@ function commitOther(ws: Workspace, change: Change, proposal: Proposal): string 
   const { keys, entry } = stamp ? statusStamp(change, ws.place.root, proposal.log) : { keys: {}, entry: proposal.log };
   const stamped = setFields(proposal.text, keys);
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
-  writeStoreFile(ws, issue.file, proposal.current, text);
+  write(ws, change, proposal, text);
   const lease = findLease(ws.place, issue.id);
   if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
   else if (lease && lease.reservedUntil === undefined) {

@@ -13,9 +13,10 @@ import { fileKey, runPath } from './place.ts';
 import { readyQueue, remainingWork, whyEmpty } from './ready.ts';
 import { protectedBranch } from './rules/gate.ts';
 import type { Permit } from './rules/rule.ts';
-import { transact } from './settle.ts';
+import { decide, transact } from './settle.ts';
 import { getIssue } from './store.ts';
 import { storePath, textOrNothing } from './store-files.ts';
+import { keepAlive } from './team/renewal.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 import { repoOf, type Workspace } from './workspace.ts';
 
@@ -102,7 +103,7 @@ function claimIn(ws: Workspace, tracker: Tracker, id: string, options: ClaimOpti
 
 /** Claims an issue, or renews the caller's own claim on it. */
 export function claim(ws: Workspace, id: string, options: ClaimOptions = {}, extra?: Partial<Lease>): Claimed {
-  return transact(ws, (tracker) => claimIn(ws, tracker, id, options, extra));
+  return decide(ws, (tracker) => claimIn(ws, tracker, id, options, extra));
 }
 
 /** Claims the first issue of the ready queue that the rules let the caller have. */
@@ -111,7 +112,7 @@ export function claimNext(
   options: ClaimOptions & { parent?: string } = {},
   extra?: Partial<Lease>,
 ): Claimed {
-  return transact(ws, (tracker) => {
+  return decide(ws, (tracker) => {
     const work = remainingWork(tracker, options.parent);
     let refused: ArmError | undefined;
     for (const issue of readyQueue(tracker, work)) {
@@ -143,9 +144,9 @@ export function ownClaims(ws: Workspace, tracker: Tracker, id?: string): Claim[]
 /** Renews leases without touching a tracked file, and returns the IDs. */
 export function heartbeat(ws: Workspace, id?: string): string[] {
   return transact(ws, (tracker) => {
-    const ids = ownClaims(ws, tracker, id).map((claim) => claim.id);
-    for (const each of ids) renew(ws.place, each, ws.now());
-    return ids;
+    const claims = ownClaims(ws, tracker, id);
+    for (const claim of claims) keepAlive(ws, claim);
+    return claims.map((claim) => claim.id);
   });
 }
 

@@ -83,6 +83,8 @@ const SETTINGS = {
   discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
   claim_ttl: duration(60),
   verify_timeout: duration(10),
+  remote: text(),
+  clock_skew: duration(5),
   citations: oneOf('auto', 'always', 'off'),
   plan_gate: text('full'),
   plan_profiles: named('lists of sections', asList),

@@ -23,6 +23,10 @@ export interface Lease {
   /** The agent client's process: its number as given, and its mark if it was seen running. */
   pid?: number;
   client?: ProcessMark;
+  /** The other clone that holds it. */
+  elsewhere?: string;
+  /** The last renewal that the issue's file records. */
+  published?: number;
   /** Where the work is being done. */
   worktree?: string;
   /** An orchestrator holds it for its worker, and closes the issue after the merge. */
@@ -113,7 +117,7 @@ export function renew(place: Place, id: string, now: number): void {
 
 export function toClaim(place: Place, lease: Lease, now: number): Claim {
   const touched = statSync(detailPath(place, lease.id), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const renewed = Math.max(lease.since, Math.round(touched));
+  const renewed = Math.max(lease.since, lease.published ?? 0, Math.round(touched));
   const expires = lease.reservedUntil ?? renewed + lease.ttl;
   return { ...lease, renewed, expires, live: now < expires };
 }
@@ -126,7 +130,7 @@ export function toClaim(place: Place, lease: Lease, now: number): Claim {
 export function standing(actor: Actor, lease: Lease): 'holder' | 'helper' | 'parent' | undefined {
   const byName = actor.worker !== '' && lease.worker === actor.worker;
   const sameSession = lease.session !== undefined && lease.session === actor.session;
-  if (!byName && !(sameSession && !actor.named)) return undefined;
+  if (lease.elsewhere || (!byName && !(sameSession && !actor.named))) return undefined;
   if (sameSession && lease.agent) {
     if (actor.agent) return lease.agent === actor.agent ? 'holder' : undefined;
     return 'parent';

@@ -41,6 +41,13 @@ export interface Issue {
   outcome?: string;
   claimed_by?: string;
   claimed_at?: string;
+  /** With a shared store: the clone of the claim, its last published renewal, its length, and whether it is unconfirmed. */
+  claimed_in?: string;
+  renewed_at?: string;
+  claim_ttl?: string;
+  claimed_offline?: string;
+  /** What two clones disagreed about. */
+  conflicts?: string[];
   /** The commit that the work started from. */
   base?: string;
   done_at?: string;
@@ -69,7 +76,15 @@ export const TRANSITIONS: Record<Status, readonly Status[]> = {
   cancelled: ['open'],
 };
 
-export const CLAIM_KEYS = ['claimed_by', 'claimed_at', 'base'] as const;
+export const CLAIM_KEYS = [
+  'claimed_by',
+  'claimed_at',
+  'claimed_in',
+  'claimed_offline',
+  'claim_ttl',
+  'renewed_at',
+  'base',
+] as const;
 export const DONE_KEYS = ['done_at', 'done_in', 'branch', 'verified', 'delivered', 'forced'] as const;
 
 /** IDs become file names and command words. */

@@ -1,7 +1,17 @@
 import { ReadError } from '../files/errors.ts';
 import { asList, asOptional, asText, type Document, keyLine, parseDocument } from '../files/frontmatter.ts';
 import type { Value } from '../files/yaml.ts';
-import { type Criterion, ID_FIX, type Issue, isValidId, PRIORITIES, type Problem, STATUSES, TYPES } from './model.ts';
+import {
+  CLAIM_KEYS,
+  type Criterion,
+  ID_FIX,
+  type Issue,
+  isValidId,
+  PRIORITIES,
+  type Problem,
+  STATUSES,
+  TYPES,
+} from './model.ts';
 import { scopeFault } from './scope.ts';
 
 const SPELLINGS = new Map([
@@ -50,9 +60,7 @@ const TEXT_KEYS = [
   'workstream',
   'reason',
   'outcome',
-  'claimed_by',
-  'claimed_at',
-  'base',
+  ...CLAIM_KEYS,
   'done_at',
   'done_in',
   'branch',
@@ -107,7 +115,7 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
     const value = asOptional(fields[key]);
     if (value !== undefined) issue[key] = value;
   }
-  for (const key of ['sources', 'context_files', 'verified', 'delivered'] as const)
+  for (const key of ['sources', 'context_files', 'conflicts', 'verified', 'delivered'] as const)
     if (fields[key]) issue[key] = asList(fields[key]);
   if (problems.length) issue.problems = problems;
   return issue;

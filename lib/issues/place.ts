@@ -39,7 +39,7 @@ export function findPlace(start: string): Place {
 
 /** `run/` alone is no store: a repository with only plans has one too. */
 export function hasStore(place: Place): boolean {
-  return existsSync(join(place.root, CONFIG)) || existsSync(join(place.root, ISSUES));
+  return [CONFIG, ISSUES, `${STORE}/.git`].some((name) => existsSync(join(place.root, name)));
 }
 
 /** A path under `run/`, for writing: the folder is made, and ignores itself in git. */

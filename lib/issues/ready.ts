@@ -1,7 +1,7 @@
 import { displayName } from './actor.ts';
 import { buildGraph, orderSteps, unblockCounter } from './graph.ts';
 import type { Claim } from './leases.ts';
-import { type Issue, idKey, isFinished, PRIORITIES } from './model.ts';
+import { type Issue, idKey, isDelivered, isFinished, PRIORITIES } from './model.ts';
 import { type ScopeIndex, scopeIndex } from './overlap.ts';
 import { ancestorsOf, childrenOf, findIssue, getIssue, isContainer, isLeaf, isTaken, treeOf } from './store.ts';
 import { claimOn, type Tracker } from './tracker.ts';
@@ -14,8 +14,9 @@ export interface Obstacle {
 }
 
 export function isMet(tracker: Tracker, blocker: Issue): boolean {
-  const arrived = (issue: Issue): boolean => issue.status !== 'done' || tracker.isHere(issue);
-  if (blocker.status !== 'done') return blocker.status === 'merged';
+  if (blocker.status === 'merged' && !tracker.clone) return true;
+  if (!isDelivered(blocker)) return false;
+  const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isHere(issue);
   return isContainer(tracker.store, blocker) ? treeOf(tracker.store, blocker).every(arrived) : arrived(blocker);
 }
 
@@ -29,7 +30,8 @@ function blockerObstacle(tracker: Tracker, waiter: Issue, id: string, subject: s
   if (!blocker && isTaken(store, id)) return because('cannot be read', 'Repair its file: see `arm validate`.');
   if (!blocker) return because('does not exist', `Create it, or run \`${unlink}\`.`);
   if (blocker.status === 'cancelled') return because('is cancelled', `Run \`${unlink}\`.`);
-  if (isFinished(blocker)) return because('is done but not in the main checkout', `Merge the work of ${id} there.`);
+  if (isFinished(blocker))
+    return because(`is ${blocker.status} but not in the main checkout`, `Merge or pull the work of ${id} there.`);
   if (isContainer(store, blocker) && childrenOf(store, blocker).every(isFinished)) {
     return because('is finished but not closed', `Run \`arm transition ${id} --to done\`.`);
   }

@@ -1,9 +1,11 @@
 import type { Changes } from '../files/frontmatter-edit.ts';
 import { timestamp } from '../files/phrase.ts';
+import type { Lease } from './leases.ts';
 import { CLAIM_KEYS, DONE_KEYS, isDelivered } from './model.ts';
 import { hasOwnWork, requiredCommands } from './rules/gate.ts';
 import { reasonGiven } from './rules/lifecycle.ts';
 import { type Change, statusBefore } from './rules/rule.ts';
+import type { Tracker } from './tracker.ts';
 import { deliveryLine } from './work.ts';
 
 /** What Armature adds to an accepted change of status: keys, and one log entry. */
@@ -14,8 +16,25 @@ export interface Stamp {
 
 const cleared = (keys: readonly string[]): Changes => Object.fromEntries(keys.map((key) => [key, undefined]));
 
-export function claimStamp(worker: string, now: number, base: string | undefined): Changes {
-  return { claimed_by: worker, claimed_at: timestamp(now), base: base?.slice(0, 12) };
+/** Other clones know a lease only from the file, so a shared one also says where it is and how long it lasts. */
+export function claimStamp(
+  { worker, since, ttl }: Lease,
+  base: string | undefined,
+  { clone, config }: Tracker,
+  offline?: boolean,
+): Changes {
+  const shared = clone && {
+    claimed_in: clone,
+    claim_ttl: ttl === config.claim_ttl ? undefined : `${ttl / 1000}s`,
+    claimed_offline: offline || undefined,
+  };
+  return {
+    ...cleared(CLAIM_KEYS),
+    claimed_by: worker,
+    claimed_at: timestamp(since),
+    ...shared,
+    base: base?.slice(0, 12),
+  };
 }
 
 function doneKeys(change: Change, root: string): Changes {

@@ -9,7 +9,10 @@ import { compileScope } from './scope.ts';
 import { runningShells } from './sessions.ts';
 import { findIssue } from './store.ts';
 import { textOrNothing } from './store-files.ts';
-import { withStoreLock } from './store-lock.ts';
+import { integrate } from './team/branch.ts';
+import { withStore } from './team/keep.ts';
+import { isShared } from './team/mode.ts';
+import { untilPushed } from './team/remote.ts';
 import { impliedLease, readTracker, stands, type Tracker } from './tracker.ts';
 import { actingAs, type Workspace } from './workspace.ts';
 
@@ -20,7 +23,11 @@ function review(ws: Workspace, tracker: Tracker, lease: Lease, current: string, 
   const asHolder = actingAs(ws, holderOf(lease));
   const claims = new Map(tracker.claims).set(idKey(lease.id), { ...lease, renewed: 0, expires: 0, live: true });
   try {
-    const change = describe(asHolder, { ...tracker, claims }, { file: lease.file, current, text });
+    const change = describe(
+      asHolder,
+      { ...tracker, claims },
+      { file: lease.file, current, text, permit: { byEdit: true } },
+    );
     const findings = lease.reservedUntil === undefined ? judge(change) : [];
     if (findings.length) return findings;
     const { reservedUntil: _, ...reserved } = lease;
@@ -48,7 +55,7 @@ function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boo
   if (text === accepted && !lease.dispute) return false;
   const inShell = lease.session !== undefined && runningShells(place, lease.session, ws.now()).length > 0;
   const own = suspect || inShell || lease.dispute !== undefined;
-  if (accepted !== undefined && (own || issue?.status === 'done')) {
+  if (accepted !== undefined && !lease.elsewhere && (own || issue?.status === 'done')) {
     const gone = new ArmError('refused', `the file of ${lease.id} is gone or cannot be read`, 'Put it back.');
     const dispute = text === undefined ? [unreadable(lease.file, gone)] : review(ws, tracker, lease, accepted, text);
     if (!dispute.length) return true;
@@ -60,7 +67,7 @@ function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boo
     }
   }
   const undisputed = { ...lease, dispute: undefined };
-  if (issue && text !== undefined && stands(undisputed, issue, ws.now())) acceptText(ws, undisputed, issue, text);
+  if (issue && text !== undefined && stands(undisputed, issue, tracker)) acceptText(ws, undisputed, issue, text);
   else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(place, lease.id);
   return true;
 }
@@ -71,7 +78,10 @@ function adoptImplied(ws: Workspace, tracker: Tracker): void {
   const ids = new Set(known?.map((lease) => idKey(lease.id)));
   const unknown = tracker.store.issues.filter((issue) => issue.status === 'in-progress' && !ids.has(idKey(issue.id)));
   if (known && !unknown.length) return;
-  const implied = unknown.map((issue) => ({ ...impliedLease(issue, ws.config), patterns: compileScope(issue.scope) }));
+  const implied = unknown.map((issue) => ({
+    ...impliedLease(issue, ws.config, tracker.clone),
+    patterns: compileScope(issue.scope),
+  }));
   writeLeases(ws.place, [...(known ?? []), ...implied]);
   for (const { id, file, since } of implied)
     writeDetail(ws.place, id, { accepted: textOrNothing(ws.place, file) }, since);
@@ -82,7 +92,7 @@ function adoptImplied(ws: Workspace, tracker: Tracker): void {
  * claims whose holder has just run a shell command.
  */
 export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspects: string[] = []): T {
-  return withStoreLock(ws.place, () => {
+  return withStore(ws, () => {
     let tracker = readTracker(ws);
     let changed = false;
     for (const lease of readLeases(ws.place) ?? []) {
@@ -93,4 +103,16 @@ export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspec
     adoptImplied(ws, tracker);
     return work(tracker);
   });
+}
+
+/** The same for a claim or a finish. With a shared store it works on the remote's latest, again if it loses a race. */
+export function decide<T>(ws: Workspace, work: (tracker: Tracker) => T): T {
+  if (!isShared(ws) || ws.offline) return transact(ws, work);
+  return untilPushed(ws, (tip) =>
+    withStore(ws, () => {
+      transact(ws, () => {});
+      if (tip) integrate(ws, tip);
+      return transact(ws, work);
+    }),
+  );
 }

@@ -2,13 +2,14 @@ import { ArmError, type Finding } from '../files/errors.ts';
 import { type RunResult, runCommand, tail } from '../files/shell.ts';
 import { describe, type Proposal, refuse, submit, withKeys } from './change.ts';
 import { claim } from './claims.ts';
-import { renew, standing } from './leases.ts';
+import { findLease, standing } from './leases.ts';
 import type { Issue, Status } from './model.ts';
 import { requiredCommands } from './rules/gate.ts';
 import { judge, judgeGate } from './rules/judge.ts';
 import { differs } from './rules/rule.ts';
-import { transact } from './settle.ts';
+import { decide, transact } from './settle.ts';
 import { getIssue } from './store.ts';
+import { keepAlive } from './team/renewal.ts';
 import { claimOn, readTracker, type Tracker } from './tracker.ts';
 import { readWork, type Work, writeReceipt } from './work.ts';
 import type { Workspace } from './workspace.ts';
@@ -93,11 +94,12 @@ export async function verify(ws: Workspace, id: string, options: VerifyOptions =
   const tracker = transact(ws, (settled) => settled);
   const issue = getIssue(tracker.store, id);
   const claim = claimOn(tracker, issue);
-  const keepAlive = (): void => void (claim && standing(ws.actor(), claim) && renew(ws.place, issue.id, ws.now()));
-  const timer = setInterval(keepAlive, Math.min(60_000, (claim?.ttl ?? 60_000) / 3));
+  const stayAlive = (): void =>
+    void (claim && standing(ws.actor(), claim) && keepAlive(ws, findLease(ws.place, issue.id) ?? claim));
+  const timer = setInterval(stayAlive, Math.min(60_000, (claim?.ttl ?? 60_000) / 3));
   try {
     const { results } = await verifyWork(ws, tracker, issue, readWork(ws, tracker, issue), options);
-    keepAlive();
+    stayAlive();
     return { id: issue.id, passed: !options.signal?.aborted && results.every(({ passed }) => passed), results };
   } finally {
     clearInterval(timer);
@@ -152,7 +154,7 @@ export async function transition(
   }
   if (to === 'in-progress' && !options.force) return claim(ws, id).issue;
   if (to === 'done' && !options.force) {
-    const closing = transact(ws, (tracker) => {
+    const closing = decide(ws, (tracker) => {
       const issue = getIssue(tracker.store, id);
       const change = describe(ws, tracker, propose(ws, issue, to, options));
       const findings = judge(change).filter(({ rule }) => rule !== 'gate-verify');
@@ -166,5 +168,7 @@ export async function transition(
       refuse(failures.map((failure) => ({ ...place, message: describeFailure(failure), fix })));
     }
   }
-  return transact(ws, (tracker) => moveIn(ws, tracker, id, to, options));
+  return (to === 'done' || to === 'in-progress' ? decide : transact)(ws, (tracker) =>
+    moveIn(ws, tracker, id, to, options),
+  );
 }

@@ -111,7 +111,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const paths = (fork === base ? [...sinceClaim] : changedPaths(repo, fork)).filter((path) => !isBookkeeping(path));
 
   const patterns = compileScope(issue.scope);
-  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim);
+  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !other.elsewhere);
   const sharing = neighbours.filter((other) => dir === ws.place.root || other.worktree === dir);
   const theirs = compileScope(sharing.flatMap((other) => other.scope));
   const inside = paths.filter((path) => covers(patterns, path));

@@ -11,6 +11,10 @@ export interface Workspace {
   config: Config;
   env: Env;
   now(): number;
+  /** Claims and finishes go ahead without the remote, to be settled by the next sync. */
+  offline?: boolean;
+  /** It serves a hook, which must be quick. */
+  inHook?: boolean;
   /** A function, because naming a person takes a call to git that most readers do not need. */
   actor(): Actor;
 }

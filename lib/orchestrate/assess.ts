@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { explain, findingsOf } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/phrase.ts';
-import { readText } from '../files/text.ts';
+import { textOf } from '../files/text.ts';
 import { squashOnto } from '../git/commits.ts';
 import { currentBranch } from '../git/refs.ts';
 import { describe, type Proposal, withKeys } from '../issues/change.ts';
@@ -36,14 +35,6 @@ export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Prop
   };
 }
 
-function hasMarkers(path: string): boolean {
-  try {
-    return /^<{7} [\s\S]*^>{7} /m.test(readText(path)?.text ?? '');
-  } catch {
-    return false;
-  }
-}
-
 /** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
 export async function assess(crew: Crew, job: Job): Promise<Assessment> {
   const ws = asWorker(crew, job);
@@ -60,7 +51,7 @@ export async function assess(crew: Crew, job: Job): Promise<Assessment> {
   const repo = repoOf(ws, before.dir);
   if (currentBranch(repo) !== taskBranch(job.id))
     return fail([`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`]);
-  const marked = (job.clash ?? []).filter((file) => hasMarkers(join(before.dir, file)));
+  const marked = (job.clash ?? []).filter((file) => /^<{7} [\s\S]*^>{7} /m.test(textOf(before.dir, file)));
   const early = [
     ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
     ...objections(before, 'gate-verify'),

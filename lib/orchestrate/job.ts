@@ -2,11 +2,12 @@ import { ArmError, explain } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/phrase.ts';
 import { tail } from '../files/shell.ts';
 import { claim, restore } from '../issues/claims.ts';
-import { findLease, renew } from '../issues/leases.ts';
+import { findLease } from '../issues/leases.ts';
 import { loadStore } from '../issues/load.ts';
 import type { Status } from '../issues/model.ts';
 import { transact } from '../issues/settle.ts';
 import { findIssue } from '../issues/store.ts';
+import { keepAlive } from '../issues/team/renewal.ts';
 import { moveIn } from '../issues/transition.ts';
 import { runAgent } from './agent.ts';
 import { type Assessment, assess } from './assess.ts';
@@ -111,11 +112,14 @@ async function work(crew: Crew, job: Job): Promise<void> {
 
 /** Takes a claimed issue to merged, blocked or released, renewing its lease meanwhile. It never throws. */
 export async function runJob(crew: Crew, job: Job): Promise<void> {
-  const { place, config, now } = crew.ws;
-  const keepAlive = (): void => void (holds(crew, job) && renew(place, job.id, now()));
-  const timer = setInterval(keepAlive, Math.min(60_000, config.claim_ttl / 3));
+  const { place, config } = crew.ws;
+  const stayAlive = (): void => {
+    const lease = findLease(place, job.id);
+    if (lease?.worker === job.worker) keepAlive(crew.ws, lease);
+  };
+  const timer = setInterval(stayAlive, Math.min(60_000, config.claim_ttl / 3));
   try {
-    keepAlive();
+    stayAlive();
     await work(crew, job);
   } catch (error) {
     const { message, fix } = explain(error);

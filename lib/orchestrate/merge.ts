@@ -6,9 +6,13 @@ import { absorb, commitFolder, fastForward } from '../git/commits.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
 import { deleteBranch, removeWorktree } from '../git/worktrees.ts';
 import { submit } from '../issues/change.ts';
+import { ownClaims } from '../issues/claims.ts';
 import { runPath, STORE } from '../issues/place.ts';
-import { transact } from '../issues/settle.ts';
+import { decide, transact } from '../issues/settle.ts';
 import { getIssue } from '../issues/store.ts';
+import { keepStore } from '../issues/team/keep.ts';
+import { isDual, isShared } from '../issues/team/mode.ts';
+import { syncIfPossible } from '../issues/team/sync.ts';
 import { moveIn } from '../issues/transition.ts';
 import { readWork, type Work } from '../issues/work.ts';
 import { repoOf, type Workspace } from '../issues/workspace.ts';
@@ -32,7 +36,11 @@ export function recordProgress(
   try {
     writeStatusPage(ws);
     const repo = repoOf(ws, ws.place.root);
-    if (currentBranch(repo) === run.target) commitFolder(repo, STORE, `chore(armature): ${message}`);
+    if (!isDual(ws.place) && currentBranch(repo) === run.target)
+      commitFolder(repo, STORE, `chore(armature): ${message}`);
+    keepStore(ws);
+    const unsent = syncIfPossible(ws);
+    if (unsent) report(undefined, unsent);
   } catch (error) {
     report(undefined, `The store was not committed: ${explain(error).message}`);
   }
@@ -40,7 +48,8 @@ export function recordProgress(
 
 /** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
 function close(crew: Crew, job: Job, work?: Work): void {
-  const ws = asWorker(crew, job);
+  // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
+  const ws = { ...asWorker(crew, job), offline: true };
   transact(ws, (tracker) => {
     const issue = getIssue(tracker.store, job.id);
     if (issue.status === 'in-progress')
@@ -88,6 +97,8 @@ export function merge(crew: Crew, job: Job, passed: Passed): Promise<Assessment>
         };
       result = merged;
     }
+    // With a shared store, another clone may have taken the issue over meanwhile.
+    if (isShared(ws)) decide(ws, (tracker) => ownClaims(asWorker(crew, job), tracker, job.id));
     note(crew, job, { commit: result.commit });
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);

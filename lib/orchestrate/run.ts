@@ -6,6 +6,8 @@ import { planWaves, readyQueue, remainingWork, unready } from '../issues/ready.t
 import { requiredCommands } from '../issues/rules/gate.ts';
 import { findIssue } from '../issues/store.ts';
 import { withStoreLock } from '../issues/store-lock.ts';
+import { isShared } from '../issues/team/mode.ts';
+import { sync } from '../issues/team/sync.ts';
 import { readTracker, type Tracker } from '../issues/tracker.ts';
 import type { Workspace } from '../issues/workspace.ts';
 import { inWorkstream } from '../issues/workstreams.ts';
@@ -200,6 +202,7 @@ export async function orchestrate(
   resuming = false,
 ): Promise<Summary> {
   const ws = { ...withOverrides(opened, options), env: workerEnv(opened) };
+  if (isShared(ws)) sync(ws);
   const tracker = readTracker(ws);
   const work = selection(ws, tracker, options);
   const { target, from } = chooseTarget(ws, options);

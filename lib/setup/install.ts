@@ -3,57 +3,90 @@ import { join } from 'node:path';
 import { reading } from '../files/errors.ts';
 import { type Changes, setFields } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
-import type { Env } from '../files/shell.ts';
 import { HOME_SETTING } from '../git/checkout.ts';
 import { setSetting } from '../git/refs.ts';
 import { loadConfig, readConfigText } from '../issues/config.ts';
-import { readLeases } from '../issues/leases.ts';
-import { CONFIG, ISSUES, type Place } from '../issues/place.ts';
+import { CONFIG, ISSUES } from '../issues/place.ts';
 import { transact } from '../issues/settle.ts';
-import { workspaceAt } from '../issues/workspace.ts';
+import { isDual } from '../issues/team/mode.ts';
+import { sync } from '../issues/team/sync.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
 import { excludeStep } from './exclude.ts';
+import { gitHookSteps, mergeDriverSteps } from './git-extras.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks, removeHooks } from './hooks.ts';
-import { type Step, writeStep } from './steps.ts';
+import { type Step, takeSteps, writeStep } from './steps.ts';
 
 export interface InitOptions {
-  client: HookHost;
+  clients: HookHost[];
   shared: boolean;
   /** Settings to change in `config.md`. */
   settings: Changes;
+  mode?: 'dual-branch' | 'single-branch';
+  remote?: string;
+  mergeDriver: boolean;
+  gitHook: boolean;
 }
 
-function storeSteps(place: Place, env: Env, settings: Changes): Step[] {
+/** It is decided again when it is taken, since attaching to a branch may have brought a `config.md`. */
+function configSteps({ place }: Workspace, settings: Changes, attaching: boolean): Step[] {
+  const decide = (): Step[] => {
+    const current = readConfigText(place);
+    const text = reading(CONFIG, () => setFields(current || template('config.md'), settings));
+    return writeStep(
+      place.root,
+      CONFIG,
+      text,
+      current || attaching ? `set ${Object.keys(settings).join(', ')}` : 'create the store',
+    );
+  };
+  const summary = attaching && !Object.keys(settings).length ? '' : (decide()[0]?.summary ?? '');
+  return [{ file: CONFIG, summary, take: () => takeSteps(decide()) }];
+}
+
+export function planInit(ws: Workspace, options: InitOptions): Step[] {
+  const { place } = ws;
   const { root, checkout } = place;
-  const steps: Step[] = [];
-  if (checkout && !checkout.main) {
-    const take = (): void => setSetting({ dir: root, env }, HOME_SETTING, root);
-    steps.push({ file: root, summary: "remember the store's worktree in git config", take });
-  }
-  loadConfig(place);
-  const current = readConfigText(place);
-  const text = reading(CONFIG, () => setFields(current || template('config.md'), settings));
-  steps.push(
-    ...writeStep(root, CONFIG, text, current ? `set ${Object.keys(settings).join(', ')}` : 'create the store'),
-  );
+  const { clients, shared, remote } = options;
+  const mode = options.mode ?? (remote || shouldAttach(ws) ? 'dual-branch' : undefined);
+  const unshare = mode === 'single-branch' && ws.config.remote ? { remote: undefined } : {};
+  const settings = { ...options.settings, ...(remote && { remote }), ...unshare };
+  const fresh = (): Workspace => ({ ...ws, config: loadConfig(place) });
   const prepare = (): void => {
     mkdirSync(join(root, ISSUES), { recursive: true });
-    if (!readLeases(place)) transact(workspaceAt(place, { cwd: root, env }), () => {});
+    transact(fresh(), () => {});
   };
-  return [...steps, { file: ISSUES, summary: '', take: prepare }];
-}
-
-export function planInit(place: Place, env: Env, { client, shared, settings }: InitOptions): Step[] {
+  const remember = {
+    file: root,
+    summary: "remember the store's worktree in git config",
+    take: () => setSetting(repoOf(ws), HOME_SETTING, root),
+  };
+  const share = {
+    file: CONFIG,
+    summary: remote === ws.config.remote ? '' : `share the store through ${remote}`,
+    take: () => void sync(fresh()),
+  };
   return [
-    ...storeSteps(place, env, settings),
-    ...installHooks(place, client, shared),
-    ...(shared ? [] : excludeStep(place, client.settings.local, true)),
+    ...(checkout && !checkout.main ? [remember] : []),
+    ...(mode === 'dual-branch' ? dualBranchSteps(ws, remote) : mode ? singleBranchSteps(ws) : []),
+    ...configSteps(ws, settings, mode === 'dual-branch' && !isDual(place)),
+    { file: ISSUES, summary: '', take: prepare },
+    ...clients.flatMap((client) => [
+      ...installHooks(place, client, shared),
+      ...(shared ? [] : excludeStep(place, client.settings.local, true)),
+    ]),
+    ...(options.mergeDriver ? mergeDriverSteps(ws, true) : []),
+    ...(options.gitHook ? gitHookSteps(ws, true) : []),
+    ...(remote ? [share] : []),
   ];
 }
 
-export function planUninstall(place: Place, clients: HookHost[]): Step[] {
-  return clients.flatMap(({ settings }) => [
+export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
+  const { place } = ws;
+  const hooks = clients.flatMap(({ settings }) => [
     ...[...new Set([settings.local, settings.shared])].flatMap((file) => removeHooks(place, file)),
     ...excludeStep(place, settings.local, false),
   ]);
+  return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false)];
 }

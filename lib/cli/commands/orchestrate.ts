@@ -13,6 +13,7 @@ import {
   type Commands,
   command,
   DRY_RUN_FLAG,
+  exclusive,
   needed,
   type Result,
   usage,
@@ -40,10 +41,6 @@ const MANNER_FLAGS = {
   verbose: { help: "Show the agents' output" },
   'summary-only': { help: 'Show no milestones' },
 } as const;
-
-function exclusive(flags: Record<string, unknown>, a: string, b: string): void {
-  if (flags[a] && flags[b]) usage(`--${a} and --${b} exclude each other`, 'Give one of them.');
-}
 
 function workerCount(text: string, flag: string): number {
   return text === 'auto' ? autoWorkers(load('node:os').totalmem()) : wholeNumber(text, flag, 1, 1, 64);

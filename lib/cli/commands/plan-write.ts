@@ -6,7 +6,7 @@ import { record } from '../../plans/journal.ts';
 import { type Journal, LAYOUTS } from '../../plans/layouts.ts';
 import { PLAN_STATUSES } from '../../plans/model.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase, setPlanStatus } from '../../plans/update.ts';
-import { type Command, type Commands, command, needed, usage } from '../command.ts';
+import { type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
 import { planResult } from '../present-plan.ts';
 import { choice } from '../values.ts';
 
@@ -152,7 +152,7 @@ export const commands: Commands = {
     example: 'arm plan attest',
     run({ anyWs, flags }) {
       const plan = requirePlan(anyWs());
-      if (flags.show && flags.clear) usage('--show and --clear exclude each other', 'Give one of them.');
+      exclusive(flags, 'show', 'clear');
       if (!flags.show) (flags.clear ? clearAttestation : attest)(anyWs(), plan);
       const seal = attestation(anyWs(), plan);
       const text = seal

@@ -13,11 +13,11 @@ import {
   type Commands,
   command,
   DRY_RUN_FLAG,
+  exclusive,
   ISSUE_FLAG,
   issueOf,
   needed,
   type Result,
-  usage,
   wholeNumber,
 } from '../command.ts';
 import { readNamed } from '../input.ts';
@@ -59,7 +59,7 @@ export const commands: Commands = {
         return { json: JSON.parse(text), text };
       }
       const dryRun = flags['dry-run'];
-      if (dryRun && flags.apply) usage('--dry-run and --apply exclude each other', 'Give one of them.');
+      exclusive(flags, 'dry-run', 'apply');
       const input = flags['from-plan']
         ? planAsIssues(ws(), requirePlan(ws(), args[0] ?? flags.plan, cwd))
         : readNamed(cwd, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);

@@ -1,12 +1,13 @@
 import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
 import { initWorker, workerIdentity } from '../../issues/actor.ts';
-import { loadConfig } from '../../issues/config.ts';
+import { DEFAULT_CONFIG } from '../../issues/config.ts';
 import { findPlace } from '../../issues/place.ts';
+import { workspaceAt } from '../../issues/workspace.ts';
 import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
-import { type Commands, command, DRY_RUN_FLAG, type Result } from '../command.ts';
+import { type Commands, command, DRY_RUN_FLAG, exclusive, type Result } from '../command.ts';
 
 function report(steps: Step[], dryRun: boolean, after: string, idle: string): Result {
   if (!dryRun) takeSteps(steps);
@@ -24,17 +25,26 @@ export const commands: Commands = {
     flags: {
       shared: { help: 'Write hooks that can be committed, with no absolute path' },
       'plan-gate': { value: 'PROFILE', help: 'The sections that a submitted plan needs: full, light or off' },
+      'dual-branch': { help: 'Keep the store on a branch of its own, _armature' },
+      'single-branch': { help: 'Move it back beside the code, which is the default' },
+      remote: { value: 'NAME', help: 'With --dual-branch: share the store through this git remote' },
+      'merge-driver': { help: 'Let git merge issue files by field' },
+      'git-hook': { help: 'Run `arm validate` before each commit' },
       ...DRY_RUN_FLAG,
     },
     example: 'arm init',
-    run({ cwd, env, flags }) {
-      const place = findPlace(cwd);
-      const plan_gate = flags['plan-gate'];
-      if (plan_gate !== undefined) profileSections(loadConfig(place), plan_gate);
-      const steps = planInit(place, env, {
-        client: claude,
-        shared: flags.shared,
+    run({ anyWs, flags }) {
+      const { shared, remote, 'plan-gate': plan_gate } = flags;
+      for (const other of ['dual-branch', 'remote']) exclusive(flags, 'single-branch', other);
+      if (plan_gate !== undefined) profileSections(anyWs().config, plan_gate);
+      const steps = planInit(anyWs(), {
+        clients: [claude],
+        shared,
+        remote,
         settings: { ...(plan_gate && { plan_gate }) },
+        mode: (['dual-branch', 'single-branch'] as const).find((mode) => flags[mode]),
+        mergeDriver: flags['merge-driver'],
+        gitHook: flags['git-hook'],
       });
       const next = 'Next: `arm create --help` to add an issue, then start a new agent session.';
       return report(steps, flags['dry-run'], next, 'Armature is set up already.');
@@ -45,13 +55,11 @@ export const commands: Commands = {
     summary: 'Remove the hooks; your issues and plans stay',
     flags: DRY_RUN_FLAG,
     example: 'arm uninstall',
-    run: ({ cwd, flags }) =>
-      report(
-        planUninstall(findPlace(cwd), [claude]),
-        flags['dry-run'],
-        'Your issues and plans are kept.',
-        'No hooks are installed.',
-      ),
+    run({ cwd, env, flags }) {
+      // It must work with a config.md that cannot be read.
+      const steps = planUninstall(workspaceAt(findPlace(cwd), { cwd, env }, DEFAULT_CONFIG), [claude]);
+      return report(steps, flags['dry-run'], 'Your issues and plans are kept.', 'No hooks are installed.');
+    },
   }),
 
   'worker-init': command({

@@ -3,8 +3,10 @@ import { formatDuration, some, timestamp } from '../../files/phrase.ts';
 import { claim, claimNext, heartbeat, release, restore } from '../../issues/claims.ts';
 import { type Issue, STATUSES } from '../../issues/model.ts';
 import { getIssue } from '../../issues/store.ts';
+import { syncIfPossible } from '../../issues/team/sync.ts';
 import { readTracker } from '../../issues/tracker.ts';
 import { describeFailure, gateFindings, transition, type VerifyOptions, verify } from '../../issues/transition.ts';
+import type { Workspace } from '../../issues/workspace.ts';
 import {
   type Call,
   type Commands,
@@ -20,6 +22,9 @@ import { issueJson } from '../present.ts';
 import { choice, duration } from '../values.ts';
 
 const TIMEOUT_FLAG = { timeout: { value: 'TIME', help: 'The limit for each command, such as 90s' } } as const;
+const OFFLINE_FLAG = {
+  offline: { help: 'With a shared store: go ahead without the remote, for `arm sync` to settle' },
+} as const;
 const FORCE_FLAGS = {
   reason: { value: 'TEXT', help: 'Why; needed for blocked, cancelled and --force' },
   force: { help: 'Skip the rules; recorded as forced' },
@@ -33,8 +38,13 @@ function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say' | '
   };
 }
 
-function moved(issue: Issue): Result {
-  return { json: issueJson(issue), text: `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.` };
+function moved(ws: Workspace, issue: Issue): Result {
+  const unsent = issue.status === 'done' ? undefined : syncIfPossible(ws);
+  return {
+    json: issueJson(issue),
+    warnings: unsent ? [unsent] : [],
+    text: `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.`,
+  };
 }
 
 export const commands: Commands = {
@@ -49,6 +59,7 @@ export const commands: Commands = {
       for: { value: 'WORKER', help: 'Claim on behalf of a worker or subagent' },
       take: { help: "Take over somebody's live claim; needs --reason" },
       reason: { value: 'TEXT', help: 'Why it is taken' },
+      ...OFFLINE_FLAG,
     },
     example: 'arm claim --next',
     run(call) {
@@ -87,7 +98,7 @@ export const commands: Commands = {
     args: '[ID]',
     flags: { ...ISSUE_FLAG, reason: { value: 'TEXT', help: 'Why, for the next worker' } },
     example: 'arm release AUTH-T2 --reason "Needs the new schema"',
-    run: (call) => moved(release(call.ws(), optionalIssue(call), call.flags.reason)),
+    run: (call) => moved(call.ws(), release(call.ws(), optionalIssue(call), call.flags.reason)),
   }),
 
   restore: command({
@@ -132,13 +143,14 @@ export const commands: Commands = {
       outcome: { value: 'TEXT', help: 'What was delivered; needed for done' },
       ...FORCE_FLAGS,
       ...TIMEOUT_FLAG,
+      ...OFFLINE_FLAG,
     },
     example: 'arm transition AUTH-T2 --to done --outcome "Idle logins expire after 30 minutes"',
     async run(call) {
       const { outcome, reason, force } = call.flags;
       const id = issueOf(call);
       const to = choice(needed(call.flags.to, '--to STATUS'), '--to', STATUSES);
-      return moved(await transition(call.ws(), id, to, { outcome, reason, force, ...verifyOptions(call) }));
+      return moved(call.ws(), await transition(call.ws(), id, to, { outcome, reason, force, ...verifyOptions(call) }));
     },
   }),
 
@@ -149,7 +161,7 @@ export const commands: Commands = {
     example: 'arm merged --issue AUTH-T2',
     async run(call) {
       const { into, reason, force } = call.flags;
-      return moved(await transition(call.ws(), issueOf(call), 'merged', { into, reason, force }));
+      return moved(call.ws(), await transition(call.ws(), issueOf(call), 'merged', { into, reason, force }));
     },
   }),
 };

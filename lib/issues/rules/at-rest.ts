@@ -105,6 +105,15 @@ export const RECORD_RULES: IssueRule[] = [
     },
   },
   {
+    id: 'merge-conflict',
+    explanation: 'Two clones or branches disagreed, and `conflicts` says how.',
+    *check({ id, conflicts = [] }) {
+      const fix = 'Put in the right value, then delete this entry from `conflicts`.';
+      for (const conflict of conflicts)
+        yield { key: 'conflicts', message: `${id} has a conflict from a merge. ${conflict}`, fix };
+    },
+  },
+  {
     id: 'done-outcome',
     explanation: 'A finished leaf has no `outcome`.',
     *check(issue, { store }) {

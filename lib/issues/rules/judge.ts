@@ -36,7 +36,7 @@ export function judge(change: Change): Finding[] {
     change,
   );
   // Once the move itself is refused, what else it would have needed is only noise.
-  const fatal = findings.filter(({ rule }) => rule === 'held' || rule === 'transition');
+  const fatal = findings.filter(({ rule }) => ['held', 'transition', 'shared'].includes(rule));
   if (fatal.length) return fatal;
   return [...findings, ...introduced(change), ...(movesTo(change, 'done') && !forced ? judgeGate(change) : [])];
 }

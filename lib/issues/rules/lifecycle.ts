@@ -121,6 +121,21 @@ export const CHANGE_RULES: ChangeRule[] = [
     },
   },
   {
+    id: 'shared',
+    explanation: 'With a shared store, a claim and `done` go through a command, since hooks stay off the network.',
+    *check(change) {
+      const claims = isClaim(change);
+      if (!change.tracker.clone || !change.permit.byEdit || !(claims || movesTo(change, 'done'))) return;
+      const { id } = change.after.issue;
+      const fix = claims ? `Run \`arm claim ${id}\`.` : `Run \`arm transition ${id} --to done --outcome TEXT\`.`;
+      yield {
+        key: 'status',
+        message: `this store is shared, so ${claims ? 'a claim' : '`done`'} counts only once the remote accepts it`,
+        fix,
+      };
+    },
+  },
+  {
     id: 'orchestrated',
     explanation:
       "An orchestrator's worker ends at `arm verify`; the issue is done when the orchestrator has merged it.",

@@ -27,6 +27,8 @@ export interface Permit {
   force?: string;
   /** The contract may change under a claim. */
   amend?: boolean;
+  /** It is an edit, which no remote has accepted. */
+  byEdit?: boolean;
   /** The orchestrator has merged the work. */
   landed?: boolean;
   /** A claim on an issue that is in progress: one that expired, or a live one that is adopted or taken. */

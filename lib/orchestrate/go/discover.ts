@@ -1,12 +1,13 @@
 import { isObject, parseJson } from '../../files/json.ts';
 import { clip } from '../../files/phrase.ts';
 import { runCommand } from '../../files/shell.ts';
+import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
 import { isBookkeeping } from '../../issues/scope.ts';
 import { walkFiles } from '../../issues/work.ts';
 import { repoOf, type Workspace } from '../../issues/workspace.ts';
 import { readFailures } from './failures.ts';
-import { findProbes, type Probe, textOf } from './probes.ts';
+import { findProbes, type Probe } from './probes.ts';
 
 /** Most urgent first. */
 export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { isObject, parseJson } from '../../files/json.ts';
 import { shellWord } from '../../files/phrase.ts';
-import { readText } from '../../files/text.ts';
+import { textOf } from '../../files/text.ts';
 import type { Workspace } from '../../issues/workspace.ts';
 
 /** A command that finds problems. */
@@ -12,14 +12,6 @@ export interface Probe {
   command: string;
   /** The same for one file, where the tool can do that. */
   only?(file: string): string;
-}
-
-export function textOf(dir: string, file: string): string {
-  try {
-    return readText(join(dir, file))?.text ?? '';
-  } catch {
-    return '';
-  }
 }
 
 const asArgument = (file: string): string => shellWord(file.startsWith('-') ? `./${file}` : file);

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { textOf } from './probes.ts';
+import { textOf } from '../../files/text.ts';
 
 const MOST = 40;
 const ENDINGS = ['', '.js', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '/index.js', '/index.ts'];

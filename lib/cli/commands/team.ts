@@ -1,0 +1,90 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { formatFinding } from '../../files/errors.ts';
+import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/phrase.ts';
+import { writeBytes } from '../../files/write.ts';
+import { displayName } from '../../issues/actor.ts';
+import { findIssue } from '../../issues/store.ts';
+import { mergeContent } from '../../issues/team/merge.ts';
+import { sync } from '../../issues/team/sync.ts';
+import { readTracker } from '../../issues/tracker.ts';
+import { type Commands, command, needed } from '../command.ts';
+import { bounded, LIMIT_FLAG, table } from '../present.ts';
+
+export const commands: Commands = {
+  sync: command({
+    summary: 'Fetch, merge and push the shared tracker',
+    flags: LIMIT_FLAG,
+    example: 'arm sync',
+    run({ ws, flags }) {
+      const synced = sync(ws());
+      const { incoming, other_files, pushed, lost, findings } = synced;
+      const { shown, rest } = bounded(incoming, flags.limit);
+      const lines = [
+        `${incoming.length + other_files.length ? `Received ${count(incoming.length, 'issue')}` : 'Nothing came in'}; ${pushed ? 'pushed' : 'nothing to push'}.`,
+        ...table(
+          shown.map(({ id, status, claimed_by = '', title }) => [
+            `  ${id}`,
+            status,
+            claimed_by,
+            clip(oneLine(title), 80),
+          ]),
+        ),
+        ...rest,
+        ...(other_files.length ? [`Also changed: ${some(other_files)}`] : []),
+        ...lost.map(({ id, worker, to }) => `${worker} has lost ${id} to ${to}: stop working on it.`),
+        ...findings.slice(0, 20).map(formatFinding),
+      ];
+      return { json: synced, text: lines.join('\n') };
+    },
+  }),
+
+  workers: command({
+    summary: 'List who holds what, where, and how fresh each lease is',
+    flags: LIMIT_FLAG,
+    example: 'arm workers',
+    run({ ws, flags }) {
+      const { claims, store, now } = readTracker(ws());
+      const { shown, rest } = bounded([...claims.values()], flags.limit);
+      const workers = shown.map((claim) => ({
+        worker: displayName(claim),
+        issue: claim.id,
+        where: claim.elsewhere ?? claim.worktree ?? 'unknown',
+        renewed: timestamp(claim.renewed),
+        expires: timestamp(claim.expires),
+        expired: !claim.live,
+        offline: findIssue(store, claim.id)?.claimed_offline !== undefined,
+      }));
+      const rows = workers.map(({ worker, issue, where, renewed, expired, offline }) => {
+        const age = `renewed ${formatDuration(Math.max(now - Date.parse(renewed), 0))} ago`;
+        return [
+          worker,
+          issue,
+          where,
+          [age, expired && 'expired', offline && 'claimed offline'].filter(Boolean).join(', '),
+        ];
+      });
+      return {
+        json: { workers, total: claims.size },
+        text: [...table(rows), ...rest].join('\n') || 'Nobody holds an issue.',
+      };
+    },
+  }),
+
+  'merge-driver': command({
+    summary: 'Merge two versions of a store file into OURS; git calls this after `arm init --merge-driver`',
+    args: 'BASE OURS THEIRS [PATH]',
+    flags: {},
+    example: 'arm merge-driver base.md ours.md theirs.md',
+    run({ cwd, args }) {
+      const [base = '', ours = '', theirs = ''] = ['BASE', 'OURS', 'THEIRS'].map((name, at) =>
+        resolve(cwd, needed(args[at], name)),
+      );
+      const file = args[3] ?? ours;
+      const { content, conflicted } = mergeContent(file, readFileSync(base), readFileSync(ours), readFileSync(theirs));
+      if (content) writeBytes(ours, content);
+      const warnings = conflicted ? [`the two sides of ${file} disagree; \`arm validate\` says how`] : [];
+      return { json: { conflicted }, text: '', warnings, exit: conflicted ? 1 : 0 };
+    },
+  }),
+};

@@ -1,0 +1,25 @@
+import { withStoreLock } from '../store-lock.ts';
+import type { Workspace } from '../workspace.ts';
+import { commitStore, recover } from './branch.ts';
+import { isDual } from './mode.ts';
+import { undoOldCopies } from './old-copies.ts';
+
+/**
+ * Runs work under the store's lock. A store with a branch of its own is first put in order, and committed
+ * afterwards. Hooks leave the commit to the next command or to Stop.
+ */
+export function withStore<T>(ws: Workspace, work: () => T): T {
+  return withStoreLock(ws.place, () => {
+    if (!isDual(ws.place)) return work();
+    recover(ws);
+    undoOldCopies(ws);
+    const result = work();
+    if (!ws.inHook) commitStore(ws);
+    return result;
+  });
+}
+
+/** Commits direct edits, if the store has a branch of its own. */
+export function keepStore(ws: Workspace): void {
+  if (isDual(ws.place)) withStore({ ...ws, inHook: false }, () => {});
+}

@@ -1,0 +1,106 @@
+import { asList, asOptional, asText, type Fields } from '../../files/frontmatter.ts';
+import type { Value } from '../../files/yaml.ts';
+import { CLAIM_KEYS, DONE_KEYS, STATUSES, type Status } from '../model.ts';
+import { readChoice } from '../parse.ts';
+import { differs } from '../rules/rule.ts';
+
+/** These only make sense together, so they come from one side. */
+const LIFECYCLE: string[] = ['status', 'reason', ...CLAIM_KEYS, ...DONE_KEYS];
+const LISTS = ['blocked_by', 'scope', 'sources', 'context_files', 'paths'];
+
+/** Which status stands when both sides changed it. A finished one never gives way to an unfinished one. */
+const STANDING: Status[] = ['merged', 'done', 'cancelled', 'in-progress', 'blocked', 'draft', 'open'];
+
+export interface MergedFields {
+  fields: Fields;
+  /** The disagreements, each with the value that was not taken. */
+  conflicts: string[];
+  /** Two claims met, and this one did not stand. */
+  lost?: { worker: string; to: string; at: string };
+}
+
+const statusOf = (fields: Fields): Status => readChoice(asText(fields.status), STATUSES) ?? 'open';
+const pick = (fields: Fields, keys: string[]): unknown[] => keys.map((key) => fields[key]);
+const claimOf = (fields: Fields): string => asText(pick(fields, ['claimed_by', 'claimed_in', 'claimed_at']) as Value);
+
+function mergeList(key: string, sides: (Value | undefined)[]): Value[] {
+  const [base = [], a = [], b = []] = sides.map((value) =>
+    Array.isArray(value) ? value : LISTS.includes(key) ? asList(value) : value ? [value] : [],
+  );
+  const has = (list: Value[], item: Value): boolean => list.some((other) => !differs(other, item));
+  return [...a, ...b.filter((item) => !has(a, item))].filter(
+    (item) => !has(base, item) || (has(a, item) && has(b, item)),
+  );
+}
+
+/** Of two claims, one that the remote accepted beats one made offline, and else the earlier wins. */
+function stronger(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
+  const weight = (side: Fields): string =>
+    `${STANDING.indexOf(statusOf(side))} ${side.claimed_offline ? 1 : 0} ${asText(side.claimed_at)}`;
+  return weight(b) < weight(a) ? [b, a] : [a, b];
+}
+
+function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields): Fields {
+  const changed = (side: Fields): boolean =>
+    differs(
+      ...([base, side].map((each) =>
+        pick(
+          each,
+          LIFECYCLE.filter((key) => key !== 'renewed_at'),
+        ),
+      ) as [unknown, unknown]),
+    );
+  const [winner, loser] = changed(a) === changed(b) ? stronger(a, b) : changed(a) ? [a, b] : [b, a];
+  const [won, lost] = [statusOf(winner), statusOf(loser)];
+  const sameClaim = claimOf(winner) === claimOf(loser);
+  const holder = (side: Fields): string =>
+    `${asText(side.claimed_by)}${side.claimed_in ? ` in ${asText(side.claimed_in)}` : ''}`;
+  if (changed(loser) && won === 'in-progress' && lost === won && !sameClaim) {
+    merged.lost = {
+      worker: holder(loser),
+      to: holder(winner),
+      at: [a, b].map((side) => asText(side.claimed_at)).sort()[1] ?? '',
+    };
+  } else if (changed(loser)) {
+    // One side may simply have gone further along the same road.
+    const overtaken =
+      (sameClaim && ['in-progress', 'done'].includes(lost) && ['done', 'merged'].includes(won)) ||
+      (lost === 'open' && statusOf(base) !== 'done');
+    const agree = won === lost && sameClaim && !differs(winner.reason, loser.reason);
+    const detail = [loser.claimed_by && `by ${holder(loser)}`, asOptional(loser.reason)].filter(Boolean).join(', ');
+    if (!agree && !overtaken)
+      merged.conflicts.push(`status: kept ${won}, and the other side had ${lost}${detail && ` (${detail})`}`);
+  }
+  const renewed_at = sameClaim
+    ? [a, b]
+        .flatMap((side) => asOptional(side.renewed_at) ?? [])
+        .sort()
+        .at(-1)
+    : winner.renewed_at;
+  return {
+    ...Object.fromEntries(LIFECYCLE.map((key) => [key, winner[key]])),
+    renewed_at,
+    outcome: winner.outcome ?? loser.outcome,
+  };
+}
+
+/** Three-way by field. Where both sides changed one value, `a` is kept and the other is put on record. */
+export function mergeFields(base: Fields, a: Fields, b: Fields): MergedFields {
+  const merged: MergedFields = { fields: {}, conflicts: [] };
+  const lifecycle = mergeLifecycle(base, a, b, merged);
+  for (const key of new Set([...Object.keys(a), ...Object.keys(b), ...Object.keys(base)])) {
+    const [old, x, y] = [base[key], a[key], b[key]];
+    let value = differs(old, x) ? x : y;
+    if (LIFECYCLE.includes(key)) value = lifecycle[key];
+    else if (differs(old, x) && differs(old, y) && differs(x, y)) {
+      const isList = LISTS.includes(key) || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
+      value = isList ? mergeList(key, [old, x, y]) : key === 'outcome' ? lifecycle.outcome : (x ?? y);
+      if (!isList)
+        merged.conflicts.push(
+          `${key}: kept "${asText(value)}", and the other side had "${asText(value === x ? y : x)}"`,
+        );
+    }
+    Object.defineProperty(merged.fields, key, { value, enumerable: true, writable: true });
+  }
+  return merged;
+}

@@ -1,0 +1,52 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { readState, remove, writeState } from '../../files/write.ts';
+import { contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
+import { getSetting } from '../../git/refs.ts';
+import { entries, git } from '../../git/run.ts';
+import { uncommitted } from '../../git/worktrees.ts';
+import { runPath, STORE } from '../place.ts';
+import { repoOf, type Workspace } from '../workspace.ts';
+import { restoreFromBranch, storeRepo } from './branch.ts';
+
+/** Set in git config when code commits hold a copy of the store. */
+export const OLD_COPIES = 'armature.oldCopies';
+
+function checkoutStamp({ place }: Workspace): string {
+  const stat = (name: string): unknown =>
+    statSync(join(place.checkout?.commonDir ?? '', name), { throwIfNoEntry: false })?.mtimeMs;
+  return String(['HEAD', 'logs/HEAD'].map(stat));
+}
+
+const stampFile = ({ place }: Workspace): string => join(place.run, 'checkout.json');
+
+export const hasSwitched = (ws: Workspace): boolean =>
+  readState<{ stamp: string }>(stampFile(ws))?.stamp !== checkoutStamp(ws);
+
+/**
+ * Git overwrites ignored files without asking. So a checkout of a commit from before the store had its own
+ * branch writes that commit's copy over it, and the way back deletes the files. This undoes both. It needs the lock.
+ */
+export function undoOldCopies(ws: Workspace): void {
+  if (!hasSwitched(ws)) return;
+  const code = repoOf(ws, ws.place.root);
+  if (getSetting(code, OLD_COPIES)) {
+    const repo = storeRepo(ws);
+    const changed = uncommitted(repo);
+    const copies = contentsAt(
+      code,
+      'HEAD',
+      changed.map((name) => `${STORE}/${name}`),
+    );
+    const now = hashFiles(repo, changed);
+    const tracked = new Set(entries(git(repo, ['ls-files', '-z'])));
+    const clobbered = changed.filter((name) => now[name] === DELETED || now[name] === copies[`${STORE}/${name}`]);
+    restoreFromBranch(
+      ws,
+      clobbered.filter((name) => tracked.has(name)),
+    );
+    for (const name of clobbered)
+      if (!tracked.has(name) && existsSync(join(ws.place.store, name))) remove(join(ws.place.store, name));
+  }
+  writeState(runPath(ws.place, 'checkout.json'), { stamp: checkoutStamp(ws) });
+}

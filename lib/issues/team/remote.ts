@@ -1,0 +1,97 @@
+// The remote decides: a claim or a finish is pushed first, and written here only once the push is accepted.
+
+import { ArmError } from '../../files/errors.ts';
+import { withLock } from '../../files/lock.ts';
+import { encode, UTF8 } from '../../files/text.ts';
+import { sleep } from '../../files/write.ts';
+import { commitWith, writeBlob } from '../../git/objects.ts';
+import { isAncestor } from '../../git/refs.ts';
+import { fetchBranch, hasRemote, pushCommit } from '../../git/remote.ts';
+import type { Repo } from '../../git/run.ts';
+import { runPath, STORE } from '../place.ts';
+import { readStoreFile } from '../store-files.ts';
+import { repoOf, type Workspace } from '../workspace.ts';
+import { commitStore, moveTo, storeHead, storeRepo } from './branch.ts';
+import { BRANCH } from './mode.ts';
+
+const MAX_TRIES = 60;
+
+/** Somebody else pushed first. The work is tried again on what they pushed. */
+class Behind extends Error {}
+
+/** The remote was not reached, or did not take a push. */
+export class RemoteError extends ArmError {
+  constructor(message: string, fix: string) {
+    super('refused', message, fix);
+  }
+}
+
+const OFFLINE_FIX =
+  'Reading and notes work offline. To claim or finish all the same, add --offline; the next `arm sync` settles it.';
+
+/** A remote's relative path counts from the main checkout. */
+const remoteRepo = (ws: Workspace): Repo => repoOf(ws, ws.place.root);
+
+function fetchTip(ws: Workspace): string | undefined {
+  const { remote } = ws.config;
+  const repo = remoteRepo(ws);
+  if (!hasRemote(repo, remote))
+    throw new RemoteError(
+      `This clone has no git remote called ${remote}`,
+      `Add it with \`git remote add\`. ${OFFLINE_FIX}`,
+    );
+  const { tip, failure } = withLock(runPath(ws.place, 'fetch.lock'), () => fetchBranch(repo, remote, BRANCH));
+  if (failure === undefined) return tip;
+  throw new RemoteError(`The remote ${remote} cannot be reached: ${failure}`, OFFLINE_FIX);
+}
+
+export function push(ws: Workspace, commit: string): void {
+  const { remote } = ws.config;
+  const { outcome, detail } = pushCommit(remoteRepo(ws), remote, commit, BRANCH);
+  if (outcome === 'accepted') return;
+  if (outcome === 'behind') throw new Behind(detail);
+  if (outcome === 'declined')
+    throw new RemoteError(
+      `The remote ${remote} rejected the push: ${detail}`,
+      `Get it to accept ${BRANCH}, then try again. Nothing here is lost.`,
+    );
+  const unknown = new RemoteError(
+    `The push to ${remote} got no answer: ${detail}`,
+    'Nothing here is lost. Run `arm sync` when the remote is back: it shows whether the push landed.',
+  );
+  let tip: string | undefined;
+  try {
+    tip = fetchTip(ws);
+  } catch {
+    throw unknown;
+  }
+  if (!tip || !isAncestor(storeRepo(ws), commit, tip)) throw unknown;
+}
+
+/** Pushes the store with one file changed, and only then changes it here. It needs the store's lock. */
+export function publish(ws: Workspace, file: string, text: string, message: string): void {
+  commitStore(ws);
+  const repo = storeRepo(ws);
+  const head = storeHead(ws);
+  const blob = writeBlob(repo, encode(text, readStoreFile(ws.place, file)?.encoding ?? UTF8));
+  const commit = commitWith(repo, [head], new Map([[file.slice(STORE.length + 1), blob]]), message);
+  push(ws, commit);
+  moveTo(ws, head, commit);
+}
+
+/** Repeats an attempt for as long as it loses the race to push, with growing and jittered waits. */
+export function untilPushed<T>(ws: Workspace, attempt: (tip: string | undefined) => T): T {
+  for (let tries = 1; ; tries++) {
+    try {
+      return attempt(fetchTip(ws));
+    } catch (error) {
+      if (!(error instanceof Behind)) throw error;
+      if (tries === MAX_TRIES)
+        throw new RemoteError(
+          `Others pushed first ${MAX_TRIES} times in a row: ${error.message}`,
+          'Nothing here is lost. Try again.',
+        );
+      sleep(Math.random() * Math.min(100 * 2 ** tries, 2000));
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { randomName } from '../files/hash.ts';
+import { remove, rename, writeBytes } from '../files/write.ts';
+import { contentsAt, DELETED } from '../git/changes.ts';
+import { checkoutAt } from '../git/checkout.ts';
+import { commitWith, readBlobs, treeChanges } from '../git/objects.ts';
+import { branchesNamed, getSetting, resolveCommit, setSetting } from '../git/refs.ts';
+import { fetchBranch, hasRemote } from '../git/remote.ts';
+import { askGit, git } from '../git/run.ts';
+import { hasStore, STORE } from '../issues/place.ts';
+import { withStoreLock } from '../issues/store-lock.ts';
+import { commitStore, contentOnDisk, storeRepo } from '../issues/team/branch.ts';
+import { keepStore } from '../issues/team/keep.ts';
+import { mergeContent } from '../issues/team/merge.ts';
+import { BRANCH, isDual } from '../issues/team/mode.ts';
+import { OLD_COPIES } from '../issues/team/old-copies.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { excludeStep } from './exclude.ts';
+import type { Step } from './steps.ts';
+
+const MODE = 'armature.mode';
+
+/** In a fresh clone of a repository whose tracker has a branch, `init` attaches without being asked. */
+export function shouldAttach(ws: Workspace): boolean {
+  const repo = repoOf(ws, ws.place.root);
+  if (!ws.place.checkout || getSetting(repo, MODE) === 'single-branch') return false;
+  const hasOwnStore = hasStore(ws.place) && !isDual(ws.place);
+  return !hasOwnStore && branchesNamed(repo, [BRANCH]).length > 0;
+}
+
+/** Files that are here already are merged with the branch's, from the copy in the code's last commit if there is one. */
+function fillFolder(ws: Workspace, tip: string): void {
+  const code = repoOf(ws, ws.place.root);
+  const files = [...treeChanges(code, undefined, tip)].filter(([name]) => !/^(run|\.git)(\/|$)/i.test(name));
+  const copies = contentsAt(
+    code,
+    'HEAD',
+    files.map(([name]) => `${STORE}/${name}`),
+  );
+  const copyOf = (name: string): string | undefined =>
+    copies[`${STORE}/${name}`] === DELETED ? undefined : copies[`${STORE}/${name}`];
+  const blob = readBlobs(
+    code,
+    files.flatMap(([name, { after }]) => [after, copyOf(name)]),
+  );
+  for (const [name, { after }] of files) {
+    const { path, content: current } = contentOnDisk(ws, name);
+    const content = current ? mergeContent(name, blob(copyOf(name)), current, blob(after)).content : blob(after);
+    if (content) writeBytes(path, content);
+  }
+}
+
+/** Git makes a worktree only in an empty folder, so one is made aside and its link moved in. No file has to move. */
+function attach(ws: Workspace, remote: string | undefined): void {
+  const { store, checkout } = ws.place;
+  const code = repoOf(ws, ws.place.root);
+  const failure = remote && fetchBranch(code, remote, BRANCH).failure;
+  if (failure)
+    throw new ArmError(
+      'refused',
+      `The remote ${remote} cannot be reached: ${failure}`,
+      'Nothing was changed. Try again when it can.',
+    );
+  const known = branchesNamed(code, [BRANCH]);
+  const start =
+    known.find((ref) => ref.startsWith('refs/heads/')) ??
+    known.find((ref) => ref.includes(`/${remote ?? 'origin'}/`)) ??
+    known[0];
+  const tip = (start && resolveCommit(code, start)) ?? commitWith(code, [], new Map(), 'Start the tracker');
+  mkdirSync(store, { recursive: true });
+  withStoreLock(ws.place, () => {
+    // After a spell in single-branch mode the files are newer than the branch.
+    if (!(start?.startsWith('refs/heads/') && getSetting(code, MODE) === 'single-branch')) fillFolder(ws, tip);
+    const aside = join(checkout?.commonDir ?? '', `armature-${randomName(6)}`);
+    git(code, ['worktree', 'prune']);
+    git(code, ['update-ref', `refs/heads/${BRANCH}`, tip]);
+    git(code, ['worktree', 'add', '-q', '--no-checkout', '--', aside, BRANCH]);
+    rename(join(aside, '.git'), join(store, '.git'));
+    remove(aside);
+    git(code, ['worktree', 'repair', store]);
+    git(storeRepo(ws), ['reset', '-q']);
+    commitStore(ws);
+  });
+}
+
+export function dualBranchSteps(ws: Workspace, remote: string | undefined): Step[] {
+  const { place } = ws;
+  const code = repoOf(ws, place.root);
+  if (!place.checkout)
+    throw new ArmError('refused', 'Dual-branch mode needs a git repository', 'Run `git init` first.');
+  if (remote && !hasRemote(code, remote))
+    throw new ArmError('not-found', `There is no git remote called ${remote}`, 'Add it with `git remote add`.');
+  const step = (needed: unknown, summary: string, take: () => void): Step[] =>
+    needed ? [{ file: STORE, summary, take }] : [];
+  const markCopies = (): void =>
+    setSetting(code, OLD_COPIES, askGit(code, ['rev-list', '-1', '--all', '--', STORE]) ? 'true' : undefined);
+  return [
+    ...step(!isDual(place), `keep the store on the branch ${BRANCH}`, () => attach(ws, remote)),
+    ...step(getSetting(code, MODE) !== 'dual-branch', '', () => [setSetting(code, MODE, 'dual-branch'), markCopies()]),
+    ...excludeStep(place, STORE, true),
+    ...step(
+      askGit(code, ['ls-files', '--', STORE]),
+      "stage the store's removal from this branch, for you to commit",
+      () => {
+        git(code, ['rm', '-r', '-q', '-f', '--cached', '--', STORE]);
+      },
+    ),
+  ];
+}
+
+/** The files stay where they are, and the branch keeps their history. */
+export function singleBranchSteps(ws: Workspace): Step[] {
+  const { place } = ws;
+  const detach = (): void => {
+    keepStore(ws);
+    const gitDir = checkoutAt(place.store)?.gitDir;
+    setSetting(repoOf(ws), MODE, 'single-branch');
+    remove(join(place.store, '.git'));
+    if (gitDir && existsSync(join(gitDir, 'commondir'))) remove(gitDir);
+  };
+  const summary = 'keep the store with the code, for you to commit';
+  return isDual(place) ? [{ file: STORE, summary, take: detach }, ...excludeStep(place, STORE, false)] : [];
+}

@@ -1,0 +1,67 @@
+// The merge driver and the pre-commit hook. Both belong to one clone, and neither changes a tracked file's text.
+import { chmodSync, existsSync, lstatSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { PACKAGE_ROOT } from '../files/packages.ts';
+import { shellWord } from '../files/phrase.ts';
+import { textOf } from '../files/text.ts';
+import { remove, rename, writeText } from '../files/write.ts';
+import { getSetting, setSetting } from '../git/refs.ts';
+import { git } from '../git/run.ts';
+import { STORE } from '../issues/place.ts';
+import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { infoStep } from './exclude.ts';
+import type { Step } from './steps.ts';
+
+const DRIVER = 'merge.armature.driver';
+const ARM = `node ${shellWord(join(PACKAGE_ROOT, 'dist', 'arm.cjs').replaceAll('\\', '/'))}`;
+
+function requireGit({ place }: Workspace, what: string): void {
+  if (!place.checkout) throw new ArmError('refused', `${what} needs a git repository`, 'Run `git init` first.');
+}
+
+export function mergeDriverSteps(ws: Workspace, wanted: boolean): Step[] {
+  if (wanted) requireGit(ws, 'The merge driver');
+  if (!ws.place.checkout) return [];
+  const command = wanted ? `${ARM} merge-driver %O %A %B %P` : undefined;
+  const summary = `${wanted ? 'add' : 'remove'} the merge driver`;
+  const configure: Step = { file: '.git/config', summary, take: () => setSetting(repoOf(ws), DRIVER, command) };
+  return [
+    ...(getSetting(repoOf(ws), DRIVER) === command ? [] : [configure]),
+    ...infoStep(ws.place, 'attributes', `/${STORE}/**/*.md merge=armature`, wanted, ''),
+  ];
+}
+
+const BLOCK = /^# >>> Armature\n.*\n# <<< Armature\n/m;
+const SHEBANG = '#!/bin/sh\n';
+const CHAIN = 'exec "$0.before-armature" "$@"\n';
+
+/** A shell script gets one marked block at its top. Any other hook is moved aside, and still runs. */
+export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
+  if (wanted) requireGit(ws, 'The git hook');
+  if (!ws.place.checkout) return [];
+  const { root } = ws.place;
+  const folder = resolve(root, git(repoOf(ws, root), ['rev-parse', '--git-path', 'hooks']));
+  const [path, aside] = [join(folder, 'pre-commit'), join(folder, 'pre-commit.before-armature')];
+  const text = textOf(folder, 'pre-commit');
+  const block = `# >>> Armature\n${ARM} validate || exit 1\n# <<< Armature\n`;
+  const rest = text.replace(BLOCK, '');
+  const add = (): void => {
+    const isScript = /^#!.*\b(ba|z|da)?sh\b.*\n/.test(rest) && !lstatSync(path).isSymbolicLink();
+    if (!isScript && existsSync(path)) rename(path, aside);
+    const script = isScript ? rest : SHEBANG + (existsSync(aside) ? CHAIN : '');
+    writeText(
+      path,
+      script.replace(/^.*\n/, (first) => first + block),
+    );
+    chmodSync(path, 0o755);
+  };
+  const drop = (): void => {
+    if (rest === SHEBANG + CHAIN) rename(aside, path);
+    else if (rest === SHEBANG) remove(path);
+    else writeText(path, rest);
+  };
+  const file = relative(root, path);
+  if (wanted) return text.includes(block) ? [] : [{ file, summary: 'validate before each commit', take: add }];
+  return rest === text ? [] : [{ file, summary: 'remove the git hook', take: drop }];
+}
