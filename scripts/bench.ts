@@ -3,8 +3,13 @@
 import { cpus } from 'node:os';
 import { hookSuite } from './bench/hooks.ts';
 import { orchestrateSuite } from './bench/orchestrate.ts';
+import { teamSuite } from './bench/team.ts';
 
-const SUITES: Record<string, () => void | Promise<void>> = { hooks: hookSuite, orchestrate: orchestrateSuite };
+const SUITES: Record<string, () => void | Promise<void>> = {
+  hooks: hookSuite,
+  orchestrate: orchestrateSuite,
+  team: teamSuite,
+};
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !(name in SUITES));

@@ -1,0 +1,18 @@
+import { at, repo } from './repo.ts';
+
+/** Clones of one bare remote that share a store. All have the same git user. */
+export function team(size, issues = { T1: {} }) {
+  const first = repo({ init: false });
+  first.sh('git clone -q --bare . ../remote.git && git remote add origin ../remote.git');
+  for (const [id, fields] of Object.entries(issues)) first.issue(id, fields);
+  first.ok('init', '--dual-branch', '--remote', 'origin');
+  const others = Array.from({ length: size - 1 }, (_, n) => {
+    first.sh(`git clone -q ../remote.git ../clone${n}`);
+    const clone = at(first.path(`../clone${n}`), first.env);
+    clone.ok('init');
+    return clone;
+  });
+  return [first, ...others];
+}
+
+export const storeTree = (r) => r.sh('git -C .armature status --porcelain; git rev-parse _armature');

@@ -1,0 +1,212 @@
+import assert from 'node:assert/strict';
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { claim, ready } from '../lib/index.ts';
+import { repo, until } from './support/repo.ts';
+import { storeTree, team } from './support/team.ts';
+
+function script(r, file, text) {
+  r.write(file, text);
+  chmodSync(r.path(file), 0o755);
+}
+
+const notes = (r, id = 'T1') =>
+  r
+    .show(id)
+    .log.filter((entry) => entry.note)
+    .map((entry) => entry.text)
+    .sort();
+
+test('a store moves to its own branch and back with nothing lost, and switching branches never changes it', () => {
+  const r = repo();
+  r.issue('T1');
+  r.commit();
+  r.sh('git branch old && echo x > staged && git add staged');
+  r.issue('T2');
+  r.ok('init', '--dual-branch');
+  assert.deepEqual(
+    [r.sh('git config armature.mode'), r.sh('git merge-base work _armature || true')],
+    ['dual-branch', ''],
+  );
+  r.sh('git commit -qm moved');
+  r.ok('note', 'T1', '--msg', 'after the move');
+  assert.match(r.sh('git show _armature:issues/T1.md'), /after the move/);
+  for (const branch of ['old', 'work', 'main', 'work']) {
+    r.sh(`git checkout -qf ${branch}`);
+    assert.deepEqual([notes(r), r.json('list').total], [['after the move'], 2], branch);
+  }
+  assert.equal(r.sh('git status --porcelain'), '');
+  r.agent().edit(r.file('T2'), 'Build', 'Make');
+  r.agent().stop();
+  assert.match(r.sh('git show _armature:issues/T2.md'), /Make T2/);
+  r.ok('init', '--single-branch');
+  r.ok('note', 'T1', '--msg', 'back');
+  r.commit();
+  assert.match(r.sh('git show HEAD:.armature/issues/T1.md'), /after the move[\s\S]*back/);
+  r.ok('init', '--dual-branch');
+  assert.deepEqual([notes(r), r.rules()], [['after the move', 'back'], []]);
+});
+
+test('notes and list additions from two clones survive; a disagreement and a new cycle are named', () => {
+  const [a, b] = team(2, { T1: {}, T2: {} });
+  a.sh(
+    'arm note T1 --msg one && arm amend T1 --add-scope a.js --title Left && arm link --source T1 --dep T2 && arm sync',
+  );
+  b.sh('arm note T1 --msg two && arm amend T1 --add-scope b.js --title Right && arm link --source T2 --dep T1');
+  assert.match(
+    b.ok('sync'),
+    /Received 1 issue; pushed[\s\S]*merge-conflict.*title: kept "Left", and the other side had "Right"[\s\S]*cycle/,
+  );
+  a.ok('sync');
+  assert.deepEqual(
+    [notes(a), a.show('T1').scope, a.rules(), storeTree(a)],
+    [['one', 'two'], ['src/T1.js', 'a.js', 'b.js'], ['merge-conflict', 'cycle'], storeTree(b)],
+  );
+});
+
+test('a claim or a finish by edit is sent to the command, and an old holder cannot finish after a takeover', () => {
+  const [a, b] = team(2);
+  assert.match(a.agent().edit(a.file('T1'), 'status: open', 'status: in-progress').deny, /arm claim T1/);
+  a.agent().bash('arm claim T1');
+  assert.match(a.agent().edit(a.file('T1'), 'status: in-progress', 'status: done').deny, /arm transition T1/);
+  b.ok('sync');
+  assert.match(b.ok('workers'), /^s1 in \S+ +T1 .*renewed \d+s ago/);
+  assert.match(b.agent('s2').write('src/T1.js', '').deny, /s1 in /);
+  b.ok('claim', 'T1', '--take', '--reason', 'It hangs');
+  assert.match(a.agent().bash('arm transition T1 --to done --outcome "Built it"').output, /held by ada in/);
+  assert.equal(a.agent().stop().raw, '');
+  b.done('T1');
+  assert.match(a.sh('git -C ../remote.git show _armature:issues/T1.md'), /status: done/);
+});
+
+test('offline, notes work and a claim is refused unless --offline, which the next sync settles', () => {
+  const [a, b] = team(2, { T1: {}, T2: {} });
+  a.sh('git remote set-url origin ../gone.git');
+  a.ok('note', 'T1', '--msg', 'offline');
+  a.fails(1, /cannot be reached[\s\S]*--offline/, 'claim', 'T1');
+  a.fails(1, /cannot be reached/, 'sync');
+  assert.deepEqual(a.ready(), ['T1', 'T2']);
+  a.sh('arm claim T1 --offline && arm claim T2 --offline && git remote set-url origin ../remote.git');
+  b.as('bob').ok('claim', 'T1');
+  assert.match(a.ok('sync'), /ada has lost T1 to bob/);
+  b.ok('sync');
+  assert.deepEqual(
+    [notes(b), b.show('T2').claimed_by, b.show('T2').claimed_offline, b.rules()],
+    [['offline'], 'ada', undefined, []],
+  );
+  a.fails(4, /held by bob/, 'release', 'T1');
+});
+
+test('a push that a server hook rejects leaves no claim, and the next sync recovers', () => {
+  const [a] = team(1);
+  script(a, '../remote.git/hooks/pre-receive', '#!/bin/sh\necho frozen for release; exit 1\n');
+  a.ok('note', 'T1', '--msg', 'kept');
+  a.fails(1, /rejected the push: .*frozen for release/, 'claim', 'T1');
+  assert.deepEqual([a.ready(), a.json('workers').total], [['T1'], 0]);
+  a.sh('rm ../remote.git/hooks/pre-receive && arm sync');
+  assert.match(a.sh('git -C ../remote.git show _armature:issues/T1.md'), /kept/);
+});
+
+test('a push that landed though its answer was lost is recognised, at once or by the next sync', () => {
+  const [a] = team(1, { T1: {}, T2: {} });
+  const real = a.sh('command -v git');
+  const lose = (then) =>
+    script(
+      a,
+      join(a.env.HOME, 'bin/git'),
+      `#!/bin/sh\ntest "$1" = push || exec ${real} "$@"\n${real} "$@" >/dev/null 2>&1; ${then}; echo connection lost >&2; exit 128\n`,
+    );
+  lose('true');
+  a.ok('claim', 'T1');
+  lose(`mv '${a.path('../remote.git')}' '${a.path('../away.git')}'`);
+  a.fails(1, /no answer[\s\S]*arm sync/, 'claim', 'T2');
+  a.sh('rm $HOME/bin/git && mv ../away.git ../remote.git && arm sync');
+  a.ok('release', 'T2');
+});
+
+test('a sync killed after any call to git loses nothing, and the next one recovers', async () => {
+  const [a, b] = team(2);
+  const real = a.sh('command -v git');
+  script(
+    a,
+    join(a.env.HOME, 'bin/git'),
+    `#!/bin/sh\n${real} "$@"; code=$?\nif test -n "$STEP"; then echo >> $HOME/calls$STEP; test $(wc -l < $HOME/calls$STEP) = $STEP && kill -9 $PPID; fi\nexit $code\n`,
+  );
+  const written = [];
+  for (let step = 1, killed = true; killed; step += 2) {
+    written.push(`a${step}`, `b${step}`);
+    b.sh(`arm note T1 --msg b${step} && arm sync`);
+    a.ok('note', 'T1', '--msg', `a${step}`);
+    killed = (await a.with({ STEP: String(step) }).start('sync')).code !== 0;
+    a.ok('sync');
+    assert.deepEqual(notes(a), written.toSorted(), `step ${step}`);
+  }
+  b.ok('sync');
+  assert.deepEqual([written.length > 16, a.rules(), storeTree(a)], [true, [], storeTree(b)]);
+});
+
+test('no prompt and no silent remote can hang a claim', () => {
+  const [a] = team(1);
+  script(
+    a,
+    join(a.env.HOME, 'bin/ssh'),
+    '#!/bin/sh\necho "$@ prompt=$GIT_TERMINAL_PROMPT" >> $HOME/ssh.log; exec sleep 5\n',
+  );
+  a.sh('git remote set-url origin ssh://127.0.0.1/remote.git');
+  a.with({ ARM_REMOTE_TIMEOUT: '1' }).fails(1, /cannot be reached/, 'claim', 'T1');
+  assert.match(a.read(join(a.env.HOME, 'ssh.log')), /BatchMode=yes.*prompt=0/);
+});
+
+test('renewals are published in the background and rarely, and expiry allows for clocks', async () => {
+  const [a, b] = team(2);
+  const start = Date.now() - 25 * 60_000;
+  claim(a.with({ CLAUDE_CODE_SESSION_ID: 's1' }).ws({ now: () => start }), 'T1');
+  b.ok('sync');
+  const readyAfter = (minutes) => ready(b.ws({ now: () => start + minutes * 60_000 })).length;
+  assert.deepEqual([readyAfter(63), readyAfter(66)], [0, 1]);
+  const commits = () => Number(a.sh('git -C ../remote.git rev-list --count _armature'));
+  const before = commits();
+  for (let call = 0; call < 5; call++) a.agent().hook('PostToolUse', { tool_name: 'Read', tool_input: {} });
+  await until(() => commits() > before, 'the renewal');
+  a.agent().bash('arm heartbeat && arm sync');
+  b.ok('sync');
+  assert.deepEqual([commits() - before, readyAfter(66)], [1, 0]);
+});
+
+test('a blocker that another clone merged counts only once its code is here', () => {
+  const [a, b] = team(2, { A: {}, B: { blocked_by: '[A]' } });
+  const worker = ['--command', 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js'];
+  a.ok('orchestrate', 'A', ...worker);
+  assert.equal(a.sh('git log --format=%s -2'), 'feat(A): Build A\nstart');
+  assert.match(b.ok('orchestrate', ...worker), /B: it waits for A, which is merged but not in the main checkout/);
+  b.sh(`git pull -q --ff-only '${a.dir}' work`);
+  assert.match(b.ok('orchestrate', ...worker), /Merged 1 of 1/);
+});
+
+test('the merge driver merges issues by field in single-branch mode', () => {
+  const r = repo();
+  r.ok('init', '--merge-driver');
+  r.issue('T1');
+  r.commit();
+  r.sh(
+    'git switch -qc other && arm note T1 --msg one && arm amend T1 --add-scope a.js && git commit -qam one && git switch -q work',
+  );
+  r.sh('arm note T1 --msg two && arm amend T1 --add-scope b.js && git commit -qam two && git merge -q --no-edit other');
+  assert.deepEqual([notes(r), r.show('T1').scope.length, r.rules()], [['one', 'two'], 3, []]);
+});
+
+for (const shebang of ['#!/bin/sh\ntouch ran', '#!/usr/bin/env node\nrequire("fs").writeFileSync("ran", "")']) {
+  test(`the git hook validates, and keeps an existing ${shebang.split('\n')[0]} hook`, () => {
+    const r = repo();
+    script(r, '.git/hooks/pre-commit', `${shebang}\n`);
+    r.sh('arm init --git-hook && arm init --git-hook');
+    r.issue('T1', { parent: 'GONE' });
+    assert.match(r.sh('git add -A && ! git commit -qm bad 2>&1'), /missing-parent/);
+    r.issue('T1');
+    r.commit();
+    assert.ok(r.exists('ran'));
+    r.ok('uninstall');
+    assert.equal(r.read('.git/hooks/pre-commit'), `${shebang}\n`);
+  });
+}
