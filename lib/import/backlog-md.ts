@@ -1,0 +1,114 @@
+import { basename, join } from 'node:path';
+import { explain } from '../files/errors.ts';
+import { asList, type Fields, parseDocument } from '../files/frontmatter.ts';
+import { toValue } from '../files/json.ts';
+import { findSections, proseLines } from '../files/markdown.ts';
+import { load } from '../files/packages.ts';
+import { firstExisting } from '../files/paths.ts';
+import { toLf } from '../files/text.ts';
+import { classify, criteriaIn, type Foreign, fieldsOf, type Importer, readEach, type Unmapped } from './reading.ts';
+
+/** In this order, so that of two tasks with one ID the live one keeps it. */
+const FOLDERS = ['tasks', 'completed', 'drafts', 'archive/tasks', 'archive/drafts', 'archive'];
+
+export function sectionText(markdown: string, title: RegExp): string {
+  const lines = proseLines(markdown);
+  const section = findSections(lines).find((each) => title.test(each.title));
+  return section ? lines.slice(section.start + 1, section.end).join('\n') : '';
+}
+
+/** Frontmatter that cannot be parsed still gives its simple lines, and is kept whole in the body. */
+export function readLoosely(text: string, where: string, unmapped: Unmapped[]): { fields: Fields; body: string } {
+  try {
+    return parseDocument(text);
+  } catch (error) {
+    unmapped.push({ where, what: `${explain(error).message}; its whole text is kept in the body` });
+    const lines = [
+      ...text.matchAll(/^(id|title|status|priority|parent_task_id|dependencies): *["'[]?(.*?)["'\]]?\s*$/gim),
+    ];
+    return {
+      fields: Object.fromEntries(lines.reverse().map(([, key, value]) => [key, value])),
+      body: text.replace(/^(?=.)/gm, '    '),
+    };
+  }
+}
+
+function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
+  const { fields, body } = readLoosely(toLf(text), where, unmapped);
+  const { take, text: field, rest } = fieldsOf(fields);
+  const [name = '', ...title] = basename(where).replace(/\.md$/i, '').split(' - ');
+  const id = field('id') || name;
+  const { extra, status, ...kinds } = classify(
+    { status: field('status'), type: field('type'), priority: field('priority') },
+    where,
+    unmapped,
+  );
+  const shelved = where.startsWith('archive/') && status !== 'done';
+  return {
+    ...kinds,
+    key: id.toLowerCase(),
+    id,
+    where,
+    status: shelved
+      ? 'cancelled'
+      : where.startsWith('completed/')
+        ? 'done'
+        : where.startsWith('drafts/')
+          ? 'draft'
+          : status,
+    title: field('title') || title.join(' - '),
+    parent: (field('parent_task_id') || field('parent')).toLowerCase() || undefined,
+    blocked_by: asList(toValue(take('dependencies'))).map((other) => other.toLowerCase()),
+    acceptance: criteriaIn(sectionText(body, /^acceptance criteria/i)),
+    body,
+    ours: { reason: shelved ? 'Archived in Backlog.md' : undefined },
+    log: [],
+    extra: { ...rest(), ...extra },
+  };
+}
+
+/** References keep the prefix and the padding that they were written with, so the number alone has to find the task. */
+function followRenames(issues: Foreign[]): void {
+  const number = (key: string): string => key.replace(/^\D*/, '').replace(/\b0+(?=\d)/g, '');
+  const keys = new Set(issues.map(({ key }) => key));
+  const byNumber = new Map(
+    issues
+      .filter(({ key }) => !key.startsWith('draft'))
+      .reverse()
+      .map(({ key }) => [number(key), key]),
+  );
+  const resolve = (key: string): string =>
+    keys.has(key) || key.startsWith('draft') ? key : (byNumber.get(number(key)) ?? key);
+  for (const issue of issues)
+    Object.assign(issue, { parent: issue.parent && resolve(issue.parent), blocked_by: issue.blocked_by?.map(resolve) });
+}
+
+export const backlogMd: Importer = {
+  name: 'backlog-md',
+  find: (path) =>
+    ['.', 'backlog', '.backlog']
+      .map((name) => join(path, name))
+      .find(
+        (folder) =>
+          firstExisting(folder, ['tasks', 'completed', 'drafts']) && !firstExisting(folder, ['tasks/tasks.json']),
+      ),
+  read(path) {
+    const unmapped: Unmapped[] = [];
+    const files = load('fast-glob')
+      .sync('**/*.md', { cwd: path, followSymbolicLinks: false, caseSensitiveMatch: false })
+      .sort();
+    const isTask = (file: string): boolean => !/(^|\/)readme\.md$/i.test(file) && !file.includes('milestones/');
+    const tasks = [
+      ...new Set(FOLDERS.flatMap((folder) => files.filter((file) => file.startsWith(`${folder}/`) && isTask(file)))),
+    ];
+    const issues = tasks.flatMap((file) => {
+      const text = readEach(join(path, file), file, unmapped);
+      return text === undefined ? [] : readTask(text, file, unmapped);
+    });
+    followRenames(issues);
+    const others = files.length - tasks.length;
+    if (others)
+      unmapped.push({ where: basename(path), what: `${others} other documents are no tasks, and stay where they are` });
+    return { issues, read: tasks.length, unmapped };
+  },
+};

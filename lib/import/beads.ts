@@ -1,0 +1,68 @@
+import { basename } from 'node:path';
+import { reading } from '../files/errors.ts';
+import { isObject, type JsonObject } from '../files/json.ts';
+import { firstExisting } from '../files/paths.ts';
+import { readText } from '../files/text.ts';
+import { jsonLines } from './lines.ts';
+import {
+  classify,
+  criteriaIn,
+  type Foreign,
+  fieldsOf,
+  type Importer,
+  MAX_IMPORT_BYTES,
+  sections,
+  type Unmapped,
+  words,
+} from './reading.ts';
+
+const objects = (value: unknown): JsonObject[] => (Array.isArray(value) ? value.filter(isObject) : []);
+
+function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): Foreign {
+  const { take, text, rest } = fieldsOf(record);
+  const id = text('id');
+  const { extra, ...kinds } = classify(
+    { status: text('status'), type: text('issue_type'), priority: text('priority') },
+    where,
+    unmapped,
+  );
+  const edges = objects(take('dependencies'));
+  const targets = (type: string): string[] =>
+    edges.filter((edge) => (words(edge.type) || 'blocks') === type).map((edge) => words(edge.depends_on_id));
+  const [parent, ...otherParents] = targets('parent-child');
+  // Only `blocks` and `parent-child` order work. The other edges are kept as they are.
+  const links = edges
+    .filter(({ type }) => type && type !== 'blocks' && type !== 'parent-child')
+    .map((edge) => `${words(edge.type)} ${words(edge.depends_on_id)}`);
+  links.push(...otherParents.map((other) => `parent-child ${other}`));
+  return {
+    ...kinds,
+    key: id,
+    id,
+    where,
+    title: text('title'),
+    parent,
+    blocked_by: targets('blocks'),
+    acceptance: criteriaIn(text('acceptance_criteria')),
+    body: sections({ '': text('description'), Design: text('design'), Notes: text('notes') }),
+    ours: { outcome: kinds.status === 'done' ? text('close_reason') || undefined : undefined },
+    log: objects(take('comments')).map((comment) => ({
+      time: words(comment.created_at),
+      worker: words(comment.author),
+      text: `note: ${words(comment.text)}`,
+    })),
+    extra: { ...rest(), ...extra, ...(links.length && { links }) },
+  };
+}
+
+export const beads: Importer = {
+  name: 'beads',
+  find: (path) => (/\.jsonl$/i.test(path) ? path : firstExisting(path, ['issues.jsonl', '.beads/issues.jsonl'])),
+  read(path) {
+    const unmapped: Unmapped[] = [];
+    const text = reading(path, () => readText(path, MAX_IMPORT_BYTES)?.text ?? '');
+    const records = jsonLines(text, basename(path), isObject, unmapped);
+    const read = records.length + unmapped.length;
+    return { issues: records.map(({ value, where }) => readIssue(value, where, unmapped)), read, unmapped };
+  },
+};

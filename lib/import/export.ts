@@ -1,0 +1,42 @@
+import { parseDocument } from '../files/frontmatter.ts';
+import { readBody } from '../issues/body.ts';
+import { DECISIONS } from '../issues/decisions.ts';
+import { readGoals } from '../issues/goals.ts';
+import { loadStore } from '../issues/load.ts';
+import { ISSUE_KEYS } from '../issues/parse.ts';
+import { loadRecords } from '../issues/records.ts';
+import { SOURCES } from '../issues/sources.ts';
+import { textOrNothing } from '../issues/store-files.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { WORKSTREAMS } from '../issues/workstreams.ts';
+
+/** The whole store. A file that cannot be read is named under `unreadable`. */
+export function exportStore({ place, config }: Workspace) {
+  const store = loadStore(place);
+  const [decisions, sources, workstreams] = [
+    loadRecords(place, DECISIONS),
+    loadRecords(place, SOURCES),
+    loadRecords(place, WORKSTREAMS),
+  ];
+  const issues = store.issues.map((issue) => {
+    const document = parseDocument(textOrNothing(place, issue.file) ?? '');
+    const { description, log } = readBody(document);
+    const extra = Object.fromEntries(Object.entries(document.fields).filter(([key]) => !ISSUE_KEYS.includes(key)));
+    return { ...issue, extra, body: description, log };
+  });
+  return {
+    format: config.format,
+    issues,
+    total: issues.length,
+    decisions: decisions.records,
+    sources: sources.records,
+    workstreams: workstreams.records,
+    goals: readGoals(place),
+    unreadable: [
+      ...store.broken.map(({ finding }) => finding),
+      ...decisions.findings,
+      ...sources.findings,
+      ...workstreams.findings,
+    ],
+  };
+}

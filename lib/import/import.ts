@@ -1,0 +1,181 @@
+import { existsSync } from 'node:fs';
+import { ArmError, explain } from '../files/errors.ts';
+import type { Changes } from '../files/frontmatter-edit.ts';
+import { oneLine } from '../files/phrase.ts';
+import { checkSize, toLf } from '../files/text.ts';
+import { cleanName } from '../issues/actor.ts';
+import { writeBatch } from '../issues/batch.ts';
+import { appendLogLines, entryLines } from '../issues/body.ts';
+import { issueFile, renderIssue } from '../issues/create.ts';
+import { idKey, isValidId } from '../issues/model.ts';
+import { ISSUE_KEYS, parseIssue } from '../issues/parse.ts';
+import { transact } from '../issues/settle.ts';
+import { isTaken, type Store } from '../issues/store.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { armatureOps } from './armature-ops.ts';
+import { backlogMd } from './backlog-md.ts';
+import { beads } from './beads.ts';
+import { contextBacklog } from './context-backlog.ts';
+import type { Foreign, Importer, Unmapped } from './reading.ts';
+import { taskmaster } from './taskmaster.ts';
+
+export const IMPORTERS: Importer[] = [beads, backlogMd, taskmaster, armatureOps, contextBacklog];
+
+export interface ImportReport {
+  format: string;
+  read: number;
+  written: number;
+  /** Imported before, and left as they are. */
+  unchanged: number;
+  renamed: { from: string; to: string }[];
+  unmapped: Unmapped[];
+}
+
+function choose(path: string, from: string | undefined): [Importer, string] {
+  if (!existsSync(path))
+    throw new ArmError(
+      'not-found',
+      `There is nothing at ${path}`,
+      "Give the path of the other tracker's file or folder.",
+    );
+  const found = IMPORTERS.flatMap((importer): [Importer, string][] => {
+    const place = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
+    return place ? [[importer, place]] : [];
+  });
+  const named = IMPORTERS.find(({ name }) => name === from);
+  if (found[0] && found.length === 1) return found[0];
+  if (named) return [named, path];
+  const message = found.length
+    ? `${path} holds several trackers: ${found.map(([{ name }]) => name).join(', ')}`
+    : `The format of ${path} is not recognised`;
+  throw new ArmError('usage', message, `Name it with --from ${IMPORTERS.map(({ name }) => name).join('|')}.`);
+}
+
+interface Placed {
+  issue: Foreign;
+  /** `<format>:<key>`, which a second import knows it by. */
+  origin: string;
+  id: string;
+  known: boolean;
+}
+
+/** An ID is kept where it is free. Those that can be kept are placed first, so that no renamed one takes theirs. */
+function place(store: Store, format: string, issues: Foreign[]): Placed[] {
+  const earlier = new Map(store.issues.map((issue) => [issue.imported, issue.id]));
+  const seen = new Map<string, number>();
+  const used = new Set<string>();
+  const take = (id: string | undefined): string | undefined =>
+    id && isValidId(id) && !isTaken(store, id) && used.size < used.add(idKey(id)).size ? id : undefined;
+  const first = issues.map((issue) => {
+    const number = (seen.get(issue.key) ?? 0) + 1;
+    seen.set(issue.key, number);
+    const origin = `${format}:${oneLine(issue.key)}${number > 1 ? `#${number}` : ''}`;
+    return { issue, origin, id: earlier.get(origin) ?? take(issue.id), known: earlier.has(origin) };
+  });
+  return first.map(({ issue, id: kept, ...rest }) => {
+    const stem =
+      (issue.otherId ?? issue.id)
+        .replace(/[^\p{L}\p{N}_-]+/gu, (gap) => (gap === '.' ? gap : '-'))
+        .replace(/^[-_.]+|\.$/g, '')
+        .slice(0, 70) || 'imported';
+    let id = kept ?? take(stem);
+    for (let number = 2; !id; number++) id = take(`${stem}-${number}`);
+    return { issue, id, ...rest };
+  });
+}
+
+function render(
+  ws: Workspace,
+  { issue, origin, id }: Placed,
+  idOf: (key: string) => string,
+  isParent: boolean,
+): string {
+  const { parent, blocked_by = [], body = '', extra, log, ours } = issue;
+  const kept = Object.entries(extra).map(([key, value]) => [
+    ISSUE_KEYS.includes(key) || !/^\w/.test(key) ? `source_${key}` : key,
+    value,
+  ]);
+  // Nobody holds a container, and its progress comes from its children.
+  const status = isParent && issue.status === 'in-progress' ? 'open' : issue.status;
+  const reason =
+    status === 'blocked' || status === 'cancelled'
+      ? (ours?.reason ?? `It was ${extra.source_status ?? status} when it was imported`)
+      : undefined;
+  const fields: Changes = {
+    ...ours,
+    reason,
+    imported: origin,
+    source_id: id === issue.id ? undefined : issue.id,
+    ...Object.fromEntries(kept),
+  };
+  const links = { parent: parent && idOf(parent), blocked_by: [...new Set(blocked_by.map(idOf))] };
+  const safe = toLf(body)
+    .replaceAll('\0', '')
+    .replace(/^(?=<{7}|>{7})/gm, ' ');
+  const entries = log.flatMap(({ time = '', worker, text }) =>
+    entryLines({ worker: cleanName(worker) ?? 'unknown' }, Date.parse(time) || ws.now(), text),
+  );
+  const document = renderIssue(id, status, { ...issue, ...links, title: issue.title || id, body: safe }, fields);
+  const text = entries.length ? appendLogLines(document, entries) : document;
+  checkSize(Buffer.byteLength(text));
+  parseIssue(text, issueFile(id));
+  return text;
+}
+
+/** Copies another tracker's issues in: all at once, and each only once. The originals are not touched. */
+export function importFrom(
+  ws: Workspace,
+  path: string,
+  options: { from?: string; dryRun?: boolean } = {},
+): ImportReport {
+  const [importer, source] = choose(path, options.from);
+  const { issues, read, unmapped, files } = importer.read(source);
+  if (!issues.length) {
+    const cause = unmapped[0] ? ` (${unmapped[0].where}: ${unmapped[0].what})` : '';
+    throw new ArmError(
+      'refused',
+      `No ${importer.name} issue could be read in ${source}${cause}`,
+      'Check the path, or name the format with --from.',
+    );
+  }
+  return transact(ws, ({ store }) => {
+    const placed = place(store, importer.name, issues);
+    const ids = new Map(placed.toReversed().map(({ issue, id }) => [issue.key, id]));
+    const idOf = (key: string): string => ids.get(key) ?? key.replace(/^.*\//, '');
+    const parents = new Set(issues.map(({ parent }) => parent));
+    const fresh = placed.filter(({ known }) => !known);
+    const create = fresh.flatMap((each): [string, string][] => {
+      const { where, key, parent, blocked_by = [] } = each.issue;
+      const dangling = [...(parent ? [parent] : []), ...blocked_by].filter((other) => !ids.has(other));
+      for (const other of dangling)
+        unmapped.push({
+          where,
+          what: `${each.id} refers to ${idOf(other)}, which is not in the source; the link is kept`,
+        });
+      try {
+        return [[issueFile(each.id), render(ws, each, idOf, parents.has(key))]];
+      } catch (error) {
+        unmapped.push({ where, what: `not imported: ${explain(error).message}` });
+        return [];
+      }
+    });
+    for (const { issue, id } of placed.filter(
+      (each) => each.known && each.issue.title && store.byId.get(idKey(each.id))?.title !== each.issue.title.trim(),
+    )) {
+      unmapped.push({ where: issue.where, what: `${id} was imported before with another title, and is left as it is` });
+    }
+    if (!options.dryRun)
+      writeBatch(ws.place, { create: [...(create.length ? (files?.(idOf) ?? []) : []), ...create], remove: [] });
+    const renamed = fresh
+      .filter(({ issue, id }) => id !== issue.id)
+      .map(({ issue, id }) => ({ from: issue.id, to: id }));
+    return {
+      format: importer.name,
+      read,
+      written: create.length,
+      unchanged: placed.length - fresh.length,
+      renamed,
+      unmapped,
+    };
+  });
+}

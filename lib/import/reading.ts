@@ -1,0 +1,136 @@
+import { explain } from '../files/errors.ts';
+import { asText, normalKey } from '../files/frontmatter.ts';
+import { type JsonObject, toValue } from '../files/json.ts';
+import { readText } from '../files/text.ts';
+import type { Value } from '../files/yaml.ts';
+import type { NewIssue } from '../issues/create.ts';
+import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../issues/model.ts';
+import { readChoice } from '../issues/parse.ts';
+
+export const MAX_IMPORT_BYTES = 200 * 1024 * 1024;
+
+/** One issue of another tracker. `parent` and `blocked_by` hold keys. */
+export interface Foreign extends NewIssue {
+  /** Names it within its source. The first issue with a key is the one that references mean. */
+  key: string;
+  /** The ID to keep, and the one to take if that is in use. */
+  id: string;
+  otherId?: string;
+  where: string;
+  status: Status;
+  /** Keys of our own format, such as `outcome`. */
+  ours?: Record<string, string | undefined>;
+  /** The source's other fields, which are kept. */
+  extra: Record<string, Value>;
+  log: { time?: string; worker?: string; text: string }[];
+}
+
+export interface Unmapped {
+  where: string;
+  what: string;
+}
+
+export interface Reading {
+  issues: Foreign[];
+  /** The issues that were met, also those that could not be read. */
+  read: number;
+  unmapped: Unmapped[];
+  /** Other store files, such as sources and decisions. They get the final IDs through `idOf`. */
+  files?(idOf: (key: string) => string): [file: string, text: string][];
+}
+
+export interface Importer {
+  name: string;
+  /** The file or folder to read, if the path is or holds one of this format. */
+  find(path: string): string | undefined;
+  read(path: string): Reading;
+}
+
+export const words = (value: unknown): string => asText(toValue(value)).trim();
+
+/** An unreadable file is counted, and the rest go on. */
+export function readEach(path: string, where: string, unmapped: Unmapped[]): string | undefined {
+  try {
+    return readText(path, MAX_IMPORT_BYTES)?.text;
+  } catch (error) {
+    const { message, fix } = explain(error);
+    unmapped.push({ where, what: `not imported: ${message}. ${fix}` });
+    return undefined;
+  }
+}
+
+/** The fields that are not empty, under normalised names, with a way to take each one that has a place of its own. */
+export function fieldsOf(source: JsonObject) {
+  const filled = Object.entries(source).filter(
+    ([, value]) => value !== null && value !== '' && !(Array.isArray(value) && !value.length),
+  );
+  const left = new Map(filled.map(([key, value]) => [normalKey(key), value]));
+  const take = (key: string): unknown => {
+    const value = left.get(key);
+    left.delete(key);
+    return value;
+  };
+  return {
+    take,
+    text: (key: string): string => words(take(key)),
+    rest: (): Record<string, Value> => Object.fromEntries([...left].map(([key, value]) => [key, toValue(value)])),
+  };
+}
+
+const STATUS_WORDS: Record<Status, RegExp> = {
+  open: /^(|to.?do|pending|ready|backlog|new|not.started)$/,
+  done: /^(closed|completed?|resolved|finished)$/,
+  'in-progress': /^(doing|started|active|wip|hooked|(in.)?review|testing)$/,
+  blocked: /^(deferred|on.hold|paused|waiting)$/,
+  cancelled: /^(tombstone|won.?t.?(do|fix)|rejected|archived|duplicate)$/,
+  draft: /^idea$/,
+  merged: /^shipped$/,
+};
+
+/** Maps a status, type and priority. A word that is not ours is kept beside the value that it became. */
+export function classify(
+  given: { status: string; type?: string; priority?: string },
+  where: string,
+  unmapped: Unmapped[],
+) {
+  const extra: Record<string, Value> = {};
+  const keep = <T extends string>(key: keyof typeof given, value: T | undefined, otherwise: T): T => {
+    const word = given[key];
+    if (word && word.toLowerCase().replace(/[\s_]/g, '-') !== (value ?? otherwise)) extra[`source_${key}`] = word;
+    if (word && !value)
+      unmapped.push({
+        where,
+        what: `the ${key} "${word}" has no equal, so it is ${otherwise}; it is kept as source_${key}`,
+      });
+    return value ?? otherwise;
+  };
+  const word = given.status.toLowerCase().replace(/^[^a-z]+|[^a-z]+$/g, '');
+  const status = keep<Status>(
+    'status',
+    readChoice(word, STATUSES) ?? STATUSES.find((each) => STATUS_WORDS[each].test(word) && (word || !given.status)),
+    'open',
+  );
+  const level = /^p?(\d)$/i.exec(given.priority ?? '')?.[1];
+  const priority = keep<Priority>(
+    'priority',
+    level ? PRIORITIES[Math.min(Number(level), 3)] : readChoice(given.priority ?? '', PRIORITIES),
+    'medium',
+  );
+  const type = keep<IssueType>('type', given.type === 'chore' ? 'task' : readChoice(given.type ?? '', TYPES), 'task');
+  return { status, priority, type, extra };
+}
+
+/** Criteria from some text: its list items, or else all of it as one. */
+export function criteriaIn(text: string): string[] {
+  const items = [...text.matchAll(/^\s*(?:[-*+]|\d+[.)])\s+(?:\[.?\]\s*)?(?:#\d+\s+)?(.+)$/gm)].map(([, item = '']) =>
+    item.trim(),
+  );
+  const prose = text.replace(/^\s*(?:[-*+]|\d+[.)])\s.*$|<!--.*?-->/gm, '').trim();
+  return prose ? [text.trim()] : items;
+}
+
+export function sections(parts: Record<string, string>): string {
+  return Object.entries(parts)
+    .flatMap(([title, text]) => (text ? (title ? `## ${title}\n\n${text}` : text) : []))
+    .join('\n\n');
+}
