@@ -1,0 +1,87 @@
+import { basename } from 'node:path';
+import { timestamp } from '../files/phrase.ts';
+import { displayName } from '../issues/actor.ts';
+import { criticalPath } from '../issues/graph.ts';
+import { criterionText, type Issue } from '../issues/model.ts';
+import { progressOf } from '../issues/query.ts';
+import { readyQueue, remainingWork, unready } from '../issues/ready.ts';
+import { findIssue, isContainer } from '../issues/store.ts';
+import { textOrNothing } from '../issues/store-files.ts';
+import { claimOn, readTracker } from '../issues/tracker.ts';
+import type { Workspace } from '../issues/workspace.ts';
+import { loadPlans, presentPlanFiles } from '../plans/active.ts';
+import { nextAction } from '../plans/model.ts';
+
+export interface Card
+  extends Pick<
+    Issue,
+    'id' | 'title' | 'type' | 'status' | 'priority' | 'parent' | 'blocked_by' | 'scope' | 'dod' | 'outcome' | 'file'
+  > {
+  acceptance: string[];
+  markdown: string;
+  /** Its place in the ready queue, from 1. */
+  rank?: number;
+  why?: string[];
+  holder?: string;
+  progress?: { finished: number; total: number };
+}
+
+export interface BoardData {
+  name: string;
+  written: string;
+  /** The page reloads itself, because `--watch` rewrites it. */
+  live: boolean;
+  cards: Card[];
+  critical: string[];
+  plans: { title: string; status: string; next?: string; phases: { title: string; status: string }[] }[];
+  unreadable: string[];
+}
+
+export function boardData(ws: Workspace, live: boolean): BoardData {
+  const { place } = ws;
+  const tracker = readTracker(ws);
+  const { store } = tracker;
+  const work = remainingWork(tracker);
+  const ranks = new Map(readyQueue(tracker, work).map((issue, at) => [issue, at + 1]));
+  const reasons = new Map(
+    unready(tracker, work).map(({ issue, obstacles }) => [
+      issue,
+      obstacles.filter(({ kind }) => kind !== 'claimed').map(({ message }) => message),
+    ]),
+  );
+  const spelled = (id: string): string => findIssue(store, id)?.id ?? id;
+  const cards = store.issues.map((issue): Card => {
+    const { id, title, type, status, priority, parent, scope, dod, outcome, file } = issue;
+    const claim = claimOn(tracker, issue);
+    return {
+      ...{ id, title, type, status, priority, scope, dod, outcome, file },
+      parent: parent && spelled(parent),
+      blocked_by: issue.blocked_by.map(spelled),
+      acceptance: issue.acceptance.map(criterionText),
+      markdown: (textOrNothing(place, file) ?? '').replace(/^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/, '').trim(),
+      rank: ranks.get(issue),
+      why: reasons.get(issue),
+      holder: claim && `${displayName(claim) || 'nobody'}${claim.live ? '' : ' (expired)'}`,
+      progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
+    };
+  });
+  const { plans, findings } = loadPlans(ws, presentPlanFiles(place.worktree));
+  return {
+    name: basename(place.root),
+    written: timestamp(ws.now()),
+    live,
+    cards,
+    critical: criticalPath(store).map(({ id }) => id),
+    plans: plans
+      .filter(({ phases }) => phases.length)
+      .map((plan) => ({
+        title: plan.title,
+        status: plan.status,
+        next: nextAction(plan),
+        phases: plan.phases.map(({ title, status }) => ({ title, status })),
+      })),
+    unreadable: [...store.broken.map(({ finding }) => finding), ...findings].map(
+      ({ file, line, message }) => `${file}:${line}: ${message}`,
+    ),
+  };
+}

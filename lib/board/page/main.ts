@@ -1,0 +1,165 @@
+import type { BoardData, Card } from '../data.ts';
+import { columnsView } from './columns.ts';
+import { detailView } from './detail.ts';
+import { h, meter } from './dom.ts';
+import { graphView } from './graph.ts';
+
+const RELOAD_MS = 5000;
+
+const data: BoardData = JSON.parse(document.getElementById('data')?.textContent ?? '');
+const byId = new Map(data.cards.map((card) => [card.id, card]));
+const haystacks = new Map(
+  data.cards.map((card) => [
+    card,
+    [card.id, card.title, card.dod, card.holder, card.outcome, ...card.scope, card.markdown].join('\n').toLowerCase(),
+  ]),
+);
+
+/** It lives in the address, so that a reload keeps it. */
+const state = new URLSearchParams(location.hash.slice(1));
+const main = h('main');
+const dialog = h('dialog', { 'aria-labelledby': 'detail-title' });
+const tally = h('span', { class: 'tally', role: 'status' });
+
+function set(key: string, value: string): void {
+  if (value) state.set(key, value);
+  else state.delete(key);
+  history.replaceState(null, '', `#${state}`);
+}
+
+function isUnder(card: Card | undefined, root: string, depth = 0): boolean {
+  return (
+    card !== undefined && depth < 100 && (card.id === root || isUnder(byId.get(card.parent ?? ''), root, depth + 1))
+  );
+}
+
+function visible(): Card[] {
+  const words = (state.get('q') ?? '').toLowerCase().split(/\s+/);
+  const [under, show] = [state.get('under'), state.get('show')];
+  const shows = (card: Card): boolean =>
+    !show || (show === 'ready' ? card.rank !== undefined : show === card.type || show === card.priority);
+  return data.cards.filter(
+    (card) =>
+      shows(card) && (!under || isUnder(card, under)) && words.every((word) => haystacks.get(card)?.includes(word)),
+  );
+}
+
+const tabs = ['board', 'graph'].map((view) => {
+  const tab = h('button', { type: 'button' }, view === 'board' ? 'Board' : 'Graph');
+  tab.addEventListener('click', () => change('view', view));
+  return [view, tab] as const;
+});
+
+function render(): void {
+  const cards = visible();
+  const view = state.get('view') ?? 'board';
+  for (const [name, tab] of tabs) tab.setAttribute('aria-pressed', String(name === view));
+  tally.textContent = `${cards.length} ${cards.length === 1 ? 'issue' : 'issues'} · ${cards.filter(({ rank }) => rank).length} ready · ${cards.filter(({ holder }) => holder).length} held`;
+  const empty = h('p', { class: 'empty' }, data.cards.length ? 'No issue matches.' : 'There are no issues yet.');
+  main.replaceChildren(
+    cards.length ? (view === 'graph' ? graphView(cards, data.critical) : columnsView(cards)) : empty,
+  );
+}
+
+function change(key: string, value: string): void {
+  set(key, value);
+  render();
+}
+
+function openIssue(id: string | null | undefined): void {
+  const card = byId.get(id ?? '');
+  if (!card) return;
+  set('issue', card.id);
+  dialog.replaceChildren(...detailView(card, data.cards));
+  if (dialog.open) dialog.querySelector<HTMLElement>('.close')?.focus();
+  else dialog.showModal();
+}
+
+function select(key: string, label: string, options: [value: string, text: string][]): HTMLElement {
+  const element = h('select', { 'aria-label': label }, ...options.map(([value, text]) => h('option', { value }, text)));
+  element.value = state.get(key) ?? '';
+  element.addEventListener('change', () => change(key, element.value));
+  return element;
+}
+
+function planStrip({ title, status, next, phases }: BoardData['plans'][number]): HTMLElement {
+  const done = phases.filter((phase) => phase.status === 'complete').length;
+  const steps = phases
+    .slice(0, 12)
+    .map((phase) => h('span', { class: `phase ${phase.status}`, title: phase.status }, phase.title));
+  const heading = h(
+    'span',
+    { class: 'top' },
+    h('strong', {}, title),
+    h('span', { class: 'badge' }, status),
+    meter(done, phases.length),
+  );
+  return h(
+    'section',
+    { class: 'plan' },
+    heading,
+    h('span', { class: 'phases' }, ...steps),
+    next && h('span', { class: 'why' }, `Next: ${next}`),
+  );
+}
+
+const search = h('input', {
+  type: 'search',
+  placeholder: 'Search  ( / )',
+  'aria-label': 'Search',
+  value: state.get('q') ?? '',
+});
+search.addEventListener('input', () => change('q', search.value));
+
+const theme = h('button', { type: 'button', 'aria-label': 'Switch between light and dark' }, '◐');
+const applyTheme = (): void =>
+  document.documentElement.style.setProperty('color-scheme', state.get('theme') ?? 'light dark');
+theme.addEventListener('click', () => {
+  const dark =
+    (state.get('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light')) === 'dark';
+  set('theme', dark ? 'light' : 'dark');
+  applyTheme();
+});
+
+const kinds = [...new Set([...data.cards.map(({ priority }) => priority), ...data.cards.map(({ type }) => type)])];
+const containers = data.cards.filter(({ progress }) => progress).slice(0, 500);
+const controls = [
+  search,
+  select('show', 'Filter', [
+    ['', 'All issues'],
+    ['ready', 'Ready'],
+    ...kinds.map((kind): [string, string] => [kind, kind]),
+  ]),
+  select('under', 'Story', [
+    ['', 'All stories'],
+    ...containers.map(({ id, title }): [string, string] => [id, `${id}: ${title.slice(0, 40)}`]),
+  ]),
+];
+
+document.title = `${data.name} · Armature`;
+document.body.append(
+  h('header', {}, h('h1', {}, data.name), h('nav', {}, ...tabs.map(([, tab]) => tab)), tally, ...controls, theme),
+  ...data.unreadable.slice(0, 10).map((line) => h('p', { class: 'unreadable' }, line)),
+  ...data.plans.slice(0, 5).map(planStrip),
+  main,
+  h('footer', {}, `Written by Armature at ${new Date(data.written).toLocaleString()}`),
+  dialog,
+);
+
+const issueAt = (event: Event): string | undefined =>
+  (event.target as Element).closest?.('[data-issue]')?.getAttribute('data-issue') ?? undefined;
+document.addEventListener('click', (event) => openIssue(issueAt(event)));
+document.addEventListener('keydown', (event) => {
+  const activates = event.target instanceof SVGElement && (event.key === 'Enter' || event.key === ' ');
+  if (!activates && (event.key !== '/' || event.target === search || dialog.open)) return;
+  event.preventDefault();
+  if (activates) openIssue(issueAt(event));
+  else search.focus();
+});
+dialog.addEventListener('close', () => set('issue', ''));
+if (data.live)
+  setInterval(() => dialog.open || document.activeElement !== document.body || location.reload(), RELOAD_MS);
+
+applyTheme();
+render();
+openIssue(state.get('issue'));
