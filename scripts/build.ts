@@ -91,10 +91,8 @@ async function vendor(): Promise<Metafile | undefined> {
   return metafile;
 }
 
-function licences(metafile: Metafile | undefined): string {
-  const folders = Object.keys(metafile?.inputs ?? {}).flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  );
+function licences(inputs: Metafile['inputs']): string {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const notices = [...new Set(folders)].sort().map((folder) => {
     const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
     return `## ${basename(folder)}\n\n${file ? read(folder, file) : JSON.parse(read(folder, 'package.json')).license}`;
@@ -110,8 +108,18 @@ function declarations(): void {
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 const hooks = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
-const [vendored] = await Promise.all([
+const [vendored, page] = await Promise.all([
   vendor(),
+  build({
+    ...common,
+    entryPoints: ['lib/board/page/main.ts'],
+    outfile: join(dist, 'board.js'),
+    platform: 'browser',
+    target: 'es2022',
+    conditions: ['worker'],
+    minify: true,
+    metafile: true,
+  }),
   standalone({ arm: 'scripts/arm.ts' }, 'cli-[hash]'),
   standalone(
     Object.fromEntries(hooks.map((name) => [`arm-hook-${basename(name, '.ts')}`, `hooks/${name}`])),
@@ -125,6 +133,9 @@ const [vendored] = await Promise.all([
     define: { BUILD_ID },
   }),
 ]);
-writeFileSync(join(dist, 'vendor/LICENSES.md'), licences(vendored));
+writeFileSync(join(dist, 'vendor/LICENSES.md'), licences({ ...vendored?.inputs, ...page.metafile?.inputs }));
 chmodSync(join(dist, 'arm.cjs'), 0o755);
+mkdirSync(join(dist, 'bin'));
+writeFileSync(join(dist, 'bin/arm'), '#!/bin/sh\nexec node "$(dirname "$0")/../arm.cjs" "$@"\n', { mode: 0o755 });
+writeFileSync(join(dist, 'bin/arm.cmd'), '@node "%~dp0..\\arm.cjs" %*\r\n');
 declarations();

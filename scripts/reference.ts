@@ -1,16 +1,19 @@
-// Writes the pages of docs/ that come from the code. A test fails when they are out of date.
+// Writes the reference pages and the plugin's hooks, which come from the code. A test fails when they are out of date.
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HEALTH_CHECKS } from '../lib/audit/doctor.ts';
 import { CATALOG, commandsUnder } from '../lib/cli/catalog.ts';
 import type { Command } from '../lib/cli/command.ts';
+import { claude } from '../lib/clients/claude.ts';
 import { OVERLAP_RULE, QUALITY_RULES } from '../lib/issues/planning/quality.ts';
 import { ISSUE_RULES, RECORD_RULES } from '../lib/issues/rules/at-rest.ts';
 import { GATE_RULES } from '../lib/issues/rules/gate.ts';
 import { CHANGE_RULES } from '../lib/issues/rules/lifecycle.ts';
 import { GATE_RULE_DOCS } from '../lib/plans/gate/check.ts';
 import { PLAN_RULES, PLAN_TRANSITION_RULE } from '../lib/plans/rules.ts';
+import { HOOK_MARK } from '../lib/setup/hook-host.ts';
+import { hookGroups } from '../lib/setup/hooks.ts';
 
 const NOTICE = '<!-- Written by `npm run docs`. Change the code, not this page. -->';
 
@@ -69,9 +72,18 @@ function rulesPage(): string[] {
   ];
 }
 
+function pluginHooks(): string {
+  const hooks = hookGroups(claude, (entry) => `node "\${CLAUDE_PLUGIN_ROOT}/dist/${HOOK_MARK}${entry}.cjs" --plugin`);
+  return `${JSON.stringify({ hooks }, null, 2)}\n`;
+}
+
 export async function referencePages(): Promise<Record<string, string>> {
   const page = (blocks: string[]): string => `${blocks.join('\n\n')}\n`;
-  return { 'docs/commands.md': page(await commandsPage()), 'docs/rules.md': page(rulesPage()) };
+  return {
+    'docs/commands.md': page(await commandsPage()),
+    'docs/rules.md': page(rulesPage()),
+    'hooks/hooks.json': pluginHooks(),
+  };
 }
 
 if (process.argv[1] === import.meta.filename) {

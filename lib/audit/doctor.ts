@@ -4,6 +4,7 @@ import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { formatDuration, shellWord } from '../files/phrase.ts';
 import { recentCommits } from '../git/history.ts';
+import { opsLogAdvice } from '../import/armature-ops.ts';
 import { displayName } from '../issues/actor.ts';
 import { DECISIONS } from '../issues/decisions.ts';
 import { dropLease, readLeases } from '../issues/leases.ts';
@@ -152,6 +153,15 @@ export const HEALTH_CHECKS: HealthCheck[] = [
           repair: kept ? undefined : () => removeTaskWorktree(ws, worktree),
         };
       }
+    },
+  },
+  {
+    id: 'ops-log',
+    severity: 'warning',
+    explanation: "The Go Armature's logs are in the store's folder, and have not been imported.",
+    *check({ place }) {
+      const fix = opsLogAdvice(place);
+      if (fix) yield { file: `${STORE}/ops`, message: 'these issues are not in the store', fix };
     },
   },
   {

@@ -18,6 +18,8 @@ const orchestrate: Module = () => import('./commands/orchestrate.ts');
 const discover: Module = () => import('./commands/discover.ts');
 const oversee: Module = () => import('./commands/oversee.ts');
 const team: Module = () => import('./commands/team.ts');
+const transfer: Module = () => import('./commands/transfer.ts');
+const board: Module = () => import('./commands/board.ts');
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
@@ -55,9 +57,16 @@ export const CATALOG: Record<string, Record<string, Module>> = {
   },
   'Finding work': { discover, triage: discover, judge: discover, goals: discover },
   Teams: { sync: team, workers: team, 'merge-driver': team },
-  'Looking around': { list: queue, search: read, log: read },
+  'Looking around': { list: queue, search: read, log: read, board, graph: board },
   Checking: { validate: check, doctor: audit, audit, pr: audit },
-  'Setting up': { init: setup, uninstall: setup, 'worker-init': setup },
+  'Setting up': {
+    init: setup,
+    uninstall: setup,
+    'worker-init': setup,
+    import: transfer,
+    export: transfer,
+    completion: setup,
+  },
 };
 
 const MODULES = new Map(Object.values(CATALOG).flatMap((group) => Object.entries(group)));

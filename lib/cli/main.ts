@@ -1,14 +1,16 @@
 import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/shell.ts';
+import type { Actor } from '../issues/actor.ts';
+import { identifyCaller } from '../issues/caller.ts';
 import { DEFAULT_CONFIG } from '../issues/config.ts';
 import { findPlace, type Place } from '../issues/place.ts';
-import { likelyCallers } from '../issues/sessions.ts';
 import { isDual } from '../issues/team/mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
 import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
+import { jsonText } from './present.ts';
 import { writeOutput } from './stdio.ts';
 
 const EXIT_CODES: Record<ErrorCode, number> = { refused: 1, usage: 2, 'not-found': 3, held: 4 };
@@ -25,13 +27,7 @@ function print(descriptor: 1 | 2, text: string, env: Env): void {
   if (safe) writeOutput(descriptor, `${safe}\n`);
 }
 
-function printJson(value: object): void {
-  const text = JSON.stringify(value, null, 2).replace(
-    /[\u007f-\u009f]/g,
-    (c) => `\\u00${c.charCodeAt(0).toString(16)}`,
-  );
-  writeOutput(1, `${text}\n`);
-}
+const printJson = (value: object): void => writeOutput(1, `${jsonText(value)}\n`);
 
 function onInterrupt(): AbortSignal {
   const controller = new AbortController();
@@ -50,11 +46,8 @@ function makeCall(
   const json = parsed.flags.json === true;
   const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
   const opened = once(() => workspaceAt(place, { cwd, env, worker }));
-  const callers = once(() => {
-    const { session } = opened().actor();
-    return session ? likelyCallers(opened().place, session, argv, Date.now()) : [];
-  });
-  const actor = once(() => ({ ...opened().actor(), agent: callers().length === 1 ? callers()[0] : undefined }));
+  const caller = once(() => identifyCaller(opened(), argv));
+  const actor = (): Actor => caller().actor;
   const anyWs = once((): Workspace => ({ ...opened(), actor, offline: parsed.flags.offline === true }));
   return {
     ...(parsed as Pick<Call, 'flags' | 'args'>),
@@ -64,7 +57,7 @@ function makeCall(
     worker,
     ws: () => requireStore(anyWs()),
     anyWs,
-    ambiguous: () => callers().length > 1,
+    ambiguous: () => caller().ambiguous,
     say: (line) => print(json ? 2 : 1, line, env),
     signal: once(onInterrupt),
   };

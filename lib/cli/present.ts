@@ -59,3 +59,11 @@ export function findingsResult(
     exit: errors || (options.strict && findings.length) ? 1 : 0,
   };
 }
+
+/** JSON leaves the second block of control characters as it is, and terminals obey those too. */
+export function jsonText(value: object): string {
+  return JSON.stringify(value, null, 2).replace(
+    /[\u007f-\u009f]/g,
+    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
+  );
+}

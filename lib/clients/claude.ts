@@ -79,6 +79,11 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
   }
 }
 
+/** For a client whose hooks cannot put a question to the person. */
+export function withoutAsk({ ask, ...answer }: Answer): Answer {
+  return { ...answer, refuse: answer.refuse ?? (ask && `${ask} Ask them to do it themselves.`) };
+}
+
 export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventName: string): string {
   // Only plain text reaches the summariser as it is.
   if (hookEventName === 'PreCompact') return context ?? '';
@@ -94,7 +99,14 @@ export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventN
 }
 
 export const claude: Client = {
+  name: 'claude',
   title: 'Claude Code',
+  guides: {
+    skills: '.claude/skills',
+    commands: '.claude/commands',
+    loop: '.claude/loop.md',
+    rules: '.claude/rules/armature-plan-sections.md',
+  },
   settings: { local: '.claude/settings.local.json', shared: '.claude/settings.json' },
   hooks: {
     SessionStart: { entry: 'session-start' },

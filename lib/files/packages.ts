@@ -10,6 +10,9 @@ export const BUILD: string | undefined = typeof BUILD_ID === 'undefined' ? undef
 
 export const PACKAGE_ROOT: string = join(import.meta.dirname, BUILD ? '..' : '../..');
 
+/** For an agent's PATH: `arm` there is this very install. */
+export const LAUNCHER_FOLDER: string = join(PACKAGE_ROOT, 'dist', 'bin');
+
 interface Modules {
   'node:child_process': typeof import('node:child_process');
   'node:crypto': typeof import('node:crypto');

@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
+import { basename, delimiter, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { errorCode } from './errors.ts';
 
 /** Resolves symlinks in a path whose tail may not exist yet, a dangling link included. */
@@ -47,4 +47,13 @@ export function listFolder(folder: string): string[] {
 /** Editors keep hidden swap and lock files beside the real ones. */
 export function isMarkdown(name: string): boolean {
   return !name.startsWith('.') && /\.md$/i.test(name);
+}
+
+export function firstExisting(folder: string, names: string[]): string | undefined {
+  return names.map((name) => join(folder, name)).find((path) => existsSync(path));
+}
+
+export function isOnPath(program: string, env: Record<string, string | undefined>): boolean {
+  const names = ['', '.exe', '.cmd'].map((ending) => program + ending);
+  return (env.PATH ?? env.Path ?? '').split(delimiter).some((folder) => firstExisting(folder, names));
 }

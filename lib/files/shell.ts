@@ -1,3 +1,4 @@
+import type { StdioOptions } from 'node:child_process';
 import { load } from './packages.ts';
 import { killGroup } from './processes.ts';
 
@@ -33,7 +34,15 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
   const [program = '', ...args] = typeof command === 'string' ? [command] : command;
   const shell = typeof command === 'string';
   const detached = process.platform !== 'win32';
-  const child = load('node:child_process').spawn(program, args, { cwd, env, shell, detached, windowsHide: true });
+  const stdio: StdioOptions = [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
+  const child = load('node:child_process').spawn(program, args, {
+    cwd,
+    env,
+    shell,
+    detached,
+    stdio,
+    windowsHide: true,
+  });
   const kill = (how?: 'SIGTERM'): void => void (child.pid && killGroup(child.pid, how));
   const timers: NodeJS.Timeout[] = [];
   let output = '';
@@ -53,13 +62,13 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
   if (child.pid) options.onStart?.(child.pid);
 
   for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding('utf8').on('data', (text: string) => {
+    stream?.setEncoding('utf8').on('data', (text: string) => {
       output = keepEnd(output + text);
       if (stream === child.stdout) stdout = keepEnd(stdout + text);
       options.onOutput?.(text);
     });
   }
-  child.stdin.on('error', () => {}).end(options.input);
+  child.stdin?.on('error', () => {}).end(options.input);
 
   return new Promise((resolve) => {
     const finish = (code: number | null, ending: string): void => {
@@ -71,7 +80,7 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     child.on('exit', () => {
       kill();
       // A daemon that left the group can hold the pipes open for ever.
-      timers.push(setTimeout(() => [child.stdout.destroy(), child.stderr.destroy()], GRACE_MS));
+      timers.push(setTimeout(() => [child.stdout?.destroy(), child.stderr?.destroy()], GRACE_MS));
     });
     child.on('close', (code, killedBy) => finish(code, killedBy ? `killed by ${killedBy}` : `exit ${code}`));
   });

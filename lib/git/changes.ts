@@ -33,21 +33,25 @@ function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {
 /** What each file would be if committed now. `keep` stores the blobs, so they can be compared later. */
 export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
   const contents: Contents = Object.create(null);
-  const hash = ['hash-object', ...(keep ? ['-w'] : [])];
+  // A sandbox may have made the repository read-only, and the IDs are the same without storing the blobs.
+  const hash = (flag: string, input: string): string => {
+    const stored = keep ? tryGit(repo, ['hash-object', '-w', flag], { input }) : undefined;
+    return stored?.ok ? stored.stdout.trimEnd() : git(repo, ['hash-object', flag], { input });
+  };
   const files: string[] = [];
   for (const path of paths) {
     const full = join(repo.dir, path);
     const kind = kindOf(full);
     contents[path] = DELETED;
     if (kind === 'file') files.push(path);
-    if (kind === 'link') contents[path] = git(repo, [...hash, '--stdin'], { input: readlinkSync(full) });
+    if (kind === 'link') contents[path] = hash('--stdin', readlinkSync(full));
     if (kind === 'folder' && kindOf(join(full, '.git'))) {
       contents[path] = askGit({ ...repo, dir: full }, ['rev-parse', 'HEAD']) ?? DELETED;
     }
   }
   if (!files.length) return contents;
   const quoted = files.map((path) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"\n`);
-  const ids = git(repo, [...hash, '--stdin-paths'], { input: quoted.join('') }).split('\n');
+  const ids = hash('--stdin-paths', quoted.join('')).split('\n');
   for (const [index, path] of files.entries()) contents[path] = ids[index] ?? DELETED;
   return contents;
 }

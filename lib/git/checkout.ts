@@ -39,7 +39,11 @@ function mainOf(commonDir: string): string | undefined {
 export function checkoutAt(top: string): Checkout | undefined {
   const dotGit = join(top, '.git');
   if (!existsSync(dotGit)) return undefined;
-  if (statSync(dotGit).isDirectory()) return { top, gitDir: dotGit, commonDir: dotGit, main: top };
+  // Codex's sandbox leaves an empty `.git` folder in each place that it may write to.
+  if (statSync(dotGit).isDirectory())
+    return existsSync(join(dotGit, 'HEAD'))
+      ? { top, gitDir: dotGit, commonDir: realPath(dotGit), main: top }
+      : undefined;
   const target = /^gitdir: (.+)$/m.exec(read(dotGit))?.[1];
   if (!target) return undefined;
   const gitDir = realPath(resolve(top, target));

@@ -1,4 +1,7 @@
+import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
+import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/shell.ts';
 
@@ -36,17 +39,31 @@ const QUIET: Env = {
   LANGUAGE: 'en',
 };
 
+/** In Codex's sandbox Node cannot close a child's input, which is a socket, so git would wait for ever. A file ends. */
+function inputFile(env: Env, input: GitOptions['input']): number | undefined {
+  if (!input?.length || !env.CODEX_SANDBOX_NETWORK_DISABLED) return undefined;
+  const path = join(load('node:os').tmpdir(), `arm-input-${randomName(12)}`);
+  writeFileSync(path, input, { flag: 'wx', mode: 0o600 });
+  const descriptor = openSync(path, 'r');
+  rmSync(path);
+  return descriptor;
+}
+
 export function tryGit(repo: Repo, args: string[], options: GitOptions = {}): GitResult {
   const env = { ...repo.env, ...QUIET };
   for (const name of REDIRECTS) delete env[name];
+  const file = inputFile(env, options.input);
+  const input = file === undefined && options.input?.length ? options.input : undefined;
   const result = load('node:child_process').spawnSync('git', args, {
     cwd: repo.dir,
     env: { ...env, ...options.env },
-    input: options.input ?? '',
+    input,
+    stdio: [file ?? (input ? 'pipe' : 'ignore'), 'pipe', 'pipe'],
     timeout: options.timeout,
     maxBuffer: 1 << 30,
     windowsHide: true,
   });
+  if (file !== undefined) closeSync(file);
   const bytes = result.stdout ?? Buffer.alloc(0);
   const stderr = `${result.stderr ?? ''}`.trim() || (result.error?.message ?? '');
   return { ok: result.status === 0, status: result.status, bytes, stdout: bytes.toString(), stderr };

@@ -10,6 +10,7 @@ import { readSession, writeSession } from '../issues/sessions.ts';
 import { actingAs, workspaceAt } from '../issues/workspace.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
 import { mayHavePlan, watchPlan } from './plan-watch.ts';
+import { guardSecrets } from './protect.ts';
 import { type AgentState, renewOwn, type Scene, type Target } from './scene.ts';
 import { afterShell, beforeShell, onlyLooks } from './shell.ts';
 import { judgeSourceEdit } from './source-edit.ts';
@@ -54,6 +55,8 @@ function guardStoreFile({ place, file }: Target): Answer | undefined {
 async function beforeTool(scene: Scene, tool: Tool, target: Target | undefined): Promise<Answer> {
   if (tool.kind === 'shell') return beforeShell(scene, tool.command);
   if (!target) return {};
+  const secret = guardSecrets(scene, target);
+  if (secret.refuse) return secret;
   if (!inStore(target.file)) return judgeSourceEdit(scene, target);
   return scene.hasStore ? (await import('./store-edit.ts')).beforeStoreEdit(scene, target) : {};
 }

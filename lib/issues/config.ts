@@ -78,6 +78,7 @@ const SETTINGS = {
   require: names(['dod', 'scope', 'acceptance'], ['dod', 'scope', 'acceptance']),
   require_claim: flag(false),
   protected_branches: names(['main', 'master']),
+  protect: names(['.env', '.env.*', '*.pem', '*.key', '!*.example', '!*.sample', '!*.template', '!.env.dist']),
   check: text(),
   setup: text(),
   discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),

@@ -1,5 +1,5 @@
 import { type Issue, idKey, isFinished } from './model.ts';
-import { findIssue, pushTo, type Store } from './store.ts';
+import { findIssue, isLeaf, pushTo, type Store } from './store.ts';
 
 /**
  * What waits for what. Each issue is two steps, its start (`2i`) and its finish (`2i + 1`). A start waits
@@ -113,4 +113,28 @@ export function unblockCounter(store: Store): (issue: Issue) => number {
     }
     return reached.size - 1;
   };
+}
+
+/** The longest chain of unfinished leaves that must follow one another, first to last. */
+export function criticalPath(store: Store): Issue[] {
+  const graph = buildGraph(
+    store,
+    store.issues.filter((issue) => !isFinished(issue)),
+  );
+  const lengths = new Map<number | undefined, number>();
+  const previous = new Map<number, number | undefined>();
+  const longest = (steps: number[]): number | undefined =>
+    steps.reduce<number | undefined>(
+      (best, step) => (best === undefined || (lengths.get(step) ?? 0) > (lengths.get(best) ?? 0) ? step : best),
+      undefined,
+    );
+  const isTask = (step: number): boolean => step % 2 === 1 && isLeaf(store, graph.issues[step >> 1] as Issue);
+  const order = orderSteps(graph);
+  for (const step of order) {
+    previous.set(step, longest(graph.waits[step] ?? []));
+    lengths.set(step, (lengths.get(previous.get(step)) ?? 0) + Number(isTask(step)));
+  }
+  const path: number[] = [];
+  for (let step = longest(order); step !== undefined; step = previous.get(step)) if (isTask(step)) path.push(step);
+  return path.length > 1 ? issuesOf(graph, path.reverse()) : [];
 }

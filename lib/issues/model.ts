@@ -60,6 +60,8 @@ export interface Issue {
   delivered?: string[];
   /** The reason given for skipping the completion gate. */
   forced?: string;
+  /** `<format>:<key>` in the tracker that it came from. */
+  imported?: string;
   /** From the repository root. */
   file: string;
   /** Values that could not be read, and were replaced by their defaults. */

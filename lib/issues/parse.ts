@@ -65,7 +65,23 @@ const TEXT_KEYS = [
   'done_in',
   'branch',
   'forced',
+  'imported',
 ] as const;
+const LIST_KEYS = ['sources', 'context_files', 'conflicts', 'verified', 'delivered'] as const;
+
+/** The frontmatter keys that mean something to Armature. */
+export const ISSUE_KEYS: string[] = [
+  'id',
+  'title',
+  'type',
+  'status',
+  'priority',
+  'blocked_by',
+  'scope',
+  'acceptance',
+  ...TEXT_KEYS,
+  ...LIST_KEYS,
+];
 
 /** A bad `id` or `status` makes the file unreadable, since nothing can be decided without them. */
 export class BadValue extends ReadError {}
@@ -115,8 +131,7 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
     const value = asOptional(fields[key]);
     if (value !== undefined) issue[key] = value;
   }
-  for (const key of ['sources', 'context_files', 'conflicts', 'verified', 'delivered'] as const)
-    if (fields[key]) issue[key] = asList(fields[key]);
+  for (const key of LIST_KEYS) if (fields[key]) issue[key] = asList(fields[key]);
   if (problems.length) issue.problems = problems;
   return issue;
 }

@@ -7,6 +7,7 @@ import { fileKey, type Place, runPath } from './place.ts';
 
 /** The part of an agent's state that commands need. Hooks keep more in the same file. */
 export interface ShellState {
+  session?: string;
   agent?: string;
   /** The shell command that the agent is running now. */
   shell?: { command: string; at: number };
@@ -28,7 +29,7 @@ export function readSession<State extends ShellState>(
 }
 
 export function writeSession(place: Place, who: Pick<Actor, 'session' | 'agent'>, state: ShellState): void {
-  writeState(runPath(place, nameOf(who)), { ...state, agent: who.agent });
+  writeState(runPath(place, nameOf(who)), { ...state, session: who.session, agent: who.agent });
 }
 
 export function forgetOldSessions(place: Place, now: number): void {
@@ -38,31 +39,16 @@ export function forgetOldSessions(place: Place, now: number): void {
   }
 }
 
-/** The agents of a session that are in a shell command now. */
-export function runningShells(place: Place, session: string, now: number): { agent?: string; command: string }[] {
-  const folder = join(place.run, folderOf(session));
-  return listFolder(folder).flatMap((name) => {
-    const { agent, shell } = (name.endsWith('.json') && readState<ShellState>(join(folder, name))) || {};
-    return shell && now - shell.at < SHELL_MS ? [{ agent, command: shell.command }] : [];
-  });
+/** The agents that are in a shell command now, of one session or of all. */
+export function runningShells(place: Place, session: string | undefined, now: number): ShellState[] {
+  return allSessions(place, session).filter(({ shell }) => shell && now - shell.at < SHELL_MS);
 }
 
-/**
- * A shell never learns which subagent started it, but the hook that saw the command left word. This finds
- * the agents whose running command best matches these arguments; `undefined` stands for the parent.
- */
-export function likelyCallers(place: Place, session: string, args: string[], now: number): (string | undefined)[] {
-  const scored = runningShells(place, session, now)
-    .map(({ agent, command }) => ({ agent, words: new Set(command.split(/[\s;&|()"'`=]+/)) }))
-    .filter(({ words }) => words.has(args[0] ?? ''))
-    .map(({ agent, words }) => ({ agent, score: args.filter((arg) => words.has(arg)).length }));
-  const best = Math.max(...scored.map(({ score }) => score));
-  return scored.filter(({ score }) => score === best).map(({ agent }) => agent);
-}
-
-export function allSessions<State extends ShellState>(place: Place): Partial<State>[] {
+export function allSessions<State extends ShellState>(place: Place, only?: string): Partial<State>[] {
   const root = join(place.run, 'sessions');
-  return listFolder(root).flatMap((session) =>
-    listFolder(join(root, session)).flatMap((name) => readState<State>(join(root, session, name)) ?? []),
+  return (only ? [fileKey(only)] : listFolder(root)).flatMap((session) =>
+    listFolder(join(root, session))
+      .filter((name) => name.endsWith('.json'))
+      .flatMap((name) => readState<State>(join(root, session, name)) ?? []),
   );
 }

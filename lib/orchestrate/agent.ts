@@ -1,9 +1,9 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter } from 'node:path';
 import { ArmError } from '../files/errors.ts';
+import { LAUNCHER_FOLDER } from '../files/packages.ts';
+import { isOnPath } from '../files/paths.ts';
 import { type Env, type RunResult, runCommand } from '../files/shell.ts';
 import { renderDispatch } from '../issues/brief.ts';
-import { launcherFolder } from '../issues/launcher.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
 import { getIssue } from '../issues/store.ts';
 import { readTracker } from '../issues/tracker.ts';
@@ -13,12 +13,12 @@ import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
 const SESSION =
-  /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_SESSION_ID|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
+  /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_(SESSION_ID|CLI)|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
 
-export function workerEnv({ env, place }: Workspace): Env {
+export function workerEnv({ env }: Workspace): Env {
   const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
   const kept = Object.entries(env).filter(([name]) => !SESSION.test(name));
-  return { ...Object.fromEntries(kept), [key]: [launcherFolder(place), env[key]].filter(Boolean).join(delimiter) };
+  return { ...Object.fromEntries(kept), [key]: [LAUNCHER_FOLDER, env[key]].filter(Boolean).join(delimiter) };
 }
 
 function harnessOf(harnesses: Record<string, Harness>, options: RunOptions): Harness | undefined {
@@ -40,9 +40,7 @@ export function agentCommand(
 
 export function requireAgent(ws: Workspace, harnesses: Record<string, Harness>, options: RunOptions): void {
   const command = agentCommand(ws, harnesses, options, []);
-  const found = (folder: string): boolean =>
-    ['', '.exe', '.cmd'].some((ending) => existsSync(join(folder, command[0] + ending)));
-  if (typeof command === 'string' || (ws.env.PATH ?? ws.env.Path ?? '').split(delimiter).some(found)) return;
+  if (typeof command === 'string' || isOnPath(command[0] ?? '', ws.env)) return;
   throw new ArmError(
     'not-found',
     `\`${command[0]}\` is not on the PATH`,

@@ -6,7 +6,7 @@ import { readText } from '../files/text.ts';
 import type { Place } from '../issues/place.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks } from './hooks.ts';
-import { ourHooks, readHooks } from './settings.ts';
+import { ourHooks, readHooks, readSettings } from './settings.ts';
 import { takeSteps } from './steps.ts';
 
 interface Fault {
@@ -21,7 +21,7 @@ const isTextList = (value: unknown): boolean => Array.isArray(value) && value.ev
 
 function shapeFaults(text: string): string[] {
   const groups = Object.values(readHooks(text)).flat();
-  const { permissions = {}, env = {} } = parseJson(text) as JsonObject;
+  const { permissions = {}, env = {} } = readSettings(text) as JsonObject;
   const lists = isObject(permissions)
     ? ['allow', 'deny', 'ask'].filter((key) => key in permissions && !isTextList(permissions[key]))
     : [];
@@ -47,6 +47,7 @@ export function settingsFaults({ root }: Place, client: HookHost): Fault[] {
     let causes: string[];
     try {
       const text = readText(join(root, file))?.text ?? '';
+      if (text.trim() && !client.comments) parseJson(text);
       causes = text.trim() ? shapeFaults(text) : [];
     } catch (error) {
       causes = [explain(error).message];
@@ -76,7 +77,7 @@ function installFaults(place: Place, client: HookHost, file: string): Fault[] | 
     fix: 'Run `arm doctor --fix`.',
     repair: () => takeSteps(installHooks(place, client, !scripts.length)),
   };
-  const off = (parseJson(text) as JsonObject).disableAllHooks === true;
+  const off = (readSettings(text) as JsonObject).disableAllHooks === true;
   return [
     ...(gone ? [{ ...reinstall, message: `the hooks point at nothing: ${gone}` }] : []),
     ...(absent.length ? [{ ...reinstall, message: `hooks are missing for ${absent.join(', ')}` }] : []),

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError, reading } from '../files/errors.ts';
+import { parseJson } from '../files/json.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { shellWord } from '../files/phrase.ts';
 import { readText } from '../files/text.ts';
@@ -8,7 +9,7 @@ import { readState, remove, writeState } from '../files/write.ts';
 import { fileKey, type Place, runPath } from '../issues/place.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
 import { HOOK_MARK } from './hook-host.ts';
-import { type HookGroup, withOurHooks, withoutOurHooks } from './settings.ts';
+import { type HookGroup, MEND, withOurHooks, withoutOurHooks } from './settings.ts';
 import { removeStep, type Step, writeStep } from './steps.ts';
 
 /** A settings file before and after `init`, so that `uninstall` can put it back byte for byte. */
@@ -19,22 +20,29 @@ interface Memory {
 
 const memoryName = (file: string): string => join('settings', `${fileKey(file)}.json`);
 
-function localCommand(entry: HookEntry): string {
+const clientFlag = ({ name }: HookHost): string => (name === 'claude' ? '' : ` --client=${name}`);
+
+function localCommand(entry: HookEntry, client: HookHost): string {
   const script = join(PACKAGE_ROOT, 'dist', `${HOOK_MARK}${entry}.cjs`);
-  if (existsSync(script)) return `node ${shellWord(script.replaceAll('\\', '/'))}`;
+  if (existsSync(script)) return `node ${shellWord(script.replaceAll('\\', '/'))}${clientFlag(client)}`;
   throw new ArmError('not-found', `${script} is missing`, `Run \`npm run build\` in ${PACKAGE_ROOT}.`);
 }
 
 /** Uses the project's own install if it has one, else the `arm` on the PATH. */
-function sharedCommand(entry: HookEntry): string {
-  const script = `$CLAUDE_PROJECT_DIR/node_modules/armature-md/dist/${HOOK_MARK}${entry}.cjs`;
-  return `f="${script}"; if [ -f "$f" ]; then exec node "$f" --shared; else exec arm hook ${entry} --shared; fi`;
+function sharedCommand(entry: HookEntry, client: HookHost): string {
+  const flag = clientFlag(client) || ' --shared';
+  const root = clientFlag(client) ? '$(git rev-parse --show-toplevel)' : '$CLAUDE_PROJECT_DIR';
+  const script = `${root}/node_modules/armature-md/dist/${HOOK_MARK}${entry}.cjs`;
+  return `f="${script}"; if [ -f "$f" ]; then exec node "$f"${flag}; else exec arm hook ${entry}${flag}; fi`;
 }
 
-export function hookGroups(client: HookHost, commandOf: (entry: HookEntry) => string): Record<string, HookGroup[]> {
+export function hookGroups(
+  client: HookHost,
+  commandOf: (entry: HookEntry, client: HookHost) => string,
+): Record<string, HookGroup[]> {
   const groups = Object.entries(client.hooks).map(([event, { entry, matcher }]) => [
     event,
-    [{ ...(matcher && { matcher }), hooks: [{ type: 'command', command: commandOf(entry) }] }],
+    [{ ...(matcher && { matcher }), hooks: [{ type: 'command', command: commandOf(entry, client) }] }],
   ]);
   return Object.fromEntries(groups);
 }
@@ -42,6 +50,7 @@ export function hookGroups(client: HookHost, commandOf: (entry: HookEntry) => st
 export function installHooks(place: Place, client: HookHost, shared: boolean): Step[] {
   const file = shared ? client.settings.shared : client.settings.local;
   const before = reading(file, () => readText(join(place.root, file))?.text);
+  if (before?.trim() && !client.comments) reading(file, () => parseJson(before, MEND));
   const after = reading(file, () =>
     withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
   );

@@ -14,6 +14,7 @@ import { repoOf, type Workspace } from '../issues/workspace.ts';
 import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
 import { excludeStep } from './exclude.ts';
 import { gitHookSteps, mergeDriverSteps } from './git-extras.ts';
+import { installGuides, removeGuides } from './guides.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks, removeHooks } from './hooks.ts';
 import { type Step, takeSteps, writeStep } from './steps.ts';
@@ -25,6 +26,8 @@ export interface InitOptions {
   settings: Changes;
   mode?: 'dual-branch' | 'single-branch';
   remote?: string;
+  /** Also write the plan sections as a rules file. */
+  rules: boolean;
   mergeDriver: boolean;
   gitHook: boolean;
 }
@@ -74,7 +77,10 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
     { file: ISSUES, summary: '', take: prepare },
     ...clients.flatMap((client) => [
       ...installHooks(place, client, shared),
-      ...(shared ? [] : excludeStep(place, client.settings.local, true)),
+      ...(shared && client.settings.local !== client.settings.shared
+        ? []
+        : excludeStep(place, client.settings.local, !shared)),
+      ...installGuides(place, client, shared, options.rules ? { ...ws.config, ...options.settings } : undefined),
     ]),
     ...(options.mergeDriver ? mergeDriverSteps(ws, true) : []),
     ...(options.gitHook ? gitHookSteps(ws, true) : []),
@@ -84,9 +90,10 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
 
 export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
   const { place } = ws;
-  const hooks = clients.flatMap(({ settings }) => [
-    ...[...new Set([settings.local, settings.shared])].flatMap((file) => removeHooks(place, file)),
-    ...excludeStep(place, settings.local, false),
+  const hooks = clients.flatMap((client) => [
+    ...removeGuides(place, client, ws.config),
+    ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(place, file)),
+    ...excludeStep(place, client.settings.local, false),
   ]);
   return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false)];
 }

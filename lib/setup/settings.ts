@@ -13,16 +13,25 @@ type Hooks = Record<string, HookGroup[]>;
 
 export const isOurs = (hook: HookGroup['hooks'][number]): boolean => String(hook?.command).includes(HOOK_MARK);
 
+export const MEND = 'Mend the file, which was left as it is, and run the command again.';
+
+export const readSettings = (text: string): unknown => parseJson(load('jsonc-parser').stripComments(text, ' '), MEND);
+
 /** The hooks of a settings file. A file that the client would reject is refused, so it is never rewritten. */
 export function readHooks(text: string): Hooks {
   if (!text.trim()) return {};
-  const fix = 'Mend the file, which was left as it is, and run the command again.';
-  const settings = parseJson(text, fix);
+  const settings = readSettings(text);
   const hooks = isObject(settings) ? (settings.hooks ?? {}) : undefined;
-  if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', fix);
+  if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', MEND);
   for (const [event, groups] of Object.entries(hooks)) {
-    if (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks))) continue;
-    throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, fix);
+    // Gemini CLI once kept switches among its hooks.
+    if (/^(enabled|disabled|notifications)$/.test(event)) delete hooks[event];
+    if (
+      !(event in hooks) ||
+      (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks)))
+    )
+      continue;
+    throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, MEND);
   }
   return hooks as Hooks;
 }
@@ -52,7 +61,9 @@ export function withoutOurHooks(text: string): string {
     });
     result = change(result, ['hooks', event], groups.length ? groups : undefined);
   }
-  return result === text || Object.keys(readHooks(result)).length ? result : change(result, ['hooks'], undefined);
+  return result === text || Object.keys((readSettings(result) as { hooks: object }).hooks).length
+    ? result
+    : change(result, ['hooks'], undefined);
 }
 
 export function withOurHooks(text: string, wanted: Hooks): string {

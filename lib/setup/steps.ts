@@ -1,4 +1,4 @@
-import { existsSync, rmdirSync } from 'node:fs';
+import { existsSync, lstatSync, rmdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { listFolder } from '../files/paths.ts';
 import { readText } from '../files/text.ts';
@@ -29,7 +29,7 @@ export function removeStep(root: string, file: string, summary: string): Step[] 
     remove(join(root, file));
     for (
       let folder = dirname(file);
-      basename(folder) !== '.' && !listFolder(join(root, folder)).length;
+      basename(folder) !== '.' && lstatSync(join(root, folder)).isDirectory() && !listFolder(join(root, folder)).length;
       folder = dirname(folder)
     ) {
       rmdirSync(join(root, folder));

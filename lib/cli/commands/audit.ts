@@ -1,7 +1,7 @@
 import { auditStory } from '../../audit/audit.ts';
 import { diagnose, heal } from '../../audit/doctor.ts';
 import { draftPullRequest, openPullRequest } from '../../audit/pull-request.ts';
-import { claude } from '../../clients/claude.ts';
+import { CLIENTS } from '../../clients/all.ts';
 import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
@@ -18,8 +18,8 @@ export const commands: Commands = {
     run({ ws, flags }) {
       let fixed: Finding[] = [];
       const findings = findingsOf(() => {
-        if (flags.fix) fixed = heal(ws(), [claude]);
-        return diagnose(ws(), [claude]);
+        if (flags.fix) fixed = heal(ws(), CLIENTS);
+        return diagnose(ws(), CLIENTS);
       });
       const result = findingsResult(findings, flags, { fixed });
       return {

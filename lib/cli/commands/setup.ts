@@ -1,5 +1,6 @@
-import { claude } from '../../clients/claude.ts';
+import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
+import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { initWorker, workerIdentity } from '../../issues/actor.ts';
 import { DEFAULT_CONFIG } from '../../issues/config.ts';
 import { findPlace } from '../../issues/place.ts';
@@ -7,7 +8,9 @@ import { workspaceAt } from '../../issues/workspace.ts';
 import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
-import { type Commands, command, DRY_RUN_FLAG, exclusive, type Result } from '../command.ts';
+import { type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';
+import { completionScript, SHELLS } from '../completion.ts';
+import { choice, names } from '../values.ts';
 
 function report(steps: Step[], dryRun: boolean, after: string, idle: string): Result {
   if (!dryRun) takeSteps(steps);
@@ -23,6 +26,8 @@ export const commands: Commands = {
   init: command({
     summary: 'Create the store and install the hooks; safe to run again',
     flags: {
+      client: { value: 'NAME', many: true, help: 'The client to set up: claude (the default), gemini or codex' },
+      rules: { help: 'Also write the plan sections as a Claude Code rules file' },
       shared: { help: 'Write hooks that can be committed, with no absolute path' },
       'plan-gate': { value: 'PROFILE', help: 'The sections that a submitted plan needs: full, light or off' },
       'dual-branch': { help: 'Keep the store on a branch of its own, _armature' },
@@ -37,8 +42,17 @@ export const commands: Commands = {
       const { shared, remote, 'plan-gate': plan_gate } = flags;
       for (const other of ['dual-branch', 'remote']) exclusive(flags, 'single-branch', other);
       if (plan_gate !== undefined) profileSections(anyWs().config, plan_gate);
+      const chosen = names(flags.client).map((name) =>
+        choice(
+          name,
+          '--client',
+          CLIENTS.map((each) => each.name),
+        ),
+      );
+      const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
       const steps = planInit(anyWs(), {
-        clients: [claude],
+        clients,
+        rules: flags.rules,
         shared,
         remote,
         settings: { ...(plan_gate && { plan_gate }) },
@@ -47,7 +61,9 @@ export const commands: Commands = {
         gitHook: flags['git-hook'],
       });
       const next = 'Next: `arm create --help` to add an issue, then start a new agent session.';
-      return report(steps, flags['dry-run'], next, 'Armature is set up already.');
+      const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
+      const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().place)].filter(Boolean);
+      return { json: { ...result.json, advice }, text: [result.text, ...advice].join('\n') };
     },
   }),
 
@@ -57,8 +73,19 @@ export const commands: Commands = {
     example: 'arm uninstall',
     run({ cwd, env, flags }) {
       // It must work with a config.md that cannot be read.
-      const steps = planUninstall(workspaceAt(findPlace(cwd), { cwd, env }, DEFAULT_CONFIG), [claude]);
+      const steps = planUninstall(workspaceAt(findPlace(cwd), { cwd, env }, DEFAULT_CONFIG), CLIENTS);
       return report(steps, flags['dry-run'], 'Your issues and plans are kept.', 'No hooks are installed.');
+    },
+  }),
+
+  completion: command({
+    summary: 'Print a completion script for bash, zsh or fish',
+    args: 'SHELL',
+    flags: {},
+    example: 'arm completion bash',
+    async run({ args }) {
+      const script = await completionScript(choice(needed(args[0], 'SHELL'), 'completion', SHELLS));
+      return { json: { script }, text: script };
     },
   }),
 

@@ -44,7 +44,7 @@ const isAbsent = (value: unknown): boolean =>
   value === undefined || value === null || (typeof value === 'string' && !value.trim());
 
 /** Whatever else an object says is kept in the criterion's text. */
-function criterion(item: JsonObject): Criterion {
+export function criterionFrom(item: JsonObject): Criterion {
   const { run = item.cmd, cmd: _, description, text, type, ...rest } = item;
   const given = (values: unknown[]): string[] =>
     values.filter((value) => !isAbsent(value)).map((value) => asText(toValue(value)));
@@ -94,7 +94,7 @@ function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'p
     blocked_by: list('blocked_by'),
     sources: [...list('source'), ...list('sources')],
     acceptance: items('acceptance').flatMap(
-      (item, at) => (isObject(item) ? criterion(item) : scalar(item, ['acceptance', at])) || [],
+      (item, at) => (isObject(item) ? criterionFrom(item) : scalar(item, ['acceptance', at])) || [],
     ),
     body: [text('description'), notes.length ? `## Notes\n${notes.join('\n')}` : ''].filter(Boolean).join('\n\n'),
   };

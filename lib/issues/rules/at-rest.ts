@@ -80,18 +80,22 @@ export const ISSUE_RULES: IssueRule[] = [
   },
   {
     id: 'contract',
-    explanation: 'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft it is a warning.',
+    explanation:
+      'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft or an imported issue it is a warning.',
     *check(issue, { store, config }) {
       const missing = isFinished(issue) ? [] : missingContract(issue, config.require);
       if (!missing.length || !isLeaf(store, issue)) return;
-      const draft = issue.status === 'draft';
+      const lenient = issue.status === 'draft' || issue.imported !== undefined;
       for (const key of missing) {
-        const fix = `${contractFix(issue.id, missing)}${draft ? '' : '; until then it can be a draft'}.`;
-        yield { key: 'status', message: `${issue.id} has no ${key}`, fix, severity: draft ? 'warning' : 'error' };
+        const fix = `${contractFix(issue.id, missing)}${lenient ? '' : '; until then it can be a draft'}.`;
+        yield { key: 'status', message: `${issue.id} has no ${key}`, fix, severity: lenient ? 'warning' : 'error' };
       }
     },
   },
 ];
+
+/** An issue that was imported finished never met the gate. */
+const passedGate = (issue: Issue): boolean => isDelivered(issue) && (!issue.imported || issue.done_at !== undefined);
 
 /** What the completion gate leaves behind. They judge a file that was finished some other way. */
 export const RECORD_RULES: IssueRule[] = [
@@ -117,7 +121,7 @@ export const RECORD_RULES: IssueRule[] = [
     id: 'done-outcome',
     explanation: 'A finished leaf has no `outcome`.',
     *check(issue, { store }) {
-      if (!isDelivered(issue) || issue.outcome || !isLeaf(store, issue)) return;
+      if (!passedGate(issue) || issue.outcome || !isLeaf(store, issue)) return;
       const fix = 'Add `outcome:` saying what was delivered.';
       yield { key: 'status', message: `${issue.id} is ${issue.status} without an outcome`, fix };
     },
@@ -126,7 +130,7 @@ export const RECORD_RULES: IssueRule[] = [
     id: 'done-unverified',
     explanation: 'A finished issue has a `run:` criterion that never passed, and was not forced.',
     *check(issue) {
-      if (!isDelivered(issue) || issue.forced) return;
+      if (!passedGate(issue) || issue.forced) return;
       const unproven = commandsOf(issue).filter((command) => !issue.verified?.includes(command));
       if (!unproven.length) return;
       yield {

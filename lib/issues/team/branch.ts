@@ -45,7 +45,7 @@ function clearGitLocks({ place }: Workspace): void {
   for (const path of [...own, join(commonDir, 'refs/heads', `${BRANCH}.lock`)]) {
     const age = (): number => Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
     for (let waited = 0; age() < GIT_LOCK_MS && waited < GIT_LOCK_MS; waited += 50) sleep(50);
-    remove(path);
+    if (existsSync(path)) remove(path);
   }
 }
 

@@ -1,3 +1,4 @@
+import { ArmError } from '../../files/errors.ts';
 import { withStoreLock } from '../store-lock.ts';
 import type { Workspace } from '../workspace.ts';
 import { commitStore, recover } from './branch.ts';
@@ -14,12 +15,17 @@ export function withStore<T>(ws: Workspace, work: () => T): T {
     recover(ws);
     undoOldCopies(ws);
     const result = work();
-    if (!ws.inHook) commitStore(ws);
+    try {
+      if (!ws.inHook) commitStore(ws);
+    } catch (error) {
+      // The work is on disk and stands. Where git cannot write, as in a sandbox, a later command commits it.
+      if (!(error instanceof ArmError)) throw error;
+    }
     return result;
   });
 }
 
 /** Commits direct edits, if the store has a branch of its own. */
 export function keepStore(ws: Workspace): void {
-  if (isDual(ws.place)) withStore({ ...ws, inHook: false }, () => {});
+  if (isDual(ws.place)) withStore({ ...ws, inHook: true }, () => commitStore(ws));
 }

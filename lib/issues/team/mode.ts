@@ -4,6 +4,7 @@ import { randomName } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { slug } from '../../files/phrase.ts';
 import { writeText } from '../../files/write.ts';
+import { checkoutAt } from '../../git/checkout.ts';
 import type { Place } from '../place.ts';
 import type { Workspace } from '../workspace.ts';
 
@@ -11,7 +12,7 @@ export const BRANCH = '_armature';
 
 /** The store is a worktree of its own branch. */
 export function isDual(place: Place): boolean {
-  return place.checkout !== undefined && existsSync(join(place.store, '.git'));
+  return place.checkout !== undefined && checkoutAt(place.store)?.commonDir === place.checkout.commonDir;
 }
 
 /** Claims are decided by a remote. */

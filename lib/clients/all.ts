@@ -1,0 +1,6 @@
+import { claude } from './claude.ts';
+import type { Client } from './client.ts';
+import { codex } from './codex.ts';
+import { gemini } from './gemini.ts';
+
+export const CLIENTS: Client[] = [claude, gemini, codex];

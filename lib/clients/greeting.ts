@@ -1,0 +1,37 @@
+// What a session needs at its start that has nothing to do with the repository's issues or plans.
+import { appendFileSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { sha256 } from '../files/hash.ts';
+import { LAUNCHER_FOLDER, load } from '../files/packages.ts';
+import { isOnPath } from '../files/paths.ts';
+import { shellWord } from '../files/phrase.ts';
+import type { Env } from '../files/shell.ts';
+import { writeScratch } from '../files/write.ts';
+import type { Answer } from '../guard/events.ts';
+import { findPlace, hasStore } from '../issues/place.ts';
+import { hasPlans } from '../plans/layouts.ts';
+
+/** The plugin is loaded in every repository, and says once in each how to start. */
+function introduction(root: string, env: Env): Answer {
+  const marker = join(
+    env.CLAUDE_PLUGIN_DATA ?? join(load('node:os').tmpdir(), 'armature-plugin'),
+    'greeted',
+    sha256(root).slice(0, 16),
+  );
+  if (existsSync(marker)) return {};
+  writeScratch(marker, '');
+  const message = 'Armature is installed, and does nothing in this repository until the person asks for `arm init`.';
+  return { notice: message, context: message };
+}
+
+/** Makes `arm` work as skills and messages spell it, also where it is only a local dependency or a plugin. */
+export function greet(cwd: string, env: Env, isPlugin: boolean): Answer {
+  const place = findPlace(cwd);
+  const active = hasStore(place) || hasPlans(place.worktree);
+  if (!active && !isPlugin) return {};
+  if (env.CLAUDE_ENV_FILE) appendFileSync(env.CLAUDE_ENV_FILE, `\nexport PATH=${shellWord(LAUNCHER_FOLDER)}:"$PATH"\n`);
+  if (!active) return introduction(place.root, env);
+  return env.CLAUDE_ENV_FILE || isOnPath('arm', env)
+    ? {}
+    : { context: `Here \`arm\` is not on the PATH: run it as ${shellWord(join(LAUNCHER_FOLDER, 'arm'))}.` };
+}
