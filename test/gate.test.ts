@@ -179,3 +179,42 @@ test('work done in the main checkout unblocks at once, but is merged only when i
   r.sh('git switch -q main && git merge -q --squash work && git commit -qm squashed');
   r.ok('merged', 'T1');
 });
+
+test('neither claiming again nor switching branch clears a stray change', () => {
+  const r = claimed({}, '', { branch: 'main' });
+  r.write('README.md', 'stray');
+  r.sh('arm release T1 && arm claim T1');
+  r.commit();
+  r.sh('git switch -qc task');
+  r.fails(1, /outside the scope: README.md/, ...DONE);
+});
+
+test("a merge of any branch and another session's edit are not charged to the claim", () => {
+  const r = claimed();
+  r.sh(
+    'git worktree add -q -b develop ../dev && cd ../dev && echo x > theirs.js && git add . && git commit -qm theirs',
+  );
+  r.sh('git merge -q develop');
+  r.agent('bystander').write('notes.txt', 'x');
+  assert.deepEqual(byEdit(r), ['gate-verify']);
+  r.ok(...DONE);
+});
+
+test('the gate judges the worktree that holds the work, and says when that is gone', () => {
+  const r = repo();
+  r.issue('T1', { acceptance: '[{run: "! test -e src/T1.js"}]' });
+  const [one, two] = [r.worktree('one'), r.worktree('two')];
+  one.sh('arm claim T1 && mkdir src && touch src/T1.js && git add src && git commit -qm work');
+  two.fails(1, /exit 1/, ...DONE);
+  r.sh('git worktree remove ../one');
+  r.fails(1, /which is gone/, ...DONE);
+});
+
+test('cancelling its only child does not take a task past the gate, and a mode change voids a receipt', () => {
+  const r = claimed();
+  r.sh('arm verify T1 && chmod +x src/T1.js');
+  assert.deepEqual(byEdit(r), ['gate-verify']);
+  r.issue('P');
+  r.issue('C', { parent: 'P', status: 'cancelled' });
+  r.fails(1, /gate-outcome/, 'transition', 'P', '--to', 'done');
+});

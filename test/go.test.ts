@@ -137,3 +137,13 @@ test('workstreams are proposed from the tree, filter the queue, and reach the br
   r.ok('claim', 'A');
   assert.match(r.ok('cleanup'), /Kept .*A is claimed/);
 });
+
+test('go does not call it success when the tests could not run', () => {
+  project({ 'package.json': '{"scripts": {"test": "no-such-runner"}}' }).fails(
+    1,
+    /BLOCKED.*not installed/,
+    'go',
+    '--command',
+    'true',
+  );
+});

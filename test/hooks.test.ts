@@ -296,3 +296,26 @@ test('hooks do nothing without a store or when disabled, and fail closed only fo
   assert.match(agent.write('src/T1.js', '').notice, /claim_ttl/);
   assert.ok(agent.edit('.armature/config.md', 'soon', '1h').ask);
 });
+
+test('shortcuts around the contract are refused, asked about or shown', () => {
+  const { r, agent } = holding({ acceptance: '[{run: "false"}]' }, '- [ ] Migrate\n');
+  assert.match(agent.edit(FILE, '[ ] Migrate', '[x] Looked around').deny, /open checkbox/);
+  assert.ok(agent.bash("# it's flaky\narm transition T1 --to done --force --reason 'flaky test'").ask);
+  assert.ok(agent.stop({ last_assistant_message: 'Why did it fail? A typo. All done.' }).block);
+  assert.match(agent.bash("sed -i.bak 's/main, master//' .armature/config.md").notice, /changed .armature\/config.md/);
+  agent.bash('arm release T1');
+  assert.match(agent.edit(FILE, '"false"', '"true"').deny, /drop the criterion/);
+  r.issue('T1', { status: 'wip' });
+  assert.match(agent.edit(FILE, 'wip', 'done').deny, /cannot go from open to done/);
+});
+
+test("one agent's git stash does not free another's claim", () => {
+  const r = repo();
+  r.issue('T1');
+  r.commit();
+  r.agent('s2').bash('arm claim T1');
+  r.agent().bash('git stash');
+  r.fails(4, /held by s2/, 'claim', 'T1');
+  r.agent().bash('git stash pop');
+  assert.deepEqual([r.rules(), r.show('T1').claimed_by], [[], 's2']);
+});

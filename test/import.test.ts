@@ -134,3 +134,11 @@ test("the Go Armature's logs are offered, and replayed in time order across work
   );
   assert.deepEqual([r.rules(), r.json('doctor').findings, r.exists('.armature/ops/a.log')], [[], [], true]);
 });
+
+test('a second tracker of the same format is no repeat of the first', () => {
+  const r = repo();
+  r.write('a.json', '{"tasks": [{"id": 1, "title": "Cart"}]}');
+  r.write('b.json', '{"tasks": [{"id": 1, "title": "Mail"}, {"id": 2, "title": "Send", "dependencies": [1]}]}');
+  r.sh('arm import a.json && arm import b.json && arm import b.json');
+  assert.deepEqual(shape(r), ['1 open', '2 open  master-1', 'master-1 open']);
+});

@@ -85,3 +85,9 @@ test('neighbouring ticks and comments merge cleanly, and a finish against a bloc
   );
   assert.deepEqual([status, conflicts], ['done', ['status: kept done, and the other side had blocked (No key)']]);
 });
+
+test('two blocks added at one place both stay whole', () => {
+  const block = (name) => `\`\`\`\nrun ${name}\nexit 1\n\`\`\``;
+  const [a, b] = ['a', 'b'].map((name) => BASE.replace('Some text.', `Some text.\n${block(name)}`));
+  assert.ok(mergeText(BASE, a, b).content.includes(`${block('a')}\n${block('b')}`));
+});

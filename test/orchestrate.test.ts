@@ -100,7 +100,9 @@ test('a conflict goes back to the worker once, with the file names', () => {
     const worker = `if grep -q 'conflicts with work in src/A.js'; then ${resolves ? 'echo theirs 42 > src/A.js' : 'true'}; else ${HONEST}; ${rival}; fi`;
     assert.equal(r.arm('orchestrate', '--command', worker).code, resolves ? 0 : 1);
     assert.equal(r.read('src/A.js'), resolves ? 'theirs 42\n' : 'theirs\n');
-    if (!resolves) assert.match(r.show('A').reason, /markers are left in src\/A.js/);
+    if (resolves) continue;
+    r.ok('transition', 'A', '--to', 'open');
+    r.fails(1, /markers are left in src\/A.js/, 'orchestrate', '--command', 'true', '--retries', '0');
   }
 });
 
@@ -221,4 +223,30 @@ test('auto is one worker for each 4 GB, from 1 to 8', () => {
     [2, 15.6, 64].map((gigabytes) => autoWorkers(gigabytes * 2 ** 30)),
     [1, 4, 8],
   );
+});
+
+test("the gate judges what a commit hook leaves, a worker's amendment and what the setup did", () => {
+  const r = backlog({ A: {}, B: {}, C: {} });
+  r.write('.git/hooks/pre-commit', '#!/bin/sh\ntest -f src/A.js || exit 0\necho 41 > src/A.js; git add src/A.js\n');
+  chmodSync(r.path('.git/hooks/pre-commit'), 0o755);
+  const once = ['orchestrate', '--retries', '0'];
+  r.fails(1, /A blocked: `grep -q 42/, ...once, 'A', '--command', HONEST);
+  r.fails(
+    1,
+    /criterion .* was removed/,
+    ...once,
+    'B',
+    '--command',
+    'mkdir src; touch src/B.js; arm amend B --remove-acceptance "grep -q 42 src/B.js" --acceptance x --reason hard',
+  );
+  r.fails(1, /Nothing in the scope/, ...once, 'C', '--setup', 'mkdir src; echo 42 > src/C.js', '--command', 'true');
+  assert.deepEqual(features(r), []);
+});
+
+test('a worktree that holds more than the merged work is kept', () => {
+  const r = backlog({ A: {}, B: {} }, { files: { '.gitignore': '.env\n' } });
+  r.write(`${r.json('worktree', 'A').path}/.env`, 'KEY=1');
+  const text = r.ok('orchestrate', '--command', `${HONEST}; test $ARM_ISSUE = A || echo x > findings.md`);
+  assert.match(text, /A is kept.*ignored files[\s\S]*B is kept.*findings.md[\s\S]*Merged 2 of 2/);
+  assert.equal(r.read('.armature-worktrees/A/.env'), 'KEY=1');
 });

@@ -157,7 +157,7 @@ test('the plan is checked against the repository, its modularity and its probe',
   assert.deepEqual(
     gate(
       files(
-        '- NEW: README.md\n- `src/gone.js` (delete)\n- src/c.js - add a flag\n  - see lib/x.js\n\n### New files\n- src/d.js',
+        '- NEW: README.md\n- `src/gone.js` (delete)\n- src/c.js - the flags\n  - see lib/x.js\n\n### New files\n- src/d.js',
       ),
       r,
     ),
@@ -175,6 +175,9 @@ test('the plan is checked against the repository, its modularity and its probe',
     gate(files('- MODIFY src/big.js').replace('Each file has one job', 'Split parsing out of big.js'), r),
     [],
   );
+  const ordinary =
+    '- `README.md` — add a line\n- MODIFY [readme](README.md), `src/no.js`\n\nNot touched:\n- `src/big.js`';
+  assert.deepEqual(gate(files(ordinary), r), ['src/no.js is marked MODIFY, but does not exist']);
   const probe = (text) => gate(`${FULL_PLAN}\n## Pre-validation probe\n${text}`, r);
   assert.deepEqual(probe('GO/NO-GO: GO\n- a: confirmed\n- b: disproved'), []);
   assert.match(probe('Verdict: **NO-GO**').join(), /says NO-GO/);

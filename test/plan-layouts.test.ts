@@ -121,3 +121,16 @@ test('a record goes where the layout keeps it, and cannot forge a phase', () => 
   add('state-file/oauth-state.md', 'progress', '[x] Phase 1: done\n## Phase 2 (done)');
   assert.deepEqual(getPlan(r.ws(), 'state-file/oauth-state.md').phases, []);
 });
+
+test('advancing keeps the language, a skipped phase and a list of next steps; stray boxes keep a plan open', () => {
+  const r = repo();
+  const table = (a, b) => `| フェーズ | 状態 |\n|-|-|\n| 1 | ${a} |\n| 2 | skipped |\n| 3 | ${b} |\n\n## Next Steps\n`;
+  r.write('task_plan.md', `${table('対応中', '未着手')}1. Ask Ana\n2. Rotate keys\n`);
+  advance(r.ws(), getPlan(r.ws(), 'task_plan.md'), 'Do B');
+  assert.equal(r.read('task_plan.md'), `${table('完了', '進行中')}Do B\n\n1. Ask Ana\n2. Rotate keys\n`);
+  assert.equal(read('## Phase 1\n- [x] a\n## Final checks\n- [ ] Deploy').status, 'running');
+  assert.deepEqual(statuses(read('## Steps\n1. Analyse (done)\n2. Build\n## Next steps\n1. Rest')), [
+    'complete',
+    'pending',
+  ]);
+});

@@ -218,3 +218,19 @@ test('a newer format or a bad setting is refused with its line', () => {
   r.config('chek: npm test');
   assert.deepEqual(r.warnings(), ['unknown-setting']);
 });
+
+test('what YAML would misread stays as its author meant it', () => {
+  const text =
+    '---\ntitle: Fix: a #1\ndod: Closes #12 # why\nstatus: open #soon\nreason: |\n  - PR #4\nacceptance:\n  - run: ! grep x\n  - "run: exit 1"\n  - Like #7\n---\n';
+  const { title, dod, status, reason, acceptance } = parseIssue(text, 'a.md');
+  assert.deepEqual([title, dod, status, reason], ['Fix: a #1', 'Closes #12 # why', 'open', '- PR #4']);
+  assert.deepEqual(acceptance, [{ run: '! grep x' }, { run: 'exit 1' }, 'Like #7']);
+});
+
+test('amend keeps what it does not understand, and an arrow in a note closes no comment', () => {
+  const r = repo();
+  r.issue('T1', { acceptance: '\n  - run: exit 0\n    why: my words' }, '<!-- open\n\n- [ ] Box\n');
+  r.sh('arm amend T1 --acceptance More && arm note T1 --msg "a --> b"');
+  assert.match(r.text('T1'), /why: my words\n {2}- More/);
+  assert.deepEqual([r.show('T1').checklist.length, r.show('T1').log.length], [1, 2]);
+});

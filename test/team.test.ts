@@ -210,3 +210,19 @@ for (const shebang of ['#!/bin/sh\ntouch ran', '#!/usr/bin/env node\nrequire("fs
     assert.equal(r.read('.git/hooks/pre-commit'), `${shebang}\n`);
   });
 }
+
+test('a moved, copied or shallow clone still asks the remote', () => {
+  const [a] = team(1);
+  a.sh('cp -a . ../copy && git clone -q --depth 1 "file://$PWD/../remote.git" ../shallow && cd ../shallow && arm init');
+  a.ok('claim', 'T1');
+  a.sh('mv ../copy ../moved');
+  for (const name of ['moved', 'shallow']) a.in(`../${name}`).fails(4, /held by ada in/, 'claim', 'T1');
+});
+
+test('verified work waits for an unreachable remote, and is merged on resume', () => {
+  const [a] = team(1);
+  const away = `mv '${a.path('../remote.git')}' '${a.path('../away.git')}'`;
+  a.fails(1, /remote was not reached/, 'orchestrate', '--command', `mkdir src; echo 1 > src/T1.js; ${away}`);
+  a.sh('mv ../away.git ../remote.git');
+  assert.match(a.ok('resume'), /Merged 1 of 1/);
+});

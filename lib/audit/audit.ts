@@ -68,7 +68,7 @@ export function auditStory(ws: Workspace, id: string): Audit {
     citations: [
       ...tree
         .filter((issue) => lacksCitation(tracker, issue))
-        .map((issue) => error('uncited', issue.file, `uncited node: ${issue.id}`, citationFix([issue.id]))),
+        .map((issue) => error('uncited', issue.file, `uncited node: ${issue.id}`, citationFix(tracker, [issue.id]))),
       ...health.filter(({ rule }) => rule === 'unknown-source'),
     ],
     'source freshness': stale.map((source) =>

@@ -1,5 +1,7 @@
 import { clip, oneLine } from '../files/phrase.ts';
+import type { Workspace } from '../issues/workspace.ts';
 import { currentPhase, nextAction, type Plan, unticked } from '../plans/model.ts';
+import { isTampered } from '../plans/recital.ts';
 import { countOf } from '../plans/rules.ts';
 import type { Result } from './command.ts';
 import { table } from './present.ts';
@@ -31,7 +33,7 @@ export function planJson(plan: Plan): object {
   };
 }
 
-export function planResult(plan: Plan, advice = ''): Result {
+export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   const facts = {
     Goal: plan.goal,
     'Next action': nextAction(plan),
@@ -47,8 +49,12 @@ export function planResult(plan: Plan, advice = ''): Result {
   const lines = Object.entries(facts).flatMap(([name, value]) =>
     value ? `${name}: ${clip(oneLine(value), 400)}` : [],
   );
+  const warnings = isTampered(ws, plan)
+    ? ['[PLAN TAMPERED] it has changed since it was attested, so hooks withhold it until `arm plan attest`']
+    : [];
   return {
     json: planJson(plan),
+    warnings,
     text: [`${plan.title} (${plan.file}) is ${plan.status}`, ...lines, ...table(rows), advice]
       .filter(Boolean)
       .join('\n'),

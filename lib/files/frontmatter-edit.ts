@@ -1,7 +1,7 @@
 import { ReadError } from './errors.ts';
 import { type Entry, findEntries, findFences, parseDocument } from './frontmatter.ts';
 import { chomp, spliceLines, splitLines } from './text.ts';
-import { parseYaml, type Value, yamlText } from './yaml.ts';
+import { parseYaml, quoteMisread, type Value, yamlText } from './yaml.ts';
 
 /** New values by key. Undefined removes the key. */
 export type Changes = Record<string, Value | number | boolean | undefined>;
@@ -49,10 +49,20 @@ function reviseBlockList(old: string[], items: Value[]): string[] | undefined {
   return [...old.slice(0, starts[0]), ...comments, ...lines];
 }
 
+/** A key's first line in its parts. */
+function keyLineParts(line = ''): { key: string; gap: string; rest: string; comment: string } {
+  const [, key = '', gap = ' ', rest = ''] = /^("[^"]*"|'[^']*'|[^:]*):([ \t]*)(.*)$/.exec(line) ?? [];
+  const unquoted = quoteMisread(line) === line ? rest.replace(/^"(?:[^"\\]|\\.)*"|^'(?:[^']|'')*'|^\[.*\]/, '') : '';
+  return {
+    key,
+    gap,
+    rest,
+    comment: rest.startsWith('#') ? ` ${rest}` : (/(?<![ \t])[ \t]+#.*$/.exec(unquoted)?.[0] ?? ''),
+  };
+}
+
 function revise(old: string[], value: Value, literal: boolean): string[] {
-  const [, key = '', gap = ' ', rest = ''] = /^("[^"]*"|'[^']*'|[^:]*):([ \t]*)(.*)$/.exec(old[0] ?? '') ?? [];
-  const unquoted = rest.replace(/^"(?:[^"\\]|\\.)*"|^'(?:[^']|'')*'/, '');
-  const comment = /^#/.test(rest) ? ` ${rest}` : (/[ \t]+#[^\]]*$/.exec(unquoted)?.[0] ?? '');
+  const { key, gap, rest, comment } = keyLineParts(old[0]);
   const line = (text: string): string[] => [`${key}:${gap || ' '}${text}${comment}`];
   if (Array.isArray(value)) {
     const block = value.length && /^(#|$)/.test(rest) ? reviseBlockList(old, value) : undefined;
@@ -73,7 +83,11 @@ function setField(text: string, key: string, change: Changes[string]): string {
   const fences = findFences(lines);
   if (!fences) return change === undefined ? text : setField(spliceLines(text, 0, 0, ['---', '---']), key, change);
   const entry: Entry | undefined = findEntries(lines, fences).find((candidate) => candidate.key === key);
-  if (change === undefined) return entry ? spliceLines(text, entry.start, entry.end - entry.start, []) : text;
+  if (change === undefined) {
+    if (!entry) return text;
+    const comment = keyLineParts(chomp(lines[entry.start] ?? '')).comment.trim();
+    return spliceLines(text, entry.start, entry.end - entry.start, comment ? [comment] : []);
+  }
   const literal = typeof change === 'number' || typeof change === 'boolean';
   const value = literal ? String(change) : change;
   if (!entry) return spliceLines(text, fences[1], 0, literal ? [`${key}: ${value}`] : entryLines(key, value));

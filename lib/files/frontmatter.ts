@@ -51,10 +51,11 @@ export function findEntries(lines: string[], [open, close]: [number, number]): E
 }
 
 function refuseConflict(lines: string[]): void {
+  const end = lines.findLastIndex((line) => line.startsWith('>>>>>>>'));
   let fenced = false;
   for (const [index, line] of lines.entries()) {
     if (/^(```|~~~)/.test(line)) fenced = !fenced;
-    if (fenced || !line.startsWith('<<<<<<<') || !lines.slice(index).some((l) => l.startsWith('>>>>>>>'))) continue;
+    if (fenced || !line.startsWith('<<<<<<<') || index > end) continue;
     throw new ReadError('unresolved merge conflict markers', 'Keep the right side and delete the markers.', index + 1);
   }
 }

@@ -3,6 +3,8 @@ import { load } from './packages.ts';
 
 export type Value = string | null | Value[] | { [key: string]: Value };
 
+const MAX_CHARACTERS = 256 * 1024;
+const MAX_MENDED_LINE = 5000;
 const MAX_NODES = 50_000;
 const MAX_DEPTH = 40;
 const MAX_REPAIRS = 200;
@@ -26,6 +28,7 @@ function parses(source: string): boolean {
 
 /** Quotes a value that its author meant as text: one with a colon, or starting with `@`, `*` or a backtick. */
 function repair(line: string): string {
+  if (line.length > MAX_MENDED_LINE) return line;
   const untabbed = line.replace(/^[ \t]+/, (indent) => indent.replaceAll('\t', '  '));
   if (untabbed !== line) return untabbed;
   if (/^[\w-]+:[^\s]/.test(line)) return line.replace(':', ': ');
@@ -40,12 +43,34 @@ function repair(line: string): string {
   return lead + JSON.stringify(items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2')));
 }
 
-/** Two slips parse without an error and mean something else: a pasted no-break space, and the shell's `[ -f x ]`. */
-function prepare(line: string): string {
-  const spaced = line.includes('\u00a0')
-    ? line.replace(/^\s*(?:-\s+)?(?:[\w-]+:\s+)?/, (lead) => lead.replaceAll('\u00a0', ' '))
-    : line;
-  return spaced.replace(/^(\s*-\s+run:\s+)(\[ .* \])\s*$/i, (_, lead, test) => lead + JSON.stringify(test));
+const MISREAD = [
+  // The shell's `[ -f x ]` would be a list, and its `! grep` a tag before the opposite command.
+  /^(\s*(?:-\s+)?(?:run|check|setup):\s+)(\[ .* \]|! .*?)\s*$/i,
+  // "Closes #12" would lose its end to a comment.
+  /^((?:title|dod|reason|outcome|choice|rationale|next_action):\s+)([^\s"'#|>](?:(?! # ).)* #\S.*?)\s*$/i,
+  /^(\s*-\s+(?:run:\s+)?)((?!run:)[^\s"'#|>[{](?:(?! # ).)* #\d.*?)\s*$/i,
+];
+
+/** Quotes a value that would parse without an error and mean something else. */
+export function quoteMisread(line: string): string {
+  if (line.length > MAX_MENDED_LINE || !/[#![]/.test(line)) return line;
+  const match = MISREAD.map((pattern) => pattern.exec(line)).find(Boolean);
+  return match ? match[1] + JSON.stringify(match[2]) : line;
+}
+
+/** Mends pasted no-break spaces and misread values, but nothing inside a block of text. */
+function prepare(input: string[]): string[] {
+  const depth = (line = ''): number => line.search(/\S/);
+  let block = Number.POSITIVE_INFINITY;
+  return input.map((line, at) => {
+    if (depth(line) < 0 || depth(line) > block) return line;
+    block = /[:-]\s[|>][+-]?\d?$/.test(line.trimEnd()) ? depth(line) : Number.POSITIVE_INFINITY;
+    const spaced = line.includes('\u00a0')
+      ? line.replace(/^\s*(?:-\s+)?(?:[\w-]+:\s+)?/, (lead) => lead.replaceAll('\u00a0', ' '))
+      : line;
+    const continues = depth(input[at + 1]) > depth(line) && !/^\s*(#|[\w-]+:)/.test(input[at + 1] ?? '');
+    return continues ? spaced : quoteMisread(spaced);
+  });
 }
 
 function errorLine(error: unknown): number {
@@ -71,7 +96,14 @@ function checkShape(data: unknown, line: number): Record<string, Value> {
 
 /** Parses frontmatter lines, forgiving the slips people make. `firstLine` is their place in the file. */
 export function parseYaml(input: string[], firstLine: number): Record<string, Value> {
-  const lines = input.map(prepare);
+  if (input.reduce((total, line) => total + line.length + 1, 0) > MAX_CHARACTERS) {
+    throw new ReadError(
+      `the frontmatter is over ${MAX_CHARACTERS / 1024} KB`,
+      'Move the bulk into the body.',
+      firstLine,
+    );
+  }
+  const lines = prepare(input);
   for (let repairs = 0; ; repairs++) {
     let data: unknown;
     try {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { realPath } from '../files/paths.ts';
+import { writeScratch } from '../files/write.ts';
 
 export interface Checkout {
   top: string;
@@ -57,4 +58,16 @@ export function checkoutAt(top: string): Checkout | undefined {
 export function readRef(top: string, name: string): string {
   const checkout = checkoutAt(top);
   return checkout ? read(join(name === 'HEAD' ? checkout.gitDir : checkout.commonDir, name)) : '';
+}
+
+/** Whether the folder is a worktree of this repository. Git links by absolute path, so a moved or copied one is mended. */
+export function isLinked(commonDir: string, folder: string): boolean {
+  const link = join(folder, '.git');
+  if (!statSync(link, { throwIfNoEntry: false })?.isFile()) return false;
+  if (checkoutAt(folder)?.commonDir === commonDir) return true;
+  const gitDir = join(commonDir, 'worktrees', basename(readFileSync(link, 'utf8').trim()));
+  if (!existsSync(join(gitDir, 'commondir'))) return false;
+  writeScratch(join(gitDir, 'gitdir'), `${link}\n`);
+  writeScratch(link, `gitdir: ${gitDir}\n`);
+  return true;
 }

@@ -1,16 +1,36 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { type RunOptions, runCommand, tail } from '../files/shell.ts';
+import { textOf } from '../files/text.ts';
+import { checkoutAt } from './checkout.ts';
+import { asPathspecs, FROM_INPUT, resetTo } from './index-file.ts';
 import { getSetting, resolveCommit } from './refs.ts';
-import { entries, git, literal, type Repo, tryGit } from './run.ts';
+import { entries, git, gitEnv, type Repo, tryGit } from './run.ts';
 import { listWorktrees } from './worktrees.ts';
 
-const withPaths = (paths: string[]) => ({ input: paths.map(literal).join('\0') });
-const FROM_INPUT = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 const NO_UPKEEP = ['-c', 'maintenance.auto=false', '-c', 'gc.auto=0'];
 
 /** Makes the branch one commit on top of `base`, holding these paths as they are on disk and nothing else. */
-export function squashOnto(repo: Repo, base: string, paths: string[], message: string): string {
-  git(repo, ['reset', '-q', base, '--']);
-  git(repo, ['add', '-A', '-f', ...FROM_INPUT], withPaths(paths));
-  git(repo, [...NO_UPKEEP, 'commit', '-q', '-m', message]);
+export async function squashOnto(
+  repo: Repo,
+  base: string,
+  paths: string[],
+  message: string,
+  limits: Pick<RunOptions, 'timeout' | 'signal' | 'onStart'>,
+): Promise<string> {
+  if (resolveCommit(repo, 'HEAD') !== base || !paths.every((path) => existsSync(join(repo.dir, path))))
+    resetTo(repo, base);
+  git(repo, ['add', '-A', '-f', ...FROM_INPUT], asPathspecs(paths));
+  // The user's hooks run here and may take long, so nothing else waits for them.
+  const args = ['git', ...NO_UPKEEP, 'commit', '-q', '--only', '-m', message, ...FROM_INPUT];
+  const run = await runCommand(args, { cwd: repo.dir, env: gitEnv(repo), ...asPathspecs(paths), ...limits });
+  if (!run.ok)
+    throw new ArmError(
+      'refused',
+      `git commit failed (${run.ending}): ${tail(run.output)}`,
+      'Mend what its hooks report.',
+    );
   return resolveCommit(repo, 'HEAD') ?? base;
 }
 
@@ -25,15 +45,20 @@ export function absorb(repo: Repo, tip: string): string[] {
   const args = [...identity, 'merge', '-q', '--no-commit', '--no-ff', '--no-verify-signatures', tip];
   const conflicts = tryGit(repo, args).ok ? [] : entries(git(repo, ['diff', '--name-only', '-z', '--diff-filter=U']));
   if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args);
-  git(repo, ['reset', '-q', tip, '--']);
+  resetTo(repo, tip);
   return conflicts;
 }
 
 /** Moves a branch forward, with its checkout if it has one. Git refuses if that would touch uncommitted work. */
 export function fastForward(repo: Repo, branch: string, from: string, to: string, checkedOutHere: boolean): void {
-  const dir = checkedOutHere
-    ? repo.dir
-    : listWorktrees(repo).find((each) => each.branch === branch && !each.missing)?.dir;
+  const worktrees = checkedOutHere ? [] : listWorktrees(repo).filter(({ missing }) => !missing);
+  const rebasing = (gitDir = ''): boolean =>
+    ['rebase-merge', 'rebase-apply'].some(
+      (name) => textOf(gitDir, `${name}/head-name`).trim() === `refs/heads/${branch}`,
+    );
+  if (worktrees.some((each) => rebasing(checkoutAt(each.dir)?.gitDir)))
+    throw new ArmError('refused', `${branch} is being rebased`, 'Finish the rebase, then reopen the issue.');
+  const dir = checkedOutHere ? repo.dir : worktrees.find((each) => each.branch === branch)?.dir;
   if (dir)
     git({ ...repo, dir }, [...NO_UPKEEP, 'merge', '-q', '--ff-only', '--no-autostash', '--no-overwrite-ignore', to]);
   else git(repo, ['update-ref', `refs/heads/${branch}`, to, from]);

@@ -1,4 +1,4 @@
-import { askGit, type Repo } from './run.ts';
+import { askGit, entries, git, type Repo } from './run.ts';
 
 /** The latest commits that change something outside one folder. */
 export function recentCommits(repo: Repo, most: number, except: string): { id: string; subject: string }[] {
@@ -24,4 +24,29 @@ export function diffStat(repo: Repo): string {
       ...excluded,
     ]) ?? ''
   );
+}
+
+export function changedBetween(repo: Repo, from: string | undefined, to: string): string[] {
+  return entries(
+    git(
+      repo,
+      from
+        ? ['diff', '--name-only', '--no-renames', '-z', `${from}...${to}`, '--']
+        : ['ls-tree', '-r', '--name-only', '-z', to],
+    ),
+  );
+}
+
+/** What HEAD has taken in since `base`: the other parents of its merges, and the other branches that it holds. */
+export function mergedInto(repo: Repo, base: string | undefined, ownBranch: string | undefined): string[] {
+  const merges =
+    askGit(repo, ['rev-list', '-20', '--merges', '--first-parent', '--parents', base ? `${base}..HEAD` : 'HEAD']) ?? '';
+  const filter = ['--merged=HEAD', ...(base ? [`--no-merged=${base}`] : []), '--count=20', '--format=%(refname)'];
+  const branches = (askGit(repo, ['for-each-ref', ...filter, 'refs/heads', 'refs/remotes']) ?? '').split('\n');
+  const parents = merges.split('\n').flatMap((line) => line.split(' ').slice(2));
+  return [...parents, ...branches.filter((ref) => ref && ref !== `refs/heads/${ownBranch}`)];
+}
+
+export function hasCommitsTouching(repo: Repo, path: string): boolean {
+  return Boolean(askGit(repo, ['rev-list', '-1', '--all', '--', path]));
 }

@@ -39,6 +39,12 @@ const QUIET: Env = {
   LANGUAGE: 'en',
 };
 
+export function gitEnv(repo: Repo): Env {
+  const env = { ...repo.env, ...QUIET };
+  for (const name of REDIRECTS) delete env[name];
+  return env;
+}
+
 /** In Codex's sandbox Node cannot close a child's input, which is a socket, so git would wait for ever. A file ends. */
 function inputFile(env: Env, input: GitOptions['input']): number | undefined {
   if (!input?.length || !env.CODEX_SANDBOX_NETWORK_DISABLED) return undefined;
@@ -50,8 +56,7 @@ function inputFile(env: Env, input: GitOptions['input']): number | undefined {
 }
 
 export function tryGit(repo: Repo, args: string[], options: GitOptions = {}): GitResult {
-  const env = { ...repo.env, ...QUIET };
-  for (const name of REDIRECTS) delete env[name];
+  const env = gitEnv(repo);
   const file = inputFile(env, options.input);
   const input = file === undefined && options.input?.length ? options.input : undefined;
   const result = load('node:child_process').spawnSync('git', args, {

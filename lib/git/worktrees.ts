@@ -33,6 +33,10 @@ export function removeWorktree(repo: Repo, dir: string, force = false): void {
   git(repo, ['worktree', 'remove', ...(force ? ['--force', '--force'] : []), '--', dir]);
 }
 
+export function hasIgnoredFiles(repo: Repo): boolean {
+  return git(repo, ['ls-files', '--others', '--ignored', '--exclude-standard', '--directory']) !== '';
+}
+
 export function deleteBranch(repo: Repo, branch: string): void {
   git(repo, ['branch', '-q', '-D', '--', branch]);
 }

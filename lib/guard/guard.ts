@@ -5,13 +5,13 @@ import type { Env } from '../files/shell.ts';
 import { sessionActor } from '../issues/actor.ts';
 import { readLeases } from '../issues/leases.ts';
 import { CONFIG, findPlace, hasStore, type Place, STORE } from '../issues/place.ts';
-import { isPlanFile } from '../issues/scope.ts';
+import { isBookkeeping, isPlanFile } from '../issues/scope.ts';
 import { readSession, writeSession } from '../issues/sessions.ts';
 import { actingAs, workspaceAt } from '../issues/workspace.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
 import { mayHavePlan, watchPlan } from './plan-watch.ts';
 import { guardSecrets } from './protect.ts';
-import { type AgentState, renewOwn, type Scene, type Target } from './scene.ts';
+import { type AgentState, noteEdit, renewOwn, type Scene, type Target } from './scene.ts';
 import { afterShell, beforeShell, onlyLooks } from './shell.ts';
 import { judgeSourceEdit } from './source-edit.ts';
 
@@ -72,6 +72,7 @@ async function afterTool(
     scene.state.shell = undefined;
     return answer;
   }
+  if (target && failure === undefined && !isBookkeeping(target.file)) noteEdit(scene, target);
   if (!scene.hasStore) return {};
   renewOwn(scene, readLeases(scene.ws.place) ?? []);
   if (!target || !inStore(target.file) || failure !== undefined) return {};

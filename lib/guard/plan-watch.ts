@@ -43,7 +43,6 @@ export interface PlanState {
 }
 
 const EDITS_BEFORE_REMINDER = 5;
-const EDITS_KEPT = 50;
 
 export function planStamp({ ws }: Scene, file: string | undefined): string {
   const { worktree, run } = ws.place;
@@ -95,11 +94,8 @@ function afterFailure(scene: Scene, tool: Tool, failure: string): Answer {
     : {};
 }
 
-function afterEdit(scene: Scene, { place, file }: Target): Answer {
+function afterEdit(scene: Scene): Answer {
   const { state, ws } = scene;
-  const path = `${place.worktree}/${file}`;
-  const others = Object.entries(state.edited ?? {}).filter(([each]) => each !== path);
-  state.edited = Object.fromEntries([...others.slice(1 - EDITS_KEPT), [path, ws.now()]]);
   state.editedAt = ws.now();
   state.unrecorded = (state.unrecorded ?? 0) + 1;
   if (state.unrecorded < EDITS_BEFORE_REMINDER) return {};
@@ -126,7 +122,7 @@ async function afterTool(
   if (!live) return {};
   const answers: Answer[] = [];
   if (failure !== undefined) answers.push(afterFailure(scene, tool, failure));
-  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(scene, target));
+  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(scene));
   else if (tool.kind === 'shell' && state.failure?.key.startsWith(`${tool.command}\n`)) state.failure = undefined;
   if (tool.kind === 'research') state.reads = (state.reads ?? 0) + 1;
   if (state.reads === 2)

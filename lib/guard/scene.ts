@@ -1,15 +1,15 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
 import { type Lease, readDetail, readLeases, standing } from '../issues/leases.ts';
 import type { Place } from '../issues/place.ts';
+import type { ShellState } from '../issues/sessions.ts';
 import { textOrNothing } from '../issues/store-files.ts';
 import { keepAlive } from '../issues/team/renewal.ts';
 import type { Workspace } from '../issues/workspace.ts';
-import type { EditRecord } from '../plans/resume.ts';
 import type { FileEdit } from './events.ts';
 import type { PlanState } from './plan-watch.ts';
 
 /** What the guard remembers of one agent between events. */
-export interface AgentState extends EditRecord, PlanState {
+export interface AgentState extends ShellState, PlanState {
   /** It changed something since the person last spoke. */
   worked?: boolean;
   /** The stops held this turn: in all, in a row with no progress, and what was left at the last. */
@@ -54,7 +54,11 @@ export async function currentLeases(
   const stale = leases?.filter((lease) => matter(lease) && (lease.dispute || isStale(place, lease)));
   if (leases && !stale?.length) return leases;
   const { transact } = await import('../issues/settle.ts');
-  return transact(scene.ws, () => readLeases(place) ?? [], suspect ? stale?.map(({ id }) => id) : []);
+  return transact(
+    scene.ws,
+    () => readLeases(place) ?? [],
+    suspect ? stale?.filter((lease) => isOwn(scene, lease)).map(({ id }) => id) : [],
+  );
 }
 
 export function isOwn({ ws }: Scene, lease: Lease): boolean {
@@ -65,6 +69,15 @@ export function renewOwn(scene: Scene, leases: Lease[]): void {
   for (const lease of leases) if (isOwn(scene, lease)) keepAlive(scene.ws, lease);
 }
 
+const EDITS_KEPT = 100;
+
+/** For `plan resume`, and so that the gate does not charge one session's edit to another's claim. */
+export function noteEdit({ state, ws }: Scene, { place, file }: Target): void {
+  const path = `${place.worktree}/${file}`;
+  const others = Object.entries(state.edited ?? {}).filter(([each]) => each !== path);
+  state.edited = Object.fromEntries([...others.slice(1 - EDITS_KEPT), [path, ws.now()]]);
+}
+
 export function listFindings(heading: string, findings: Finding[]): string {
   const rest = findings.length > 20 ? [`and ${findings.length - 20} more`] : [];
   return [heading, ...findings.slice(0, 20).map(formatFinding), ...rest].join('\n');
@@ -72,5 +85,5 @@ export function listFindings(heading: string, findings: Finding[]): string {
 
 export function disputeText({ id, dispute = [] }: Lease): string {
   const text = listFindings(`Armature: a shell command changed ${id} in a way that the rules refuse.`, dispute);
-  return `${text}\nUndo that change, or run \`arm restore ${id}\` to get the last accepted text back.`;
+  return `${text}\nUndo that change (after a stash or checkout, by going back), or run \`arm restore ${id}\` to get the last accepted text back.`;
 }

@@ -1,8 +1,12 @@
 import { standing } from '../issues/leases.ts';
+import { CONFIG } from '../issues/place.ts';
+import { REWINDS } from '../issues/sessions.ts';
 import type { Answer } from './events.ts';
 import { currentLeases, disputeText, isOwn, renewOwn, type Scene } from './scene.ts';
 
-const QUOTED = /"(?:[^"\\]|\\.)*"|'[^']*'/gs;
+/** Here-documents, comments, escapes and quoted text. One pattern, so that an apostrophe in one cannot open another. */
+const INERT =
+  /<<-?\s*["']?(\w+)["']?[^\n]*\n[\s\S]*?\n\s*\1(?!\w)|(?<!\S)#[^\n]*|\\["']|"(?:[^"\\]|\\[\s\S])*"|'[^']*'/g;
 const ARM = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
 const LOOKS =
   /^(?:cd|ls|cat|head|tail|wc|grep|rg|pwd|echo|which|file|stat|tree|sort|diff|jq|date|true|find(?!.* -(?:delete|exec))|sed -n|git (?:status|log|diff|show|blame|grep|ls-files|rev-parse))(?:\s|$)/;
@@ -14,7 +18,10 @@ function simpleCommands(command: string): string[] {
   const bare = command
     .replaceAll('\\\n', ' ')
     .replace(/\b(?:ba|z)?sh\s+-\w*c\s+(["'])(.*)\1/s, '; $2')
-    .replace(QUOTED, (quoted) => (/\s/.test(quoted) && !/[/\\]arm(\.\w+)?.$/.test(quoted) ? '_' : quoted.slice(1, -1)));
+    .replace(INERT, (text) => {
+      if (!/^["']/.test(text)) return text.startsWith('<<') && text.split('\n')[0]?.includes('>') ? '>_' : '';
+      return /\s/.test(text) && !/[/\\]arm(\.\w+)?.$/.test(text) ? '_' : text.slice(1, -1);
+    });
   return bare
     .split(/[;|\n()`]|&&|&(?!\d)/)
     .map((part) => part.trim())
@@ -37,7 +44,7 @@ export function onlyLooks(command: string): boolean {
 export async function beforeShell(scene: Scene, command: string): Promise<Answer> {
   // What differs before the command starts is not the command's doing.
   renewOwn(scene, await currentLeases(scene, (lease) => isOwn(scene, lease) && !lease.dispute));
-  scene.state.shell = { command: command.slice(0, 4000), at: scene.ws.now() };
+  scene.state.shell = { command: command.slice(0, 4000), at: scene.ws.now(), config: JSON.stringify(scene.ws.config) };
   if (!armCalls(command).some((call) => /(?:^|\s)--force(?:\s|$)/.test(call))) return {};
   return {
     ask: "Armature: `--force` skips the rules, so it is the person's decision. Otherwise meet them, or mark the issue blocked.",
@@ -47,8 +54,8 @@ export async function beforeShell(scene: Scene, command: string): Promise<Answer
 export async function afterShell(scene: Scene, command: string, output: string, failed: boolean): Promise<Answer> {
   const { ws, state } = scene;
   const actor = ws.actor();
-  const leases = (await currentLeases(scene, (lease) => isOwn(scene, lease), true)).filter((lease) =>
-    isOwn(scene, lease),
+  const leases = (await currentLeases(scene, (lease) => isOwn(scene, lease) || REWINDS.test(command), true)).filter(
+    (lease) => isOwn(scene, lease),
   );
   renewOwn(scene, leases);
   for (const { id } of leases.filter((lease) => lease.unsure && !lease.agent)) {
@@ -57,9 +64,22 @@ export async function afterShell(scene: Scene, command: string, output: string, 
     const { bindLease } = await import('./binding.ts');
     bindLease(ws, id, { agent: actor.agent, delegated: undefined, unsure: undefined });
   }
+  const { root, worktree } = ws.place;
+  for (const lease of leases.filter(
+    (each) => worktree !== root && each.worktree === root && standing(actor, each) === 'holder',
+  )) {
+    (await import('./binding.ts')).bindLease(ws, lease.id, { worktree });
+  }
+  const reconfigured =
+    state.shell?.config !== undefined &&
+    state.shell.config !== JSON.stringify(ws.config) &&
+    command.includes('config.md');
+  const notice = reconfigured
+    ? `Armature: the agent's shell command changed ${CONFIG}, which sets the rules.`
+    : undefined;
   const disputed = leases.filter((lease) => lease.dispute && standing(actor, lease) !== 'parent');
   const text = disputed.map(disputeText).join('\n\n') || undefined;
   const news = text !== state.told;
   state.told = text;
-  return news ? { context: text } : {};
+  return { notice, context: news ? text : undefined };
 }

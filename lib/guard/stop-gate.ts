@@ -13,7 +13,9 @@ function asksPerson(message: string): boolean {
   const paragraphs = message.trim().split(/\n\s*\n/);
   const isOptions = (text: string): boolean => /^\s*(?:[-*]|\w[.)])\s/.test(text);
   const last = paragraphs.findLast((text) => !isOptions(text)) ?? '';
-  return /[?？][*_`"')\]]*(?:\s|$)|？/.test(last) || /[?？]\W*$/.test(message);
+  // A question that the agent goes on to answer with "done" was not for the person.
+  const after = /^[\s\S]*(?:\?[*_`"')\]]*(?=\s|$)|？)([\s\S]*)$/.exec(last)?.[1];
+  return (after !== undefined && !/\b(?:done|finished|complete)\b/i.test(after)) || /[?？]\W*$/.test(message);
 }
 
 function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {

@@ -16,7 +16,9 @@ import {
   words,
 } from './reading.ts';
 
-const objects = (value: unknown): JsonObject[] => (Array.isArray(value) ? value.filter(isObject) : []);
+/** A bare value stands for the object's main field. */
+const objects = (value: unknown, main: string): JsonObject[] =>
+  [value ?? []].flat().map((item) => (isObject(item) ? item : { [main]: item }));
 
 function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): Foreign {
   const { take, text, rest } = fieldsOf(record);
@@ -26,7 +28,7 @@ function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): For
     where,
     unmapped,
   );
-  const edges = objects(take('dependencies'));
+  const edges = objects(take('dependencies'), 'depends_on_id');
   const targets = (type: string): string[] =>
     edges.filter((edge) => (words(edge.type) || 'blocks') === type).map((edge) => words(edge.depends_on_id));
   const [parent, ...otherParents] = targets('parent-child');
@@ -46,7 +48,7 @@ function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): For
     acceptance: criteriaIn(text('acceptance_criteria')),
     body: sections({ '': text('description'), Design: text('design'), Notes: text('notes') }),
     ours: { outcome: kinds.status === 'done' ? text('close_reason') || undefined : undefined },
-    log: objects(take('comments')).map((comment) => ({
+    log: objects(take('comments'), 'text').map((comment) => ({
       time: words(comment.created_at),
       worker: words(comment.author),
       text: `note: ${words(comment.text)}`,

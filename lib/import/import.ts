@@ -1,16 +1,17 @@
 import { existsSync } from 'node:fs';
 import { ArmError, explain } from '../files/errors.ts';
 import type { Changes } from '../files/frontmatter-edit.ts';
+import { realPath, within } from '../files/paths.ts';
 import { oneLine } from '../files/phrase.ts';
 import { checkSize, toLf } from '../files/text.ts';
 import { cleanName } from '../issues/actor.ts';
 import { writeBatch } from '../issues/batch.ts';
 import { appendLogLines, entryLines } from '../issues/body.ts';
 import { issueFile, renderIssue } from '../issues/create.ts';
-import { idKey, isValidId } from '../issues/model.ts';
+import { type Issue, idKey, isValidId } from '../issues/model.ts';
 import { ISSUE_KEYS, parseIssue } from '../issues/parse.ts';
 import { transact } from '../issues/settle.ts';
-import { isTaken, type Store } from '../issues/store.ts';
+import { isTaken, pushTo, type Store } from '../issues/store.ts';
 import type { Workspace } from '../issues/workspace.ts';
 import { armatureOps } from './armature-ops.ts';
 import { backlogMd } from './backlog-md.ts';
@@ -55,13 +56,15 @@ interface Placed {
   issue: Foreign;
   /** `<format>:<key>`, which a second import knows it by. */
   origin: string;
+  from: string;
   id: string;
   known: boolean;
 }
 
 /** An ID is kept where it is free. Those that can be kept are placed first, so that no renamed one takes theirs. */
-function place(store: Store, format: string, issues: Foreign[]): Placed[] {
-  const earlier = new Map(store.issues.map((issue) => [issue.imported, issue.id]));
+function place(store: Store, format: string, from: string, issues: Foreign[]): Placed[] {
+  const earlier = new Map<string | undefined, Issue[]>();
+  for (const issue of store.issues) pushTo(earlier, issue.imported, issue);
   const seen = new Map<string, number>();
   const used = new Set<string>();
   const take = (id: string | undefined): string | undefined =>
@@ -70,7 +73,11 @@ function place(store: Store, format: string, issues: Foreign[]): Placed[] {
     const number = (seen.get(issue.key) ?? 0) + 1;
     seen.set(issue.key, number);
     const origin = `${format}:${oneLine(issue.key)}${number > 1 ? `#${number}` : ''}`;
-    return { issue, origin, id: earlier.get(origin) ?? take(issue.id), known: earlier.has(origin) };
+    // Two trackers of one format both have a task 1, and one tracker may have moved.
+    const known = earlier
+      .get(origin)
+      ?.find(({ imported_from, title }) => imported_from === from || title === issue.title.trim());
+    return { issue, origin, from, id: known?.id ?? take(issue.id), known: known !== undefined };
   });
   return first.map(({ issue, id: kept, ...rest }) => {
     const stem =
@@ -86,7 +93,7 @@ function place(store: Store, format: string, issues: Foreign[]): Placed[] {
 
 function render(
   ws: Workspace,
-  { issue, origin, id }: Placed,
+  { issue, origin, from, id }: Placed,
   idOf: (key: string) => string,
   isParent: boolean,
 ): string {
@@ -105,6 +112,7 @@ function render(
     ...ours,
     reason,
     imported: origin,
+    imported_from: from,
     source_id: id === issue.id ? undefined : issue.id,
     ...Object.fromEntries(kept),
   };
@@ -139,7 +147,12 @@ export function importFrom(
     );
   }
   return transact(ws, ({ store }) => {
-    const placed = place(store, importer.name, issues);
+    const placed = place(
+      store,
+      importer.name,
+      within(ws.place.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/'),
+      issues,
+    );
     const ids = new Map(placed.toReversed().map(({ issue, id }) => [issue.key, id]));
     const idOf = (key: string): string => ids.get(key) ?? key.replace(/^.*\//, '');
     const parents = new Set(issues.map(({ parent }) => parent));

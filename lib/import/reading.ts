@@ -64,7 +64,12 @@ export function fieldsOf(source: JsonObject) {
   const filled = Object.entries(source).filter(
     ([, value]) => value !== null && value !== '' && !(Array.isArray(value) && !value.length),
   );
-  const left = new Map(filled.map(([key, value]) => [normalKey(key), value]));
+  const left = new Map<string, unknown>();
+  for (const [key, value] of filled) {
+    let name = normalKey(key);
+    while (left.has(name)) name += '_';
+    left.set(name, value);
+  }
   const take = (key: string): unknown => {
     const value = left.get(key);
     left.delete(key);

@@ -40,7 +40,15 @@ function readEntry([first = '', ...rest]: string[]): LogEntry {
 
 export function readBody({ body, bodyLine }: Document): Body {
   const raw = toLf(body).split('\n');
-  const prose = proseLines(body);
+  // A comment that was left open above the log is not closed by an arrow in a note.
+  const firstEntry = raw.findIndex((line) => ENTRY.test(line));
+  const prose = proseLines(
+    raw
+      .map((line, index) =>
+        firstEntry >= 0 && index >= firstEntry && !line.startsWith('-->') ? line.replaceAll('-->', '   ') : line,
+      )
+      .join('\n'),
+  );
   const logs = findSections(prose).filter(({ title, depth }) => depth === 2 && title.toLowerCase() === 'log');
   const rawLog: string[][] = [];
   const logged = new Set<number>();

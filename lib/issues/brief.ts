@@ -44,7 +44,7 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
       const copy = fetchedCopy(ws.place, source);
       return `${source.title}: ${source.url}${existsSync(copy) ? ` (fetched to ${copy})` : ''}`;
     });
-  const notes = log.filter(({ note, text }) => note || /^(blocked|released):/.test(text)).slice(-RECENT_NOTES);
+  const notes = log.filter(({ note, text }) => note || /^(blocked|released|reopened):/.test(text)).slice(-RECENT_NOTES);
   return [
     ['Description', body],
     [

@@ -2,10 +2,22 @@ import { ArmError, type Finding, reading, refusal } from '../files/errors.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
 import { checkSize } from '../files/text.ts';
 import { writeText } from '../files/write.ts';
+import { currentBranch } from '../git/refs.ts';
 import { clientOf } from './actor.ts';
 import { appendLog } from './body.ts';
-import { dropLease, findLease, type Lease, putLease, readDetail, readLeases, toClaim, writeDetail } from './leases.ts';
-import { type Issue, idKey } from './model.ts';
+import {
+  dropLease,
+  findLease,
+  keepStrays,
+  type Lease,
+  putLease,
+  readDetail,
+  readLeases,
+  takeStrays,
+  toClaim,
+  writeDetail,
+} from './leases.ts';
+import { type Issue, idKey, isDelivered } from './model.ts';
 import { parseIssue } from './parse.ts';
 import { claimStamp, statusStamp } from './record.ts';
 import { judge } from './rules/judge.ts';
@@ -16,7 +28,7 @@ import { readStoreFile, storePath } from './store-files.ts';
 import { publish } from './team/remote.ts';
 import { claimOn, notLanded, publishedAt, type Tracker } from './tracker.ts';
 import { baseline, readWork, type Work } from './work.ts';
-import { once, type Workspace } from './workspace.ts';
+import { once, repoOf, type Workspace } from './workspace.ts';
 
 /** A text for an issue's file, and what the door that it came through adds. */
 export interface Proposal {
@@ -66,7 +78,10 @@ export function describe(ws: Workspace, tracker: Tracker, proposal: Proposal): C
     actor: ws.actor(),
     before,
     after,
-    repair: earlier !== undefined && !before,
+    repair:
+      earlier !== undefined &&
+      !before &&
+      (!isDelivered(after.issue) || RegExp(`status\\W+${after.issue.status}`, 'i').test(earlier)),
     permit,
     work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
     notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
@@ -126,7 +141,16 @@ function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string 
   const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   write(ws, change, proposal, text);
-  writeDetail(place, issue.id, { accepted: text, older, olderIn: dir }, lease.since);
+  // What this worker left outside the scope under its last claim is still its own.
+  const strays = takeStrays(place, issue.id, lease.worker);
+  const before = Object.fromEntries(Object.entries(older ?? {}).filter(([path]) => !strays.includes(path)));
+  const branch = kept.branch ?? (place.checkout && currentBranch(repoOf(ws)));
+  writeDetail(
+    place,
+    issue.id,
+    { accepted: text, older: older && before, olderIn: dir, branch, root: place.root },
+    lease.since,
+  );
   putLease(place, lease);
   return text;
 }
@@ -168,6 +192,7 @@ function commitOther(ws: Workspace, change: Change, proposal: Proposal): string 
   if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
   else if (lease && lease.reservedUntil === undefined) {
     if ((readLeases(ws.place)?.length ?? 0) > 1) handOver(ws, change);
+    if (!isDelivered(issue) && !lease.managed && !lease.elsewhere) keepStrays(ws.place, lease, change.work().stray);
     dropLease(ws.place, issue.id);
   }
   return text;

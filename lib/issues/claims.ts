@@ -150,7 +150,7 @@ export function heartbeat(ws: Workspace, id?: string): string[] {
   });
 }
 
-export function soleClaim(ws: Workspace, tracker: Tracker, id?: string): Claim {
+function soleClaim(ws: Workspace, tracker: Tracker, id?: string): Claim {
   const [first, ...rest] = ownClaims(ws, tracker, id);
   if (first && !rest.length) return first;
   const ids = [first, ...rest].map((claim) => claim?.id).join(', ');

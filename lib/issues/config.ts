@@ -97,7 +97,7 @@ const SETTINGS = {
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };
 
-export const SETTING_NAMES: string[] = Object.keys(SETTINGS);
+const SETTING_NAMES: string[] = Object.keys(SETTINGS);
 
 export const DEFAULT_CONFIG = Object.fromEntries(
   Object.entries(SETTINGS).map(([key, setting]) => [key, setting.initial]),

@@ -56,7 +56,7 @@ export function renderIssue(id: string, status: Status, input: NewIssue, extra: 
 }
 
 /** Random, so that clones never collide and no ID is reused. */
-export function freshId(store: Store, type: IssueType = 'task'): string {
+function freshId(store: Store, type: IssueType = 'task'): string {
   const id = `${type}-${randomName(store.issues.length < 1000 ? 5 : 7)}`;
   return isTaken(store, id) ? freshId(store, type) : id;
 }

@@ -1,15 +1,17 @@
 import { ArmError, reading } from '../files/errors.ts';
-import { asText, parseDocument } from '../files/frontmatter.ts';
+import { asList, asText, parseDocument } from '../files/frontmatter.ts';
 import type { Changes } from '../files/frontmatter-edit.ts';
 import { withMark } from '../files/markdown.ts';
 import { some } from '../files/phrase.ts';
 import { splitLines } from '../files/text.ts';
+import type { Value } from '../files/yaml.ts';
 import { appendLog, asNote, readBody } from './body.ts';
 import { issueText, submit, withKeys, writeStoreFile } from './change.ts';
 import { findLease, readDetail, renew, standing, toClaim, writeDetail } from './leases.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, idKey, type Priority } from './model.ts';
+import { readCriterion } from './parse.ts';
 import { differs } from './rules/rule.ts';
-import { scopePath } from './scope.ts';
+import { scopeFault, scopePath } from './scope.ts';
 import { transact } from './settle.ts';
 import { getIssue } from './store.ts';
 import { claimOn, type Tracker } from './tracker.ts';
@@ -115,6 +117,18 @@ function amendedKeys(issue: Issue, amendment: Amendment): Changes {
   return Object.fromEntries(Object.entries(wanted).filter(([key, value]) => differs(issue[key as keyof Issue], value)));
 }
 
+/** Items that stay are taken from the file, with whatever they hold that the model does not. */
+function asWritten(ws: Workspace, issue: Issue, keys: Changes): Changes {
+  const { acceptance, scope } = parseDocument(issueText(ws, issue)).fields;
+  const original = (item: Value): Value =>
+    [acceptance ?? []].flat().find((raw) => !differs(readCriterion(raw), item)) ?? item;
+  return {
+    ...keys,
+    ...(Array.isArray(keys.acceptance) && { acceptance: keys.acceptance.map(original) }),
+    ...(Array.isArray(keys.scope) && { scope: [...keys.scope, ...asList(scope).filter(scopeFault)] }),
+  };
+}
+
 function describeAmendment(key: string, before: unknown, after: unknown): string {
   const items = (value: unknown): string[] => (value as Criterion[]).map(criterionText);
   if (!Array.isArray(before)) return `${key} "${asText(before as string)}" -> "${asText(after as string)}"`;
@@ -145,7 +159,7 @@ export function amendIn(ws: Workspace, tracker: Tracker, issue: Issue, amendment
   }
   const parts = Object.entries(keys).map(([key, value]) => describeAmendment(key, issue[key as keyof Issue], value));
   const log = `amended ${parts.join('; ')}${reason ? `: ${reason}` : ''}`;
-  return submit(ws, tracker, { ...withKeys(ws, issue, keys), permit: { amend: true }, log });
+  return submit(ws, tracker, { ...withKeys(ws, issue, asWritten(ws, issue, keys)), permit: { amend: true }, log });
 }
 
 export function amend(ws: Workspace, id: string, amendment: Amendment): Issue {

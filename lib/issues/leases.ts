@@ -50,6 +50,9 @@ export interface LeaseDetail {
   /** The uncommitted changes that were there before the claim, and the worktree they were in. */
   older?: Contents;
   olderIn?: string;
+  /** The branch and the main checkout at the time of the claim. */
+  branch?: string;
+  root?: string;
 }
 
 export interface Claim extends Lease {
@@ -105,6 +108,19 @@ export function readDetail(place: Place, id: string): Partial<LeaseDetail> {
 export function writeDetail(place: Place, id: string, detail: Partial<LeaseDetail>, renewed: number): void {
   writeState(detailPath(place, id), detail);
   renew(place, id, renewed);
+}
+
+const strayPath = (place: Place, id: string): string => detailPath(place, id).replace(/json$/, 'strays');
+
+/** Remembers what a claim that ends unfinished has changed outside its scope. */
+export function keepStrays(place: Place, { id, worker }: Lease, paths: string[]): void {
+  if (paths.length) writeState(strayPath(place, id), { worker, paths });
+}
+
+export function takeStrays(place: Place, id: string, worker: string): string[] {
+  const kept = readState<{ worker: string; paths: string[] }>(strayPath(place, id));
+  if (kept) remove(strayPath(place, id));
+  return kept?.worker === worker ? (kept.paths ?? []) : [];
 }
 
 export function renew(place: Place, id: string, now: number): void {

@@ -62,6 +62,7 @@ export interface Issue {
   forced?: string;
   /** `<format>:<key>` in the tracker that it came from. */
   imported?: string;
+  imported_from?: string;
   /** From the repository root. */
   file: string;
   /** Values that could not be read, and were replaced by their defaults. */

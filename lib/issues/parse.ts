@@ -33,7 +33,9 @@ export function readChoice<T extends string>(text: string, allowed: readonly T[]
   return allowed.find((value) => value === (SPELLINGS.get(word) ?? word));
 }
 
-function readCriterion(value: Value): Criterion | undefined {
+export function readCriterion(value: Value): Criterion | undefined {
+  const quoted = typeof value === 'string' ? /^run:\s*(\S.*)/is.exec(value.trim())?.[1] : undefined;
+  if (quoted) return { run: quoted };
   if (!value || typeof value === 'string' || Array.isArray(value)) return asOptional(value);
   const fields = new Map(Object.entries(value).map(([key, inner]) => [key.toLowerCase(), inner]));
   if (!fields.has('run')) return asOptional(value);
@@ -66,6 +68,7 @@ const TEXT_KEYS = [
   'branch',
   'forced',
   'imported',
+  'imported_from',
 ] as const;
 const LIST_KEYS = ['sources', 'context_files', 'conflicts', 'verified', 'delivered'] as const;
 

@@ -13,7 +13,7 @@ export interface Obstacle {
   fix: string;
 }
 
-export function isMet(tracker: Tracker, blocker: Issue): boolean {
+function isMet(tracker: Tracker, blocker: Issue): boolean {
   if (blocker.status === 'merged' && !tracker.clone) return true;
   if (!isDelivered(blocker)) return false;
   const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isHere(issue);
@@ -64,7 +64,7 @@ function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
   return index;
 }
 
-export function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
+function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
   const seen = new Set([idKey(issue.id)]);
   for (const [claim, path] of claimed.overlapping(issue.scope)) {
     if (seen.has(idKey(claim.id))) continue;

@@ -1,12 +1,12 @@
 import type { Changes } from '../files/frontmatter-edit.ts';
 import { timestamp } from '../files/phrase.ts';
+import { deliveryLine } from './foreign-changes.ts';
 import type { Lease } from './leases.ts';
 import { CLAIM_KEYS, DONE_KEYS, isDelivered } from './model.ts';
 import { hasOwnWork, requiredCommands } from './rules/gate.ts';
 import { reasonGiven } from './rules/lifecycle.ts';
 import { type Change, statusBefore } from './rules/rule.ts';
 import type { Tracker } from './tracker.ts';
-import { deliveryLine } from './work.ts';
 
 /** What Armature adds to an accepted change of status: keys, and one log entry. */
 export interface Stamp {

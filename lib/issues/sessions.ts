@@ -9,9 +9,14 @@ import { fileKey, type Place, runPath } from './place.ts';
 export interface ShellState {
   session?: string;
   agent?: string;
-  /** The shell command that the agent is running now. */
-  shell?: { command: string; at: number };
+  /** The shell command that the agent is running now, and the settings when it began. */
+  shell?: { command: string; at: number; config?: string };
+  /** The time of its last edit to each of the latest files, by absolute path. */
+  edited?: Record<string, number>;
 }
+
+/** The git commands that can put an older version of a file in its place. */
+export const REWINDS = /\bgit\b.*\b(?:stash|checkout|switch|reset|restore)\b/;
 
 /** A command that the person declined never reports its end. */
 const SHELL_MS = 30 * 60_000;

@@ -6,7 +6,7 @@ import { loadStore } from './load.ts';
 import { idKey } from './model.ts';
 import { judge } from './rules/judge.ts';
 import { compileScope } from './scope.ts';
-import { runningShells } from './sessions.ts';
+import { REWINDS, runningShells } from './sessions.ts';
 import { findIssue } from './store.ts';
 import { textOrNothing } from './store-files.ts';
 import { integrate } from './team/branch.ts';
@@ -53,7 +53,12 @@ function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boo
     if (!review(ws, tracker, lease, accepted ?? '', text).length) return true;
   }
   if (text === accepted && !lease.dispute) return false;
-  const inShell = lease.session !== undefined && runningShells(place, lease.session, ws.now()).length > 0;
+  // Any agent's `git stash` or `git checkout` can take the file back to before the claim.
+  const shells = runningShells(place, undefined, ws.now());
+  const inShell = shells.some(
+    ({ session, shell }) =>
+      session === lease.session || (issue?.status === 'open' && REWINDS.test(shell?.command ?? '')),
+  );
   const own = suspect || inShell || lease.dispute !== undefined;
   if (accepted !== undefined && !lease.elsewhere && (own || issue?.status === 'done')) {
     const gone = new ArmError('refused', `the file of ${lease.id} is gone or cannot be read`, 'Put it back.');
@@ -107,6 +112,13 @@ export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspec
 
 /** The same for a claim or a finish. With a shared store it works on the remote's latest, again if it loses a race. */
 export function decide<T>(ws: Workspace, work: (tracker: Tracker) => T): T {
+  if (ws.config.remote && !isShared(ws) && !ws.offline) {
+    throw new ArmError(
+      'refused',
+      `This store is shared through ${ws.config.remote}, but is not on its branch here`,
+      'Run `arm init --dual-branch`.',
+    );
+  }
   if (!isShared(ws) || ws.offline) return transact(ws, work);
   return untilPushed(ws, (tip) =>
     withStore(ws, () => {

@@ -27,7 +27,7 @@ export interface Tracker {
   isHere(issue: Issue): boolean;
 }
 
-export function deliveredContents(issue: Issue): Contents {
+function deliveredContents(issue: Issue): Contents {
   const pairs = (issue.delivered ?? []).map((line) => /^(\w+) (.+)$/s.exec(line));
   return Object.fromEntries(pairs.flatMap((match) => (match ? [[match[2], match[1]]] : [])));
 }

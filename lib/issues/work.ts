@@ -3,13 +3,15 @@ import { join } from 'node:path';
 import { sha256 } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import { readState, writeState } from '../files/write.ts';
-import { type Contents, changedPaths, contentsAt, hashFiles } from '../git/changes.ts';
+import { type Contents, changedPaths, DELETED, hashFiles } from '../git/changes.ts';
+import { readRef } from '../git/checkout.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../git/refs.ts';
 import type { Repo } from '../git/run.ts';
+import { changedAt, editedByOthers, withoutArrivals } from './foreign-changes.ts';
 import { type Claim, readDetail } from './leases.ts';
 import { type Issue, idKey } from './model.ts';
 import { fileKey, type Place, runPath } from './place.ts';
-import { compileScope, covers, isBookkeeping } from './scope.ts';
+import { compileScope, covers, isBookkeeping, isPlanFile } from './scope.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 import { repoOf, type Workspace } from './workspace.ts';
 
@@ -31,6 +33,8 @@ export interface Work {
   stray: string[];
   /** Changes with the work, and with nothing else. */
   digest: string;
+  /** The holder's worktree, if it has been removed and none of the work is here. */
+  gone?: string;
   receipt?: Partial<Receipt>;
 }
 
@@ -54,18 +58,17 @@ export function baseline(ws: Workspace, dir: string): { base?: string; older: Co
   };
 }
 
-/** The worktree that the caller is in; from the main checkout, the one where the holder works. */
-function workDir({ place }: Workspace, claim: Claim | undefined): string {
-  const known = claim?.worktree;
-  if (claim?.managed && known && existsSync(known)) return known;
-  return place.worktree === place.root && known && existsSync(known) ? known : place.worktree;
-}
-
-/** In a worktree, what was committed on its branch before the claim is part of the delivery too. */
+/** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */
 function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
-  const head = repo.dir !== ws.place.root && resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
-  const fork = head ? mergeBase(repo, 'HEAD', head) : undefined;
-  return fork && (!claimed || isAncestor(repo, fork, claimed)) ? fork : claimed;
+  const inMain = repo.dir === ws.place.root;
+  const trunk = inMain
+    ? ws.config.protected_branches.map((name) => readRef(repo.dir, `refs/heads/${name}`)).find(Boolean)
+    : undefined;
+  const target = inMain
+    ? (trunk ?? branchesNamed(repo, ws.config.protected_branches)[0])
+    : resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
+  const fork = target && target !== claimed ? mergeBase(repo, 'HEAD', target) : undefined;
+  return fork && claimed && isAncestor(repo, fork, claimed) ? fork : claimed;
 }
 
 /** `base` is where the claim began, and `fork` where the delivery does. Both are undefined before the first commit. */
@@ -82,58 +85,50 @@ function startingPoints(
   return { base, fork: forkPoint(ws, repo, base) };
 }
 
-/** Leaves out files that hold what others delivered, or what a merge or rebase brought in. */
-function ownChanges(ws: Workspace, tracker: Tracker, repo: Repo, now: Contents, paths: string[]): string[] {
-  if (!paths.length) return paths;
-  const delivered = new Set(tracker.store.issues.flatMap((issue) => issue.delivered ?? []));
-  let own = paths.filter((path) => !delivered.has(deliveryLine(path, now[path] ?? '')));
-  const branch = `refs/heads/${currentBranch(repo)}`;
-  const trunks = branchesNamed(repo, ws.config.protected_branches).filter((name) => name !== branch);
-  const main = repo.dir === ws.place.root ? undefined : resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
-  for (const tip of main ? [main, ...trunks] : trunks) {
-    const shared = own.length ? mergeBase(repo, 'HEAD', tip) : undefined;
-    const theirs = shared ? contentsAt(repo, shared, own) : {};
-    own = own.filter((path) => theirs[path] !== now[path]);
-  }
-  return own;
-}
-
-export function deliveryLine(path: string, content: string): string {
-  return `${content.slice(0, 12)} ${path}`;
-}
-
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Omit<Work, 'receipt'> {
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
   const detail = readDetail(ws.place, issue.id);
   const { base, fork } = startingPoints(ws, repo, issue, claim, detail.older !== undefined);
-  const sinceClaim = new Set(changedPaths(repo, base));
-  const paths = (fork === base ? [...sinceClaim] : changedPaths(repo, fork)).filter((path) => !isBookkeeping(path));
-
+  const sinceClaim = changedPaths(repo, base);
   const patterns = compileScope(issue.scope);
-  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !other.elsewhere);
-  const sharing = neighbours.filter((other) => dir === ws.place.root || other.worktree === dir);
-  const theirs = compileScope(sharing.flatMap((other) => other.scope));
-  const inside = paths.filter((path) => covers(patterns, path));
-  const outside = paths.filter((path) => !covers(patterns, path) && sinceClaim.has(path) && !covers(theirs, path));
-  const delivered = hashFiles(repo, inside, true);
-  const now = hashFiles(repo, outside);
+  // A file with a plan's name is work if the scope names it.
+  const counts = (path: string): boolean =>
+    !isBookkeeping(path) || (isPlanFile(path) && patterns.some(([entry]) => entry === path));
+  const inside = (fork === base ? sinceClaim : changedPaths(repo, fork)).filter(
+    (path) => counts(path) && covers(patterns, path),
+  );
 
+  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !other.elsewhere);
+  const theirs = compileScope(
+    neighbours.filter((other) => dir === ws.place.root || other.worktree === dir).flatMap((other) => other.scope),
+  );
+  const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !covers(theirs, path));
+  const now = hashFiles(repo, outside);
   const older = detail.olderIn === dir ? detail.older : undefined;
-  const modified = (path: string): number => lstatSync(join(dir, path), { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
   // Without `run/`, the files' own times are the only record of what was there before the claim.
   const isOlder = (path: string): boolean =>
-    detail.older ? older?.[path] === now[path] : modified(path) < (claim?.since ?? 0) + 1000;
-  const changed = outside.filter((path) => !isOlder(path));
-  const unscoped = !issue.scope.length;
-  const counted = Object.fromEntries(changed.map((path) => [path, now[path] ?? '']));
+    detail.older ? older?.[path] === now[path] : changedAt(dir, path) < (claim?.since ?? 0) + 1000;
+  const bystanders = new Set(editedByOthers(ws, claim, dir, outside));
+  const changed = Object.fromEntries(
+    outside.filter((path) => !isOlder(path) && !bystanders.has(path)).map((path) => [path, now[path] ?? '']),
+  );
+
+  const delivered = issue.scope.length ? hashFiles(repo, inside, true) : changed;
+  const executable = Object.keys(delivered).filter(
+    (path) => delivered[path] !== DELETED && lstatSync(join(dir, path)).mode & 0o100,
+  );
+  const charged = (): string[] =>
+    claim?.base
+      ? Object.keys(changed)
+      : withoutArrivals(ws, tracker, repo, { base, branch: detail.branch, patterns }, changed);
   return {
     dir,
     branch: currentBranch(repo),
     base: fork,
-    delivered: unscoped ? counted : delivered,
-    stray: unscoped ? [] : claim?.base ? changed : ownChanges(ws, tracker, repo, now, changed),
-    digest: sha256(JSON.stringify([base, delivered, counted])),
+    delivered,
+    stray: issue.scope.length ? charged() : [],
+    digest: sha256(JSON.stringify([base, delivered, executable, changed])),
   };
 }
 
@@ -152,8 +147,20 @@ function inPlainFolder(issue: Issue, dir: string): Omit<Work, 'receipt'> {
   return { dir, delivered: {}, stray: [], digest: sha256(JSON.stringify(hashes)) };
 }
 
+/** The work is where the holder is known to work, or else where the caller is: in the first that has any. */
 export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
-  const dir = workDir(ws, claimOn(tracker, issue));
-  const work = ws.place.checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(issue, dir);
-  return { ...work, receipt: readState<Receipt>(join(ws.place.run, receiptName(issue.id))) };
+  const { root, worktree, checkout, run } = ws.place;
+  const claim = claimOn(tracker, issue);
+  const known = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
+  const order = claim?.managed && known ? [known] : worktree === root ? [known, root] : [worktree, known];
+  const [first = worktree, second] = new Set(order.filter((dir) => dir !== undefined));
+  const read = (dir: string): Omit<Work, 'receipt'> =>
+    checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(issue, dir);
+  const hasAny = ({ delivered }: Omit<Work, 'receipt'>): boolean => Object.keys(delivered).length > 0;
+  const likely = read(first);
+  const other = second && second !== root && !hasAny(likely) ? read(second) : undefined;
+  const work = other && hasAny(other) ? other : likely;
+  const gone =
+    !known && !hasAny(work) && claim?.worktree !== readDetail(ws.place, issue.id).root ? claim?.worktree : undefined;
+  return { ...work, gone, receipt: readState<Receipt>(join(run, receiptName(issue.id))) };
 }

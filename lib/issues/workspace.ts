@@ -43,7 +43,11 @@ export function workspaceAt(place: Place, options: OpenOptions, config = loadCon
 
 export function requireStore(ws: Workspace): Workspace {
   if (hasStore(ws.place)) return ws;
-  throw new ArmError('not-found', `There is no Armature store in ${ws.place.root}`, 'Run `arm init` there.');
+  throw new ArmError(
+    'not-found',
+    `There is no Armature store in ${ws.place.root}`,
+    'Run `arm init` there. If another branch has the store, switch to it or merge it instead.',
+  );
 }
 
 export function openWorkspace(options: OpenOptions): Workspace {

@@ -26,7 +26,7 @@ export const WORKSTREAMS: RecordKind<Workstream> = {
 
 export const listWorkstreams = (place: Place): Workstream[] => loadRecords(place, WORKSTREAMS).records;
 
-export function getWorkstream(place: Place, name: string): Workstream {
+function getWorkstream(place: Place, name: string): Workstream {
   const found = listWorkstreams(place).find((each) => idKey(each.name) === idKey(name));
   if (found) return found;
   throw new ArmError(

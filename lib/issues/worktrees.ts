@@ -55,7 +55,7 @@ export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Work
   if (!missing && branch?.startsWith('task/')) deleteBranch(repo, branch);
 }
 
-export const WORKTREES = '.armature-worktrees';
+const WORKTREES = '.armature-worktrees';
 
 /** Where a worktree of Armature's making goes: beside the store, in a folder that ignores itself in git. */
 export function worktreePath({ root }: Place, name: string): string {

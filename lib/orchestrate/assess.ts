@@ -1,12 +1,16 @@
 import { explain, findingsOf } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/phrase.ts';
 import { textOf } from '../files/text.ts';
+import { contentsAt, DELETED } from '../git/changes.ts';
 import { squashOnto } from '../git/commits.ts';
 import { currentBranch } from '../git/refs.ts';
 import { describe, type Proposal, withKeys } from '../issues/change.ts';
-import { type Issue, isVague } from '../issues/model.ts';
+import { changedAt } from '../issues/foreign-changes.ts';
+import { readDetail } from '../issues/leases.ts';
+import { commandsOf, type Issue, isVague } from '../issues/model.ts';
 import { issueBody } from '../issues/query.ts';
 import { judge } from '../issues/rules/judge.ts';
+import { differs } from '../issues/rules/rule.ts';
 import { transact } from '../issues/settle.ts';
 import { getIssue } from '../issues/store.ts';
 import { describeFailure, verifyWork } from '../issues/transition.ts';
@@ -36,7 +40,7 @@ export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Prop
 }
 
 /** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
-export async function assess(crew: Crew, job: Job): Promise<Assessment> {
+export async function assess(crew: Crew, job: Job, again = false): Promise<Assessment> {
   const ws = asWorker(crew, job);
   const tracker = transact(ws, (settled) => settled);
   const issue = getIssue(tracker.store, job.id);
@@ -51,12 +55,20 @@ export async function assess(crew: Crew, job: Job): Promise<Assessment> {
   const repo = repoOf(ws, before.dir);
   if (currentBranch(repo) !== taskBranch(job.id))
     return fail([`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`]);
-  const marked = (job.clash ?? []).filter((file) => /^<{7} [\s\S]*^>{7} /m.test(textOf(before.dir, file)));
+  const marked = files.filter((file) =>
+    [/^<{7} HEAD\r?$/m, /^>{7} [0-9a-f]{40}/m].every((marker) => marker.test(textOf(before.dir, file))),
+  );
+  const dropped = (job.commands ?? []).filter((command) => !commandsOf(issue).includes(command));
   const early = [
     ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
     ...objections(before, 'gate-verify'),
   ];
-  if (!files.length) early.unshift('Nothing in the scope was changed.');
+  early.push(
+    ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
+  );
+  const { older } = readDetail(ws.place, job.id);
+  if (files.every((file) => older?.[file] === before.delivered[file]))
+    early.unshift('Nothing in the scope was changed.');
   if (early.length) return fail(early);
   const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(crew, job));
   const failures = results.filter(({ passed }) => !passed).map(describeFailure);
@@ -64,7 +76,16 @@ export async function assess(crew: Crew, job: Job): Promise<Assessment> {
   if (late.length) return fail(late);
   try {
     const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(ws, job, issue, work)}`;
-    return { work, commit: squashOnto(repo, work.base ?? 'HEAD', Object.keys(work.delivered), message) };
+    const paths = Object.keys(work.delivered);
+    const began = Date.now();
+    const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
+      ...tracked(crew, job),
+      timeout: ws.config.verify_timeout,
+    });
+    // A hook that formats has changed what was verified, so the gate is asked about what it left.
+    const touched = paths.some((path) => work.delivered[path] !== DELETED && changedAt(work.dir, path) >= began - 10);
+    if (!touched || !differs({ ...contentsAt(repo, commit, paths) }, { ...work.delivered })) return { work, commit };
+    return again ? fail(['A git hook changes the files at every commit.']) : assess(crew, job, true);
   } catch (error) {
     return fail([explain(error).message]);
   }

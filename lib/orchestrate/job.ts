@@ -4,9 +4,10 @@ import { tail } from '../files/shell.ts';
 import { claim, restore } from '../issues/claims.ts';
 import { findLease } from '../issues/leases.ts';
 import { loadStore } from '../issues/load.ts';
-import type { Status } from '../issues/model.ts';
+import { commandsOf, type Status } from '../issues/model.ts';
 import { transact } from '../issues/settle.ts';
 import { findIssue } from '../issues/store.ts';
+import { RemoteError } from '../issues/team/remote.ts';
 import { keepAlive } from '../issues/team/renewal.ts';
 import { moveIn } from '../issues/transition.ts';
 import { runAgent } from './agent.ts';
@@ -19,7 +20,8 @@ import type { Job } from './state.ts';
 
 /** Throws if somebody else has the issue, or the rules refuse it. */
 export function claimFor(crew: Crew, job: Job): void {
-  claim(asWorker(crew, job), job.id, {}, { managed: true, base: tipOf(crew.ws, crew.run.target) });
+  const { issue } = claim(asWorker(crew, job), job.id, {}, { managed: true, base: tipOf(crew.ws, crew.run.target) });
+  job.commands = commandsOf(issue);
 }
 
 const holds = ({ ws }: Crew, job: Job): boolean => findLease(ws.place, job.id)?.worker === job.worker;
@@ -36,6 +38,11 @@ function giveUp(crew: Crew, job: Job, to: Status, reason: string): void {
   if (holds(crew, job))
     transact(ws, (tracker) => moveIn(ws, tracker, job.id, to, { reason: clip(oneLine(reason), 600) }));
   end(crew, job, to === 'blocked' ? 'blocked' : 'left', reason);
+}
+
+function pause(crew: Crew, job: Job, failure: string): void {
+  crew.run.stopped = 'the remote was not reached';
+  end(crew, job, job.step, failure);
 }
 
 /** The worker, or a person, has ended the claim. */
@@ -124,7 +131,11 @@ export async function runJob(crew: Crew, job: Job): Promise<void> {
   } catch (error) {
     const { message, fix } = explain(error);
     try {
-      giveUp(crew, job, error instanceof ArmError && !crew.signal.aborted ? 'blocked' : 'open', `${message} ${fix}`);
+      // Verified work waits for the remote, with its claim, until the run is resumed.
+      if (error instanceof RemoteError) pause(crew, job, message);
+      else if (!holds(crew, job)) concede(crew, job);
+      else
+        giveUp(crew, job, error instanceof ArmError && !crew.signal.aborted ? 'blocked' : 'open', `${message} ${fix}`);
     } catch {
       Object.assign(job, { step: 'left', failure: message });
     }

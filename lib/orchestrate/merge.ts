@@ -4,7 +4,7 @@ import { withLongLock } from '../files/lock.ts';
 import { some } from '../files/phrase.ts';
 import { absorb, commitFolder, fastForward } from '../git/commits.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
-import { deleteBranch, removeWorktree } from '../git/worktrees.ts';
+import { deleteBranch, hasIgnoredFiles, removeWorktree, uncommitted } from '../git/worktrees.ts';
 import { submit } from '../issues/change.ts';
 import { ownClaims } from '../issues/claims.ts';
 import { runPath, STORE } from '../issues/place.ts';
@@ -46,6 +46,23 @@ export function recordProgress(
   }
 }
 
+/** Removes the job's worktree and branch, or says what in it would be lost. */
+function clearAway(ws: Workspace, { id, dir, inherited, litter = [] }: Job): string | undefined {
+  const repo = repoOf(ws, ws.place.root);
+  if (dir && existsSync(dir)) {
+    if (inherited && hasIgnoredFiles(repoOf(ws, dir))) return 'ignored files from before this run';
+    try {
+      removeWorktree(repo, dir);
+    } catch {
+      const left = uncommitted(repoOf(ws, dir)).filter((path) => !litter.includes(path));
+      if (left.length) return `files that were not merged: ${some(left)}`;
+      removeWorktree(repo, dir, true);
+    }
+  }
+  if (resolveCommit(repo, `refs/heads/${taskBranch(id)}`)) deleteBranch(repo, taskBranch(id));
+  return undefined;
+}
+
 /** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
 function close(crew: Crew, job: Job, work?: Work): void {
   // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
@@ -56,11 +73,8 @@ function close(crew: Crew, job: Job, work?: Work): void {
       submit(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     moveIn(ws, tracker, job.id, 'merged', { into: job.commit });
   });
-  const repo = repoOf(ws, ws.place.root);
-  const branch = taskBranch(job.id);
-  // The gate found nothing in the worktree but the merged work and what the setup left.
-  if (job.dir && existsSync(job.dir)) removeWorktree(repo, job.dir, true);
-  if (resolveCommit(repo, `refs/heads/${branch}`)) deleteBranch(repo, branch);
+  const kept = clearAway(ws, job);
+  if (kept) crew.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
   job.step = 'merged';
   recordProgress(crew, `merge ${job.id}`);
   note(crew, job, { failure: undefined, dir: undefined });

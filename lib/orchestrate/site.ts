@@ -40,7 +40,7 @@ export function chooseTarget(
     );
   tipOf(ws, branch);
   if (into || !ws.config.protected_branches.includes(branch)) return { target: branch };
-  const name = `feat/${story ?? timestamp(ws.now()).slice(0, 10)}`;
+  const name = `feat${resolveCommit(repoOf(ws), 'refs/heads/feat') ? '-' : '/'}${story ?? timestamp(ws.now()).slice(0, 10)}`;
   let target = name;
   for (let number = 2; resolveCommit(repoOf(ws), `refs/heads/${target}`); number++) target = `${name}-${number}`;
   return { target, from: branch };
@@ -72,6 +72,13 @@ const CANNOT_RUN = /not found|cannot find (?:module|package)|no module named|ENO
 /** Before any agent is paid for: can the project's check run in a fresh worktree? */
 export async function preflight(crew: Crew): Promise<void> {
   const { ws, run, signal } = crew;
+  if (resolveCommit(repoOf(ws), 'refs/heads/task')) {
+    throw new ArmError(
+      'refused',
+      'Git cannot make `task/<ID>` branches beside a branch called task',
+      'Rename it with `git branch -m task NAME`.',
+    );
+  }
   const { check, setup } = ws.config;
   if (!check && !setup) return;
   const dir = worktreePath(ws.place, `.preflight-${run.id}`);
@@ -123,7 +130,7 @@ export async function prepareWorktree(crew: Crew, job: Job): Promise<string> {
   if (halfMade) removeWorktree(repo, dir, true);
   const fresh = !listed || halfMade || !existsSync(dir);
   const unfinished = job.dir === dir && !job.prepared;
-  note(crew, job, { dir, prepared: !fresh && !unfinished });
+  note(crew, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
   if (fresh) addWorktree(repo, dir, branch, tip);
   else unlock(dir);
   const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
@@ -132,6 +139,7 @@ export async function prepareWorktree(crew: Crew, job: Job): Promise<string> {
     await runSetup(crew, dir, tracked(crew, job).onStart);
     // What the setup leaves lying around is not the worker's doing.
     const { older } = baseline(ws, dir);
+    job.litter = Object.keys(older);
     withStoreLock(ws.place, () =>
       writeDetail(ws.place, job.id, { ...readDetail(ws.place, job.id), older, olderIn: dir }, ws.now()),
     );

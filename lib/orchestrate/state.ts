@@ -38,6 +38,12 @@ export interface Job {
   clash?: string[];
   dir?: string;
   prepared?: boolean;
+  /** The worktree was there before, so what git ignores in it may be somebody's. */
+  inherited?: boolean;
+  /** What the setup left in the worktree. */
+  litter?: string[];
+  /** The commands when it was claimed. Nobody watches a worker, so it may not amend them away. */
+  commands?: string[];
   /** The process group that runs for it now. */
   process?: ProcessMark;
   /** Saved before the target moves to it, so that a resumed run can tell whether it did. */

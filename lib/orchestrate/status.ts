@@ -110,7 +110,7 @@ export function statusText(status: ReturnType<typeof readStatus>): string {
   return blocks.filter(Boolean).join('\n\n');
 }
 
-export const STATUS_PAGE = `${STORE}/status.md`;
+const STATUS_PAGE = `${STORE}/status.md`;
 
 export function writeStatusPage(ws: Workspace): void {
   const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws))}\n`;

@@ -10,7 +10,7 @@ import { STATUS_NAME } from './words.ts';
 
 const NAMES = {
   status: `(?:current |overall )?(?:${STATUS_NAME})`,
-  goal: '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|목표|ziel|objectif|objetivo|цель',
+  goal: '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель',
   overview: 'tl;?dr|(?:project )?overview|summary|context|概要|概述',
   current_phase: 'current[ _]phase|当前阶段',
   next_action: 'next[ _](?:actions?|steps?)|下一步',
@@ -75,7 +75,10 @@ export function findSpot(sheet: Sheet, name: FieldName): Spot | undefined {
   if (index >= 0) return { index, column: lead.exec(lines[index] ?? '')?.[0].length ?? 0, end: index + 1 };
   if (!section) return undefined;
   const limit = sheet.sections.find(({ start }) => start > section.start)?.start ?? lines.length;
-  const end = contentEnd(lines, section.start + 1, limit);
+  const table = lines.findIndex(
+    (line, at) => at > section.start && at < limit && (line.startsWith('|') || inPhase(at)),
+  );
+  const end = contentEnd(lines, section.start + 1, table < 0 ? limit : table);
   const first = lines.findIndex((line, at) => at > section.start && at < end && line.trim() !== '');
   return { index: first < 0 ? end : first, column: 0, end };
 }
@@ -105,6 +108,8 @@ export function writeField(text: string, name: FieldName, value: string | undefi
       name.replace('_', ' ').replace(/^./, (first) => first.toUpperCase()),
       [line],
     );
+  // Several lines are somebody's list, so the new value goes above them.
+  if (value !== undefined && spot.end - spot.index > 1) return spliceLines(text, spot.index, 0, [line, '']);
   const lead = toLf(text).split('\n')[spot.index]?.slice(0, spot.column) ?? '';
   return spliceLines(text, spot.index, spot.end - spot.index, [lead + line]);
 }

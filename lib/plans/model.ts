@@ -25,6 +25,8 @@ export interface Mark {
   end: number;
   /** Undefined for words that are not understood. */
   says?: PhaseStatus;
+  /** It says skipped, cancelled or deferred. */
+  setAside?: boolean;
 }
 
 /** One mention of a phase. A phase that is listed and also has a section has two. */
@@ -79,14 +81,17 @@ export function phasesLeft(plan: Plan): Phase[] {
 }
 
 export function currentPhase(plan: Plan): Phase | undefined {
-  const left = phasesLeft(plan);
+  const left = phasesLeft(plan).filter(({ marks }) => !marks.some(({ setAside }) => setAside));
   const named = left.find(({ folder }) => folder !== undefined && folder === plan.current_phase);
   return named ?? left.find((phase) => phase.status === 'in_progress') ?? left[0];
 }
 
 export function nextAction(plan: Plan): string | undefined {
   const phase = currentPhase(plan);
-  return plan.next_action ?? (phase && (unticked(phase.boxes)[0]?.text ?? `Work on ${phase.title}`));
+  return (
+    plan.next_action ??
+    (phase ? (unticked(phase.boxes)[0]?.text ?? `Work on ${phase.title}`) : unticked(plan.criteria)[0]?.text)
+  );
 }
 
 /** Stated to be complete, or with every phase and success criterion so. */

@@ -22,6 +22,7 @@ interface Found extends Mention {
 }
 
 export const STATUS_LINE = new RegExp(`^[\\s>*_-]*(?:${STATUS_NAME})[*_]*\\s*[:：][*_]*\\s*`, 'iu');
+const SET_ASIDE = /skipped|cancell?ed|deferred|⏭/i;
 const IS_STATUS = new RegExp(`^(?:${STATUS_NAME})$`, 'iu');
 const ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
 
@@ -56,6 +57,7 @@ function readTitle(line: string, index: number, column: number): { title: string
       start,
       end: start + written.length,
       says: written.startsWith('[') && written.length < 4 ? boxStatus(written) : meaning(written),
+      setAside: SET_ASIDE.test(written),
     });
     text = text.slice(0, match.index) + ' '.repeat(whole.length) + text.slice(match.index + whole.length);
   }
@@ -64,7 +66,13 @@ function readTitle(line: string, index: number, column: number): { title: string
 
 function markAt(line: string, index: number, column: number, limit = line.length): Mark {
   const found = leadingStatus(line.slice(column, limit));
-  return { index, start: column + (found?.start ?? 0), end: column + (found?.end ?? 0), says: found?.says };
+  return {
+    index,
+    start: column + (found?.start ?? 0),
+    end: column + (found?.end ?? 0),
+    says: found?.says,
+    setAside: SET_ASIDE.test(line.slice(column, column + (found?.end ?? 0))),
+  };
 }
 
 /** A `Status:` line of the phase itself: above its first subheading, or alone at its very end. */
@@ -81,7 +89,9 @@ function statusLine(lines: string[], start: number, end: number): Mark[] {
 
 function mention(lines: string[], kind: Found['kind'], start: number, end: number, column: number): Found {
   const { title, marks } = readTitle(lines[start] ?? '', start, column);
-  const boxes = findCheckboxes(lines.slice(start + 1, end)).map((box) => ({ ...box, index: box.index + start + 1 }));
+  const boxes = findCheckboxes(
+    lines.slice(start + 1, end).map((line) => line.replace(/^(\s*[-*] )(?:⬜|☐|🔲)/u, '$1[ ]')),
+  ).map((box) => ({ ...box, index: box.index + start + 1 }));
   return { kind, start, end, title, marks: [...marks, ...statusLine(lines, start, end)], boxes };
 }
 
@@ -220,12 +230,16 @@ function candidates(lines: string[]): Found[] {
         .sort((a, b) => a.start - b.start);
     if (tabled.length) return tabled;
   }
-  const steps = titled(STEPS_HEADING).filter(({ depth }) => depth > 1);
+  const steps = titled(STEPS_HEADING).filter(
+    ({ depth, title }) => depth > 1 && !/^(next|further|manual|test)/i.test(plain(title)),
+  );
   const tiers = [
     outermost(headings.filter((heading) => inside(heading, lists))),
     items.filter((item) => inside(item, lists)),
     outermost(headings.filter((heading) => inside(heading, steps) && (stated(heading) || heading.boxes.length > 0))),
-    [...items, ...rows].filter((each) => inside(each, steps) && stated(each)),
+    [...items, ...rows].filter(
+      (each) => inside(each, steps) && (stated(each) || (each.kind === 'item' && each.key !== undefined)),
+    ),
   ];
   return tiers.find((tier) => tier.length) ?? [];
 }

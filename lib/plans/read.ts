@@ -85,11 +85,12 @@ export function readPlan(file: string, read: Reader): Plan | undefined {
   const todos = todoPhases(sheet);
   const found = todos.length ? todos : sheet.phases;
   const phases = layout.name === 'plan' ? found.map((phase) => withFolder(phase, sheet, file, read)) : found;
-  const section = findSection(sheet, 'criteria');
-  const criteria = findCheckboxes(sheet.lines).filter(
-    ({ index }) => section && index > section.start && index < section.end && !sheet.inPhase(index),
-  );
   const declared = leadingPlanStatus(readField(sheet, 'status') ?? '')?.says;
+  // Where no status is stated, any open box outside the phases keeps the plan from being complete.
+  const section = findSection(sheet, 'criteria');
+  const counts = (index: number): boolean =>
+    !declared || (section !== undefined && index > section.start && index < section.end);
+  const criteria = findCheckboxes(sheet.lines).filter(({ index }) => counts(index) && !sheet.inPhase(index));
   const heading = sheet.sections.find(({ depth }) => depth === 1)?.title;
   const id = layout.id(file);
   return {

@@ -4,16 +4,11 @@ import { timestamp } from '../files/phrase.ts';
 import { readState, writeState } from '../files/write.ts';
 import { diffStat } from '../git/history.ts';
 import { runPath } from '../issues/place.ts';
-import { allSessions, type ShellState } from '../issues/sessions.ts';
+import { allSessions } from '../issues/sessions.ts';
 import { repoOf, type Workspace } from '../issues/workspace.ts';
 import { recentEntries } from './journal.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft, unticked } from './model.ts';
 import { diskReader, lastUpdate, planFiles } from './read.ts';
-
-/** The part of an agent's state that says which files it edited: the time of the last edit, by absolute path. */
-export interface EditRecord extends ShellState {
-  edited?: Record<string, number>;
-}
 
 interface Snapshot {
   at: string;
@@ -46,7 +41,7 @@ const stateName = (ws: Workspace, plan: Plan, kind: string): string =>
   join('plans', `${sha256(join(ws.place.worktree, plan.file)).slice(0, 16)}.${kind}.json`);
 
 function editsHere(ws: Workspace): Record<string, number> {
-  const entries = allSessions<EditRecord>(ws.place).flatMap(({ edited = {} }) => Object.entries(edited));
+  const entries = allSessions(ws.place).flatMap(({ edited = {} }) => Object.entries(edited));
   return Object.fromEntries(
     entries.filter(([path]) => path.startsWith(`${ws.place.worktree}/`)).sort((a, b) => a[1] - b[1]),
   );

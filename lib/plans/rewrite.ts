@@ -93,9 +93,7 @@ export function withCurrentPhase(plan: Plan, phase: Phase | undefined): string {
   const sheet = readSheet(plan.text);
   const spot = findSpot(sheet, 'current_phase');
   const kept =
-    'current_phase' in sheet.document.fields ||
-    (plan.layout === 'plan' && sheet.document.bodyLine > 0) ||
-    (spot && spot.end - spot.index <= 1);
+    'current_phase' in sheet.document.fields || (plan.layout === 'plan' && sheet.document.bodyLine > 0) || spot;
   return kept ? writeField(plan.text, 'current_phase', phase && (phase.folder ?? phase.title)) : plan.text;
 }
 

@@ -76,7 +76,7 @@ export function changePlan(
 }
 
 /** By folder, number or some of its title. */
-export function findPhase({ phases }: Plan, name: string): Phase {
+function findPhase({ phases }: Plan, name: string): Phase {
   const wanted = name.toLowerCase();
   const tiers = [
     phases.filter(({ folder, key, title }) =>
@@ -172,7 +172,15 @@ export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
         : currentPhase(plan)
           ? 'Run `arm plan set running` first.'
           : 'Add one with `arm plan add-phase`.';
-    throw new ArmError('refused', currentPhase(plan) ? `The plan is ${plan.status}` : 'No phase is left', fix);
+    throw new ArmError(
+      'refused',
+      currentPhase(plan)
+        ? `The plan is ${plan.status}`
+        : plan.phases.length
+          ? 'No phase is left'
+          : `No phases were recognised in ${plan.file}`,
+      fix,
+    );
   }
   return changePlan(ws, plan, [
     (now) => withPhaseStatus(now, currentPhase(now) as Phase, 'complete'),

@@ -9,17 +9,32 @@ const anyOf = (words: string): string =>
     .join('|')
     .replaceAll(' ', '[ _-]?');
 
+/** For each language, the words for complete, in progress and pending. The first of each is the one that is written. */
+const LANGUAGES: [complete: string, in_progress: string, pending: string][] = [
+  [
+    'complete, completed, done, finished, shipped, merged',
+    'in progress, ongoing, wip, active, current, started, doing, underway, running, partial, partially, mostly, almost, in review, blocked',
+    'pending, to do, not started, not complete, not completed, not done, incomplete, planned, open, waiting, queued, next, deferred, paused, on hold, skipped, cancelled, canceled',
+  ],
+  ['完成, 已完成', '进行中, 部分完成', '待办, 待开始, 待处理, 未开始, 未開始, 未完成'],
+  ['完了, 済', '進行中, 作業中, 対応中', '未着手, 未完了'],
+  ['완료', '진행 중', '대기, 미완료'],
+  ['erledigt, fertig, abgeschlossen', 'in arbeit, in bearbeitung, laufend', 'offen, ausstehend'],
+  ['terminé, terminée, fait', 'en cours', 'à faire, en attente'],
+  ['completado, completada, completo, completa, hecho, terminado', 'en curso, en progreso', 'pendiente'],
+  ['concluído, concluída, feito', 'em andamento, em progresso', 'pendente'],
+  ['completato', 'in corso', 'da fare'],
+  ['готово, завершено, завершен, завершён, выполнено', 'в работе, в процессе', 'не начато, не готово, ожидает'],
+  ['zakończone, gotowe', 'w toku', 'do zrobienia'],
+  ['hoàn thành', 'đang làm', 'chưa bắt đầu'],
+  ['مكتمل', 'قيد التنفيذ', 'لم يبدأ'],
+];
+
+const inEveryLanguage = (column: number): string => anyOf(LANGUAGES.map((words) => words[column]).join());
 const STATUS_WORDS: Record<PhaseStatus, string> = {
-  complete: anyOf(`complete, completed, done, finished, shipped, merged, 完成, 已完成, 完了, 済, 완료, erledigt, fertig,
-    abgeschlossen, terminé, terminée, fait, completado, completada, completo, completa, completato, hecho, terminado,
-    concluído, concluída, feito, готово, завершено, завершен, завершён, выполнено, zakończone, gotowe, hoàn thành, مكتمل`),
-  in_progress: anyOf(`in progress, ongoing, wip, active, current, started, doing, underway, running, partial, partially,
-    mostly, almost, in review, blocked, 进行中, 進行中, 作業中, 部分完成, 진행 중, in arbeit, in bearbeitung, laufend, en cours,
-    en progreso, en curso, em andamento, em progresso, in corso, в процессе, в работе, w toku, قيد التنفيذ`),
-  pending:
-    anyOf(`pending, to do, not started, not complete, not completed, not done, incomplete, planned, open, waiting,
-    queued, next, deferred, paused, on hold, skipped, cancelled, canceled, 待办, 待开始, 待处理, 未开始, 未開始, 未完成, 未完了,
-    未着手, 대기, 미완료, ausstehend, offen, à faire, en attente, pendiente, pendente, ожидает, не начато`),
+  complete: inEveryLanguage(0),
+  in_progress: inEveryLanguage(1),
+  pending: inEveryLanguage(2),
 };
 
 const SYMBOLS: Record<PhaseStatus, string> = {
@@ -78,7 +93,6 @@ export function leadingStatus(text: string): { start: number; end: number; says:
 }
 
 const NEW_WORDS = {
-  chinese: { complete: '完成', in_progress: '进行中', pending: '待办' },
   symbol: { complete: '✅', in_progress: '🔄', pending: '⏳' },
   box: { complete: '[x]', in_progress: '[/]', pending: '[ ]' },
 };
@@ -87,9 +101,10 @@ const NEW_WORDS = {
 export function restyle(written: string, status: PhaseStatus, spelled: string = status): string {
   const hasWord = A_WORD.test(written);
   const word = (old: string): string => {
-    if (/\p{Script=Han}/u.test(old)) return NEW_WORDS.chinese[status];
-    if (old === old.toLowerCase()) return spelled;
-    const spaced = spelled.replace('_', ' ');
+    const language = LANGUAGES.slice(1).find((words) => RegExp(`^(?:${anyOf(words.join())})$`, 'iu').test(old));
+    const translated = language?.[STATUSES.indexOf(status)]?.split(',')[0];
+    if (old === old.toLowerCase()) return translated ?? spelled;
+    const spaced = translated ?? spelled.replace('_', ' ');
     return old === old.toUpperCase() ? spaced.toUpperCase() : spaced.replace(/^./, (first) => first.toUpperCase());
   };
   return written
@@ -149,4 +164,5 @@ export const PHASES_HEADING = new RegExp(
   `^(?:\\S+ )?(?:phases|stages|milestones|phasen|fases|etapas|étapes|этапы|фазы)(?: \\S+)?$|^\\S{0,4}(?:${PHASE})(?: (?:overview|status|summary|list)|\\S{0,2})$`,
   'iu',
 );
-export const STEPS_HEADING = /^(?:\S+ )?(?:steps|tasks|to-?dos?|plan|roadmap|checklist|任务|步骤)$/iu;
+export const STEPS_HEADING =
+  /^(?:\S+ )?(?:steps|tasks|to-?dos?|plan|roadmap|checklist|implementation|schritte|étapes|pasos|шаги|手順|任务|步骤)$/iu;

@@ -1,17 +1,16 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync } from 'node:fs';
 import { ArmError } from '../files/errors.ts';
-import { randomName } from '../files/hash.ts';
-import { remove, rename, writeBytes } from '../files/write.ts';
+import { writeBytes } from '../files/write.ts';
 import { contentsAt, DELETED } from '../git/changes.ts';
-import { checkoutAt } from '../git/checkout.ts';
+import { hasCommitsTouching } from '../git/history.ts';
+import { trackedFiles, untrack } from '../git/index-file.ts';
 import { commitWith, readBlobs, treeChanges } from '../git/objects.ts';
 import { branchesNamed, getSetting, resolveCommit, setSetting } from '../git/refs.ts';
 import { fetchBranch, hasRemote } from '../git/remote.ts';
-import { askGit, git } from '../git/run.ts';
+import { linkFolder, unlinkFolder } from '../git/store-link.ts';
 import { hasStore, STORE } from '../issues/place.ts';
 import { withStoreLock } from '../issues/store-lock.ts';
-import { commitStore, contentOnDisk, storeRepo } from '../issues/team/branch.ts';
+import { commitStore, contentOnDisk } from '../issues/team/branch.ts';
 import { keepStore } from '../issues/team/keep.ts';
 import { mergeContent } from '../issues/team/merge.ts';
 import { BRANCH, isDual } from '../issues/team/mode.ts';
@@ -27,6 +26,9 @@ export function shouldAttach(ws: Workspace): boolean {
   const repo = repoOf(ws, ws.place.root);
   if (!ws.place.checkout || getSetting(repo, MODE) === 'single-branch') return false;
   const hasOwnStore = hasStore(ws.place) && !isDual(ws.place);
+  // A shallow or single-branch clone has not fetched the other branches.
+  const narrow = getSetting(repo, 'remote.origin.fetch')?.includes('*') === false;
+  if (narrow && !hasStore(ws.place)) fetchBranch(repo, 'origin', BRANCH);
   return !hasOwnStore && branchesNamed(repo, [BRANCH]).length > 0;
 }
 
@@ -52,7 +54,6 @@ function fillFolder(ws: Workspace, tip: string): void {
   }
 }
 
-/** Git makes a worktree only in an empty folder, so one is made aside and its link moved in. No file has to move. */
 function attach(ws: Workspace, remote: string | undefined): void {
   const { store, checkout } = ws.place;
   const code = repoOf(ws, ws.place.root);
@@ -73,14 +74,7 @@ function attach(ws: Workspace, remote: string | undefined): void {
   withStoreLock(ws.place, () => {
     // After a spell in single-branch mode the files are newer than the branch.
     if (!(start?.startsWith('refs/heads/') && getSetting(code, MODE) === 'single-branch')) fillFolder(ws, tip);
-    const aside = join(checkout?.commonDir ?? '', `armature-${randomName(6)}`);
-    git(code, ['worktree', 'prune']);
-    git(code, ['update-ref', `refs/heads/${BRANCH}`, tip]);
-    git(code, ['worktree', 'add', '-q', '--no-checkout', '--', aside, BRANCH]);
-    rename(join(aside, '.git'), join(store, '.git'));
-    remove(aside);
-    git(code, ['worktree', 'repair', store]);
-    git(storeRepo(ws), ['reset', '-q']);
+    linkFolder(code, checkout?.commonDir ?? '', store, BRANCH, tip);
     commitStore(ws);
   });
 }
@@ -94,19 +88,14 @@ export function dualBranchSteps(ws: Workspace, remote: string | undefined): Step
     throw new ArmError('not-found', `There is no git remote called ${remote}`, 'Add it with `git remote add`.');
   const step = (needed: unknown, summary: string, take: () => void): Step[] =>
     needed ? [{ file: STORE, summary, take }] : [];
-  const markCopies = (): void =>
-    setSetting(code, OLD_COPIES, askGit(code, ['rev-list', '-1', '--all', '--', STORE]) ? 'true' : undefined);
+  const markCopies = (): void => setSetting(code, OLD_COPIES, hasCommitsTouching(code, STORE) ? 'true' : undefined);
   return [
     ...step(!isDual(place), `keep the store on the branch ${BRANCH}`, () => attach(ws, remote)),
     ...step(getSetting(code, MODE) !== 'dual-branch', '', () => [setSetting(code, MODE, 'dual-branch'), markCopies()]),
     ...excludeStep(place, STORE, true),
-    ...step(
-      askGit(code, ['ls-files', '--', STORE]),
-      "stage the store's removal from this branch, for you to commit",
-      () => {
-        git(code, ['rm', '-r', '-q', '-f', '--cached', '--', STORE]);
-      },
-    ),
+    ...step(trackedFiles(code, STORE).length, "stage the store's removal from this branch, for you to commit", () => {
+      untrack(code, STORE);
+    }),
   ];
 }
 
@@ -115,10 +104,8 @@ export function singleBranchSteps(ws: Workspace): Step[] {
   const { place } = ws;
   const detach = (): void => {
     keepStore(ws);
-    const gitDir = checkoutAt(place.store)?.gitDir;
     setSetting(repoOf(ws), MODE, 'single-branch');
-    remove(join(place.store, '.git'));
-    if (gitDir && existsSync(join(gitDir, 'commondir'))) remove(gitDir);
+    unlinkFolder(place.store);
   };
   const summary = 'keep the store with the code, for you to commit';
   return isDual(place) ? [{ file: STORE, summary, take: detach }, ...excludeStep(place, STORE, false)] : [];

@@ -1,13 +1,15 @@
-// The merge driver and the pre-commit hook. Both belong to one clone, and neither changes a tracked file's text.
+// The merge driver and the pre-commit hook.
+
 import { chmodSync, existsSync, lstatSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
+import { realPath, within } from '../files/paths.ts';
 import { shellWord } from '../files/phrase.ts';
 import { textOf } from '../files/text.ts';
 import { remove, rename, writeText } from '../files/write.ts';
+import { hooksFolder } from '../git/index-file.ts';
 import { getSetting, setSetting } from '../git/refs.ts';
-import { git } from '../git/run.ts';
 import { STORE } from '../issues/place.ts';
 import { repoOf, type Workspace } from '../issues/workspace.ts';
 import { infoStep } from './exclude.ts';
@@ -41,10 +43,21 @@ export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
   if (wanted) requireGit(ws, 'The git hook');
   if (!ws.place.checkout) return [];
   const { root } = ws.place;
-  const folder = resolve(root, git(repoOf(ws, root), ['rev-parse', '--git-path', 'hooks']));
+  const folder = resolve(root, hooksFolder(repoOf(ws, root)));
   const [path, aside] = [join(folder, 'pre-commit'), join(folder, 'pre-commit.before-armature')];
   const text = textOf(folder, 'pre-commit');
-  const block = `# >>> Armature\n${ARM} validate || exit 1\n# <<< Armature\n`;
+  const isPrivate = within(ws.place.checkout.commonDir, realPath(folder)) !== undefined;
+  if (!isPrivate && within(root, realPath(folder)) === undefined) {
+    if (!wanted) return [];
+    throw new ArmError(
+      'refused',
+      `core.hooksPath is ${folder}, which other repositories may use`,
+      'Add `arm validate` to that hook yourself.',
+    );
+  }
+  // A hook that may be committed holds no path of this machine. A commit of code alone is not held up.
+  const validate = isPrivate ? `${ARM} validate` : '! command -v arm >/dev/null || arm validate';
+  const block = `# >>> Armature\n{ test ! -f ${STORE}/.git && git diff --cached --quiet -- ${STORE} .plan; } || ${validate} || exit 1\n# <<< Armature\n`;
   const rest = text.replace(BLOCK, '');
   const add = (): void => {
     const isScript = /^#!.*\b(ba|z|da)?sh\b.*\n/.test(rest) && !lstatSync(path).isSymbolicLink();

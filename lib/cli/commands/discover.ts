@@ -97,7 +97,8 @@ export const commands: Commands = {
       const ws = call.ws();
       let cycles = readGo(ws.place)?.history ?? [];
       if (!cycles.length) {
-        const now = measure(ws, triage(ws, await discover(ws, { signal: call.signal() })));
+        const found = await discover(ws, { signal: call.signal() });
+        const now = { ...measure(ws, triage(ws, found)), unmeasured: found.unmeasured };
         // Problems that have no issue yet are work that a cycle could start.
         cycles = [{ ...now, before: now.problems, merged: 0, started: now.remaining ? 0 : now.problems }];
       }

@@ -1,4 +1,6 @@
+import { ArmError } from '../../files/errors.ts';
 import { slug } from '../../files/phrase.ts';
+import { resolveCommit } from '../../git/refs.ts';
 import { addWorktree, listWorktrees } from '../../git/worktrees.ts';
 import { loadStore } from '../../issues/load.ts';
 import { getIssue, isTaken } from '../../issues/store.ts';
@@ -66,6 +68,8 @@ export const commands: Commands = {
       const branch = stream ? `workstream/${folder}` : taskBranch(folder);
       const existing = worktrees.find((each) => each.branch === branch)?.path;
       const path = existing ?? worktreePath(ws.place, folder);
+      if (!resolveCommit(repoOf(ws), 'HEAD'))
+        throw new ArmError('refused', 'A worktree needs a commit to start from', 'Make a first commit.');
       if (!existing) addWorktree(repoOf(ws), path, branch, 'HEAD');
       return { json: { path, branch }, text: path };
     },

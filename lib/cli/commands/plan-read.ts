@@ -2,7 +2,6 @@ import { type Finding, formatFinding } from '../../files/errors.ts';
 import { clip, count, oneLine, some } from '../../files/phrase.ts';
 import { MAX_FILE_BYTES } from '../../files/text.ts';
 import { activePlan, loadPlans, requirePlan } from '../../plans/active.ts';
-import { attestation } from '../../plans/attest.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { currentPhase, isPlanFinished, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { type Resume, resume, tickPlan } from '../../plans/resume.ts';
@@ -58,12 +57,7 @@ export const commands: Commands = {
     flags: {},
     example: 'arm plan status',
     run({ anyWs, args, cwd }) {
-      const plan = requirePlan(anyWs(), args[0], cwd);
-      const tampered = attestation(anyWs(), plan)?.tampered;
-      return {
-        ...planResult(plan),
-        warnings: tampered ? ['[PLAN TAMPERED] it has changed since it was attested'] : [],
-      };
+      return planResult(anyWs(), requirePlan(anyWs(), args[0], cwd));
     },
   }),
 
@@ -149,7 +143,7 @@ export const commands: Commands = {
       const left = complete ? [] : openItems(plan);
       const text = complete
         ? `Complete: ${count(plan.phases.length, 'phase')}.`
-        : `Not complete: ${some(left, 20) || 'nothing in it says that it is'}`;
+        : `Not complete: ${some(left, 20) || 'no phases were recognised, and no status says so'}`;
       return { json: { complete, left }, text, exit: complete ? 0 : 1 };
     },
   }),

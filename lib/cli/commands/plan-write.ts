@@ -46,6 +46,7 @@ export const commands: Commands = {
         layout: choice(flags.layout, '--layout', LAYOUT_NAMES),
       });
       return planResult(
+        anyWs(),
         plan,
         plan.layout === 'plan'
           ? "Fill in each phase's spec.md and checklist.md. Work starts after `arm plan approve`."
@@ -62,7 +63,7 @@ export const commands: Commands = {
     run({ anyWs, args, cwd }) {
       const plan = requirePlan(anyWs(), needed(args[0], 'PLAN'), cwd);
       usePlan(anyWs(), plan);
-      return planResult(plan);
+      return planResult(anyWs(), plan);
     },
   }),
 
@@ -71,14 +72,14 @@ export const commands: Commands = {
     args: '[PLAN]',
     flags: {},
     example: 'arm plan approve',
-    run: ({ anyWs, args, cwd }) => planResult(approvePlan(anyWs(), requirePlan(anyWs(), args[0], cwd))),
+    run: ({ anyWs, args, cwd }) => planResult(anyWs(), approvePlan(anyWs(), requirePlan(anyWs(), args[0], cwd))),
   }),
 
   'plan advance': command({
     summary: 'Complete the current phase and start the next; refused while boxes are open',
     flags: NEXT_FLAG,
     example: 'arm plan advance --next "Run the job on staging"',
-    run: ({ anyWs, flags }) => planResult(advance(anyWs(), requirePlan(anyWs()), flags.next)),
+    run: ({ anyWs, flags }) => planResult(anyWs(), advance(anyWs(), requirePlan(anyWs()), flags.next)),
   }),
 
   'plan set': command({
@@ -96,6 +97,7 @@ export const commands: Commands = {
       if (!args[0] && Object.values(details).every((value) => value === undefined))
         usage('Nothing to set', 'See `arm plan set --help`.');
       return planResult(
+        anyWs(),
         setPlanStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
       );
     },
@@ -106,7 +108,8 @@ export const commands: Commands = {
     args: 'TITLE...',
     flags: {},
     example: 'arm plan add-phase "Switch reads"',
-    run: ({ anyWs, args }) => planResult(addPhase(anyWs(), requirePlan(anyWs()), needed(args.join(' '), 'TITLE'))),
+    run: ({ anyWs, args }) =>
+      planResult(anyWs(), addPhase(anyWs(), requirePlan(anyWs()), needed(args.join(' '), 'TITLE'))),
   }),
 
   'plan remove-phase': command({
@@ -116,7 +119,7 @@ export const commands: Commands = {
     example: 'arm plan remove-phase 3',
     run({ anyWs, args }) {
       const { plan, kept } = removePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'));
-      return planResult(plan, `Its text is kept in ${kept}/.`);
+      return planResult(anyWs(), plan, `Its text is kept in ${kept}/.`);
     },
   }),
 
@@ -126,7 +129,10 @@ export const commands: Commands = {
     flags: {},
     example: 'arm plan rename-phase 2 "Copy old rows"',
     run: ({ anyWs, args }) =>
-      planResult(renamePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'), needed(args[1], 'TITLE'))),
+      planResult(
+        anyWs(),
+        renamePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'), needed(args[1], 'TITLE')),
+      ),
   }),
 
   'plan decision': journal(

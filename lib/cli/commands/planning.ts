@@ -4,7 +4,9 @@ import { renderBrief, renderDispatch } from '../../issues/brief.ts';
 import { applyPlan, revertPlan } from '../../issues/planning/decompose.ts';
 import { promoteTree } from '../../issues/planning/promote.ts';
 import { rescope } from '../../issues/planning/scope-moves.ts';
+import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import { getSource } from '../../issues/sources.ts';
+import { getIssue } from '../../issues/store.ts';
 import { readTracker } from '../../issues/tracker.ts';
 import type { Workspace } from '../../issues/workspace.ts';
 import { requirePlan } from '../../plans/active.ts';
@@ -68,12 +70,17 @@ export const commands: Commands = {
         source: flags.source && getSource(ws().place, flags.source).id,
       });
       const { created, unchanged, incomplete } = applied;
+      const tracker = readTracker(ws());
+      const uncited = dryRun ? [] : created.filter((id) => lacksCitation(tracker, getIssue(tracker.store, id)));
       const { shown, rest } = bounded(incomplete, undefined);
       const lines = [
         `${dryRun ? 'Would create' : 'Created'} ${count(created.length, 'draft')}${created.length ? `: ${some(created, 50)}` : '.'}`,
         ...(unchanged.length ? [`${unchanged.length} already there, unchanged.`] : []),
         ...shown.map(({ id, missing }) => `${id} is incomplete: missing ${missing.join(', ')}`),
         ...(rest.length ? ['`arm validate --limit 0` lists the other incomplete ones.'] : []),
+        ...(uncited.length
+          ? [`${count(uncited.length, 'issue')} must cite a source. ${citationFix(tracker, uncited)}`]
+          : []),
         ...(created.length && !dryRun ? ['Next: `arm validate`, then `arm dag-transition --issue ROOT`.'] : []),
       ];
       return { json: { ...applied, dry_run: dryRun }, text: lines.join('\n') };

@@ -60,7 +60,12 @@ export const commands: Commands = {
         mergeDriver: flags['merge-driver'],
         gitHook: flags['git-hook'],
       });
-      const next = 'Next: `arm create --help` to add an issue, then start a new agent session.';
+      const profile = plan_gate ?? anyWs().config.plan_gate;
+      const gate =
+        profile === 'off'
+          ? ''
+          : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate light|off\` asks for less.\n`;
+      const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().place)].filter(Boolean);
       return { json: { ...result.json, advice }, text: [result.text, ...advice].join('\n') };

@@ -109,7 +109,7 @@ function clashes(ws: Workspace, { store }: Tracker, drafts: Draft[]): PlanProble
     return keys.length
       ? clash(
           `${id} exists with different content: ${keys.join(', ')}`,
-          `Pick another ID, or change it with \`arm amend ${id}\`.`,
+          `Pick another ID, or change it with \`arm amend ${id}\`, \`arm link\` or \`arm source-link\`.`,
         )
       : [];
   });

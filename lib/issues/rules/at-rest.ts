@@ -31,9 +31,10 @@ export function lacksCitation(tracker: Tracker, issue: Issue): boolean {
   return required && issue.status !== 'cancelled' && !isCited(tracker, issue);
 }
 
-export function citationFix(ids: string[]): string {
+export function citationFix(tracker: Tracker, ids: string[]): string {
+  const source = tracker.sources().size === 1 ? [...tracker.sources()][0] : 'SOURCE';
   const issues = `--issue ${ids.slice(0, 20).join(' ')}`;
-  return `Run \`arm source-link ${issues} --source-id SOURCE\`, or \`arm accept-citation ${issues} --rationale TEXT\`.`;
+  return `Run \`arm source-link ${issues} --source-id ${source}\`, or \`arm accept-citation ${issues} --rationale TEXT\`.`;
 }
 
 export function contractFix(id: string, missing: string[]): string {
@@ -105,7 +106,7 @@ export const RECORD_RULES: IssueRule[] = [
     *check(issue, tracker) {
       const exempt = tracker.config.citations === 'auto' && isFinished(issue);
       if (exempt || !lacksCitation(tracker, issue)) return;
-      yield { key: 'id', message: `uncited node: ${issue.id}`, fix: citationFix([issue.id]) };
+      yield { key: 'id', message: `uncited node: ${issue.id}`, fix: citationFix(tracker, [issue.id]) };
     },
   },
   {

@@ -1,13 +1,17 @@
 import { clip, shellWord, some } from '../../files/phrase.ts';
-import { commandsOf, type Issue, idKey, isFinished, isVague } from '../model.ts';
+import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '../model.ts';
 import { childrenOf, isContainer, treeOf } from '../store.ts';
 import { claimOn, type Tracker } from '../tracker.ts';
 import { citationFix, lacksCitation } from './at-rest.ts';
 import type { Change, ChangeRule } from './rule.ts';
 
-/** A container that nobody worked on under a claim has no work of its own to judge. */
+/** A container has no work of its own to judge, unless it is claimed, or is a task whose children were all cancelled. */
 export function hasOwnWork(tracker: Tracker, issue: Issue): boolean {
-  return !isContainer(tracker.store, issue) || claimOn(tracker, issue) !== undefined;
+  const undelegated =
+    isWorkType(issue) &&
+    issue.scope.length > 0 &&
+    childrenOf(tracker.store, issue).every(({ status }) => status === 'cancelled');
+  return !isContainer(tracker.store, issue) || undelegated || claimOn(tracker, issue) !== undefined;
 }
 
 export function requiredCommands(tracker: Tracker, issue: Issue): string[] {
@@ -81,13 +85,22 @@ export const GATE_RULES: ChangeRule[] = [
     },
   },
   {
+    id: 'gate-worktree',
+    explanation: "The work is here to be judged: the holder's worktree was not removed with it.",
+    *check(change) {
+      const gone = ownWork(change) && change.work().gone;
+      const fix = 'Check its branch out again with `git worktree add`, or merge it here, and finish from there.';
+      if (gone) yield { key: 'status', message: `the work was in ${gone}, which is gone`, fix };
+    },
+  },
+  {
     id: 'gate-citation',
     explanation: 'Where citations are required, the issue and everything under it is cited.',
     *check({ tracker, after: { issue } }) {
       const ids = treeOf(tracker.store, issue)
         .filter((each) => lacksCitation(tracker, each))
         .map(({ id }) => id);
-      if (ids.length) yield { key: 'id', message: `uncited: ${some(ids, 20)}`, fix: citationFix(ids) };
+      if (ids.length) yield { key: 'id', message: `uncited: ${some(ids, 20)}`, fix: citationFix(tracker, ids) };
     },
   },
   {

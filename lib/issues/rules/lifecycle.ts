@@ -3,7 +3,7 @@ import { clip, some } from '../../files/phrase.ts';
 import { displayName } from '../actor.ts';
 import { cycleThrough } from '../graph.ts';
 import { type Claim, standing } from '../leases.ts';
-import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, TRANSITIONS } from '../model.ts';
+import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model.ts';
 import { idFromFile } from '../parse.ts';
 import { claimOverlaps, obstacles } from '../ready.ts';
 import { scopePath } from '../scope.ts';
@@ -35,6 +35,15 @@ function touchesWork({ before, after }: Change): boolean {
   return (
     keys.some((key) => differs(before?.issue[key], after.issue[key])) || differs(openBoxes(before), openBoxes(after))
   );
+}
+
+/** Letting go of an issue for a moment does not free its holder to weaken it. */
+function heldBefore({ before, actor }: Change): boolean {
+  const claims =
+    before && !isFinished(before.issue)
+      ? before.body().log.filter(({ note, text }) => !note && /^claimed(?! for)/.test(text))
+      : [];
+  return claims.at(-1)?.worker.split('/')[0] === actor.worker;
 }
 
 function addedScope({ before, after }: Change): string[] {
@@ -88,8 +97,11 @@ export const CHANGE_RULES: ChangeRule[] = [
       const from = statusBefore(change);
       const closing = from === 'open' && issue.status === 'done' && isContainer(change.tracker.store, issue);
       if (from === issue.status || TRANSITIONS[from].includes(issue.status) || closing) return;
-      const first = from === 'open' ? `claim it with \`arm claim ${issue.id}\` or \`status: in-progress\`` : '';
-      const fix = `From ${from} it can go to: ${TRANSITIONS[from].join(', ')}.${first && ` To work on it, ${first}.`}`;
+      const step =
+        from === 'open'
+          ? `claim it with \`arm claim ${issue.id}\``
+          : `run \`arm transition ${issue.id} --to ${from === 'in-progress' ? 'done' : 'open'}\``;
+      const fix = `From ${from} it can go to: ${TRANSITIONS[from].join(', ')}. So first ${step}.`;
       yield { key: 'status', message: `${issue.id} cannot go from ${from} to ${issue.status}`, fix };
     },
   },
@@ -139,10 +151,11 @@ export const CHANGE_RULES: ChangeRule[] = [
     id: 'orchestrated',
     explanation:
       "An orchestrator's worker ends at `arm verify`; the issue is done when the orchestrator has merged it.",
-    forceable: true,
     *check(change) {
       const { issue } = change.after;
-      if (!movesTo(change, 'done') || change.permit.landed || !claimOn(change.tracker, issue)?.managed) return;
+      const claim = claimOn(change.tracker, issue);
+      const overruled = change.permit.force !== undefined && change.actor.worker !== claim?.worker;
+      if (!isDelivered(issue) || change.permit.landed || !claim?.managed || overruled) return;
       const fix = `Get \`arm verify ${issue.id}\` to pass, say what you did with \`arm note\`, and stop.`;
       yield { key: 'status', message: `the orchestrator closes ${issue.id} after merging it`, fix };
     },
@@ -180,11 +193,12 @@ export const CHANGE_RULES: ChangeRule[] = [
     explanation: 'Under a claim, an edit cannot change `dod`, widen `scope`, or remove a criterion or open checkbox.',
     *check(change) {
       const { before, after, permit } = change;
-      if (!before || permit.amend || !(before.issue.status === 'in-progress' || isClaim(change))) return;
+      if (!before || permit.amend || !(before.issue.status === 'in-progress' || isClaim(change) || heldBefore(change)))
+        return;
       const [old, { id, dod, scope, acceptance }] = [before.issue, after.issue];
       const weakened = (key: string, what: string, flag: string) => ({
         key,
-        message: `an edit cannot ${what} while ${id} is claimed`,
+        message: `an edit cannot ${what} once ${id} has been claimed`,
         fix: `Put it back. If it must change, run \`arm amend ${id} ${flag} --reason TEXT\`, which is logged.`,
       });
       if (old.dod && old.dod !== dod) yield weakened('dod', 'change the dod', '--dod TEXT');
@@ -197,7 +211,8 @@ export const CHANGE_RULES: ChangeRule[] = [
       }
       const boxes = after.body().boxes.map((box) => box.text);
       const gone = openBoxes(before).filter((text) => !boxes.some((now) => now.includes(text)));
-      if (!gone.length || boxes.length >= before.body().boxes.length) return;
+      const reworded = openBoxes(after).filter((text) => !openBoxes(before).includes(text));
+      if (gone.length <= reworded.length) return;
       const fix = 'Put it back and tick it when it is done. If it no longer applies, tick it and say why on its line.';
       yield { line: after.document.bodyLine + 1, message: `an edit cannot remove the open checkbox "${gone[0]}"`, fix };
     },

@@ -42,7 +42,7 @@ export interface Change {
   /** Undefined for a new file, and for one that could not be read. */
   before?: Version;
   after: Version;
-  /** The file was there but could not be read, so there is no earlier status to move from. */
+  /** The file was there but could not be read, so there is no earlier status to move from. A new `done` is no repair. */
   repair?: boolean;
   permit: Permit;
   work(): Work;

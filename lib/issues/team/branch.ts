@@ -1,4 +1,5 @@
 // The store as a worktree of its own branch. Everything here needs the store's lock.
+
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { reading } from '../../files/errors.ts';
@@ -6,9 +7,10 @@ import { listFolder } from '../../files/paths.ts';
 import { some } from '../../files/phrase.ts';
 import { readState, remove, sleep, writeBytes, writeState } from '../../files/write.ts';
 import { checkoutAt } from '../../git/checkout.ts';
-import { type Blobs, commitTree, commitWith, readBlobs, treeChanges, writeBlob } from '../../git/objects.ts';
+import { commitFiles, resetTo } from '../../git/index-file.ts';
+import { type Blobs, commitWith, readBlobs, treeChanges, writeBlob } from '../../git/objects.ts';
 import { mergeBase, resolveCommit } from '../../git/refs.ts';
-import { git, literal, type Repo } from '../../git/run.ts';
+import type { Repo } from '../../git/run.ts';
 import { uncommitted } from '../../git/worktrees.ts';
 import { readDetail, readLeases, toClaim, writeDetail } from '../leases.ts';
 import { runPath, STORE } from '../place.ts';
@@ -87,7 +89,7 @@ export function moveTo(ws: Workspace, from: string, to: string): string[] {
     if (content) writeBytes(path, content);
     else remove(path);
   }
-  git(repo, ['reset', '-q', to, '--']);
+  resetTo(repo, to);
   remove(journal);
   return names;
 }
@@ -109,9 +111,12 @@ export function commitStore(ws: Workspace): void {
     (name) => !/^run\/|(^|\/)\.[^/]*\.(tmp|swp)$/.test(name) && !disputed.includes(name),
   );
   if (!changed.length) return;
-  git(repo, ['update-index', '--add', '--remove', '-z', '--stdin'], { input: changed.join('\0') });
-  const message = `Update ${some(changed.map((name) => name.replace(/^issues\/|\.md$/g, '')))}`;
-  git(repo, ['update-ref', 'HEAD', commitTree(repo, git(repo, ['write-tree']), [storeHead(ws)], message)]);
+  commitFiles(
+    repo,
+    storeHead(ws),
+    changed,
+    `Update ${some(changed.map((name) => name.replace(/^issues\/|\.md$/g, '')))}`,
+  );
 }
 
 /** Merges another clone's commit in. Returns the files that changed here. */
@@ -135,10 +140,4 @@ export function integrate(ws: Workspace, theirs: string): string[] {
     blobs.set(name, mine.has(name) ? merged && writeBlob(repo, merged) : after);
   }
   return moveTo(ws, ours, commitWith(repo, [ours, theirs], blobs, 'Merge the tracker'));
-}
-
-export function restoreFromBranch(ws: Workspace, names: string[]): void {
-  trustFiles(ws, names);
-  const input = names.map(literal).join('\0');
-  if (input) git(storeRepo(ws), ['checkout', '-q', 'HEAD', '--pathspec-from-file=-', '--pathspec-file-nul'], { input });
 }

@@ -47,7 +47,9 @@ function mergeDocuments(texts: [string, string, string]): Merged<string> {
   const description = mergeLines(lines(base.description), lines(a.description), lines(b.description), (clash) => {
     if (clash.base.length)
       conflicts.push(`text: both sides changed "${clip(clash.base.join(' ').trim(), 60)}", and both versions are kept`);
-    return [...clash.a, ...clash.b.filter((line) => !line.trim() || !clash.a.includes(line))];
+    const holds = (whole: string[], part: string[]): boolean =>
+      `\n${whole.join('\n')}\n`.includes(`\n${part.join('\n')}\n`);
+    return holds(clash.a, clash.b) ? clash.a : holds(clash.b, clash.a) ? clash.b : [...clash.a, ...clash.b];
   }).join('\n');
   // The values are merged by field, so of the other side's lines only its comments are needed.
   const comments = b.head

@@ -2,12 +2,12 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
+import { restoreFiles, trackedFiles } from '../../git/index-file.ts';
 import { getSetting } from '../../git/refs.ts';
-import { entries, git } from '../../git/run.ts';
 import { uncommitted } from '../../git/worktrees.ts';
 import { runPath, STORE } from '../place.ts';
 import { repoOf, type Workspace } from '../workspace.ts';
-import { restoreFromBranch, storeRepo } from './branch.ts';
+import { storeRepo, trustFiles } from './branch.ts';
 
 /** Set in git config when code commits hold a copy of the store. */
 export const OLD_COPIES = 'armature.oldCopies';
@@ -20,7 +20,7 @@ function checkoutStamp({ place }: Workspace): string {
 
 const stampFile = ({ place }: Workspace): string => join(place.run, 'checkout.json');
 
-export const hasSwitched = (ws: Workspace): boolean =>
+const hasSwitched = (ws: Workspace): boolean =>
   readState<{ stamp: string }>(stampFile(ws))?.stamp !== checkoutStamp(ws);
 
 /**
@@ -39,10 +39,11 @@ export function undoOldCopies(ws: Workspace): void {
       changed.map((name) => `${STORE}/${name}`),
     );
     const now = hashFiles(repo, changed);
-    const tracked = new Set(entries(git(repo, ['ls-files', '-z'])));
+    const tracked = new Set(trackedFiles(repo));
     const clobbered = changed.filter((name) => now[name] === DELETED || now[name] === copies[`${STORE}/${name}`]);
-    restoreFromBranch(
-      ws,
+    trustFiles(ws, clobbered);
+    restoreFiles(
+      repo,
       clobbered.filter((name) => tracked.has(name)),
     );
     for (const name of clobbered)

@@ -3,6 +3,7 @@ import { clip } from '../../files/phrase.ts';
 import { runCommand } from '../../files/shell.ts';
 import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
+import { trackedFiles } from '../../git/index-file.ts';
 import { isBookkeeping } from '../../issues/scope.ts';
 import { walkFiles } from '../../issues/work.ts';
 import { repoOf, type Workspace } from '../../issues/workspace.ts';
@@ -29,6 +30,8 @@ export interface Discovery {
   files: string[];
   /** What could not be looked at, and why. */
   skipped: string[];
+  /** How many of the probes could not run. */
+  unmeasured: number;
 }
 
 export const MARKED_COMMENT = '(//|#|/\\*|<!--|--|^ *\\*) *(TODO|FIXME|HACK)([^A-Za-z_]|$)';
@@ -123,6 +126,10 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
       ),
     );
   }
-  if (options.probe === undefined) problems.push(...comments(dir, files), ...(await githubBugs(ws, signal, skipped)));
-  return { problems, probes, files, skipped };
+  const unmeasured = skipped.length;
+  // A worker's worktree has only what is committed.
+  const committed = ws.place.checkout ? trackedFiles(repoOf(ws)).filter((file) => !isBookkeeping(file)) : files;
+  if (options.probe === undefined)
+    problems.push(...comments(dir, committed), ...(await githubBugs(ws, signal, skipped)));
+  return { problems, probes, files, skipped, unmeasured };
 }

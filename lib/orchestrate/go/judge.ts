@@ -10,6 +10,8 @@ export interface Counts {
   /** The unfinished tasks that are not drafts, and how many of them are ready. */
   remaining: number;
   ready: number;
+  /** The commands of discovery that could not run. */
+  unmeasured?: number;
   stopped?: string;
 }
 
@@ -20,6 +22,8 @@ export function judgeCycles(history: Counts[]): { verdict: Verdict; reason: stri
   const [previous, last] = [history.at(-2), history.at(-1)];
   if (!last) return { verdict: 'CONTINUE', reason: 'nothing has been measured yet' };
   const left = `problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;
+  if (!last.problems && !last.remaining && last.unmeasured)
+    return { verdict: 'BLOCKED', reason: `a test or check is not installed, so nothing shows success; ${left}` };
   if (!last.problems && !last.remaining && !last.stopped?.includes('interrupted'))
     return { verdict: 'GOAL ACHIEVED', reason: left };
   if (last.stopped) return { verdict: 'STOPPED', reason: `${last.stopped}; ${left}` };

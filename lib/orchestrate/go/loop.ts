@@ -4,8 +4,10 @@ import { clip, oneLine, timestamp } from '../../files/phrase.ts';
 import { markProcess } from '../../files/processes.ts';
 import { writeStoreFile } from '../../issues/change.ts';
 import { readGoals } from '../../issues/goals.ts';
+import { loadStore } from '../../issues/load.ts';
 import { runPath, STORE } from '../../issues/place.ts';
 import { readyQueue, remainingWork } from '../../issues/ready.ts';
+import { findIssue } from '../../issues/store.ts';
 import { textOrNothing } from '../../issues/store-files.ts';
 import { readTracker } from '../../issues/tracker.ts';
 import { runChecks } from '../../issues/transition.ts';
@@ -19,7 +21,7 @@ import { forgetRun, stopRequested } from '../state.ts';
 import { discover } from './discover.ts';
 import { type Counts, judgeCycles, type Verdict } from './judge.ts';
 import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
-import { type Cause, fileCauses, openProblems, triage } from './triage.ts';
+import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
 
 export interface GoResult {
   verdict: Verdict;
@@ -76,14 +78,21 @@ function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[])
   return file;
 }
 
-/** While several causes keep the check red, no single fix could pass it. Each fix then answers to its own criterion. */
-async function usableCheck(ws: Workspace, check: string, causes: number, around: Surroundings): Promise<string> {
-  const [result] = await runChecks(ws, ws.place.worktree, check && causes > 1 ? [check] : [], {
+/** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
+async function redCauses(ws: Workspace, check: string, causes: Cause[], around: Surroundings): Promise<string[]> {
+  const store = loadStore(ws.place);
+  const ids = causes
+    .filter(({ fallback }) => fallback)
+    .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
+  const [result] = await runChecks(ws, ws.place.worktree, check && ids.length > 1 ? [check] : [], {
     signal: around.signal,
   });
-  if (!result || result.passed) return check;
-  around.report(undefined, 'The check fails already, so in this cycle each fix must pass its own criterion alone.');
-  return '';
+  if (!result || result.passed) return [];
+  around.report(
+    undefined,
+    'The check fails already, so this cycle runs only its fixes, each against its own criterion.',
+  );
+  return ids;
 }
 
 async function cycles(ws: Workspace, state: GoState, around: Surroundings): Promise<GoResult> {
@@ -91,9 +100,11 @@ async function cycles(ws: Workspace, state: GoState, around: Surroundings): Prom
   const { options, history } = state;
   const { workstream, maxCost, check = ws.config.check } = options.run;
   const stopWanted = (): boolean => stopRequested(place, GO);
+  let unmeasured = 0;
   const survey = async (): Promise<Cause[]> => {
     const found = await discover(ws, { signal: around.signal });
     for (const line of found.skipped) around.report(undefined, `Not looked at: ${line}`);
+    unmeasured = found.unmeasured;
     const causes = triage(ws, found, workstream);
     const created = around.signal.aborted ? [] : await fileCauses(ws, causes, around.signal);
     if (created.length) around.report(undefined, `Filed ${created.join(', ')}.`);
@@ -103,11 +114,8 @@ async function cycles(ws: Workspace, state: GoState, around: Surroundings): Prom
   let causes = await survey();
   for (;;) {
     const before = measure(ws, causes, workstream).problems;
-    const run = {
-      ...options.run,
-      maxCost: maxCost && maxCost - state.cost,
-      check: await usableCheck(ws, check, causes.filter(({ fallback }) => fallback).length, around),
-    };
+    const red = await redCauses(ws, check, causes, around);
+    const run = { ...options.run, maxCost: maxCost && maxCost - state.cost, ids: red, check: red.length ? '' : check };
     const summary = await orchestrate(ws, run, { ...around, stopWanted });
     const merged = summary.issues.filter(({ status }) => status === 'merged').length;
     if (merged && !around.signal.aborted) causes = await survey();
@@ -115,7 +123,14 @@ async function cycles(ws: Workspace, state: GoState, around: Surroundings): Prom
       ? 'it was interrupted'
       : (summary.stopped ?? (stopWanted() ? 'it was asked to stop' : undefined));
     runs.push(summary);
-    history.push({ before, started: summary.issues.length, merged, stopped, ...measure(ws, causes, workstream) });
+    history.push({
+      before,
+      started: summary.issues.length,
+      merged,
+      stopped,
+      unmeasured,
+      ...measure(ws, causes, workstream),
+    });
     const { verdict, reason } = judgeCycles(history);
     const ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
     saveGo(place, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));

@@ -96,7 +96,7 @@ export function triage(ws: Workspace, found: Discovery, workstream?: string): Ca
 }
 
 /** A cause keeps its ID, and gets the next one only if it is back after a merge. */
-function idFor(store: Store, { id, outside }: Cause): string {
+export function idFor(store: Store, { id, outside }: Cause): string {
   let next = id;
   for (let number = 2; !outside && findIssue(store, next)?.status === 'merged'; number++) next = `${id}-${number}`;
   return next;

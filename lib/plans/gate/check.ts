@@ -159,7 +159,7 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
   const files = [
     ...new Map(
       withId('files')
-        .flatMap(({ source }) => affectedFiles(source))
+        .flatMap(({ source, name }) => affectedFiles(source, name))
         .reverse()
         .map((each) => [each.path, each]),
     ).values(),

@@ -14,6 +14,9 @@ export interface Part {
 const PLACEHOLDER =
   /^(?:tbd|tba|todo|to do|fixme|n\/?a|none|xxx+|wip|placeholder|lorem ipsum.*|to be (?:determined|decided|added|written|done)|fill (?:me |this )?in.*|coming soon|later)?$/i;
 
+/** The start of a line says what it is, and patterns are slow on the whole of a very long one. */
+const ENOUGH = 500;
+
 const withoutComments = (text: string): string => text.replace(/<!--[\s\S]*?(?:-->|$)/g, '');
 
 function textOf(node: Nodes): string {
@@ -29,8 +32,10 @@ function textOf(node: Nodes): string {
 function hasSubstance(text: string): boolean {
   return text.split('\n').some((line) => {
     const words =
-      line.replace(/<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo|tbd)\s*:.*/gi, '').match(/[\p{L}\p{N}/]+/gu) ??
-      [];
+      line
+        .slice(0, ENOUGH)
+        .replace(/<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo\s*:|tbd\b).*/gi, '')
+        .match(/[\p{L}\p{N}/]+/gu) ?? [];
     return !PLACEHOLDER.test(words.join(' '));
   });
 }
@@ -109,6 +114,7 @@ export function partsAbout(parts: Part[], pattern: string): Part[] {
   const regex = new RegExp(`(?<![\\p{L}\\p{N}])(?:${pattern})`, 'iu');
   return parts.filter(({ name }) => {
     const bare = name
+      .slice(0, ENOUGH)
       .replace(/^[^\p{L}]+/u, '')
       .replace(/\(.*\)/, '')
       .trim();

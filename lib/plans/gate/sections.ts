@@ -20,9 +20,9 @@ const section = (id: string, title: string, pattern: string, hint: string): Sect
 });
 
 export const FILES_PATTERN =
-  '(?:affected|changed|modified|impacted|critical|touched) files|files? (?:affected|changed?|changes|modified|impacted|touched|summary|list|to \\w+)|files$';
+  '(?:affected|changed|modified|impacted|critical|touched) files|files? (?:affected|changed?|changes|modified|impacted|touched|summary|list|to \\w+)|files$|\\p{Script=Han}*文件|\\p{Script=Han}*ファイル';
 
-export const SECTIONS: SectionRule[] = [
+const SECTIONS: SectionRule[] = [
   {
     ...section(
       'requirements',
@@ -47,7 +47,7 @@ export const SECTIONS: SectionRule[] = [
   section('best-practices', 'Best practices', 'best[- ]practices?|conventions', 'The conventions that apply here'),
   section('architecture', 'Architecture', 'architectur|(?:technical |system )?design$', 'How the parts fit together'),
   section('documentation', 'Documentation', 'documentation|docs?\\b', 'The docs that change, or why none do'),
-  section('testing', 'Testing', 'test(?:s|ing)?\\b|verification', 'The tests that prove it'),
+  section('testing', 'Testing', 'test(?:s|ing)?\\b|verification|测试|テスト|検証', 'The tests that prove it'),
   section(
     'debugging',
     'Debugging and observability',
@@ -62,7 +62,7 @@ export const SECTIONS: SectionRule[] = [
   ),
   section('tldr', 'TL;DR', 'tl[;:, ]*dr|(?:executive )?summary$(?<!files? summary)', 'The plan in two sentences'),
   section('modularity', 'Modularity', 'modular', 'Each file keeps one job. Name the split for any file over 500 lines'),
-  section('goal', 'Goal', 'goals?\\b|objectives?|purpose', 'What is true when this is finished'),
+  section('goal', 'Goal', 'goals?\\b|objectives?|purpose|目标|目的', 'What is true when this is finished'),
 ];
 
 const PROFILES: Record<string, string[]> = {
