@@ -43,3 +43,15 @@ for (const [name, spec] of Object.entries(SOURCES)) {
     });
   }
 }
+
+test('the package passes publint, and its library runs and type-checks in an outside project', () => {
+  at(PROJECT, npmEnv).sh(`npx --no-install publint run --strict '${tarball}'`);
+  const r = repo();
+  r.write('package.json', '{"type": "module"}');
+  at(r.dir, npmEnv).sh(`npm install '${tarball}'`);
+  const example = /```ts\n([\s\S]*?)```/.exec(r.read(join(PROJECT, 'docs/library.md')))[1];
+  const mistake = "// @ts-expect-error\nexport const wrong = () => transition(ws, 'A', 'finished');";
+  r.write('main.ts', `declare const process: { env: Record<string, string> };\n${example}${mistake}`);
+  r.sh(`'${PROJECT}/node_modules/.bin/tsc' --strict --module nodenext --target es2022 main.ts`);
+  assert.match(r.sh('node main.js'), /gate-outcome/);
+});

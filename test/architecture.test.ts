@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { cpSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { test } from 'node:test';
+import fg from 'fast-glob';
+import * as api from '../lib/index.ts';
+import { PROJECT, repo } from './support/repo.ts';
+
+/** A folder imports only from itself and from those on earlier lines. */
+const LAYERS = [
+  ['files'],
+  ['git'],
+  ['issues'],
+  ['plans'],
+  ['guard'],
+  ['orchestrate', 'import', 'board', 'setup'],
+  ['audit'],
+  ['clients'],
+  ['cli', 'index.ts'],
+];
+
+const read = (file) => readFileSync(join(PROJECT, file), 'utf8');
+const SOURCES = fg.sync('lib/**/*.ts', { cwd: PROJECT });
+const folderOf = (file) => file.split('/')[1];
+const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderOf(file)));
+
+test('imports point only up the list of layers', () => {
+  for (const file of SOURCES) {
+    assert.ok(layerOf(file) >= 0, file);
+    for (const [, path] of read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g)) {
+      const target = posix.join(posix.dirname(file), path);
+      assert.ok(folderOf(target) === folderOf(file) || layerOf(target) < layerOf(file), `${file} imports ${target}`);
+    }
+  }
+});
+
+test('only the command line prints, exits or reads the environment, and only git/ starts git', () => {
+  const offenders = (pattern, folder) =>
+    SOURCES.filter((file) => folderOf(file) !== folder && pattern.test(read(file)));
+  assert.deepEqual(offenders(/\bconsole\.|process\.(env|exit|stdout|stderr|argv|cwd)/, 'cli'), []);
+  assert.deepEqual(offenders(/\b(git|tryGit|askGit)\(|spawn\w*\('git'/, 'git'), []);
+});
+
+test('every export is used by another file', () => {
+  const texts = new Map(
+    fg
+      .sync('{lib,hooks,scripts,test}/**/*.ts', { cwd: PROJECT, ignore: ['**/node_modules'] })
+      .map((file) => [file, read(file)]),
+  );
+  const unused = SOURCES.filter((file) => file !== 'lib/index.ts').flatMap((file) => {
+    const names = [...read(file).matchAll(/^export (?:async )?(?:function\*?|const|class) (\w+)/gm)].map(
+      ([, name]) => name,
+    );
+    return names
+      .filter((name) => ![...texts].some(([other, text]) => other !== file && RegExp(`\\b${name}\\b`).test(text)))
+      .map((name) => `${file}: ${name}`);
+  });
+  assert.deepEqual(unused, []);
+});
+
+test('the public API is what the manual lists', () => {
+  const listed = [...read('docs/library.md').matchAll(/^\| `(\w+)/gm)].map(([, name]) => name);
+  assert.deepEqual(Object.keys(api).sort(), listed.sort());
+});
+
+// The fixture is never rewritten: a new format gets a new folder beside it.
+test('a store and plan of format 1 open whole', () => {
+  const r = repo({ init: false });
+  cpSync(join(PROJECT, 'test/fixtures/format-1'), r.dir, { recursive: true });
+  const holds = (actual, expected, path) => {
+    if (!expected || typeof expected !== 'object') return assert.equal(actual, expected, path);
+    if (Array.isArray(expected)) assert.equal(actual.length, expected.length, path);
+    for (const [key, value] of Object.entries(expected)) holds(actual[key], value, `${path}.${key}`);
+  };
+  holds(
+    { store: r.json('export'), plan: r.json('plan', 'status'), seal: r.json('plan', 'attest', '--show') },
+    JSON.parse(r.read('expected.json')),
+    '',
+  );
+  assert.deepEqual(r.rules(), []);
+  r.sh('arm claim --next && arm plan advance');
+});
