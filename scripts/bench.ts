@@ -3,10 +3,14 @@
 import { cpus } from 'node:os';
 import { hookSuite } from './bench/hooks.ts';
 import { orchestrateSuite } from './bench/orchestrate.ts';
+import { scaleSuite } from './bench/scale.ts';
+import { storeSuite } from './bench/store.ts';
 import { teamSuite } from './bench/team.ts';
 
 const SUITES: Record<string, () => void | Promise<void>> = {
   hooks: hookSuite,
+  store: storeSuite,
+  scale: scaleSuite,
   orchestrate: orchestrateSuite,
   team: teamSuite,
 };
