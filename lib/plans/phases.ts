@@ -28,13 +28,20 @@ const ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
 
 /** In a title, a status stands apart from the name: first in brackets, last after a dash, or as a symbol. */
 const AFTER = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
+/** These take milliseconds to compile, so each is tried only on a title that has its `sign`. */
 const IN_TITLE = [
-  `^()(\\[[ xX/~-]?\\]|${SYMBOL})`,
-  `^(\\s*\\[)(${STATUS})\\]`,
-  `(\\s*[*_\`]*[([（【][*_\`]*(?:status: *)?)(${STATUS})(?:[\\s,:]+[\\d/%-]+)?[*_\`]*[)\\]）】][*_\`]*`,
-  `((?:\\s+(?:[-–—→|←]|->|--)|\\s*[—→])\\s*[*_\`]*(?:status:[*\\s]*)?)(${STATUS})${AFTER}\\s*$`,
-  `(\\s*[*_]*)((?=${SYMBOL})(?:${STATUS}))${AFTER}\\s*$`,
-].map((source) => new RegExp(source, 'iu'));
+  { sign: '^', source: `^()(\\[[ xX/~-]?\\]|${SYMBOL})` },
+  { sign: '^\\s*\\[', source: `^(\\s*\\[)(${STATUS})\\]` },
+  {
+    sign: '[([（【]',
+    source: `(\\s*[*_\`]*[([（【][*_\`]*(?:status: *)?)(${STATUS})(?:[\\s,:]+[\\d/%-]+)?[*_\`]*[)\\]）】][*_\`]*`,
+  },
+  {
+    sign: '\\s[-–|←]|[—→]',
+    source: `((?:\\s+(?:[-–—→|←]|->|--)|\\s*[—→])\\s*[*_\`]*(?:status:[*\\s]*)?)(${STATUS})${AFTER}\\s*$`,
+  },
+  { sign: SYMBOL, source: `(\\s*[*_]*)((?=${SYMBOL})(?:${STATUS}))${AFTER}\\s*$` },
+].map(({ sign, source }) => ({ sign: new RegExp(sign, 'u'), pattern: new RegExp(source, 'iu') }));
 
 export function plain(text: string): string {
   return text
@@ -47,8 +54,8 @@ export function plain(text: string): string {
 function readTitle(line: string, index: number, column: number): { title: string; marks: Mark[] } {
   let text = line.slice(column, column + 1000);
   const marks: Mark[] = [];
-  for (const pattern of IN_TITLE) {
-    const match = pattern.exec(text);
+  for (const { sign, pattern } of IN_TITLE) {
+    const match = sign.test(text) ? pattern.exec(text) : null;
     const [whole = '', lead = '', written = ''] = match ?? [];
     if (!match) continue;
     const start = column + match.index + lead.length;
