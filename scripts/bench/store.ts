@@ -21,6 +21,10 @@ function fillBacklog({ root }: Bench, size: number): void {
   }
 }
 
+/** A script that does nothing but this to each issue's `file`: no command that must do the same can be faster. */
+const floor = (work: string): string =>
+  `node -e ${shellWord(`const fs = require("fs"); for (const name of fs.readdirSync(".armature/issues")) { const file = ".armature/issues/" + name; ${work} }`)}`;
+
 /** In MB, by GNU time. */
 function peak({ root, run }: Bench, command: string): string {
   if (!existsSync('/usr/bin/time') || process.platform !== 'linux') return 'needs GNU time';
@@ -41,6 +45,8 @@ export async function storeSuite(): Promise<void> {
       '`validate` / Node',
       'Backlog.md / `ready`',
       'the same, no cache',
+      'Backlog.md / stat only',
+      'Backlog.md / stat and read only',
       '`ready` MB',
       'no cache MB',
       'Backlog.md MB',
@@ -51,7 +57,9 @@ export async function storeSuite(): Promise<void> {
         fillBacklog(bench, size);
         fillStore(bench, size);
         const theirs = `${backlog} task list --ready --plain`;
-        const counts = [JSON.parse(run(arm('ready --json'))).total, run(theirs).match(/TASK-\d+ - /g)?.length];
+        // Through a file, since Backlog.md's long output is cut short in a pipe.
+        const listed = run(`${theirs} > ../listed && cat ../listed`);
+        const counts = [JSON.parse(run(arm('ready --json'))).total, listed.match(/TASK-\d+ - /g)?.length];
         if (counts[0] !== counts[1]) throw new Error(`The two tools find ${counts.join(' and ')} issues ready`);
         const forget = (): void => rmSync(join(root, '.armature/run/issues.cache'), { force: true });
         const quick = medians(
@@ -59,8 +67,15 @@ export async function storeSuite(): Promise<void> {
           21,
         );
         const slow = medians(
-          { forget, cold: () => run(arm('ready')), warm: () => run(arm('ready')), theirs: () => run(theirs) },
-          5,
+          {
+            forget,
+            cold: () => run(arm('ready')),
+            warm: () => run(arm('ready')),
+            theirs: () => run(theirs),
+            stat: () => run(floor('fs.lstatSync(file)')),
+            read: () => run(floor('fs.lstatSync(file); fs.readFileSync(file)')),
+          },
+          7,
         );
         const warmPeak = peak(bench, arm('ready'));
         forget();
@@ -69,6 +84,8 @@ export async function storeSuite(): Promise<void> {
           times(quick.validate, quick.bare),
           times(slow.theirs, slow.warm),
           times(slow.theirs, slow.cold),
+          times(slow.theirs, slow.stat),
+          times(slow.theirs, slow.read),
         ];
         row(size, ...ratios, warmPeak, peak(bench, arm('ready')), peak(bench, theirs));
       });
