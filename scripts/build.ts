@@ -1,8 +1,8 @@
 // Builds dist/: the library, `arm` and the hooks, with the packages that they use.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
+import { basename, dirname, join } from 'node:path';
+import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from 'esbuild';
 import { sha256 } from '../lib/files/hash.ts';
 
 const root = join(import.meta.dirname, '..');
@@ -28,34 +28,30 @@ const BUILD_ID = JSON.stringify(
   ).slice(0, 16),
 );
 
-/**
- * Node starts CommonJS several milliseconds sooner than ES modules, but esbuild splits only the latter. So
- * the code is split at each `import()` as modules, and each piece is then converted.
- */
-async function standalone(entryPoints: Record<string, string>, chunkNames: string): Promise<void> {
-  const { outputFiles = [] } = await build({
-    ...common,
-    entryPoints,
-    chunkNames,
-    outdir: dist,
-    format: 'esm',
-    splitting: true,
-    write: false,
-    outExtension: { '.js': '.cjs' },
-    define: {
-      BUILD_ID,
-      'import.meta.dirname': '__dirname',
-      'import.meta.filename': '__filename',
-    },
-  });
-  for (const file of outputFiles) {
-    const { code } = await transform(file.text, {
-      format: 'cjs',
-      supported: { 'dynamic-import': false },
-      minifyWhitespace: true,
-    });
-    writeFileSync(file.path, code);
+/** The launcher reads a bundle as Latin-1, which is quicker. esbuild escapes all but what is in a regular expression. */
+function writeAscii({ outputFiles = [] }: BuildResult): void {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text.replace(/^#!.*/, '').replace(/[\u0080-\uffff]/g, escaped));
   }
+}
+
+/** A bundle and its launcher. They are CommonJS, which Node starts several milliseconds sooner than ES modules. */
+async function program(name: string, entry: string): Promise<void> {
+  const options: BuildOptions = {
+    ...common,
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    minifyWhitespace: true,
+    minifySyntax: true,
+    define: { BUILD_ID, ENTRY: JSON.stringify(name), LAUNCHER_REQUIRE: 'require', 'import.meta.dirname': '__dirname' },
+  };
+  const outfile = join(dist, `${name}.cjs`);
+  await build({ ...options, entryPoints: ['scripts/launch.ts'], outfile, banner: { js: '#!/usr/bin/env node' } });
+  writeAscii(
+    await build({ ...options, entryPoints: [entry], outfile: join(dist, `${name}.bundle.cjs`), write: false }),
+  );
 }
 
 /** js-yaml wants esprima only for `!!js/function`, which is never enabled here. */
@@ -76,7 +72,7 @@ async function vendor(): Promise<Metafile | undefined> {
   const names = [...read('lib/files/packages.ts').matchAll(/typeof import\('(?!node:)(.+)'\)/g)].map(
     ([, name = '']) => name,
   );
-  const { metafile } = await build({
+  const result = await build({
     ...common,
     entryPoints: Object.fromEntries(names.map((name) => [name, name])),
     outdir: join(dist, 'vendor'),
@@ -87,8 +83,10 @@ async function vendor(): Promise<Metafile | undefined> {
     metafile: true,
     logLevel: 'error',
     plugins: [withoutEsprima],
+    write: false,
   });
-  return metafile;
+  writeAscii(result);
+  return result.metafile;
 }
 
 function licences(inputs: Metafile['inputs']): string {
@@ -120,11 +118,8 @@ const [vendored, page] = await Promise.all([
     minify: true,
     metafile: true,
   }),
-  standalone({ arm: 'scripts/arm.ts' }, 'cli-[hash]'),
-  standalone(
-    Object.fromEntries(hooks.map((name) => [`arm-hook-${basename(name, '.ts')}`, `hooks/${name}`])),
-    'hook-[hash]',
-  ),
+  program('arm', 'scripts/arm.ts'),
+  ...hooks.map((name) => program(`arm-hook-${basename(name, '.ts')}`, `hooks/${name}`)),
   build({
     ...common,
     entryPoints: ['lib/index.ts'],

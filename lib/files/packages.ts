@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
 /** Set by the build, which puts each package in `dist/vendor/`, so that an install needs no node_modules. */
 declare const BUILD_ID: string | undefined;
+
+/** Set where `scripts/launch.ts` starts the code, so that packages too run from their compiled form. */
+declare const LAUNCHER_REQUIRE: NodeJS.Require | undefined;
 
 /** A digest of the source that was built. Undefined when running from source. */
 export const BUILD: string | undefined = typeof BUILD_ID === 'undefined' ? undefined : BUILD_ID;
@@ -33,10 +35,15 @@ interface Modules {
 
 const loaded: Partial<Modules> = {};
 
+function requireHere(): NodeJS.Require {
+  if (typeof LAUNCHER_REQUIRE !== 'undefined') return LAUNCHER_REQUIRE;
+  return process.getBuiltinModule('node:module').createRequire(`${import.meta.dirname}/`);
+}
+
 /** Loads a module on first use. A hook has a few milliseconds in all, and each of these costs at least one. */
 export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   const vendored = BUILD !== undefined && !name.startsWith('node:');
-  loaded[name] ??= createRequire(import.meta.filename)(vendored ? `./vendor/${name}.cjs` : name);
+  loaded[name] ??= requireHere()(vendored ? `./vendor/${name}.cjs` : name);
   return loaded[name] as Modules[Name];
 }
 

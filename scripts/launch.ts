@@ -1,0 +1,58 @@
+// What `arm` and each hook start as. It runs their bundle from V8's compiled code, which the first run leaves in
+// dist/compiled/: parsing takes a hook longer than its work. Where that folder cannot be written, they parse each time.
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { Script } from 'node:vm';
+
+/** Set by the build. */
+declare const BUILD_ID: string;
+declare const ENTRY: string;
+
+const COMPILED = join(import.meta.dirname, 'compiled');
+const loaded = new Map<string, { exports: unknown }>();
+
+/** V8 crashes on damaged code, so the file holds it twice: comparing is quicker than loading a checksum's module. */
+function readCompiled(path: string): Buffer | undefined {
+  try {
+    const bytes = readFileSync(path);
+    const code = bytes.subarray(0, bytes.length >> 1);
+    return code.length && code.equals(bytes.subarray(code.length)) ? code : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function keepCompiled(path: string, script: Script): void {
+  const temporary = `${path}.${process.pid}`;
+  try {
+    mkdirSync(COMPILED, { recursive: true });
+    try {
+      const code = script.createCachedData();
+      writeFileSync(temporary, Buffer.concat([code, code]));
+      renameSync(temporary, path);
+    } finally {
+      rmSync(temporary, { force: true });
+    }
+  } catch {
+    // A read-only install is slower, and that is all.
+  }
+}
+
+/** Only the functions that ran are kept, so each `use` of a file has its own copy. The build leaves only ASCII. */
+function run(filename: string, use = ''): unknown {
+  const known = loaded.get(filename);
+  if (known) return known.exports;
+  const path = join(COMPILED, [basename(filename), use, BUILD_ID, process.version, process.arch].join('-'));
+  const cachedData = readCompiled(path);
+  const source = `(function(module,exports,require,__dirname){${readFileSync(filename, 'latin1')}\n})`;
+  const script = new Script(source, { filename, cachedData });
+  if (!cachedData || script.cachedDataRejected) process.once('exit', (code) => code || keepCompiled(path, script));
+  const folder = dirname(filename);
+  const unit = { exports: {} };
+  loaded.set(filename, unit);
+  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name)) : require(name));
+  script.runInThisContext()(unit, unit.exports, load, folder);
+  return unit.exports;
+}
+
+run(join(import.meta.dirname, `${ENTRY}.bundle.cjs`), /^[a-z-]{1,20}$/.exec(process.argv[2] ?? '')?.[0]);
