@@ -13,19 +13,23 @@ export interface Graph {
 }
 
 export function buildGraph(store: Store, issues = store.issues): Graph {
-  const index = new Map(issues.map((issue, at) => [issue, at]));
-  const waits: number[][] = issues.flatMap((_, at) => [[], [2 * at]]);
+  const index = new Map<Issue, number>();
+  const waits: number[][] = [];
+  for (const issue of issues) {
+    index.set(issue, waits.length / 2);
+    waits.push([], [waits.length]);
+  }
   const place = (id: string | undefined): number | undefined => {
     const issue = findIssue(store, id);
     return issue && index.get(issue);
   };
-  for (const [at, issue] of issues.entries()) {
+  issues.forEach((issue, at) => {
     for (const blocker of issue.blocked_by.map(place)) if (blocker !== undefined) waits[2 * at]?.push(2 * blocker + 1);
     const parent = place(issue.parent);
-    if (parent === undefined) continue;
+    if (parent === undefined) return;
     waits[2 * at]?.push(2 * parent);
     waits[2 * parent + 1]?.push(2 * at + 1);
-  }
+  });
   return { issues, index, waits };
 }
 
@@ -33,8 +37,11 @@ export function buildGraph(store: Store, issues = store.issues): Graph {
 export function orderSteps({ waits }: Graph): number[] {
   const waiting = waits.map((steps) => steps.length);
   const followers: number[][] = waits.map(() => []);
-  for (const [step, steps] of waits.entries()) for (const earlier of steps) followers[earlier]?.push(step);
-  const order = [...waits.keys()].filter((step) => !waiting[step]);
+  const order: number[] = [];
+  waits.forEach((steps, step) => {
+    if (!steps.length) order.push(step);
+    for (const earlier of steps) followers[earlier]?.push(step);
+  });
   for (const step of order) {
     for (const next of followers[step] ?? []) {
       waiting[next] = (waiting[next] ?? 0) - 1;
@@ -51,7 +58,9 @@ function issuesOf(graph: Graph, steps: number[]): Issue[] {
 /** At least one loop from every tangle, in linear time. Each lists its issues in the order they wait. */
 export function findCycles(store: Store): Issue[][] {
   const graph = buildGraph(store);
-  const ordered = new Set(orderSteps(graph));
+  const order = orderSteps(graph);
+  if (order.length === graph.waits.length) return [];
+  const ordered = new Set(order);
   const walkOf = new Map<number, number>();
   const cycles = new Map<string, Issue[]>();
   for (const first of graph.waits.keys()) {

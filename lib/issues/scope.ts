@@ -10,7 +10,12 @@ export function isNewEntry(entry: string): boolean {
   return /\s\(new\)$/i.test(entry);
 }
 
+/** Most entries need no tidying, and `validate` asks several times for each. */
+const TIDY = /^(\w[\w./*-]*[\w*])(?: \(new\))?$/;
+
 export function scopePath(entry: string): string {
+  const tidy = TIDY.exec(entry)?.[1];
+  if (tidy) return tidy;
   const path = entry
     .replace(/\s+\(new\)$/i, '')
     .trim()

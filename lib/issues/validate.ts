@@ -41,7 +41,7 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const rules = [...ISSUE_RULES, ...RECORD_RULES];
   const ofIssue = (issue: Issue): Finding[] => {
     const text = once(() => textOf(issue));
-    return rules.flatMap((rule) => apply(rule, [issue, tracker], issue.file, text));
+    return apply(rules, [issue, tracker], issue.file, text);
   };
   return errorsFirst([
     ...tracker.store.broken.map(({ finding }) => finding),

@@ -25,7 +25,7 @@ export function promoteTree(ws: Workspace, id: string): { promoted: string[]; wa
     const findings = [
       ...store.broken.filter(({ parent = '' }) => ids.has(idKey(parent))).map(({ finding }) => finding),
       ...steps.flatMap(({ change: { after } }) =>
-        ISSUE_RULES.flatMap((rule) => apply(rule, [after.issue, tracker], after.issue.file, () => after.text)),
+        apply(ISSUE_RULES, [after.issue, tracker], after.issue.file, () => after.text),
       ),
       ...cycleFindings(tracker, (issue: Issue) => issueText(ws, issue)).filter(({ file }) => files.has(file)),
     ].filter(({ severity }) => severity === 'error');

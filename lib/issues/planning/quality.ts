@@ -138,7 +138,7 @@ export const OVERLAP_RULE: Rule<[overlap: Overlap]> = {
 export function overlapFindings(ws: Workspace, { store }: Tracker, leaves: Issue[]): Finding[] {
   return unorderedOverlaps(store, leaves).flatMap((overlap) => {
     const { file } = overlap.later;
-    return apply(OVERLAP_RULE, [overlap], file, () => textOrNothing(ws.place, file) ?? '');
+    return apply([OVERLAP_RULE], [overlap], file, () => textOrNothing(ws.place, file) ?? '');
   });
 }
 
@@ -148,7 +148,7 @@ export function qualityFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const tree = readTree(ws, unfinished);
   const findings = unfinished.flatMap((issue) => {
     const text = once(() => textOrNothing(ws.place, issue.file) ?? '');
-    return QUALITY_RULES.flatMap((rule) => apply(rule, [issue, tracker, tree], issue.file, text));
+    return apply(QUALITY_RULES, [issue, tracker, tree], issue.file, text);
   });
   return [
     ...overlapFindings(

@@ -25,7 +25,9 @@ export function unorderedOverlaps(store: Store, leaves: Issue[]): Overlap[] {
   );
   const order = orderSteps(graph);
   const position: number[] = new Array(graph.waits.length).fill(-1);
-  for (const [at, step] of order.entries()) position[step] = at;
+  order.forEach((step, at) => {
+    position[step] = at;
+  });
 
   const waitsFor = (start: number, finish: number): boolean => {
     const reached = new Set([start]);

@@ -5,7 +5,7 @@ import { CHANGE_RULES } from './lifecycle.ts';
 import { apply, type Change, type ChangeRule, movesTo, type Version } from './rule.ts';
 
 function errorsAtRest(change: Change, { issue, text }: Version): Finding[] {
-  const findings = ISSUE_RULES.flatMap((rule) => apply(rule, [issue, change.tracker], issue.file, () => text));
+  const findings = apply(ISSUE_RULES, [issue, change.tracker], issue.file, () => text);
   return findings.filter((finding) => finding.severity === 'error');
 }
 
@@ -20,7 +20,7 @@ function introduced(change: Change): Finding[] {
 
 function run(rules: ChangeRule[], change: Change): Finding[] {
   const { issue, text } = change.after;
-  return rules.flatMap((rule) => apply(rule, [change], issue.file, () => text));
+  return apply(rules, [change], issue.file, () => text);
 }
 
 /** What still stands between this issue and `done`. */

@@ -62,16 +62,18 @@ export interface Rule<Subject extends unknown[]> {
 export type IssueRule = Rule<[issue: Issue, tracker: Tracker]>;
 export type ChangeRule = Rule<[change: Change]> & { forceable?: boolean };
 
-/** Runs a rule. The file's text is read only if there is something to place in it. */
+/** Runs rules. The file's text is read only if there is something to place in it. */
 export function apply<Subject extends unknown[]>(
-  rule: Rule<Subject>,
+  rules: Rule<Subject>[],
   subject: Subject,
   file: string,
   text: () => string,
 ): Finding[] {
   const findings: Finding[] = [];
-  for (const { key, line, message, fix, severity = rule.severity ?? 'error' } of rule.check(...subject)) {
-    findings.push({ severity, rule: rule.id, file, line: line ?? (key ? keyLine(text(), key) : 1), message, fix });
+  for (const rule of rules) {
+    for (const { key, line, message, fix, severity = rule.severity ?? 'error' } of rule.check(...subject)) {
+      findings.push({ severity, rule: rule.id, file, line: line ?? (key ? keyLine(text(), key) : 1), message, fix });
+    }
   }
   return findings;
 }
