@@ -1,5 +1,5 @@
 import type { Nodes, RootContent } from 'mdast';
-import { parseMarkdown } from '../../files/markdown.ts';
+import { parseMarkdown } from '../../files/markdown-tree.ts';
 
 /** A heading or a bold label, and what stands under it. */
 export interface Part {
