@@ -90,13 +90,13 @@ test('a read-only store can be read, and says why it cannot be written', () => {
   r.issue('T1');
   cpSync(join(PROJECT, 'dist'), r.path('../install/dist'), { recursive: true });
   r.sh('chmod -R a+rX .. && chmod -R a-w .armature');
-  const user = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
+  // Root may write anywhere. It is given up after the start, since Node itself may be in root's home.
+  const user = process.getuid() === 0 ? ['--import', 'data:text/javascript,process.setuid(65534)'] : [];
   const arm = (...args) =>
-    spawnSync(process.execPath, [ARM.replace(PROJECT, r.path('../install')), ...args], {
+    spawnSync(process.execPath, [...user, ARM.replace(PROJECT, r.path('../install')), ...args], {
       cwd: r.dir,
       env: r.env,
       encoding: 'utf8',
-      ...user,
     });
   const [read, write] = [arm('ready'), arm('note', 'T1', '--msg', 'x')];
   r.sh('chmod -R u+w .armature');
