@@ -37,7 +37,7 @@ test("a story is drained off a protected branch, and the user's uncommitted work
     /feat\/S, a new branch[\s\S]*Wave 1:\n {2}A.*\n.*agent: claude -p.*acceptEdits[\s\S]*Wave 2/,
   );
   const main = r.sh('git rev-parse main');
-  const worker = `cat > $OUT/$ARM_ISSUE.txt; ls src >> $OUT/$ARM_ISSUE.txt; ${HONEST}; ! arm transition $ARM_ISSUE --to done --outcome Built && arm note $ARM_ISSUE --msg "It prints 42"`;
+  const worker = `cat > $OUT/$ARM_ISSUE.txt; ls src >> $OUT/$ARM_ISSUE.txt; ${HONEST}; ! arm transition $ARM_ISSUE --to done --outcome Built && arm note $ARM_ISSUE --msg "Nothing works yet" && echo It prints 42`;
   assert.match(
     r.ok('orchestrate', '--parent', 'S', '--command', worker),
     /main is protected.*feat\/S[\s\S]*Merged 2 of 2 issues/,
@@ -249,4 +249,35 @@ test('a worktree that holds more than the merged work is kept', () => {
   const text = r.ok('orchestrate', '--command', `${HONEST}; test $ARM_ISSUE = A || echo x > findings.md`);
   assert.match(text, /A is kept.*ignored files[\s\S]*B is kept.*findings.md[\s\S]*Merged 2 of 2/);
   assert.equal(r.read('.armature-worktrees/A/.env'), 'KEY=1');
+});
+
+for (const committed of [false, true]) {
+  test(`a reopened issue gets the target's new commits beside its ${committed ? '' : 'un'}committed work`, () => {
+    const r = backlog({ A: { acceptance: '[{run: sh check.sh}]' } });
+    r.write('check.sh', 'grep -q 42 src/A.js');
+    const run = (command) => r.arm('orchestrate', 'A', '--retries', '0', '--command', command).out;
+    assert.match(run(HONEST), /A blocked[\s\S]*`arm transition A --to open`/);
+    assert.match(run(HONEST), /Nothing was started[\s\S]*`arm transition A --to open`/);
+    if (committed) r.sh('cd .armature-worktrees/A && git add src && git commit -qm work');
+    r.sh('git add check.sh && git commit -qm check && arm transition A --to open');
+    assert.match(run('arm note A --msg "Nothing works yet" > /dev/null'), /Merged 1 of 1/);
+    assert.deepEqual([r.read('src/A.js'), r.show('A').outcome], ['42\n', 'Build A: changed src/A.js']);
+  });
+}
+
+test('earlier work that clashes with the target is left as it is for the worker', () => {
+  const r = backlog({ A: {} });
+  r.arm('orchestrate', '--retries', '0', '--command', 'mkdir -p src; echo 41 > src/A.js');
+  r.sh('cd .armature-worktrees/A && git add src && git commit -qm work && echo more >> README.md');
+  r.sh('mkdir -p src && echo 40 > src/A.js && git add src && git commit -qm other && arm transition A --to open');
+  assert.match(r.arm('orchestrate', '--retries', '0', '--command', 'true').out, /A.*clashes with/);
+  assert.equal(r.sh('cd .armature-worktrees/A && cat src/A.js && git status --porcelain'), '41\n M README.md');
+});
+
+test('no agent is started on an issue that lacks a required citation', () => {
+  const r = backlog({ A: {} });
+  r.ok('sources', 'add', '--url', 'README.md', '--title', 'Spec');
+  assert.match(r.ok('orchestrate', '--dry-run'), /until they cite a source.*: A/);
+  assert.match(r.ok('orchestrate', '--command', HONEST), /Nothing was started[\s\S]*arm source-link --issue A/);
+  assert.equal(r.show('A').status, 'open');
 });

@@ -34,15 +34,29 @@ export async function squashOnto(
   return resolveCommit(repo, 'HEAD') ?? base;
 }
 
+/** Git wants a name for a merge, even one that it does not commit. */
+function mergeCommand(repo: Repo): string[] {
+  const identity = getSetting(repo, 'user.email')
+    ? []
+    : ['-c', 'user.name=Armature', '-c', 'user.email=armature@localhost'];
+  return [...identity, ...NO_UPKEEP, 'merge', '-q', '--no-verify-signatures'];
+}
+
+/** Merges `tip` into the branch, around any uncommitted work. If git cannot, all stays as it was. */
+export function catchUp(repo: Repo, tip: string): boolean {
+  if (resolveCommit(repo, 'MERGE_HEAD')) return false;
+  const careful = ['--ff', '--no-edit', '--no-verify', '--no-autostash', '--no-overwrite-ignore'];
+  const { ok } = tryGit(repo, [...mergeCommand(repo), ...careful, tip]);
+  if (!ok && resolveCommit(repo, 'MERGE_HEAD')) git(repo, ['merge', '--abort']);
+  return ok;
+}
+
 /**
  * Brings `tip` into the files and leaves the branch at `tip`, with the work uncommitted on top. Returns the
  * files that now hold conflict markers.
  */
 export function absorb(repo: Repo, tip: string): string[] {
-  const identity = getSetting(repo, 'user.email')
-    ? []
-    : ['-c', 'user.name=Armature', '-c', 'user.email=armature@localhost'];
-  const args = [...identity, 'merge', '-q', '--no-commit', '--no-ff', '--no-verify-signatures', tip];
+  const args = [...mergeCommand(repo), '--no-commit', '--no-ff', tip];
   const conflicts = tryGit(repo, args).ok ? [] : entries(git(repo, ['diff', '--name-only', '-z', '--diff-filter=U']));
   if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args);
   resetTo(repo, tip);

@@ -88,6 +88,8 @@ export async function runAgent(crew: Crew, job: Job, dir: string): Promise<RunRe
     tokens = 0,
     said,
   } = (harnessOf(harnesses, run.options) ?? harnesses.claude)?.report(result.stdout) ?? {};
-  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
+  const lastLine = result.stdout.trimEnd().split('\n').at(-1);
+  const plain = run.options.command !== undefined && !lastLine?.startsWith('{') ? lastLine : undefined;
+  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said: said || plain, process: undefined });
   return result;
 }

@@ -8,7 +8,7 @@ import { describe, type Proposal, withKeys } from '../issues/change.ts';
 import { changedAt } from '../issues/foreign-changes.ts';
 import { readDetail } from '../issues/leases.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model.ts';
-import { issueBody } from '../issues/query.ts';
+
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { transact } from '../issues/settle.ts';
@@ -23,17 +23,16 @@ import type { Job } from './state.ts';
 export type Passed = { commit: string; work: Work };
 export type Assessment = Passed | { failure: string; files: string[] };
 
-/** The worker's own words if they say anything, else the facts. */
-function outcomeOf(ws: Workspace, job: Job, issue: Issue, work: Work): string {
-  const noted = issueBody(ws, issue).log.findLast(({ note, worker }) => note && worker === job.worker)?.text;
-  const said = [issue.outcome, job.said?.split(/\n\s*\n/)[0], noted].find((text) => text && !isVague(text));
+/** The worker's last words if they say anything, else the facts. A note may be from any stage, so it is no outcome. */
+function outcomeOf(job: Job, issue: Issue, work: Work): string {
+  const said = [issue.outcome, job.said?.split(/\n\s*\n/)[0]].find((text) => text && !isVague(text));
   return clip(oneLine(said ?? `${issue.title}: changed ${some(Object.keys(work.delivered))}`), 400);
 }
 
 /** The change that closes the issue. It is judged before the merge, and made after it. */
 export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Proposal {
   return {
-    ...withKeys(ws, issue, { status: 'done', outcome: outcomeOf(ws, job, issue, work) }),
+    ...withKeys(ws, issue, { status: 'done', outcome: outcomeOf(job, issue, work) }),
     permit: { landed: true },
     work,
   };
@@ -75,7 +74,7 @@ export async function assess(crew: Crew, job: Job, again = false): Promise<Asses
   const late = failures.length || work === before ? failures : objections(work);
   if (late.length) return fail(late);
   try {
-    const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(ws, job, issue, work)}`;
+    const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(job, issue, work)}`;
     const paths = Object.keys(work.delivered);
     const began = Date.now();
     const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {

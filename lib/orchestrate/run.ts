@@ -3,6 +3,7 @@ import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
 import { type Issue, idKey } from '../issues/model.ts';
 import { planWaves, readyQueue, remainingWork, unready } from '../issues/ready.ts';
+import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
 import { findIssue } from '../issues/store.ts';
 import { withStoreLock } from '../issues/store-lock.ts';
@@ -86,6 +87,7 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
     setup: ws.config.setup,
     waves: waves.map((wave) => wave.map(describe)),
     stuck: stuck.map(({ id }) => id),
+    uncited: work.filter((issue) => lacksCitation(tracker, issue)).map(({ id }) => id),
   };
 }
 
@@ -140,7 +142,11 @@ async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
     for (;;) {
       watch();
       const tracker = readTracker(ws);
-      const queue = readyQueue(tracker, selection(ws, tracker, run.options)).map(({ id }) => id);
+      const ready = readyQueue(tracker, selection(ws, tracker, run.options));
+      // The gate would refuse these whatever an agent did.
+      for (const { id } of ready.filter((issue) => lacksCitation(tracker, issue)))
+        passed.set(id, `it cites no source. ${citationFix(tracker, [id])}`);
+      const queue = ready.map(({ id }) => id);
       const id = nextToStart(run, queue, new Set(passed.keys()), preferred);
       if (id === undefined && !running.size) return;
       if (id === undefined) {
@@ -170,7 +176,12 @@ function summarise({ ws, run }: Crew, passed: Map<string, string>): Summary {
   const { jobs, options, target, stopped } = run;
   const tracker = readTracker(ws);
   const rest = selection(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
-  const why = new Map(unready(tracker, rest).map(({ issue, obstacles }) => [issue.id, obstacles[0]?.message]));
+  const why = new Map(
+    unready(tracker, rest).map(({ issue, obstacles: [first] }) => [
+      issue.id,
+      first?.kind === 'status' ? `${first.message}. ${first.fix}` : first?.message,
+    ]),
+  );
   const left = rest.map(({ id }) => ({ id, reason: why.get(id) ?? passed.get(id) ?? `not started, since ${stopped}` }));
   const named = new Set(options.ids.map(idKey));
   const merged = jobs.filter(({ step }) => step === 'merged');

@@ -7,7 +7,7 @@ import { timestamp } from '../files/phrase.ts';
 import { runCommand, tail } from '../files/shell.ts';
 import { remove } from '../files/write.ts';
 import { checkoutAt } from '../git/checkout.ts';
-import { switchToNew } from '../git/commits.ts';
+import { catchUp, switchToNew } from '../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
 import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts';
 import { readDetail, updateLease, writeDetail } from '../issues/leases.ts';
@@ -133,6 +133,9 @@ export async function prepareWorktree(crew: Crew, job: Job): Promise<string> {
   note(crew, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
   if (fresh) addWorktree(repo, dir, branch, tip);
   else unlock(dir);
+  // What blocked the earlier work may since have been mended on the target.
+  if (earlier && !job.attempts && !catchUp(repoOf(ws, dir), tip))
+    crew.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
   const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
   setBase(ws, job.id, base, dir);
   if (ws.config.setup && !job.prepared) {

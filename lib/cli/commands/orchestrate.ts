@@ -66,6 +66,7 @@ function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): 
 function summaryResult(summary: Summary): Result {
   const { issues, target, retries, cost, tokens, check, left, stopped } = summary;
   const merged = issues.filter(({ status }) => status === 'merged').length;
+  const blocked = issues.find(({ status }) => status === 'blocked');
   const lines = [
     issues.length ? `Merged ${merged} of ${count(issues.length, 'issue')} into ${target}.` : 'Nothing was started.',
     ...issues.map(
@@ -79,13 +80,16 @@ function summaryResult(summary: Summary): Result {
       : []),
     ...(left.length ? ['Left:', ...left.slice(0, 20).map(({ id, reason }) => `  ${id}: ${reason}`)] : []),
     ...(left.length > 20 ? [`  and ${left.length - 20} more`] : []),
+    ...(blocked
+      ? [`To try again, mend the cause, commit, and reopen: \`arm transition ${blocked.id} --to open\`.`]
+      : []),
     ...(stopped ? [`It ended early: ${stopped}. \`arm resume\` goes on.`] : []),
   ];
   return { json: summary, text: lines.join('\n'), exit: summary.ok ? 0 : 1 };
 }
 
 function previewResult(preview: ReturnType<typeof previewRun>): Result {
-  const { target, from, workers, setup, waves, stuck } = preview;
+  const { target, from, workers, setup, waves, stuck, uncited } = preview;
   const lines = [
     `Would merge into ${target}${from ? `, a new branch, since ${from} is protected` : ''}, with ${count(workers, 'worker')}.`,
     ...(setup ? [`Setup: ${setup}`] : []),
@@ -98,6 +102,7 @@ function previewResult(preview: ReturnType<typeof previewRun>): Result {
       ]),
     ]),
     ...(stuck.length ? [`Stuck (see \`arm ready --explain\`): ${stuck.join(', ')}`] : []),
+    ...(uncited.length ? [`Not started until they cite a source (see \`arm validate\`): ${uncited.join(', ')}`] : []),
   ];
   return { json: preview, text: lines.join('\n') };
 }
