@@ -211,3 +211,34 @@ test("a plan's phases become draft issues, and its files their scope", () => {
     ],
   );
 });
+
+test('resume gives each journal entry whole, whatever it holds', () => {
+  const r = planned();
+  r.write('.plan/findings.md', '# Findings\n<!-- What to\nwrite here -->\n');
+  for (const text of ['Comments open with <!-- in HTML', 'Two\n\n<!-- lines', 'The last'])
+    r.ok('plan', 'finding', text);
+  assert.deepEqual(
+    r.json('plan', 'resume').learned.map((entry) => entry.replace(/^\S+ /, '')),
+    ['Comments open with <!-- in HTML', 'Two <!-- lines', 'The last'],
+  );
+});
+
+test('what a plan waits for is shown while it waits, and is logged when it goes on', () => {
+  const r = planned();
+  r.sh('arm plan approve && arm plan set blocked --blocker "No key"');
+  assert.match(r.ok('plan', 'resume'), /Blocker: No key/);
+  r.sh('arm plan set running && arm plan set awaiting-result --owner CI --until 2020-01-01 && arm plan set running');
+  const { blocker, checkpoint, overdue, done } = r.json('plan', 'resume');
+  assert.deepEqual([blocker, checkpoint, overdue], [undefined, undefined, false]);
+  assert.match(done.join('\n'), /Past the blocker: No key\n.*Past the checkpoint: 2020-01-01/);
+});
+
+test('a comment opener in code hides nothing from the section gate', () => {
+  const r = repo();
+  r.sh('arm init --plan-gate light');
+  r.write(
+    'p.md',
+    '## Goal\nStrip comments from pages.\n## Testing\nRun npm test.\n## Files affected\n- NEW `a.js` finds `<!--`\n- MODIFY `gone.js`\n',
+  );
+  assert.match(r.arm('plan', 'check', 'p.md').out, /gone\.js/);
+});

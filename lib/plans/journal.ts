@@ -5,10 +5,10 @@ import { withStoreLock } from '../issues/store-lock.ts';
 import type { Workspace } from '../issues/workspace.ts';
 import { appendSection, findSection, findSpot, readSheet, writeField } from './fields.ts';
 import { type Journal, layoutOf } from './layouts.ts';
-import type { Plan } from './model.ts';
+import type { Plan, PlanStatus } from './model.ts';
 import { cells, isTableRule } from './phases.ts';
 import { diskReader } from './read.ts';
-import { changePlan, writePlanFile } from './update.ts';
+import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';
 
 const TITLES: Record<Journal, string> = {
   decisions: 'Decisions',
@@ -55,6 +55,21 @@ export function record(ws: Workspace, plan: Plan, kind: Journal, text: string, d
   });
 }
 
+const WAITS: Partial<Record<PlanStatus, keyof PlanDetails>> = { blocked: 'blocker', 'awaiting-result': 'checkpoint' };
+
+/** When work goes on, what it waited for moves to the progress log. Several lines are somebody's list, and stay. */
+export function changeStatus(ws: Workspace, plan: Plan, status: PlanStatus | undefined, details: PlanDetails): Plan {
+  const key = status === 'running' ? WAITS[plan.status] : undefined;
+  const ended = key && details[key] === undefined && plan[key];
+  if (!ended || ended.includes('\n')) return setPlanStatus(ws, plan, status, details);
+  record(ws, plan, 'progress', `Past the ${key}: ${ended}`);
+  return setPlanStatus(ws, plan, status, { ...details, [key]: '' });
+}
+
+/** What `record` wrote, with its further lines. A comment counts only where it starts a line, so never in one of these. */
+const OWN_ENTRY = /^- \d{4}-\d\d-\d\dT.*(?:\n+ {4}.*)+/gm;
+const COMMENT = /(?<=^|\n)[ \t]*<!--[\s\S]*?(?:-->|$)/g;
+
 /** The last lines with content in a journal. */
 export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
   const file = layoutOf(plan.file).journal(plan.file, kind);
@@ -63,7 +78,8 @@ export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: nu
   const own = section ? sheet.lines.slice(section.start, section.end) : [];
   const lines = file
     ? toLf(diskReader(ws.place.worktree)(file) ?? '')
-        .replace(/<!--[\s\S]*?(?:-->|$)/g, '')
+        .replace(OWN_ENTRY, oneLine)
+        .replace(COMMENT, '')
         .split('\n')
     : own;
   const entries = lines.filter(

@@ -32,6 +32,7 @@ export interface Resume {
   /** What the plan has not caught up with. */
   diff_stat: string;
   unrecorded_edits: string[];
+  blocker?: string;
   checkpoint?: string;
   overdue: boolean;
   last_compaction?: Omit<Snapshot, 'edited'>;
@@ -93,6 +94,7 @@ export function resume(ws: Workspace, plan: Plan): Resume {
     done: [...complete.slice(-10), ...recentEntries(ws, plan, 'progress', 8)],
     diff_stat: checkout ? diffStat(repoOf(ws)) : '',
     unrecorded_edits: edits.map(([path]) => path.slice(worktree.length + 1)),
+    blocker: plan.blocker,
     checkpoint: plan.checkpoint,
     overdue: plan.status !== 'complete' && dueAt(plan.checkpoint ?? '', updated) < ws.now(),
     last_compaction: at ? { at, ...then } : undefined,

@@ -28,6 +28,7 @@ function resumeText(state: Resume): string {
   const answers: Record<string, (string | false | undefined)[]> = {
     'Where am I': [
       `${state.file} is ${state.status}${state.current_phase ? `, at ${state.current_phase}` : ''}`,
+      state.blocker && `Blocker: ${clip(oneLine(state.blocker), 400)}`,
       checkpoint,
       compaction,
     ],

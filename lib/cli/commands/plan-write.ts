@@ -2,10 +2,10 @@ import { requirePlan, usePlan } from '../../plans/active.ts';
 import { archivePlan } from '../../plans/archive.ts';
 import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
 import { initPlan } from '../../plans/create.ts';
-import { record } from '../../plans/journal.ts';
+import { changeStatus, record } from '../../plans/journal.ts';
 import { type Journal, LAYOUTS } from '../../plans/layouts.ts';
 import { PLAN_STATUSES } from '../../plans/model.ts';
-import { addPhase, advance, approvePlan, removePhase, renamePhase, setPlanStatus } from '../../plans/update.ts';
+import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/update.ts';
 import { type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
 import { planResult } from '../present-plan.ts';
 import { choice } from '../values.ts';
@@ -98,7 +98,7 @@ export const commands: Commands = {
         usage('Nothing to set', 'See `arm plan set --help`.');
       return planResult(
         anyWs(),
-        setPlanStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
+        changeStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
       );
     },
   }),

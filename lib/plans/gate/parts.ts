@@ -17,7 +17,7 @@ const PLACEHOLDER =
 /** The start of a line says what it is, and patterns are slow on the whole of a very long one. */
 const ENOUGH = 500;
 
-const withoutComments = (text: string): string => text.replace(/<!--[\s\S]*?(?:-->|$)/g, '');
+const withoutComments = (text: string): string => text.replace(/(`[^`\n]*`)|<!--[\s\S]*?(?:-->|$)/g, '$1');
 
 function textOf(node: Nodes): string {
   if (node.type === 'html') return withoutComments(node.value).replace(/<[^>]*>/g, ' <> ');
