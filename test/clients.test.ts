@@ -58,13 +58,11 @@ test('completion offers commands, subcommands and flags', () => {
     r.sh(
       `bash -c 'eval "$(arm completion bash)"; COMP_WORDS=(${line}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _arm; echo \${COMPREPLY[@]}'`,
     );
-  assert.deepEqual(['arm rea', 'arm plan adv', 'arm plan advance --n', 'arm claim T1 --tt'].map(offers), [
-    'ready',
-    'advance',
-    '--next',
-    '--ttl',
-  ]);
-  assert.match(r.ok('completion', 'fish'), /seen_subcommand_from claim' .*-l ttl/);
+  assert.deepEqual(
+    ['arm rea', 'arm plan adv', 'arm plan advance --n', 'arm claim T1 --tt', 'arm transition T1 --to do'].map(offers),
+    ['ready', 'advance', '--next', '--ttl', 'done'],
+  );
+  assert.match(r.ok('completion', 'fish'), /__arm_after "claim \*"' -l ttl -r/);
 });
 
 test('graph prints Mermaid in which a title is only text', () => {

@@ -40,7 +40,7 @@ export function parseArguments(name: string, spec: Command, argv: string[]): { f
     flags[key] = flag.many ? [] : flag.value ? undefined : false;
   }
   const { tokens, positionals } = parseArgs({ args: argv, options, strict: false, tokens: true });
-  const seeHelp = `See \`arm ${name} --help\`.`;
+  const seeHelp = `Write it like \`${spec.example}\`, or see \`arm ${name} --help\`.`;
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
     const key =
@@ -60,6 +60,9 @@ export function parseArguments(name: string, spec: Command, argv: string[]): { f
   }
   const most = spec.args?.includes('...') ? Number.POSITIVE_INFINITY : (spec.args?.split(' ').length ?? 0);
   if (positionals.length > most)
-    usage(`Unexpected argument "${positionals[most]}"`, `Quote text that has spaces. ${seeHelp}`);
+    usage(
+      `Unexpected argument "${positionals[most]}"`,
+      `${positionals.length > most + 1 ? 'Quote text that has spaces. ' : ''}${seeHelp}`,
+    );
   return { flags, args: positionals };
 }

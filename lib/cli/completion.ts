@@ -1,26 +1,36 @@
+import { PRIORITIES, STATUSES, TYPES } from '../issues/model.ts';
 import { COMMON_FLAGS } from './arguments.ts';
 import { allCommands, COMMAND_NAMES } from './catalog.ts';
+import type { Flags } from './command.ts';
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;
 
-/** What may follow each command: its flags, and its subcommands. */
-async function followers(): Promise<Map<string, string[]>> {
-  const table = new Map<string, string[]>();
-  for (const [name, { flags }] of await allCommands()) {
-    const [word = '', sub] = name.split(' ');
-    table.set(name, [
-      ...(table.get(name) ?? []),
-      ...Object.keys({ ...flags, ...COMMON_FLAGS }).map((flag) => `--${flag}`),
-    ]);
-    if (sub) table.set(word, [...(table.get(word) ?? []), sub]);
-  }
-  return table;
+/** By the word that help shows for a flag's value. */
+const CHOICES: Record<string, readonly string[]> = { STATUS: STATUSES, TYPE: TYPES, LEVEL: PRIORITIES };
+
+/** What may follow a command. Longer names come first. */
+type Table = { name: string; flags: Flags; subcommands: string[] }[];
+
+async function followers(): Promise<Table> {
+  const commands = new Map(await allCommands());
+  const names = [...commands.keys()];
+  return [...new Set([...names, ...COMMAND_NAMES])]
+    .sort((a, b) => b.length - a.length)
+    .map((name) => ({
+      name,
+      flags: { ...commands.get(name)?.flags, ...COMMON_FLAGS },
+      subcommands: names.filter((other) => other.startsWith(`${name} `)).map((other) => other.slice(name.length + 1)),
+    }));
 }
 
-function bash(table: Map<string, string[]>): string {
-  const cases = [...table]
-    .sort(([a], [b]) => b.length - a.length)
-    .map(([name, words]) => `    "${name} "*) options="${words.join(' ')}" ;;`);
+/** After a flag with a free value nothing is offered, which leaves the shell to offer files. */
+function bash(table: Table): string {
+  const cases = table.flatMap(({ name, flags, subcommands }) => [
+    ...Object.entries(flags).flatMap(([flag, { value }]) =>
+      value ? `    "${name} "*"--${flag} ") options="${CHOICES[value]?.join(' ') ?? ''}" ;;` : [],
+    ),
+    `    "${name} "*) options="${[...subcommands, ...Object.keys(flags).map((flag) => `--${flag}`)].join(' ')}" ;;`,
+  ]);
   return `_arm() {
   local options="${COMMAND_NAMES.join(' ')}"
   case "\${COMP_WORDS[*]:1:$((COMP_CWORD - 1))} " in
@@ -31,19 +41,22 @@ ${cases.join('\n')}
 complete -o default -F _arm arm`;
 }
 
-function fish(table: Map<string, string[]>): string {
-  const lines = [...table].map(([name, words]) => {
-    const condition = name
-      .split(' ')
-      .map((word) => `__fish_seen_subcommand_from ${word}`)
-      .join('; and ');
-    const [flags, subs] = [
-      words.filter((word) => word.startsWith('--')),
-      words.filter((word) => !word.startsWith('--')),
-    ];
-    return `complete -c arm -n '${condition}'${flags.map((flag) => ` -l ${flag.slice(2)}`).join('')}${subs.length ? ` -f -a '${subs.join(' ')}'` : ''}`;
-  });
-  return [`complete -c arm -n __fish_use_subcommand -f -a '${COMMAND_NAMES.join(' ')}'`, ...lines].join('\n');
+const FISH_TEST = `function __arm_after
+  set -l words (commandline -opc)
+  string match -q -- $argv[1] "$words[2..-1] "
+end`;
+
+function fish(table: Table): string {
+  const lines = table.flatMap(({ name, flags, subcommands }) => [
+    ...(subcommands.length ? [`complete -c arm -n '__arm_after "${name} "' -f -a '${subcommands.join(' ')}'`] : []),
+    ...Object.entries(flags).map(([flag, { value }]) => {
+      const choices = value && CHOICES[value]?.join(' ');
+      return `complete -c arm -n '__arm_after "${name} *"' -l ${flag}${choices ? ` -x -a '${choices}'` : value ? ' -r' : ''}`;
+    }),
+  ]);
+  return [FISH_TEST, `complete -c arm -n __fish_use_subcommand -f -a '${COMMAND_NAMES.join(' ')}'`, ...lines].join(
+    '\n',
+  );
 }
 
 export async function completionScript(shell: (typeof SHELLS)[number]): Promise<string> {

@@ -63,6 +63,14 @@ function makeCall(
   };
 }
 
+/** For words that people try, and that no spelling is near. */
+function meant(words: string): string | undefined {
+  if (/^(done|close|finish|complete)$/.test(words)) return 'Run `arm transition ID --to done`.';
+  if (/^plan (done|finish|complete)$/.test(words))
+    return 'Run `arm plan advance` for a phase, or `arm plan set complete`.';
+  return undefined;
+}
+
 const shown = (help: string): Result => ({ json: { help }, text: help });
 
 async function dispatch(argv: string[], env: Env): Promise<Result> {
@@ -76,11 +84,17 @@ async function dispatch(argv: string[], env: Env): Promise<Result> {
   if (['--help', '-h', 'help'].includes(word)) return shown(await (await help()).overview());
   const family = await commandsUnder(word);
   if (!family.length)
-    usage(`There is no command "${word}"`, `${didYouMean(word, COMMAND_NAMES, 'arm ')}See \`arm --help\`.`);
+    usage(
+      `There is no command "${word}"`,
+      meant(word) ?? `${didYouMean(word, COMMAND_NAMES, 'arm ')}See \`arm --help\`.`,
+    );
   const found = family.find(([name]) => name === `${word} ${second}`) ?? family.find(([name]) => name === word);
   if (!found) {
     if (!second || second.startsWith('-')) return shown((await help()).familyHelp(word, family));
-    usage(`There is no command "${word} ${second}"`, `Use one of: ${family.map(([name]) => name).join(', ')}.`);
+    usage(
+      `There is no command "${word} ${second}"`,
+      meant(`${word} ${second}`) ?? `Use one of: ${family.map(([name]) => name).join(', ')}.`,
+    );
   }
   const [name, spec] = found;
   const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));

@@ -1,8 +1,12 @@
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { realPath, within } from '../../files/paths.ts';
 import { createIssue } from '../../issues/create.ts';
 import { addDecision } from '../../issues/decisions.ts';
 import { addNote, amend, link, tick, unlink } from '../../issues/edit.ts';
 import { type Criterion, PRIORITIES, TYPES } from '../../issues/model.ts';
 import { contractFix } from '../../issues/rules/at-rest.ts';
+import type { Workspace } from '../../issues/workspace.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, usage } from '../command.ts';
 import { issueJson } from '../present.ts';
 import { choice, names } from '../values.ts';
@@ -33,6 +37,17 @@ function fields(flags: Partial<Record<keyof typeof FIELD_FLAGS, string>>) {
 
 const criteria = (texts: string[], runs: string[]): Criterion[] => [...texts, ...runs.map((run) => ({ run }))];
 
+/** Scope is from the repository root, wherever the command is run. */
+function misplaced({ place }: Workspace, cwd: string, scope: string[]): string[] {
+  const folder = within(place.worktree, realPath(cwd));
+  return scope
+    .filter((entry) => folder && !existsSync(join(place.worktree, entry)) && existsSync(join(cwd, entry)))
+    .map(
+      (entry) =>
+        `scope is from the repository root, where there is no ${entry}. Did you mean ${posix.join(`${folder}`, entry)}?`,
+    );
+}
+
 export const commands: Commands = {
   create: command({
     summary: 'Add an issue; a task without its contract becomes a draft',
@@ -40,7 +55,7 @@ export const commands: Commands = {
     flags: {
       ...FIELD_FLAGS,
       id: { value: 'ID', help: 'Its ID; a random one by default' },
-      scope: { value: 'PATH', many: true, help: 'A path or glob that the work may change' },
+      scope: { value: 'PATH', many: true, help: 'A path or glob that the work may change, from the repository root' },
       acceptance: { value: 'TEXT', many: true, help: 'A criterion in words' },
       run: { value: 'COMMAND', many: true, help: 'A criterion that Armature runs' },
       'blocked-by': { value: 'ID', many: true, help: 'An issue that must be finished first' },
@@ -49,7 +64,7 @@ export const commands: Commands = {
     },
     example:
       'arm create --title "Expire idle logins" --dod "An idle login is refused" --scope src/login --run "npm test"',
-    run({ ws, flags, args }) {
+    run({ ws, flags, args, cwd }) {
       const { issue, missing } = createIssue(ws(), {
         ...fields(flags),
         title: needed(flags.title ?? args[0], '--title TEXT'),
@@ -66,6 +81,7 @@ export const commands: Commands = {
       return {
         json: { ...issueJson(issue), path, missing },
         text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,
+        warnings: misplaced(ws(), cwd, issue.scope),
       };
     },
   }),

@@ -87,9 +87,9 @@ export const commands: Commands = {
     summary: 'Print a completion script for bash, zsh or fish',
     args: 'SHELL',
     flags: {},
-    example: 'arm completion bash',
+    example: 'arm completion bash > ~/.arm.bash && echo ". ~/.arm.bash" >> ~/.bashrc',
     async run({ args }) {
-      const script = await completionScript(choice(needed(args[0], 'SHELL'), 'completion', SHELLS));
+      const script = await completionScript(choice(needed(args[0], SHELLS.join('|')), 'completion', SHELLS));
       return { json: { script }, text: script };
     },
   }),

@@ -44,7 +44,7 @@ export const commands: Commands = {
     flags: {
       url: { value: 'URL', help: 'A path or an http(s) address' },
       title: { value: 'TEXT', help: 'Its name, which also gives the ID' },
-      type: { value: 'TYPE', help: 'filesystem or url; taken from --url by default' },
+      type: { value: 'KIND', help: 'filesystem or url; taken from --url by default' },
       id: { value: 'ID', help: 'Its ID; a known one is moved to the new --url' },
     },
     example: 'arm sources add --url docs/login.md --title "Login spec" --type filesystem',
