@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync 
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from 'esbuild';
 import { sha256 } from '../lib/files/hash.ts';
+import { unicodeEscape } from '../lib/files/phrase.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -30,10 +31,9 @@ const BUILD_ID = JSON.stringify(
 
 /** The launcher reads a bundle as Latin-1, which is quicker. esbuild escapes all but what is in a regular expression. */
 function writeAscii({ outputFiles = [] }: BuildResult): void {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text.replace(/^#!.*/, '').replace(/[\u0080-\uffff]/g, escaped));
+    writeFileSync(path, text.replace(/^#!.*/, '').replace(/[\u0080-\uffff]/g, unicodeEscape));
   }
 }
 

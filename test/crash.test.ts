@@ -6,8 +6,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { list, show, validate } from '../lib/index.ts';
 import { validatePlans } from '../lib/plans/validate.ts';
-import { ARM } from '../scripts/scratch.ts';
-import { at, PROJECT, repo } from './support/repo.ts';
+import { at, copyBuild, PROJECT, repo } from './support/repo.ts';
 
 function busy() {
   const r = repo({
@@ -88,12 +87,12 @@ test('a write that runs out of room changes nothing, and the next one works', ()
 test('a read-only store can be read, and says why it cannot be written', () => {
   const r = repo();
   r.issue('T1');
-  cpSync(join(PROJECT, 'dist'), r.path('../install/dist'), { recursive: true });
+  const dist = copyBuild(r);
   r.sh('chmod -R a+rX .. && chmod -R a-w .armature');
   // Root may write anywhere. It is given up after the start, since Node itself may be in root's home.
   const user = process.getuid() === 0 ? ['--import', 'data:text/javascript,process.setuid(65534)'] : [];
   const arm = (...args) =>
-    spawnSync(process.execPath, [...user, ARM.replace(PROJECT, r.path('../install')), ...args], {
+    spawnSync(process.execPath, [...user, join(dist, 'arm.cjs'), ...args], {
       cwd: r.dir,
       env: r.env,
       encoding: 'utf8',

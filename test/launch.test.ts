@@ -1,17 +1,13 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { PROJECT, repo } from './support/repo.ts';
+import { copyBuild, repo } from './support/repo.ts';
 
 function installed() {
   const r = repo();
   r.issue('T1', { title: 'Café ✅' });
-  const compiled = r.path('../install/dist/compiled');
-  cpSync(join(PROJECT, 'dist'), r.path('../install/dist'), {
-    recursive: true,
-    filter: (path) => !path.endsWith('compiled'),
-  });
+  const compiled = join(copyBuild(r), 'compiled');
   const works = () => assert.match(r.sh('node ../install/dist/arm.cjs list 2>&1'), /^T1 .* Café ✅$/);
   return { compiled, works };
 }

@@ -1,5 +1,5 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
-import { clip, count, oneLine } from '../files/phrase.ts';
+import { clip, count, oneLine, unicodeEscape } from '../files/phrase.ts';
 import type { Issue } from '../issues/model.ts';
 import type { Store } from '../issues/store.ts';
 import { type Result, wholeNumber } from './command.ts';
@@ -62,8 +62,5 @@ export function findingsResult(
 
 /** JSON leaves the second block of control characters as it is, and terminals obey those too. */
 export function jsonText(value: object): string {
-  return JSON.stringify(value, null, 2).replace(
-    /[\u007f-\u009f]/g,
-    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
-  );
+  return JSON.stringify(value, null, 2).replace(/[\u007f-\u009f]/g, unicodeEscape);
 }

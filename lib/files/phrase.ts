@@ -21,6 +21,11 @@ export function shellWord(text: string): string {
   return /^[\w./:@+=,-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
+/** One UTF-16 unit, as JSON, YAML and JavaScript all escape it. */
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
 /** A lower-case name that is safe as a file name. */
 export function slug(text: string, length = 40): string {
   const words =

@@ -1,5 +1,6 @@
 import { ReadError } from './errors.ts';
 import { load } from './packages.ts';
+import { unicodeEscape } from './phrase.ts';
 
 export type Value = string | null | Value[] | { [key: string]: Value };
 
@@ -131,6 +132,5 @@ export function yamlText(text: string, inFlow = false): string {
   const plain =
     /^[\p{L}\p{N}_./(]/u.test(text) && !/: |:$| #|\s$|[\p{C}\p{Zl}\p{Zp}]/u.test(text) && !RETYPED.test(text);
   if (plain && !(inFlow && /[,[\]{}:]/.test(text))) return text;
-  const escape16 = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(text).replace(/[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g, escape16);
+  return JSON.stringify(text).replace(/[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g, unicodeEscape);
 }

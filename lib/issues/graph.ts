@@ -15,10 +15,10 @@ export interface Graph {
 export function buildGraph(store: Store, issues = store.issues): Graph {
   const index = new Map<Issue, number>();
   const waits: number[][] = [];
-  for (const issue of issues) {
-    index.set(issue, waits.length / 2);
-    waits.push([], [waits.length]);
-  }
+  issues.forEach((issue, at) => {
+    index.set(issue, at);
+    waits.push([], [2 * at]);
+  });
   const place = (id: string | undefined): number | undefined => {
     const issue = findIssue(store, id);
     return issue && index.get(issue);

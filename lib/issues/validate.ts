@@ -11,7 +11,7 @@ import { apply } from './rules/rule.ts';
 import { SOURCES } from './sources.ts';
 import { textOrNothing } from './store-files.ts';
 import { readTracker, type Tracker } from './tracker.ts';
-import { once, type Workspace } from './workspace.ts';
+import type { Workspace } from './workspace.ts';
 import { WORKSTREAMS } from './workstreams.ts';
 
 export function cycleFindings(tracker: Tracker, textOf: (issue: Issue) => string): Finding[] {
@@ -39,10 +39,7 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const { place } = ws;
   const textOf = (issue: Issue): string => textOrNothing(place, issue.file) ?? '';
   const rules = [...ISSUE_RULES, ...RECORD_RULES];
-  const ofIssue = (issue: Issue): Finding[] => {
-    const text = once(() => textOf(issue));
-    return apply(rules, [issue, tracker], issue.file, text);
-  };
+  const ofIssue = (issue: Issue): Finding[] => apply(rules, [issue, tracker], issue.file, () => textOf(issue));
   return errorsFirst([
     ...tracker.store.broken.map(({ finding }) => finding),
     ...tracker.store.issues.flatMap(ofIssue),

@@ -67,6 +67,13 @@ function gated(command: string | string[], input: string): [string | string[], s
   return [['/bin/sh', '-c', 'read _ && exec "$@"', 'agent', ...words], `\n${input}`];
 }
 
+/** Another agent may report as Claude Code does. If not, its last line is what it said, unless that is JSON. */
+function commandReport({ claude }: Record<string, Harness>, stdout: string): ReturnType<Harness['report']> {
+  const report = claude?.report(stdout);
+  const last = stdout.trimEnd().split('\n').at(-1);
+  return { ...report, said: report?.said || (last?.startsWith('{') ? undefined : last) };
+}
+
 export async function runAgent(crew: Crew, job: Job, dir: string): Promise<RunResult> {
   const { ws, harnesses, run } = crew;
   const tracker = readTracker(ws);
@@ -82,14 +89,11 @@ export async function runAgent(crew: Crew, job: Job, dir: string): Promise<RunRe
     onOutput,
     ...tracked(crew, job),
   });
-  // Another agent is asked for its cost too, in case it reports as Claude Code does.
   const {
     cost = 0,
     tokens = 0,
     said,
-  } = (harnessOf(harnesses, run.options) ?? harnesses.claude)?.report(result.stdout) ?? {};
-  const lastLine = result.stdout.trimEnd().split('\n').at(-1);
-  const plain = run.options.command !== undefined && !lastLine?.startsWith('{') ? lastLine : undefined;
-  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said: said || plain, process: undefined });
+  } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
+  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
   return result;
 }

@@ -8,7 +8,6 @@ import { describe, type Proposal, withKeys } from '../issues/change.ts';
 import { changedAt } from '../issues/foreign-changes.ts';
 import { readDetail } from '../issues/leases.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model.ts';
-
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { transact } from '../issues/settle.ts';

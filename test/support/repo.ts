@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { openWorkspace } from '../../lib/issues/workspace.ts';
 import { ARM, agentSession, sandbox, shell, writeFile } from '../../scripts/scratch.ts';
@@ -16,6 +16,13 @@ export function scratch() {
   const box = sandbox();
   folders.push(box.folder);
   return box;
+}
+
+/** A copy of the build beside a repository, with no compiled code yet. Returns its `dist`. */
+export function copyBuild(r) {
+  const dist = r.path('../install/dist');
+  cpSync(join(PROJECT, 'dist'), dist, { recursive: true, filter: (path) => !path.endsWith('compiled') });
+  return dist;
 }
 
 const result = (code, out, err) => ({ code, out, err, text: out + err });

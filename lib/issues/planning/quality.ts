@@ -146,10 +146,9 @@ export function overlapFindings(ws: Workspace, { store }: Tracker, leaves: Issue
 export function qualityFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const unfinished = tracker.store.issues.filter((issue) => !isFinished(issue));
   const tree = readTree(ws, unfinished);
-  const findings = unfinished.flatMap((issue) => {
-    const text = once(() => textOrNothing(ws.place, issue.file) ?? '');
-    return apply(QUALITY_RULES, [issue, tracker, tree], issue.file, text);
-  });
+  const findings = unfinished.flatMap((issue) =>
+    apply(QUALITY_RULES, [issue, tracker, tree], issue.file, () => textOrNothing(ws.place, issue.file) ?? ''),
+  );
   return [
     ...overlapFindings(
       ws,

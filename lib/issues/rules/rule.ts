@@ -62,13 +62,14 @@ export interface Rule<Subject extends unknown[]> {
 export type IssueRule = Rule<[issue: Issue, tracker: Tracker]>;
 export type ChangeRule = Rule<[change: Change]> & { forceable?: boolean };
 
-/** Runs rules. The file's text is read only if there is something to place in it. */
+/** Runs rules. The file's text is read once, and only if there is something to place in it. */
 export function apply<Subject extends unknown[]>(
   rules: Rule<Subject>[],
   subject: Subject,
   file: string,
-  text: () => string,
+  read: () => string,
 ): Finding[] {
+  const text = once(read);
   const findings: Finding[] = [];
   for (const rule of rules) {
     for (const { key, line, message, fix, severity = rule.severity ?? 'error' } of rule.check(...subject)) {
