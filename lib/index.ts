@@ -1,35 +1,40 @@
 // The public API. What is exported here keeps working in every later release.
 
 import { type Finding, findingsOf } from './files/errors.ts';
-import { describe } from './issues/change.ts';
-import { type Claimed, type ClaimOptions, claimNext as claimFirst, claim as claimIssue } from './issues/claims.ts';
-import { createIssue as create, issueFile, type NewIssue } from './issues/create.ts';
-import { loadStore } from './issues/load.ts';
-import type { Issue } from './issues/model.ts';
-import { type IssueDetail, issueDetail } from './issues/query.ts';
-import { readyQueue, remainingWork } from './issues/ready.ts';
+import {
+  type Claimed,
+  type ClaimOptions,
+  claimNext as claimFirst,
+  claim as claimIssue,
+} from './issues/actions/claim.ts';
+import { createIssue as create, issueFile, type NewIssue } from './issues/actions/create.ts';
+import { type IssueDetail, issueDetail } from './issues/actions/show.ts';
+import { validateStore } from './issues/actions/validate.ts';
+import { describe } from './issues/actions/write-change.ts';
+import { readyQueue, remainingWork } from './issues/claims/ready-queue.ts';
+import { readTracker } from './issues/claims/tracker.ts';
+import type { Issue } from './issues/model/issue.ts';
+import { type Filter, findIssue, listIssues } from './issues/model/issue-index.ts';
 import { judge } from './issues/rules/judge.ts';
-import { type Filter, findIssue, listIssues } from './issues/store.ts';
-import { textOrNothing } from './issues/store-files.ts';
-import { readTracker } from './issues/tracker.ts';
-import { validateStore } from './issues/validate.ts';
-import type { Workspace } from './issues/workspace.ts';
+import { loadStore } from './issues/store/load-issues.ts';
+import { textOrNothing } from './issues/store/store-files.ts';
+import type { Workspace } from './issues/store/workspace.ts';
 
 export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
-export { type Claimed, type ClaimOptions, heartbeat, release } from './issues/claims.ts';
-export type { NewIssue } from './issues/create.ts';
-export { type Amendment, addNote, amend, link, tick, unlink } from './issues/edit.ts';
-export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model.ts';
-export type { IssueDetail } from './issues/query.ts';
-export type { Filter } from './issues/store.ts';
+export { type Amendment, addNote, amend, link, tick, unlink } from './issues/actions/amend.ts';
+export { type Claimed, type ClaimOptions, heartbeat, release } from './issues/actions/claim.ts';
+export type { NewIssue } from './issues/actions/create.ts';
+export type { IssueDetail } from './issues/actions/show.ts';
 export {
   type TransitionOptions,
   transition,
   type Verification,
   type VerifyOptions,
   verify,
-} from './issues/transition.ts';
-export { type OpenOptions, openWorkspace, type Workspace } from './issues/workspace.ts';
+} from './issues/actions/transition.ts';
+export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model/issue.ts';
+export type { Filter } from './issues/model/issue-index.ts';
+export { type OpenOptions, openWorkspace, type Workspace } from './issues/store/workspace.ts';
 
 /** A leaf without its contract becomes a draft; `missing` names what it lacks. */
 export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; missing: string[] } {

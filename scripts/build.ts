@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from 'esbuild';
+import { unicodeEscape } from '../lib/files/format.ts';
 import { sha256 } from '../lib/files/hash.ts';
-import { unicodeEscape } from '../lib/files/phrase.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');

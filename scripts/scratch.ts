@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFi
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { applyClaudeEdit } from '../lib/clients/claude-edit.ts';
-import { shellWord } from '../lib/files/phrase.ts';
-import type { Env } from '../lib/files/shell.ts';
+import { shellWord } from '../lib/files/format.ts';
+import type { Env } from '../lib/files/run-command.ts';
 
 export const ARM: string = join(import.meta.dirname, '../dist/arm.cjs');
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { test } from 'node:test';
-import { answer } from '../lib/guard/guard.ts';
+import { answer } from '../lib/guard/answer-event.ts';
 import { readReply, registeredHook, shell } from '../scripts/scratch.ts';
 import { issueText, launch, repo } from './support/repo.ts';
 

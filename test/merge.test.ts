@@ -3,10 +3,10 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseDocument } from '../lib/files/frontmatter.ts';
 import { setFields } from '../lib/files/frontmatter-edit.ts';
-import { appendLog, readBody } from '../lib/issues/body.ts';
-import { isFinished, STATUSES } from '../lib/issues/model.ts';
-import { parseIssue } from '../lib/issues/parse.ts';
-import { mergeText } from '../lib/issues/team/merge.ts';
+import { appendLog, readBody } from '../lib/issues/model/body.ts';
+import { isFinished, STATUSES } from '../lib/issues/model/issue.ts';
+import { parseIssue } from '../lib/issues/model/parse-issue.ts';
+import { mergeText } from '../lib/issues/team/merge-file.ts';
 import { issueText } from './support/repo.ts';
 
 const BASE = issueText(

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { readChoice } from '../lib/cli/watch-run.ts';
 import { isRunning, markProcess } from '../lib/files/processes.ts';
-import { autoWorkers } from '../lib/orchestrate/decide.ts';
 import { orchestrate } from '../lib/orchestrate/run.ts';
+import { autoWorkers } from '../lib/orchestrate/scheduling.ts';
 import { repo, until } from './support/repo.ts';
 
 const HONEST = 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js';

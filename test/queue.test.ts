@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { claim, heartbeat, ready } from '../lib/index.ts';
-import { scopeIndex } from '../lib/issues/overlap.ts';
+import { scopeIndex } from '../lib/issues/model/scope-overlap.ts';
 import { repo } from './support/repo.ts';
 
 test('the queue is ordered by priority, then by what each unblocks, then by ID', () => {

@@ -3,7 +3,7 @@ import { chmodSync, readFileSync, rmSync, statSync, symlinkSync, utimesSync } fr
 import { test } from 'node:test';
 import { setTimeout as wait } from 'node:timers/promises';
 import { list } from '../lib/index.ts';
-import { parseIssue } from '../lib/issues/parse.ts';
+import { parseIssue } from '../lib/issues/model/parse-issue.ts';
 import { at, issueText, launch, PROJECT, repo, until } from './support/repo.ts';
 
 test('awkward titles come back exactly after a transition', () => {

@@ -1,13 +1,13 @@
 import type { Finding } from '../files/errors.ts';
-import { some } from '../files/phrase.ts';
-import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../issues/model.ts';
-import { overlapFindings } from '../issues/planning/quality.ts';
-import { issueBody } from '../issues/query.ts';
+import { some } from '../files/format.ts';
+import { issueBody } from '../issues/actions/show.ts';
+import { verifySources } from '../issues/actions/sources.ts';
+import { readTracker } from '../issues/claims/tracker.ts';
+import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../issues/model/issue.ts';
+import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
-import { verifySources } from '../issues/sources.ts';
-import { getIssue, isContainer, treeOf } from '../issues/store.ts';
-import { readTracker } from '../issues/tracker.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { overlapFindings } from '../issues/rules/planning-advice.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { diagnose } from './doctor.ts';
 
 export interface AuditCheck {

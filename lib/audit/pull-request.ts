@@ -1,15 +1,15 @@
 import { ArmError } from '../files/errors.ts';
-import { oneLine, some } from '../files/phrase.ts';
-import { runCommand, tail } from '../files/shell.ts';
+import { oneLine, some } from '../files/format.ts';
+import { runCommand, tail } from '../files/run-command.ts';
 import { currentBranch, getSetting } from '../git/refs.ts';
 import { remoteGit } from '../git/remote.ts';
 import { uncommitted } from '../git/worktrees.ts';
-import { decisionsInForce } from '../issues/decisions.ts';
-import { loadStore } from '../issues/load.ts';
-import { type Issue, isDelivered, isFinished } from '../issues/model.ts';
-import { STORE } from '../issues/place.ts';
-import { getIssue, isContainer, treeOf } from '../issues/store.ts';
-import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { decisionsInForce } from '../issues/actions/decisions.ts';
+import { type Issue, isDelivered, isFinished } from '../issues/model/issue.ts';
+import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
+import { STORE } from '../issues/store/dirs.ts';
+import { loadStore } from '../issues/store/load-issues.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 
 export interface PullRequest {
   title: string;

@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
-import { timestamp } from '../files/phrase.ts';
-import { displayName } from '../issues/actor.ts';
-import { criticalPath } from '../issues/graph.ts';
-import { criterionText, type Issue } from '../issues/model.ts';
-import { progressOf } from '../issues/query.ts';
-import { readyQueue, remainingWork, unready } from '../issues/ready.ts';
-import { findIssue, isContainer } from '../issues/store.ts';
-import { textOrNothing } from '../issues/store-files.ts';
-import { claimOn, readTracker } from '../issues/tracker.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { timestamp } from '../files/format.ts';
+import { progressOf } from '../issues/actions/show.ts';
+import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
+import { claimOn, readTracker } from '../issues/claims/tracker.ts';
+import { criticalPath } from '../issues/model/graph.ts';
+import { criterionText, type Issue } from '../issues/model/issue.ts';
+import { findIssue, isContainer } from '../issues/model/issue-index.ts';
+import { displayName } from '../issues/store/actor.ts';
+import { textOrNothing } from '../issues/store/store-files.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from '../plans/active.ts';
 import { nextAction } from '../plans/model.ts';
 

@@ -1,6 +1,6 @@
 import { ArmError } from '../files/errors.ts';
-import type { Env } from '../files/shell.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import type { Env } from '../files/run-command.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 
 export interface Flag {
   help: string;

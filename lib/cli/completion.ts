@@ -1,4 +1,4 @@
-import { PRIORITIES, STATUSES, TYPES } from '../issues/model.ts';
+import { PRIORITIES, STATUSES, TYPES } from '../issues/model/issue.ts';
 import { COMMON_FLAGS } from './arguments.ts';
 import { allCommands, COMMAND_NAMES } from './catalog.ts';
 import type { Flags } from './command.ts';

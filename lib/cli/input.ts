@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { ArmError, reading } from '../files/errors.ts';
+import { readInput } from '../files/stdio.ts';
 import { checkSize, decode, readText } from '../files/text.ts';
-import { readInput } from './stdio.ts';
 
 /** A file named on the command line, or standard input for `-`. */
 export function readNamed(cwd: string, file: string, limit: number): { name: string; text: string } {

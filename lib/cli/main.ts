@@ -1,17 +1,17 @@
 import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
 import { load } from '../files/packages.ts';
-import type { Env } from '../files/shell.ts';
-import type { Actor } from '../issues/actor.ts';
-import { identifyCaller } from '../issues/caller.ts';
-import { DEFAULT_CONFIG } from '../issues/config.ts';
-import { findPlace, type Place } from '../issues/place.ts';
-import { isDual } from '../issues/team/mode.ts';
-import { once, requireStore, type Workspace, workspaceAt } from '../issues/workspace.ts';
+import type { Env } from '../files/run-command.ts';
+import { writeOutput } from '../files/stdio.ts';
+import { identifyCaller } from '../issues/claims/identify-caller.ts';
+import type { Actor } from '../issues/store/actor.ts';
+import { DEFAULT_CONFIG } from '../issues/store/config.ts';
+import { findPlace, type Place } from '../issues/store/dirs.ts';
+import { isDual } from '../issues/store/store-mode.ts';
+import { once, requireStore, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
 import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
 import { jsonText } from './present.ts';
-import { writeOutput } from './stdio.ts';
 
 const EXIT_CODES: Record<ErrorCode, number> = { refused: 1, usage: 2, 'not-found': 3, held: 4 };
 
@@ -103,7 +103,7 @@ async function dispatch(argv: string[], env: Env): Promise<Result> {
   const call = makeCall(argv, parsed, env, place, 'worker' in spec.flags);
   if (!isDual(place) || parsed.flags['dry-run']) return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
-  const { keepStore } = await import('../issues/team/keep.ts');
+  const { keepStore } = await import('../issues/team/auto-commit.ts');
   const keep = (): void => {
     try {
       keepStore(workspaceAt(place, { cwd: call.cwd, env }, DEFAULT_CONFIG));
@@ -126,7 +126,8 @@ function commandFirst(argv: string[]): string[] {
 export async function main(argv: string[]): Promise<void> {
   const { env } = process;
   // Committed settings have no path to the hook bundles, so they reach them through `arm`.
-  if (argv[0] === 'hook') return (await import('./hook.ts')).runHook(argv[1] === 'pre-tool-use' ? 'PreToolUse' : '');
+  if (argv[0] === 'hook')
+    return (await import('../clients/hook-process.ts')).runHook(argv[1] === 'pre-tool-use' ? 'PreToolUse' : '');
   const json = argv.includes('--json');
   try {
     const result = await dispatch(commandFirst(argv), env);

@@ -1,5 +1,5 @@
-import { clip, oneLine } from '../files/phrase.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { clip, oneLine } from '../files/format.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { currentPhase, nextAction, type Plan, unticked } from '../plans/model.ts';
 import { isTampered } from '../plans/recital.ts';
 import { countOf } from '../plans/rules.ts';

@@ -1,7 +1,7 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
-import { clip, count, oneLine, unicodeEscape } from '../files/phrase.ts';
-import type { Issue } from '../issues/model.ts';
-import type { Store } from '../issues/store.ts';
+import { clip, count, oneLine, unicodeEscape } from '../files/format.ts';
+import type { Issue } from '../issues/model/issue.ts';
+import type { Store } from '../issues/model/issue-index.ts';
 import { type Result, wholeNumber } from './command.ts';
 
 export const LIMIT_FLAG = { limit: { value: 'N', help: 'The most rows to show: 50 by default, 0 for all' } } as const;

@@ -1,6 +1,6 @@
+import { parseDuration } from '../files/format.ts';
 import { splitList } from '../files/frontmatter.ts';
-import { parseDuration } from '../files/phrase.ts';
-import { readChoice } from '../issues/parse.ts';
+import { readChoice } from '../issues/model/parse-issue.ts';
 import { usage } from './command.ts';
 
 /** Files are read forgivingly, but a flag must be spelled right, and is told how. */

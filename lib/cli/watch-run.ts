@@ -1,11 +1,11 @@
 // The person's side of a run: what they see of it, and what they are asked.
 import { HARNESSES } from '../clients/harnesses.ts';
+import { clip, formatDuration, oneLine } from '../files/format.ts';
 import { load } from '../files/packages.ts';
-import { clip, formatDuration, oneLine } from '../files/phrase.ts';
-import type { Checkpoint, Choice, Surroundings } from '../orchestrate/crew.ts';
+import { writeOutput } from '../files/stdio.ts';
+import type { Checkpoint, Choice, Surroundings } from '../orchestrate/run-context.ts';
 import { hasTerminal, openPrompt } from './ask.ts';
 import { type Call, usage } from './command.ts';
-import { writeOutput } from './stdio.ts';
 
 export interface Manner {
   supervised: boolean;

@@ -1,14 +1,14 @@
 // What a session needs at its start that has nothing to do with the repository's issues or plans.
 import { appendFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { shellWord } from '../files/format.ts';
 import { sha256 } from '../files/hash.ts';
 import { LAUNCHER_FOLDER, load } from '../files/packages.ts';
 import { isOnPath } from '../files/paths.ts';
-import { shellWord } from '../files/phrase.ts';
-import type { Env } from '../files/shell.ts';
+import type { Env } from '../files/run-command.ts';
 import { writeScratch } from '../files/write.ts';
 import type { Answer } from '../guard/events.ts';
-import { findPlace, hasStore } from '../issues/place.ts';
+import { findPlace, hasStore } from '../issues/store/dirs.ts';
 import { hasPlans } from '../plans/layouts.ts';
 
 /** The plugin is loaded in every repository, and says once in each how to start. */

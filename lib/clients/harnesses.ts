@@ -1,5 +1,5 @@
 // How each client is started headless. None of them has its permission checks switched off.
-import type { Harness } from '../orchestrate/crew.ts';
+import type { Harness } from '../orchestrate/run-context.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 
 /** The JSON objects in some output: one a line, or one that spans lines. */

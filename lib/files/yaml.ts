@@ -1,6 +1,6 @@
 import { ReadError } from './errors.ts';
+import { unicodeEscape } from './format.ts';
 import { load } from './packages.ts';
-import { unicodeEscape } from './phrase.ts';
 
 export type Value = string | null | Value[] | { [key: string]: Value };
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { type RunOptions, runCommand, tail } from '../files/shell.ts';
+import { type RunOptions, runCommand, tail } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
 import { asPathspecs, FROM_INPUT, resetTo } from './index-file.ts';

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
-import type { Env } from '../files/shell.ts';
+import type { Env } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { askGit, entries, git, type Repo, tryGit } from './run.ts';
 

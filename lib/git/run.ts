@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
-import type { Env } from '../files/shell.ts';
+import type { Env } from '../files/run-command.ts';
 
 /** Where git runs, and with what environment. */
 export interface Repo {

@@ -1,9 +1,9 @@
-import { dropLease, type Lease, standing } from '../issues/leases.ts';
-import { isDual } from '../issues/team/mode.ts';
+import { dropLease, type Lease, standing } from '../issues/claims/lease-files.ts';
+import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentEvent, Answer } from './events.ts';
-import { mayHavePlan } from './plan-watch.ts';
-import { currentLeases, isOwn, type Scene } from './scene.ts';
-import type { Hold } from './stop.ts';
+import { currentLeases, isOwn, type Scene } from './hook-context.ts';
+import type { Hold } from './issues/stop-holds.ts';
+import { mayHavePlan } from './plans/watch-plan.ts';
 
 /** The client's own limit starts again at every tool call, so the gate keeps its own two. */
 const MAX_IDLE_HOLDS = 3;
@@ -33,8 +33,8 @@ function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
 async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
   for (const lease of leases.filter((each) => each.reservedUntil || (each.delegated && each.agent))) {
-    const { withStoreLock } = await import('../issues/store-lock.ts');
-    const { bindLease } = await import('./binding.ts');
+    const { withStoreLock } = await import('../issues/store/store-lock.ts');
+    const { bindLease } = await import('./issues/bind-lease.ts');
     if (lease.reservedUntil) withStoreLock(ws.place, () => dropLease(ws.place, lease.id));
     else bindLease(ws, lease.id, { agent: undefined });
   }
@@ -43,14 +43,14 @@ async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
 export async function onStop(scene: Scene, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
   const { ws, state } = scene;
   const leases = await currentLeases(scene, (lease) => isOwn(scene, lease));
-  if (isDual(ws.place)) (await import('../issues/team/keep.ts')).keepStore(ws);
+  if (isDual(ws.place)) (await import('../issues/team/auto-commit.ts')).keepStore(ws);
   if (event.waiting) return {};
   const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
   const owes = state.worked && !asksPerson(event.lastMessage);
   const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));
-  const holds = open.length ? (await import('./stop.ts')).issueHolds(scene, open) : [];
+  const holds = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(scene, open) : [];
   const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.place);
-  if (onPlan) holds.push(...(await import('./plan-events.ts')).planHolds(scene));
+  if (onPlan) holds.push(...(await import('./plans/plan-events.ts')).planHolds(scene));
   const answer = holdOrLetGo(scene, holds);
   if (answer.refuse) return answer;
   state.worked = undefined;

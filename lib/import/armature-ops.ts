@@ -1,15 +1,15 @@
 // The Go Armature kept one log a worker, each line `[type, target, unix time, worker, payload]`.
 import { join } from 'node:path';
+import { slug, timestamp } from '../files/format.ts';
 import { splitList } from '../files/frontmatter.ts';
 import { renderDocument } from '../files/frontmatter-edit.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { listFolder } from '../files/paths.ts';
-import { slug, timestamp } from '../files/phrase.ts';
 import { textOf } from '../files/text.ts';
-import { loadStore } from '../issues/load.ts';
-import { type Criterion, isValidId } from '../issues/model.ts';
-import { type Place, STORE } from '../issues/place.ts';
-import { criterionFrom } from '../issues/planning/plan-file.ts';
+import { type Criterion, isValidId } from '../issues/model/issue.ts';
+import { criterionFrom } from '../issues/planning/read-decomposition.ts';
+import { type Place, STORE } from '../issues/store/dirs.ts';
+import { loadStore } from '../issues/store/load-issues.ts';
 import { jsonLines } from './lines.ts';
 import { classify, type Foreign, fieldsOf, type Importer, readEach, type Unmapped, words } from './reading.ts';
 

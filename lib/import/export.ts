@@ -1,14 +1,14 @@
 import { parseDocument } from '../files/frontmatter.ts';
-import { readBody } from '../issues/body.ts';
-import { DECISIONS } from '../issues/decisions.ts';
-import { readGoals } from '../issues/goals.ts';
-import { loadStore } from '../issues/load.ts';
-import { ISSUE_KEYS } from '../issues/parse.ts';
-import { loadRecords } from '../issues/records.ts';
-import { SOURCES } from '../issues/sources.ts';
-import { textOrNothing } from '../issues/store-files.ts';
-import type { Workspace } from '../issues/workspace.ts';
-import { WORKSTREAMS } from '../issues/workstreams.ts';
+import { DECISIONS } from '../issues/actions/decisions.ts';
+import { readGoals } from '../issues/actions/goals.ts';
+import { SOURCES } from '../issues/actions/sources.ts';
+import { WORKSTREAMS } from '../issues/actions/workstreams.ts';
+import { readBody } from '../issues/model/body.ts';
+import { ISSUE_KEYS } from '../issues/model/parse-issue.ts';
+import { loadStore } from '../issues/store/load-issues.ts';
+import { loadRecords } from '../issues/store/record-files.ts';
+import { textOrNothing } from '../issues/store/store-files.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 
 /** The whole store. A file that cannot be read is named under `unreadable`. */
 export function exportStore({ place, config }: Workspace) {

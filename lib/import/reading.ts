@@ -3,9 +3,9 @@ import { asText, normalKey } from '../files/frontmatter.ts';
 import { type JsonObject, toValue } from '../files/json.ts';
 import { readText } from '../files/text.ts';
 import type { Value } from '../files/yaml.ts';
-import type { NewIssue } from '../issues/create.ts';
-import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../issues/model.ts';
-import { readChoice } from '../issues/parse.ts';
+import type { NewIssue } from '../issues/actions/create.ts';
+import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../issues/model/issue.ts';
+import { readChoice } from '../issues/model/parse-issue.ts';
 
 export const MAX_IMPORT_BYTES = 200 * 1024 * 1024;
 

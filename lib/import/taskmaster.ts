@@ -1,7 +1,7 @@
 import { reading } from '../files/errors.ts';
+import { slug } from '../files/format.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { firstExisting } from '../files/paths.ts';
-import { slug } from '../files/phrase.ts';
 import { readText } from '../files/text.ts';
 import {
   classify,

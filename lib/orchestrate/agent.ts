@@ -2,13 +2,13 @@ import { delimiter } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { LAUNCHER_FOLDER } from '../files/packages.ts';
 import { isOnPath } from '../files/paths.ts';
-import { type Env, type RunResult, runCommand } from '../files/shell.ts';
-import { renderDispatch } from '../issues/brief.ts';
+import { type Env, type RunResult, runCommand } from '../files/run-command.ts';
+import { renderDispatch } from '../issues/actions/render-brief.ts';
+import { readTracker } from '../issues/claims/tracker.ts';
+import { getIssue } from '../issues/model/issue-index.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
-import { getIssue } from '../issues/store.ts';
-import { readTracker } from '../issues/tracker.ts';
-import type { Workspace } from '../issues/workspace.ts';
-import { type Crew, type Harness, note, tracked } from './crew.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
+import { type Crew, type Harness, note, tracked } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */

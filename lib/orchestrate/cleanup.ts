@@ -3,11 +3,11 @@ import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { killMarked } from '../files/processes.ts';
 import { listWorktrees, removeWorktree } from '../git/worktrees.ts';
-import { release } from '../issues/claims.ts';
-import { findLease } from '../issues/leases.ts';
-import { readTracker } from '../issues/tracker.ts';
-import { actingAs, repoOf, type Workspace } from '../issues/workspace.ts';
-import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/worktrees.ts';
+import { release } from '../issues/actions/claim.ts';
+import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
+import { findLease } from '../issues/claims/lease-files.ts';
+import { readTracker } from '../issues/claims/tracker.ts';
+import { actingAs, repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { forgetGo, readGo } from './go/state.ts';
 import { forgetRun, isActive, isLive, readRuns } from './state.ts';
 

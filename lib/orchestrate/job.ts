@@ -1,21 +1,21 @@
 import { ArmError, explain } from '../files/errors.ts';
-import { clip, oneLine, some } from '../files/phrase.ts';
-import { tail } from '../files/shell.ts';
-import { claim, restore } from '../issues/claims.ts';
-import { findLease } from '../issues/leases.ts';
-import { loadStore } from '../issues/load.ts';
-import { commandsOf, type Status } from '../issues/model.ts';
-import { transact } from '../issues/settle.ts';
-import { findIssue } from '../issues/store.ts';
+import { clip, oneLine, some } from '../files/format.ts';
+import { tail } from '../files/run-command.ts';
+import { claim, restore } from '../issues/actions/claim.ts';
+import { transact } from '../issues/actions/transaction.ts';
+import { moveIn } from '../issues/actions/transition.ts';
+import { findLease } from '../issues/claims/lease-files.ts';
+import { keepAlive } from '../issues/claims/renewal.ts';
+import { commandsOf, type Status } from '../issues/model/issue.ts';
+import { findIssue } from '../issues/model/issue-index.ts';
+import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
-import { keepAlive } from '../issues/team/renewal.ts';
-import { moveIn } from '../issues/transition.ts';
 import { runAgent } from './agent.ts';
 import { type Assessment, assess } from './assess.ts';
-import { asWorker, type Crew, note } from './crew.ts';
-import { afterFailure } from './decide.ts';
 import { closeIfMerged, merge } from './merge.ts';
-import { prepareWorktree, tipOf } from './site.ts';
+import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
+import { asWorker, type Crew, note } from './run-context.ts';
+import { afterFailure } from './scheduling.ts';
 import type { Job } from './state.ts';
 
 /** Throws if somebody else has the issue, or the rules refuse it. */

@@ -1,24 +1,24 @@
 import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
-import { type Issue, idKey } from '../issues/model.ts';
-import { planWaves, readyQueue, remainingWork, unready } from '../issues/ready.ts';
+import { sync } from '../issues/actions/sync.ts';
+import { taskBranch } from '../issues/actions/task-worktrees.ts';
+import { inWorkstream } from '../issues/actions/workstreams.ts';
+import { planWaves, readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
+import { readTracker, type Tracker } from '../issues/claims/tracker.ts';
+import { type Issue, idKey } from '../issues/model/issue.ts';
+import { findIssue } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
-import { findIssue } from '../issues/store.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import { isShared } from '../issues/team/mode.ts';
-import { sync } from '../issues/team/sync.ts';
-import { readTracker, type Tracker } from '../issues/tracker.ts';
-import type { Workspace } from '../issues/workspace.ts';
-import { inWorkstream } from '../issues/workstreams.ts';
-import { taskBranch } from '../issues/worktrees.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import { isShared } from '../issues/store/store-mode.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { agentCommand, requireAgent, workerEnv } from './agent.ts';
-import type { Crew, Surroundings } from './crew.ts';
-import { nextToStart, reasonToStop } from './decide.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
-import { chooseTarget, enterTarget, preflight } from './site.ts';
+import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
+import type { Crew, Surroundings } from './run-context.ts';
+import { nextToStart, reasonToStop } from './scheduling.ts';
 import {
   costOf,
   forgetRun,

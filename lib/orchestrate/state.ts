@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { listFolder } from '../files/paths.ts';
 import { isRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, remove, writeScratch, writeState } from '../files/write.ts';
-import { type Place, runPath } from '../issues/place.ts';
+import { type Place, runPath } from '../issues/store/dirs.ts';
 
 /** All that a run was asked to do. It is saved, so that `resume` can go on with it. */
 export interface RunOptions {

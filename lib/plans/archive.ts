@@ -1,11 +1,11 @@
 import { existsSync, rmdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ArmError } from '../files/errors.ts';
+import { slug, timestamp } from '../files/format.ts';
 import { listFolder } from '../files/paths.ts';
-import { slug, timestamp } from '../files/phrase.ts';
 import { remove } from '../files/write.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { unbindAll } from './bindings.ts';
 import { attestationFile, FOREIGN_POINTER, POINTER } from './layouts.ts';
 import { isPlanFinished, type Plan } from './model.ts';

@@ -1,7 +1,7 @@
+import { oneLine } from '../files/format.ts';
 import { sha256 } from '../files/hash.ts';
-import { oneLine } from '../files/phrase.ts';
 import { remove } from '../files/write.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { attestationFile } from './layouts.ts';
 import type { Plan } from './model.ts';
 import { diskReader } from './read.ts';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { isRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, writeState } from '../files/write.ts';
-import { clientOf } from '../issues/actor.ts';
-import { type Place, runPath } from '../issues/place.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { clientOf } from '../issues/store/actor.ts';
+import { type Place, runPath } from '../issues/store/dirs.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { BINDINGS } from './layouts.ts';
 
 /** Which plan a session works on, in one worktree. */

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ArmError, refusal } from '../files/errors.ts';
+import { clip, oneLine, slug, timestamp } from '../files/format.ts';
 import { type Changes, renderDocument } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
-import { clip, oneLine, slug, timestamp } from '../files/phrase.ts';
 import { currentBranch } from '../git/refs.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './active.ts';
 import { bindPlan } from './bindings.ts';
 import { layoutNamed } from './layouts.ts';

@@ -1,8 +1,9 @@
 // A plan's goal, status and the like stand in frontmatter, on a `Name: value` line, or under a heading.
+
+import { oneLine } from '../files/format.ts';
 import { asOptional, type Document, parseDocument } from '../files/frontmatter.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd, findSections, proseLines, type Section } from '../files/markdown.ts';
-import { oneLine } from '../files/phrase.ts';
 import { spliceLines, toLf } from '../files/text.ts';
 import type { Phase } from './model.ts';
 import { findPhases, plain } from './phases.ts';

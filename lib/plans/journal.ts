@@ -1,8 +1,8 @@
+import { clip, oneLine, timestamp } from '../files/format.ts';
 import { contentEnd } from '../files/markdown.ts';
-import { clip, oneLine, timestamp } from '../files/phrase.ts';
 import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { appendSection, findSection, findSpot, readSheet, writeField } from './fields.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';

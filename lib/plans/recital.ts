@@ -1,6 +1,6 @@
 // A plan's text as it is put before a model.
-import { clip, oneLine } from '../files/phrase.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { clip, oneLine } from '../files/format.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { attestation } from './attest.ts';
 import { readField, readSheet } from './fields.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from './model.ts';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { timestamp } from '../files/format.ts';
 import { sha256 } from '../files/hash.ts';
-import { timestamp } from '../files/phrase.ts';
 import { readState, writeState } from '../files/write.ts';
 import { diffStat } from '../git/history.ts';
-import { runPath } from '../issues/place.ts';
-import { allSessions } from '../issues/sessions.ts';
-import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { allSessions } from '../issues/claims/sessions.ts';
+import { runPath } from '../issues/store/dirs.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { recentEntries } from './journal.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft, unticked } from './model.ts';
 import { diskReader, lastUpdate, planFiles } from './read.ts';

@@ -1,7 +1,8 @@
 // Changes to the text of a plan's main file. Each touches only the lines concerned.
+
+import { oneLine, slug } from '../files/format.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd } from '../files/markdown.ts';
-import { oneLine, slug } from '../files/phrase.ts';
 import { chomp, spliceLines, splitLines } from '../files/text.ts';
 import type { Value } from '../files/yaml.ts';
 import { appendSection, findSpot, readSheet, writeField } from './fields.ts';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Finding } from '../files/errors.ts';
+import { clip, some } from '../files/format.ts';
 import { keyLine, parseDocument } from '../files/frontmatter.ts';
 import { listFolder } from '../files/paths.ts';
-import { clip, some } from '../files/phrase.ts';
 import { toLf } from '../files/text.ts';
 import { readField, readSheet } from './fields.ts';
 import {

@@ -1,7 +1,7 @@
 import { ArmError } from '../files/errors.ts';
-import { slug } from '../files/phrase.ts';
+import { slug } from '../files/format.ts';
 import type { PlanInput } from '../issues/planning/decompose.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { approvedCopy } from './create.ts';
 import { affectedFiles, affectedIn } from './gate/files.ts';
 import { type Plan, phasesLeft, unticked } from './model.ts';

@@ -1,12 +1,12 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, posix, resolve } from 'node:path';
 import { ArmError, reading, refusal } from '../files/errors.ts';
+import { oneLine } from '../files/format.ts';
 import { realPath, within } from '../files/paths.ts';
-import { oneLine } from '../files/phrase.ts';
 import { checkSize, readText } from '../files/text.ts';
 import { rename, writeText } from '../files/write.ts';
-import { withStoreLock } from '../issues/store-lock.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlan } from './active.ts';
 import { writeField } from './fields.ts';
 import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';

@@ -1,5 +1,5 @@
 import type { Finding } from '../files/errors.ts';
-import type { Workspace } from '../issues/workspace.ts';
+import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from './active.ts';
 import { validatePlan } from './rules.ts';
 

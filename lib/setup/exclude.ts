@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import { readText } from '../files/text.ts';
 import { writeText } from '../files/write.ts';
-import type { Place } from '../issues/place.ts';
+import type { Place } from '../issues/store/dirs.ts';
 import type { Step } from './steps.ts';
 
 /** Adds a marked line to a file in `.git/info/`, or takes it out. The user's .gitignore is never touched. */

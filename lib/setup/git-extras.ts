@@ -3,15 +3,15 @@
 import { chmodSync, existsSync, lstatSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { ArmError } from '../files/errors.ts';
+import { shellWord } from '../files/format.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { realPath, within } from '../files/paths.ts';
-import { shellWord } from '../files/phrase.ts';
 import { textOf } from '../files/text.ts';
 import { remove, rename, writeText } from '../files/write.ts';
 import { hooksFolder } from '../git/index-file.ts';
 import { getSetting, setSetting } from '../git/refs.ts';
-import { STORE } from '../issues/place.ts';
-import { repoOf, type Workspace } from '../issues/workspace.ts';
+import { STORE } from '../issues/store/dirs.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { infoStep } from './exclude.ts';
 import type { Step } from './steps.ts';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { readText } from '../files/text.ts';
-import type { Place } from '../issues/place.ts';
+import type { Place } from '../issues/store/dirs.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks } from './hooks.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';

@@ -1,12 +1,12 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError, reading } from '../files/errors.ts';
+import { shellWord } from '../files/format.ts';
 import { parseJson } from '../files/json.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
-import { shellWord } from '../files/phrase.ts';
 import { readText } from '../files/text.ts';
 import { readState, remove, writeState } from '../files/write.ts';
-import { fileKey, type Place, runPath } from '../issues/place.ts';
+import { fileKey, type Place, runPath } from '../issues/store/dirs.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
 import { HOOK_MARK } from './hook-host.ts';
 import { type HookGroup, MEND, withOurHooks, withoutOurHooks } from './settings.ts';

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Env } from '../../lib/files/shell.ts';
+import type { Env } from '../../lib/files/run-command.ts';
 import { sandbox, shell, writeFile } from '../scratch.ts';
 
 export interface Bench {

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { shellWord } from '../../lib/files/phrase.ts';
+import { shellWord } from '../../lib/files/format.ts';
 import { ARM, sandbox, shell, writeFile } from '../scratch.ts';
 import { type Bench, fillStore, header, inRepository, medians, row, samples, times } from './measure.ts';
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { runCommand } from '../../lib/files/shell.ts';
+import { runCommand } from '../../lib/files/run-command.ts';
 import { writeFile } from '../scratch.ts';
 import { header, inRepository, row } from './measure.ts';
 

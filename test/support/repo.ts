@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { openWorkspace } from '../../lib/issues/workspace.ts';
+import { openWorkspace } from '../../lib/issues/store/workspace.ts';
 import { ARM, agentSession, sandbox, shell, writeFile } from '../../scripts/scratch.ts';
 
 export const PROJECT = join(import.meta.dirname, '../..');

@@ -7,9 +7,9 @@ import { mermaid } from '../../board/mermaid.ts';
 import { ArmError } from '../../files/errors.ts';
 import { load } from '../../files/packages.ts';
 import { writeText } from '../../files/write.ts';
-import { loadStore } from '../../issues/load.ts';
-import { runPath } from '../../issues/place.ts';
-import { getIssue, treeOf } from '../../issues/store.ts';
+import { getIssue, treeOf } from '../../issues/model/issue-index.ts';
+import { runPath } from '../../issues/store/dirs.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Call, type Commands, command, ISSUE_FLAG, optionalIssue, wholeNumber } from '../command.ts';
 import { brokenWarnings } from '../present.ts';
 

@@ -1,7 +1,7 @@
 import { type Finding, findingsOf } from '../../files/errors.ts';
-import { hasStore } from '../../issues/place.ts';
-import { readTracker } from '../../issues/tracker.ts';
-import { coverage, errorsFirst, validateStore } from '../../issues/validate.ts';
+import { coverage, errorsFirst, validateStore } from '../../issues/actions/validate.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { hasStore } from '../../issues/store/dirs.ts';
 import { hasPlans } from '../../plans/layouts.ts';
 import { validatePlans } from '../../plans/validate.ts';
 import { type Commands, command } from '../command.ts';

@@ -1,6 +1,6 @@
-import { clip, oneLine } from '../../files/phrase.ts';
-import { changeGoals, readGoals } from '../../issues/goals.ts';
-import { inWorkstream } from '../../issues/workstreams.ts';
+import { clip, oneLine } from '../../files/format.ts';
+import { changeGoals, readGoals } from '../../issues/actions/goals.ts';
+import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import { workerEnv } from '../../orchestrate/agent.ts';
 import { discover } from '../../orchestrate/go/discover.ts';
 import { judgeCycles } from '../../orchestrate/go/judge.ts';

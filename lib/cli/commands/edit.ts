@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { realPath, within } from '../../files/paths.ts';
-import { createIssue } from '../../issues/create.ts';
-import { addDecision } from '../../issues/decisions.ts';
-import { addNote, amend, link, tick, unlink } from '../../issues/edit.ts';
-import { type Criterion, PRIORITIES, TYPES } from '../../issues/model.ts';
+import { addNote, amend, link, tick, unlink } from '../../issues/actions/amend.ts';
+import { createIssue } from '../../issues/actions/create.ts';
+import { addDecision } from '../../issues/actions/decisions.ts';
+import { type Criterion, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { contractFix } from '../../issues/rules/at-rest.ts';
-import type { Workspace } from '../../issues/workspace.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, usage } from '../command.ts';
 import { issueJson } from '../present.ts';
 import { choice, names } from '../values.ts';

@@ -1,12 +1,12 @@
 import { HARNESSES } from '../../clients/harnesses.ts';
 import { ArmError } from '../../files/errors.ts';
+import { clip, count, oneLine, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
-import { clip, count, oneLine, shellWord } from '../../files/phrase.ts';
-import { changeGoals } from '../../issues/goals.ts';
-import { autoWorkers } from '../../orchestrate/decide.ts';
+import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
 import { orchestrate, previewRun, resumableRun, type Summary } from '../../orchestrate/run.ts';
+import { autoWorkers } from '../../orchestrate/scheduling.ts';
 import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
 import {
   type Call,

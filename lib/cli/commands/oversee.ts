@@ -1,12 +1,17 @@
 import { ArmError } from '../../files/errors.ts';
-import { slug } from '../../files/phrase.ts';
+import { slug } from '../../files/format.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { addWorktree, listWorktrees } from '../../git/worktrees.ts';
-import { loadStore } from '../../issues/load.ts';
-import { getIssue, isTaken } from '../../issues/store.ts';
-import { repoOf } from '../../issues/workspace.ts';
-import { listWorkstreams, proposeWorkstreams, saveWorkstreams, type Workstream } from '../../issues/workstreams.ts';
-import { taskBranch, worktreePath } from '../../issues/worktrees.ts';
+import { taskBranch, worktreePath } from '../../issues/actions/task-worktrees.ts';
+import {
+  listWorkstreams,
+  proposeWorkstreams,
+  saveWorkstreams,
+  type Workstream,
+} from '../../issues/actions/workstreams.ts';
+import { getIssue, isTaken } from '../../issues/model/issue-index.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
+import { repoOf } from '../../issues/store/workspace.ts';
 import { cleanUp } from '../../orchestrate/cleanup.ts';
 import { projectFiles } from '../../orchestrate/go/discover.ts';
 import { readStatus, statusText, writeStatusPage } from '../../orchestrate/status.ts';

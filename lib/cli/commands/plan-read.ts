@@ -1,5 +1,5 @@
 import { type Finding, formatFinding } from '../../files/errors.ts';
-import { clip, count, oneLine, some } from '../../files/phrase.ts';
+import { clip, count, oneLine, some } from '../../files/format.ts';
 import { MAX_FILE_BYTES } from '../../files/text.ts';
 import { activePlan, loadPlans, requirePlan } from '../../plans/active.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';

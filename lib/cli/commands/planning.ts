@@ -1,14 +1,14 @@
+import { count, some } from '../../files/format.ts';
 import { template } from '../../files/packages.ts';
-import { count, some } from '../../files/phrase.ts';
-import { renderBrief, renderDispatch } from '../../issues/brief.ts';
+import { renderBrief, renderDispatch } from '../../issues/actions/render-brief.ts';
+import { getSource } from '../../issues/actions/sources.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { getIssue } from '../../issues/model/issue-index.ts';
 import { applyPlan, revertPlan } from '../../issues/planning/decompose.ts';
-import { promoteTree } from '../../issues/planning/promote.ts';
-import { rescope } from '../../issues/planning/scope-moves.ts';
+import { promoteTree } from '../../issues/planning/open-drafts.ts';
+import { rescope } from '../../issues/planning/rescope.ts';
 import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
-import { getSource } from '../../issues/sources.ts';
-import { getIssue } from '../../issues/store.ts';
-import { readTracker } from '../../issues/tracker.ts';
-import type { Workspace } from '../../issues/workspace.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { requirePlan } from '../../plans/active.ts';
 import { planAsIssues } from '../../plans/to-issues.ts';
 import {

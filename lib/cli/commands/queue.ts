@@ -1,8 +1,8 @@
-import { loadStore } from '../../issues/load.ts';
-import { type Issue, STATUSES, TYPES } from '../../issues/model.ts';
-import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/ready.ts';
-import { listIssues } from '../../issues/store.ts';
-import { readTracker, type Tracker } from '../../issues/tracker.ts';
+import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/claims/ready-queue.ts';
+import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
+import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
+import { listIssues } from '../../issues/model/issue-index.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, type Result, WORKSTREAM_FLAG } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 import { choice, names } from '../values.ts';
@@ -71,7 +71,7 @@ export const commands: Commands = {
       const tracker = readTracker(ws());
       const all = remainingWork(tracker, flags.parent);
       const work = flags.workstream
-        ? (await import('../../issues/workstreams.ts')).inWorkstream(ws().place, flags.workstream, all)
+        ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(ws().place, flags.workstream, all)
         : all;
       const result = flags.waves ? waves(tracker, work, flags.limit) : queue(tracker, work, flags.explain, flags.limit);
       return { ...result, warnings: brokenWarnings(tracker.store) };

@@ -1,10 +1,10 @@
-import { parseDuration } from '../../files/phrase.ts';
-import { displayName } from '../../issues/actor.ts';
-import type { LogEntry } from '../../issues/body.ts';
-import { loadStore } from '../../issues/load.ts';
-import { criterionText } from '../../issues/model.ts';
-import { type IssueDetail, issueDetail, readLog, searchIssues } from '../../issues/query.ts';
-import { readTracker } from '../../issues/tracker.ts';
+import { parseDuration } from '../../files/format.ts';
+import { type IssueDetail, issueDetail, readLog, searchIssues } from '../../issues/actions/show.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import type { LogEntry } from '../../issues/model/body.ts';
+import { criterionText } from '../../issues/model/issue.ts';
+import { displayName } from '../../issues/store/actor.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 

@@ -1,10 +1,10 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
-import { initWorker, workerIdentity } from '../../issues/actor.ts';
-import { DEFAULT_CONFIG } from '../../issues/config.ts';
-import { findPlace } from '../../issues/place.ts';
-import { workspaceAt } from '../../issues/workspace.ts';
+import { initWorker, workerIdentity } from '../../issues/store/actor.ts';
+import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
+import { findPlace } from '../../issues/store/dirs.ts';
+import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { formatFinding } from '../../files/errors.ts';
-import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/phrase.ts';
+import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/format.ts';
 import { writeBytes } from '../../files/write.ts';
-import { displayName } from '../../issues/actor.ts';
-import { findIssue } from '../../issues/store.ts';
-import { mergeContent } from '../../issues/team/merge.ts';
-import { sync } from '../../issues/team/sync.ts';
-import { readTracker } from '../../issues/tracker.ts';
+import { sync } from '../../issues/actions/sync.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { findIssue } from '../../issues/model/issue-index.ts';
+import { displayName } from '../../issues/store/actor.ts';
+import { mergeContent } from '../../issues/team/merge-file.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { count, some } from '../../files/phrase.ts';
+import { count, some } from '../../files/format.ts';
 import { exportStore } from '../../import/export.ts';
 import { IMPORTERS, importFrom } from '../../import/import.ts';
 import { type Commands, command, DRY_RUN_FLAG, needed } from '../command.ts';

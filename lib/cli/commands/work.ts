@@ -1,12 +1,18 @@
 import { formatFinding } from '../../files/errors.ts';
-import { formatDuration, some, timestamp } from '../../files/phrase.ts';
-import { claim, claimNext, heartbeat, release, restore } from '../../issues/claims.ts';
-import { type Issue, STATUSES } from '../../issues/model.ts';
-import { getIssue } from '../../issues/store.ts';
-import { syncIfPossible } from '../../issues/team/sync.ts';
-import { readTracker } from '../../issues/tracker.ts';
-import { describeFailure, gateFindings, transition, type VerifyOptions, verify } from '../../issues/transition.ts';
-import type { Workspace } from '../../issues/workspace.ts';
+import { formatDuration, some, timestamp } from '../../files/format.ts';
+import { claim, claimNext, heartbeat, release, restore } from '../../issues/actions/claim.ts';
+import { syncIfPossible } from '../../issues/actions/sync.ts';
+import {
+  describeFailure,
+  gateFindings,
+  transition,
+  type VerifyOptions,
+  verify,
+} from '../../issues/actions/transition.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { type Issue, STATUSES } from '../../issues/model/issue.ts';
+import { getIssue } from '../../issues/model/issue-index.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import {
   type Call,
   type Commands,

@@ -2,20 +2,20 @@ import { type Finding, reading, refusal } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { jsonLines, parseJson } from '../../files/json.ts';
 import { checkSize, toLf } from '../../files/text.ts';
-import { writeBatch } from '../batch.ts';
-import { appendLog, readBody } from '../body.ts';
-import { issueText } from '../change.ts';
-import { issueFile, renderIssue } from '../create.ts';
-import { findCycles } from '../graph.ts';
-import { type Issue, idKey, missingContract } from '../model.ts';
-import { parseIssue } from '../parse.ts';
+import { issueFile, renderIssue } from '../actions/create.ts';
+import { transact } from '../actions/transaction.ts';
+import { issueText } from '../actions/write-change.ts';
+import type { Tracker } from '../claims/tracker.ts';
+import { appendLog, readBody } from '../model/body.ts';
+import { findCycles } from '../model/graph.ts';
+import { type Issue, idKey, missingContract } from '../model/issue.ts';
+import { findIssue, isLeaf, isTaken, withIssues } from '../model/issue-index.ts';
+import { parseIssue } from '../model/parse-issue.ts';
 import { cycleProblem, ISSUE_RULES } from '../rules/at-rest.ts';
 import { differs } from '../rules/rule.ts';
-import { transact } from '../settle.ts';
-import { findIssue, isLeaf, isTaken, withIssues } from '../store.ts';
-import type { Tracker } from '../tracker.ts';
-import type { Workspace } from '../workspace.ts';
-import { type PlannedIssue, type PlanProblem, readPlanFile } from './plan-file.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { writeBatch } from '../store/write-batch.ts';
+import { type PlannedIssue, type PlanProblem, readPlanFile } from './read-decomposition.ts';
 
 /** A decomposition's JSON, and what to call it in messages. */
 export interface PlanInput {

@@ -1,7 +1,15 @@
-import { shellWord, some } from '../../files/phrase.ts';
-import { commandsOf, type Issue, idKey, isDelivered, isFinished, missingContract, type Problem } from '../model.ts';
-import { isLeaf, isTaken } from '../store.ts';
-import type { Tracker } from '../tracker.ts';
+import { shellWord, some } from '../../files/format.ts';
+import type { Tracker } from '../claims/tracker.ts';
+import {
+  commandsOf,
+  type Issue,
+  idKey,
+  isDelivered,
+  isFinished,
+  missingContract,
+  type Problem,
+} from '../model/issue.ts';
+import { isLeaf, isTaken } from '../model/issue-index.ts';
 import type { IssueRule } from './rule.ts';
 
 export function cycleProblem(cycle: Issue[]): Problem {

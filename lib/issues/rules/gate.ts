@@ -1,7 +1,7 @@
-import { clip, shellWord, some } from '../../files/phrase.ts';
-import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '../model.ts';
-import { childrenOf, isContainer, treeOf } from '../store.ts';
-import { claimOn, type Tracker } from '../tracker.ts';
+import { clip, shellWord, some } from '../../files/format.ts';
+import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '../model/issue.ts';
+import { childrenOf, isContainer, treeOf } from '../model/issue-index.ts';
 import { citationFix, lacksCitation } from './at-rest.ts';
 import type { Change, ChangeRule } from './rule.ts';
 

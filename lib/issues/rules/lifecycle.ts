@@ -1,14 +1,14 @@
+import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
-import { clip, some } from '../../files/phrase.ts';
-import { displayName } from '../actor.ts';
-import { cycleThrough } from '../graph.ts';
-import { type Claim, standing } from '../leases.ts';
-import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model.ts';
-import { idFromFile } from '../parse.ts';
-import { claimOverlaps, obstacles } from '../ready.ts';
-import { scopePath } from '../scope.ts';
-import { findIssue, isContainer, withIssues } from '../store.ts';
-import { claimOn } from '../tracker.ts';
+import { type Claim, standing } from '../claims/lease-files.ts';
+import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
+import { claimOn } from '../claims/tracker.ts';
+import { cycleThrough } from '../model/graph.ts';
+import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
+import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
+import { idFromFile } from '../model/parse-issue.ts';
+import { scopePath } from '../model/scope.ts';
+import { displayName } from '../store/actor.ts';
 import { cycleProblem } from './at-rest.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 

@@ -1,7 +1,7 @@
 import { asList, asOptional, asText, type Fields } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
-import { CLAIM_KEYS, DONE_KEYS, STATUSES, type Status } from '../model.ts';
-import { readChoice } from '../parse.ts';
+import { CLAIM_KEYS, DONE_KEYS, STATUSES, type Status } from '../model/issue.ts';
+import { readChoice } from '../model/parse-issue.ts';
 import { differs } from '../rules/rule.ts';
 
 /** These only make sense together, so they come from one side. */

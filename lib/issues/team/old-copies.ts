@@ -5,9 +5,9 @@ import { contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
 import { restoreFiles, trackedFiles } from '../../git/index-file.ts';
 import { getSetting } from '../../git/refs.ts';
 import { uncommitted } from '../../git/worktrees.ts';
-import { runPath, STORE } from '../place.ts';
-import { repoOf, type Workspace } from '../workspace.ts';
-import { storeRepo, trustFiles } from './branch.ts';
+import { runPath, STORE } from '../store/dirs.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
+import { storeRepo, trustFiles } from './store-branch.ts';
 
 /** Set in git config when code commits hold a copy of the store. */
 export const OLD_COPIES = 'armature.oldCopies';

@@ -8,11 +8,11 @@ import { commitWith, writeBlob } from '../../git/objects.ts';
 import { isAncestor } from '../../git/refs.ts';
 import { fetchBranch, hasRemote, pushCommit } from '../../git/remote.ts';
 import type { Repo } from '../../git/run.ts';
-import { runPath, STORE } from '../place.ts';
-import { readStoreFile } from '../store-files.ts';
-import { repoOf, type Workspace } from '../workspace.ts';
-import { commitStore, moveTo, storeHead, storeRepo } from './branch.ts';
-import { BRANCH } from './mode.ts';
+import { runPath, STORE } from '../store/dirs.ts';
+import { readStoreFile } from '../store/store-files.ts';
+import { BRANCH } from '../store/store-mode.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
+import { commitStore, moveTo, storeHead, storeRepo } from './store-branch.ts';
 
 const MAX_TRIES = 60;
 

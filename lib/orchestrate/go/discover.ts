@@ -1,12 +1,12 @@
+import { clip } from '../../files/format.ts';
 import { isObject, parseJson } from '../../files/json.ts';
-import { clip } from '../../files/phrase.ts';
-import { runCommand } from '../../files/shell.ts';
+import { runCommand } from '../../files/run-command.ts';
 import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
 import { trackedFiles } from '../../git/index-file.ts';
-import { isBookkeeping } from '../../issues/scope.ts';
-import { walkFiles } from '../../issues/work.ts';
-import { repoOf, type Workspace } from '../../issues/workspace.ts';
+import { walkFiles } from '../../issues/evidence/read-work.ts';
+import { isBookkeeping } from '../../issues/model/scope.ts';
+import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { readFailures } from './failures.ts';
 import { findProbes, type Probe } from './probes.ts';
 

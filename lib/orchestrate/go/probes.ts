@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { shellWord } from '../../files/format.ts';
 import { isObject, parseJson } from '../../files/json.ts';
-import { shellWord } from '../../files/phrase.ts';
 import { textOf } from '../../files/text.ts';
-import type { Workspace } from '../../issues/workspace.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 
 /** A command that finds problems. */
 export interface Probe {

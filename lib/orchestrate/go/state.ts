@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { ProcessMark } from '../../files/processes.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
-import { type Place, runPath } from '../../issues/place.ts';
+import { type Place, runPath } from '../../issues/store/dirs.ts';
 import { forgetRun, type RunOptions } from '../state.ts';
 import type { Counts, Verdict } from './judge.ts';
 

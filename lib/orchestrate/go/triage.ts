@@ -1,14 +1,14 @@
+import { clip, count, oneLine, shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
-import { clip, count, oneLine, shellWord } from '../../files/phrase.ts';
-import { createIssue, type NewIssue } from '../../issues/create.ts';
-import { loadStore } from '../../issues/load.ts';
-import type { Priority } from '../../issues/model.ts';
-import { findIssue, isTaken, pushTo, type Store } from '../../issues/store.ts';
-import { runChecks } from '../../issues/transition.ts';
-import type { Workspace } from '../../issues/workspace.ts';
-import { inWorkstream } from '../../issues/workstreams.ts';
+import { createIssue, type NewIssue } from '../../issues/actions/create.ts';
+import { runChecks } from '../../issues/actions/transition.ts';
+import { inWorkstream } from '../../issues/actions/workstreams.ts';
+import type { Priority } from '../../issues/model/issue.ts';
+import { findIssue, isTaken, pushTo, type Store } from '../../issues/model/issue-index.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Discovery, KINDS, MARKED_COMMENT, type Problem } from './discover.ts';
-import { scopeFor } from './reach.ts';
+import { scopeFor } from './problem-scope.ts';
 
 /** The problems that have one cause, as the issue that would mend them. */
 export interface Cause extends NewIssue {

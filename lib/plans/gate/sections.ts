@@ -1,6 +1,6 @@
 import { ArmError } from '../../files/errors.ts';
-import type { Config } from '../../issues/config.ts';
-import { CONFIG } from '../../issues/place.ts';
+import type { Config } from '../../issues/store/config.ts';
+import { CONFIG } from '../../issues/store/dirs.ts';
 
 export interface SectionRule {
   id: string;

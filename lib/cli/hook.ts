@@ -1,8 +1,0 @@
-import { handleHook, MAX_INPUT_BYTES } from '../clients/hook.ts';
-import { readInput, writeOutput } from './stdio.ts';
-
-/** The whole of a hook process. It always exits with 0: the answer is in what it prints. */
-export async function runHook(eventName: string): Promise<void> {
-  const output = await handleHook(eventName, readInput(MAX_INPUT_BYTES), process.argv.slice(2), process.env);
-  if (output) writeOutput(1, `${output}\n`);
-}

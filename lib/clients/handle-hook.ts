@@ -1,0 +1,59 @@
+import { ArmError } from '../files/errors.ts';
+import type { Env } from '../files/run-command.ts';
+import { textOf } from '../files/text.ts';
+import { answer, failed } from '../guard/answer-event.ts';
+import { combine } from '../guard/events.ts';
+import { findPlace } from '../issues/store/dirs.ts';
+import { HOOK_MARK } from '../setup/hook-host.ts';
+import { claude } from './claude.ts';
+import type { Client } from './client.ts';
+import { type Payload, textAt } from './payload.ts';
+
+export const MAX_INPUT_BYTES = 32 * 1024 * 1024;
+
+/** Claude Code runs the hooks of every source. So a person's own come first, then committed ones, then the plugin's. */
+function givesWay(args: string[], cwd: string, env: Env): boolean {
+  const isPlugin = args.includes('--plugin');
+  if (!isPlugin && !args.includes('--shared')) return false;
+  const { local, shared } = claude.settings;
+  return (
+    textOf(findPlace(cwd).root, local).includes(HOOK_MARK) ||
+    (isPlugin && textOf(env.CLAUDE_PROJECT_DIR ?? cwd, shared).includes(HOOK_MARK))
+  );
+}
+
+async function clientFor(args: string[]): Promise<Client> {
+  const name = /--client=(\w+)/.exec(args.join(' '))?.[1];
+  return (name && (await import('./all.ts')).CLIENTS.find((client) => client.name === name)) || claude;
+}
+
+function parsePayload(input: Uint8Array): Payload {
+  if (input.length > MAX_INPUT_BYTES) {
+    throw new ArmError(
+      'refused',
+      `the hook's input is over ${MAX_INPUT_BYTES / 1024 / 1024} MB`,
+      'Make a smaller edit.',
+    );
+  }
+  const payload: unknown = JSON.parse(input.toString().replace(/^\uFEFF/, ''));
+  if (payload && typeof payload === 'object') return payload as Payload;
+  throw new Error("the hook's input is not a JSON object");
+}
+
+/** Turns a client's input into the text to print. `eventName` serves when the input names none. */
+export async function handleHook(eventName: string, input: Uint8Array, args: string[], env: Env): Promise<string> {
+  if (env.ARM_DISABLE === '1') return '';
+  const client = await clientFor(args);
+  try {
+    const payload = parsePayload(input);
+    const name = textAt(payload, 'hook_event_name') ?? eventName;
+    const event = client.read({ ...payload, hook_event_name: name });
+    if (!event || givesWay(args, event.cwd, env)) return '';
+    const greeting =
+      event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
+    return client.write(combine(await answer(event, { env, now: Date.now }), greeting), name);
+  } catch (error) {
+    const editsStore = /"file_path"\s*:\s*"[^"]*\.armature[/\\]/.test(input.subarray(0, 65_536).toString());
+    return client.write(failed(error, eventName === 'PreToolUse' && editsStore), eventName);
+  }
+}

@@ -1,0 +1,169 @@
+import { dirname, join, resolve } from 'node:path';
+import { explain } from '../files/errors.ts';
+import { realPath, within } from '../files/paths.ts';
+import type { Env } from '../files/run-command.ts';
+import { readLeases } from '../issues/claims/lease-files.ts';
+import { readSession, writeSession } from '../issues/claims/sessions.ts';
+import { isBookkeeping, isPlanFile } from '../issues/model/scope.ts';
+import { sessionActor } from '../issues/store/actor.ts';
+import { CONFIG, findPlace, hasStore, type Place, STORE } from '../issues/store/dirs.ts';
+import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
+import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
+import { type AgentState, noteEdit, renewOwn, type Scene, type Target } from './hook-context.ts';
+import { afterShell, beforeShell, onlyLooks } from './issues/shell-command.ts';
+import { judgeSourceEdit } from './issues/source-edit.ts';
+import { mayHavePlan, watchPlan } from './plans/watch-plan.ts';
+import { guardSecrets } from './protect-secrets.ts';
+
+export interface Host {
+  env: Env;
+  now(): number;
+}
+
+const TURN_KEYS = ['worked', 'stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
+
+const inStore = (file: string): boolean => file.toLowerCase().startsWith(`${STORE}/`);
+
+function locate(edit: FileEdit, cwd: string, home: Place): Target | undefined {
+  const path = realPath(resolve(cwd, edit.path));
+  const stored = within(realPath(home.store), path);
+  if (stored !== undefined) return { edit, place: { ...home, worktree: home.root }, file: `${STORE}/${stored}` };
+  const place = findPlace(dirname(path));
+  const file = within(place.worktree, path);
+  return file === undefined ? undefined : { edit, place, file };
+}
+
+/** The answers that need neither the settings nor the store, and so also hold when those are broken. */
+function guardStoreFile({ place, file }: Target): Answer | undefined {
+  if (!inStore(file) || !hasStore(place)) return undefined;
+  if (file.toLowerCase().startsWith(`${STORE}/run/`)) {
+    return {
+      refuse: "Armature [run-folder]: run/ is Armature's own state. Use `arm claim`, `arm heartbeat` or `arm verify`.",
+    };
+  }
+  if (place.worktree !== place.root) {
+    const use = 'Use `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';
+    return {
+      refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}, or edit ${join(place.root, file)}.`,
+    };
+  }
+  return file.toLowerCase() === CONFIG
+    ? { ask: `Armature: ${CONFIG} sets the rules, so a change to it is the person's decision.` }
+    : undefined;
+}
+
+async function beforeTool(scene: Scene, tool: Tool, target: Target | undefined): Promise<Answer> {
+  if (tool.kind === 'shell') return beforeShell(scene, tool.command);
+  if (!target) return {};
+  const secret = guardSecrets(scene, target);
+  if (secret.refuse) return secret;
+  if (!inStore(target.file)) return judgeSourceEdit(scene, target);
+  return scene.hasStore ? (await import('./issues/store-edit.ts')).beforeStoreEdit(scene, target) : {};
+}
+
+async function afterTool(
+  scene: Scene,
+  event: AgentEvent & { kind: 'after' },
+  target: Target | undefined,
+): Promise<Answer> {
+  const { tool, failure } = event;
+  if (tool.kind === 'shell') {
+    const answer = await afterShell(scene, tool.command, tool.output ?? failure ?? '', failure !== undefined);
+    scene.state.shell = undefined;
+    return answer;
+  }
+  if (target && failure === undefined && !isBookkeeping(target.file)) noteEdit(scene, target);
+  if (!scene.hasStore) return {};
+  renewOwn(scene, readLeases(scene.ws.place) ?? []);
+  if (!target || !inStore(target.file) || failure !== undefined) return {};
+  return (await import('./issues/store-edit.ts')).afterStoreEdit(scene, target);
+}
+
+async function respond(scene: Scene, event: AgentEvent, target: Target | undefined): Promise<Answer> {
+  switch (event.kind) {
+    case 'before':
+      return beforeTool(scene, event.tool, target);
+    case 'after':
+      return afterTool(scene, event, target);
+    case 'stop':
+      return (await import('./stop-gate.ts')).onStop(scene, event);
+    case 'prompt':
+      if (event.fromPerson) for (const key of TURN_KEYS) scene.state[key] = undefined;
+      return {};
+    case 'start':
+      return scene.hasStore
+        ? { context: (await import('./issues/briefing.ts')).issueBriefing(scene, event.source) }
+        : {};
+    case 'compact':
+      return scene.hasStore ? { context: (await import('./issues/briefing.ts')).issueKeepsakes(scene) } : {};
+  }
+}
+
+function isWork(event: AgentEvent, target: Target | undefined, answer: Answer): boolean {
+  if ((event.kind !== 'before' && event.kind !== 'after') || answer.refuse) return false;
+  return event.tool.kind === 'shell' ? !onlyLooks(event.tool.command) : target !== undefined;
+}
+
+async function answerAt(place: Place, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
+  const stored = hasStore(place);
+  if (
+    !stored &&
+    !mayHavePlan(place) &&
+    !(target && /[._-]plan\.md$|-state\.md$|^\.plan\//.test(target.file) && isPlanFile(target.file))
+  )
+    return {};
+  const actor = sessionActor(host.env, event.session, event.agent);
+  const ws = actingAs(workspaceAt(place, { cwd: event.cwd, ...host }), actor);
+  const state = readSession<AgentState>(place, actor);
+  const saved = JSON.stringify(state);
+  // Any other event means that the agent's last shell command is over, or was never run.
+  if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
+  const scene = { ws: { ...ws, inHook: true }, state, hasStore: stored };
+  const ofIssues = await respond(scene, event, target);
+  // A plan that cannot be read must not switch off the rules on issues.
+  const answer = combine(ofIssues, await watchPlan(scene, event, target).catch((error) => failed(error, false)));
+  if (isWork(event, target, answer)) {
+    if (!state.worked && actor.agent) {
+      const parent = { session: actor.session };
+      writeSession(place, parent, { ...readSession<AgentState>(place, parent), worked: true } as AgentState);
+    }
+    state.worked = true;
+  }
+  if (JSON.stringify(state) !== saved) writeSession(place, actor, state);
+  return answer;
+}
+
+/** When the guard itself fails, the store stays shut and all other work goes on. */
+export function failed(error: unknown, editsStore: boolean): Answer {
+  const { message, fix } = explain(error);
+  if (editsStore) return { refuse: `Armature could not check this edit, so it was not made: ${message}\n${fix}` };
+  return { notice: `Armature could not check this step: ${message}. ${fix}` };
+}
+
+async function answerEdit(edit: FileEdit, home: Place, event: AgentEvent, host: Host): Promise<Answer> {
+  let target: Target | undefined;
+  try {
+    target = locate(edit, event.cwd, home);
+    const fixed = target && event.kind === 'before' ? guardStoreFile(target) : undefined;
+    if (fixed) return fixed;
+    if (target?.place.root === home.root) return await answerAt(home, event, host, target);
+    const elsewhere = target && (await answerAt(target.place, event, host, target));
+    return combine(elsewhere, await answerAt(home, event, host));
+  } catch (error) {
+    return failed(error, event.kind === 'before' && (target ? inStore(target.file) : edit.path.includes(STORE)));
+  }
+}
+
+/** What to answer to an agent's event. It never throws. */
+export async function answer(event: AgentEvent, host: Host): Promise<Answer> {
+  if (host.env.ARM_DISABLE === '1') return {};
+  try {
+    const home = findPlace(event.cwd);
+    if (!('tool' in event) || event.tool.kind !== 'edit') return await answerAt(home, event, host);
+    const answers: Answer[] = [];
+    for (const edit of event.tool.edits) answers.push(await answerEdit(edit, home, event, host));
+    return combine(...answers);
+  } catch (error) {
+    return failed(error, false);
+  }
+}

@@ -1,0 +1,94 @@
+import { clip, count, oneLine, some } from '../../files/format.ts';
+import { issueBody } from '../../issues/actions/show.ts';
+import { transact } from '../../issues/actions/transaction.ts';
+import { findLease, type Lease, readLeases, standing } from '../../issues/claims/lease-files.ts';
+import { readyQueue } from '../../issues/claims/ready-queue.ts';
+import { forgetOldSessions } from '../../issues/claims/sessions.ts';
+import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
+import { criterionText, type Issue } from '../../issues/model/issue.ts';
+import { findIssue } from '../../issues/model/issue-index.ts';
+import { disputeText, renewOwn, type Scene } from '../hook-context.ts';
+import { followSession } from './bind-lease.ts';
+
+/** Clients cut injected text at 10,000 characters, and a plan needs room too. */
+const BUDGET = 4000;
+
+function claimBrief({ ws }: Scene, issue: Issue, budget: number): string {
+  const { boxes, log } = issueBody(ws, issue);
+  const notes = log.filter((entry) => entry.note || !/^(created|claimed|opened)\b/.test(entry.text));
+  const list = (title: string, items: string[]): string[] =>
+    items.length ? [`${title}:${items.map((item) => `\n- ${clip(oneLine(item), 300)}`).join('')}`] : [];
+  const parts = [
+    ...(issue.dod ? [`Done when: ${issue.dod}`] : []),
+    ...(issue.scope.length ? [`Scope: ${some(issue.scope, 30)}`] : []),
+    ...list('Acceptance', issue.acceptance.map(criterionText)),
+    ...list(
+      'Open checkboxes',
+      boxes.filter((box) => !box.ticked).map((box) => box.text),
+    ),
+    ...list(
+      'Last notes',
+      notes.slice(-3).map((entry) => entry.text),
+    ),
+  ];
+  const finish = findLease(ws.place, issue.id)?.managed
+    ? `verify ${issue.id}`
+    : `transition ${issue.id} --to done --outcome TEXT`;
+  const fits = parts.join('').length < budget;
+  return [
+    `Armature: you hold ${issue.id}: ${clip(oneLine(issue.title), 200)}`,
+    ...parts.map((part) => (fits ? part : clip(part, Math.floor(budget / parts.length)))),
+    `All of it: \`arm show ${issue.id}\`. Finish with \`arm ${finish}\`.`,
+  ].join('\n');
+}
+
+function howToStart(tracker: Tracker): string {
+  return [
+    `Armature tracks this repository's work in .armature/issues/. You hold no issue; ${count(readyQueue(tracker).length, 'is', 'are')} ready.`,
+    'To take one: `arm ready`, `arm show ID`, then `arm claim ID` (or set `status: in-progress` in its file).',
+    'Stay inside its scope, and finish with `arm transition ID --to done --outcome TEXT`.',
+  ].join('\n');
+}
+
+function delegatedLine(leases: Lease[]): string[] {
+  const names = leases.map((lease) => `${lease.id} (${lease.agent ?? lease.worker})`);
+  return names.length ? [`Armature: claimed for your subagents: ${some(names, 20)}.`] : [];
+}
+
+/** The session's claims with their contracts and last notes, or how to find work. */
+export function issueBriefing(scene: Scene, source: string): string {
+  const { ws } = scene;
+  forgetOldSessions(ws.place, ws.now());
+  const tracker = transact(ws, (settled) => {
+    followSession(ws, settled, source === 'clear');
+    return settled;
+  });
+  const leases = (readLeases(ws.place) ?? []).filter((lease) => !lease.reservedUntil);
+  renewOwn(scene, leases);
+  const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
+  const briefs = held.slice(0, 4).flatMap((lease) => {
+    const issue = findIssue(tracker.store, lease.id);
+    if (lease.dispute) return clip(disputeText(lease), BUDGET / 4);
+    return issue ? claimBrief(scene, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
+  });
+  const more =
+    held.length > 4
+      ? [
+          `You also hold ${some(
+            held.slice(4).map(({ id }) => id),
+            20,
+          )}.`,
+        ]
+      : [];
+  const delegated = delegatedLine(leases.filter((lease) => standing(ws.actor(), lease) === 'parent'));
+  return [...briefs, ...more, ...delegated].join('\n\n') || howToStart(tracker);
+}
+
+/** For the summariser. The contract itself comes back at the next session start. */
+export function issueKeepsakes({ ws }: Scene): string | undefined {
+  const { store, claims } = readTracker(ws);
+  const own = [...claims.values()].filter((claim) => standing(ws.actor(), claim));
+  const names = own.map(({ id }) => `${id} (${clip(oneLine(findIssue(store, id)?.title ?? ''), 100)})`);
+  if (!names.length) return undefined;
+  return `Keep in the summary: this session holds the Armature issue ${some(names, 10)}; what is finished and what is left of it; the files changed; approaches that failed, and why; and the next step.`;
+}

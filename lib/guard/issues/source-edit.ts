@@ -1,0 +1,71 @@
+import { shellWord, some } from '../../files/format.ts';
+import { type Lease, standing, toClaim } from '../../issues/claims/lease-files.ts';
+import { covers, isBookkeeping } from '../../issues/model/scope.ts';
+import { displayName } from '../../issues/store/actor.ts';
+import type { Answer } from '../events.ts';
+import { currentLeases, isOwn, renewOwn, type Scene, type Target } from '../hook-context.ts';
+
+function inForeignClaim({ ws }: Scene, file: string, lease: Lease): string {
+  const { id } = lease;
+  const { live } = toClaim(ws.place, lease, ws.now());
+  const whose = `${file} is in the scope of ${id}, which ${displayName(lease) || 'somebody'} holds`;
+  if (!live) return `Armature [scope-held]: ${whose}. That claim has expired: take it over with \`arm claim ${id}\`.`;
+  const adopt = lease.session ? '' : ` If the person claimed it for you, run \`arm claim ${id}\`.`;
+  return `Armature [scope-held]: ${whose}. Leave the file to them, or tell them with \`arm note ${id} --msg TEXT\`.${adopt}`;
+}
+
+function outOfScope(file: string, [first, ...rest]: [Lease, ...Lease[]]): string {
+  const scopes = [first, ...rest].map((lease) => `${lease.id} (${some(lease.scope, 12)})`).join(' and ');
+  const amend = `arm amend ${first.id} --add-scope ${shellWord(file)} --reason "<why>"`;
+  return `Armature [out-of-scope]: ${file} is outside the scope of ${scopes}.\nIf the work needs it, run \`${amend}\` and edit again.`;
+}
+
+/** Notes who really works on a claim, and where. */
+async function noteWorker(scene: Scene, lease: Lease, { place }: Target): Promise<Lease | undefined> {
+  const { agent, session } = scene.ws.actor();
+  const binds = lease.delegated && agent !== undefined && !lease.agent;
+  const moves = lease.worktree !== place.worktree && place.worktree !== place.root;
+  if (!binds && !moves) return lease;
+  const { bindLease } = await import('./bind-lease.ts');
+  return bindLease(scene.ws, lease.id, {
+    ...(binds && { agent, session }),
+    ...(moves && { worktree: place.worktree }),
+  });
+}
+
+async function objection(scene: Scene, target: Target): Promise<string | undefined> {
+  const { ws } = scene;
+  const { file } = target;
+  const actor = ws.actor();
+  const inScope = (lease: Lease): boolean => covers(lease.patterns, file);
+  const all = await currentLeases(scene, (lease) => !lease.dispute && (isOwn(scene, lease) || inScope(lease)));
+  const leases = all.filter((lease) => (lease.reservedUntil ?? Number.POSITIVE_INFINITY) > ws.now());
+  renewOwn(scene, leases);
+  const held = leases.filter((lease) => standing(actor, lease) === 'holder');
+  const own = held.length ? held : leases.filter((lease) => standing(actor, lease) === 'helper');
+
+  const covering = leases.filter(inScope);
+  const mine = covering.find((lease) => own.includes(lease));
+  const foreign = covering.filter((lease) => !own.includes(lease));
+  const live = foreign.find((lease) => toClaim(ws.place, lease, ws.now()).live);
+  // A claim that had expired does not win its files back from one that was made meanwhile.
+  if (mine && !(live && live.since > mine.since)) {
+    const bound = await noteWorker(scene, mine, target);
+    return bound && !isOwn(scene, bound) ? inForeignClaim(scene, file, bound) : undefined;
+  }
+  const other = live ?? foreign[0];
+  if (other) return inForeignClaim(scene, file, other);
+  const [first, ...rest] = held.length ? held : own.filter((lease) => !lease.delegated);
+  if (first) return own.every((lease) => lease.scope.length) ? outOfScope(file, [first, ...rest]) : undefined;
+  if (!ws.config.require_claim) return undefined;
+  return `Armature [require-claim]: this repository needs a claim before ${file} is edited. See \`arm ready\`, then run \`arm claim ID\`.`;
+}
+
+/** A holder stays inside its scope, and nobody writes inside another's. */
+export async function judgeSourceEdit(scene: Scene, target: Target): Promise<Answer> {
+  if (!scene.hasStore || isBookkeeping(target.file) || target.file.startsWith('.git/')) return {};
+  const refuse = await objection(scene, target);
+  if (!refuse || !target.place.checkout) return { refuse };
+  const { isIgnored } = await import('../../git/changes.ts');
+  return isIgnored({ dir: target.place.worktree, env: scene.ws.env }, target.file) ? {} : { refuse };
+}

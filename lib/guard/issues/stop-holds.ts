@@ -1,0 +1,44 @@
+import { sha256 } from '../../files/hash.ts';
+import { describe, withKeys } from '../../issues/actions/write-change.ts';
+import { type Lease, standing } from '../../issues/claims/lease-files.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { findIssue } from '../../issues/model/issue-index.ts';
+import { judgeGate } from '../../issues/rules/judge.ts';
+import { disputeText, listFindings, type Scene } from '../hook-context.ts';
+
+/** A reason to keep an agent working. */
+export interface Hold {
+  /** What stays unfinished if the agent stops all the same. */
+  subject: string;
+  text: string;
+  /** Changes when the agent makes progress. */
+  progress: string;
+}
+
+function exits({ id, managed }: Lease): string {
+  return [
+    'Take one of the honest exits:',
+    managed
+      ? `- finished: \`arm verify ${id}\`, then stop`
+      : `- finished: \`arm transition ${id} --to done --outcome "<what now works>"\``,
+    `- stuck: \`arm transition ${id} --to blocked --reason "<what is needed>"\``,
+    `- handing it back: \`arm release ${id}\``,
+  ].join('\n');
+}
+
+/** What is left of the issues that the agent holds. */
+export function issueHolds({ ws }: Scene, leases: Lease[]): Hold[] {
+  const tracker = readTracker(ws);
+  return leases.flatMap((lease): Hold | [] => {
+    const subject = lease.id;
+    if (lease.dispute) return { subject, text: disputeText(lease), progress: JSON.stringify(lease.dispute) };
+    const issue = findIssue(tracker.store, lease.id);
+    if (!issue || standing(ws.actor(), lease) !== 'holder') return [];
+    const change = describe(ws, tracker, withKeys(ws, issue, {}));
+    const left = judgeGate(change).filter(({ rule }) => !(lease.managed && rule === 'gate-outcome'));
+    if (lease.managed && !left.length) return [];
+    const heading = `Armature: you hold ${issue.id} (${issue.title}), and it is still in progress.`;
+    const text = `${listFindings(`${heading} ${left.length ? 'What is left:' : 'The gate would pass.'}`, left)}\n${exits(lease)}`;
+    return { subject, text, progress: sha256(change.work().digest + left.map(({ message }) => message)) };
+  });
+}

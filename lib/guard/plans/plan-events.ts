@@ -1,0 +1,175 @@
+import { ArmError, findingsOf } from '../../files/errors.ts';
+import { clip, some } from '../../files/format.ts';
+import { sha256 } from '../../files/hash.ts';
+import { isRunning } from '../../files/processes.ts';
+import { readLeases, standing } from '../../issues/claims/lease-files.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import { activePlan, loadPlan } from '../../plans/active.ts';
+import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from '../../plans/bindings.ts';
+import { mainFileOf } from '../../plans/layouts.ts';
+import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
+import { diskReader, lastUpdate, planFiles, readPlan } from '../../plans/read.ts';
+import { framed, isTampered, overviewText, specText } from '../../plans/recital.ts';
+import { snapshot } from '../../plans/resume.ts';
+import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
+import type { AgentEvent, Answer } from '../events.ts';
+import { listFindings, type Scene, type Target } from '../hook-context.ts';
+import type { Hold } from '../issues/stop-holds.ts';
+import { type PlanView, planStamp } from './watch-plan.ts';
+
+function othersOn(ws: Workspace, plan: Plan): Binding[] {
+  return readBindings(ws.place).filter(
+    ({ session, worktree, file }) =>
+      file === plan.file && worktree === ws.place.worktree && session !== ws.actor().session,
+  );
+}
+
+/** A plan that the session did not choose is its own only if no rival has it and the session has no issue to do. */
+function isOwnPlan(ws: Workspace, plan: Plan, rivals: Binding[]): boolean {
+  if (ws.env.PLAN_ID || boundPlan(ws) === plan.file) return true;
+  return !rivals.length && !readLeases(ws.place)?.some((lease) => standing(ws.actor(), lease));
+}
+
+const stillThere = (bindings: Binding[]): Binding[] => bindings.filter(({ client }) => isRunning(client) !== false);
+
+/** A plan that cannot be read is reported at the start and with each prompt, not at every tool call. */
+function readablePlan(ws: Workspace): Plan | undefined {
+  try {
+    return activePlan(ws);
+  } catch (error) {
+    if (error instanceof ArmError) return undefined;
+    throw error;
+  }
+}
+
+export function refreshView(scene: Scene): PlanView {
+  const { ws, state } = scene;
+  const plan = readablePlan(ws);
+  const gated = plan?.layout === 'plan' && plan.status === 'planning' && isOwnPlan(ws, plan, othersOn(ws, plan));
+  const live = plan && hasWorkLeft(plan) && isOwnPlan(ws, plan, stillThere(othersOn(ws, plan)));
+  state.plan = {
+    stamp: planStamp(scene, plan?.file),
+    file: plan?.file,
+    live,
+    running: plan?.status === 'running',
+    gated,
+  };
+  return state.plan;
+}
+
+const workspaceOf = ({ ws }: Scene, { place }: Target): Workspace => ({ ...ws, place });
+
+export function judgePlanEdit(target: Target): Answer {
+  const { edit, file, place } = target;
+  const main = mainFileOf(file);
+  const disk = diskReader(place.worktree);
+  let before: Plan | undefined;
+  let current: string | undefined;
+  const broken = findingsOf(() => {
+    current = disk(file);
+    before = main ? readPlan(main, disk) : undefined;
+    return [];
+  });
+  const text = edit.apply?.(current);
+  if (!main || text === undefined || broken.length) return {};
+  const findings = findingsOf(() => {
+    const after = readPlan(main, (name) => (name === file ? text : disk(name)));
+    const found = after ? judgePlan(before, after, place.worktree) : [];
+    return found.length || !/\/phases\/[^/]+\/spec\.md$/.test(file) ? found : judgeSpec(file, current ?? '', text);
+  });
+  return findings.length ? { refuse: listFindings('Armature refused this edit.', findings) } : {};
+}
+
+/** Writing a plan makes it the session's. Notes beside a plan do not, and nor does a doc that only has a plan's name. */
+export function bindWriter(scene: Scene, target: Target): void {
+  const ws = workspaceOf(scene, target);
+  const main = mainFileOf(target.file);
+  findingsOf(() => {
+    const plan = main && (main === target.file || !boundPlan(ws)) ? loadPlan(ws, main) : undefined;
+    if (plan && (plan.layout !== 'state' || plan.declared || plan.phases.length || plan.next_action))
+      bindPlan(ws, plan.file);
+    return [];
+  });
+}
+
+export function recite({ ws, state }: Scene): Answer {
+  const plan = activePlan(ws);
+  state.calls = 0;
+  return plan ? { context: framed(ws, plan, `the plan in ${plan.file}`, clip(overviewText(plan, 3, 160), 600)) } : {};
+}
+
+function onStart({ ws, state }: Scene, plan: Plan): Answer {
+  Object.assign(state, { calls: 0, specSeen: undefined });
+  const shared = boundPlan(ws) !== plan.file && stillThere(othersOn(ws, plan)).length > 0;
+  const heading = shared
+    ? `another session is working on the plan in ${plan.file}`
+    : `the plan in ${plan.file}; \`arm plan resume\` has more`;
+  return { context: framed(ws, plan, heading, clip(overviewText(plan, 10, 400), 2500)) };
+}
+
+function onPrompt(scene: Scene, plan: Plan): Answer {
+  const { ws, state } = scene;
+  const spec = specText(plan);
+  const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
+  if (!seen || seen === state.specSeen || !refreshView(scene).live) return {};
+  state.specSeen = seen;
+  return { context: framed(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 2000)) };
+}
+
+export function onPlanEvent(scene: Scene, event: AgentEvent): Answer {
+  const { ws } = scene;
+  if (event.kind === 'start') followBindings(ws, event.source === 'clear');
+  const plan = activePlan(ws);
+  if (!plan || !hasWorkLeft(plan)) return {};
+  if (event.kind === 'start') return onStart(scene, plan);
+  if (event.kind === 'prompt') return onPrompt(scene, plan);
+  snapshot(ws, plan);
+  return {
+    context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
+  };
+}
+
+function workLeft(plan: Plan): string[] {
+  const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
+  return open.length
+    ? [`Left: ${clip(some(open), 500)}`, `Next action: ${clip(nextAction(plan) ?? 'none is recorded', 300)}`]
+    : [];
+}
+
+/** What keeps a session that worked on a plan from stopping. */
+export function planHolds(scene: Scene): Hold[] {
+  const { ws, state } = scene;
+  const { worktree } = ws.place;
+  if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
+  const plan = readablePlan(ws);
+  if (!plan || !isOwnPlan(ws, plan, stillThere(othersOn(ws, plan)))) return [];
+  const faults = state.touchedPlan ? validatePlan(plan, worktree).filter(({ severity }) => severity === 'error') : [];
+  const running = plan.status === 'running' && hasWorkLeft(plan);
+  const left = running ? workLeft(plan) : [];
+  const unrecorded = running && (state.editedAt ?? 0) > lastUpdate(worktree, plan) && state.unrecorded !== undefined;
+  const parts = [
+    ...(faults.length ? [listFindings('Armature: the plan is inconsistent.', faults)] : []),
+    ...(left.length
+      ? [framed(ws, plan, `the plan in ${plan.file} is running, and not finished`, left.join('\n'))]
+      : []),
+    ...(unrecorded
+      ? ["Armature: this turn's work is not in the plan. Tick what is done, or run `arm plan progress TEXT`."]
+      : []),
+    ...(left.length
+      ? [
+          'Go on, or stop honestly: `arm plan set paused`, `set blocked --blocker TEXT`, or `set awaiting-result --owner WHO --checkpoint WHEN`.',
+        ]
+      : []),
+  ];
+  if (!parts.length) return [];
+  state.planHeld = true;
+  const progress = sha256(
+    JSON.stringify([
+      planFiles(worktree, plan)
+        .filter((file) => !/(progress|notes)\.md$/.test(file))
+        .map(diskReader(worktree)),
+      state.editedAt,
+    ]),
+  );
+  return [{ subject: plan.file, text: parts.join('\n'), progress }];
+}

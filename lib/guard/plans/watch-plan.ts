@@ -1,0 +1,178 @@
+// What the guard does about plans on every event. It stats a few files, and reads a plan only when one has changed.
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
+import { BINDINGS, hasPlans, LANDMARKS } from '../../plans/layouts.ts';
+import type { AgentEvent, Answer, Tool } from '../events.ts';
+import { combine } from '../events.ts';
+import type { Scene, Target } from '../hook-context.ts';
+import { armCalls } from '../issues/shell-command.ts';
+
+/** The session's active plan, as of `stamp`. */
+export interface PlanView {
+  stamp: string;
+  file?: string;
+  /** It has work left. */
+  live?: boolean;
+  running?: boolean;
+  /** It is this session's, and waits for the person's approval. */
+  gated?: boolean;
+}
+
+export interface PlanState {
+  plan?: PlanView;
+  /** Tool calls since the overview was last given. */
+  calls?: number;
+  /** Web and image reads since findings were saved, and source edits since the plan was updated. */
+  reads?: number;
+  unrecorded?: number;
+  failure?: { key: string; count: number };
+  /** The reminders that were given. */
+  said?: string[];
+  specSeen?: string;
+  inPlanMode?: boolean;
+  /** It edited a plan's files this turn. */
+  touchedPlan?: boolean;
+  /** When this turn last edited a source file. */
+  editedAt?: number;
+  planHeld?: boolean;
+  /** It submitted a plan, and has done nothing since. */
+  submitted?: boolean;
+  /** A plan that was saved after a `/clear`, on the guess that the person approved it. */
+  presumed?: string;
+}
+
+const EDITS_BEFORE_REMINDER = 5;
+
+export function planStamp({ ws }: Scene, file: string | undefined): string {
+  const { worktree, run } = ws.place;
+  const paths = [...LANDMARKS, ...(file ? [file] : [])].map((name) => join(worktree, name));
+  const stamps = [...paths, join(run, BINDINGS), join(run, 'leases.json')].map((path) => {
+    try {
+      const stat = statSync(path, { throwIfNoEntry: false });
+      return stat ? `${stat.ctimeMs}/${stat.size}/${stat.ino}` : '';
+    } catch {
+      return '';
+    }
+  });
+  return [worktree, ws.env.PLAN_ID, ...stamps].join();
+}
+
+export function mayHavePlan({ worktree, run }: Scene['ws']['place']): boolean {
+  return hasPlans(worktree) || statSync(join(run, BINDINGS), { throwIfNoEntry: false }) !== undefined;
+}
+
+const slow = () => import('./plan-events.ts');
+
+async function view(scene: Scene): Promise<Partial<PlanView>> {
+  const known = scene.state.plan;
+  if (!mayHavePlan(scene.ws.place) && !scene.ws.env.PLAN_ID) return {};
+  return known && known.stamp === planStamp(scene, known.file) ? known : (await slow()).refreshView(scene);
+}
+
+function remind({ state }: Scene, key: string, text: string): Answer {
+  if (state.said?.includes(key)) return {};
+  state.said = [...(state.said ?? []).slice(-30), key];
+  return { context: `Armature: ${text}` };
+}
+
+function afterFailure(scene: Scene, tool: Tool, failure: string): Answer {
+  const { state } = scene;
+  const key = `${tool.kind === 'shell' ? tool.command : tool.kind}\n${failure}`
+    .replace(/[\d.]+ ?m?s\b/g, '')
+    .slice(0, 300);
+  const count = state.failure?.key === key ? state.failure.count + 1 : 1;
+  state.failure = { key, count };
+  if (count === 2)
+    return remind(
+      scene,
+      `twice ${key}`,
+      'that failed the same way twice. Record it with `arm plan error TEXT`, and change your approach.',
+    );
+  return count === 3
+    ? remind(scene, `thrice ${key}`, 'that is the third identical failure. Stop, and ask the person how to go on.')
+    : {};
+}
+
+function afterEdit(scene: Scene): Answer {
+  const { state, ws } = scene;
+  state.editedAt = ws.now();
+  state.unrecorded = (state.unrecorded ?? 0) + 1;
+  if (state.unrecorded < EDITS_BEFORE_REMINDER) return {};
+  return remind(
+    scene,
+    'progress',
+    'several edits are not in the plan yet. Tick what is done, or run `arm plan progress TEXT`.',
+  );
+}
+
+async function afterTool(
+  scene: Scene,
+  { tool, failure }: AgentEvent & { kind: 'after' },
+  target?: Target,
+): Promise<Answer> {
+  const { state, ws } = scene;
+  const ranPlan =
+    tool.kind === 'shell' &&
+    armCalls(tool.command).some((call) => /^plan (?!status|list|resume|todos|goal|check)/.test(call));
+  const wrotePlan = target !== undefined && isPlanFile(target.file) && failure === undefined;
+  if (wrotePlan) (await slow()).bindWriter(scene, target);
+  if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
+  const { live, running } = await view(scene);
+  if (!live) return {};
+  const answers: Answer[] = [];
+  if (failure !== undefined) answers.push(afterFailure(scene, tool, failure));
+  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(scene));
+  else if (tool.kind === 'shell' && state.failure?.key.startsWith(`${tool.command}\n`)) state.failure = undefined;
+  if (tool.kind === 'research') state.reads = (state.reads ?? 0) + 1;
+  if (state.reads === 2)
+    answers.push(
+      remind(
+        scene,
+        'findings',
+        'what you just read will not survive a compaction. Save it with `arm plan finding TEXT`.',
+      ),
+    );
+  if (ws.actor().agent) return {};
+  state.calls = (state.calls ?? 0) + 1;
+  const every = ws.config.recite_every;
+  if (running && every && state.calls >= every) answers.push((await slow()).recite(scene));
+  return combine(...answers);
+}
+
+async function beforeTool(scene: Scene, tool: Tool, target?: Target): Promise<Answer> {
+  if (tool.kind === 'shell') {
+    const decides = armCalls(tool.command).some(
+      (call) => /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/.test(call) && !/--(?:show|help)\b/.test(call),
+    );
+    return decides ? { ask: "Armature: approving or attesting a plan is the person's decision." } : {};
+  }
+  if (!target) return {};
+  if (target.file.endsWith('.attestation')) return { ask: "Armature: attesting a plan is the person's decision." };
+  if (isPlanFile(target.file)) return (await slow()).judgePlanEdit(target);
+  const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(scene);
+  if (!gated) return {};
+  const fix = 'Finish the plan, show it to the person, then run `arm plan approve`, which asks them.';
+  return {
+    refuse: `Armature [plan-unapproved]: ${file} is still \`planning\`, so source files cannot be edited yet. ${fix}`,
+  };
+}
+
+async function aboutApproval(scene: Scene, event: AgentEvent): Promise<Answer> {
+  const { state } = scene;
+  const entering = event.planning === true && !state.inPlanMode && (event.kind === 'prompt' || event.kind === 'after');
+  if (event.kind === 'start' || event.planning === false) state.inPlanMode = undefined;
+  const submits = 'tool' in event && event.tool.kind === 'plan';
+  const handsOver = event.kind === 'prompt' && /^implement the following plan/i.test(event.text);
+  const cleared = event.kind === 'start' && event.source === 'clear';
+  if (!(entering || submits || handsOver || cleared || state.submitted || state.presumed)) return {};
+  return (await import('./approval.ts')).onApprovalEvent(scene, event, entering);
+}
+
+export async function watchPlan(scene: Scene, event: AgentEvent, target?: Target): Promise<Answer> {
+  const approval = await aboutApproval(scene, event);
+  if (event.kind === 'before') return combine(approval, await beforeTool(scene, event.tool, target));
+  if (event.kind === 'after') return combine(approval, await afterTool(scene, event, target));
+  if (event.kind === 'stop' || (!mayHavePlan(scene.ws.place) && !scene.ws.env.PLAN_ID)) return approval;
+  return combine(approval, (await slow()).onPlanEvent(scene, event));
+}

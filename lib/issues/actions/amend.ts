@@ -1,0 +1,188 @@
+import { ArmError, reading } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
+import { asList, asText, parseDocument } from '../../files/frontmatter.ts';
+import type { Changes } from '../../files/frontmatter-edit.ts';
+import { withMark } from '../../files/markdown.ts';
+import { splitLines } from '../../files/text.ts';
+import type { Value } from '../../files/yaml.ts';
+import { findLease, readDetail, renew, standing, toClaim, writeDetail } from '../claims/lease-files.ts';
+import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { appendLog, asNote, readBody } from '../model/body.ts';
+import { type Criterion, criterionText, type Issue, type IssueType, idKey, type Priority } from '../model/issue.ts';
+import { getIssue } from '../model/issue-index.ts';
+import { readCriterion } from '../model/parse-issue.ts';
+import { scopeFault, scopePath } from '../model/scope.ts';
+import { differs } from '../rules/rule.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { transact } from './transaction.ts';
+import { issueText, submit, withKeys, writeStoreFile } from './write-change.ts';
+
+/** Anyone may add to a log, whatever else is wrong with the issue. It needs the store's lock. */
+export function logIn(ws: Workspace, issue: Issue, entry: string): void {
+  const { place } = ws;
+  const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
+  const current = issueText(ws, issue);
+  const text = add(current);
+  writeStoreFile(ws, issue.file, current, text);
+  const lease = findLease(place, issue.id);
+  const detail = readDetail(place, issue.id);
+  if (!lease || !detail.accepted) return;
+  const accepted = detail.accepted === current ? text : add(detail.accepted);
+  writeDetail(place, issue.id, { ...detail, accepted }, toClaim(place, lease, ws.now()).renewed);
+  if (standing(ws.actor(), lease)) renew(place, issue.id, ws.now());
+}
+
+export function addNote(ws: Workspace, id: string, message: string): Issue {
+  if (!message.trim()) throw new ArmError('usage', 'The note is empty', 'Give `--msg TEXT`.');
+  return transact(ws, ({ store }) => {
+    const issue = getIssue(store, id);
+    logIn(ws, issue, asNote(message));
+    return issue;
+  });
+}
+
+/** Ticks the checkbox that `item` names by its number or by some of its text, and returns its text. */
+export function tick(ws: Workspace, id: string, item: string): string {
+  return transact(ws, (tracker) => {
+    const issue = getIssue(tracker.store, id);
+    const current = issueText(ws, issue);
+    const { boxes } = readBody(parseDocument(current));
+    const wanted = item.trim().toLowerCase();
+    const partial = boxes.filter((box) => box.text.toLowerCase().includes(wanted));
+    const openFirst = (found: typeof boxes): typeof boxes =>
+      found.some((b) => !b.ticked) ? found.filter((b) => !b.ticked) : found;
+    const exact = openFirst(partial.filter((box) => box.text.toLowerCase() === wanted)).slice(0, 1);
+    const numbered = /^\d+$/.test(wanted) ? boxes.filter((_, index) => index + 1 === Number(wanted)) : [];
+    const [box, ...others] = [exact, numbered].find((found) => found.length) ?? openFirst(partial);
+    if (!box || others.length) {
+      const list = boxes.map((each, index) => `\n  ${index + 1}. [${each.mark}] ${each.text}`).join('');
+      const message = `${box ? 'Several checkboxes match' : 'No checkbox matches'} "${item}" in ${issue.id}`;
+      throw new ArmError(
+        box ? 'usage' : 'not-found',
+        message,
+        list ? `Name one by its number:${list}` : 'It has none.',
+      );
+    }
+    const lines = splitLines(current).map((line, index) =>
+      index === box.index && !box.ticked ? withMark(line, box, 'x') : line,
+    );
+    submit(ws, tracker, { file: issue.file, current, text: lines.join('') });
+    return box.text;
+  });
+}
+
+export interface Amendment {
+  title?: string;
+  type?: IssueType;
+  priority?: Priority;
+  /** The empty string removes it. */
+  parent?: string;
+  dod?: string;
+  /** Replaces the whole scope. */
+  scope?: string[];
+  addScope?: string[];
+  removeScope?: string[];
+  /** Replaces every criterion. */
+  acceptance?: Criterion[];
+  addAcceptance?: Criterion[];
+  /** Each is the text or the command of a criterion. */
+  removeAcceptance?: string[];
+  /** Needed to change the contract of a claimed issue. */
+  reason?: string;
+}
+
+function without<T>(list: T[], names: string[], matches: (item: T, name: string) => boolean, what: string): T[] {
+  const absent = names.find((name) => !list.some((item) => matches(item, name)));
+  if (absent === undefined) return list.filter((item) => !names.some((name) => matches(item, name)));
+  throw new ArmError('not-found', `\`${absent}\` is not in the ${what}`, 'See `arm show` for the exact text.');
+}
+
+function amendedKeys(issue: Issue, amendment: Amendment): Changes {
+  const { addScope = [], removeScope = [], addAcceptance = [], removeAcceptance = [] } = amendment;
+  const samePath = (a: string, b: string): boolean => scopePath(a) === scopePath(b);
+  const scope = without(amendment.scope ?? issue.scope, removeScope, samePath, 'scope');
+  for (const entry of addScope) if (!scope.some((other) => samePath(other, entry))) scope.push(entry);
+  const isNamed = (item: Criterion, name: string): boolean =>
+    criterionText(item) === name || (typeof item !== 'string' && item.run === name);
+  const acceptance = without(amendment.acceptance ?? issue.acceptance, removeAcceptance, isNamed, 'acceptance');
+  for (const item of addAcceptance) if (!acceptance.some((other) => !differs(other, item))) acceptance.push(item);
+  const {
+    title = issue.title,
+    type = issue.type,
+    priority = issue.priority,
+    parent = issue.parent,
+    dod = issue.dod,
+  } = amendment;
+  const wanted = { title, type, priority, parent: parent || undefined, dod: dod || undefined, scope, acceptance };
+  return Object.fromEntries(Object.entries(wanted).filter(([key, value]) => differs(issue[key as keyof Issue], value)));
+}
+
+/** Items that stay are taken from the file, with whatever they hold that the model does not. */
+function asWritten(ws: Workspace, issue: Issue, keys: Changes): Changes {
+  const { acceptance, scope } = parseDocument(issueText(ws, issue)).fields;
+  const original = (item: Value): Value =>
+    [acceptance ?? []].flat().find((raw) => !differs(readCriterion(raw), item)) ?? item;
+  return {
+    ...keys,
+    ...(Array.isArray(keys.acceptance) && { acceptance: keys.acceptance.map(original) }),
+    ...(Array.isArray(keys.scope) && { scope: [...keys.scope, ...asList(scope).filter(scopeFault)] }),
+  };
+}
+
+function describeAmendment(key: string, before: unknown, after: unknown): string {
+  const items = (value: unknown): string[] => (value as Criterion[]).map(criterionText);
+  if (!Array.isArray(before)) return `${key} "${asText(before as string)}" -> "${asText(after as string)}"`;
+  const removed = items(before).filter((item) => !items(after).includes(item));
+  const added = items(after).filter((item) => !items(before).includes(item));
+  return `${key} ${some([...added.map((item) => `+${item}`), ...removed.map((item) => `-${item}`)], Infinity)}`;
+}
+
+/** It needs the store's lock. */
+export function amendIn(ws: Workspace, tracker: Tracker, issue: Issue, amendment: Amendment): Issue {
+  const keys = amendedKeys(issue, amendment);
+  if (!Object.keys(keys).length) return issue;
+  const { reason } = amendment;
+  const claim = claimOn(tracker, issue);
+  if (claim?.dispute) {
+    throw new ArmError(
+      'refused',
+      `${issue.id} has a change that the rules refused`,
+      `Run \`arm restore ${issue.id}\` first.`,
+    );
+  }
+  if (claim && !reason?.trim() && ['dod', 'scope', 'acceptance'].some((key) => key in keys)) {
+    throw new ArmError(
+      'usage',
+      `${issue.id} is claimed, so a change to its contract needs a reason`,
+      'Add `--reason TEXT`.',
+    );
+  }
+  const parts = Object.entries(keys).map(([key, value]) => describeAmendment(key, issue[key as keyof Issue], value));
+  const log = `amended ${parts.join('; ')}${reason ? `: ${reason}` : ''}`;
+  return submit(ws, tracker, { ...withKeys(ws, issue, asWritten(ws, issue, keys)), permit: { amend: true }, log });
+}
+
+export function amend(ws: Workspace, id: string, amendment: Amendment): Issue {
+  return transact(ws, (tracker) => amendIn(ws, tracker, getIssue(tracker.store, id), amendment));
+}
+
+/** Makes `id` wait for `blocker`. */
+export function link(ws: Workspace, id: string, blocker: string): Issue {
+  return transact(ws, (tracker) => {
+    const issue = getIssue(tracker.store, id);
+    const other = getIssue(tracker.store, blocker).id;
+    if (issue.blocked_by.some((each) => idKey(each) === idKey(other))) return issue;
+    return submit(ws, tracker, {
+      ...withKeys(ws, issue, { blocked_by: [...issue.blocked_by, other] }),
+      log: `waits for ${other}`,
+    });
+  });
+}
+
+export function unlink(ws: Workspace, id: string, blocker: string): Issue {
+  return transact(ws, (tracker) => {
+    const issue = getIssue(tracker.store, id);
+    const blocked_by = without(issue.blocked_by, [blocker], (a, b) => idKey(a) === idKey(b), `blockers of ${issue.id}`);
+    return submit(ws, tracker, { ...withKeys(ws, issue, { blocked_by }), log: `no longer waits for ${blocker}` });
+  });
+}

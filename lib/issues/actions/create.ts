@@ -1,0 +1,86 @@
+import { ArmError } from '../../files/errors.ts';
+import { type Changes, renderDocument } from '../../files/frontmatter-edit.ts';
+import { randomName } from '../../files/hash.ts';
+import {
+  type Criterion,
+  ID_FIX,
+  type Issue,
+  type IssueType,
+  isValidId,
+  isWorkType,
+  missingContract,
+  type Priority,
+  type Status,
+} from '../model/issue.ts';
+import { findIssue, isTaken, type Store } from '../model/issue-index.ts';
+import { parseIssue } from '../model/parse-issue.ts';
+import { ISSUES } from '../store/dirs.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { transact } from './transaction.ts';
+import { submit } from './write-change.ts';
+
+export interface NewIssue {
+  title: string;
+  id?: string;
+  type?: IssueType;
+  priority?: Priority;
+  parent?: string;
+  blocked_by?: string[];
+  scope?: string[];
+  dod?: string;
+  acceptance?: Criterion[];
+  sources?: string[];
+  /** Markdown. */
+  body?: string;
+}
+
+export const issueFile = (id: string): string => `${ISSUES}/${id}.md`;
+
+const filled = <T>(list: T[] | undefined): T[] | undefined => (list?.length ? list : undefined);
+
+export function renderIssue(id: string, status: Status, input: NewIssue, extra: Changes = {}): string {
+  const fields: Changes = {
+    id,
+    title: input.title,
+    type: input.type ?? 'task',
+    status,
+    priority: input.priority ?? 'medium',
+    parent: input.parent,
+    blocked_by: filled(input.blocked_by),
+    scope: filled(input.scope),
+    dod: input.dod || undefined,
+    acceptance: filled(input.acceptance),
+    sources: filled(input.sources),
+  };
+  return renderDocument({ ...fields, ...extra }, input.body ?? '');
+}
+
+/** Random, so that clones never collide and no ID is reused. */
+function freshId(store: Store, type: IssueType = 'task'): string {
+  const id = `${type}-${randomName(store.issues.length < 1000 ? 5 : 7)}`;
+  return isTaken(store, id) ? freshId(store, type) : id;
+}
+
+/** A leaf without its contract becomes a draft; `missing` names what it lacks. */
+export function createIssue(ws: Workspace, input: NewIssue, extra?: Changes): { issue: Issue; missing: string[] } {
+  if (!input.title.trim()) throw new ArmError('usage', 'An issue needs a title', 'Give `--title TEXT`.');
+  if (input.id !== undefined && !isValidId(input.id))
+    throw new ArmError('usage', `\`${input.id}\` cannot be an ID`, ID_FIX);
+  return transact(ws, (tracker) => {
+    const { store } = tracker;
+    const id = input.id ?? freshId(store, input.type);
+    if (isTaken(store, id))
+      throw new ArmError('refused', `The ID ${id} is taken`, 'Pick another, or leave `--id` out.');
+    const spelled = (other: string): string => findIssue(store, other)?.id ?? other;
+    const linked = {
+      ...input,
+      parent: input.parent && spelled(input.parent),
+      blocked_by: input.blocked_by?.map(spelled),
+    };
+    const file = issueFile(id);
+    const draft = parseIssue(renderIssue(id, 'draft', linked), file);
+    const missing = isWorkType(draft) ? missingContract(draft, ws.config.require) : [];
+    const text = renderIssue(id, missing.length ? 'draft' : 'open', linked, extra);
+    return { issue: submit(ws, tracker, { file, text, log: 'created' }), missing };
+  });
+}

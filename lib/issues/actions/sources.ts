@@ -1,0 +1,162 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ArmError, ReadError, reading } from '../../files/errors.ts';
+import { shellWord, slug, some } from '../../files/format.ts';
+import { asOptional } from '../../files/frontmatter.ts';
+import { renderDocument, setFields } from '../../files/frontmatter-edit.ts';
+import { sha256 } from '../../files/hash.ts';
+import { realPath, within } from '../../files/paths.ts';
+import { checkSize, toLf } from '../../files/text.ts';
+import { ID_FIX, type Issue, idKey, isValidId } from '../model/issue.ts';
+import type { Store } from '../model/issue-index.ts';
+import { type Place, STORE } from '../store/dirs.ts';
+import { loadRecords, type RecordKind } from '../store/record-files.ts';
+import { readStoreFile } from '../store/store-files.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { transact } from './transaction.ts';
+import { writeStoreFile } from './write-change.ts';
+
+export const SOURCE_TYPES = ['filesystem', 'url'] as const;
+export const MAX_SOURCE_BYTES = 20 * 1024 * 1024;
+
+export interface Source {
+  id: string;
+  url: string;
+  title: string;
+  type: (typeof SOURCE_TYPES)[number];
+  /** Of the content when it was added or last synced. */
+  fingerprint?: string;
+  file: string;
+}
+
+const isWeb = (url: string): boolean => /^https?:\/\//i.test(url);
+
+export const SOURCES: RecordKind<Source> = {
+  folder: 'sources',
+  read({ fields }, id, file) {
+    const url = asOptional(fields.url);
+    if (!url) throw new ReadError('a source needs a `url`', 'Add the path or address to the frontmatter.');
+    const title = asOptional(fields.title) ?? id;
+    return {
+      id,
+      url,
+      title,
+      type: isWeb(url) ? 'url' : 'filesystem',
+      fingerprint: asOptional(fields.fingerprint),
+      file,
+    };
+  },
+};
+
+export function listSources(place: Place): Source[] {
+  return loadRecords(place, SOURCES).records;
+}
+
+export function getSource(place: Place, id: string): Source {
+  const source = listSources(place).find((each) => idKey(each.id) === idKey(id));
+  if (source) return source;
+  throw new ArmError('not-found', `unknown source: ${id}`, 'See `arm sources list`, or add it with `arm sources add`.');
+}
+
+export function citing(store: Store, source: Source): Issue[] {
+  return store.issues.filter((issue) => issue.sources?.some((id) => idKey(id) === idKey(source.id)));
+}
+
+/** Line endings alone are no change. Latin-1 maps bytes to characters one to one, whatever the encoding. */
+export function fingerprint(content: Uint8Array): string {
+  return `sha256:${sha256(Buffer.from(toLf(Buffer.from(content).toString('latin1')), 'latin1'))}`;
+}
+
+/** The fingerprint of a local source as it is now. Undefined when it is not a file. */
+export function localFingerprint({ root }: Place, url: string): string | undefined {
+  const path = resolve(root, url);
+  const stat = existsSync(path) ? statSync(path) : undefined;
+  if (!stat?.isFile()) return undefined;
+  reading(url, () => checkSize(stat.size, MAX_SOURCE_BYTES));
+  return fingerprint(readFileSync(path));
+}
+
+/** It needs the store's lock. */
+export function updateSource(ws: Workspace, { file }: Source, changes: Partial<Source>): void {
+  const current = readStoreFile(ws.place, file)?.text ?? '';
+  writeStoreFile(
+    ws,
+    file,
+    current,
+    reading(file, () => setFields(current, changes)),
+  );
+}
+
+export interface NewSource {
+  /** An address, or a path from `cwd`. */
+  url: string;
+  cwd: string;
+  id?: string;
+  title?: string;
+  type?: Source['type'];
+}
+
+function locate({ place }: Workspace, { url, cwd, type }: NewSource): Pick<Source, 'url' | 'type' | 'fingerprint'> {
+  if (type && (type === 'url') !== isWeb(url)) {
+    throw new ArmError(
+      'usage',
+      `${url} is not of type ${type}`,
+      'Use `url` for an http(s) address and `filesystem` for a path.',
+    );
+  }
+  if (isWeb(url)) return { url, type: 'url', fingerprint: undefined };
+  const path = realPath(resolve(cwd, url.startsWith('file:') ? fileURLToPath(url) : url));
+  const stored = within(place.worktree, path) ?? within(place.root, path) ?? path;
+  const print = localFingerprint(place, stored);
+  if (print) return { url: stored, type: 'filesystem', fingerprint: print };
+  throw new ArmError('not-found', `${resolve(place.root, stored)} is not a file`, 'Give the path of an existing file.');
+}
+
+/** Adding a known address again changes nothing. Adding under a known `id` moves that source. */
+export function addSource(ws: Workspace, input: NewSource): { source: Source; first: boolean } {
+  if (input.id !== undefined && !isValidId(input.id))
+    throw new ArmError('usage', `\`${input.id}\` cannot be an ID`, ID_FIX);
+  const where = locate(ws, input);
+  return transact(ws, (tracker) => {
+    const sources = listSources(ws.place);
+    const known = sources.find((each) => (input.id ? idKey(each.id) === idKey(input.id) : each.url === where.url));
+    if (known) {
+      // The old fingerprint stays, so that a move cannot hide a change.
+      updateSource(ws, known, { url: where.url, type: where.type, title: input.title ?? known.title });
+      return { source: getSource(ws.place, known.id), first: false };
+    }
+    const title = input.title ?? basename(where.url);
+    const name = slug(input.title ?? title.replace(/\.\w+$/, '')) || 'source';
+    let id = input.id ?? name;
+    for (let number = 2; !input.id && (tracker.sources().has(idKey(id)) || !isValidId(id)); number++)
+      id = `${name}-${number}`;
+    const file = `${STORE}/sources/${id}.md`;
+    writeStoreFile(ws, file, undefined, renderDocument({ id, title, ...where }, ''));
+    return { source: { id, title, ...where, file }, first: !sources.length };
+  });
+}
+
+export interface SourceState extends Source {
+  status: 'OK' | 'CHANGED' | 'MISSING';
+  cited_by: string[];
+  fix?: string;
+}
+
+/** Hashes each local source now. An address is as it was at the last sync, since only that uses the network. */
+export function verifySources({ place }: Workspace, store: Store): SourceState[] {
+  return listSources(place).map((source) => {
+    const state = { ...source, cited_by: citing(store, source).map(({ id }) => id) };
+    const sync = `\`arm sources sync ${shellWord(source.id)}\``;
+    const now = source.type === 'url' ? source.fingerprint : localFingerprint(place, source.url);
+    if (now && now === source.fingerprint) return { ...state, status: 'OK' };
+    if (now)
+      return {
+        ...state,
+        status: 'CHANGED',
+        fix: `Check ${some(state.cited_by, 20) || 'the issues'} against it, then run ${sync}.`,
+      };
+    const moved = `If it moved, run \`arm sources add --id ${source.id} --url NEW_PATH\`; else \`arm sources remove ${source.id}\`.`;
+    return { ...state, status: 'MISSING', fix: source.type === 'url' ? `It was never fetched: run ${sync}.` : moved };
+  });
+}

@@ -1,0 +1,86 @@
+import { timestamp } from '../../files/format.ts';
+import type { Changes } from '../../files/frontmatter-edit.ts';
+import type { Lease } from '../claims/lease-files.ts';
+import type { Tracker } from '../claims/tracker.ts';
+import { deliveryLine } from '../evidence/foreign-changes.ts';
+import { CLAIM_KEYS, DONE_KEYS, isDelivered } from '../model/issue.ts';
+import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
+import { reasonGiven } from '../rules/lifecycle.ts';
+import { type Change, statusBefore } from '../rules/rule.ts';
+
+/** What Armature adds to an accepted change of status: keys, and one log entry. */
+export interface Stamp {
+  keys: Changes;
+  entry: string;
+}
+
+const cleared = (keys: readonly string[]): Changes => Object.fromEntries(keys.map((key) => [key, undefined]));
+
+/** Other clones know a lease only from the file, so a shared one also says where it is and how long it lasts. */
+export function claimStamp(
+  { worker, since, ttl }: Lease,
+  base: string | undefined,
+  { clone, config }: Tracker,
+  offline?: boolean,
+): Changes {
+  const shared = clone && {
+    claimed_in: clone,
+    claim_ttl: ttl === config.claim_ttl ? undefined : `${ttl / 1000}s`,
+    claimed_offline: offline || undefined,
+  };
+  return {
+    ...cleared(CLAIM_KEYS),
+    claimed_by: worker,
+    claimed_at: timestamp(since),
+    ...shared,
+    base: base?.slice(0, 12),
+  };
+}
+
+function doneKeys(change: Change, root: string): Changes {
+  const { tracker, permit, after } = change;
+  const verified = permit.force === undefined ? requiredCommands(tracker, after.issue) : [];
+  const keys: Changes = {
+    ...cleared(DONE_KEYS),
+    done_at: timestamp(tracker.now),
+    verified: verified.length ? verified : undefined,
+    forced: permit.force,
+  };
+  if (!hasOwnWork(tracker, after.issue)) return keys;
+  const work = change.work();
+  const delivered = Object.entries(work.delivered).map(([path, content]) => deliveryLine(path, content));
+  return {
+    ...keys,
+    base: work.base?.slice(0, 12),
+    done_in: work.dir === root ? 'main' : 'worktree',
+    branch: work.branch,
+    delivered: delivered.length ? delivered : undefined,
+  };
+}
+
+/** For every status but `in-progress`. Text that leaves the frontmatter goes into the log, so none is lost. */
+export function statusStamp(change: Change, root: string, detail?: string): Stamp {
+  const { before, after, permit } = change;
+  const { status, outcome, reason } = after.issue;
+  const from = statusBefore(change);
+  const halted = status === 'blocked' || status === 'cancelled';
+  const reopened = before !== undefined && isDelivered(before.issue) && !isDelivered(after.issue);
+  const keys: Changes = isDelivered(after.issue) ? {} : cleared(CLAIM_KEYS);
+  const parts = [halted ? reasonGiven(change) : status === 'done' ? outcome : undefined, detail];
+  const retire = (key: string, text: string | undefined): void => {
+    keys[key] = undefined;
+    if (text && !after.body().log.some((entry) => entry.text.includes(text))) parts.push(`the ${key} was: ${text}`);
+  };
+  if (status === 'done') Object.assign(keys, doneKeys(change, root));
+  if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;
+  if (reopened) {
+    Object.assign(keys, cleared(DONE_KEYS));
+    retire('outcome', outcome);
+  }
+  if (halted) keys.reason = reasonGiven(change);
+  else retire('reason', reason);
+  const opened = from === 'in-progress' ? 'released' : from === 'draft' ? 'opened' : 'reopened';
+  const event = (status === 'open' ? opened : status) + (permit.force ? ` (forced: ${permit.force})` : '');
+  const said = [...new Set(parts.filter((part) => part && part !== permit.force))].join('; ');
+  return { keys, entry: said ? `${event}: ${said}` : event };
+}

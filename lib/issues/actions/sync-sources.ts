@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import { explain } from '../../files/errors.ts';
+import { checkSize } from '../../files/text.ts';
+import { writeScratch } from '../../files/write.ts';
+import { fileKey, type Place, runPath } from '../store/dirs.ts';
+import type { Workspace } from '../store/workspace.ts';
+import {
+  citing,
+  fingerprint,
+  getSource,
+  listSources,
+  localFingerprint,
+  MAX_SOURCE_BYTES,
+  type Source,
+  updateSource,
+} from './sources.ts';
+import { transact } from './transaction.ts';
+
+export interface Synced {
+  id: string;
+  status: 'OK' | 'UPDATED' | 'FAILED';
+  cited_by: string[];
+  error?: string;
+}
+
+/** Where the last fetched content of an address is kept for workers to read. */
+export function fetchedCopy(place: Place, source: Source): string {
+  return join(place.run, 'sources', `${fileKey(source.id)}.txt`);
+}
+
+async function download(url: string, timeout: number): Promise<Uint8Array> {
+  const response = await fetch(url, { signal: AbortSignal.timeout(timeout) });
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  const reader = response.body?.getReader();
+  const chunks: Uint8Array[] = [];
+  try {
+    for (let size = 0, next = await reader?.read(); next?.value; next = await reader?.read()) {
+      size += next.value.length;
+      checkSize(size, MAX_SOURCE_BYTES);
+      chunks.push(next.value);
+    }
+  } finally {
+    await reader?.cancel().catch(() => {});
+  }
+  return Buffer.concat(chunks);
+}
+
+async function currentPrint({ place }: Workspace, source: Source, timeout: number): Promise<string> {
+  if (source.type === 'filesystem') {
+    const print = localFingerprint(place, source.url);
+    if (print) return print;
+    throw new Error(`${source.url} is missing`);
+  }
+  const content = await download(source.url, timeout);
+  runPath(place);
+  writeScratch(fetchedCopy(place, source), content);
+  return fingerprint(content);
+}
+
+/** Takes each source's present content as the one that issues are written against. A failure keeps the old. */
+export async function syncSources(ws: Workspace, ids: string[], timeout = 30_000): Promise<Synced[]> {
+  const results: Synced[] = [];
+  for (const source of ids.length ? ids.map((id) => getSource(ws.place, id)) : listSources(ws.place)) {
+    const { id } = source;
+    try {
+      const print = await currentPrint(ws, source, timeout);
+      const status = source.fingerprint && source.fingerprint !== print ? 'UPDATED' : 'OK';
+      transact(ws, ({ store }) => {
+        updateSource(ws, source, { fingerprint: print });
+        results.push({ id, status, cited_by: citing(store, source).map((issue) => issue.id) });
+      });
+    } catch (error) {
+      results.push({ id, status: 'FAILED', cited_by: [], error: explain((error as Error).cause ?? error).message });
+    }
+  }
+  return results;
+}

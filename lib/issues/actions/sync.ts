@@ -1,0 +1,96 @@
+import { ArmError, type Finding } from '../../files/errors.ts';
+import { timestamp } from '../../files/format.ts';
+import { setFields } from '../../files/frontmatter-edit.ts';
+import { readLeases } from '../claims/lease-files.ts';
+import { isRenewalDue } from '../claims/renewal.ts';
+import { readTracker, type Tracker } from '../claims/tracker.ts';
+import { findIssue } from '../model/issue-index.ts';
+import { STORE } from '../store/dirs.ts';
+import { cloneName, isShared } from '../store/store-mode.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { withStore } from '../team/auto-commit.ts';
+import { publish, push, RemoteError, untilPushed } from '../team/remote.ts';
+import { integrate, storeHead, trustFiles } from '../team/store-branch.ts';
+import { transact } from './transaction.ts';
+import { storeFindings } from './validate.ts';
+import { issueText, writeStoreFile } from './write-change.ts';
+
+export interface Synced {
+  /** The issues that changed here, as they are now. */
+  incoming: { id: string; title: string; status: string; claimed_by?: string }[];
+  other_files: string[];
+  pushed: boolean;
+  /** This clone's claims that another's has replaced. */
+  lost: { id: string; worker: string; to?: string }[];
+  /** The disagreements and cycles that the store now has. */
+  findings: Finding[];
+}
+
+function noteRenewals(ws: Workspace, { claims }: Tracker): void {
+  for (const claim of [...claims.values()].filter(
+    (each) => !each.elsewhere && !each.dispute && isRenewalDue(each, each.renewed),
+  )) {
+    const current = issueText(ws, claim);
+    trustFiles(ws, [claim.file.slice(STORE.length + 1)]);
+    writeStoreFile(ws, claim.file, current, setFields(current, { renewed_at: timestamp(claim.renewed) }));
+  }
+}
+
+/** An offline claim that survived the merge counts from the push that takes its mark away. */
+function confirmOffline(ws: Workspace, { store }: Tracker): void {
+  for (const issue of store.issues.filter((each) => each.claimed_offline && each.claimed_in === cloneName(ws.place))) {
+    publish(ws, issue.file, setFields(issueText(ws, issue), { claimed_offline: undefined }), `Confirm ${issue.id}`);
+  }
+}
+
+/** Fetches, merges and pushes. */
+export function sync(ws: Workspace): Synced {
+  if (!isShared(ws)) {
+    throw new ArmError(
+      'refused',
+      'This store is not shared, so there is nothing to sync with',
+      'Run `arm init --dual-branch --remote origin`.',
+    );
+  }
+  const held = (readLeases(ws.place) ?? []).filter((lease) => !lease.elsewhere);
+  const changed = new Set<string>();
+  transact(ws, (tracker) => noteRenewals(ws, tracker));
+  const pushed = untilPushed(ws, (tip) => {
+    transact(ws, () => {});
+    for (const name of withStore(ws, () => (tip ? integrate(ws, tip) : []))) changed.add(`${STORE}/${name}`);
+    transact(ws, (tracker) => confirmOffline(ws, tracker));
+    const head = storeHead(ws);
+    if (head !== tip) push(ws, head);
+    return head !== tip;
+  });
+  const tracker = readTracker(ws);
+  const issues = tracker.store.issues.filter(({ file }) => changed.delete(file));
+  const gone = held
+    .map((lease) => ({ lease, issue: findIssue(tracker.store, lease.id) }))
+    .filter(({ issue }) => issue?.claimed_in && issue.claimed_in !== cloneName(ws.place));
+  return {
+    incoming: issues.map(({ id, title, status, claimed_by }) => ({ id, title, status, claimed_by })),
+    other_files: [...changed],
+    pushed,
+    lost: gone.map(({ lease, issue }) => ({
+      id: lease.id,
+      worker: lease.worker,
+      to: `${issue?.claimed_by} in ${issue?.claimed_in}`,
+    })),
+    findings: storeFindings(ws, tracker).filter(({ rule }) =>
+      ['cycle', 'merge-conflict', 'unreadable', 'duplicate-id'].includes(rule),
+    ),
+  };
+}
+
+/** For news that others should have soon, but that stands without them. Returns why it did not go out. */
+export function syncIfPossible(ws: Workspace): string | undefined {
+  try {
+    if (isShared(ws) && !ws.offline) sync(ws);
+    return undefined;
+  } catch (error) {
+    if (error instanceof RemoteError)
+      return `other clones do not know yet, until \`arm sync\` gets through. ${error.message}`;
+    throw error;
+  }
+}

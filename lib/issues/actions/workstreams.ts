@@ -1,0 +1,96 @@
+import { ArmError, ReadError } from '../../files/errors.ts';
+import { slug, some } from '../../files/format.ts';
+import { asList } from '../../files/frontmatter.ts';
+import { renderDocument } from '../../files/frontmatter-edit.ts';
+import { type Issue, idKey } from '../model/issue.ts';
+import { isBookkeeping, scopeFault } from '../model/scope.ts';
+import { scopeIndex } from '../model/scope-overlap.ts';
+import { type Place, STORE } from '../store/dirs.ts';
+import { loadRecords, type RecordKind } from '../store/record-files.ts';
+import { withStoreLock } from '../store/store-lock.ts';
+import { writeBatch } from '../store/write-batch.ts';
+
+export interface Workstream {
+  name: string;
+  paths: string[];
+}
+
+export const WORKSTREAMS: RecordKind<Workstream> = {
+  folder: 'workstreams',
+  read({ fields }, name) {
+    const paths = asList(fields.paths ?? fields.owns ?? fields.scope);
+    if (paths.length && !paths.some(scopeFault)) return { name, paths };
+    throw new ReadError('a workstream needs `paths`', 'List the paths or globs that it owns in the frontmatter.');
+  },
+};
+
+export const listWorkstreams = (place: Place): Workstream[] => loadRecords(place, WORKSTREAMS).records;
+
+function getWorkstream(place: Place, name: string): Workstream {
+  const found = listWorkstreams(place).find((each) => idKey(each.name) === idKey(name));
+  if (found) return found;
+  throw new ArmError(
+    'not-found',
+    `There is no workstream ${name}`,
+    'See `arm workstreams`, or `arm workstreams propose`.',
+  );
+}
+
+/** An issue is in the workstream that it names, or else in each that its scope touches. */
+export function membership({ name, paths }: Workstream): (issue: Pick<Issue, 'scope' | 'workstream'>) => boolean {
+  const owned = scopeIndex<string>();
+  owned.add(name, paths);
+  return ({ workstream, scope }) =>
+    workstream ? idKey(workstream) === idKey(name) : !owned.overlapping(scope)[Symbol.iterator]().next().done;
+}
+
+export function inWorkstream<T extends Pick<Issue, 'scope' | 'workstream'>>(
+  place: Place,
+  name: string | undefined,
+  issues: T[],
+): T[] {
+  return name === undefined ? issues : issues.filter(membership(getWorkstream(place, name)));
+}
+
+/** What a worker on this issue owns, and what it does not. */
+export function ownership(place: Place, issue: Issue): string[] {
+  return listWorkstreams(place).map((stream) => {
+    const paths = some(stream.paths, 10);
+    return membership(stream)(issue)
+      ? `Your workstream, ${stream.name}, owns ${paths}.`
+      : `You do not own ${paths}, which belongs to ${stream.name}.`;
+  });
+}
+
+const HOLDERS = /^(src|lib|app|apps|packages|services|crates|internal|cmd|pkg|modules)$/;
+const TESTS = /^(tests?|spec|__tests__)$/;
+
+/** One for each top-level folder, or for each folder in one such as `src/`, together with its tests. */
+export function proposeWorkstreams(files: string[]): Workstream[] {
+  const paths = files.filter((file) => !file.startsWith('.') && !isBookkeeping(file)).map((file) => file.split('/'));
+  const nested = (parts: string[]): boolean =>
+    parts.length > 2 && (HOLDERS.test(parts[0] ?? '') || TESTS.test(parts[0] ?? ''));
+  const split = new Set(paths.filter(nested).map(([top]) => top));
+  const owned = new Map<string, Set<string>>();
+  for (const parts of paths.filter((each) => each.length > 1)) {
+    const folders = parts.slice(0, nested(parts) ? 2 : 1);
+    const name = slug(folders.at(-1) ?? '');
+    if (name)
+      owned.set(
+        name,
+        (owned.get(name) ?? new Set()).add(
+          `${folders.join('/')}/${!nested(parts) && split.has(parts[0]) ? '*' : '**'}`,
+        ),
+      );
+  }
+  return [...owned].map(([name, each]) => ({ name, paths: [...each] }));
+}
+
+/** One that exists is left as it is. */
+export function saveWorkstreams(place: Place, streams: Workstream[]): void {
+  const create = streams.map(({ name, paths }): [string, string] => [
+    `${STORE}/workstreams/${name}.md`,
+    renderDocument({ paths }, ''),
+  ]);
+  withStoreLock(place, () => writeBatch(place, { create, remove: [] }));
+}

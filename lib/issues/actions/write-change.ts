@@ -1,0 +1,242 @@
+import { ArmError, type Finding, reading, refusal } from '../../files/errors.ts';
+import { setFields } from '../../files/frontmatter-edit.ts';
+import { checkSize } from '../../files/text.ts';
+import { writeText } from '../../files/write.ts';
+import { currentBranch } from '../../git/refs.ts';
+import {
+  dropLease,
+  findLease,
+  keepStrays,
+  type Lease,
+  putLease,
+  readDetail,
+  readLeases,
+  takeStrays,
+  toClaim,
+  writeDetail,
+} from '../claims/lease-files.ts';
+import { claimOn, notLanded, publishedAt, type Tracker } from '../claims/tracker.ts';
+import { baseline, readWork, type Work } from '../evidence/read-work.ts';
+import { appendLog } from '../model/body.ts';
+import { type Issue, idKey, isDelivered } from '../model/issue.ts';
+import { findIssue, withIssues } from '../model/issue-index.ts';
+import { parseIssue } from '../model/parse-issue.ts';
+import { compileScope } from '../model/scope.ts';
+import { judge } from '../rules/judge.ts';
+import { type Change, isClaim, movesTo, type Permit, readVersion, statusBefore, type Version } from '../rules/rule.ts';
+import { clientOf } from '../store/actor.ts';
+import { readStoreFile, storePath } from '../store/store-files.ts';
+import { once, repoOf, type Workspace } from '../store/workspace.ts';
+import { publish } from '../team/remote.ts';
+import { claimStamp, statusStamp } from './status-stamps.ts';
+
+/** A text for an issue's file, and what the door that it came through adds. */
+export interface Proposal {
+  file: string;
+  /** The text on disk that it was made from. Undefined for a new file. */
+  current?: string;
+  text: string;
+  permit?: Permit;
+  /** A log entry, or the detail of the one that a change of status gets. */
+  log?: string;
+  /** For a claim: what differs from a plain lease for the actor. */
+  lease?: Partial<Lease>;
+  /** The state of the work, for a caller that has just read it. */
+  work?: Work;
+  /** For `merged`: the branch to look in. */
+  into?: string;
+}
+
+function tryVersion(text: string, file: string): Version | undefined {
+  try {
+    return readVersion(text, file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** While a shell's change is disputed, changes are judged from the last accepted text. */
+function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
+  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && claim.dispute);
+  return (disputed && readDetail(ws.place, disputed.id).accepted) ?? current;
+}
+
+/** Gathers what the rulebook needs. Throws if the proposed text cannot be read. */
+export function describe(ws: Workspace, tracker: Tracker, proposal: Proposal): Change {
+  const { file, text, permit = {} } = proposal;
+  const earlier = earlierText(ws, tracker, proposal);
+  const before = earlier === undefined ? undefined : tryVersion(earlier, file);
+  const after = reading(file, () => {
+    checkSize(Buffer.byteLength(text));
+    const version = readVersion(text, file);
+    version.body();
+    return version;
+  });
+  const judged = { ...after.issue, base: before?.issue.base };
+  return {
+    tracker,
+    actor: ws.actor(),
+    before,
+    after,
+    repair:
+      earlier !== undefined &&
+      !before &&
+      (!isDelivered(after.issue) || RegExp(`status\\W+${after.issue.status}`, 'i').test(earlier)),
+    permit,
+    work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
+    notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
+  };
+}
+
+export function refuse(findings: Finding[]): never {
+  throw refusal(findings, findings.some(({ rule }) => rule === 'held' || rule === 'scope-held') ? 'held' : 'refused');
+}
+
+export function leaseFor(ws: Workspace, issue: Issue): Lease {
+  const actor = ws.actor();
+  const { id, file, scope } = issue;
+  const { worker, session, agent, pid } = actor;
+  const where = { session, agent, pid, client: clientOf(actor), worktree: ws.place.worktree };
+  return {
+    id,
+    file,
+    worker,
+    scope,
+    patterns: compileScope(scope),
+    since: ws.now(),
+    ttl: ws.config.claim_ttl,
+    ...where,
+  };
+}
+
+/** Keeps the file's encoding, and refuses to write over a text that the change was not made from. */
+export function writeStoreFile(ws: Workspace, file: string, current: string | undefined, text: string): void {
+  const onDisk = readStoreFile(ws.place, file);
+  if (onDisk?.text !== current) {
+    throw new ArmError('refused', `${file} was changed meanwhile, so nothing was written`, 'Run the command again.');
+  }
+  reading(file, () => checkSize(Buffer.byteLength(text)));
+  if (text !== current) writeText(storePath(ws.place, file), text, onDisk?.encoding);
+}
+
+/** With a shared store, a claim or a finish is written here only after the remote has accepted it. */
+function write(ws: Workspace, change: Change, proposal: Proposal, text: string): void {
+  const { id, file, status } = change.after.issue;
+  const decisive = change.tracker.clone && !ws.offline && (isClaim(change) || movesTo(change, 'done'));
+  if (decisive) publish(ws, file, text, `${status === 'done' ? 'Finish' : 'Claim'} ${id}`);
+  else writeStoreFile(ws, file, proposal.current, text);
+}
+
+function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string {
+  const { place } = ws;
+  const { issue } = change.after;
+  const lease = { ...leaseFor(ws, issue), ...proposal.lease };
+  const dir = lease.worktree ?? place.worktree;
+  // Work that changes hands is still judged from where it began.
+  const kept = change.permit.takeover ? readDetail(place, issue.id) : {};
+  const known = lease.base
+    ? { base: lease.base, older: {} }
+    : kept.olderIn === dir && { base: issue.base, older: kept.older };
+  const { base, older } = known || baseline(ws, dir);
+  const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
+  const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
+  write(ws, change, proposal, text);
+  // What this worker left outside the scope under its last claim is still its own.
+  const strays = takeStrays(place, issue.id, lease.worker);
+  const before = Object.fromEntries(Object.entries(older ?? {}).filter(([path]) => !strays.includes(path)));
+  const branch = kept.branch ?? (place.checkout && currentBranch(repoOf(ws)));
+  writeDetail(
+    place,
+    issue.id,
+    { accepted: text, older: older && before, olderIn: dir, branch, root: place.root },
+    lease.since,
+  );
+  putLease(place, lease);
+  return text;
+}
+
+/** What a leaving claim changed must not be charged to the others who share its checkout. */
+function handOver(ws: Workspace, change: Change): void {
+  const { place } = ws;
+  for (const lease of readLeases(place) ?? []) {
+    const detail = readDetail(place, lease.id);
+    if (!detail.older || detail.olderIn !== change.work().dir) continue;
+    const older = { ...detail.older, ...change.work().delivered };
+    writeDetail(place, lease.id, { ...detail, older }, toClaim(place, lease, ws.now()).renewed);
+  }
+}
+
+/** Takes the text as the truth about a claim that goes on. */
+export function acceptText(ws: Workspace, lease: Lease, issue: Issue, text: string): void {
+  const { place } = ws;
+  const renewed = toClaim(place, lease, ws.now()).renewed;
+  writeDetail(place, lease.id, { ...readDetail(place, lease.id), accepted: text }, renewed);
+  putLease(place, {
+    ...lease,
+    scope: issue.scope,
+    patterns: compileScope(issue.scope),
+    published: publishedAt(issue),
+    dispute: undefined,
+  });
+}
+
+function commitOther(ws: Workspace, change: Change, proposal: Proposal): string {
+  const { issue } = change.after;
+  const moved = change.before !== undefined && statusBefore(change) !== issue.status;
+  const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
+  const { keys, entry } = stamp ? statusStamp(change, ws.place.root, proposal.log) : { keys: {}, entry: proposal.log };
+  const stamped = setFields(proposal.text, keys);
+  const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
+  write(ws, change, proposal, text);
+  const lease = findLease(ws.place, issue.id);
+  if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
+  else if (lease && lease.reservedUntil === undefined) {
+    if ((readLeases(ws.place)?.length ?? 0) > 1) handOver(ws, change);
+    if (!isDelivered(issue) && !lease.managed && !lease.elsewhere) keepStrays(ws.place, lease, change.work().stray);
+    dropLease(ws.place, issue.id);
+  }
+  return text;
+}
+
+/** Keeps a transaction's tracker true for the changes that follow in it. */
+function track(ws: Workspace, tracker: Tracker, issue: Issue): void {
+  const old = findIssue(tracker.store, issue.id);
+  if (old && old.parent === issue.parent) {
+    for (const key of Object.keys(old)) Reflect.deleteProperty(old, key);
+    Object.assign(old, issue);
+  } else {
+    tracker.store = withIssues(tracker.store, [issue]);
+  }
+  if (!claimOn(tracker, issue) && issue.status !== 'in-progress') return;
+  const lease = findLease(ws.place, issue.id);
+  if (lease) tracker.claims.set(idKey(issue.id), toClaim(ws.place, lease, ws.now()));
+  else tracker.claims.delete(idKey(issue.id));
+}
+
+/** Writes an accepted change with Armature's own record of it. It needs the store's lock. */
+export function commit(ws: Workspace, change: Change, proposal: Proposal): Issue {
+  const text = reading(proposal.file, () => (isClaim(change) ? commitClaim : commitOther)(ws, change, proposal));
+  const issue = parseIssue(text, proposal.file);
+  track(ws, change.tracker, issue);
+  return issue;
+}
+
+/** Asks the rulebook, then writes or throws. It needs the store's lock. */
+export function submit(ws: Workspace, tracker: Tracker, proposal: Proposal): Issue {
+  const change = describe(ws, tracker, proposal);
+  const findings = judge(change);
+  if (findings.length) refuse(findings);
+  return commit(ws, change, proposal);
+}
+
+export function issueText(ws: Workspace, issue: Pick<Issue, 'id' | 'file'>): string {
+  const text = readStoreFile(ws.place, issue.file)?.text;
+  if (text !== undefined) return text;
+  throw new ArmError('not-found', `The file of ${issue.id} is gone`, `Restore ${issue.file}.`);
+}
+
+/** A proposal that sets some keys of an issue. */
+export function withKeys(ws: Workspace, issue: Issue, keys: Parameters<typeof setFields>[1]): Proposal {
+  const current = issueText(ws, issue);
+  return { file: issue.file, current, text: reading(issue.file, () => setFields(current, keys)) };
+}

@@ -1,0 +1,33 @@
+import { ArmError } from '../../files/errors.ts';
+import type { Actor } from '../store/actor.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { runningShells, type ShellState } from './sessions.ts';
+
+/** The agents whose running command best matches these arguments. */
+function likelyCallers(shells: ShellState[], args: string[]): ShellState[] {
+  const scored = shells
+    .map((state) => ({ state, words: new Set(state.shell?.command.split(/[\s;&|()"'`=]+/)) }))
+    .filter(({ words }) => words.has(args[0] ?? ''))
+    .map(({ state, words }) => ({ state, score: args.filter((arg) => words.has(arg)).length }));
+  const best = Math.max(...scored.map(({ score }) => score));
+  return scored.filter(({ score }) => score === best).map(({ state }) => state);
+}
+
+/**
+ * A shell never learns which subagent started it, and under Gemini CLI not even which session. But the hook
+ * that saw the command left word. `ambiguous` means that several agents of the session ran the same one.
+ */
+export function identifyCaller(ws: Workspace, args: string[]): { actor: Actor; ambiguous: boolean } {
+  const actor = ws.actor();
+  if (!actor.session && !ws.env.GEMINI_CLI) return { actor, ambiguous: false };
+  const [first, ...others] = likelyCallers(runningShells(ws.place, actor.session, ws.now()), args);
+  if (!first || (others.length && (actor.session || actor.named)))
+    return { actor, ambiguous: first !== undefined && !actor.named };
+  if (others.length)
+    throw new ArmError('held', 'Another session is running this same command', 'Run it again in a moment.');
+  const { session = actor.session, agent } = first;
+  return {
+    actor: { ...actor, worker: actor.named ? actor.worker : (session ?? actor.worker), session, agent },
+    ambiguous: false,
+  };
+}

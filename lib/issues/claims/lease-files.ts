@@ -1,0 +1,156 @@
+import { statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Finding } from '../../files/errors.ts';
+import type { ProcessMark } from '../../files/processes.ts';
+import { readState, remove, writeState } from '../../files/write.ts';
+import type { Contents } from '../../git/changes.ts';
+import { idKey } from '../model/issue.ts';
+import type { Pattern } from '../model/scope.ts';
+import type { Actor } from '../store/actor.ts';
+import { fileKey, type Place, runPath } from '../store/dirs.ts';
+
+/** This clone's side of a claim. All leases are one small file, so a hook never has to read the store. */
+export interface Lease {
+  id: string;
+  file: string;
+  worker: string;
+  scope: string[];
+  patterns: Pattern[];
+  since: number;
+  ttl: number;
+  session?: string;
+  agent?: string;
+  /** The agent client's process: its number as given, and its mark if it was seen running. */
+  pid?: number;
+  client?: ProcessMark;
+  /** The other clone that holds it. */
+  elsewhere?: string;
+  /** The last renewal that the issue's file records. */
+  published?: number;
+  /** Where the work is being done. */
+  worktree?: string;
+  /** An orchestrator holds it for its worker, and closes the issue after the merge. */
+  managed?: boolean;
+  /** The commit that the work is compared with, where the orchestrator has moved it. */
+  base?: string;
+  /** Made for somebody else. The first subagent of the session to work in its scope is taken to be them. */
+  delegated?: boolean;
+  /** Several agents of the session ran the same command at once, and it is not yet known whose won. */
+  unsure?: boolean;
+  /** A claim by an edit that has not landed yet. It lapses at this time. */
+  reservedUntil?: number;
+  /** What the rules say about a change that the holder's shell made to the file. */
+  dispute?: Finding[];
+}
+
+/** The bulky rest of a lease, in a file of its own whose modification time is the last renewal. */
+export interface LeaseDetail {
+  /** The issue's text when the rules last accepted it. */
+  accepted: string;
+  /** The uncommitted changes that were there before the claim, and the worktree they were in. */
+  older?: Contents;
+  olderIn?: string;
+  /** The branch and the main checkout at the time of the claim. */
+  branch?: string;
+  root?: string;
+}
+
+export interface Claim extends Lease {
+  renewed: number;
+  expires: number;
+  live: boolean;
+}
+
+const isLease = (lease: Partial<Lease> | null): boolean =>
+  typeof lease?.id === 'string' && typeof lease.file === 'string' && Array.isArray(lease.patterns);
+
+/** Undefined when the leases are missing or damaged, and must be rebuilt from the issues. */
+export function readLeases(place: Place): Lease[] | undefined {
+  const leases = readState<{ leases: Lease[] }>(join(place.run, 'leases.json'))?.leases;
+  return Array.isArray(leases) && leases.every(isLease) ? leases : undefined;
+}
+
+/** Like every function here that writes, it needs the store's lock. Renewal alone does not. */
+export function writeLeases(place: Place, leases: Lease[]): void {
+  writeState(runPath(place, 'leases.json'), { leases });
+}
+
+export function findLease(place: Place, id: string): Lease | undefined {
+  return readLeases(place)?.find((lease) => idKey(lease.id) === idKey(id));
+}
+
+function others(place: Place, id: string): Lease[] {
+  return (readLeases(place) ?? []).filter((lease) => idKey(lease.id) !== idKey(id));
+}
+
+export function putLease(place: Place, lease: Lease): void {
+  writeLeases(place, [...others(place, lease.id), lease]);
+}
+
+export function updateLease(place: Place, id: string, changes: Partial<Lease>): void {
+  const lease = findLease(place, id);
+  if (lease) putLease(place, { ...lease, ...changes });
+}
+
+export function dropLease(place: Place, id: string): void {
+  writeLeases(place, others(place, id));
+  remove(detailPath(place, id));
+}
+
+function detailPath(place: Place, id: string): string {
+  return join(place.run, 'claims', `${fileKey(idKey(id))}.json`);
+}
+
+export function readDetail(place: Place, id: string): Partial<LeaseDetail> {
+  return readState<LeaseDetail>(detailPath(place, id)) ?? {};
+}
+
+export function writeDetail(place: Place, id: string, detail: Partial<LeaseDetail>, renewed: number): void {
+  writeState(detailPath(place, id), detail);
+  renew(place, id, renewed);
+}
+
+const strayPath = (place: Place, id: string): string => detailPath(place, id).replace(/json$/, 'strays');
+
+/** Remembers what a claim that ends unfinished has changed outside its scope. */
+export function keepStrays(place: Place, { id, worker }: Lease, paths: string[]): void {
+  if (paths.length) writeState(strayPath(place, id), { worker, paths });
+}
+
+export function takeStrays(place: Place, id: string, worker: string): string[] {
+  const kept = readState<{ worker: string; paths: string[] }>(strayPath(place, id));
+  if (kept) remove(strayPath(place, id));
+  return kept?.worker === worker ? (kept.paths ?? []) : [];
+}
+
+export function renew(place: Place, id: string, now: number): void {
+  try {
+    utimesSync(detailPath(place, id), now / 1000, now / 1000);
+  } catch {
+    // The claim ended meanwhile.
+  }
+}
+
+export function toClaim(place: Place, lease: Lease, now: number): Claim {
+  const touched = statSync(detailPath(place, lease.id), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const renewed = Math.max(lease.since, lease.published ?? 0, Math.round(touched));
+  const expires = lease.reservedUntil ?? renewed + lease.ttl;
+  return { ...lease, renewed, expires, live: now < expires };
+}
+
+/**
+ * How an actor stands to a claim. A `helper` is a subagent working on its parent's claim. A `parent` made
+ * the claim for somebody else, or started the subagent that made it: it may finish or release it, but the
+ * work is not its own. An empty identity matches nobody.
+ */
+export function standing(actor: Actor, lease: Lease): 'holder' | 'helper' | 'parent' | undefined {
+  const byName = actor.worker !== '' && lease.worker === actor.worker;
+  const sameSession = lease.session !== undefined && lease.session === actor.session;
+  if (lease.elsewhere || (!byName && !(sameSession && !actor.named))) return undefined;
+  if (sameSession && lease.agent) {
+    if (actor.agent) return lease.agent === actor.agent ? 'holder' : undefined;
+    return 'parent';
+  }
+  if (actor.agent) return 'helper';
+  return lease.delegated && !(byName && (actor.named || !sameSession)) ? 'parent' : 'holder';
+}

@@ -1,0 +1,201 @@
+import { buildGraph, orderSteps, unblockCounter } from '../model/graph.ts';
+import { type Issue, idKey, isDelivered, isFinished, PRIORITIES } from '../model/issue.ts';
+import {
+  ancestorsOf,
+  childrenOf,
+  findIssue,
+  getIssue,
+  isContainer,
+  isLeaf,
+  isTaken,
+  treeOf,
+} from '../model/issue-index.ts';
+import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
+import { displayName } from '../store/actor.ts';
+import type { Claim } from './lease-files.ts';
+import { claimOn, type Tracker } from './tracker.ts';
+
+/** One thing that keeps an issue out of the ready queue. */
+export interface Obstacle {
+  kind: 'container' | 'status' | 'claimed' | 'ancestor' | 'blocker' | 'overlap';
+  message: string;
+  fix: string;
+}
+
+function isMet(tracker: Tracker, blocker: Issue): boolean {
+  if (blocker.status === 'merged' && !tracker.clone) return true;
+  if (!isDelivered(blocker)) return false;
+  const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isHere(issue);
+  return isContainer(tracker.store, blocker) ? treeOf(tracker.store, blocker).every(arrived) : arrived(blocker);
+}
+
+function blockerObstacle(tracker: Tracker, waiter: Issue, id: string, subject: string): Obstacle {
+  const { store } = tracker;
+  const blocker = findIssue(store, id);
+  const unlink = `arm unlink --source ${waiter.id} --dep ${id}`;
+  const because = (state: string, fix: string): Obstacle => {
+    return { kind: 'blocker', message: `${subject} for ${id}, which ${state}`, fix };
+  };
+  if (!blocker && isTaken(store, id)) return because('cannot be read', 'Repair its file: see `arm validate`.');
+  if (!blocker) return because('does not exist', `Create it, or run \`${unlink}\`.`);
+  if (blocker.status === 'cancelled') return because('is cancelled', `Run \`${unlink}\`.`);
+  if (isFinished(blocker))
+    return because(`is ${blocker.status} but not in the main checkout`, `Merge or pull the work of ${id} there.`);
+  if (isContainer(store, blocker) && childrenOf(store, blocker).every(isFinished)) {
+    return because('is finished but not closed', `Run \`arm transition ${id} --to done\`.`);
+  }
+  return because(`is ${blocker.status}`, `Finish ${id} first, or take other work from \`arm ready\`.`);
+}
+
+/** The obstacles that the issue's place in the graph puts up. */
+function* graphObstacles(tracker: Tracker, issue: Issue): Generator<Obstacle> {
+  const { store } = tracker;
+  for (const at of [issue, ...ancestorsOf(store, issue)]) {
+    if (at !== issue && ['draft', 'blocked', 'cancelled'].includes(at.status)) {
+      const fix = `Run \`arm transition ${at.id} --to open\`.`;
+      yield { kind: 'ancestor', message: `its ancestor ${at.id} is ${at.status}`, fix };
+    }
+    if (at.parent && !findIssue(store, at.parent)) {
+      const message = `its ancestor ${at.parent} is missing or cannot be read`;
+      yield { kind: 'ancestor', message, fix: 'See `arm validate`.' };
+    }
+    for (const id of at.blocked_by) {
+      const blocker = findIssue(store, id);
+      if (blocker && isMet(tracker, blocker)) continue;
+      yield blockerObstacle(tracker, at, id, at === issue ? 'it waits' : `its ancestor ${at.id} waits`);
+    }
+  }
+}
+
+function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
+  const index = scopeIndex<Claim>();
+  for (const claim of tracker.claims.values()) if (claim.live) index.add(claim, claim.scope);
+  return index;
+}
+
+function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
+  const seen = new Set([idKey(issue.id)]);
+  for (const [claim, path] of claimed.overlapping(issue.scope)) {
+    if (seen.has(idKey(claim.id))) continue;
+    seen.add(idKey(claim.id));
+    const message = `its scope overlaps ${path} of ${claim.id}, which ${displayName(claim)} holds`;
+    yield { kind: 'overlap', message, fix: `Wait for ${claim.id}, or take other work from \`arm ready\`.` };
+  }
+}
+
+/** Nothing, for an issue that can be claimed now. */
+export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScopes(tracker)): Generator<Obstacle> {
+  const { id, status } = issue;
+  if (!isLeaf(tracker.store, issue)) {
+    const message = isContainer(tracker.store, issue) ? 'it has children' : `it is of type ${issue.type}`;
+    yield { kind: 'container', message, fix: `Take a task from \`arm ready --parent ${id}\`.` };
+  }
+  if (status !== 'open' && status !== 'in-progress') {
+    const message = `it is ${status === 'draft' ? 'a draft' : status}${issue.reason ? ` (${issue.reason})` : ''}`;
+    yield { kind: 'status', message, fix: `Run \`arm transition ${id} --to open\`.` };
+  }
+  const claim = claimOn(tracker, issue);
+  if (claim?.live) {
+    yield { kind: 'claimed', message: `${displayName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
+  }
+  yield* graphObstacles(tracker, issue);
+  yield* overlapObstacles(issue, claimed);
+}
+
+export function claimOverlaps(tracker: Tracker, issue: Issue): Obstacle[] {
+  return [...overlapObstacles(issue, claimedScopes(tracker))];
+}
+
+/** By priority, then by how much work each unblocks, then by ID. */
+function inQueueOrder(tracker: Tracker, issues: Issue[]): Issue[] {
+  const unblocks = unblockCounter(tracker.store);
+  return issues
+    .map((issue) => ({ issue, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
+    .sort((a, b) => a.rank - b.rank || b.weight - a.weight || (a.issue.id < b.issue.id ? -1 : 1))
+    .map(({ issue }) => issue);
+}
+
+/** The unfinished leaves, in the whole store or under one issue. */
+export function remainingWork({ store }: Tracker, parent?: string): Issue[] {
+  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent));
+  return issues.filter((issue) => !isFinished(issue) && isLeaf(store, issue));
+}
+
+export function readyQueue(tracker: Tracker, work = remainingWork(tracker)): Issue[] {
+  const claimed = claimedScopes(tracker);
+  return inQueueOrder(
+    tracker,
+    work.filter((issue) => obstacles(tracker, issue, claimed).next().done),
+  );
+}
+
+export function unready(tracker: Tracker, work: Issue[]): { issue: Issue; obstacles: Obstacle[] }[] {
+  const claimed = claimedScopes(tracker);
+  return work
+    .map((issue) => ({ issue, obstacles: [...obstacles(tracker, issue, claimed)] }))
+    .filter((entry) => entry.obstacles.length > 0);
+}
+
+const CAUSES: Record<Obstacle['kind'], string> = {
+  container: 'not claimable',
+  status: 'draft or blocked',
+  claimed: 'claimed',
+  ancestor: 'held back by an ancestor',
+  blocker: 'waiting for a blocker',
+  overlap: 'overlapping a claim',
+};
+
+export function whyEmpty(tracker: Tracker, work: Issue[]): string {
+  const { issues, broken } = tracker.store;
+  if (!issues.length && !broken.length) return 'There are no issues yet. Add one with `arm create --title TEXT`.';
+  if (!work.length) return `No unfinished task is left${broken.length ? ' in the files that can be read' : ''}.`;
+  const counts = new Map<string, number>();
+  const stuck = unready(tracker, work);
+  for (const [first] of stuck.map((entry) => entry.obstacles)) {
+    if (first) counts.set(CAUSES[first.kind], (counts.get(CAUSES[first.kind]) ?? 0) + 1);
+  }
+  const examples = stuck.slice(0, 3).map((entry) => `\n  ${entry.issue.id}: ${entry.obstacles[0]?.message}`);
+  const summary = [...counts].map(([cause, number]) => `${number} ${cause}`).join(', ');
+  return `Nothing is ready: ${summary}. \`arm ready --explain\` has every reason.${examples.join('')}`;
+}
+
+/**
+ * Groups work into rounds. An issue comes after all that it waits for, and no two of a round overlap.
+ * `stuck` is the work that no amount of finishing the rest would make ready.
+ */
+export function planWaves(tracker: Tracker, work: Issue[]): { waves: Issue[][]; stuck: Issue[] } {
+  const { store } = tracker;
+  const held = (issue: Issue): number => (claimOn(tracker, issue)?.live ? 0 : 1);
+  const queued = inQueueOrder(tracker, work).sort((a, b) => held(a) - held(b));
+  const wanted = new Set(work);
+  const graph = buildGraph(store, [...queued, ...store.issues.filter((i) => !wanted.has(i) && !isFinished(i))]);
+  const dangles = (id: string): boolean => (findIssue(store, id)?.status ?? 'cancelled') === 'cancelled';
+  const halted = (issue: Issue): boolean =>
+    ['draft', 'blocked'].includes(issue.status) ||
+    [...issue.blocked_by, ...(issue.parent ? [issue.parent] : [])].some(dangles) ||
+    (isLeaf(store, issue) && !wanted.has(issue));
+  const taken: ScopeIndex<Issue>[] = [];
+  const waves: Issue[][] = [];
+  const round: number[] = [];
+  const lastWith = new Map<string, number>();
+  for (const step of orderSteps(graph)) {
+    const issue = graph.issues[step >> 1];
+    if (!issue) continue;
+    let at = (graph.waits[step] ?? []).reduce((latest, earlier) => Math.max(latest, round[earlier] ?? 0), 0);
+    if (step % 2 === 0 && halted(issue)) at = Number.POSITIVE_INFINITY;
+    if (step % 2 === 1 && wanted.has(issue) && Number.isFinite(at)) {
+      // Many issues with one scope would otherwise each probe every round.
+      const shortcut = `${at} ${issue.scope}`;
+      at = lastWith.get(shortcut) ?? at;
+      while (!(taken[at]?.overlapping(issue.scope)[Symbol.iterator]().next().done ?? true)) at++;
+      lastWith.set(shortcut, at);
+      taken[at] ??= scopeIndex();
+      taken[at]?.add(issue, issue.scope);
+      waves[at] ??= [];
+      waves[at++]?.push(issue);
+    }
+    round[step] = at;
+  }
+  const placed = new Set(waves.flat());
+  return { waves, stuck: queued.filter((issue) => !placed.has(issue)) };
+}

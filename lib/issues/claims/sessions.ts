@@ -1,0 +1,59 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { listFolder } from '../../files/paths.ts';
+import { readState, remove, writeState } from '../../files/write.ts';
+import type { Actor } from '../store/actor.ts';
+import { fileKey, type Place, runPath } from '../store/dirs.ts';
+
+/** The part of an agent's state that commands need. Hooks keep more in the same file. */
+export interface ShellState {
+  session?: string;
+  agent?: string;
+  /** The shell command that the agent is running now, and the settings when it began. */
+  shell?: { command: string; at: number; config?: string };
+  /** The time of its last edit to each of the latest files, by absolute path. */
+  edited?: Record<string, number>;
+}
+
+/** The git commands that can put an older version of a file in its place. */
+export const REWINDS = /\bgit\b.*\b(?:stash|checkout|switch|reset|restore)\b/;
+
+/** A command that the person declined never reports its end. */
+const SHELL_MS = 30 * 60_000;
+const KEPT_MS = 30 * 86_400_000;
+
+const folderOf = (session: string): string => join('sessions', fileKey(session));
+const nameOf = (who: Pick<Actor, 'session' | 'agent'>): string =>
+  join(folderOf(who.session ?? 'none'), `${fileKey(who.agent ?? 'main')}.json`);
+
+export function readSession<State extends ShellState>(
+  place: Place,
+  who: Pick<Actor, 'session' | 'agent'>,
+): Partial<State> {
+  return readState<State>(join(place.run, nameOf(who))) ?? {};
+}
+
+export function writeSession(place: Place, who: Pick<Actor, 'session' | 'agent'>, state: ShellState): void {
+  writeState(runPath(place, nameOf(who)), { ...state, session: who.session, agent: who.agent });
+}
+
+export function forgetOldSessions(place: Place, now: number): void {
+  for (const name of listFolder(join(place.run, 'sessions'))) {
+    const folder = join(place.run, 'sessions', name);
+    if (now - (statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? now) > KEPT_MS) remove(folder);
+  }
+}
+
+/** The agents that are in a shell command now, of one session or of all. */
+export function runningShells(place: Place, session: string | undefined, now: number): ShellState[] {
+  return allSessions(place, session).filter(({ shell }) => shell && now - shell.at < SHELL_MS);
+}
+
+export function allSessions<State extends ShellState>(place: Place, only?: string): Partial<State>[] {
+  const root = join(place.run, 'sessions');
+  return (only ? [fileKey(only)] : listFolder(root)).flatMap((session) =>
+    listFolder(join(root, session))
+      .filter((name) => name.endsWith('.json'))
+      .flatMap((name) => readState<State>(join(root, session, name)) ?? []),
+  );
+}

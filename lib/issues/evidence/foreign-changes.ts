@@ -1,0 +1,71 @@
+// Which of the changes outside a claim's scope were made by somebody else.
+import { lstatSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Contents, contentsAt } from '../../git/changes.ts';
+import { changedBetween, mergedInto } from '../../git/history.ts';
+import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
+import type { Repo } from '../../git/run.ts';
+import type { Claim } from '../claims/lease-files.ts';
+import { allSessions } from '../claims/sessions.ts';
+import type { Tracker } from '../claims/tracker.ts';
+import { covers, type Pattern } from '../model/scope.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
+
+export function deliveryLine(path: string, content: string): string {
+  return `${content.slice(0, 12)} ${path}`;
+}
+
+export const changedAt = (dir: string, path: string): number =>
+  lstatSync(join(dir, path), { throwIfNoEntry: false })?.ctimeMs ?? Number.POSITIVE_INFINITY;
+
+/** The files whose last change was another session's edit. */
+export function editedByOthers({ place }: Workspace, claim: Claim | undefined, dir: string, paths: string[]): string[] {
+  const others =
+    paths.length && claim
+      ? allSessions(place).filter(({ session }) => session !== claim.session && session !== claim.worker)
+      : [];
+  return paths.filter((path) =>
+    others.some(({ edited }) => (edited?.[`${dir}/${path}`] ?? 0) + 5 >= changedAt(dir, path)),
+  );
+}
+
+export interface Origin {
+  base?: string;
+  /** The branch that the claim was made on. */
+  branch?: string;
+  patterns: Pattern[];
+}
+
+/** The commits of others that a merge, rebase or pull has brought in since the claim. */
+function arrivals(ws: Workspace, repo: Repo, { base, branch, patterns }: Origin): string[] {
+  const current = currentBranch(repo);
+  const trunks = branchesNamed(repo, ws.config.protected_branches).filter((ref) => ref !== `refs/heads/${current}`);
+  const main = repo.dir === ws.place.root ? undefined : resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
+  const trusted = [...(main ? [main] : []), ...trunks.filter((ref) => ref !== `refs/heads/${branch}`)];
+  return [...new Set([...trusted, ...trunks, ...mergedInto(repo, base, current)])].flatMap((tip) => {
+    const shared = mergeBase(repo, 'HEAD', tip);
+    if (!shared || (base && isAncestor(repo, shared, base))) return [];
+    // Any other branch may just hold the claim's own commits, which is so if it changes the scope.
+    return trusted.includes(tip) || !changedBetween(repo, base, shared).some((path) => covers(patterns, path))
+      ? shared
+      : [];
+  });
+}
+
+/** Leaves out the files that hold what other issues delivered, or what came in from another branch. */
+export function withoutArrivals(
+  ws: Workspace,
+  tracker: Tracker,
+  repo: Repo,
+  origin: Origin,
+  changed: Contents,
+): string[] {
+  if (!Object.keys(changed).length) return [];
+  const delivered = new Set(tracker.store.issues.flatMap((issue) => issue.delivered ?? []));
+  let own = Object.keys(changed).filter((path) => !delivered.has(deliveryLine(path, changed[path] ?? '')));
+  for (const commit of own.length ? arrivals(ws, repo, origin) : []) {
+    const theirs = contentsAt(repo, commit, own);
+    own = own.filter((path) => theirs[path] !== changed[path]);
+  }
+  return own;
+}

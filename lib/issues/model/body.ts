@@ -1,0 +1,99 @@
+import { timestamp } from '../../files/format.ts';
+import { type Document, parseDocument } from '../../files/frontmatter.ts';
+import { type Checkbox, contentEnd, findCheckboxes, findSections, proseLines } from '../../files/markdown.ts';
+import { spliceLines, toLf } from '../../files/text.ts';
+import { type Actor, displayName } from '../store/actor.ts';
+
+export interface LogEntry {
+  time: string;
+  worker: string;
+  slot?: string;
+  text: string;
+  /** Written by `arm note`, where the other entries record what Armature did. */
+  note: boolean;
+}
+
+export interface Body {
+  /** Everything but the log's entries. */
+  description: string;
+  log: LogEntry[];
+  /** Indexed by the line in the whole file. */
+  boxes: Checkbox[];
+  /** Each entry's lines as they stand in the file. */
+  rawLog: string[][];
+  /** The index of the line where the next entry belongs, if there is a log. */
+  logEnd?: number;
+}
+
+const ENTRY = /^[-*] (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)?) (.+?)(?: \[([^\]]*)\])?:(?: (.*))?$/s;
+const NOTE = 'note: ';
+
+/** Four spaces keep a note's own fences, headings and list items from counting as the file's. */
+const INDENT = '    ';
+
+function readEntry([first = '', ...rest]: string[]): LogEntry {
+  const [, time = '', worker = '', slot, start = ''] = ENTRY.exec(first) ?? [];
+  const text = [start, ...rest.map((line) => line.replace(/^ {1,4}/, ''))].join('\n');
+  const note = text.startsWith(NOTE);
+  return { time, worker, ...(slot ? { slot } : {}), text: note ? text.slice(NOTE.length) : text, note };
+}
+
+export function readBody({ body, bodyLine }: Document): Body {
+  const raw = toLf(body).split('\n');
+  // A comment that was left open above the log is not closed by an arrow in a note.
+  const firstEntry = raw.findIndex((line) => ENTRY.test(line));
+  const prose = proseLines(
+    raw
+      .map((line, index) =>
+        firstEntry >= 0 && index >= firstEntry && !line.startsWith('-->') ? line.replaceAll('-->', '   ') : line,
+      )
+      .join('\n'),
+  );
+  const logs = findSections(prose).filter(({ title, depth }) => depth === 2 && title.toLowerCase() === 'log');
+  const rawLog: string[][] = [];
+  const logged = new Set<number>();
+  for (const { start, end } of logs) {
+    logged.add(start);
+    for (let index = start + 1; index < end; index++) {
+      if (!ENTRY.test(raw[index] ?? '')) continue;
+      let last = index + 1;
+      while (last < end && /^(\s|$)/.test(raw[last] ?? '')) last++;
+      const lines = raw.slice(index, contentEnd(raw, index, last));
+      rawLog.push(lines);
+      for (const offset of lines.keys()) logged.add(index + offset);
+    }
+  }
+  const boxes = findCheckboxes(prose).filter((box) => !logged.has(box.index));
+  const section = logs.at(-1);
+  return {
+    description: raw
+      .filter((_, index) => !logged.has(index))
+      .join('\n')
+      .trim(),
+    log: rawLog.map(readEntry),
+    boxes: boxes.map((box) => ({ ...box, index: box.index + bodyLine })),
+    rawLog,
+    logEnd: section && bodyLine + contentEnd(raw, section.start, section.end),
+  };
+}
+
+export function asNote(message: string): string {
+  return NOTE + message;
+}
+
+export function entryLines(actor: Actor, now: number, message: string): string[] {
+  const [first, ...rest] = toLf(message).replaceAll('\0', '').trimEnd().split('\n');
+  const who = displayName(actor) + (actor.slot ? ` [${actor.slot}]` : '');
+  return [`- ${timestamp(now)} ${who}: ${first}`, ...rest.map((line) => line && INDENT + line)];
+}
+
+export function appendLogLines(text: string, lines: string[]): string {
+  const { logEnd } = readBody(parseDocument(text));
+  if (logEnd !== undefined) return spliceLines(text, logEnd, 0, lines);
+  const gap = toLf(text).endsWith('\n\n') ? [] : [''];
+  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, '## Log', ...lines]);
+}
+
+export function appendLog(text: string, actor: Actor, now: number, message: string): string {
+  return appendLogLines(text, entryLines(actor, now, message));
+}

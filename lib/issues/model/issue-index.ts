@@ -1,0 +1,132 @@
+import { ArmError, type Finding } from '../../files/errors.ts';
+import { type Issue, type IssueType, idKey, isWorkType, type Status } from './issue.ts';
+
+/** A file that cannot be used. Its ID stays taken, and its parent stays a container. */
+export interface Broken {
+  id: string;
+  parent?: string;
+  finding: Finding;
+}
+
+/** Every issue, indexed. Maps are keyed by `idKey`. */
+export interface Store {
+  issues: Issue[];
+  broken: Broken[];
+  byId: Map<string, Issue>;
+  brokenById: Map<string, Broken>;
+  children: Map<string, Issue[]>;
+  brokenParents: Set<string>;
+}
+
+export function pushTo<Key, Item>(map: Map<Key, Item[]>, key: Key, item: Item): void {
+  if (!map.get(key)?.push(item)) map.set(key, [item]);
+}
+
+function duplicate(issue: Issue, other: string): Broken {
+  const message = `ID ${issue.id} is also used by ${other}`;
+  const fix = 'Give one of the two files another `id` and file name, or delete it.';
+  const finding: Finding = { severity: 'error', rule: 'duplicate-id', file: issue.file, line: 1, message, fix };
+  return { id: issue.id, parent: issue.parent, finding };
+}
+
+/** Files that share an ID all count as broken: neither is guessed to be the real one. */
+export function indexStore(read: Issue[], unreadable: Broken[]): Store {
+  const brokenById = new Map(unreadable.map((item) => [idKey(item.id), item]));
+  const broken = [...unreadable];
+  const byId = new Map<string, Issue>();
+  for (const issue of read) {
+    const key = idKey(issue.id);
+    const twin = byId.get(key);
+    const other = twin?.file ?? brokenById.get(key)?.finding.file;
+    if (other === undefined) {
+      byId.set(key, issue);
+      continue;
+    }
+    if (twin) broken.push(duplicate(twin, issue.file));
+    const item = duplicate(issue, other);
+    broken.push(item);
+    byId.delete(key);
+    if (twin) brokenById.set(key, item);
+  }
+  const issues = byId.size === read.length ? read : [...byId.values()];
+  const children = new Map<string, Issue[]>();
+  for (const issue of issues) if (issue.parent) pushTo(children, idKey(issue.parent), issue);
+  const brokenParents = new Set(broken.flatMap((item) => (item.parent ? idKey(item.parent) : [])));
+  return { issues, broken, byId, brokenById, children, brokenParents };
+}
+
+/** The store as it would be with these files written. */
+export function withIssues(store: Store, changed: Issue[]): Store {
+  const files = new Set(changed.map((issue) => issue.file));
+  const kept = store.issues.filter((issue) => !files.has(issue.file));
+  return indexStore(
+    [...kept, ...changed],
+    store.broken.filter((item) => !files.has(item.finding.file)),
+  );
+}
+
+export function findIssue(store: Store, id: string | undefined): Issue | undefined {
+  return id === undefined ? undefined : store.byId.get(idKey(id));
+}
+
+export function isTaken(store: Store, id: string): boolean {
+  return store.byId.has(idKey(id)) || store.brokenById.has(idKey(id));
+}
+
+export function getIssue(store: Store, id: string): Issue {
+  const issue = findIssue(store, id);
+  if (issue) return issue;
+  const finding = store.brokenById.get(idKey(id))?.finding;
+  if (!finding) throw new ArmError('not-found', `There is no issue ${id}`, 'See `arm list` or `arm search TEXT`.');
+  throw new ArmError('refused', `${finding.file}:${finding.line}: ${finding.message}`, finding.fix, [finding]);
+}
+
+const NONE: Issue[] = [];
+
+export function childrenOf(store: Store, issue: Issue): Issue[] {
+  return store.children.get(idKey(issue.id)) ?? NONE;
+}
+
+export function isContainer(store: Store, issue: Issue): boolean {
+  const key = idKey(issue.id);
+  return store.children.has(key) || store.brokenParents.has(key);
+}
+
+/** Work that one worker claims and finishes. */
+export function isLeaf(store: Store, issue: Issue): boolean {
+  return isWorkType(issue) && !isContainer(store, issue);
+}
+
+/** Nearest first. A loop of parents ends where it meets itself. */
+export function ancestorsOf(store: Store, issue: Issue): Issue[] {
+  const chain = new Set<Issue>();
+  for (
+    let at = findIssue(store, issue.parent);
+    at && at !== issue && !chain.has(at);
+    at = findIssue(store, at.parent)
+  ) {
+    chain.add(at);
+  }
+  return [...chain];
+}
+
+/** The issue and everything under it, parents first. */
+export function treeOf(store: Store, root: Issue): Issue[] {
+  const tree = new Set([root]);
+  for (const issue of tree) for (const child of childrenOf(store, issue)) tree.add(child);
+  return [...tree];
+}
+
+export interface Filter {
+  /** Everything under this issue, at any depth. */
+  parent?: string;
+  status?: Status[];
+  type?: IssueType[];
+}
+
+export function listIssues(store: Store, { parent, status, type }: Filter = {}): Issue[] {
+  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent)).slice(1);
+  return issues.filter(
+    (issue) => (!status?.length || status.includes(issue.status)) && (!type?.length || type.includes(issue.type)),
+  );
+}

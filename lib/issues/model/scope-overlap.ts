@@ -1,0 +1,87 @@
+import { load } from '../../files/packages.ts';
+import { globRegex, isGlob, scopePath } from './scope.ts';
+
+const isWild = (segment: string): boolean => /[*?]/.test(segment);
+
+/** A plain name with no extension is taken for a folder, unless it looks like `Makefile` or `.env`. */
+function shapes(path: string): string[][] {
+  const alternatives = path.includes('{') ? load('braces').expand(path) : [path];
+  return alternatives.map((alternative) => {
+    const segments = alternative.split('/');
+    const last = segments.at(-1) ?? '';
+    return isGlob(path) || /\.|^[A-Z]+$|^[A-Z]\w*file$/.test(last) ? segments : [...segments, '**'];
+  });
+}
+
+function segmentsMeet(a: string, b: string): boolean {
+  if (a === b) return true;
+  if (!isWild(a)) return isGlob(b) && globRegex(b).test(a);
+  if (!isWild(b)) return globRegex(a).test(b);
+  const [startA = '', startB = ''] = [a, b].map((segment) => segment.split(/[*?[]/)[0]);
+  const [endA = '', endB = ''] = [a, b].map((segment) => segment.split(/[*?\]]/).at(-1));
+  return (startA.startsWith(startB) || startB.startsWith(startA)) && (endA.endsWith(endB) || endB.endsWith(endA));
+}
+
+function shapesMeet(a: string[], b: string[]): boolean {
+  const tried = new Set<number>();
+  const meet = (i: number, j: number): boolean => {
+    if (i > a.length || j > b.length || tried.has(i * 1024 + j)) return false;
+    tried.add(i * 1024 + j);
+    const [x, y] = [a[i], b[j]];
+    if (x === '**' || y === '**') return meet(i + 1, j) || meet(i, j + 1);
+    if (x === undefined || y === undefined) return x === y;
+    return segmentsMeet(x, y) && meet(i + 1, j + 1);
+  };
+  return meet(0, 0);
+}
+
+/** The folders before the first wildcard; the whole of a plain path. */
+export function stem(path: string): string {
+  const wild = path.search(/[*?{[]/);
+  return wild < 0 ? path : path.slice(0, Math.max(path.lastIndexOf('/', wild), 0));
+}
+
+/** Whether some file, existing or not, could be in both. One stem is known to lie under the other. */
+function pathsMeet(a: string, b: string): boolean {
+  if (a === b || (!isGlob(a) && !isGlob(b)) || a.startsWith(`${b}/`) || b.startsWith(`${a}/`)) return true;
+  return shapes(a).some((x) => shapes(b).some((y) => shapesMeet(x, y)));
+}
+
+function prefixes(path: string): string[] {
+  const found = [''];
+  for (let at = path.indexOf('/'); at > 0; at = path.indexOf('/', at + 1)) found.push(path.slice(0, at));
+  return path ? [...found, path] : found;
+}
+
+export interface ScopeIndex<Owner> {
+  add(owner: Owner, scope: string[]): void;
+  /** The owners whose scope overlaps this one, each with its overlapping entry. */
+  overlapping(scope: string[]): Iterable<[Owner, string]>;
+}
+
+/** Files entries by folder, so that only neighbours are ever compared. */
+export function scopeIndex<Owner>(): ScopeIndex<Owner> {
+  const at = new Map<string, [Owner, string][]>();
+  const below = new Map<string, [Owner, string][]>();
+  const file = (map: typeof at, key: string, item: [Owner, string]): void => {
+    if (!map.get(key)?.push(item)) map.set(key, [item]);
+  };
+  return {
+    add(owner, scope) {
+      for (const path of scope.map(scopePath)) {
+        const folders = prefixes(stem(path));
+        file(at, folders.pop() ?? '', [owner, path]);
+        for (const folder of folders) file(below, folder, [owner, path]);
+      }
+    },
+    *overlapping(scope) {
+      if (!at.size) return;
+      for (const path of scope.map(scopePath)) {
+        const own = stem(path);
+        for (const near of [...prefixes(own).map((folder) => at.get(folder)), below.get(own)]) {
+          for (const item of near ?? []) if (pathsMeet(path, item[1])) yield item;
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import { load } from '../../files/packages.ts';
+
+/** An entry as a literal path and, for a glob, as the source of a regular expression. It survives JSON. */
+export type Pattern = [path: string, regex?: string];
+
+const MAX_WILDCARDS = 12;
+const MAX_ALTERNATIVES = 256;
+
+export function isNewEntry(entry: string): boolean {
+  return /\s\(new\)$/i.test(entry);
+}
+
+/** Most entries need no tidying, and `validate` asks several times for each. */
+const TIDY = /^(\w[\w./*-]*[\w*])(?: \(new\))?$/;
+
+export function scopePath(entry: string): string {
+  const tidy = TIDY.exec(entry)?.[1];
+  if (tidy) return tidy;
+  const path = entry
+    .replace(/\s+\(new\)$/i, '')
+    .trim()
+    .normalize('NFC')
+    .replaceAll('\\', '/');
+  return path.replace(/^(\.?\/)+|\/+$/g, '').replace(/^\.?$/, '**');
+}
+
+export function isGlob(path: string): boolean {
+  return /[*?{[]/.test(path);
+}
+
+/** Why an entry cannot be used, if it cannot. */
+export function scopeFault(entry: string): string | undefined {
+  const path = scopePath(entry);
+  if (path.split('/').includes('..')) return 'leaves the repository';
+  if (path.startsWith('!')) return 'is a negation, which scope does not support';
+  if (path.length > 1000) return 'is over 1,000 characters long';
+  if ((path.match(/\*+/g)?.length ?? 0) > MAX_WILDCARDS) return `has over ${MAX_WILDCARDS} wildcards`;
+  if (!path.includes('{')) return undefined;
+  if (/\{[^}]*\.\./.test(path)) return 'has a brace range, which scope does not support';
+  const alternatives = path
+    .split('{')
+    .slice(1)
+    .reduce((total, part) => total * part.split(',').length, 1);
+  return alternatives > MAX_ALTERNATIVES ? `expands to over ${MAX_ALTERNATIVES} patterns` : undefined;
+}
+
+/** Parentheses are folder names, as in `app/(admin)/`, and no pattern syntax. */
+export function globRegex(glob: string): RegExp {
+  return load('picomatch').makeRe(glob.replace(/[()|+]/g, '\\$&'), { dot: true, windows: false, nonegate: true });
+}
+
+export function compileScope(scope: string[]): Pattern[] {
+  return scope.map(scopePath).map((path) => (isGlob(path) ? [path, globRegex(path).source] : [path]));
+}
+
+/** A plain path covers itself and everything under it. */
+export function covers(patterns: Pattern[], file: string): boolean {
+  const path = file.normalize('NFC');
+  return patterns.some(([entry, regex]) => {
+    if (path === entry || path.startsWith(`${entry}/`)) return true;
+    return (
+      regex !== undefined && path.startsWith(entry.slice(0, entry.search(/\/?[*?{[]/))) && RegExp(regex).test(path)
+    );
+  });
+}
+
+const PLAN_FILES =
+  /^(?:\.plan|\.planning)\/|^(?:task_plan|findings|progress)\.md$|\.(?:plan|notes|output)\.md$|^(?:docs|worklog)\/[^/]+-(?:state|execution-plan)\.md$/;
+
+export function isPlanFile(path: string): boolean {
+  return PLAN_FILES.test(path);
+}
+
+/** The store and plans are never out of scope, and never part of the work. */
+export function isBookkeeping(path: string): boolean {
+  return path === '.armature' || path.startsWith('.armature/') || isPlanFile(path);
+}

@@ -1,6 +1,0 @@
-import { withLock } from '../files/lock.ts';
-import { type Place, runPath } from './place.ts';
-
-export function withStoreLock<T>(place: Place, work: () => T): T {
-  return withLock(runPath(place, 'lock'), work);
-}

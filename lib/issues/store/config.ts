@@ -1,0 +1,157 @@
+import { join } from 'node:path';
+import { type Finding, ReadError, reading } from '../../files/errors.ts';
+import { parseDuration } from '../../files/format.ts';
+import { asList, asOptional, keyLine, parseDocument } from '../../files/frontmatter.ts';
+import { readText } from '../../files/text.ts';
+import { readState, writeState } from '../../files/write.ts';
+import type { Value } from '../../files/yaml.ts';
+import { CONFIG, type Place, runPath } from './dirs.ts';
+
+export const FORMAT = 1;
+
+interface Setting<T> {
+  initial: T;
+  expected: string;
+  /** Undefined for a value that makes no sense. */
+  read(value: Value): T | undefined;
+}
+
+const word = (value: Value): string => (asOptional(value) ?? '').toLowerCase();
+
+function flag(initial: boolean): Setting<boolean> {
+  const words: Record<string, boolean> = { true: true, yes: true, on: true, false: false, no: false, off: false };
+  return { initial, expected: 'true or false', read: (value) => words[word(value)] };
+}
+
+function whole(initial: number): Setting<number> {
+  return { initial, expected: 'a whole number', read: (v) => (/^\d+$/.test(word(v)) ? Number(v) : undefined) };
+}
+
+function duration(minutes: number): Setting<number> {
+  return { initial: minutes * 60_000, expected: 'a time such as 90s, 45m or 2h', read: (v) => parseDuration(word(v)) };
+}
+
+function names(initial: string[], allowed?: string[]): Setting<string[]> {
+  const read = (value: Value): string[] | undefined => {
+    const list = allowed ? asList(value).map((name) => name.toLowerCase()) : asList(value);
+    return !allowed || list.every((name) => allowed.includes(name)) ? list : undefined;
+  };
+  return { initial, expected: allowed ? `a list from ${allowed.join(', ')}` : 'a list', read };
+}
+
+function oneOf<const T extends string>(...allowed: [T, ...T[]]): Setting<T> {
+  return {
+    initial: allowed[0],
+    expected: `one of ${allowed.join(', ')}`,
+    read: (v) => allowed.find((each) => each === word(v)),
+  };
+}
+
+/** A map from names to values that `inner` can read. */
+function named<T>(expected: string, inner: (value: Value) => T | undefined): Setting<Record<string, T>> {
+  const read = (value: Value): Record<string, T> | undefined => {
+    const entries =
+      value && typeof value === 'object' && !Array.isArray(value)
+        ? Object.entries(value).map(([key, each]) => [key, inner(each)])
+        : undefined;
+    return entries?.every(([, each]) => each !== undefined) ? Object.fromEntries(entries) : undefined;
+  };
+  return { initial: {}, expected: `a map from names to ${expected}`, read };
+}
+
+function pattern(value: Value): string | undefined {
+  try {
+    return typeof value === 'string' ? new RegExp(value, 'iu').source : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function text(initial = ''): Setting<string> {
+  const read = (value: Value): string | undefined =>
+    typeof value === 'string' ? (asOptional(value) ?? '') : undefined;
+  return { initial, expected: 'one piece of text, quoted if it starts with [ or {', read };
+}
+
+const SETTINGS = {
+  format: whole(FORMAT),
+  require: names(['dod', 'scope', 'acceptance'], ['dod', 'scope', 'acceptance']),
+  require_claim: flag(false),
+  protected_branches: names(['main', 'master']),
+  protect: names(['.env', '.env.*', '*.pem', '*.key', '!*.example', '!*.sample', '!*.template', '!.env.dist']),
+  check: text(),
+  setup: text(),
+  discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
+  claim_ttl: duration(60),
+  verify_timeout: duration(10),
+  remote: text(),
+  clock_skew: duration(5),
+  citations: oneOf('auto', 'always', 'off'),
+  plan_gate: text('full'),
+  plan_profiles: named('lists of sections', asList),
+  plan_sections: named('regular expressions', pattern),
+  plan_skip: flag(true),
+  plan_stop: oneOf('once', 'hold', 'off'),
+  recite_every: whole(30),
+};
+
+export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };
+
+const SETTING_NAMES: string[] = Object.keys(SETTINGS);
+
+export const DEFAULT_CONFIG = Object.fromEntries(
+  Object.entries(SETTINGS).map(([key, setting]) => [key, setting.initial]),
+) as Config;
+
+/** Only the settings that the text gives. */
+export function parseConfig(source: string): Partial<Config> {
+  const { fields, bodyLine } = parseDocument(source);
+  if (!bodyLine && source.trim()) throw new ReadError('no frontmatter', 'Put the settings between two `---` lines.');
+  const given: Record<string, unknown> = {};
+  for (const [key, setting] of Object.entries(SETTINGS)) {
+    const value = fields[key];
+    if (value === undefined || value === null) continue;
+    given[key] = setting.read(value);
+    if (given[key] === undefined) {
+      throw new ReadError(`\`${key}\` has a bad value`, `Set it to ${setting.expected}.`, keyLine(source, key));
+    }
+    if (key === 'format' && Number(given[key]) > FORMAT) {
+      const message = `the store has format ${given[key]}, and this version of Armature knows up to ${FORMAT}`;
+      throw new ReadError(message, 'Upgrade armature-md.', keyLine(source, key));
+    }
+  }
+  return given;
+}
+
+export function unknownSettings(source: string): Finding[] {
+  return Object.keys(parseDocument(source).fields)
+    .filter((key) => !SETTING_NAMES.includes(key))
+    .map((key) => ({
+      severity: 'warning',
+      rule: 'unknown-setting',
+      file: CONFIG,
+      line: keyLine(source, key),
+      message: `\`${key}\` is not a setting, so it has no effect`,
+      fix: `Use one of: ${SETTING_NAMES.join(', ')}.`,
+    }));
+}
+
+export function readConfigText(place: Place): string {
+  return reading(CONFIG, () => readText(join(place.root, CONFIG))?.text ?? '');
+}
+
+/** The parsed settings are kept beside the very text they came from, which spares hooks the YAML parser. */
+export function loadConfig(place: Place): Config {
+  const source = readConfigText(place);
+  if (!source) return DEFAULT_CONFIG;
+  const key = `${FORMAT} ${SETTING_NAMES}\n${source}`;
+  const cached = readState<{ key: string; given: Partial<Config> }>(join(place.run, 'config.json'));
+  if (cached?.key === key && cached.given) return { ...DEFAULT_CONFIG, ...cached.given };
+  const given = reading(CONFIG, () => parseConfig(source));
+  try {
+    writeState(runPath(place, 'config.json'), { key, given });
+  } catch {
+    // A read-only store can still be read.
+  }
+  return { ...DEFAULT_CONFIG, ...given };
+}

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { ancestors, realPath } from '../../files/paths.ts';
+import { writeScratch } from '../../files/write.ts';
+import { type Checkout, checkoutAt } from '../../git/checkout.ts';
+
+export const STORE = '.armature';
+export const ISSUES = `${STORE}/issues`;
+export const CONFIG = `${STORE}/config.md`;
+
+/** Where a command or hook finds itself. Every path is absolute, with symlinks resolved. */
+export interface Place {
+  /** The checkout that holds the live store. */
+  root: string;
+  /** The checkout that was asked about: `root`, or one of its linked worktrees. */
+  worktree: string;
+  store: string;
+  run: string;
+  checkout?: Checkout;
+}
+
+function placeAt(root: string, worktree: string, checkout?: Checkout): Place {
+  return { root, worktree, store: join(root, STORE), run: join(root, STORE, 'run'), checkout };
+}
+
+/** The nearest repository decides, so an inner one never adopts an outer one's store. */
+export function findPlace(start: string): Place {
+  const here = realPath(resolve(start));
+  // The store may be a git worktree itself, and is still part of the checkout around it.
+  const folders = ancestors(here).filter((folder) => basename(folder) !== STORE);
+  for (const folder of folders) {
+    const checkout = checkoutAt(folder);
+    if (checkout) return placeAt(checkout.main ?? folder, folder, checkout);
+  }
+  const holding = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
+  const root = holding(STORE) ?? holding('.plan') ?? holding('task_plan.md') ?? here;
+  return placeAt(root, root);
+}
+
+/** `run/` alone is no store: a repository with only plans has one too. */
+export function hasStore(place: Place): boolean {
+  return [CONFIG, ISSUES, `${STORE}/.git`].some((name) => existsSync(join(place.root, name)));
+}
+
+/** A path under `run/`, for writing: the folder is made, and ignores itself in git. */
+export function runPath(place: Place, ...parts: string[]): string {
+  const ignore = join(place.run, '.gitignore');
+  if (!existsSync(ignore) && existsSync(dirname(place.store))) writeScratch(ignore, '*\n');
+  return join(place.run, ...parts);
+}
+
+/** Any text as one harmless file name. */
+export function fileKey(text: string): string {
+  return text.replace(/[^\w-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`).slice(0, 200);
+}

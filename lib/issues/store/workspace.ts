@@ -1,0 +1,63 @@
+import { ArmError } from '../../files/errors.ts';
+import type { Env } from '../../files/run-command.ts';
+import type { Repo } from '../../git/run.ts';
+import { type Actor, resolveActor } from './actor.ts';
+import { type Config, loadConfig } from './config.ts';
+import { findPlace, hasStore, type Place } from './dirs.ts';
+
+/** All that the library knows of the world. */
+export interface Workspace {
+  place: Place;
+  config: Config;
+  env: Env;
+  now(): number;
+  /** Claims and finishes go ahead without the remote, to be settled by the next sync. */
+  offline?: boolean;
+  /** It serves a hook, which must be quick. */
+  inHook?: boolean;
+  /** A function, because naming a person takes a call to git that most readers do not need. */
+  actor(): Actor;
+}
+
+export interface OpenOptions {
+  /** Any folder of the repository or of one of its worktrees. */
+  cwd: string;
+  /** Names the worker, and is handed to git and to verified commands. */
+  env: Env;
+  worker?: string;
+  now?: () => number;
+}
+
+export function once<T>(make: () => T): () => T {
+  let made: [T] | undefined;
+  return () => {
+    made ??= [make()];
+    return made[0];
+  };
+}
+
+export function workspaceAt(place: Place, options: OpenOptions, config = loadConfig(place)): Workspace {
+  const { env, worker, now = Date.now } = options;
+  return { place, config, env, now, actor: once(() => resolveActor({ dir: place.worktree, env }, worker)) };
+}
+
+export function requireStore(ws: Workspace): Workspace {
+  if (hasStore(ws.place)) return ws;
+  throw new ArmError(
+    'not-found',
+    `There is no Armature store in ${ws.place.root}`,
+    'Run `arm init` there. If another branch has the store, switch to it or merge it instead.',
+  );
+}
+
+export function openWorkspace(options: OpenOptions): Workspace {
+  return requireStore(workspaceAt(findPlace(options.cwd), options));
+}
+
+export function actingAs(ws: Workspace, actor: Actor): Workspace {
+  return { ...ws, actor: () => actor };
+}
+
+export function repoOf(ws: Workspace, dir = ws.place.worktree): Repo {
+  return { dir, env: ws.env };
+}

@@ -1,0 +1,51 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { reading } from '../../files/errors.ts';
+import { readState, remove, writeText } from '../../files/write.ts';
+import { type Place, runPath } from './dirs.ts';
+import { storePath } from './store-files.ts';
+import { withStoreLock } from './store-lock.ts';
+
+/** Store files to create, with their text, and store files to delete. */
+export interface Batch {
+  create: [file: string, text: string][];
+  remove: string[];
+}
+
+const JOURNAL = 'batch.json';
+
+function carryOut(place: Place, batch: Partial<Batch>, written: string[] = []): void {
+  for (const [file, text] of batch.create ?? []) {
+    const path = reading(file, () => storePath(place, file));
+    if (existsSync(path)) continue;
+    writeText(path, text);
+    written.push(path);
+  }
+  for (const file of batch.remove ?? []) remove(reading(file, () => storePath(place, file)));
+}
+
+/** All or nothing: the batch is first written down whole, so the next reader can finish it. It needs the lock. */
+export function writeBatch(place: Place, batch: Batch): void {
+  if (!batch.create.length && !batch.remove.length) return;
+  const journal = runPath(place, JOURNAL);
+  const written: string[] = [];
+  writeText(journal, JSON.stringify(batch));
+  try {
+    carryOut(place, batch, written);
+  } catch (error) {
+    written.forEach(remove);
+    throw error;
+  } finally {
+    remove(journal);
+  }
+}
+
+/** Finishes the batch of a process that was killed half-way. */
+export function finishBatch(place: Place): void {
+  const journal = join(place.run, JOURNAL);
+  if (!existsSync(journal)) return;
+  withStoreLock(place, () => {
+    carryOut(place, readState<Batch>(journal) ?? {});
+    remove(journal);
+  });
+}

@@ -1,0 +1,152 @@
+// The branch that a run merges into, and the worktrees that it works in.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ArmError } from '../files/errors.ts';
+import { timestamp } from '../files/format.ts';
+import { listFolder } from '../files/paths.ts';
+import { runCommand, tail } from '../files/run-command.ts';
+import { remove } from '../files/write.ts';
+import { checkoutAt } from '../git/checkout.ts';
+import { catchUp, switchToNew } from '../git/commits.ts';
+import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
+import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts';
+import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
+import { describeFailure, runChecks } from '../issues/actions/transition.ts';
+import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
+import { baseline } from '../issues/evidence/read-work.ts';
+import { withStoreLock } from '../issues/store/store-lock.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { type Crew, note, tracked } from './run-context.ts';
+import type { Job, RunOptions } from './state.ts';
+
+export function tipOf(ws: Workspace, branch: string): string {
+  const tip = resolveCommit(repoOf(ws), `refs/heads/${branch}`);
+  if (tip) return tip;
+  throw new ArmError('not-found', `The branch ${branch} has no commit`, 'Create the branch, or make a first commit.');
+}
+
+/** `from` names the protected branch that the checkout must first leave. */
+export function chooseTarget(
+  ws: Workspace,
+  { into, parent }: RunOptions,
+  story = parent,
+): { target: string; from?: string } {
+  const branch = into ?? (ws.place.checkout && currentBranch(repoOf(ws)));
+  if (!branch)
+    throw new ArmError(
+      'refused',
+      'There is no current branch to merge into',
+      'Check out a branch of a git repository, or give --into.',
+    );
+  tipOf(ws, branch);
+  if (into || !ws.config.protected_branches.includes(branch)) return { target: branch };
+  const name = `feat${resolveCommit(repoOf(ws), 'refs/heads/feat') ? '-' : '/'}${story ?? timestamp(ws.now()).slice(0, 10)}`;
+  let target = name;
+  for (let number = 2; resolveCommit(repoOf(ws), `refs/heads/${target}`); number++) target = `${name}-${number}`;
+  return { target, from: branch };
+}
+
+export function enterTarget(crew: Crew, story: string | undefined): void {
+  const { target, from } = chooseTarget(crew.ws, crew.run.options, story);
+  crew.run.target = target;
+  if (!from) return;
+  switchToNew(repoOf(crew.ws), target);
+  crew.report(undefined, `${from} is protected, so the checkout is now on the new branch ${target}.`);
+}
+
+async function runSetup({ ws, signal }: Crew, dir: string, onStart?: (pid: number) => void): Promise<void> {
+  const { setup, verify_timeout: timeout } = ws.config;
+  const run = setup
+    ? await runCommand(setup, { cwd: dir, env: { ...ws.env, ARM_ROOT: ws.place.root }, timeout, signal, onStart })
+    : undefined;
+  if (!run || run.ok) return;
+  throw new ArmError(
+    'refused',
+    `The setup command \`${setup}\` failed (${run.ending}):\n${tail(run.output)}`,
+    'Mend `setup` in .armature/config.md.',
+  );
+}
+
+const CANNOT_RUN = /not found|cannot find (?:module|package)|no module named|ENOENT|no such file/i;
+
+/** Before any agent is paid for: can the project's check run in a fresh worktree? */
+export async function preflight(crew: Crew): Promise<void> {
+  const { ws, run, signal } = crew;
+  if (resolveCommit(repoOf(ws), 'refs/heads/task')) {
+    throw new ArmError(
+      'refused',
+      'Git cannot make `task/<ID>` branches beside a branch called task',
+      'Rename it with `git branch -m task NAME`.',
+    );
+  }
+  const { check, setup } = ws.config;
+  if (!check && !setup) return;
+  const dir = worktreePath(ws.place, `.preflight-${run.id}`);
+  addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
+  try {
+    await runSetup(crew, dir);
+    const [fresh] = await runChecks(ws, dir, check ? [check] : [], { signal });
+    if (!fresh || fresh.passed || signal.aborted) return;
+    const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || CANNOT_RUN.test(fresh.output);
+    if (cannotRun || (await runChecks(ws, ws.place.worktree, [check], { signal }))[0]?.passed) {
+      const fix =
+        'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
+      throw new ArmError(
+        'refused',
+        `The project's check cannot run in a fresh worktree, so no agent was started: ${describeFailure(fresh)}`,
+        fix,
+      );
+    }
+    crew.report(undefined, `The check already fails on ${run.target}. Only work that makes it pass can be merged.`);
+  } finally {
+    removeWorktree(repoOf(ws), dir, true);
+  }
+}
+
+export function setBase(ws: Workspace, id: string, base: string, worktree: string): void {
+  withStoreLock(ws.place, () => updateLease(ws.place, id, { base, worktree }));
+}
+
+/** A process that was killed in a worktree may have left git's locks there. */
+function unlock(dir: string): void {
+  const gitDir = checkoutAt(dir)?.gitDir ?? dir;
+  for (const name of listFolder(gitDir).filter((each) => gitDir !== dir && each.endsWith('.lock')))
+    remove(join(gitDir, name));
+}
+
+/** Makes the job's worktree, or takes up the one that earlier work on the issue left. */
+export async function prepareWorktree(crew: Crew, job: Job): Promise<string> {
+  const { ws, run } = crew;
+  const repo = repoOf(ws, ws.place.root);
+  const branch = taskBranch(job.id);
+  const tip = tipOf(ws, run.target);
+  const earlier = resolveCommit(repo, `refs/heads/${branch}`);
+  const listed = earlier ? listWorktrees(repo).find((each) => each.branch === branch && !each.missing) : undefined;
+  if (listed?.dir === ws.place.root)
+    throw new ArmError('refused', `${branch} is checked out in the main checkout`, 'Switch it to another branch.');
+  const dir = listed?.dir ?? worktreePath(ws.place, job.id);
+  // Git locks a worktree while it makes it, so a locked one of an unprepared job is half made.
+  const halfMade = listed?.locked && job.dir === dir && !job.prepared;
+  if (halfMade) removeWorktree(repo, dir, true);
+  const fresh = !listed || halfMade || !existsSync(dir);
+  const unfinished = job.dir === dir && !job.prepared;
+  note(crew, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
+  if (fresh) addWorktree(repo, dir, branch, tip);
+  else unlock(dir);
+  // What blocked the earlier work may since have been mended on the target.
+  if (earlier && !job.attempts && !catchUp(repoOf(ws, dir), tip))
+    crew.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
+  const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
+  setBase(ws, job.id, base, dir);
+  if (ws.config.setup && !job.prepared) {
+    await runSetup(crew, dir, tracked(crew, job).onStart);
+    // What the setup leaves lying around is not the worker's doing.
+    const { older } = baseline(ws, dir);
+    job.litter = Object.keys(older);
+    withStoreLock(ws.place, () =>
+      writeDetail(ws.place, job.id, { ...readDetail(ws.place, job.id), older, olderIn: dir }, ws.now()),
+    );
+  }
+  note(crew, job, { prepared: true });
+  return dir;
+}

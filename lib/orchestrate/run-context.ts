@@ -1,0 +1,51 @@
+import { markProcess } from '../files/processes.ts';
+import { actingAs, type Workspace } from '../issues/store/workspace.ts';
+import { type Job, type Run, saveRun } from './state.ts';
+
+/** How to start an agent client headless. */
+export interface Harness {
+  command(task: { store: string; commands: string[]; model?: string }): string[];
+  /** What the client says of its run on standard output. */
+  report(stdout: string): { cost?: number; tokens?: number; said?: string };
+}
+
+export type Choice =
+  { action: 'continue' | 'retry' | 'skip' | 'stop' } | { action: 'reorder' | 'exclude'; ids: string[] };
+
+export type Checkpoint =
+  | { kind: 'start'; id: string; queue: string[] }
+  | { kind: 'failure'; id: string; failure: string; next: 'retry' | 'block' };
+
+/** The edge of a run: the clients that it can start, and the person who watches it. */
+export interface Surroundings {
+  harnesses: Record<string, Harness>;
+  signal: AbortSignal;
+  /** A milestone. `ended` says that nothing more will come of this issue. */
+  report(id: string | undefined, message: string, ended?: boolean): void;
+  output?(id: string, text: string): void;
+  /** Asks the person. Without it the run is autonomous. */
+  supervise?(checkpoint: Checkpoint): Promise<Choice>;
+  /** Whether something around the run wants it to end. */
+  stopWanted?(): boolean;
+}
+
+/** What every step of a run works with. */
+export interface Crew extends Surroundings {
+  ws: Workspace;
+  run: Run;
+}
+
+/** Each job has a worker of its own, so that hooks keep parallel agents apart. */
+export function asWorker({ ws }: Crew, job: Job): Workspace {
+  return actingAs(ws, { worker: job.worker, named: true });
+}
+
+export function note(crew: Crew, job: Job, changes: Partial<Job>): void {
+  Object.assign(job, changes);
+  saveRun(crew.ws.place, crew.run);
+}
+
+/** Options for a command of a job, so that Ctrl-C ends it and a resumed run can find it. */
+export function tracked(crew: Crew, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
+  return { signal: crew.signal, onStart: (pid) => note(crew, job, { process: markProcess(pid) }) };
+}
