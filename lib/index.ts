@@ -10,14 +10,14 @@ import {
 import { createIssue as create, issueFile, type NewIssue } from './issues/actions/create.ts';
 import { type IssueDetail, issueDetail } from './issues/actions/show.ts';
 import { validateStore } from './issues/actions/validate.ts';
-import { describe } from './issues/actions/write-change.ts';
+import { buildChange } from './issues/actions/write-change.ts';
 import { readyQueue, remainingWork } from './issues/claims/ready-queue.ts';
 import { readTracker } from './issues/claims/tracker.ts';
 import type { Issue } from './issues/model/issue.ts';
 import { type Filter, findIssue, listIssues } from './issues/model/issue-index.ts';
 import { judge } from './issues/rules/judge.ts';
 import { loadStore } from './issues/store/load-issues.ts';
-import { textOrNothing } from './issues/store/store-files.ts';
+import { storeTextIfReadable } from './issues/store/store-files.ts';
 import type { Workspace } from './issues/store/workspace.ts';
 
 export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
@@ -42,7 +42,7 @@ export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; mis
 }
 
 export function list(ws: Workspace, filter?: Filter): Issue[] {
-  return listIssues(loadStore(ws.place), filter);
+  return listIssues(loadStore(ws.dirs), filter);
 }
 
 export function show(ws: Workspace, id: string): IssueDetail {
@@ -72,6 +72,8 @@ export function checkEdit(ws: Workspace, id: string, text: string): Finding[] {
   const tracker = readTracker(ws);
   const file = findIssue(tracker.store, id)?.file ?? issueFile(id);
   return findingsOf(() =>
-    judge(describe(ws, tracker, { file, current: textOrNothing(ws.place, file), text, permit: { byEdit: true } })),
+    judge(
+      buildChange(ws, tracker, { file, current: storeTextIfReadable(ws.dirs, file), text, permit: { byEdit: true } }),
+    ),
   );
 }

@@ -269,11 +269,11 @@ test('all hooks work from a subfolder, a symlink and a worktree of an awkward pa
   r.commit();
   symlinkSync(r.dir, r.path('../link'));
   const tree = r.worktree('task');
-  for (const place of [r, r.in('../link'), tree]) {
-    const agent = place.in('src').agent();
+  for (const dirs of [r, r.in('../link'), tree]) {
+    const agent = dirs.in('src').agent();
     assert.match(agent.hook('SessionStart', { source: 'resume' }).context, /you hold T1/);
     assert.match(agent.write('a.js', 'x').deny, /src\/a.js is outside the scope/);
-    assert.equal(agent.write('T1.js', place.dir).raw, '');
+    assert.equal(agent.write('T1.js', dirs.dir).raw, '');
     assert.ok(agent.stop().block);
     agent.hook('UserPromptSubmit', { prompt: 'go on' });
   }

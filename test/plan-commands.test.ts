@@ -58,7 +58,7 @@ test('validate finds long files, missing folders, orphans and wrong counts', () 
 
 test('the active plan is PLAN_ID, the binding, the pointer, then the newest unfinished', () => {
   const r = planned();
-  const active = (place) => place.json('plan', 'status').file;
+  const active = (dirs) => dirs.json('plan', 'status').file;
   r.write('docs/oauth-state.md', '# OAuth\n## Status\nrunning\n');
   r.fails(1, /exists already/, 'plan', 'init', 'invoices');
   assert.equal(active(r), '.plan/overview.md');

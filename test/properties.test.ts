@@ -234,7 +234,7 @@ test('what is read through the cache equals what is read without it', async () =
       }
       const ws = r.ws();
       rmSync(r.path('../empty'), { recursive: true, force: true });
-      assert.deepEqual(list(ws), list({ ...ws, place: { ...ws.place, run: r.path('../empty') } }));
+      assert.deepEqual(list(ws), list({ ...ws, dirs: { ...ws.dirs, run: r.path('../empty') } }));
     }),
     60,
   );

@@ -156,8 +156,8 @@ test("a session adopts its person's claim or a dead client's, and takes any othe
 test('the worker is the flag, the variable, the session, the identity, then the git user', () => {
   const r = repo();
   r.issue('T1');
-  const by = (place, ...flags) => {
-    place.ok('note', 'T1', '--msg', 'x', ...flags);
+  const by = (dirs, ...flags) => {
+    dirs.ok('note', 'T1', '--msg', 'x', ...flags);
     return r.show('T1').log.at(-1).worker;
   };
   assert.equal(by(r.with({ ARM_WORKER: '', CLAUDE_CODE_SESSION_ID: '' })), 'ada');

@@ -184,7 +184,7 @@ test('subfolders, symlinks and worktrees share one store; an inner repository do
   const tree = r.worktree('task');
   symlinkSync(r.dir, r.path('../link'));
   tree.ok('claim', 'T1');
-  for (const place of [r.in('src'), r.in('../link/src'), tree]) assert.equal(place.show('T1').status, 'in-progress');
+  for (const dirs of [r.in('src'), r.in('../link/src'), tree]) assert.equal(dirs.show('T1').status, 'in-progress');
   assert.equal(tree.sh('git status --porcelain'), '');
   r.sh('git init -q inner');
   r.in('inner').fails(3, /no Armature store/, 'list');

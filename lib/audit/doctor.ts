@@ -7,8 +7,8 @@ import { recentCommits } from '../git/history.ts';
 import { opsLogAdvice } from '../import/armature-ops.ts';
 import { DECISIONS } from '../issues/actions/decisions.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
-import { transact } from '../issues/actions/transaction.ts';
-import { moveIn } from '../issues/actions/transition.ts';
+import { inTransaction } from '../issues/actions/transaction.ts';
+import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { errorsFirst, storeFindings } from '../issues/actions/validate.ts';
 import { dropLease, readLeases } from '../issues/claims/lease-files.ts';
 import { notLanded, readTracker, type Tracker } from '../issues/claims/tracker.ts';
@@ -43,7 +43,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     explanation: `One of the last ${RECENT_COMMITS} commits names an unfinished leaf in its subject.`,
     *check(ws, { store }) {
       const named = new Set<Issue>();
-      for (const commit of ws.place.checkout ? recentCommits(repoOf(ws), RECENT_COMMITS, STORE) : []) {
+      for (const commit of ws.dirs.checkout ? recentCommits(repoOf(ws), RECENT_COMMITS, STORE) : []) {
         for (const { 0: word, index } of commit.subject.matchAll(/[\p{L}\p{N}](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}])?/gu)) {
           const issue = findIssue(store, word);
           // An ID that is an ordinary word or number counts only in brackets or after `#`.
@@ -76,11 +76,11 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     id: 'orphan-lease',
     severity: 'warning',
     explanation: 'A lease is for an issue that does not exist. `--fix` drops it.',
-    *check({ place }, { store }) {
-      for (const { id, file } of (readLeases(place) ?? []).filter(
+    *check({ dirs }, { store }) {
+      for (const { id, file } of (readLeases(dirs) ?? []).filter(
         (lease) => !lease.dispute && !isTaken(store, lease.id),
       )) {
-        const repair = (): void => withStoreLock(place, () => dropLease(place, id));
+        const repair = (): void => withStoreLock(dirs, () => dropLease(dirs, id));
         yield { file, message: `there is a lease for the unknown issue ${id}`, fix: 'Run `arm doctor --fix`.', repair };
       }
     },
@@ -89,8 +89,8 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     id: 'orphan-decision',
     severity: 'warning',
     explanation: 'A decision is for an issue that does not exist.',
-    *check({ place }, { store }) {
-      for (const { id, issue, file } of loadRecords(place, DECISIONS).records) {
+    *check({ dirs }, { store }) {
+      for (const { id, issue, file } of loadRecords(dirs, DECISIONS).records) {
         if (!issue || isTaken(store, issue)) continue;
         yield {
           file,
@@ -107,7 +107,8 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     *check(ws, { store }) {
       for (const issue of store.issues) {
         if (issue.status !== 'done' || !issue.delivered?.length || notLanded(ws, issue).length) continue;
-        const repair = (): void => void transact(ws, (tracker) => moveIn(ws, tracker, issue.id, 'merged'));
+        const repair = (): void =>
+          void inTransaction(ws, (tracker) => changeStatusLocked(ws, tracker, issue.id, 'merged'));
         yield {
           file: issue.file,
           message: `${issue.id} is done and has landed`,
@@ -121,9 +122,9 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     id: 'stale-lock',
     severity: 'warning',
     explanation: 'A lock outlived its process. `--fix` removes it, and so does the next process that needs it.',
-    *check({ place }) {
-      for (const name of listFolder(place.run).filter((each) => /(^|\.)lock$/.test(each))) {
-        const path = join(place.run, name);
+    *check({ dirs }) {
+      for (const name of listFolder(dirs.run).filter((each) => /(^|\.)lock$/.test(each))) {
+        const path = join(dirs.run, name);
         if (!isAbandoned(path)) continue;
         const repair = (): void => breakAbandoned(path);
         yield {
@@ -159,8 +160,8 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     id: 'ops-log',
     severity: 'warning',
     explanation: "The Go Armature's logs are in the store's folder, and have not been imported.",
-    *check({ place }) {
-      const fix = opsLogAdvice(place);
+    *check({ dirs }) {
+      const fix = opsLogAdvice(dirs);
       if (fix) yield { file: `${STORE}/ops`, message: 'these issues are not in the store', fix };
     },
   },
@@ -168,13 +169,13 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     id: 'hooks',
     severity: 'warning',
     explanation: 'Hooks are missing, switched off, or point at nothing. `--fix` repairs an install that is there.',
-    check: (ws, _, clients) => hookFaults(ws.place, clients),
+    check: (ws, _, clients) => hookFaults(ws.dirs, clients),
   },
   {
     id: 'settings',
     severity: 'error',
     explanation: 'The client would reject a settings file, and with it every hook in that file.',
-    check: (ws, _, clients) => clients.flatMap((client) => settingsFaults(ws.place, client)),
+    check: (ws, _, clients) => clients.flatMap((client) => settingsFaults(ws.dirs, client)),
   },
 ];
 

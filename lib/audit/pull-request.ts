@@ -24,11 +24,11 @@ function taskLine(issue: Issue): string {
 }
 
 export function draftPullRequest(ws: Workspace, id: string): PullRequest {
-  const store = loadStore(ws.place);
+  const store = loadStore(ws.dirs);
   const story = getIssue(store, id);
   const tree = treeOf(store, story);
   const tasks = tree.filter((issue) => !isContainer(store, issue));
-  const decisions = decisionsInForce(ws.place).filter((decision) => tree.some((issue) => issue.id === decision.issue));
+  const decisions = decisionsInForce(ws.dirs).filter((decision) => tree.some((issue) => issue.id === decision.issue));
   const list = (heading: string, lines: string[]): string =>
     lines.length ? `## ${heading}\n\n${lines.join('\n')}` : '';
   const body = [
@@ -46,7 +46,7 @@ export function draftPullRequest(ws: Workspace, id: string): PullRequest {
     ),
   ];
   const unfinished = tasks.filter((issue) => !isFinished(issue)).map((issue) => issue.id);
-  const pending = ws.place.checkout ? uncommitted(repoOf(ws, ws.place.root), [STORE]) : [];
+  const pending = ws.dirs.checkout ? uncommitted(repoOf(ws, ws.dirs.root), [STORE]) : [];
   return {
     title: `${story.type === 'bug' ? 'fix' : 'feat'}(${story.id}): ${oneLine(story.title)}`,
     body: body.filter(Boolean).join('\n\n'),

@@ -7,7 +7,7 @@ import { criticalPath } from '../issues/model/graph.ts';
 import { criterionText, type Issue } from '../issues/model/issue.ts';
 import { findIssue, isContainer } from '../issues/model/issue-index.ts';
 import { displayName } from '../issues/store/actor.ts';
-import { textOrNothing } from '../issues/store/store-files.ts';
+import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from '../plans/active.ts';
 import { nextAction } from '../plans/model.ts';
@@ -38,7 +38,7 @@ export interface BoardData {
 }
 
 export function boardData(ws: Workspace, live: boolean): BoardData {
-  const { place } = ws;
+  const { dirs } = ws;
   const tracker = readTracker(ws);
   const { store } = tracker;
   const work = remainingWork(tracker);
@@ -58,16 +58,16 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
       parent: parent && spelled(parent),
       blocked_by: issue.blocked_by.map(spelled),
       acceptance: issue.acceptance.map(criterionText),
-      markdown: (textOrNothing(place, file) ?? '').replace(/^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/, '').trim(),
+      markdown: (storeTextIfReadable(dirs, file) ?? '').replace(/^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/, '').trim(),
       rank: ranks.get(issue),
       why: reasons.get(issue),
       holder: claim && `${displayName(claim) || 'nobody'}${claim.live ? '' : ' (expired)'}`,
       progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
     };
   });
-  const { plans, findings } = loadPlans(ws, presentPlanFiles(place.worktree));
+  const { plans, findings } = loadPlans(ws, presentPlanFiles(dirs.worktree));
   return {
-    name: basename(place.root),
+    name: basename(dirs.root),
     written: timestamp(ws.now()),
     live,
     cards,

@@ -5,7 +5,7 @@ import { writeOutput } from '../files/stdio.ts';
 import { identifyCaller } from '../issues/claims/identify-caller.ts';
 import type { Actor } from '../issues/store/actor.ts';
 import { DEFAULT_CONFIG } from '../issues/store/config.ts';
-import { findPlace, type Place } from '../issues/store/dirs.ts';
+import { type Dirs, findDirs } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
@@ -39,13 +39,13 @@ function makeCall(
   argv: string[],
   parsed: ReturnType<typeof parseArguments>,
   env: Env,
-  place: Place,
+  dirs: Dirs,
   ownWorkerFlag: boolean,
 ): Call {
   const cwd = process.cwd();
   const json = parsed.flags.json === true;
   const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
-  const opened = once(() => workspaceAt(place, { cwd, env, worker }));
+  const opened = once(() => workspaceAt(dirs, { cwd, env, worker }));
   const caller = once(() => identifyCaller(opened(), argv));
   const actor = (): Actor => caller().actor;
   const anyWs = once((): Workspace => ({ ...opened(), actor, offline: parsed.flags.offline === true }));
@@ -99,14 +99,14 @@ async function dispatch(argv: string[], env: Env): Promise<Result> {
   const [name, spec] = found;
   const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
-  const place = findPlace(process.cwd());
-  const call = makeCall(argv, parsed, env, place, 'worker' in spec.flags);
-  if (!isDual(place) || parsed.flags['dry-run']) return spec.run(call);
+  const dirs = findDirs(process.cwd());
+  const call = makeCall(argv, parsed, env, dirs, 'worker' in spec.flags);
+  if (!isDual(dirs) || parsed.flags['dry-run']) return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
-  const { keepStore } = await import('../issues/team/auto-commit.ts');
+  const { commitDirectEdits } = await import('../issues/team/auto-commit.ts');
   const keep = (): void => {
     try {
-      keepStore(workspaceAt(place, { cwd: call.cwd, env }, DEFAULT_CONFIG));
+      commitDirectEdits(workspaceAt(dirs, { cwd: call.cwd, env }, DEFAULT_CONFIG));
     } catch (error) {
       print(2, `warning: the store was not committed: ${explain(error).message}`, env);
     }

@@ -8,7 +8,7 @@ import { isOnPath } from '../files/paths.ts';
 import type { Env } from '../files/run-command.ts';
 import { writeScratch } from '../files/write.ts';
 import type { Answer } from '../guard/events.ts';
-import { findPlace, hasStore } from '../issues/store/dirs.ts';
+import { findDirs, hasStore } from '../issues/store/dirs.ts';
 import { hasPlans } from '../plans/layouts.ts';
 
 /** The plugin is loaded in every repository, and says once in each how to start. */
@@ -26,11 +26,11 @@ function introduction(root: string, env: Env): Answer {
 
 /** Makes `arm` work as skills and messages spell it, also where it is only a local dependency or a plugin. */
 export function greet(cwd: string, env: Env, isPlugin: boolean): Answer {
-  const place = findPlace(cwd);
-  const active = hasStore(place) || hasPlans(place.worktree);
+  const dirs = findDirs(cwd);
+  const active = hasStore(dirs) || hasPlans(dirs.worktree);
   if (!active && !isPlugin) return {};
   if (env.CLAUDE_ENV_FILE) appendFileSync(env.CLAUDE_ENV_FILE, `\nexport PATH=${shellWord(LAUNCHER_FOLDER)}:"$PATH"\n`);
-  if (!active) return introduction(place.root, env);
+  if (!active) return introduction(dirs.root, env);
   return env.CLAUDE_ENV_FILE || isOnPath('arm', env)
     ? {}
     : { context: `Here \`arm\` is not on the PATH: run it as ${shellWord(join(LAUNCHER_FOLDER, 'arm'))}.` };

@@ -3,7 +3,7 @@ import type { Env } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { answer, failed } from '../guard/answer-event.ts';
 import { combine } from '../guard/events.ts';
-import { findPlace } from '../issues/store/dirs.ts';
+import { findDirs } from '../issues/store/dirs.ts';
 import { HOOK_MARK } from '../setup/hook-host.ts';
 import { claude } from './claude.ts';
 import type { Client } from './client.ts';
@@ -17,7 +17,7 @@ function givesWay(args: string[], cwd: string, env: Env): boolean {
   if (!isPlugin && !args.includes('--shared')) return false;
   const { local, shared } = claude.settings;
   return (
-    textOf(findPlace(cwd).root, local).includes(HOOK_MARK) ||
+    textOf(findDirs(cwd).root, local).includes(HOOK_MARK) ||
     (isPlugin && textOf(env.CLAUDE_PROJECT_DIR ?? cwd, shared).includes(HOOK_MARK))
   );
 }

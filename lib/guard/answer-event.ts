@@ -6,10 +6,10 @@ import { readLeases } from '../issues/claims/lease-files.ts';
 import { readSession, writeSession } from '../issues/claims/sessions.ts';
 import { isBookkeeping, isPlanFile } from '../issues/model/scope.ts';
 import { sessionActor } from '../issues/store/actor.ts';
-import { CONFIG, findPlace, hasStore, type Place, STORE } from '../issues/store/dirs.ts';
+import { CONFIG, type Dirs, findDirs, hasStore, STORE } from '../issues/store/dirs.ts';
 import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
-import { type AgentState, noteEdit, renewOwn, type Scene, type Target } from './hook-context.ts';
+import { type AgentState, type HookContext, noteEdit, renewOwn, type Target } from './hook-context.ts';
 import { afterShell, beforeShell, onlyLooks } from './issues/shell-command.ts';
 import { judgeSourceEdit } from './issues/source-edit.ts';
 import { mayHavePlan, watchPlan } from './plans/watch-plan.ts';
@@ -24,27 +24,27 @@ const TURN_KEYS = ['worked', 'stops', 'edits', 'touchedPlan', 'editedAt', 'planH
 
 const inStore = (file: string): boolean => file.toLowerCase().startsWith(`${STORE}/`);
 
-function locate(edit: FileEdit, cwd: string, home: Place): Target | undefined {
+function locate(edit: FileEdit, cwd: string, home: Dirs): Target | undefined {
   const path = realPath(resolve(cwd, edit.path));
   const stored = within(realPath(home.store), path);
-  if (stored !== undefined) return { edit, place: { ...home, worktree: home.root }, file: `${STORE}/${stored}` };
-  const place = findPlace(dirname(path));
-  const file = within(place.worktree, path);
-  return file === undefined ? undefined : { edit, place, file };
+  if (stored !== undefined) return { edit, dirs: { ...home, worktree: home.root }, file: `${STORE}/${stored}` };
+  const dirs = findDirs(dirname(path));
+  const file = within(dirs.worktree, path);
+  return file === undefined ? undefined : { edit, dirs, file };
 }
 
 /** The answers that need neither the settings nor the store, and so also hold when those are broken. */
-function guardStoreFile({ place, file }: Target): Answer | undefined {
-  if (!inStore(file) || !hasStore(place)) return undefined;
+function guardStoreFile({ dirs, file }: Target): Answer | undefined {
+  if (!inStore(file) || !hasStore(dirs)) return undefined;
   if (file.toLowerCase().startsWith(`${STORE}/run/`)) {
     return {
       refuse: "Armature [run-folder]: run/ is Armature's own state. Use `arm claim`, `arm heartbeat` or `arm verify`.",
     };
   }
-  if (place.worktree !== place.root) {
+  if (dirs.worktree !== dirs.root) {
     const use = 'Use `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';
     return {
-      refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}, or edit ${join(place.root, file)}.`,
+      refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}, or edit ${join(dirs.root, file)}.`,
     };
   }
   return file.toLowerCase() === CONFIG
@@ -52,50 +52,48 @@ function guardStoreFile({ place, file }: Target): Answer | undefined {
     : undefined;
 }
 
-async function beforeTool(scene: Scene, tool: Tool, target: Target | undefined): Promise<Answer> {
-  if (tool.kind === 'shell') return beforeShell(scene, tool.command);
+async function beforeTool(hook: HookContext, tool: Tool, target: Target | undefined): Promise<Answer> {
+  if (tool.kind === 'shell') return beforeShell(hook, tool.command);
   if (!target) return {};
-  const secret = guardSecrets(scene, target);
+  const secret = guardSecrets(hook, target);
   if (secret.refuse) return secret;
-  if (!inStore(target.file)) return judgeSourceEdit(scene, target);
-  return scene.hasStore ? (await import('./issues/store-edit.ts')).beforeStoreEdit(scene, target) : {};
+  if (!inStore(target.file)) return judgeSourceEdit(hook, target);
+  return hook.hasStore ? (await import('./issues/store-edit.ts')).beforeStoreEdit(hook, target) : {};
 }
 
 async function afterTool(
-  scene: Scene,
+  hook: HookContext,
   event: AgentEvent & { kind: 'after' },
   target: Target | undefined,
 ): Promise<Answer> {
   const { tool, failure } = event;
   if (tool.kind === 'shell') {
-    const answer = await afterShell(scene, tool.command, tool.output ?? failure ?? '', failure !== undefined);
-    scene.state.shell = undefined;
+    const answer = await afterShell(hook, tool.command, tool.output ?? failure ?? '', failure !== undefined);
+    hook.state.shell = undefined;
     return answer;
   }
-  if (target && failure === undefined && !isBookkeeping(target.file)) noteEdit(scene, target);
-  if (!scene.hasStore) return {};
-  renewOwn(scene, readLeases(scene.ws.place) ?? []);
+  if (target && failure === undefined && !isBookkeeping(target.file)) noteEdit(hook, target);
+  if (!hook.hasStore) return {};
+  renewOwn(hook, readLeases(hook.ws.dirs) ?? []);
   if (!target || !inStore(target.file) || failure !== undefined) return {};
-  return (await import('./issues/store-edit.ts')).afterStoreEdit(scene, target);
+  return (await import('./issues/store-edit.ts')).afterStoreEdit(hook, target);
 }
 
-async function respond(scene: Scene, event: AgentEvent, target: Target | undefined): Promise<Answer> {
+async function respond(hook: HookContext, event: AgentEvent, target: Target | undefined): Promise<Answer> {
   switch (event.kind) {
     case 'before':
-      return beforeTool(scene, event.tool, target);
+      return beforeTool(hook, event.tool, target);
     case 'after':
-      return afterTool(scene, event, target);
+      return afterTool(hook, event, target);
     case 'stop':
-      return (await import('./stop-gate.ts')).onStop(scene, event);
+      return (await import('./stop-gate.ts')).onStop(hook, event);
     case 'prompt':
-      if (event.fromPerson) for (const key of TURN_KEYS) scene.state[key] = undefined;
+      if (event.fromPerson) for (const key of TURN_KEYS) hook.state[key] = undefined;
       return {};
     case 'start':
-      return scene.hasStore
-        ? { context: (await import('./issues/briefing.ts')).issueBriefing(scene, event.source) }
-        : {};
+      return hook.hasStore ? { context: (await import('./issues/briefing.ts')).issueBriefing(hook, event.source) } : {};
     case 'compact':
-      return scene.hasStore ? { context: (await import('./issues/briefing.ts')).issueKeepsakes(scene) } : {};
+      return hook.hasStore ? { context: (await import('./issues/briefing.ts')).compactionReminder(hook) } : {};
   }
 }
 
@@ -104,32 +102,32 @@ function isWork(event: AgentEvent, target: Target | undefined, answer: Answer): 
   return event.tool.kind === 'shell' ? !onlyLooks(event.tool.command) : target !== undefined;
 }
 
-async function answerAt(place: Place, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
-  const stored = hasStore(place);
+async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
+  const stored = hasStore(dirs);
   if (
     !stored &&
-    !mayHavePlan(place) &&
+    !mayHavePlan(dirs) &&
     !(target && /[._-]plan\.md$|-state\.md$|^\.plan\//.test(target.file) && isPlanFile(target.file))
   )
     return {};
   const actor = sessionActor(host.env, event.session, event.agent);
-  const ws = actingAs(workspaceAt(place, { cwd: event.cwd, ...host }), actor);
-  const state = readSession<AgentState>(place, actor);
+  const ws = actingAs(workspaceAt(dirs, { cwd: event.cwd, ...host }), actor);
+  const state = readSession<AgentState>(dirs, actor);
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const scene = { ws: { ...ws, inHook: true }, state, hasStore: stored };
-  const ofIssues = await respond(scene, event, target);
+  const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored };
+  const ofIssues = await respond(hook, event, target);
   // A plan that cannot be read must not switch off the rules on issues.
-  const answer = combine(ofIssues, await watchPlan(scene, event, target).catch((error) => failed(error, false)));
+  const answer = combine(ofIssues, await watchPlan(hook, event, target).catch((error) => failed(error, false)));
   if (isWork(event, target, answer)) {
     if (!state.worked && actor.agent) {
       const parent = { session: actor.session };
-      writeSession(place, parent, { ...readSession<AgentState>(place, parent), worked: true } as AgentState);
+      writeSession(dirs, parent, { ...readSession<AgentState>(dirs, parent), worked: true } as AgentState);
     }
     state.worked = true;
   }
-  if (JSON.stringify(state) !== saved) writeSession(place, actor, state);
+  if (JSON.stringify(state) !== saved) writeSession(dirs, actor, state);
   return answer;
 }
 
@@ -140,14 +138,14 @@ export function failed(error: unknown, editsStore: boolean): Answer {
   return { notice: `Armature could not check this step: ${message}. ${fix}` };
 }
 
-async function answerEdit(edit: FileEdit, home: Place, event: AgentEvent, host: Host): Promise<Answer> {
+async function answerEdit(edit: FileEdit, home: Dirs, event: AgentEvent, host: Host): Promise<Answer> {
   let target: Target | undefined;
   try {
     target = locate(edit, event.cwd, home);
     const fixed = target && event.kind === 'before' ? guardStoreFile(target) : undefined;
     if (fixed) return fixed;
-    if (target?.place.root === home.root) return await answerAt(home, event, host, target);
-    const elsewhere = target && (await answerAt(target.place, event, host, target));
+    if (target?.dirs.root === home.root) return await answerAt(home, event, host, target);
+    const elsewhere = target && (await answerAt(target.dirs, event, host, target));
     return combine(elsewhere, await answerAt(home, event, host));
   } catch (error) {
     return failed(error, event.kind === 'before' && (target ? inStore(target.file) : edit.path.includes(STORE)));
@@ -158,7 +156,7 @@ async function answerEdit(edit: FileEdit, home: Place, event: AgentEvent, host: 
 export async function answer(event: AgentEvent, host: Host): Promise<Answer> {
   if (host.env.ARM_DISABLE === '1') return {};
   try {
-    const home = findPlace(event.cwd);
+    const home = findDirs(event.cwd);
     if (!('tool' in event) || event.tool.kind !== 'edit') return await answerAt(home, event, host);
     const answers: Answer[] = [];
     for (const edit of event.tool.edits) answers.push(await answerEdit(edit, home, event, host));

@@ -1,9 +1,9 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
-import { type Lease, readDetail, readLeases, standing } from '../issues/claims/lease-files.ts';
+import { type Lease, readDetail, readLeases, roleInClaim } from '../issues/claims/lease-files.ts';
 import { keepAlive } from '../issues/claims/renewal.ts';
 import type { ShellState } from '../issues/claims/sessions.ts';
-import type { Place } from '../issues/store/dirs.ts';
-import { textOrNothing } from '../issues/store/store-files.ts';
+import type { Dirs } from '../issues/store/dirs.ts';
+import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import type { FileEdit } from './events.ts';
 import type { PlanState } from './plans/watch-plan.ts';
@@ -21,7 +21,7 @@ export interface AgentState extends ShellState, PlanState {
 }
 
 /** One event's view of one repository. Changes to `state` are saved afterwards. */
-export interface Scene {
+export interface HookContext {
   ws: Workspace;
   state: AgentState;
   hasStore: boolean;
@@ -30,13 +30,13 @@ export interface Scene {
 /** An edit, with its file placed in a checkout. */
 export interface Target {
   edit: FileEdit;
-  place: Place;
+  dirs: Dirs;
   /** From the top of its worktree. */
   file: string;
 }
 
-function isStale(place: Place, lease: Lease): boolean {
-  return readDetail(place, lease.id).accepted !== textOrNothing(place, lease.file);
+function isStale(dirs: Dirs, lease: Lease): boolean {
+  return readDetail(dirs, lease.id).accepted !== storeTextIfReadable(dirs, lease.file);
 }
 
 /**
@@ -44,36 +44,36 @@ function isStale(place: Place, lease: Lease): boolean {
  * and the store and the rules are loaded only when it is not.
  */
 export async function currentLeases(
-  scene: Scene,
+  hook: HookContext,
   matter: (lease: Lease) => boolean,
   suspect = false,
 ): Promise<Lease[]> {
-  if (!scene.hasStore) return [];
-  const { place } = scene.ws;
-  const leases = readLeases(place);
-  const stale = leases?.filter((lease) => matter(lease) && (lease.dispute || isStale(place, lease)));
+  if (!hook.hasStore) return [];
+  const { dirs } = hook.ws;
+  const leases = readLeases(dirs);
+  const stale = leases?.filter((lease) => matter(lease) && (lease.dispute || isStale(dirs, lease)));
   if (leases && !stale?.length) return leases;
-  const { transact } = await import('../issues/actions/transaction.ts');
-  return transact(
-    scene.ws,
-    () => readLeases(place) ?? [],
-    suspect ? stale?.filter((lease) => isOwn(scene, lease)).map(({ id }) => id) : [],
+  const { inTransaction } = await import('../issues/actions/transaction.ts');
+  return inTransaction(
+    hook.ws,
+    () => readLeases(dirs) ?? [],
+    suspect ? stale?.filter((lease) => isOwn(hook, lease)).map(({ id }) => id) : [],
   );
 }
 
-export function isOwn({ ws }: Scene, lease: Lease): boolean {
-  return standing(ws.actor(), lease) !== undefined;
+export function isOwn({ ws }: HookContext, lease: Lease): boolean {
+  return roleInClaim(ws.actor(), lease) !== undefined;
 }
 
-export function renewOwn(scene: Scene, leases: Lease[]): void {
-  for (const lease of leases) if (isOwn(scene, lease)) keepAlive(scene.ws, lease);
+export function renewOwn(hook: HookContext, leases: Lease[]): void {
+  for (const lease of leases) if (isOwn(hook, lease)) keepAlive(hook.ws, lease);
 }
 
 const EDITS_KEPT = 100;
 
 /** For `plan resume`, and so that the gate does not charge one session's edit to another's claim. */
-export function noteEdit({ state, ws }: Scene, { place, file }: Target): void {
-  const path = `${place.worktree}/${file}`;
+export function noteEdit({ state, ws }: HookContext, { dirs, file }: Target): void {
+  const path = `${dirs.worktree}/${file}`;
   const others = Object.entries(state.edited ?? {}).filter(([each]) => each !== path);
   state.edited = Object.fromEntries([...others.slice(1 - EDITS_KEPT), [path, ws.now()]]);
 }

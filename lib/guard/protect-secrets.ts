@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { globRegex } from '../issues/model/scope.ts';
 import { CONFIG } from '../issues/store/dirs.ts';
 import type { Answer } from './events.ts';
-import type { Scene, Target } from './hook-context.ts';
+import type { HookContext, Target } from './hook-context.ts';
 
 /** A pattern without a slash matches a name in any folder. The glob library is loaded only for a likely match. */
 function matches(pattern: string, path: string): boolean {
@@ -16,7 +16,7 @@ function matches(pattern: string, path: string): boolean {
 }
 
 /** Secrets are protected whether git ignores them or not, and under a link's name as well as its target's. */
-export function guardSecrets({ ws }: Scene, { file, edit }: Target): Answer {
+export function guardSecrets({ ws }: HookContext, { file, edit }: Target): Answer {
   const { protect } = ws.config;
   const verdict = (path: string): string | undefined =>
     protect.findLast((pattern) => matches(pattern.replace(/^!/, ''), path));

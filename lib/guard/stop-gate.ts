@@ -1,7 +1,7 @@
-import { dropLease, type Lease, standing } from '../issues/claims/lease-files.ts';
+import { dropLease, type Lease, roleInClaim } from '../issues/claims/lease-files.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentEvent, Answer } from './events.ts';
-import { currentLeases, isOwn, type Scene } from './hook-context.ts';
+import { currentLeases, type HookContext, isOwn } from './hook-context.ts';
 import type { Hold } from './issues/stop-holds.ts';
 import { mayHavePlan } from './plans/watch-plan.ts';
 
@@ -18,7 +18,7 @@ function asksPerson(message: string): boolean {
   return (after !== undefined && !/\b(?:done|finished|complete)\b/i.test(after)) || /[?？]\W*$/.test(message);
 }
 
-function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {
+function holdOrLetGo({ state }: HookContext, holds: Hold[]): Answer {
   if (!holds.length) return {};
   const left = holds.map((hold) => hold.progress).join();
   const idle = state.stops?.left === left ? state.stops.idle + 1 : 1;
@@ -31,30 +31,30 @@ function holdOrLetGo({ state }: Scene, holds: Hold[]): Answer {
 }
 
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
-async function tidy({ ws }: Scene, leases: Lease[]): Promise<void> {
+async function tidy({ ws }: HookContext, leases: Lease[]): Promise<void> {
   for (const lease of leases.filter((each) => each.reservedUntil || (each.delegated && each.agent))) {
     const { withStoreLock } = await import('../issues/store/store-lock.ts');
     const { bindLease } = await import('./issues/bind-lease.ts');
-    if (lease.reservedUntil) withStoreLock(ws.place, () => dropLease(ws.place, lease.id));
+    if (lease.reservedUntil) withStoreLock(ws.dirs, () => dropLease(ws.dirs, lease.id));
     else bindLease(ws, lease.id, { agent: undefined });
   }
 }
 
-export async function onStop(scene: Scene, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
-  const { ws, state } = scene;
-  const leases = await currentLeases(scene, (lease) => isOwn(scene, lease));
-  if (isDual(ws.place)) (await import('../issues/team/auto-commit.ts')).keepStore(ws);
+export async function onStop(hook: HookContext, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
+  const { ws, state } = hook;
+  const leases = await currentLeases(hook, (lease) => isOwn(hook, lease));
+  if (isDual(ws.dirs)) (await import('../issues/team/auto-commit.ts')).commitDirectEdits(ws);
   if (event.waiting) return {};
-  const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
+  const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const owes = state.worked && !asksPerson(event.lastMessage);
   const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));
-  const holds = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(scene, open) : [];
-  const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.place);
-  if (onPlan) holds.push(...(await import('./plans/plan-events.ts')).planHolds(scene));
-  const answer = holdOrLetGo(scene, holds);
+  const holds = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
+  const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
+  if (onPlan) holds.push(...(await import('./plans/plan-events.ts')).planHolds(hook));
+  const answer = holdOrLetGo(hook, holds);
   if (answer.refuse) return answer;
   state.worked = undefined;
   if (!holds.length) state.stops = undefined;
-  await tidy(scene, held);
+  await tidy(hook, held);
   return answer;
 }

@@ -8,7 +8,7 @@ import { listFolder } from '../files/paths.ts';
 import { textOf } from '../files/text.ts';
 import { type Criterion, isValidId } from '../issues/model/issue.ts';
 import { criterionFrom } from '../issues/planning/read-decomposition.ts';
-import { type Place, STORE } from '../issues/store/dirs.ts';
+import { type Dirs, STORE } from '../issues/store/dirs.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { jsonLines } from './lines.ts';
 import { classify, type Foreign, fieldsOf, type Importer, readEach, type Unmapped, words } from './reading.ts';
@@ -257,11 +257,8 @@ export const armatureOps: Importer = {
 };
 
 /** Offers the import while the store's folder holds logs that no issue came from. */
-export function opsLogAdvice(place: Place): string | undefined {
-  if (
-    !logs(place.store).length ||
-    loadStore(place).issues.some(({ imported }) => imported?.startsWith(armatureOps.name))
-  )
+export function opsLogAdvice(dirs: Dirs): string | undefined {
+  if (!logs(dirs.store).length || loadStore(dirs).issues.some(({ imported }) => imported?.startsWith(armatureOps.name)))
     return undefined;
   return `${STORE}/ops holds the logs of the Go Armature. Run \`arm import ${STORE}\` to bring its issues in.`;
 }

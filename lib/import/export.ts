@@ -7,19 +7,19 @@ import { readBody } from '../issues/model/body.ts';
 import { ISSUE_KEYS } from '../issues/model/parse-issue.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
-import { textOrNothing } from '../issues/store/store-files.ts';
+import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 
 /** The whole store. A file that cannot be read is named under `unreadable`. */
-export function exportStore({ place, config }: Workspace) {
-  const store = loadStore(place);
+export function exportStore({ dirs, config }: Workspace) {
+  const store = loadStore(dirs);
   const [decisions, sources, workstreams] = [
-    loadRecords(place, DECISIONS),
-    loadRecords(place, SOURCES),
-    loadRecords(place, WORKSTREAMS),
+    loadRecords(dirs, DECISIONS),
+    loadRecords(dirs, SOURCES),
+    loadRecords(dirs, WORKSTREAMS),
   ];
   const issues = store.issues.map((issue) => {
-    const document = parseDocument(textOrNothing(place, issue.file) ?? '');
+    const document = parseDocument(storeTextIfReadable(dirs, issue.file) ?? '');
     const { description, log } = readBody(document);
     const extra = Object.fromEntries(Object.entries(document.fields).filter(([key]) => !ISSUE_KEYS.includes(key)));
     return { ...issue, extra, body: description, log };
@@ -31,7 +31,7 @@ export function exportStore({ place, config }: Workspace) {
     decisions: decisions.records,
     sources: sources.records,
     workstreams: workstreams.records,
-    goals: readGoals(place),
+    goals: readGoals(dirs),
     unreadable: [
       ...store.broken.map(({ finding }) => finding),
       ...decisions.findings,

@@ -5,7 +5,7 @@ import type { Changes } from '../files/frontmatter-edit.ts';
 import { realPath, within } from '../files/paths.ts';
 import { checkSize, toLf } from '../files/text.ts';
 import { issueFile, renderIssue } from '../issues/actions/create.ts';
-import { transact } from '../issues/actions/transaction.ts';
+import { inTransaction } from '../issues/actions/transaction.ts';
 import { appendLogLines, entryLines } from '../issues/model/body.ts';
 import { type Issue, idKey, isValidId } from '../issues/model/issue.ts';
 import { isTaken, pushTo, type Store } from '../issues/model/issue-index.ts';
@@ -40,8 +40,8 @@ function choose(path: string, from: string | undefined): [Importer, string] {
       "Give the path of the other tracker's file or folder.",
     );
   const found = IMPORTERS.flatMap((importer): [Importer, string][] => {
-    const place = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
-    return place ? [[importer, place]] : [];
+    const found = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
+    return found ? [[importer, found]] : [];
   });
   const named = IMPORTERS.find(({ name }) => name === from);
   if (found[0] && found.length === 1) return found[0];
@@ -62,7 +62,7 @@ interface Placed {
 }
 
 /** An ID is kept where it is free. Those that can be kept are placed first, so that no renamed one takes theirs. */
-function place(store: Store, format: string, from: string, issues: Foreign[]): Placed[] {
+function dirs(store: Store, format: string, from: string, issues: Foreign[]): Placed[] {
   const earlier = new Map<string | undefined, Issue[]>();
   for (const issue of store.issues) pushTo(earlier, issue.imported, issue);
   const seen = new Map<string, number>();
@@ -146,11 +146,11 @@ export function importFrom(
       'Check the path, or name the format with --from.',
     );
   }
-  return transact(ws, ({ store }) => {
-    const placed = place(
+  return inTransaction(ws, ({ store }) => {
+    const placed = dirs(
       store,
       importer.name,
-      within(ws.place.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/'),
+      within(ws.dirs.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/'),
       issues,
     );
     const ids = new Map(placed.toReversed().map(({ issue, id }) => [issue.key, id]));
@@ -178,7 +178,7 @@ export function importFrom(
       unmapped.push({ where: issue.where, what: `${id} was imported before with another title, and is left as it is` });
     }
     if (!options.dryRun)
-      writeBatch(ws.place, { create: [...(create.length ? (files?.(idOf) ?? []) : []), ...create], remove: [] });
+      writeBatch(ws.dirs, { create: [...(create.length ? (files?.(idOf) ?? []) : []), ...create], remove: [] });
     const renamed = fresh
       .filter(({ issue, id }) => id !== issue.id)
       .map(({ issue, id }) => ({ from: issue.id, to: id }));

@@ -8,7 +8,7 @@ import { readTracker } from '../issues/claims/tracker.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { type Crew, type Harness, note, tracked } from './run-context.ts';
+import { type Harness, note, type RunContext, tracked } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
@@ -32,7 +32,7 @@ export function agentCommand(
   commands: string[],
 ): string | string[] {
   return (
-    harnessOf(harnesses, options)?.command({ store: ws.place.store, commands, model: options.model }) ??
+    harnessOf(harnesses, options)?.command({ store: ws.dirs.store, commands, model: options.model }) ??
     options.command ??
     ''
   );
@@ -74,26 +74,26 @@ function commandReport({ claude }: Record<string, Harness>, stdout: string): Ret
   return { ...report, said: report?.said || (last?.startsWith('{') ? undefined : last) };
 }
 
-export async function runAgent(crew: Crew, job: Job, dir: string): Promise<RunResult> {
-  const { ws, harnesses, run } = crew;
+export async function runAgent(context: RunContext, job: Job, dir: string): Promise<RunResult> {
+  const { ws, harnesses, run } = context;
   const tracker = readTracker(ws);
   const commands = requiredCommands(tracker, getIssue(tracker.store, job.id));
   const [command, input] = gated(agentCommand(ws, harnesses, run.options, commands), prompt(ws, job));
   const env = { ...ws.env, ARM_ISSUE: job.id, ARM_WORKER: job.worker, ARM_LOG_SLOT: job.id, PWD: dir };
-  const onOutput = (text: string): void => crew.output?.(job.id, text);
+  const onOutput = (text: string): void => context.output?.(job.id, text);
   const result = await runCommand(command, {
     cwd: dir,
     env,
     input,
     timeout: run.options.timeout,
     onOutput,
-    ...tracked(crew, job),
+    ...tracked(context, job),
   });
   const {
     cost = 0,
     tokens = 0,
     said,
   } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
-  note(crew, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
+  note(context, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
   return result;
 }

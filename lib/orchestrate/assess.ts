@@ -5,9 +5,9 @@ import { contentsAt, DELETED } from '../git/changes.ts';
 import { squashOnto } from '../git/commits.ts';
 import { currentBranch } from '../git/refs.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
-import { transact } from '../issues/actions/transaction.ts';
+import { inTransaction } from '../issues/actions/transaction.ts';
 import { describeFailure, verifyWork } from '../issues/actions/transition.ts';
-import { describe, type Proposal, withKeys } from '../issues/actions/write-change.ts';
+import { buildChange, type Proposal, withKeys } from '../issues/actions/write-change.ts';
 import { readDetail } from '../issues/claims/lease-files.ts';
 import { changedAt } from '../issues/evidence/foreign-changes.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
@@ -16,7 +16,7 @@ import { getIssue } from '../issues/model/issue-index.ts';
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { asWorker, type Crew, tracked } from './run-context.ts';
+import { asWorker, type RunContext, tracked } from './run-context.ts';
 import type { Job } from './state.ts';
 
 export type Passed = { commit: string; work: Work };
@@ -38,15 +38,15 @@ export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Prop
 }
 
 /** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
-export async function assess(crew: Crew, job: Job, again = false): Promise<Assessment> {
-  const ws = asWorker(crew, job);
-  const tracker = transact(ws, (settled) => settled);
+export async function assess(context: RunContext, job: Job, again = false): Promise<Assessment> {
+  const ws = asWorker(context, job);
+  const tracker = inTransaction(ws, (settled) => settled);
   const issue = getIssue(tracker.store, job.id);
   const before = readWork(ws, tracker, issue);
   const files = Object.keys(before.delivered);
   const fail = (lines: string[]): Assessment => ({ failure: lines.join('\n'), files });
   const objections = (work: Work, except?: string): string[] =>
-    findingsOf(() => judge(describe(ws, tracker, closing(ws, job, issue, work))))
+    findingsOf(() => judge(buildChange(ws, tracker, closing(ws, job, issue, work))))
       .filter(({ rule }) => rule !== except)
       .map(({ message, fix }) => `${message}. ${fix}`);
 
@@ -64,11 +64,11 @@ export async function assess(crew: Crew, job: Job, again = false): Promise<Asses
   early.push(
     ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
   );
-  const { older } = readDetail(ws.place, job.id);
+  const { older } = readDetail(ws.dirs, job.id);
   if (files.every((file) => older?.[file] === before.delivered[file]))
     early.unshift('Nothing in the scope was changed.');
   if (early.length) return fail(early);
-  const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(crew, job));
+  const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(context, job));
   const failures = results.filter(({ passed }) => !passed).map(describeFailure);
   const late = failures.length || work === before ? failures : objections(work);
   if (late.length) return fail(late);
@@ -77,13 +77,13 @@ export async function assess(crew: Crew, job: Job, again = false): Promise<Asses
     const paths = Object.keys(work.delivered);
     const began = Date.now();
     const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
-      ...tracked(crew, job),
+      ...tracked(context, job),
       timeout: ws.config.verify_timeout,
     });
     // A hook that formats has changed what was verified, so the gate is asked about what it left.
     const touched = paths.some((path) => work.delivered[path] !== DELETED && changedAt(work.dir, path) >= began - 10);
     if (!touched || !differs({ ...contentsAt(repo, commit, paths) }, { ...work.delivered })) return { work, commit };
-    return again ? fail(['A git hook changes the files at every commit.']) : assess(crew, job, true);
+    return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
   } catch (error) {
     return fail([explain(error).message]);
   }

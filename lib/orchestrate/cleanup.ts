@@ -18,38 +18,38 @@ export interface Tidied {
 
 /** A dead run's agents are ended and its claims released. One that was cut off in a merge is left to `resume`. */
 function forgetDeadRuns(ws: Workspace, { removed, kept }: Tidied): void {
-  for (const run of readRuns(ws.place).filter((each) => !isLive(each))) {
+  for (const run of readRuns(ws.dirs).filter((each) => !isLive(each))) {
     const jobs = run.jobs.filter(isActive);
     for (const job of jobs) if (job.process) killMarked(job.process);
     if (jobs.some(({ commit }) => commit)) {
       kept.push({ path: `run ${run.id}`, reason: 'it died in a merge, which `arm resume` finishes' });
       continue;
     }
-    for (const { id, worker } of jobs.filter((job) => findLease(ws.place, job.id)?.worker === job.worker)) {
+    for (const { id, worker } of jobs.filter((job) => findLease(ws.dirs, job.id)?.worker === job.worker)) {
       release(actingAs(ws, { worker, named: true }), id, 'its orchestrator died');
       removed.push(`the claim on ${id}`);
     }
-    forgetRun(ws.place, run);
+    forgetRun(ws.dirs, run);
     removed.push(`the state of run ${run.id}`);
   }
-  const go = readGo(ws.place);
+  const go = readGo(ws.dirs);
   if (!go || isLive(go)) return;
-  forgetGo(ws.place);
+  forgetGo(ws.dirs);
   removed.push('the state of `arm go`');
 }
 
 export function cleanUp(ws: Workspace): Tidied {
-  const { place } = ws;
+  const { dirs } = ws;
   const tidied: Tidied = { removed: [], kept: [] };
-  for (const name of listFolder(place.run).filter(
-    (each) => /(^|\.)lock$/.test(each) && isAbandoned(join(place.run, each)),
+  for (const name of listFolder(dirs.run).filter(
+    (each) => /(^|\.)lock$/.test(each) && isAbandoned(join(dirs.run, each)),
   )) {
-    breakAbandoned(join(place.run, name));
+    breakAbandoned(join(dirs.run, name));
     tidied.removed.push(`the stale ${name}`);
   }
   forgetDeadRuns(ws, tidied);
-  const live = readRuns(place).map(({ id }) => `.preflight-${id}`);
-  for (const { dir } of place.checkout ? listWorktrees(repoOf(ws)) : []) {
+  const live = readRuns(dirs).map(({ id }) => `.preflight-${id}`);
+  for (const { dir } of dirs.checkout ? listWorktrees(repoOf(ws)) : []) {
     if (!basename(dir).startsWith('.preflight-') || live.includes(basename(dir))) continue;
     removeWorktree(repoOf(ws), dir, true);
     tidied.removed.push(dir);

@@ -8,37 +8,37 @@ import { deleteBranch, hasIgnoredFiles, removeWorktree, uncommitted } from '../g
 import { ownClaims } from '../issues/actions/claim.ts';
 import { syncIfPossible } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
-import { decide, transact } from '../issues/actions/transaction.ts';
-import { moveIn } from '../issues/actions/transition.ts';
-import { submit } from '../issues/actions/write-change.ts';
+import { inSharedTransaction, inTransaction } from '../issues/actions/transaction.ts';
+import { changeStatusLocked } from '../issues/actions/transition.ts';
+import { judgeAndWrite } from '../issues/actions/write-change.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { runPath, STORE } from '../issues/store/dirs.ts';
 import { isDual, isShared } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { keepStore } from '../issues/team/auto-commit.ts';
+import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { type Assessment, assess, closing, type Passed } from './assess.ts';
 import { setBase, tipOf } from './prepare-checkouts.ts';
-import { asWorker, type Crew, note } from './run-context.ts';
+import { asWorker, note, type RunContext } from './run-context.ts';
 import type { Job } from './state.ts';
 import { writeStatusPage } from './status.ts';
 
 /** One merge at a time, across every orchestrator of the clone. */
-export function inMergeQueue<T>({ place }: Workspace, work: () => T | Promise<T>): Promise<T> {
-  return withLongLock(runPath(place, 'merge.lock'), work);
+export function inMergeQueue<T>({ dirs }: Workspace, work: () => T | Promise<T>): Promise<T> {
+  return withLongLock(runPath(dirs, 'merge.lock'), work);
 }
 
 /** Refreshes the status page and commits the store, if it lives on the target. It needs the merge queue. */
 export function recordProgress(
-  { ws, run, report }: Pick<Crew, 'ws' | 'report'> & { run: Pick<Crew['run'], 'target'> },
+  { ws, run, report }: Pick<RunContext, 'ws' | 'report'> & { run: Pick<RunContext['run'], 'target'> },
   message: string,
 ): void {
   try {
     writeStatusPage(ws);
-    const repo = repoOf(ws, ws.place.root);
-    if (!isDual(ws.place) && currentBranch(repo) === run.target)
+    const repo = repoOf(ws, ws.dirs.root);
+    if (!isDual(ws.dirs) && currentBranch(repo) === run.target)
       commitFolder(repo, STORE, `chore(armature): ${message}`);
-    keepStore(ws);
+    commitDirectEdits(ws);
     const unsent = syncIfPossible(ws);
     if (unsent) report(undefined, unsent);
   } catch (error) {
@@ -48,7 +48,7 @@ export function recordProgress(
 
 /** Removes the job's worktree and branch, or says what in it would be lost. */
 function clearAway(ws: Workspace, { id, dir, inherited, litter = [] }: Job): string | undefined {
-  const repo = repoOf(ws, ws.place.root);
+  const repo = repoOf(ws, ws.dirs.root);
   if (dir && existsSync(dir)) {
     if (inherited && hasIgnoredFiles(repoOf(ws, dir))) return 'ignored files from before this run';
     try {
@@ -64,34 +64,35 @@ function clearAway(ws: Workspace, { id, dir, inherited, litter = [] }: Job): str
 }
 
 /** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
-function close(crew: Crew, job: Job, work?: Work): void {
+function close(context: RunContext, job: Job, work?: Work): void {
   // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
-  const ws = { ...asWorker(crew, job), offline: true };
-  transact(ws, (tracker) => {
+  const ws = { ...asWorker(context, job), offline: true };
+  inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, job.id);
     if (issue.status === 'in-progress')
-      submit(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
-    moveIn(ws, tracker, job.id, 'merged', { into: job.commit });
+      judgeAndWrite(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
+    changeStatusLocked(ws, tracker, job.id, 'merged', { into: job.commit });
   });
   const kept = clearAway(ws, job);
-  if (kept) crew.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
+  if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
   job.step = 'merged';
-  recordProgress(crew, `merge ${job.id}`);
-  note(crew, job, { failure: undefined, dir: undefined });
+  recordProgress(context, `merge ${job.id}`);
+  note(context, job, { failure: undefined, dir: undefined });
 }
 
 /** Finishes a job whose merge happened before its run was killed. */
-export function closeIfMerged(crew: Crew, job: Job): Promise<boolean> {
-  return inMergeQueue(crew.ws, () => {
-    const merged = job.commit !== undefined && isAncestor(repoOf(crew.ws), job.commit, tipOf(crew.ws, crew.run.target));
-    if (merged) close(crew, job);
+export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
+  return inMergeQueue(context.ws, () => {
+    const merged =
+      job.commit !== undefined && isAncestor(repoOf(context.ws), job.commit, tipOf(context.ws, context.run.target));
+    if (merged) close(context, job);
     return merged;
   });
 }
 
 /** Squashes the work onto the target. The target moves only to a commit that passed the gate as it is. */
-export function merge(crew: Crew, job: Job, passed: Passed): Promise<Assessment> {
-  const { ws, run } = crew;
+export function merge(context: RunContext, job: Job, passed: Passed): Promise<Assessment> {
+  const { ws, run } = context;
   return inMergeQueue(ws, async () => {
     let result = passed;
     for (let tip = tipOf(ws, run.target); tip !== result.work.base; tip = tipOf(ws, run.target)) {
@@ -103,7 +104,7 @@ export function merge(crew: Crew, job: Job, passed: Passed): Promise<Assessment>
           files,
           failure: `The work conflicts with ${run.target} in ${some(files, 20)}. Resolve the conflict markers there.`,
         };
-      const merged = await assess(crew, job);
+      const merged = await assess(context, job);
       if ('failure' in merged)
         return {
           ...merged,
@@ -112,11 +113,11 @@ export function merge(crew: Crew, job: Job, passed: Passed): Promise<Assessment>
       result = merged;
     }
     // With a shared store, another clone may have taken the issue over meanwhile.
-    if (isShared(ws)) decide(ws, (tracker) => ownClaims(asWorker(crew, job), tracker, job.id));
-    note(crew, job, { commit: result.commit });
+    if (isShared(ws)) inSharedTransaction(ws, (tracker) => ownClaims(asWorker(context, job), tracker, job.id));
+    note(context, job, { commit: result.commit });
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
-    close(crew, job, result.work);
+    close(context, job, result.work);
     return result;
   });
 }

@@ -16,7 +16,7 @@ import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-fil
 import { baseline } from '../issues/evidence/read-work.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { type Crew, note, tracked } from './run-context.ts';
+import { note, type RunContext, tracked } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 export function tipOf(ws: Workspace, branch: string): string {
@@ -31,7 +31,7 @@ export function chooseTarget(
   { into, parent }: RunOptions,
   story = parent,
 ): { target: string; from?: string } {
-  const branch = into ?? (ws.place.checkout && currentBranch(repoOf(ws)));
+  const branch = into ?? (ws.dirs.checkout && currentBranch(repoOf(ws)));
   if (!branch)
     throw new ArmError(
       'refused',
@@ -46,18 +46,18 @@ export function chooseTarget(
   return { target, from: branch };
 }
 
-export function enterTarget(crew: Crew, story: string | undefined): void {
-  const { target, from } = chooseTarget(crew.ws, crew.run.options, story);
-  crew.run.target = target;
+export function enterTarget(context: RunContext, story: string | undefined): void {
+  const { target, from } = chooseTarget(context.ws, context.run.options, story);
+  context.run.target = target;
   if (!from) return;
-  switchToNew(repoOf(crew.ws), target);
-  crew.report(undefined, `${from} is protected, so the checkout is now on the new branch ${target}.`);
+  switchToNew(repoOf(context.ws), target);
+  context.report(undefined, `${from} is protected, so the checkout is now on the new branch ${target}.`);
 }
 
-async function runSetup({ ws, signal }: Crew, dir: string, onStart?: (pid: number) => void): Promise<void> {
+async function runSetup({ ws, signal }: RunContext, dir: string, onStart?: (pid: number) => void): Promise<void> {
   const { setup, verify_timeout: timeout } = ws.config;
   const run = setup
-    ? await runCommand(setup, { cwd: dir, env: { ...ws.env, ARM_ROOT: ws.place.root }, timeout, signal, onStart })
+    ? await runCommand(setup, { cwd: dir, env: { ...ws.env, ARM_ROOT: ws.dirs.root }, timeout, signal, onStart })
     : undefined;
   if (!run || run.ok) return;
   throw new ArmError(
@@ -70,8 +70,8 @@ async function runSetup({ ws, signal }: Crew, dir: string, onStart?: (pid: numbe
 const CANNOT_RUN = /not found|cannot find (?:module|package)|no module named|ENOENT|no such file/i;
 
 /** Before any agent is paid for: can the project's check run in a fresh worktree? */
-export async function preflight(crew: Crew): Promise<void> {
-  const { ws, run, signal } = crew;
+export async function preflight(context: RunContext): Promise<void> {
+  const { ws, run, signal } = context;
   if (resolveCommit(repoOf(ws), 'refs/heads/task')) {
     throw new ArmError(
       'refused',
@@ -81,14 +81,14 @@ export async function preflight(crew: Crew): Promise<void> {
   }
   const { check, setup } = ws.config;
   if (!check && !setup) return;
-  const dir = worktreePath(ws.place, `.preflight-${run.id}`);
+  const dir = worktreePath(ws.dirs, `.preflight-${run.id}`);
   addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
   try {
-    await runSetup(crew, dir);
+    await runSetup(context, dir);
     const [fresh] = await runChecks(ws, dir, check ? [check] : [], { signal });
     if (!fresh || fresh.passed || signal.aborted) return;
     const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || CANNOT_RUN.test(fresh.output);
-    if (cannotRun || (await runChecks(ws, ws.place.worktree, [check], { signal }))[0]?.passed) {
+    if (cannotRun || (await runChecks(ws, ws.dirs.worktree, [check], { signal }))[0]?.passed) {
       const fix =
         'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
       throw new ArmError(
@@ -97,14 +97,14 @@ export async function preflight(crew: Crew): Promise<void> {
         fix,
       );
     }
-    crew.report(undefined, `The check already fails on ${run.target}. Only work that makes it pass can be merged.`);
+    context.report(undefined, `The check already fails on ${run.target}. Only work that makes it pass can be merged.`);
   } finally {
     removeWorktree(repoOf(ws), dir, true);
   }
 }
 
 export function setBase(ws: Workspace, id: string, base: string, worktree: string): void {
-  withStoreLock(ws.place, () => updateLease(ws.place, id, { base, worktree }));
+  withStoreLock(ws.dirs, () => updateLease(ws.dirs, id, { base, worktree }));
 }
 
 /** A process that was killed in a worktree may have left git's locks there. */
@@ -115,38 +115,38 @@ function unlock(dir: string): void {
 }
 
 /** Makes the job's worktree, or takes up the one that earlier work on the issue left. */
-export async function prepareWorktree(crew: Crew, job: Job): Promise<string> {
-  const { ws, run } = crew;
-  const repo = repoOf(ws, ws.place.root);
+export async function prepareWorktree(context: RunContext, job: Job): Promise<string> {
+  const { ws, run } = context;
+  const repo = repoOf(ws, ws.dirs.root);
   const branch = taskBranch(job.id);
   const tip = tipOf(ws, run.target);
   const earlier = resolveCommit(repo, `refs/heads/${branch}`);
   const listed = earlier ? listWorktrees(repo).find((each) => each.branch === branch && !each.missing) : undefined;
-  if (listed?.dir === ws.place.root)
+  if (listed?.dir === ws.dirs.root)
     throw new ArmError('refused', `${branch} is checked out in the main checkout`, 'Switch it to another branch.');
-  const dir = listed?.dir ?? worktreePath(ws.place, job.id);
+  const dir = listed?.dir ?? worktreePath(ws.dirs, job.id);
   // Git locks a worktree while it makes it, so a locked one of an unprepared job is half made.
   const halfMade = listed?.locked && job.dir === dir && !job.prepared;
   if (halfMade) removeWorktree(repo, dir, true);
   const fresh = !listed || halfMade || !existsSync(dir);
   const unfinished = job.dir === dir && !job.prepared;
-  note(crew, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
+  note(context, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
   if (fresh) addWorktree(repo, dir, branch, tip);
   else unlock(dir);
   // What blocked the earlier work may since have been mended on the target.
   if (earlier && !job.attempts && !catchUp(repoOf(ws, dir), tip))
-    crew.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
+    context.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
   const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
   setBase(ws, job.id, base, dir);
   if (ws.config.setup && !job.prepared) {
-    await runSetup(crew, dir, tracked(crew, job).onStart);
+    await runSetup(context, dir, tracked(context, job).onStart);
     // What the setup leaves lying around is not the worker's doing.
     const { older } = baseline(ws, dir);
     job.litter = Object.keys(older);
-    withStoreLock(ws.place, () =>
-      writeDetail(ws.place, job.id, { ...readDetail(ws.place, job.id), older, olderIn: dir }, ws.now()),
+    withStoreLock(ws.dirs, () =>
+      writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), older, olderIn: dir }, ws.now()),
     );
   }
-  note(crew, job, { prepared: true });
+  note(context, job, { prepared: true });
   return dir;
 }

@@ -30,22 +30,22 @@ export interface Surroundings {
 }
 
 /** What every step of a run works with. */
-export interface Crew extends Surroundings {
+export interface RunContext extends Surroundings {
   ws: Workspace;
   run: Run;
 }
 
 /** Each job has a worker of its own, so that hooks keep parallel agents apart. */
-export function asWorker({ ws }: Crew, job: Job): Workspace {
+export function asWorker({ ws }: RunContext, job: Job): Workspace {
   return actingAs(ws, { worker: job.worker, named: true });
 }
 
-export function note(crew: Crew, job: Job, changes: Partial<Job>): void {
+export function note(context: RunContext, job: Job, changes: Partial<Job>): void {
   Object.assign(job, changes);
-  saveRun(crew.ws.place, crew.run);
+  saveRun(context.ws.dirs, context.run);
 }
 
 /** Options for a command of a job, so that Ctrl-C ends it and a resumed run can find it. */
-export function tracked(crew: Crew, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
-  return { signal: crew.signal, onStart: (pid) => note(crew, job, { process: markProcess(pid) }) };
+export function tracked(context: RunContext, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
+  return { signal: context.signal, onStart: (pid) => note(context, job, { process: markProcess(pid) }) };
 }

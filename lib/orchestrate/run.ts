@@ -17,7 +17,7 @@ import { agentCommand, requireAgent, workerEnv } from './agent.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
-import type { Crew, Surroundings } from './run-context.ts';
+import type { RunContext, Surroundings } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
 import {
   costOf,
@@ -51,7 +51,7 @@ function selection(ws: Workspace, tracker: Tracker, { ids, parent, workstream }:
   const named = ids.length
     ? [...new Set(ids.flatMap((id) => remainingWork(tracker, id)))].filter((issue) => under.has(issue))
     : [...under];
-  return inWorkstream(ws.place, workstream, named);
+  return inWorkstream(ws.dirs, workstream, named);
 }
 
 function storyOf(tracker: Tracker, work: Issue[], { parent }: RunOptions): string | undefined {
@@ -69,7 +69,7 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
   const tracker = readTracker(ws);
   const work = selection(ws, tracker, options);
   const { waves, stuck } = planWaves(tracker, work);
-  const describe = (issue: Issue) => {
+  const buildChange = (issue: Issue) => {
     const checks = requiredCommands(tracker, issue);
     return {
       id: issue.id,
@@ -85,34 +85,34 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
     from,
     workers: options.workers,
     setup: ws.config.setup,
-    waves: waves.map((wave) => wave.map(describe)),
+    waves: waves.map((wave) => wave.map(buildChange)),
     stuck: stuck.map(({ id }) => id),
     uncited: work.filter((issue) => lacksCitation(tracker, issue)).map(({ id }) => id),
   };
 }
 
 /** Takes over the unfinished jobs of runs that died, ending their agents first. */
-function inherit({ ws, run }: Crew, wanted: (id: string) => boolean): void {
-  withStoreLock(ws.place, () => {
-    for (const dead of readRuns(ws.place).filter((other) => !isLive(other))) {
+function inherit({ ws, run }: RunContext, wanted: (id: string) => boolean): void {
+  withStoreLock(ws.dirs, () => {
+    for (const dead of readRuns(ws.dirs).filter((other) => !isLive(other))) {
       for (const job of dead.jobs.filter(isActive)) if (job.process) killMarked(job.process);
       const taken = dead.jobs.filter((job) => isActive(job) && dead.target === run.target && wanted(job.id));
       const rest = dead.jobs.filter((job) => !taken.includes(job));
       run.jobs.push(...taken.filter((job) => !run.jobs.some(({ id }) => id === job.id)));
-      if (taken.length) saveRun(ws.place, run);
-      if (rest.some(isActive)) saveRun(ws.place, { ...dead, jobs: rest });
-      else forgetRun(ws.place, dead);
+      if (taken.length) saveRun(ws.dirs, run);
+      if (rest.some(isActive)) saveRun(ws.dirs, { ...dead, jobs: rest });
+      else forgetRun(ws.dirs, dead);
     }
   });
 }
 
 /** The job goes on record before the claim, so that no claim is ever without one. A lost claim is no failure. */
-function tryClaim(crew: Crew, job: Job, passed: Map<string, string>): boolean {
-  const { ws, run } = crew;
+function tryClaim(context: RunContext, job: Job, passed: Map<string, string>): boolean {
+  const { ws, run } = context;
   if (!run.jobs.includes(job)) run.jobs.push(job);
-  saveRun(ws.place, run);
+  saveRun(ws.dirs, run);
   try {
-    claimFor(crew, job);
+    claimFor(context, job);
     return true;
   } catch (error) {
     run.jobs.splice(run.jobs.indexOf(job), 1);
@@ -122,18 +122,18 @@ function tryClaim(crew: Crew, job: Job, passed: Map<string, string>): boolean {
   }
 }
 
-async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
-  const { ws, run } = crew;
+async function drain(context: RunContext, passed: Map<string, string>): Promise<void> {
+  const { ws, run } = context;
   const running = new Set<Promise<unknown>>();
   const start = (job: Job): void => {
-    const done: Promise<unknown> = runJob(crew, job).then(() => running.delete(done));
+    const done: Promise<unknown> = runJob(context, job).then(() => running.delete(done));
     running.add(done);
   };
-  for (const job of [...run.jobs]) if (job.dir || job.commit || tryClaim(crew, job, passed)) start(job);
+  for (const job of [...run.jobs]) if (job.dir || job.commit || tryClaim(context, job, passed)) start(job);
   const watch = (): void => {
     run.stopped ??= reasonToStop(run, {
-      interrupted: crew.signal.aborted,
-      stop: stopRequested(ws.place, run.id) || crew.stopWanted?.() === true,
+      interrupted: context.signal.aborted,
+      stop: stopRequested(ws.dirs, run.id) || context.stopWanted?.() === true,
     });
   };
   const timer = setInterval(watch, 200);
@@ -153,7 +153,7 @@ async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
         await Promise.race(running);
         continue;
       }
-      const choice = (await crew.supervise?.({
+      const choice = (await context.supervise?.({
         kind: 'start',
         id,
         queue: queue.filter((each) => !passed.has(each)),
@@ -164,7 +164,7 @@ async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
       else if (choice.action === 'reorder') preferred = spelled;
       else if (choice.action === 'skip' || choice.action === 'exclude')
         for (const each of spelled) passed.set(each, 'the person left it out');
-      else if (tryClaim(crew, job, passed)) start(job);
+      else if (tryClaim(context, job, passed)) start(job);
     }
   } finally {
     await Promise.all(running);
@@ -172,7 +172,7 @@ async function drain(crew: Crew, passed: Map<string, string>): Promise<void> {
   }
 }
 
-function summarise({ ws, run }: Crew, passed: Map<string, string>): Summary {
+function summarise({ ws, run }: RunContext, passed: Map<string, string>): Summary {
   const { jobs, options, target, stopped } = run;
   const tracker = readTracker(ws);
   const rest = selection(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
@@ -225,12 +225,12 @@ export async function orchestrate(
     target: from ?? target,
     jobs: [],
   };
-  const crew: Crew = { ...around, ws, run };
+  const context: RunContext = { ...around, ws, run };
   const passed = new Map<string, string>();
   try {
-    saveRun(ws.place, run);
+    saveRun(ws.dirs, run);
     inherit(
-      crew,
+      context,
       (id) =>
         resuming ||
         !(options.ids.length || options.parent || options.workstream) ||
@@ -238,20 +238,20 @@ export async function orchestrate(
     );
     if (run.jobs.length || readyQueue(tracker, work).length) {
       requireAgent(ws, around.harnesses, options);
-      if (!run.jobs.length) await preflight(crew);
-      await inMergeQueue(ws, () => enterTarget(crew, storyOf(tracker, work, options)));
-      await drain(crew, passed);
+      if (!run.jobs.length) await preflight(context);
+      await inMergeQueue(ws, () => enterTarget(context, storyOf(tracker, work, options)));
+      await drain(context, passed);
     }
   } finally {
     run.ended = true;
-    saveRun(ws.place, run);
+    saveRun(ws.dirs, run);
   }
-  if (run.jobs.length || resuming) await inMergeQueue(ws, () => recordProgress(crew, 'end a run'));
-  if (!run.stopped) forgetRun(ws.place, run);
-  return summarise(crew, passed);
+  if (run.jobs.length || resuming) await inMergeQueue(ws, () => recordProgress(context, 'end a run'));
+  if (!run.stopped) forgetRun(ws.dirs, run);
+  return summarise(context, passed);
 }
 
 /** The latest run that died, failed or was stopped. One that ended by itself leaves no state. */
 export function resumableRun(ws: Workspace): Run | undefined {
-  return readRuns(ws.place).findLast((run) => !isLive(run));
+  return readRuns(ws.dirs).findLast((run) => !isLive(run));
 }

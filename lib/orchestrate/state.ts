@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { listFolder } from '../files/paths.ts';
 import { isRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, remove, writeScratch, writeState } from '../files/write.ts';
-import { type Place, runPath } from '../issues/store/dirs.ts';
+import { type Dirs, runPath } from '../issues/store/dirs.ts';
 
 /** All that a run was asked to do. It is saved, so that `resume` can go on with it. */
 export interface RunOptions {
@@ -70,30 +70,30 @@ export const isActive = (job: Job): boolean => job.step === 'working' || job.ste
 export const isLive = (run: Pick<Run, 'owner' | 'ended'>): boolean => !run.ended && isRunning(run.owner) !== false;
 export const costOf = (jobs: Job[]): number => jobs.reduce((total, job) => total + job.cost, 0);
 
-const folder = (place: Place): string => join(place.run, 'runs');
+const folder = (dirs: Dirs): string => join(dirs.run, 'runs');
 
-export function saveRun(place: Place, run: Run): void {
-  writeState(runPath(place, 'runs', `${run.id}.json`), run);
+export function saveRun(dirs: Dirs, run: Run): void {
+  writeState(runPath(dirs, 'runs', `${run.id}.json`), run);
 }
 
-export function forgetRun(place: Place, { id }: Pick<Run, 'id'>): void {
-  for (const ending of ['json', 'stop']) remove(join(folder(place), `${id}.${ending}`));
+export function forgetRun(dirs: Dirs, { id }: Pick<Run, 'id'>): void {
+  for (const ending of ['json', 'stop']) remove(join(folder(dirs), `${id}.${ending}`));
 }
 
 /** Oldest first. */
-export function readRuns(place: Place): Run[] {
-  const saved = listFolder(folder(place))
+export function readRuns(dirs: Dirs): Run[] {
+  const saved = listFolder(folder(dirs))
     .filter((name) => /^\w+\.json$/.test(name))
-    .map((name) => readState<Run>(join(folder(place), name)));
+    .map((name) => readState<Run>(join(folder(dirs), name)));
   return saved
     .filter((run): run is Run => Array.isArray(run?.jobs) && run.options !== undefined)
     .sort((a, b) => a.started - b.started);
 }
 
-export function requestStop(place: Place, id: string): void {
-  writeScratch(runPath(place, 'runs', `${id}.stop`), '');
+export function requestStop(dirs: Dirs, id: string): void {
+  writeScratch(runPath(dirs, 'runs', `${id}.stop`), '');
 }
 
-export function stopRequested(place: Place, id: string): boolean {
-  return existsSync(join(folder(place), `${id}.stop`));
+export function stopRequested(dirs: Dirs, id: string): boolean {
+  return existsSync(join(folder(dirs), `${id}.stop`));
 }

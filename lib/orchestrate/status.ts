@@ -11,7 +11,7 @@ import { type Issue, isFinished, PRIORITIES, STATUSES } from '../issues/model/is
 import { isContainer } from '../issues/model/issue-index.ts';
 import { displayName } from '../issues/store/actor.ts';
 import { STORE } from '../issues/store/dirs.ts';
-import { textOrNothing } from '../issues/store/store-files.ts';
+import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { modifiedAt } from '../plans/read.ts';
 import { readGo } from './go/state.ts';
@@ -21,7 +21,7 @@ const RECENT = 8;
 const MOST_ROWS = 30;
 
 export function readStatus(ws: Workspace) {
-  const { place } = ws;
+  const { dirs } = ws;
   const tracker = readTracker(ws);
   const { store } = tracker;
   const work = remainingWork(tracker);
@@ -33,18 +33,18 @@ export function readStatus(ws: Workspace) {
     );
   // Only the files that changed last can hold the latest log entries.
   const latest = store.issues
-    .map((issue) => ({ issue, at: modifiedAt(place.root, issue.file) }))
+    .map((issue) => ({ issue, at: modifiedAt(dirs.root, issue.file) }))
     .sort((a, b) => b.at - a.at)
     .slice(0, RECENT);
-  const go = readGo(place);
-  const report = listFolder(join(place.store, 'reports')).at(-1);
+  const go = readGo(dirs);
+  const report = listFolder(join(dirs.store, 'reports')).at(-1);
   return {
     go: go && {
       cycle: go.history.length,
       cycles: go.options.cycles,
       state: isLive(go) ? 'running' : (go.verdict ?? 'died'),
     },
-    runs: readRuns(place).map((run) => ({
+    runs: readRuns(dirs).map((run) => ({
       id: run.id,
       target: run.target,
       state: isLive(run) ? 'running' : run.ended ? (run.stopped ? 'stopped' : 'ended') : 'died',
@@ -55,11 +55,11 @@ export function readStatus(ws: Workspace) {
       issue: claim.id,
       expired: !claim.live,
     })),
-    goals: readGoals(place),
+    goals: readGoals(dirs),
     by_status: tally(STATUSES, store.issues, (issue) => issue.status),
     by_priority: tally(PRIORITIES, work, (issue) => issue.priority),
     by_workstream: Object.fromEntries(
-      listWorkstreams(place).map((stream) => [stream.name, work.filter(membership(stream)).length]),
+      listWorkstreams(dirs).map((stream) => [stream.name, work.filter(membership(stream)).length]),
     ),
     epics: store.issues
       .filter((issue) => isContainer(store, issue) && (issue.type === 'epic' || !issue.parent) && !isFinished(issue))
@@ -114,5 +114,5 @@ const STATUS_PAGE = `${STORE}/status.md`;
 
 export function writeStatusPage(ws: Workspace): void {
   const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws))}\n`;
-  writeStoreFile(ws, STATUS_PAGE, textOrNothing(ws.place, STATUS_PAGE), text);
+  writeStoreFile(ws, STATUS_PAGE, storeTextIfReadable(ws.dirs, STATUS_PAGE), text);
 }

@@ -12,7 +12,7 @@ import { isPlanFinished, type Plan } from './model.ts';
 import { diskReader, modifiedAt, readPlan } from './read.ts';
 
 export function loadPlan(ws: Workspace, file: string): Plan | undefined {
-  return readPlan(file, diskReader(ws.place.worktree));
+  return readPlan(file, diskReader(ws.dirs.worktree));
 }
 
 /** The plans that are active by being there, newest first. */
@@ -32,7 +32,7 @@ export function presentPlanFiles(worktree: string): string[] {
 }
 
 function allPlanFiles(ws: Workspace): string[] {
-  const { worktree, checkout } = ws.place;
+  const { worktree, checkout } = ws.dirs;
   const found = [
     ...(checkout ? listFiles(repoOf(ws)) : walkFiles(worktree)),
     ...listFolder(join(worktree, '.cursor/plans')).map((name) => `.cursor/plans/${name}`),
@@ -62,16 +62,16 @@ function byPath(ws: Workspace, path: string): string | undefined {
   if (!existsSync(path)) return undefined;
   const inside = statSync(path).isDirectory() ? ['overview.md', '.plan/overview.md', 'task_plan.md'] : [''];
   const found = inside.map((name) => join(path, name)).find((each) => existsSync(each));
-  return found && (within(ws.place.worktree, realPath(found)) ?? realPath(found));
+  return found && (within(ws.dirs.worktree, realPath(found)) ?? realPath(found));
 }
 
 /** A plan's main file by its ID, with or without the date, or by a path from `cwd`. */
-function lookUp(ws: Workspace, name: string, cwd = ws.place.worktree): string | undefined {
+function lookUp(ws: Workspace, name: string, cwd = ws.dirs.worktree): string | undefined {
   const idOf = (file: string): string => layoutOf(file).id(file);
   const byId = (files: string[]): string | undefined =>
     files.find((file) => idOf(file) === name) ??
     files.find((file) => idOf(file).replace(/^\d{4}-\d\d-\d\d-/, '') === name);
-  const present = presentPlanFiles(ws.place.worktree);
+  const present = presentPlanFiles(ws.dirs.worktree);
   const root = present.filter((file) => file === '.plan/overview.md');
   const byTopic = (): string | undefined =>
     loadPlans(ws, root).plans.find(({ text }) => /^topic: *(.*?)\s*$/m.exec(text)?.[1] === name)?.file;
@@ -87,7 +87,7 @@ export function getPlan(ws: Workspace, name: string, cwd?: string): Plan {
 
 /** `PLAN_ID`, then the session's binding, then the pointer file, then the only or newest unfinished plan. */
 export function activePlan(ws: Workspace): Plan | undefined {
-  const { worktree } = ws.place;
+  const { worktree } = ws.dirs;
   if (ws.env.PLAN_ID) return getPlan(ws, ws.env.PLAN_ID);
   const pointed = (pointer: string): string | undefined => {
     const name = diskReader(worktree)(pointer)?.trim();
@@ -117,7 +117,7 @@ export function requirePlan(ws: Workspace, name?: string, cwd?: string): Plan {
 
 /** In an agent session this binds that session alone. Otherwise it sets the pointer for the worktree. */
 export function usePlan(ws: Workspace, plan: Plan): void {
-  const { worktree } = ws.place;
+  const { worktree } = ws.dirs;
   if (within(worktree, resolve(worktree, plan.file)) === undefined) {
     throw new ArmError('refused', `${plan.file} is outside this worktree`, 'Copy it here first.');
   }

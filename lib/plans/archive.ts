@@ -23,9 +23,9 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
       'Finish it, or add --force to put it away unfinished.',
     );
   }
-  const { worktree } = ws.place;
+  const { worktree } = ws.dirs;
   const exists = (file: string): boolean => existsSync(join(worktree, file));
-  return withStoreLock(ws.place, () => {
+  return withStoreLock(ws.dirs, () => {
     const name = `.plan/archive/${/^\d{4}-/.test(plan.id) ? plan.id : `${timestamp(ws.now()).slice(0, 10)}-${slug(plan.title) || 'plan'}`}`;
     let target = name;
     for (let number = 2; exists(target); number++) target = `${name}-${number}`;

@@ -15,7 +15,7 @@ function planDigest({ goal = '', phases }: Plan): string {
 
 /** Undefined for a plan that was never attested. */
 export function attestation(ws: Workspace, plan: Plan): { sha256: string; tampered: boolean } | undefined {
-  const stored = diskReader(ws.place.worktree)(attestationFile(plan.file))?.trim();
+  const stored = diskReader(ws.dirs.worktree)(attestationFile(plan.file))?.trim();
   return stored === undefined ? undefined : { sha256: stored, tampered: stored !== planDigest(plan) };
 }
 

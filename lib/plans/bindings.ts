@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { isRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, writeState } from '../files/write.ts';
 import { clientOf } from '../issues/store/actor.ts';
-import { type Place, runPath } from '../issues/store/dirs.ts';
+import { type Dirs, runPath } from '../issues/store/dirs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { BINDINGS } from './layouts.ts';
@@ -18,28 +18,28 @@ export interface Binding {
 
 const MOST = 200;
 
-export function readBindings(place: Place): Binding[] {
-  const bindings = readState<{ bindings: Binding[] }>(join(place.run, BINDINGS))?.bindings;
+export function readBindings(dirs: Dirs): Binding[] {
+  const bindings = readState<{ bindings: Binding[] }>(join(dirs.run, BINDINGS))?.bindings;
   return Array.isArray(bindings) ? bindings.filter((binding) => typeof binding?.file === 'string') : [];
 }
 
-function rebind({ place }: Workspace, revise: (bindings: Binding[]) => Binding[]): void {
-  const changes = (): boolean => JSON.stringify(revise(readBindings(place))) !== JSON.stringify(readBindings(place));
+function rebind({ dirs }: Workspace, revise: (bindings: Binding[]) => Binding[]): void {
+  const changes = (): boolean => JSON.stringify(revise(readBindings(dirs))) !== JSON.stringify(readBindings(dirs));
   if (changes())
-    withStoreLock(place, () =>
-      writeState(runPath(place, BINDINGS), { bindings: revise(readBindings(place)).slice(-MOST) }),
+    withStoreLock(dirs, () =>
+      writeState(runPath(dirs, BINDINGS), { bindings: revise(readBindings(dirs)).slice(-MOST) }),
     );
 }
 
 export function boundPlan(ws: Workspace): string | undefined {
-  const bindings = readBindings(ws.place).filter(({ worktree }) => worktree === ws.place.worktree);
+  const bindings = readBindings(ws.dirs).filter(({ worktree }) => worktree === ws.dirs.worktree);
   return bindings.find(({ session }) => session === ws.actor().session)?.file;
 }
 
 /** With no file, the session is bound to no plan. */
 export function bindPlan(ws: Workspace, file: string | undefined): void {
   const { session, pid } = ws.actor();
-  const { worktree } = ws.place;
+  const { worktree } = ws.dirs;
   if (!session || boundPlan(ws) === file) return;
   const own = file ? [{ session, worktree, file, pid, client: clientOf(ws.actor()) }] : [];
   rebind(ws, (bindings) => [
@@ -49,7 +49,7 @@ export function bindPlan(ws: Workspace, file: string | undefined): void {
 }
 
 export function unbindAll(ws: Workspace, file: string): void {
-  rebind(ws, (bindings) => bindings.filter((other) => other.file !== file || other.worktree !== ws.place.worktree));
+  rebind(ws, (bindings) => bindings.filter((other) => other.file !== file || other.worktree !== ws.dirs.worktree));
 }
 
 /** Bindings follow a session as claims do: through `/clear` by its process, and through a resume by its ID. */

@@ -43,9 +43,9 @@ function body(layout: LayoutName, { name, title, goal, phases }: Outline): strin
 
 /** A free place. A plan is never written over another. */
 function placeFor(ws: Workspace, layout: LayoutName, name: string): string {
-  const taken = (file: string): boolean => existsSync(join(ws.place.worktree, file));
+  const taken = (file: string): boolean => existsSync(join(ws.dirs.worktree, file));
   const date = timestamp(ws.now()).slice(0, 10);
-  const file = layoutNamed(layout).place(
+  const file = layoutNamed(layout).dirs(
     name,
     date,
     (each) => taken(each) || (layout === 'plan' && (taken('.plan/phases') || taken('.plan/plan.md'))),
@@ -66,7 +66,7 @@ function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline
   return {
     status,
     current_phase: phases[0] && folderFor(1, phases[0].title),
-    branch: ws.place.checkout && currentBranch(repoOf(ws)),
+    branch: ws.dirs.checkout && currentBranch(repoOf(ws)),
     created: timestamp(ws.now()),
     topic: name,
     keywords: keywords.slice(0, 8).join(', ') || undefined,
@@ -94,9 +94,9 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
     goal,
     phases: phases.map((title) => ({ title })),
   };
-  return withStoreLock(ws.place, () => {
-    const same = presentPlanFiles(ws.place.worktree).find(
-      (file) => !name || diskReader(ws.place.worktree)(file)?.includes(`\ntopic: ${outline.name}\n`),
+  return withStoreLock(ws.dirs, () => {
+    const same = presentPlanFiles(ws.dirs.worktree).find(
+      (file) => !name || diskReader(ws.dirs.worktree)(file)?.includes(`\ntopic: ${outline.name}\n`),
     );
     if (same && !(goal && !name) && layout === 'plan' && same.startsWith('.plan/')) {
       throw new ArmError(
@@ -113,7 +113,7 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
     const findings = judgePlan(
       undefined,
       readPlan(file, (each) => (each === file ? text : undefined)) as Plan,
-      ws.place.worktree,
+      ws.dirs.worktree,
     );
     if (findings.length) throw refusal(findings);
     if (layout === 'plan') writeFolders(ws, file, outline);
@@ -162,8 +162,8 @@ function outlineOf(text: string): Outline {
 
 /** Keeps a plan that the person approved word for word, beside a short overview, and binds the session to it. */
 export function saveApproved(ws: Workspace, text: string): Plan {
-  const { worktree } = ws.place;
-  return withStoreLock(ws.place, () => {
+  const { worktree } = ws.dirs;
+  return withStoreLock(ws.dirs, () => {
     const saved = presentPlanFiles(worktree).filter(
       (file) => file.startsWith('.plan/') && diskReader(worktree)(approvedCopy(file)) === text,
     );

@@ -43,9 +43,9 @@ function withEntry(plan: Plan, kind: Journal, text: string, detail: string | und
 export function record(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const entry = bullet(`${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`);
-  return withStoreLock(ws.place, () => {
+  return withStoreLock(ws.dirs, () => {
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
-    const current = diskReader(ws.place.worktree)(file) || `# ${TITLES[kind]}\n\n`;
+    const current = diskReader(ws.dirs.worktree)(file) || `# ${TITLES[kind]}\n\n`;
     writePlanFile(ws, file, spliceLines(current, Number.MAX_SAFE_INTEGER, 0, entry));
     const last = kind === 'decisions' || kind === 'errors' ? LAST[kind] : undefined;
     const show = (now: Plan): string =>
@@ -77,7 +77,7 @@ export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: nu
   const section = findSection(sheet, kind);
   const own = section ? sheet.lines.slice(section.start, section.end) : [];
   const lines = file
-    ? toLf(diskReader(ws.place.worktree)(file) ?? '')
+    ? toLf(diskReader(ws.dirs.worktree)(file) ?? '')
         .replace(OWN_ENTRY, oneLine)
         .replace(COMMENT, '')
         .split('\n')

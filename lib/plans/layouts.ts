@@ -13,7 +13,7 @@ export interface Layout {
   /** The file of a journal. Without one, it is a section of the main file. */
   journal(main: string, kind: Journal): string | undefined;
   /** Where a new plan goes. `taken` says that the first place is in use. */
-  place(name: string, date: string, taken: (file: string) => boolean): string;
+  dirs(name: string, date: string, taken: (file: string) => boolean): string;
 }
 
 const beside = (main: string, name: string): string => posix.join(posix.dirname(main), name);
@@ -29,7 +29,7 @@ export const LAYOUTS: Layout[] = [
     },
     id: (main) => folderName(main, '.plan'),
     journal: (main, kind) => beside(main, `${kind}.md`),
-    place: (name, date, taken) =>
+    dirs: (name, date, taken) =>
       taken('.plan/overview.md') ? `.plan/plans/${date}-${name}/overview.md` : '.plan/overview.md',
   },
   {
@@ -38,7 +38,7 @@ export const LAYOUTS: Layout[] = [
       /^(\.planning\/[^/]+\/)?(task_plan|findings|progress)\.md$/.test(file) ? beside(file, 'task_plan.md') : undefined,
     id: (main) => folderName(main, 'task_plan'),
     journal: (main, kind) => (kind === 'findings' || kind === 'progress' ? beside(main, `${kind}.md`) : undefined),
-    place: (name, date, taken) => (taken('task_plan.md') ? `.planning/${date}-${name}/task_plan.md` : 'task_plan.md'),
+    dirs: (name, date, taken) => (taken('task_plan.md') ? `.planning/${date}-${name}/task_plan.md` : 'task_plan.md'),
   },
   {
     name: 'named',
@@ -47,14 +47,14 @@ export const LAYOUTS: Layout[] = [
     id: (main) => posix.basename(main, '.plan.md'),
     journal: (main, kind) =>
       kind === 'findings' || kind === 'progress' ? main.replace(/plan\.md$/, 'notes.md') : undefined,
-    place: (name) => `${name}.plan.md`,
+    dirs: (name) => `${name}.plan.md`,
   },
   {
     name: 'state',
     mainFile: (file) => (/^(docs|worklog)\/[^/]+-(state|execution-plan)\.md$/.test(file) ? file : undefined),
     id: (main) => posix.basename(main, '.md').replace(/-(state|execution-plan)$/, ''),
     journal: () => undefined,
-    place: (name) => `docs/${name}-state.md`,
+    dirs: (name) => `docs/${name}-state.md`,
   },
 ];
 

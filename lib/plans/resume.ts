@@ -39,12 +39,12 @@ export interface Resume {
 }
 
 const stateName = (ws: Workspace, plan: Plan, kind: string): string =>
-  join('plans', `${sha256(join(ws.place.worktree, plan.file)).slice(0, 16)}.${kind}.json`);
+  join('plans', `${sha256(join(ws.dirs.worktree, plan.file)).slice(0, 16)}.${kind}.json`);
 
 function editsHere(ws: Workspace): Record<string, number> {
-  const entries = allSessions(ws.place).flatMap(({ edited = {} }) => Object.entries(edited));
+  const entries = allSessions(ws.dirs).flatMap(({ edited = {} }) => Object.entries(edited));
   return Object.fromEntries(
-    entries.filter(([path]) => path.startsWith(`${ws.place.worktree}/`)).sort((a, b) => a[1] - b[1]),
+    entries.filter(([path]) => path.startsWith(`${ws.dirs.worktree}/`)).sort((a, b) => a[1] - b[1]),
   );
 }
 
@@ -55,7 +55,7 @@ export function snapshot(ws: Workspace, plan: Plan): void {
     next_action: nextAction(plan),
     edited: editsHere(ws),
   };
-  writeState(runPath(ws.place, stateName(ws, plan, 'snapshot')), state);
+  writeState(runPath(ws.dirs, stateName(ws, plan, 'snapshot')), state);
 }
 
 /** A checkpoint that names a date is due then. One that names only a time is due when the clock next shows it. */
@@ -74,7 +74,7 @@ function dueAt(checkpoint: string, written: number): number {
 }
 
 export function resume(ws: Workspace, plan: Plan): Resume {
-  const { worktree, checkout, run } = ws.place;
+  const { worktree, checkout, run } = ws.dirs;
   const updated = lastUpdate(worktree, plan);
   const { edited = {}, at, ...then } = readState<Snapshot>(join(run, stateName(ws, plan, 'snapshot'))) ?? {};
   const edits = Object.entries({ ...edited, ...editsHere(ws) }).filter(([, time]) => time > updated);
@@ -104,9 +104,9 @@ export function resume(ws: Workspace, plan: Plan): Resume {
 /** One round of a loop: the same as `resume`, and whether the plan or the work has changed since the last round. */
 export function tickPlan(ws: Workspace, plan: Plan): Resume & { changed: boolean } {
   const state = resume(ws, plan);
-  const texts = planFiles(ws.place.worktree, plan).map(diskReader(ws.place.worktree));
+  const texts = planFiles(ws.dirs.worktree, plan).map(diskReader(ws.dirs.worktree));
   const digest = sha256(JSON.stringify([texts, state.diff_stat, editsHere(ws), state.overdue]));
-  const path = runPath(ws.place, stateName(ws, plan, 'tick'));
+  const path = runPath(ws.dirs, stateName(ws, plan, 'tick'));
   const changed = readState<{ digest: string }>(path)?.digest !== digest;
   writeState(path, { digest });
   return { ...state, changed };

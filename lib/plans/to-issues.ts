@@ -12,7 +12,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): PlanInput {
   const phases = phasesLeft(plan);
   if (!phases.length)
     throw new ArmError('refused', `${plan.file} has no open phase`, 'Add one with `arm plan add-phase`.');
-  const full = (plan.layout === 'plan' && diskReader(ws.place.worktree)(approvedCopy(plan.file))) || plan.text;
+  const full = (plan.layout === 'plan' && diskReader(ws.dirs.worktree)(approvedCopy(plan.file))) || plan.text;
   const everything = affectedIn(full);
   const story = slug(plan.title, 24) || 'plan';
   const ids = phases.map((phase) => `${story}-${plan.phases.indexOf(phase) + 1}`);

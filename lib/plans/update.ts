@@ -25,9 +25,9 @@ import {
 import { judgePlan } from './rules.ts';
 
 /** A path for writing. Nothing outside the worktree is written, through a symlink or otherwise. */
-export function planPath({ place }: Workspace, file: string): string {
-  const path = realPath(resolve(place.worktree, file));
-  if (within(place.worktree, path) !== undefined) return path;
+export function planPath({ dirs }: Workspace, file: string): string {
+  const path = realPath(resolve(dirs.worktree, file));
+  if (within(dirs.worktree, path) !== undefined) return path;
   throw new ArmError(
     'refused',
     `${file} leads outside this worktree`,
@@ -62,12 +62,12 @@ export function changePlan(
   steps: Step[],
   options: { approved?: boolean; first?: () => void } = {},
 ): Plan {
-  return withStoreLock(ws.place, () => {
-    const disk = diskReader(ws.place.worktree);
+  return withStoreLock(ws.dirs, () => {
+    const disk = diskReader(ws.dirs.worktree);
     const as = (text: string): Plan => readPlan(file, (name) => (name === file ? text : disk(name))) as Plan;
     const before = as(disk(file) ?? '');
     const after = [...steps, withCounts].reduce((plan, step) => as(reading(file, () => step(plan))), before);
-    const findings = judgePlan(before, after, ws.place.worktree, options.approved);
+    const findings = judgePlan(before, after, ws.dirs.worktree, options.approved);
     if (findings.length) throw refusal(findings);
     options.first?.();
     writePlanFile(ws, file, after.text);

@@ -3,7 +3,7 @@ import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from './active.ts';
 import { validatePlan } from './rules.ts';
 
-export function validatePlans(ws: Workspace, files = presentPlanFiles(ws.place.worktree)): Finding[] {
+export function validatePlans(ws: Workspace, files = presentPlanFiles(ws.dirs.worktree)): Finding[] {
   const { plans, findings } = loadPlans(ws, files);
-  return [...findings, ...plans.flatMap((plan) => validatePlan(plan, ws.place.worktree))];
+  return [...findings, ...plans.flatMap((plan) => validatePlan(plan, ws.dirs.worktree))];
 }

@@ -12,7 +12,7 @@ import { hasStore, STORE } from '../issues/store/dirs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { BRANCH, isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { keepStore } from '../issues/team/auto-commit.ts';
+import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { mergeContent } from '../issues/team/merge-file.ts';
 import { OLD_COPIES } from '../issues/team/old-copies.ts';
 import { commitStore, contentOnDisk } from '../issues/team/store-branch.ts';
@@ -23,18 +23,18 @@ const MODE = 'armature.mode';
 
 /** In a fresh clone of a repository whose tracker has a branch, `init` attaches without being asked. */
 export function shouldAttach(ws: Workspace): boolean {
-  const repo = repoOf(ws, ws.place.root);
-  if (!ws.place.checkout || getSetting(repo, MODE) === 'single-branch') return false;
-  const hasOwnStore = hasStore(ws.place) && !isDual(ws.place);
+  const repo = repoOf(ws, ws.dirs.root);
+  if (!ws.dirs.checkout || getSetting(repo, MODE) === 'single-branch') return false;
+  const hasOwnStore = hasStore(ws.dirs) && !isDual(ws.dirs);
   // A shallow or single-branch clone has not fetched the other branches.
   const narrow = getSetting(repo, 'remote.origin.fetch')?.includes('*') === false;
-  if (narrow && !hasStore(ws.place)) fetchBranch(repo, 'origin', BRANCH);
+  if (narrow && !hasStore(ws.dirs)) fetchBranch(repo, 'origin', BRANCH);
   return !hasOwnStore && branchesNamed(repo, [BRANCH]).length > 0;
 }
 
 /** Files that are here already are merged with the branch's, from the copy in the code's last commit if there is one. */
 function fillFolder(ws: Workspace, tip: string): void {
-  const code = repoOf(ws, ws.place.root);
+  const code = repoOf(ws, ws.dirs.root);
   const files = [...treeChanges(code, undefined, tip)].filter(([name]) => !/^(run|\.git)(\/|$)/i.test(name));
   const copies = contentsAt(
     code,
@@ -55,8 +55,8 @@ function fillFolder(ws: Workspace, tip: string): void {
 }
 
 function attach(ws: Workspace, remote: string | undefined): void {
-  const { store, checkout } = ws.place;
-  const code = repoOf(ws, ws.place.root);
+  const { store, checkout } = ws.dirs;
+  const code = repoOf(ws, ws.dirs.root);
   const failure = remote && fetchBranch(code, remote, BRANCH).failure;
   if (failure)
     throw new ArmError(
@@ -71,7 +71,7 @@ function attach(ws: Workspace, remote: string | undefined): void {
     known[0];
   const tip = (start && resolveCommit(code, start)) ?? commitWith(code, [], new Map(), 'Start the tracker');
   mkdirSync(store, { recursive: true });
-  withStoreLock(ws.place, () => {
+  withStoreLock(ws.dirs, () => {
     // After a spell in single-branch mode the files are newer than the branch.
     if (!(start?.startsWith('refs/heads/') && getSetting(code, MODE) === 'single-branch')) fillFolder(ws, tip);
     linkFolder(code, checkout?.commonDir ?? '', store, BRANCH, tip);
@@ -80,19 +80,18 @@ function attach(ws: Workspace, remote: string | undefined): void {
 }
 
 export function dualBranchSteps(ws: Workspace, remote: string | undefined): Step[] {
-  const { place } = ws;
-  const code = repoOf(ws, place.root);
-  if (!place.checkout)
-    throw new ArmError('refused', 'Dual-branch mode needs a git repository', 'Run `git init` first.');
+  const { dirs } = ws;
+  const code = repoOf(ws, dirs.root);
+  if (!dirs.checkout) throw new ArmError('refused', 'Dual-branch mode needs a git repository', 'Run `git init` first.');
   if (remote && !hasRemote(code, remote))
     throw new ArmError('not-found', `There is no git remote called ${remote}`, 'Add it with `git remote add`.');
   const step = (needed: unknown, summary: string, take: () => void): Step[] =>
     needed ? [{ file: STORE, summary, take }] : [];
   const markCopies = (): void => setSetting(code, OLD_COPIES, hasCommitsTouching(code, STORE) ? 'true' : undefined);
   return [
-    ...step(!isDual(place), `keep the store on the branch ${BRANCH}`, () => attach(ws, remote)),
+    ...step(!isDual(dirs), `keep the store on the branch ${BRANCH}`, () => attach(ws, remote)),
     ...step(getSetting(code, MODE) !== 'dual-branch', '', () => [setSetting(code, MODE, 'dual-branch'), markCopies()]),
-    ...excludeStep(place, STORE, true),
+    ...excludeStep(dirs, STORE, true),
     ...step(trackedFiles(code, STORE).length, "stage the store's removal from this branch, for you to commit", () => {
       untrack(code, STORE);
     }),
@@ -101,12 +100,12 @@ export function dualBranchSteps(ws: Workspace, remote: string | undefined): Step
 
 /** The files stay where they are, and the branch keeps their history. */
 export function singleBranchSteps(ws: Workspace): Step[] {
-  const { place } = ws;
+  const { dirs } = ws;
   const detach = (): void => {
-    keepStore(ws);
+    commitDirectEdits(ws);
     setSetting(repoOf(ws), MODE, 'single-branch');
-    unlinkFolder(place.store);
+    unlinkFolder(dirs.store);
   };
   const summary = 'keep the store with the code, for you to commit';
-  return isDual(place) ? [{ file: STORE, summary, take: detach }, ...excludeStep(place, STORE, false)] : [];
+  return isDual(dirs) ? [{ file: STORE, summary, take: detach }, ...excludeStep(dirs, STORE, false)] : [];
 }

@@ -18,19 +18,19 @@ import type { Step } from './steps.ts';
 const DRIVER = 'merge.armature.driver';
 const ARM = `node ${shellWord(join(PACKAGE_ROOT, 'dist', 'arm.cjs').replaceAll('\\', '/'))}`;
 
-function requireGit({ place }: Workspace, what: string): void {
-  if (!place.checkout) throw new ArmError('refused', `${what} needs a git repository`, 'Run `git init` first.');
+function requireGit({ dirs }: Workspace, what: string): void {
+  if (!dirs.checkout) throw new ArmError('refused', `${what} needs a git repository`, 'Run `git init` first.');
 }
 
 export function mergeDriverSteps(ws: Workspace, wanted: boolean): Step[] {
   if (wanted) requireGit(ws, 'The merge driver');
-  if (!ws.place.checkout) return [];
+  if (!ws.dirs.checkout) return [];
   const command = wanted ? `${ARM} merge-driver %O %A %B %P` : undefined;
   const summary = `${wanted ? 'add' : 'remove'} the merge driver`;
   const configure: Step = { file: '.git/config', summary, take: () => setSetting(repoOf(ws), DRIVER, command) };
   return [
     ...(getSetting(repoOf(ws), DRIVER) === command ? [] : [configure]),
-    ...infoStep(ws.place, 'attributes', `/${STORE}/**/*.md merge=armature`, wanted, ''),
+    ...infoStep(ws.dirs, 'attributes', `/${STORE}/**/*.md merge=armature`, wanted, ''),
   ];
 }
 
@@ -41,12 +41,12 @@ const CHAIN = 'exec "$0.before-armature" "$@"\n';
 /** A shell script gets one marked block at its top. Any other hook is moved aside, and still runs. */
 export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
   if (wanted) requireGit(ws, 'The git hook');
-  if (!ws.place.checkout) return [];
-  const { root } = ws.place;
+  if (!ws.dirs.checkout) return [];
+  const { root } = ws.dirs;
   const folder = resolve(root, hooksFolder(repoOf(ws, root)));
   const [path, aside] = [join(folder, 'pre-commit'), join(folder, 'pre-commit.before-armature')];
   const text = textOf(folder, 'pre-commit');
-  const isPrivate = within(ws.place.checkout.commonDir, realPath(folder)) !== undefined;
+  const isPrivate = within(ws.dirs.checkout.commonDir, realPath(folder)) !== undefined;
   if (!isPrivate && within(root, realPath(folder)) === undefined) {
     if (!wanted) return [];
     throw new ArmError(

@@ -6,7 +6,7 @@ import { listFolder } from '../files/paths.ts';
 import { textOf, toLf } from '../files/text.ts';
 import { readState, writeState } from '../files/write.ts';
 import type { Config } from '../issues/store/config.ts';
-import { type Place, runPath } from '../issues/store/dirs.ts';
+import { type Dirs, runPath } from '../issues/store/dirs.ts';
 import { profileSections } from '../plans/gate/sections.ts';
 import { excludeStep } from './exclude.ts';
 import type { HookHost } from './hook-host.ts';
@@ -43,23 +43,23 @@ function guideFiles(
 }
 
 /** A file is ours to replace or remove while it is this version's text, or the one that an earlier `init` wrote. */
-function ownership(place: Place): (file: string, text: string) => boolean {
-  const written = readState<Record<string, string>>(join(place.run, MEMORY)) ?? {};
+function ownership(dirs: Dirs): (file: string, text: string) => boolean {
+  const written = readState<Record<string, string>>(join(dirs.run, MEMORY)) ?? {};
   return (file, text) => {
-    const current = toLf(textOf(place.root, file));
+    const current = toLf(textOf(dirs.root, file));
     return current === text || written[file] === sha256(current);
   };
 }
 
-export function installGuides(place: Place, client: HookHost, shared: boolean, config?: Config): Step[] {
-  const isOurs = ownership(place);
-  const files = guideFiles(client, config).filter(([file, text]) => !textOf(place.root, file) || isOurs(file, text));
-  const writes = files.flatMap(([file, text]) => writeStep(place.root, file, text, ''));
+export function installGuides(dirs: Dirs, client: HookHost, shared: boolean, config?: Config): Step[] {
+  const isOurs = ownership(dirs);
+  const files = guideFiles(client, config).filter(([file, text]) => !textOf(dirs.root, file) || isOurs(file, text));
+  const writes = files.flatMap(([file, text]) => writeStep(dirs.root, file, text, ''));
   const remember = (): void => {
-    const path = runPath(place, MEMORY);
+    const path = runPath(dirs, MEMORY);
     writeState(path, { ...readState(path), ...Object.fromEntries(files.map(([file, text]) => [file, sha256(text)])) });
   };
-  const hidden = files.flatMap(([file]) => excludeStep(place, file, !shared)).map((step) => ({ ...step, summary: '' }));
+  const hidden = files.flatMap(([file]) => excludeStep(dirs, file, !shared)).map((step) => ({ ...step, summary: '' }));
   return [
     ...writes,
     ...hidden,
@@ -67,10 +67,10 @@ export function installGuides(place: Place, client: HookHost, shared: boolean, c
   ];
 }
 
-export function removeGuides(place: Place, client: HookHost, config: Config): Step[] {
-  const isOurs = ownership(place);
+export function removeGuides(dirs: Dirs, client: HookHost, config: Config): Step[] {
+  const isOurs = ownership(dirs);
   return guideFiles(client, config).flatMap(([file, text]) => [
-    ...(isOurs(file, text) ? removeStep(place.root, file, 'remove') : []),
-    ...excludeStep(place, file, false),
+    ...(isOurs(file, text) ? removeStep(dirs.root, file, 'remove') : []),
+    ...excludeStep(dirs, file, false),
   ]);
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { readText } from '../files/text.ts';
-import type { Place } from '../issues/store/dirs.ts';
+import type { Dirs } from '../issues/store/dirs.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks } from './hooks.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';
@@ -42,7 +42,7 @@ function shapeFaults(text: string): string[] {
   ];
 }
 
-export function settingsFaults({ root }: Place, client: HookHost): Fault[] {
+export function settingsFaults({ root }: Dirs, client: HookHost): Fault[] {
   return filesOf(client).flatMap((file) => {
     let causes: string[];
     try {
@@ -60,8 +60,8 @@ export function settingsFaults({ root }: Place, client: HookHost): Fault[] {
   });
 }
 
-function installFaults(place: Place, client: HookHost, file: string): Fault[] | undefined {
-  const text = readText(join(place.root, file))?.text ?? '';
+function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | undefined {
+  const text = readText(join(dirs.root, file))?.text ?? '';
   const hooks = ourHooks(text);
   if (!Object.keys(hooks).length) return undefined;
   const commands = Object.values(hooks).flatMap((groups) =>
@@ -75,7 +75,7 @@ function installFaults(place: Place, client: HookHost, file: string): Fault[] | 
   const reinstall = {
     file,
     fix: 'Run `arm doctor --fix`.',
-    repair: () => takeSteps(installHooks(place, client, !scripts.length)),
+    repair: () => takeSteps(installHooks(dirs, client, !scripts.length)),
   };
   const off = (readSettings(text) as JsonObject).disableAllHooks === true;
   return [
@@ -85,9 +85,9 @@ function installFaults(place: Place, client: HookHost, file: string): Fault[] | 
   ];
 }
 
-export function hookFaults(place: Place, clients: HookHost[]): Fault[] {
-  const readable = clients.filter((client) => !settingsFaults(place, client).length);
-  const installs = readable.flatMap((client) => filesOf(client).map((file) => installFaults(place, client, file)));
+export function hookFaults(dirs: Dirs, clients: HookHost[]): Fault[] {
+  const readable = clients.filter((client) => !settingsFaults(dirs, client).length);
+  const installs = readable.flatMap((client) => filesOf(client).map((file) => installFaults(dirs, client, file)));
   const [first] = clients;
   if (!first || readable.length < clients.length || installs.some(Boolean))
     return installs.flatMap((faults) => faults ?? []);

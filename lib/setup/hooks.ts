@@ -6,7 +6,7 @@ import { parseJson } from '../files/json.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { readText } from '../files/text.ts';
 import { readState, remove, writeState } from '../files/write.ts';
-import { fileKey, type Place, runPath } from '../issues/store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../issues/store/dirs.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
 import { HOOK_MARK } from './hook-host.ts';
 import { type HookGroup, MEND, withOurHooks, withoutOurHooks } from './settings.ts';
@@ -47,29 +47,29 @@ export function hookGroups(
   return Object.fromEntries(groups);
 }
 
-export function installHooks(place: Place, client: HookHost, shared: boolean): Step[] {
+export function installHooks(dirs: Dirs, client: HookHost, shared: boolean): Step[] {
   const file = shared ? client.settings.shared : client.settings.local;
-  const before = reading(file, () => readText(join(place.root, file))?.text);
+  const before = reading(file, () => readText(join(dirs.root, file))?.text);
   if (before?.trim() && !client.comments) reading(file, () => parseJson(before, MEND));
   const after = reading(file, () =>
     withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
   );
   if (after === before) return [];
-  const old = readState<Memory>(join(place.run, memoryName(file)));
+  const old = readState<Memory>(join(dirs.run, memoryName(file)));
   const memory = { before: old && old.after === before ? old.before : (before ?? null), after };
-  const remember: Step = { file, summary: '', take: () => writeState(runPath(place, memoryName(file)), memory) };
-  return [...writeStep(place.root, file, after, `add the ${client.title} hooks`), remember];
+  const remember: Step = { file, summary: '', take: () => writeState(runPath(dirs, memoryName(file)), memory) };
+  return [...writeStep(dirs.root, file, after, `add the ${client.title} hooks`), remember];
 }
 
-export function removeHooks(place: Place, file: string): Step[] {
-  const path = join(place.root, file);
+export function removeHooks(dirs: Dirs, file: string): Step[] {
+  const path = join(dirs.root, file);
   const text = reading(file, () => readText(path)?.text);
   if (!text?.includes(HOOK_MARK)) return [];
-  const memory = readState<Memory>(join(place.run, memoryName(file)));
+  const memory = readState<Memory>(join(dirs.run, memoryName(file)));
   const exact = memory?.after === text && !memory.before?.includes(HOOK_MARK) ? memory.before : undefined;
   const rest = exact ?? reading(file, () => withoutOurHooks(text));
   const empty = typeof exact !== 'string' && /^\s*\{\s*\}\s*$/.test(rest) && !lstatSync(path).isSymbolicLink();
-  const forget: Step = { file, summary: '', take: () => remove(join(place.run, memoryName(file))) };
+  const forget: Step = { file, summary: '', take: () => remove(join(dirs.run, memoryName(file))) };
   const summary = 'remove the hooks';
-  return [...(empty ? removeStep(place.root, file, summary) : writeStep(place.root, file, rest, summary)), forget];
+  return [...(empty ? removeStep(dirs.root, file, summary) : writeStep(dirs.root, file, rest, summary)), forget];
 }

@@ -6,7 +6,7 @@ import { template } from '../files/packages.ts';
 import { HOME_SETTING } from '../git/checkout.ts';
 import { setSetting } from '../git/refs.ts';
 import { sync } from '../issues/actions/sync.ts';
-import { transact } from '../issues/actions/transaction.ts';
+import { inTransaction } from '../issues/actions/transaction.ts';
 import { loadConfig, readConfigText } from '../issues/store/config.ts';
 import { CONFIG, ISSUES } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
@@ -33,12 +33,12 @@ export interface InitOptions {
 }
 
 /** It is decided again when it is taken, since attaching to a branch may have brought a `config.md`. */
-function configSteps({ place }: Workspace, settings: Changes, attaching: boolean): Step[] {
+function configSteps({ dirs }: Workspace, settings: Changes, attaching: boolean): Step[] {
   const decide = (): Step[] => {
-    const current = readConfigText(place);
+    const current = readConfigText(dirs);
     const text = reading(CONFIG, () => setFields(current || template('config.md'), settings));
     return writeStep(
-      place.root,
+      dirs.root,
       CONFIG,
       text,
       current || attaching ? `set ${Object.keys(settings).join(', ')}` : 'create the store',
@@ -49,16 +49,16 @@ function configSteps({ place }: Workspace, settings: Changes, attaching: boolean
 }
 
 export function planInit(ws: Workspace, options: InitOptions): Step[] {
-  const { place } = ws;
-  const { root, checkout } = place;
+  const { dirs } = ws;
+  const { root, checkout } = dirs;
   const { clients, shared, remote } = options;
   const mode = options.mode ?? (remote || shouldAttach(ws) ? 'dual-branch' : undefined);
   const unshare = mode === 'single-branch' && ws.config.remote ? { remote: undefined } : {};
   const settings = { ...options.settings, ...(remote && { remote }), ...unshare };
-  const fresh = (): Workspace => ({ ...ws, config: loadConfig(place) });
+  const fresh = (): Workspace => ({ ...ws, config: loadConfig(dirs) });
   const prepare = (): void => {
     mkdirSync(join(root, ISSUES), { recursive: true });
-    transact(fresh(), () => {});
+    inTransaction(fresh(), () => {});
   };
   const remember = {
     file: root,
@@ -73,14 +73,14 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
   return [
     ...(checkout && !checkout.main ? [remember] : []),
     ...(mode === 'dual-branch' ? dualBranchSteps(ws, remote) : mode ? singleBranchSteps(ws) : []),
-    ...configSteps(ws, settings, mode === 'dual-branch' && !isDual(place)),
+    ...configSteps(ws, settings, mode === 'dual-branch' && !isDual(dirs)),
     { file: ISSUES, summary: '', take: prepare },
     ...clients.flatMap((client) => [
-      ...installHooks(place, client, shared),
+      ...installHooks(dirs, client, shared),
       ...(shared && client.settings.local !== client.settings.shared
         ? []
-        : excludeStep(place, client.settings.local, !shared)),
-      ...installGuides(place, client, shared, options.rules ? { ...ws.config, ...options.settings } : undefined),
+        : excludeStep(dirs, client.settings.local, !shared)),
+      ...installGuides(dirs, client, shared, options.rules ? { ...ws.config, ...options.settings } : undefined),
     ]),
     ...(options.mergeDriver ? mergeDriverSteps(ws, true) : []),
     ...(options.gitHook ? gitHookSteps(ws, true) : []),
@@ -89,11 +89,11 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
 }
 
 export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
-  const { place } = ws;
+  const { dirs } = ws;
   const hooks = clients.flatMap((client) => [
-    ...removeGuides(place, client, ws.config),
-    ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(place, file)),
-    ...excludeStep(place, client.settings.local, false),
+    ...removeGuides(dirs, client, ws.config),
+    ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(dirs, file)),
+    ...excludeStep(dirs, client.settings.local, false),
   ]);
   return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false)];
 }

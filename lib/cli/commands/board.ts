@@ -32,7 +32,7 @@ export const commands: Commands = {
     async run(call) {
       const { flags } = call;
       const ws = call.ws();
-      const path = flags.out ? resolve(call.cwd, flags.out) : runPath(ws.place, 'board.html');
+      const path = flags.out ? resolve(call.cwd, flags.out) : runPath(ws.dirs, 'board.html');
       if (existsSync(path) && !/\.html?$/i.test(path))
         throw new ArmError('usage', `${path} exists and is no HTML file`, 'Give --out a name that ends in .html.');
       let last = '';
@@ -63,7 +63,7 @@ export const commands: Commands = {
     flags: { ...ISSUE_FLAG, limit: { value: 'N', help: 'The most issues to draw: 200 by default, 0 for all' } },
     example: 'arm graph AUTH',
     run(call) {
-      const store = loadStore(call.ws().place);
+      const store = loadStore(call.ws().dirs);
       const root = optionalIssue(call);
       const all = root === undefined ? store.issues : treeOf(store, getIssue(store, root));
       const issues = all.slice(0, wholeNumber(call.flags.limit, '--limit', 200) || all.length);

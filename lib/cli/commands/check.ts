@@ -25,8 +25,8 @@ export const commands: Commands = {
     run({ ws, anyWs, flags, env, json }) {
       let cited: ReturnType<typeof coverage> | undefined;
       const findings = findingsOf(() => {
-        const plans = hasPlans(anyWs().place.worktree) ? validatePlans(anyWs()) : undefined;
-        if (plans && !hasStore(anyWs().place)) return plans;
+        const plans = hasPlans(anyWs().dirs.worktree) ? validatePlans(anyWs()) : undefined;
+        if (plans && !hasStore(anyWs().dirs)) return plans;
         const tracker = readTracker(ws());
         cited = coverage(tracker);
         return errorsFirst([...validateStore(ws(), tracker), ...(plans ?? [])]);

@@ -58,7 +58,7 @@ export const commands: Commands = {
       if (probe && !found.probes.length)
         usage(`There is no probe "${probe}" here`, 'Name one from the `discover` setting, or a detected one.');
       const placed = found.problems.map((problem) => ({ problem, scope: problem.file ? [problem.file] : [] }));
-      const problems = inWorkstream(call.ws().place, workstream, placed)
+      const problems = inWorkstream(call.ws().dirs, workstream, placed)
         .map(({ problem }) => problem)
         .filter((each) => !file || (each.file ?? file) === file);
       const { shown, rest } = bounded(problems, limit);
@@ -95,7 +95,7 @@ export const commands: Commands = {
     example: 'arm judge',
     async run(call) {
       const ws = call.ws();
-      let cycles = readGo(ws.place)?.history ?? [];
+      let cycles = readGo(ws.dirs)?.history ?? [];
       if (!cycles.length) {
         const found = await discover(ws, { signal: call.signal() });
         const now = { ...measure(ws, triage(ws, found)), unmeasured: found.unmeasured };
@@ -111,7 +111,7 @@ export const commands: Commands = {
     summary: "List the goals, which every worker's brief carries",
     flags: {},
     example: 'arm goals',
-    run: ({ ws }) => goalsResult(readGoals(ws().place)),
+    run: ({ ws }) => goalsResult(readGoals(ws().dirs)),
   }),
   'goals set': command({
     summary: 'Replace the goals with one, of at most 500 characters',

@@ -38,10 +38,10 @@ function fields(flags: Partial<Record<keyof typeof FIELD_FLAGS, string>>) {
 const criteria = (texts: string[], runs: string[]): Criterion[] => [...texts, ...runs.map((run) => ({ run }))];
 
 /** Scope is from the repository root, wherever the command is run. */
-function misplaced({ place }: Workspace, cwd: string, scope: string[]): string[] {
-  const folder = within(place.worktree, realPath(cwd));
+function misplaced({ dirs }: Workspace, cwd: string, scope: string[]): string[] {
+  const folder = within(dirs.worktree, realPath(cwd));
   return scope
-    .filter((entry) => folder && !existsSync(join(place.worktree, entry)) && existsSync(join(cwd, entry)))
+    .filter((entry) => folder && !existsSync(join(dirs.worktree, entry)) && existsSync(join(cwd, entry)))
     .map(
       (entry) =>
         `scope is from the repository root, where there is no ${entry}. Did you mean ${posix.join(`${folder}`, entry)}?`,
@@ -76,8 +76,8 @@ export const commands: Commands = {
         body: flags.body,
       });
       const advice = `\nIt is a draft: missing ${missing.join(', ')}. ${contractFix(issue.id, missing)}, then \`arm transition ${issue.id} --to open\`.`;
-      const path = `${ws().place.root}/${issue.file}`;
-      const shownPath = ws().place.worktree === ws().place.root ? issue.file : path;
+      const path = `${ws().dirs.root}/${issue.file}`;
+      const shownPath = ws().dirs.worktree === ws().dirs.root ? issue.file : path;
       return {
         json: { ...issueJson(issue), path, missing },
         text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,

@@ -176,15 +176,15 @@ export const commands: Commands = {
     flags: {},
     example: 'arm stop',
     run({ ws }) {
-      const { place } = ws();
-      const going = readGo(place);
+      const { dirs } = ws();
+      const going = readGo(dirs);
       const stopping = [
         ...(going && isLive(going) ? [GO] : []),
-        ...readRuns(place)
+        ...readRuns(dirs)
           .filter(isLive)
           .map(({ id }) => id),
       ];
-      for (const id of stopping) requestStop(place, id);
+      for (const id of stopping) requestStop(dirs, id);
       return {
         json: { stopping },
         text: stopping.length
@@ -200,7 +200,7 @@ export const commands: Commands = {
     example: 'arm resume',
     async run(call) {
       const ws = call.ws();
-      const going = readGo(ws.place);
+      const going = readGo(ws.dirs);
       if (going && !isLive(going) && (!going.ended || going.verdict === 'STOPPED')) {
         return goResult(await watched(call, call.flags, (around) => go(ws, going.options, around, going)));
       }

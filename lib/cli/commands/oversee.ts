@@ -67,12 +67,12 @@ export const commands: Commands = {
           json: { worktrees },
           text: table(worktrees.map(({ path, branch = '' }) => [branch, path])).join('\n'),
         };
-      const store = loadStore(ws.place);
-      const stream = !isTaken(store, name) && listWorkstreams(ws.place).some((each) => each.name === name);
+      const store = loadStore(ws.dirs);
+      const stream = !isTaken(store, name) && listWorkstreams(ws.dirs).some((each) => each.name === name);
       const folder = stream ? slug(name) : getIssue(store, name).id;
       const branch = stream ? `workstream/${folder}` : taskBranch(folder);
       const existing = worktrees.find((each) => each.branch === branch)?.path;
-      const path = existing ?? worktreePath(ws.place, folder);
+      const path = existing ?? worktreePath(ws.dirs, folder);
       if (!resolveCommit(repoOf(ws), 'HEAD'))
         throw new ArmError('refused', 'A worktree needs a commit to start from', 'Make a first commit.');
       if (!existing) addWorktree(repoOf(ws), path, branch, 'HEAD');
@@ -85,7 +85,7 @@ export const commands: Commands = {
     flags: {},
     example: 'arm workstreams',
     run({ ws }) {
-      const streams = listWorkstreams(ws().place);
+      const streams = listWorkstreams(ws().dirs);
       return streamsResult(streams, streams.length ? '' : 'There are none. See `arm workstreams propose`.');
     },
   }),
@@ -96,7 +96,7 @@ export const commands: Commands = {
     example: 'arm workstreams propose --apply',
     run({ ws, flags }) {
       const streams = proposeWorkstreams(projectFiles(ws()));
-      if (flags.apply) saveWorkstreams(ws().place, streams);
+      if (flags.apply) saveWorkstreams(ws().dirs, streams);
       return streamsResult(streams, flags.apply ? 'Written to .armature/workstreams/.' : 'Add --apply to write them.');
     },
   }),

@@ -67,7 +67,7 @@ export const commands: Commands = {
         : readNamed(cwd, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);
       const applied = applyPlan(ws(), input, {
         dryRun,
-        source: flags.source && getSource(ws().place, flags.source).id,
+        source: flags.source && getSource(ws().dirs, flags.source).id,
       });
       const { created, unchanged, incomplete } = applied;
       const tracker = readTracker(ws());

@@ -71,7 +71,7 @@ export const commands: Commands = {
       const tracker = readTracker(ws());
       const all = remainingWork(tracker, flags.parent);
       const work = flags.workstream
-        ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(ws().place, flags.workstream, all)
+        ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(ws().dirs, flags.workstream, all)
         : all;
       const result = flags.waves ? waves(tracker, work, flags.limit) : queue(tracker, work, flags.explain, flags.limit);
       return { ...result, warnings: brokenWarnings(tracker.store) };
@@ -91,7 +91,7 @@ export const commands: Commands = {
     run({ ws, flags }) {
       const status = names(flags.status).map((each) => choice(each, '--status', STATUSES));
       const type = names(flags.type).map((each) => choice(each, '--type', TYPES));
-      const store = loadStore(ws().place);
+      const store = loadStore(ws().dirs);
       const issues = listIssues(store, { parent: flags.parent, status, type });
       if (flags.group) issues.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
       const { shown, rest } = bounded(issues, flags.limit);

@@ -69,7 +69,7 @@ export const commands: Commands = {
     example: 'arm search idle login',
     run({ ws, args, flags }) {
       const query = needed(args.join(' '), 'TEXT');
-      const store = loadStore(ws().place);
+      const store = loadStore(ws().dirs);
       const hits = searchIssues(ws(), store, query);
       const { shown, rest } = bounded(hits, flags.limit);
       const lines = table(shown.map(({ issue }) => issueRow(issue)));
@@ -97,7 +97,7 @@ export const commands: Commands = {
     run(call) {
       const { flags } = call;
       const ws = call.ws();
-      const store = loadStore(ws.place);
+      const store = loadStore(ws.dirs);
       const entries = readLog(ws, store, {
         id: optionalIssue(call),
         worker: flags.worker,

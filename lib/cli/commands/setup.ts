@@ -3,7 +3,7 @@ import { ArmError } from '../../files/errors.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { initWorker, workerIdentity } from '../../issues/store/actor.ts';
 import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
-import { findPlace } from '../../issues/store/dirs.ts';
+import { findDirs } from '../../issues/store/dirs.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
@@ -67,7 +67,7 @@ export const commands: Commands = {
           : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate light|off\` asks for less.\n`;
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
-      const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().place)].filter(Boolean);
+      const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().dirs)].filter(Boolean);
       return { json: { ...result.json, advice }, text: [result.text, ...advice].join('\n') };
     },
   }),
@@ -78,7 +78,7 @@ export const commands: Commands = {
     example: 'arm uninstall',
     run({ cwd, env, flags }) {
       // It must work with a config.md that cannot be read.
-      const steps = planUninstall(workspaceAt(findPlace(cwd), { cwd, env }, DEFAULT_CONFIG), CLIENTS);
+      const steps = planUninstall(workspaceAt(findDirs(cwd), { cwd, env }, DEFAULT_CONFIG), CLIENTS);
       return report(steps, flags['dry-run'], 'Your issues and plans are kept.', 'No hooks are installed.');
     },
   }),

@@ -34,7 +34,7 @@ function changed(issues: Issue[], what: string): Result {
 }
 
 const unreadable = (ws: Workspace): string[] =>
-  loadRecords(ws.place, SOURCES).findings.map(({ file, line, message }) => `${file}:${line}: ${message}`);
+  loadRecords(ws.dirs, SOURCES).findings.map(({ file, line, message }) => `${file}:${line}: ${message}`);
 const citedBy = (ids: string[]): string => (ids.length ? `\n  cited by ${some(ids, 50)}` : '');
 
 export const commands: Commands = {
@@ -92,7 +92,7 @@ export const commands: Commands = {
     flags: {},
     example: 'arm sources verify',
     run({ ws }) {
-      const sources = verifySources(ws(), loadStore(ws().place));
+      const sources = verifySources(ws(), loadStore(ws().dirs));
       const lines = sources.map(
         ({ id, url, status, cited_by, fix }) =>
           `${status} ${id} (${url})${fix ? `${citedBy(cited_by)}\n  fix: ${fix}` : ''}`,
@@ -112,7 +112,7 @@ export const commands: Commands = {
     flags: LIMIT_FLAG,
     example: 'arm sources list',
     run({ ws, flags }) {
-      const sources = loadRecords(ws().place, SOURCES).records;
+      const sources = loadRecords(ws().dirs, SOURCES).records;
       const { shown, rest } = bounded(sources, flags.limit);
       const lines = table(shown.map(({ id, type, url, title }) => [id, type, url, title]));
       return {

@@ -11,10 +11,10 @@ import type { Workspace } from '../../issues/store/workspace.ts';
 
 /** Updates a lease and returns it. Of two subagents that ask at once, the first keeps it. */
 export function bindLease(ws: Workspace, id: string, changes: Partial<Lease>): Lease | undefined {
-  return withStoreLock(ws.place, () => {
-    const lease = findLease(ws.place, id);
+  return withStoreLock(ws.dirs, () => {
+    const lease = findLease(ws.dirs, id);
     if (!lease || (changes.agent && lease.agent && lease.agent !== changes.agent)) return lease;
-    putLease(ws.place, { ...lease, ...changes });
+    putLease(ws.dirs, { ...lease, ...changes });
     return { ...lease, ...changes };
   });
 }
@@ -26,14 +26,14 @@ export function bindLease(ws: Workspace, id: string, changes: Partial<Lease>): L
 export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean): void {
   const actor = ws.actor();
   const { session, pid } = actor;
-  for (const lease of readLeases(ws.place) ?? []) {
+  for (const lease of readLeases(ws.dirs) ?? []) {
     const sameClient = pid !== undefined && lease.pid === pid && isRunning(lease.client) !== false;
     if (!session || (lease.session !== session && !(cleared && sameClient))) continue;
     const moved = { ...lease, session, pid, client: clientOf(actor) };
     const issue = findIssue(tracker.store, lease.id);
     const renamed = lease.worker === lease.session && lease.worker !== session;
     if (!renamed || !issue || lease.dispute || lease.reservedUntil) {
-      putLease(ws.place, moved);
+      putLease(ws.dirs, moved);
       continue;
     }
     const current = issueText(ws, issue);

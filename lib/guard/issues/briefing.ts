@@ -1,19 +1,19 @@
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { issueBody } from '../../issues/actions/show.ts';
-import { transact } from '../../issues/actions/transaction.ts';
-import { findLease, type Lease, readLeases, standing } from '../../issues/claims/lease-files.ts';
+import { inTransaction } from '../../issues/actions/transaction.ts';
+import { findLease, type Lease, readLeases, roleInClaim } from '../../issues/claims/lease-files.ts';
 import { readyQueue } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { disputeText, renewOwn, type Scene } from '../hook-context.ts';
+import { disputeText, type HookContext, renewOwn } from '../hook-context.ts';
 import { followSession } from './bind-lease.ts';
 
 /** Clients cut injected text at 10,000 characters, and a plan needs room too. */
 const BUDGET = 4000;
 
-function claimBrief({ ws }: Scene, issue: Issue, budget: number): string {
+function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
   const { boxes, log } = issueBody(ws, issue);
   const notes = log.filter((entry) => entry.note || !/^(created|claimed|opened)\b/.test(entry.text));
   const list = (title: string, items: string[]): string[] =>
@@ -31,7 +31,7 @@ function claimBrief({ ws }: Scene, issue: Issue, budget: number): string {
       notes.slice(-3).map((entry) => entry.text),
     ),
   ];
-  const finish = findLease(ws.place, issue.id)?.managed
+  const finish = findLease(ws.dirs, issue.id)?.managed
     ? `verify ${issue.id}`
     : `transition ${issue.id} --to done --outcome TEXT`;
   const fits = parts.join('').length < budget;
@@ -56,20 +56,20 @@ function delegatedLine(leases: Lease[]): string[] {
 }
 
 /** The session's claims with their contracts and last notes, or how to find work. */
-export function issueBriefing(scene: Scene, source: string): string {
-  const { ws } = scene;
-  forgetOldSessions(ws.place, ws.now());
-  const tracker = transact(ws, (settled) => {
-    followSession(ws, settled, source === 'clear');
-    return settled;
+export function issueBriefing(hook: HookContext, source: string): string {
+  const { ws } = hook;
+  forgetOldSessions(ws.dirs, ws.now());
+  const tracker = inTransaction(ws, (tracker) => {
+    followSession(ws, tracker, source === 'clear');
+    return tracker;
   });
-  const leases = (readLeases(ws.place) ?? []).filter((lease) => !lease.reservedUntil);
-  renewOwn(scene, leases);
-  const held = leases.filter((lease) => standing(ws.actor(), lease) === 'holder');
+  const leases = (readLeases(ws.dirs) ?? []).filter((lease) => !lease.reservedUntil);
+  renewOwn(hook, leases);
+  const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const briefs = held.slice(0, 4).flatMap((lease) => {
     const issue = findIssue(tracker.store, lease.id);
     if (lease.dispute) return clip(disputeText(lease), BUDGET / 4);
-    return issue ? claimBrief(scene, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
+    return issue ? claimBrief(hook, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
   });
   const more =
     held.length > 4
@@ -80,14 +80,14 @@ export function issueBriefing(scene: Scene, source: string): string {
           )}.`,
         ]
       : [];
-  const delegated = delegatedLine(leases.filter((lease) => standing(ws.actor(), lease) === 'parent'));
+  const delegated = delegatedLine(leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'parent'));
   return [...briefs, ...more, ...delegated].join('\n\n') || howToStart(tracker);
 }
 
 /** For the summariser. The contract itself comes back at the next session start. */
-export function issueKeepsakes({ ws }: Scene): string | undefined {
+export function compactionReminder({ ws }: HookContext): string | undefined {
   const { store, claims } = readTracker(ws);
-  const own = [...claims.values()].filter((claim) => standing(ws.actor(), claim));
+  const own = [...claims.values()].filter((claim) => roleInClaim(ws.actor(), claim));
   const names = own.map(({ id }) => `${id} (${clip(oneLine(findIssue(store, id)?.title ?? ''), 100)})`);
   if (!names.length) return undefined;
   return `Keep in the summary: this session holds the Armature issue ${some(names, 10)}; what is finished and what is left of it; the files changed; approaches that failed, and why; and the next step.`;

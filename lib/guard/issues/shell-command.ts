@@ -1,8 +1,8 @@
-import { standing } from '../../issues/claims/lease-files.ts';
+import { roleInClaim } from '../../issues/claims/lease-files.ts';
 import { REWINDS } from '../../issues/claims/sessions.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Answer } from '../events.ts';
-import { currentLeases, disputeText, isOwn, renewOwn, type Scene } from '../hook-context.ts';
+import { currentLeases, disputeText, type HookContext, isOwn, renewOwn } from '../hook-context.ts';
 
 /** Here-documents, comments, escapes and quoted text. One pattern, so that an apostrophe in one cannot open another. */
 const INERT =
@@ -41,32 +41,32 @@ export function onlyLooks(command: string): boolean {
   );
 }
 
-export async function beforeShell(scene: Scene, command: string): Promise<Answer> {
+export async function beforeShell(hook: HookContext, command: string): Promise<Answer> {
   // What differs before the command starts is not the command's doing.
-  renewOwn(scene, await currentLeases(scene, (lease) => isOwn(scene, lease) && !lease.dispute));
-  scene.state.shell = { command: command.slice(0, 4000), at: scene.ws.now(), config: JSON.stringify(scene.ws.config) };
+  renewOwn(hook, await currentLeases(hook, (lease) => isOwn(hook, lease) && !lease.dispute));
+  hook.state.shell = { command: command.slice(0, 4000), at: hook.ws.now(), config: JSON.stringify(hook.ws.config) };
   if (!armCalls(command).some((call) => /(?:^|\s)--force(?:\s|$)/.test(call))) return {};
   return {
     ask: "Armature: `--force` skips the rules, so it is the person's decision. Otherwise meet them, or mark the issue blocked.",
   };
 }
 
-export async function afterShell(scene: Scene, command: string, output: string, failed: boolean): Promise<Answer> {
-  const { ws, state } = scene;
+export async function afterShell(hook: HookContext, command: string, output: string, failed: boolean): Promise<Answer> {
+  const { ws, state } = hook;
   const actor = ws.actor();
-  const leases = (await currentLeases(scene, (lease) => isOwn(scene, lease) || REWINDS.test(command), true)).filter(
-    (lease) => isOwn(scene, lease),
+  const leases = (await currentLeases(hook, (lease) => isOwn(hook, lease) || REWINDS.test(command), true)).filter(
+    (lease) => isOwn(hook, lease),
   );
-  renewOwn(scene, leases);
+  renewOwn(hook, leases);
   for (const { id } of leases.filter((lease) => lease.unsure && !lease.agent)) {
     const won = output.includes(`Claimed ${id} `) || output.includes(`"id": "${id}"`) || (!output.trim() && !failed);
     if (!won || !armCalls(command).some((call) => call.startsWith('claim'))) continue;
     const { bindLease } = await import('./bind-lease.ts');
     bindLease(ws, id, { agent: actor.agent, delegated: undefined, unsure: undefined });
   }
-  const { root, worktree } = ws.place;
+  const { root, worktree } = ws.dirs;
   for (const lease of leases.filter(
-    (each) => worktree !== root && each.worktree === root && standing(actor, each) === 'holder',
+    (each) => worktree !== root && each.worktree === root && roleInClaim(actor, each) === 'holder',
   )) {
     (await import('./bind-lease.ts')).bindLease(ws, lease.id, { worktree });
   }
@@ -77,7 +77,7 @@ export async function afterShell(scene: Scene, command: string, output: string, 
   const notice = reconfigured
     ? `Armature: the agent's shell command changed ${CONFIG}, which sets the rules.`
     : undefined;
-  const disputed = leases.filter((lease) => lease.dispute && standing(actor, lease) !== 'parent');
+  const disputed = leases.filter((lease) => lease.dispute && roleInClaim(actor, lease) !== 'parent');
   const text = disputed.map(disputeText).join('\n\n') || undefined;
   const news = text !== state.told;
   state.told = text;

@@ -1,13 +1,13 @@
 import { shellWord, some } from '../../files/format.ts';
-import { type Lease, standing, toClaim } from '../../issues/claims/lease-files.ts';
+import { type Lease, roleInClaim, toClaim } from '../../issues/claims/lease-files.ts';
 import { covers, isBookkeeping } from '../../issues/model/scope.ts';
 import { displayName } from '../../issues/store/actor.ts';
 import type { Answer } from '../events.ts';
-import { currentLeases, isOwn, renewOwn, type Scene, type Target } from '../hook-context.ts';
+import { currentLeases, type HookContext, isOwn, renewOwn, type Target } from '../hook-context.ts';
 
-function inForeignClaim({ ws }: Scene, file: string, lease: Lease): string {
+function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string {
   const { id } = lease;
-  const { live } = toClaim(ws.place, lease, ws.now());
+  const { live } = toClaim(ws.dirs, lease, ws.now());
   const whose = `${file} is in the scope of ${id}, which ${displayName(lease) || 'somebody'} holds`;
   if (!live) return `Armature [scope-held]: ${whose}. That claim has expired: take it over with \`arm claim ${id}\`.`;
   const adopt = lease.session ? '' : ` If the person claimed it for you, run \`arm claim ${id}\`.`;
@@ -21,40 +21,40 @@ function outOfScope(file: string, [first, ...rest]: [Lease, ...Lease[]]): string
 }
 
 /** Notes who really works on a claim, and where. */
-async function noteWorker(scene: Scene, lease: Lease, { place }: Target): Promise<Lease | undefined> {
-  const { agent, session } = scene.ws.actor();
+async function noteWorker(hook: HookContext, lease: Lease, { dirs }: Target): Promise<Lease | undefined> {
+  const { agent, session } = hook.ws.actor();
   const binds = lease.delegated && agent !== undefined && !lease.agent;
-  const moves = lease.worktree !== place.worktree && place.worktree !== place.root;
+  const moves = lease.worktree !== dirs.worktree && dirs.worktree !== dirs.root;
   if (!binds && !moves) return lease;
   const { bindLease } = await import('./bind-lease.ts');
-  return bindLease(scene.ws, lease.id, {
+  return bindLease(hook.ws, lease.id, {
     ...(binds && { agent, session }),
-    ...(moves && { worktree: place.worktree }),
+    ...(moves && { worktree: dirs.worktree }),
   });
 }
 
-async function objection(scene: Scene, target: Target): Promise<string | undefined> {
-  const { ws } = scene;
+async function objection(hook: HookContext, target: Target): Promise<string | undefined> {
+  const { ws } = hook;
   const { file } = target;
   const actor = ws.actor();
   const inScope = (lease: Lease): boolean => covers(lease.patterns, file);
-  const all = await currentLeases(scene, (lease) => !lease.dispute && (isOwn(scene, lease) || inScope(lease)));
+  const all = await currentLeases(hook, (lease) => !lease.dispute && (isOwn(hook, lease) || inScope(lease)));
   const leases = all.filter((lease) => (lease.reservedUntil ?? Number.POSITIVE_INFINITY) > ws.now());
-  renewOwn(scene, leases);
-  const held = leases.filter((lease) => standing(actor, lease) === 'holder');
-  const own = held.length ? held : leases.filter((lease) => standing(actor, lease) === 'helper');
+  renewOwn(hook, leases);
+  const held = leases.filter((lease) => roleInClaim(actor, lease) === 'holder');
+  const own = held.length ? held : leases.filter((lease) => roleInClaim(actor, lease) === 'helper');
 
   const covering = leases.filter(inScope);
   const mine = covering.find((lease) => own.includes(lease));
   const foreign = covering.filter((lease) => !own.includes(lease));
-  const live = foreign.find((lease) => toClaim(ws.place, lease, ws.now()).live);
+  const live = foreign.find((lease) => toClaim(ws.dirs, lease, ws.now()).live);
   // A claim that had expired does not win its files back from one that was made meanwhile.
   if (mine && !(live && live.since > mine.since)) {
-    const bound = await noteWorker(scene, mine, target);
-    return bound && !isOwn(scene, bound) ? inForeignClaim(scene, file, bound) : undefined;
+    const bound = await noteWorker(hook, mine, target);
+    return bound && !isOwn(hook, bound) ? inForeignClaim(hook, file, bound) : undefined;
   }
   const other = live ?? foreign[0];
-  if (other) return inForeignClaim(scene, file, other);
+  if (other) return inForeignClaim(hook, file, other);
   const [first, ...rest] = held.length ? held : own.filter((lease) => !lease.delegated);
   if (first) return own.every((lease) => lease.scope.length) ? outOfScope(file, [first, ...rest]) : undefined;
   if (!ws.config.require_claim) return undefined;
@@ -62,10 +62,10 @@ async function objection(scene: Scene, target: Target): Promise<string | undefin
 }
 
 /** A holder stays inside its scope, and nobody writes inside another's. */
-export async function judgeSourceEdit(scene: Scene, target: Target): Promise<Answer> {
-  if (!scene.hasStore || isBookkeeping(target.file) || target.file.startsWith('.git/')) return {};
-  const refuse = await objection(scene, target);
-  if (!refuse || !target.place.checkout) return { refuse };
+export async function judgeSourceEdit(hook: HookContext, target: Target): Promise<Answer> {
+  if (!hook.hasStore || isBookkeeping(target.file) || target.file.startsWith('.git/')) return {};
+  const refuse = await objection(hook, target);
+  if (!refuse || !target.dirs.checkout) return { refuse };
   const { isIgnored } = await import('../../git/changes.ts');
-  return isIgnored({ dir: target.place.worktree, env: scene.ws.env }, target.file) ? {} : { refuse };
+  return isIgnored({ dir: target.dirs.worktree, env: hook.ws.env }, target.file) ? {} : { refuse };
 }

@@ -1,10 +1,10 @@
 import { sha256 } from '../../files/hash.ts';
-import { describe, withKeys } from '../../issues/actions/write-change.ts';
-import { type Lease, standing } from '../../issues/claims/lease-files.ts';
+import { buildChange, withKeys } from '../../issues/actions/write-change.ts';
+import { type Lease, roleInClaim } from '../../issues/claims/lease-files.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
-import { disputeText, listFindings, type Scene } from '../hook-context.ts';
+import { disputeText, type HookContext, listFindings } from '../hook-context.ts';
 
 /** A reason to keep an agent working. */
 export interface Hold {
@@ -27,14 +27,14 @@ function exits({ id, managed }: Lease): string {
 }
 
 /** What is left of the issues that the agent holds. */
-export function issueHolds({ ws }: Scene, leases: Lease[]): Hold[] {
+export function issueHolds({ ws }: HookContext, leases: Lease[]): Hold[] {
   const tracker = readTracker(ws);
   return leases.flatMap((lease): Hold | [] => {
     const subject = lease.id;
     if (lease.dispute) return { subject, text: disputeText(lease), progress: JSON.stringify(lease.dispute) };
     const issue = findIssue(tracker.store, lease.id);
-    if (!issue || standing(ws.actor(), lease) !== 'holder') return [];
-    const change = describe(ws, tracker, withKeys(ws, issue, {}));
+    if (!issue || roleInClaim(ws.actor(), lease) !== 'holder') return [];
+    const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
     const left = judgeGate(change).filter(({ rule }) => !(lease.managed && rule === 'gate-outcome'));
     if (lease.managed && !left.length) return [];
     const heading = `Armature: you hold ${issue.id} (${issue.title}), and it is still in progress.`;

@@ -10,7 +10,7 @@ import { profileSections } from '../../plans/gate/sections.ts';
 import { diskReader } from '../../plans/read.ts';
 import { setPlanStatus } from '../../plans/update.ts';
 import { type AgentEvent, type Answer, combine } from '../events.ts';
-import type { Scene } from '../hook-context.ts';
+import type { HookContext } from '../hook-context.ts';
 
 /** A plan that passed the gate. Approval with "clear context" reports nothing more of it. */
 interface Submission {
@@ -20,17 +20,17 @@ interface Submission {
 }
 
 /** By the client's process, which a `/clear` keeps. */
-function submissionName({ ws }: Scene): string {
+function submissionName({ ws }: HookContext): string {
   const { pid, session = 'none' } = ws.actor();
   return join('submitted', `${fileKey(String(pid ?? session))}.json`);
 }
 
-const readSubmission = (scene: Scene): Partial<Submission> =>
-  readState<Submission>(join(scene.ws.place.run, submissionName(scene))) ?? {};
-const writeSubmission = (scene: Scene, submission: Partial<Submission>): void =>
-  writeState(runPath(scene.ws.place, submissionName(scene)), submission);
+const readSubmission = (hook: HookContext): Partial<Submission> =>
+  readState<Submission>(join(hook.ws.dirs.run, submissionName(hook))) ?? {};
+const writeSubmission = (hook: HookContext, submission: Partial<Submission>): void =>
+  writeState(runPath(hook.ws.dirs, submissionName(hook)), submission);
 
-function requiredSections({ ws, state }: Scene): Answer {
+function requiredSections({ ws, state }: HookContext): Answer {
   state.inPlanMode = true;
   const sections = profileSections(ws.config).map(
     ({ title, hint, optional }) => `- ${title}${optional ? ' (optional)' : ''}: ${hint}`,
@@ -42,9 +42,9 @@ function requiredSections({ ws, state }: Scene): Answer {
     : {};
 }
 
-function onSubmit(scene: Scene, text: string | undefined): Answer {
-  const { ws, state } = scene;
-  remove(join(ws.place.run, submissionName(scene)));
+function onSubmit(hook: HookContext, text: string | undefined): Answer {
+  const { ws, state } = hook;
+  remove(join(ws.dirs.run, submissionName(hook)));
   if (!text?.trim()) {
     const message = 'Armature could not check this plan: the client sent no plan text.';
     return ws.config.plan_gate === 'off'
@@ -53,15 +53,15 @@ function onSubmit(scene: Scene, text: string | undefined): Answer {
   }
   const result = checkPlanText(ws, 'the plan', text);
   if (!result.passed) return { refuse: describeGate(ws, result) };
-  writeSubmission(scene, { text });
+  writeSubmission(hook, { text });
   state.submitted = true;
   return result.skipped ? { notice: 'Armature: this plan skips the section check (<!-- skip-plan-sections -->).' } : {};
 }
 
-function save(scene: Scene, text: string | undefined): Answer {
+function save(hook: HookContext, text: string | undefined): Answer {
   if (!text?.trim()) return {};
-  const { file } = saveApproved(scene.ws, text);
-  remove(join(scene.ws.place.run, submissionName(scene)));
+  const { file } = saveApproved(hook.ws, text);
+  remove(join(hook.ws.dirs.run, submissionName(hook)));
   return {
     context: `Armature saved the approved plan as ${approvedCopy(file)}, with its phases in ${file}. Run \`arm plan advance\` as each is finished.`,
   };
@@ -71,13 +71,13 @@ const holdsPlan = (prompt: string, text: string): boolean =>
   /^implement the following plan/i.test(prompt) || prompt.includes(text.trim().slice(0, 200));
 
 /** If the person speaks first after the `/clear`, and of something else, the plan was not approved after all. */
-function reviewPresumed({ ws, state }: Scene, event: AgentEvent): Answer {
+function reviewPresumed({ ws, state }: HookContext, event: AgentEvent): Answer {
   const plan = state.presumed && event.kind === 'prompt' ? loadPlan(ws, state.presumed) : undefined;
   state.presumed = undefined;
   if (
     plan?.status !== 'running' ||
     event.kind !== 'prompt' ||
-    holdsPlan(event.text, diskReader(ws.place.worktree)(approvedCopy(plan.file)) ?? '')
+    holdsPlan(event.text, diskReader(ws.dirs.worktree)(approvedCopy(plan.file)) ?? '')
   )
     return {};
   setPlanStatus(ws, plan, 'paused');
@@ -86,24 +86,24 @@ function reviewPresumed({ ws, state }: Scene, event: AgentEvent): Answer {
   return { context: message, notice: message };
 }
 
-export function onApprovalEvent(scene: Scene, event: AgentEvent, entering: boolean): Answer {
-  const { state } = scene;
+export function onApprovalEvent(hook: HookContext, event: AgentEvent, entering: boolean): Answer {
+  const { state } = hook;
   const wasSubmitted = state.submitted;
   state.submitted = undefined;
-  if (event.kind === 'before' && event.tool.kind === 'plan') return onSubmit(scene, event.tool.text);
-  const submission = readSubmission(scene);
+  if (event.kind === 'before' && event.tool.kind === 'plan') return onSubmit(hook, event.tool.text);
+  const submission = readSubmission(hook);
   if (event.kind === 'after' && event.tool.kind === 'plan' && event.failure === undefined)
-    return save(scene, event.tool.text ?? submission.text);
+    return save(hook, event.tool.text ?? submission.text);
   if (event.kind === 'start' && event.source === 'clear' && submission.text && !submission.passedOver) {
-    const saved = save(scene, submission.text);
-    state.presumed = saveApproved(scene.ws, submission.text).file;
+    const saved = save(hook, submission.text);
+    state.presumed = saveApproved(hook.ws, submission.text).file;
     return saved;
   }
-  if (wasSubmitted && submission.text) writeSubmission(scene, { ...submission, passedOver: true });
+  if (wasSubmitted && submission.text) writeSubmission(hook, { ...submission, passedOver: true });
   const handedOver = event.kind === 'prompt' && submission.text && event.text.includes(submission.text.trim());
   return combine(
-    reviewPresumed(scene, event),
-    handedOver ? save(scene, submission.text) : {},
-    entering ? requiredSections(scene) : {},
+    reviewPresumed(hook, event),
+    handedOver ? save(hook, submission.text) : {},
+    entering ? requiredSections(hook) : {},
   );
 }

@@ -2,7 +2,7 @@ import { ArmError, findingsOf } from '../../files/errors.ts';
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { isRunning } from '../../files/processes.ts';
-import { readLeases, standing } from '../../issues/claims/lease-files.ts';
+import { readLeases, roleInClaim } from '../../issues/claims/lease-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, loadPlan } from '../../plans/active.ts';
 import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from '../../plans/bindings.ts';
@@ -13,21 +13,21 @@ import { framed, isTampered, overviewText, specText } from '../../plans/recital.
 import { snapshot } from '../../plans/resume.ts';
 import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
 import type { AgentEvent, Answer } from '../events.ts';
-import { listFindings, type Scene, type Target } from '../hook-context.ts';
+import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import type { Hold } from '../issues/stop-holds.ts';
 import { type PlanView, planStamp } from './watch-plan.ts';
 
 function othersOn(ws: Workspace, plan: Plan): Binding[] {
-  return readBindings(ws.place).filter(
+  return readBindings(ws.dirs).filter(
     ({ session, worktree, file }) =>
-      file === plan.file && worktree === ws.place.worktree && session !== ws.actor().session,
+      file === plan.file && worktree === ws.dirs.worktree && session !== ws.actor().session,
   );
 }
 
 /** A plan that the session did not choose is its own only if no rival has it and the session has no issue to do. */
 function isOwnPlan(ws: Workspace, plan: Plan, rivals: Binding[]): boolean {
   if (ws.env.PLAN_ID || boundPlan(ws) === plan.file) return true;
-  return !rivals.length && !readLeases(ws.place)?.some((lease) => standing(ws.actor(), lease));
+  return !rivals.length && !readLeases(ws.dirs)?.some((lease) => roleInClaim(ws.actor(), lease));
 }
 
 const stillThere = (bindings: Binding[]): Binding[] => bindings.filter(({ client }) => isRunning(client) !== false);
@@ -42,13 +42,13 @@ function readablePlan(ws: Workspace): Plan | undefined {
   }
 }
 
-export function refreshView(scene: Scene): PlanView {
-  const { ws, state } = scene;
+export function refreshView(hook: HookContext): PlanView {
+  const { ws, state } = hook;
   const plan = readablePlan(ws);
   const gated = plan?.layout === 'plan' && plan.status === 'planning' && isOwnPlan(ws, plan, othersOn(ws, plan));
   const live = plan && hasWorkLeft(plan) && isOwnPlan(ws, plan, stillThere(othersOn(ws, plan)));
   state.plan = {
-    stamp: planStamp(scene, plan?.file),
+    stamp: planStamp(hook, plan?.file),
     file: plan?.file,
     live,
     running: plan?.status === 'running',
@@ -57,12 +57,12 @@ export function refreshView(scene: Scene): PlanView {
   return state.plan;
 }
 
-const workspaceOf = ({ ws }: Scene, { place }: Target): Workspace => ({ ...ws, place });
+const workspaceOf = ({ ws }: HookContext, { dirs }: Target): Workspace => ({ ...ws, dirs });
 
 export function judgePlanEdit(target: Target): Answer {
-  const { edit, file, place } = target;
+  const { edit, file, dirs } = target;
   const main = mainFileOf(file);
-  const disk = diskReader(place.worktree);
+  const disk = diskReader(dirs.worktree);
   let before: Plan | undefined;
   let current: string | undefined;
   const broken = findingsOf(() => {
@@ -74,15 +74,15 @@ export function judgePlanEdit(target: Target): Answer {
   if (!main || text === undefined || broken.length) return {};
   const findings = findingsOf(() => {
     const after = readPlan(main, (name) => (name === file ? text : disk(name)));
-    const found = after ? judgePlan(before, after, place.worktree) : [];
+    const found = after ? judgePlan(before, after, dirs.worktree) : [];
     return found.length || !/\/phases\/[^/]+\/spec\.md$/.test(file) ? found : judgeSpec(file, current ?? '', text);
   });
   return findings.length ? { refuse: listFindings('Armature refused this edit.', findings) } : {};
 }
 
 /** Writing a plan makes it the session's. Notes beside a plan do not, and nor does a doc that only has a plan's name. */
-export function bindWriter(scene: Scene, target: Target): void {
-  const ws = workspaceOf(scene, target);
+export function bindWriter(hook: HookContext, target: Target): void {
+  const ws = workspaceOf(hook, target);
   const main = mainFileOf(target.file);
   findingsOf(() => {
     const plan = main && (main === target.file || !boundPlan(ws)) ? loadPlan(ws, main) : undefined;
@@ -92,13 +92,13 @@ export function bindWriter(scene: Scene, target: Target): void {
   });
 }
 
-export function recite({ ws, state }: Scene): Answer {
+export function recite({ ws, state }: HookContext): Answer {
   const plan = activePlan(ws);
   state.calls = 0;
   return plan ? { context: framed(ws, plan, `the plan in ${plan.file}`, clip(overviewText(plan, 3, 160), 600)) } : {};
 }
 
-function onStart({ ws, state }: Scene, plan: Plan): Answer {
+function onStart({ ws, state }: HookContext, plan: Plan): Answer {
   Object.assign(state, { calls: 0, specSeen: undefined });
   const shared = boundPlan(ws) !== plan.file && stillThere(othersOn(ws, plan)).length > 0;
   const heading = shared
@@ -107,22 +107,22 @@ function onStart({ ws, state }: Scene, plan: Plan): Answer {
   return { context: framed(ws, plan, heading, clip(overviewText(plan, 10, 400), 2500)) };
 }
 
-function onPrompt(scene: Scene, plan: Plan): Answer {
-  const { ws, state } = scene;
+function onPrompt(hook: HookContext, plan: Plan): Answer {
+  const { ws, state } = hook;
   const spec = specText(plan);
   const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
-  if (!seen || seen === state.specSeen || !refreshView(scene).live) return {};
+  if (!seen || seen === state.specSeen || !refreshView(hook).live) return {};
   state.specSeen = seen;
   return { context: framed(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 2000)) };
 }
 
-export function onPlanEvent(scene: Scene, event: AgentEvent): Answer {
-  const { ws } = scene;
+export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
+  const { ws } = hook;
   if (event.kind === 'start') followBindings(ws, event.source === 'clear');
   const plan = activePlan(ws);
   if (!plan || !hasWorkLeft(plan)) return {};
-  if (event.kind === 'start') return onStart(scene, plan);
-  if (event.kind === 'prompt') return onPrompt(scene, plan);
+  if (event.kind === 'start') return onStart(hook, plan);
+  if (event.kind === 'prompt') return onPrompt(hook, plan);
   snapshot(ws, plan);
   return {
     context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
@@ -137,9 +137,9 @@ function workLeft(plan: Plan): string[] {
 }
 
 /** What keeps a session that worked on a plan from stopping. */
-export function planHolds(scene: Scene): Hold[] {
-  const { ws, state } = scene;
-  const { worktree } = ws.place;
+export function planHolds(hook: HookContext): Hold[] {
+  const { ws, state } = hook;
+  const { worktree } = ws.dirs;
   if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
   const plan = readablePlan(ws);
   if (!plan || !isOwnPlan(ws, plan, stillThere(othersOn(ws, plan)))) return [];

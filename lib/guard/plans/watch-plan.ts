@@ -5,7 +5,7 @@ import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
 import { BINDINGS, hasPlans, LANDMARKS } from '../../plans/layouts.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';
 import { combine } from '../events.ts';
-import type { Scene, Target } from '../hook-context.ts';
+import type { HookContext, Target } from '../hook-context.ts';
 import { armCalls } from '../issues/shell-command.ts';
 
 /** The session's active plan, as of `stamp`. */
@@ -44,8 +44,8 @@ export interface PlanState {
 
 const EDITS_BEFORE_REMINDER = 5;
 
-export function planStamp({ ws }: Scene, file: string | undefined): string {
-  const { worktree, run } = ws.place;
+export function planStamp({ ws }: HookContext, file: string | undefined): string {
+  const { worktree, run } = ws.dirs;
   const paths = [...LANDMARKS, ...(file ? [file] : [])].map((name) => join(worktree, name));
   const stamps = [...paths, join(run, BINDINGS), join(run, 'leases.json')].map((path) => {
     try {
@@ -58,26 +58,26 @@ export function planStamp({ ws }: Scene, file: string | undefined): string {
   return [worktree, ws.env.PLAN_ID, ...stamps].join();
 }
 
-export function mayHavePlan({ worktree, run }: Scene['ws']['place']): boolean {
+export function mayHavePlan({ worktree, run }: HookContext['ws']['dirs']): boolean {
   return hasPlans(worktree) || statSync(join(run, BINDINGS), { throwIfNoEntry: false }) !== undefined;
 }
 
 const slow = () => import('./plan-events.ts');
 
-async function view(scene: Scene): Promise<Partial<PlanView>> {
-  const known = scene.state.plan;
-  if (!mayHavePlan(scene.ws.place) && !scene.ws.env.PLAN_ID) return {};
-  return known && known.stamp === planStamp(scene, known.file) ? known : (await slow()).refreshView(scene);
+async function view(hook: HookContext): Promise<Partial<PlanView>> {
+  const known = hook.state.plan;
+  if (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID) return {};
+  return known && known.stamp === planStamp(hook, known.file) ? known : (await slow()).refreshView(hook);
 }
 
-function remind({ state }: Scene, key: string, text: string): Answer {
+function remind({ state }: HookContext, key: string, text: string): Answer {
   if (state.said?.includes(key)) return {};
   state.said = [...(state.said ?? []).slice(-30), key];
   return { context: `Armature: ${text}` };
 }
 
-function afterFailure(scene: Scene, tool: Tool, failure: string): Answer {
-  const { state } = scene;
+function afterFailure(hook: HookContext, tool: Tool, failure: string): Answer {
+  const { state } = hook;
   const key = `${tool.kind === 'shell' ? tool.command : tool.kind}\n${failure}`
     .replace(/[\d.]+ ?m?s\b/g, '')
     .slice(0, 300);
@@ -85,50 +85,50 @@ function afterFailure(scene: Scene, tool: Tool, failure: string): Answer {
   state.failure = { key, count };
   if (count === 2)
     return remind(
-      scene,
+      hook,
       `twice ${key}`,
       'that failed the same way twice. Record it with `arm plan error TEXT`, and change your approach.',
     );
   return count === 3
-    ? remind(scene, `thrice ${key}`, 'that is the third identical failure. Stop, and ask the person how to go on.')
+    ? remind(hook, `thrice ${key}`, 'that is the third identical failure. Stop, and ask the person how to go on.')
     : {};
 }
 
-function afterEdit(scene: Scene): Answer {
-  const { state, ws } = scene;
+function afterEdit(hook: HookContext): Answer {
+  const { state, ws } = hook;
   state.editedAt = ws.now();
   state.unrecorded = (state.unrecorded ?? 0) + 1;
   if (state.unrecorded < EDITS_BEFORE_REMINDER) return {};
   return remind(
-    scene,
+    hook,
     'progress',
     'several edits are not in the plan yet. Tick what is done, or run `arm plan progress TEXT`.',
   );
 }
 
 async function afterTool(
-  scene: Scene,
+  hook: HookContext,
   { tool, failure }: AgentEvent & { kind: 'after' },
   target?: Target,
 ): Promise<Answer> {
-  const { state, ws } = scene;
+  const { state, ws } = hook;
   const ranPlan =
     tool.kind === 'shell' &&
     armCalls(tool.command).some((call) => /^plan (?!status|list|resume|todos|goal|check)/.test(call));
   const wrotePlan = target !== undefined && isPlanFile(target.file) && failure === undefined;
-  if (wrotePlan) (await slow()).bindWriter(scene, target);
+  if (wrotePlan) (await slow()).bindWriter(hook, target);
   if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
-  const { live, running } = await view(scene);
+  const { live, running } = await view(hook);
   if (!live) return {};
   const answers: Answer[] = [];
-  if (failure !== undefined) answers.push(afterFailure(scene, tool, failure));
-  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(scene));
+  if (failure !== undefined) answers.push(afterFailure(hook, tool, failure));
+  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(hook));
   else if (tool.kind === 'shell' && state.failure?.key.startsWith(`${tool.command}\n`)) state.failure = undefined;
   if (tool.kind === 'research') state.reads = (state.reads ?? 0) + 1;
   if (state.reads === 2)
     answers.push(
       remind(
-        scene,
+        hook,
         'findings',
         'what you just read will not survive a compaction. Save it with `arm plan finding TEXT`.',
       ),
@@ -136,11 +136,11 @@ async function afterTool(
   if (ws.actor().agent) return {};
   state.calls = (state.calls ?? 0) + 1;
   const every = ws.config.recite_every;
-  if (running && every && state.calls >= every) answers.push((await slow()).recite(scene));
+  if (running && every && state.calls >= every) answers.push((await slow()).recite(hook));
   return combine(...answers);
 }
 
-async function beforeTool(scene: Scene, tool: Tool, target?: Target): Promise<Answer> {
+async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promise<Answer> {
   if (tool.kind === 'shell') {
     const decides = armCalls(tool.command).some(
       (call) => /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/.test(call) && !/--(?:show|help)\b/.test(call),
@@ -150,7 +150,7 @@ async function beforeTool(scene: Scene, tool: Tool, target?: Target): Promise<An
   if (!target) return {};
   if (target.file.endsWith('.attestation')) return { ask: "Armature: attesting a plan is the person's decision." };
   if (isPlanFile(target.file)) return (await slow()).judgePlanEdit(target);
-  const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(scene);
+  const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(hook);
   if (!gated) return {};
   const fix = 'Finish the plan, show it to the person, then run `arm plan approve`, which asks them.';
   return {
@@ -158,21 +158,21 @@ async function beforeTool(scene: Scene, tool: Tool, target?: Target): Promise<An
   };
 }
 
-async function aboutApproval(scene: Scene, event: AgentEvent): Promise<Answer> {
-  const { state } = scene;
+async function aboutApproval(hook: HookContext, event: AgentEvent): Promise<Answer> {
+  const { state } = hook;
   const entering = event.planning === true && !state.inPlanMode && (event.kind === 'prompt' || event.kind === 'after');
   if (event.kind === 'start' || event.planning === false) state.inPlanMode = undefined;
   const submits = 'tool' in event && event.tool.kind === 'plan';
   const handsOver = event.kind === 'prompt' && /^implement the following plan/i.test(event.text);
   const cleared = event.kind === 'start' && event.source === 'clear';
   if (!(entering || submits || handsOver || cleared || state.submitted || state.presumed)) return {};
-  return (await import('./approval.ts')).onApprovalEvent(scene, event, entering);
+  return (await import('./approval.ts')).onApprovalEvent(hook, event, entering);
 }
 
-export async function watchPlan(scene: Scene, event: AgentEvent, target?: Target): Promise<Answer> {
-  const approval = await aboutApproval(scene, event);
-  if (event.kind === 'before') return combine(approval, await beforeTool(scene, event.tool, target));
-  if (event.kind === 'after') return combine(approval, await afterTool(scene, event, target));
-  if (event.kind === 'stop' || (!mayHavePlan(scene.ws.place) && !scene.ws.env.PLAN_ID)) return approval;
-  return combine(approval, (await slow()).onPlanEvent(scene, event));
+export async function watchPlan(hook: HookContext, event: AgentEvent, target?: Target): Promise<Answer> {
+  const approval = await aboutApproval(hook, event);
+  if (event.kind === 'before') return combine(approval, await beforeTool(hook, event.tool, target));
+  if (event.kind === 'after') return combine(approval, await afterTool(hook, event, target));
+  if (event.kind === 'stop' || (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID)) return approval;
+  return combine(approval, (await slow()).onPlanEvent(hook, event));
 }

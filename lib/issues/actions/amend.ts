@@ -5,7 +5,7 @@ import type { Changes } from '../../files/frontmatter-edit.ts';
 import { withMark } from '../../files/markdown.ts';
 import { splitLines } from '../../files/text.ts';
 import type { Value } from '../../files/yaml.ts';
-import { findLease, readDetail, renew, standing, toClaim, writeDetail } from '../claims/lease-files.ts';
+import { findLease, readDetail, renew, roleInClaim, toClaim, writeDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { appendLog, asNote, readBody } from '../model/body.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, idKey, type Priority } from '../model/issue.ts';
@@ -14,36 +14,36 @@ import { readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { transact } from './transaction.ts';
-import { issueText, submit, withKeys, writeStoreFile } from './write-change.ts';
+import { inTransaction } from './transaction.ts';
+import { issueText, judgeAndWrite, withKeys, writeStoreFile } from './write-change.ts';
 
 /** Anyone may add to a log, whatever else is wrong with the issue. It needs the store's lock. */
-export function logIn(ws: Workspace, issue: Issue, entry: string): void {
-  const { place } = ws;
+export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
+  const { dirs } = ws;
   const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
   const current = issueText(ws, issue);
   const text = add(current);
   writeStoreFile(ws, issue.file, current, text);
-  const lease = findLease(place, issue.id);
-  const detail = readDetail(place, issue.id);
+  const lease = findLease(dirs, issue.id);
+  const detail = readDetail(dirs, issue.id);
   if (!lease || !detail.accepted) return;
   const accepted = detail.accepted === current ? text : add(detail.accepted);
-  writeDetail(place, issue.id, { ...detail, accepted }, toClaim(place, lease, ws.now()).renewed);
-  if (standing(ws.actor(), lease)) renew(place, issue.id, ws.now());
+  writeDetail(dirs, issue.id, { ...detail, accepted }, toClaim(dirs, lease, ws.now()).renewed);
+  if (roleInClaim(ws.actor(), lease)) renew(dirs, issue.id, ws.now());
 }
 
 export function addNote(ws: Workspace, id: string, message: string): Issue {
   if (!message.trim()) throw new ArmError('usage', 'The note is empty', 'Give `--msg TEXT`.');
-  return transact(ws, ({ store }) => {
+  return inTransaction(ws, ({ store }) => {
     const issue = getIssue(store, id);
-    logIn(ws, issue, asNote(message));
+    addLogEntry(ws, issue, asNote(message));
     return issue;
   });
 }
 
 /** Ticks the checkbox that `item` names by its number or by some of its text, and returns its text. */
 export function tick(ws: Workspace, id: string, item: string): string {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, id);
     const current = issueText(ws, issue);
     const { boxes } = readBody(parseDocument(current));
@@ -66,7 +66,7 @@ export function tick(ws: Workspace, id: string, item: string): string {
     const lines = splitLines(current).map((line, index) =>
       index === box.index && !box.ticked ? withMark(line, box, 'x') : line,
     );
-    submit(ws, tracker, { file: issue.file, current, text: lines.join('') });
+    judgeAndWrite(ws, tracker, { file: issue.file, current, text: lines.join('') });
     return box.text;
   });
 }
@@ -138,7 +138,7 @@ function describeAmendment(key: string, before: unknown, after: unknown): string
 }
 
 /** It needs the store's lock. */
-export function amendIn(ws: Workspace, tracker: Tracker, issue: Issue, amendment: Amendment): Issue {
+export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amendment: Amendment): Issue {
   const keys = amendedKeys(issue, amendment);
   if (!Object.keys(keys).length) return issue;
   const { reason } = amendment;
@@ -159,20 +159,24 @@ export function amendIn(ws: Workspace, tracker: Tracker, issue: Issue, amendment
   }
   const parts = Object.entries(keys).map(([key, value]) => describeAmendment(key, issue[key as keyof Issue], value));
   const log = `amended ${parts.join('; ')}${reason ? `: ${reason}` : ''}`;
-  return submit(ws, tracker, { ...withKeys(ws, issue, asWritten(ws, issue, keys)), permit: { amend: true }, log });
+  return judgeAndWrite(ws, tracker, {
+    ...withKeys(ws, issue, asWritten(ws, issue, keys)),
+    permit: { amend: true },
+    log,
+  });
 }
 
 export function amend(ws: Workspace, id: string, amendment: Amendment): Issue {
-  return transact(ws, (tracker) => amendIn(ws, tracker, getIssue(tracker.store, id), amendment));
+  return inTransaction(ws, (tracker) => amendLocked(ws, tracker, getIssue(tracker.store, id), amendment));
 }
 
 /** Makes `id` wait for `blocker`. */
 export function link(ws: Workspace, id: string, blocker: string): Issue {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, id);
     const other = getIssue(tracker.store, blocker).id;
     if (issue.blocked_by.some((each) => idKey(each) === idKey(other))) return issue;
-    return submit(ws, tracker, {
+    return judgeAndWrite(ws, tracker, {
       ...withKeys(ws, issue, { blocked_by: [...issue.blocked_by, other] }),
       log: `waits for ${other}`,
     });
@@ -180,9 +184,12 @@ export function link(ws: Workspace, id: string, blocker: string): Issue {
 }
 
 export function unlink(ws: Workspace, id: string, blocker: string): Issue {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, id);
     const blocked_by = without(issue.blocked_by, [blocker], (a, b) => idKey(a) === idKey(b), `blockers of ${issue.id}`);
-    return submit(ws, tracker, { ...withKeys(ws, issue, { blocked_by }), log: `no longer waits for ${blocker}` });
+    return judgeAndWrite(ws, tracker, {
+      ...withKeys(ws, issue, { blocked_by }),
+      log: `no longer waits for ${blocker}`,
+    });
   });
 }

@@ -11,7 +11,7 @@ import {
   type Lease,
   readDetail,
   renew,
-  standing,
+  roleInClaim,
   toClaim,
   updateLease,
 } from '../claims/lease-files.ts';
@@ -24,10 +24,10 @@ import { protectedBranch } from '../rules/gate.ts';
 import type { Permit } from '../rules/rule.ts';
 import { cleanName, displayName, personNames } from '../store/actor.ts';
 import { fileKey, runPath } from '../store/dirs.ts';
-import { storePath, textOrNothing } from '../store/store-files.ts';
+import { storePath, storeTextIfReadable } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { decide, transact } from './transaction.ts';
-import { refuse, submit, withKeys } from './write-change.ts';
+import { inSharedTransaction, inTransaction } from './transaction.ts';
+import { judgeAndWrite, refuse, withKeys } from './write-change.ts';
 
 export interface ClaimOptions {
   /** In milliseconds. */
@@ -56,9 +56,9 @@ function canAdopt(ws: Workspace, claim: Claim): boolean {
 /** By what right the actor may have an issue that is claimed already, and how the log puts it. */
 function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit: Permit; how: string } {
   const from = displayName(claim) || 'nobody';
-  const stance = standing(ws.actor(), claim);
-  if (stance && claim.reservedUntil !== undefined) return { permit: {}, how: '' };
-  if (stance && (stance === 'holder' || options.for || (claim.delegated && !claim.unsure && ws.actor().agent))) {
+  const role = roleInClaim(ws.actor(), claim);
+  if (role && claim.reservedUntil !== undefined) return { permit: {}, how: '' };
+  if (role && (role === 'holder' || options.for || (claim.delegated && !claim.unsure && ws.actor().agent))) {
     return { permit: { takeover: 'live' }, how: `, handed over by ${from}` };
   }
   if (options.take) return { permit: { takeover: 'live' }, how: `, taken from ${from}: ${options.take}` };
@@ -75,7 +75,7 @@ function held(claim: Claim): never {
 }
 
 export function branchWarnings(ws: Workspace, issue: Issue): string[] {
-  const branch = ws.place.checkout && currentBranch(repoOf(ws));
+  const branch = ws.dirs.checkout && currentBranch(repoOf(ws));
   if (!branch || !ws.config.protected_branches.includes(branch)) return [];
   const { message, fix } = protectedBranch(issue, branch);
   return [`${message}. ${fix}`];
@@ -83,36 +83,42 @@ export function branchWarnings(ws: Workspace, issue: Issue): string[] {
 
 /** Whether the claim asked for is the one that stands, so that asking again only renews it. */
 function isRepeat(ws: Workspace, claim: Claim, behalf: string | undefined): boolean {
-  const stance = standing(ws.actor(), claim);
-  if (!stance || claim.reservedUntil !== undefined) return false;
-  return behalf ? claim.worker === behalf : stance === 'holder' || (stance === 'helper' && !claim.delegated);
+  const role = roleInClaim(ws.actor(), claim);
+  if (!role || claim.reservedUntil !== undefined) return false;
+  return behalf ? claim.worker === behalf : role === 'holder' || (role === 'helper' && !claim.delegated);
 }
 
 /** `extra` is for callers inside Armature that know more about the lease. It needs the store's lock. */
-function claimIn(ws: Workspace, tracker: Tracker, id: string, options: ClaimOptions, extra?: Partial<Lease>): Claimed {
+function claimLocked(
+  ws: Workspace,
+  tracker: Tracker,
+  id: string,
+  options: ClaimOptions,
+  extra?: Partial<Lease>,
+): Claimed {
   const actor = ws.actor();
   const behalf = cleanName(options.for);
   let issue = getIssue(tracker.store, id);
   const claim = claimOn(tracker, issue);
   const ttl = options.ttl ? { ttl: options.ttl } : {};
   if (claim && isRepeat(ws, claim, behalf)) {
-    updateLease(ws.place, issue.id, ttl);
-    renew(ws.place, issue.id, ws.now());
+    updateLease(ws.dirs, issue.id, ttl);
+    renew(ws.dirs, issue.id, ws.now());
   } else {
     const { permit, how } = claim ? takeover(ws, claim, options) : { permit: {}, how: '' };
     const lease = { ...ttl, ...(behalf && { worker: behalf, agent: undefined, delegated: true }), ...extra };
     const log = `claimed${behalf ? ` for ${behalf}` : ''}${how}`;
-    issue = submit(ws, tracker, { ...withKeys(ws, issue, { status: 'in-progress' }), permit, log, lease });
+    issue = judgeAndWrite(ws, tracker, { ...withKeys(ws, issue, { status: 'in-progress' }), permit, log, lease });
   }
-  const lease = findLease(ws.place, issue.id);
-  const expires = lease ? toClaim(ws.place, lease, ws.now()).expires : ws.now();
+  const lease = findLease(ws.dirs, issue.id);
+  const expires = lease ? toClaim(ws.dirs, lease, ws.now()).expires : ws.now();
   const warnings = behalf || extra?.worktree ? [] : branchWarnings(ws, issue);
   return { issue, worker: lease ? displayName(lease) : actor.worker, expires, warnings };
 }
 
 /** Claims an issue, or renews the caller's own claim on it. */
 export function claim(ws: Workspace, id: string, options: ClaimOptions = {}, extra?: Partial<Lease>): Claimed {
-  return decide(ws, (tracker) => claimIn(ws, tracker, id, options, extra));
+  return inSharedTransaction(ws, (tracker) => claimLocked(ws, tracker, id, options, extra));
 }
 
 /** Claims the first issue of the ready queue that the rules let the caller have. */
@@ -121,12 +127,12 @@ export function claimNext(
   options: ClaimOptions & { parent?: string } = {},
   extra?: Partial<Lease>,
 ): Claimed {
-  return decide(ws, (tracker) => {
+  return inSharedTransaction(ws, (tracker) => {
     const work = remainingWork(tracker, options.parent);
     let refused: ArmError | undefined;
     for (const issue of readyQueue(tracker, work)) {
       try {
-        return claimIn(ws, tracker, issue.id, options, extra);
+        return claimLocked(ws, tracker, issue.id, options, extra);
       } catch (error) {
         if (!(error instanceof ArmError) || !error.findings.length) throw error;
         refused ??= error;
@@ -142,17 +148,17 @@ export function ownClaims(ws: Workspace, tracker: Tracker, id?: string): Claim[]
   if (id !== undefined) {
     const claim = tracker.claims.get(idKey(id)) ?? claimOn(tracker, getIssue(tracker.store, id));
     if (!claim) throw new ArmError('refused', `Nobody holds ${id}`, `Claim it with \`arm claim ${id}\`.`);
-    return standing(actor, claim) || !claim.worker ? [claim] : held(claim);
+    return roleInClaim(actor, claim) || !claim.worker ? [claim] : held(claim);
   }
-  const near = [...tracker.claims.values()].filter((claim) => standing(actor, claim));
-  const own = near.filter((claim) => standing(actor, claim) === 'holder');
+  const near = [...tracker.claims.values()].filter((claim) => roleInClaim(actor, claim));
+  const own = near.filter((claim) => roleInClaim(actor, claim) === 'holder');
   if (near.length) return own.length ? own : near;
   throw new ArmError('not-found', `${displayName(actor)} holds no issue`, 'Claim one with `arm claim --next`.');
 }
 
 /** Renews leases without touching a tracked file, and returns the IDs. */
 export function heartbeat(ws: Workspace, id?: string): string[] {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const claims = ownClaims(ws, tracker, id);
     for (const claim of claims) keepAlive(ws, claim);
     return claims.map((claim) => claim.id);
@@ -167,32 +173,32 @@ function soleClaim(ws: Workspace, tracker: Tracker, id?: string): Claim {
 }
 
 export function release(ws: Workspace, id?: string, reason?: string): Issue {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, soleClaim(ws, tracker, id).id);
-    return submit(ws, tracker, { ...withKeys(ws, issue, { status: 'open' }), log: reason });
+    return judgeAndWrite(ws, tracker, { ...withKeys(ws, issue, { status: 'open' }), log: reason });
   });
 }
 
 /** Writes `text` over an issue's file, and keeps what was there under `run/`. Returns the path of that copy. */
 export function putBack(ws: Workspace, file: string, text: string): string {
-  const copy = runPath(ws.place, 'replaced', `${fileKey(file.replace(/^.*\/|\.md$/g, ''))}-${randomName(4)}.md`);
-  const replaced = textOrNothing(ws.place, file);
+  const copy = runPath(ws.dirs, 'replaced', `${fileKey(file.replace(/^.*\/|\.md$/g, ''))}-${randomName(4)}.md`);
+  const replaced = storeTextIfReadable(ws.dirs, file);
   writeText(copy, replaced ?? '');
-  const encoding = replaced === undefined ? undefined : readText(join(ws.place.root, file))?.encoding;
-  writeText(storePath(ws.place, file), text, encoding);
+  const encoding = replaced === undefined ? undefined : readText(join(ws.dirs.root, file))?.encoding;
+  writeText(storePath(ws.dirs, file), text, encoding);
   return copy;
 }
 
 /** Undoes a shell's change that the rules refused. Returns where the refused text is kept. */
 export function restore(ws: Workspace, id?: string): { id: string; copy: string } {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const claim = soleClaim(ws, tracker, id);
-    const { accepted } = readDetail(ws.place, claim.id);
+    const { accepted } = readDetail(ws.dirs, claim.id);
     if (!claim.dispute || accepted === undefined) {
       throw new ArmError('refused', `The rules accept ${claim.id} as it is`, 'There is nothing to restore.');
     }
     const copy = putBack(ws, claim.file, accepted);
-    updateLease(ws.place, claim.id, { dispute: undefined });
+    updateLease(ws.dirs, claim.id, { dispute: undefined });
     return { id: claim.id, copy };
   });
 }

@@ -16,8 +16,8 @@ import { findIssue, isTaken, type Store } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { ISSUES } from '../store/dirs.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { transact } from './transaction.ts';
-import { submit } from './write-change.ts';
+import { inTransaction } from './transaction.ts';
+import { judgeAndWrite } from './write-change.ts';
 
 export interface NewIssue {
   title: string;
@@ -66,7 +66,7 @@ export function createIssue(ws: Workspace, input: NewIssue, extra?: Changes): { 
   if (!input.title.trim()) throw new ArmError('usage', 'An issue needs a title', 'Give `--title TEXT`.');
   if (input.id !== undefined && !isValidId(input.id))
     throw new ArmError('usage', `\`${input.id}\` cannot be an ID`, ID_FIX);
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const { store } = tracker;
     const id = input.id ?? freshId(store, input.type);
     if (isTaken(store, id))
@@ -81,6 +81,6 @@ export function createIssue(ws: Workspace, input: NewIssue, extra?: Changes): { 
     const draft = parseIssue(renderIssue(id, 'draft', linked), file);
     const missing = isWorkType(draft) ? missingContract(draft, ws.config.require) : [];
     const text = renderIssue(id, missing.length ? 'draft' : 'open', linked, extra);
-    return { issue: submit(ws, tracker, { file, text, log: 'created' }), missing };
+    return { issue: judgeAndWrite(ws, tracker, { file, text, log: 'created' }), missing };
   });
 }

@@ -7,12 +7,12 @@ import { writeText } from '../../files/write.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { displayName } from '../store/actor.ts';
-import { type Place, STORE } from '../store/dirs.ts';
+import { type Dirs, STORE } from '../store/dirs.ts';
 import { loadRecords, type RecordKind } from '../store/record-files.ts';
 import { storePath } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { logIn } from './amend.ts';
-import { transact } from './transaction.ts';
+import { addLogEntry } from './amend.ts';
+import { inTransaction } from './transaction.ts';
 
 export interface Decision {
   id: string;
@@ -36,8 +36,8 @@ export const DECISIONS: RecordKind<Decision> = {
 };
 
 /** The decisions that no other supersedes. */
-export function decisionsInForce(place: Place): Decision[] {
-  const { records } = loadRecords(place, DECISIONS);
+export function decisionsInForce(dirs: Dirs): Decision[] {
+  const { records } = loadRecords(dirs, DECISIONS);
   const superseded = new Set(records.map((decision) => idKey(decision.supersedes ?? '')));
   return records.filter((decision) => !superseded.has(idKey(decision.id)));
 }
@@ -50,10 +50,10 @@ export function addDecision(ws: Workspace, id: string, input: NewDecision): Deci
   if (!topic.trim() || !choice.trim()) {
     throw new ArmError('usage', 'A decision needs a topic and a choice', 'Give `--topic TEXT --choice TEXT`.');
   }
-  return transact(ws, ({ store }) => {
+  return inTransaction(ws, ({ store }) => {
     const issue = getIssue(store, id);
-    const standing = decisionsInForce(ws.place);
-    const earlier = standing.find((other) =>
+    const inForce = decisionsInForce(ws.dirs);
+    const earlier = inForce.find((other) =>
       input.supersedes
         ? other.id === input.supersedes
         : other.issue === issue.id && idKey(other.topic) === idKey(topic),
@@ -66,10 +66,10 @@ export function addDecision(ws: Workspace, id: string, input: NewDecision): Deci
     const file = `${STORE}/decisions/${name}.md`;
     const text = renderDocument({ ...decision, by: displayName(ws.actor()), at: timestamp(ws.now()) }, '');
     writeText(
-      reading(file, () => storePath(ws.place, file)),
+      reading(file, () => storePath(ws.dirs, file)),
       text,
     );
-    logIn(ws, issue, `decided ${topic}: ${choice}`);
+    addLogEntry(ws, issue, `decided ${topic}: ${choice}`);
     return { ...decision, file };
   });
 }

@@ -1,7 +1,7 @@
 import { ArmError } from '../../files/errors.ts';
 import { oneLine } from '../../files/format.ts';
 import { spliceLines, splitLines } from '../../files/text.ts';
-import { type Place, STORE } from '../store/dirs.ts';
+import { type Dirs, STORE } from '../store/dirs.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { withStoreLock } from '../store/store-lock.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -11,8 +11,8 @@ const GOALS = `${STORE}/goals.md`;
 const MAX_LENGTH = 500;
 const ITEM = /^[-*] +(?=\S)/;
 
-export function readGoals(place: Place): string[] {
-  return splitLines(readStoreFile(place, GOALS)?.text ?? '').flatMap((line) =>
+export function readGoals(dirs: Dirs): string[] {
+  return splitLines(readStoreFile(dirs, GOALS)?.text ?? '').flatMap((line) =>
     ITEM.test(line) ? line.replace(ITEM, '').trim() : [],
   );
 }
@@ -26,14 +26,14 @@ export function changeGoals(ws: Workspace, goal: string | undefined, replace: bo
       'Put the detail in an issue or a source.',
     );
   }
-  return withStoreLock(ws.place, () => {
-    const current = readStoreFile(ws.place, GOALS)?.text;
+  return withStoreLock(ws.dirs, () => {
+    const current = readStoreFile(ws.dirs, GOALS)?.text;
     const kept = splitLines(current ?? '# Goals\n\n')
       .filter((line) => !(replace && ITEM.test(line)))
       .join('');
     const added =
-      goal === undefined || (!replace && readGoals(ws.place).includes(oneLine(goal))) ? [] : [`- ${oneLine(goal)}`];
+      goal === undefined || (!replace && readGoals(ws.dirs).includes(oneLine(goal))) ? [] : [`- ${oneLine(goal)}`];
     writeStoreFile(ws, GOALS, current, spliceLines(kept, Number.MAX_SAFE_INTEGER, 0, added));
-    return readGoals(ws.place);
+    return readGoals(ws.dirs);
   });
 }

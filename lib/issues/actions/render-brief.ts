@@ -36,12 +36,12 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
     (id) => findIssue(store, id) ?? [],
   );
   const related = new Set(['', ...[issue, ...ancestors, ...blockers].map(({ id }) => idKey(id))]);
-  const decisions = decisionsInForce(ws.place).filter((decision) => related.has(idKey(decision.issue ?? '')));
+  const decisions = decisionsInForce(ws.dirs).filter((decision) => related.has(idKey(decision.issue ?? '')));
   const cited = new Set([issue, ...ancestors].flatMap(({ sources = [] }) => sources.map(idKey)));
-  const sources = listSources(ws.place)
+  const sources = listSources(ws.dirs)
     .filter(({ id }) => cited.has(idKey(id)))
     .map((source) => {
-      const copy = fetchedCopy(ws.place, source);
+      const copy = fetchedCopy(ws.dirs, source);
       return `${source.title}: ${source.url}${existsSync(copy) ? ` (fetched to ${copy})` : ''}`;
     });
   const notes = log.filter(({ note, text }) => note || /^(blocked|released|reopened):/.test(text)).slice(-RECENT_NOTES);
@@ -60,8 +60,8 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
       ),
     ],
     ['Recent notes, newest first', bullets(notes.reverse().map(({ worker, text }) => `${worker}: ${text}`))],
-    ['Ownership', bullets(ownership(ws.place, issue))],
-    ['Goals of the project', bullets(readGoals(ws.place))],
+    ['Ownership', bullets(ownership(ws.dirs, issue))],
+    ['Goals of the project', bullets(readGoals(ws.dirs))],
     ['Parents', bullets(ancestors.map(({ id, title, dod }) => `${id} ${title}${dod ? `: ${dod}` : ''}`))],
     ['Sources', bullets([...sources, ...(issue.context_files ?? [])])],
   ];
@@ -113,8 +113,8 @@ export interface DispatchOptions {
 }
 
 function finishSteps(ws: Workspace, issue: Issue, dir: string, asWorker: string): string[] {
-  const { root } = ws.place;
-  const tracked = dir === root && !isDual(ws.place);
+  const { root } = ws.dirs;
+  const tracked = dir === root && !isDual(ws.dirs);
   const paths = [...issue.scope.map(scopePath), ...(tracked ? [issue.file] : [])].map(shellWord).join(' ');
   return [
     `Finish with \`arm transition ${issue.id} --to done --outcome "<what now works>"${asWorker}\`, which runs the acceptance commands.`,
@@ -137,8 +137,8 @@ export function renderDispatch(
     (claim?.managed && claim.worktree) ||
     (taskWorktrees(ws, tracker).find((each) => each.issue === issue && !each.missing)?.dir ??
       claim?.worktree ??
-      ws.place.worktree);
-  const branch = ws.place.checkout && existsSync(dir) ? currentBranch(repoOf(ws, dir)) : undefined;
+      ws.dirs.worktree);
+  const branch = ws.dirs.checkout && existsSync(dir) ? currentBranch(repoOf(ws, dir)) : undefined;
   const steps = [
     `${issue.id} is already claimed for you. Do not claim it again, and take no other issue.`,
     `Work in ${dir}${branch ? `, on the branch ${branch}` : ''}. Change only files in the scope.`,

@@ -6,7 +6,7 @@ import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, type LogEntry, readBody } from '../model/body.ts';
 import { type Issue, idKey, isFinished } from '../model/issue.ts';
 import { childrenOf, getIssue, isContainer, isLeaf, type Store, treeOf } from '../model/issue-index.ts';
-import { textOrNothing } from '../store/store-files.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { type Decision, decisionsInForce } from './decisions.ts';
 import { issueText } from './write-change.ts';
@@ -51,7 +51,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     children: childrenOf(store, issue).map((child) => child.id),
     progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
     blocks: store.issues.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),
-    decisions: decisionsInForce(ws.place).filter((decision) => isThis(decision.issue)),
+    decisions: decisionsInForce(ws.dirs).filter((decision) => isThis(decision.issue)),
     not_ready: waiting ? [...obstacles(tracker, issue)].map(({ message }) => message) : [],
     claim: claim && {
       worker: claim.worker,
@@ -67,11 +67,11 @@ export function searchIssues(ws: Workspace, store: Store, query: string): { issu
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
   const holdsAll = (text: string): boolean => words.every((word) => text.toLowerCase().includes(word));
   const decided = new Map<string, string>();
-  for (const { issue = '', topic, choice, rationale = '' } of decisionsInForce(ws.place)) {
+  for (const { issue = '', topic, choice, rationale = '' } of decisionsInForce(ws.dirs)) {
     decided.set(idKey(issue), `${decided.get(idKey(issue)) ?? ''}\n${topic}: ${choice} ${rationale}`);
   }
   const hits = store.issues.flatMap((issue) => {
-    const text = `${issue.title}\n${textOrNothing(ws.place, issue.file)}${decided.get(idKey(issue.id)) ?? ''}`;
+    const text = `${issue.title}\n${storeTextIfReadable(ws.dirs, issue.file)}${decided.get(idKey(issue.id)) ?? ''}`;
     if (!holdsAll(text)) return [];
     const lines = text.split('\n');
     const line = lines.find(holdsAll) ?? lines.find((each) => each.toLowerCase().includes(words[0] ?? ''));
@@ -97,7 +97,7 @@ export function readLog(
     !worker || [entry.worker, entry.worker.split('/')[0], entry.slot].includes(worker);
   return (id === undefined ? store.issues : [getIssue(store, id)])
     .flatMap((issue) => {
-      const text = textOrNothing(ws.place, issue.file) ?? '';
+      const text = storeTextIfReadable(ws.dirs, issue.file) ?? '';
       const log = /^## +log/im.test(text) ? readBody(parseDocument(text)).log : [];
       return log.map((entry) => ({ issue: issue.id, ...entry }));
     })

@@ -10,11 +10,11 @@ import { realPath, within } from '../../files/paths.ts';
 import { checkSize, toLf } from '../../files/text.ts';
 import { ID_FIX, type Issue, idKey, isValidId } from '../model/issue.ts';
 import type { Store } from '../model/issue-index.ts';
-import { type Place, STORE } from '../store/dirs.ts';
+import { type Dirs, STORE } from '../store/dirs.ts';
 import { loadRecords, type RecordKind } from '../store/record-files.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { transact } from './transaction.ts';
+import { inTransaction } from './transaction.ts';
 import { writeStoreFile } from './write-change.ts';
 
 export const SOURCE_TYPES = ['filesystem', 'url'] as const;
@@ -49,12 +49,12 @@ export const SOURCES: RecordKind<Source> = {
   },
 };
 
-export function listSources(place: Place): Source[] {
-  return loadRecords(place, SOURCES).records;
+export function listSources(dirs: Dirs): Source[] {
+  return loadRecords(dirs, SOURCES).records;
 }
 
-export function getSource(place: Place, id: string): Source {
-  const source = listSources(place).find((each) => idKey(each.id) === idKey(id));
+export function getSource(dirs: Dirs, id: string): Source {
+  const source = listSources(dirs).find((each) => idKey(each.id) === idKey(id));
   if (source) return source;
   throw new ArmError('not-found', `unknown source: ${id}`, 'See `arm sources list`, or add it with `arm sources add`.');
 }
@@ -69,7 +69,7 @@ export function fingerprint(content: Uint8Array): string {
 }
 
 /** The fingerprint of a local source as it is now. Undefined when it is not a file. */
-export function localFingerprint({ root }: Place, url: string): string | undefined {
+export function localFingerprint({ root }: Dirs, url: string): string | undefined {
   const path = resolve(root, url);
   const stat = existsSync(path) ? statSync(path) : undefined;
   if (!stat?.isFile()) return undefined;
@@ -79,7 +79,7 @@ export function localFingerprint({ root }: Place, url: string): string | undefin
 
 /** It needs the store's lock. */
 export function updateSource(ws: Workspace, { file }: Source, changes: Partial<Source>): void {
-  const current = readStoreFile(ws.place, file)?.text ?? '';
+  const current = readStoreFile(ws.dirs, file)?.text ?? '';
   writeStoreFile(
     ws,
     file,
@@ -97,7 +97,7 @@ export interface NewSource {
   type?: Source['type'];
 }
 
-function locate({ place }: Workspace, { url, cwd, type }: NewSource): Pick<Source, 'url' | 'type' | 'fingerprint'> {
+function locate({ dirs }: Workspace, { url, cwd, type }: NewSource): Pick<Source, 'url' | 'type' | 'fingerprint'> {
   if (type && (type === 'url') !== isWeb(url)) {
     throw new ArmError(
       'usage',
@@ -107,10 +107,10 @@ function locate({ place }: Workspace, { url, cwd, type }: NewSource): Pick<Sourc
   }
   if (isWeb(url)) return { url, type: 'url', fingerprint: undefined };
   const path = realPath(resolve(cwd, url.startsWith('file:') ? fileURLToPath(url) : url));
-  const stored = within(place.worktree, path) ?? within(place.root, path) ?? path;
-  const print = localFingerprint(place, stored);
+  const stored = within(dirs.worktree, path) ?? within(dirs.root, path) ?? path;
+  const print = localFingerprint(dirs, stored);
   if (print) return { url: stored, type: 'filesystem', fingerprint: print };
-  throw new ArmError('not-found', `${resolve(place.root, stored)} is not a file`, 'Give the path of an existing file.');
+  throw new ArmError('not-found', `${resolve(dirs.root, stored)} is not a file`, 'Give the path of an existing file.');
 }
 
 /** Adding a known address again changes nothing. Adding under a known `id` moves that source. */
@@ -118,13 +118,13 @@ export function addSource(ws: Workspace, input: NewSource): { source: Source; fi
   if (input.id !== undefined && !isValidId(input.id))
     throw new ArmError('usage', `\`${input.id}\` cannot be an ID`, ID_FIX);
   const where = locate(ws, input);
-  return transact(ws, (tracker) => {
-    const sources = listSources(ws.place);
+  return inTransaction(ws, (tracker) => {
+    const sources = listSources(ws.dirs);
     const known = sources.find((each) => (input.id ? idKey(each.id) === idKey(input.id) : each.url === where.url));
     if (known) {
       // The old fingerprint stays, so that a move cannot hide a change.
       updateSource(ws, known, { url: where.url, type: where.type, title: input.title ?? known.title });
-      return { source: getSource(ws.place, known.id), first: false };
+      return { source: getSource(ws.dirs, known.id), first: false };
     }
     const title = input.title ?? basename(where.url);
     const name = slug(input.title ?? title.replace(/\.\w+$/, '')) || 'source';
@@ -144,11 +144,11 @@ export interface SourceState extends Source {
 }
 
 /** Hashes each local source now. An address is as it was at the last sync, since only that uses the network. */
-export function verifySources({ place }: Workspace, store: Store): SourceState[] {
-  return listSources(place).map((source) => {
+export function verifySources({ dirs }: Workspace, store: Store): SourceState[] {
+  return listSources(dirs).map((source) => {
     const state = { ...source, cited_by: citing(store, source).map(({ id }) => id) };
     const sync = `\`arm sources sync ${shellWord(source.id)}\``;
-    const now = source.type === 'url' ? source.fingerprint : localFingerprint(place, source.url);
+    const now = source.type === 'url' ? source.fingerprint : localFingerprint(dirs, source.url);
     if (now && now === source.fingerprint) return { ...state, status: 'OK' };
     if (now)
       return {

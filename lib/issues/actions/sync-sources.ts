@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { explain } from '../../files/errors.ts';
 import { checkSize } from '../../files/text.ts';
 import { writeScratch } from '../../files/write.ts';
-import { fileKey, type Place, runPath } from '../store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import type { Workspace } from '../store/workspace.ts';
 import {
   citing,
@@ -14,7 +14,7 @@ import {
   type Source,
   updateSource,
 } from './sources.ts';
-import { transact } from './transaction.ts';
+import { inTransaction } from './transaction.ts';
 
 export interface Synced {
   id: string;
@@ -24,8 +24,8 @@ export interface Synced {
 }
 
 /** Where the last fetched content of an address is kept for workers to read. */
-export function fetchedCopy(place: Place, source: Source): string {
-  return join(place.run, 'sources', `${fileKey(source.id)}.txt`);
+export function fetchedCopy(dirs: Dirs, source: Source): string {
+  return join(dirs.run, 'sources', `${fileKey(source.id)}.txt`);
 }
 
 async function download(url: string, timeout: number): Promise<Uint8Array> {
@@ -45,27 +45,27 @@ async function download(url: string, timeout: number): Promise<Uint8Array> {
   return Buffer.concat(chunks);
 }
 
-async function currentPrint({ place }: Workspace, source: Source, timeout: number): Promise<string> {
+async function currentPrint({ dirs }: Workspace, source: Source, timeout: number): Promise<string> {
   if (source.type === 'filesystem') {
-    const print = localFingerprint(place, source.url);
+    const print = localFingerprint(dirs, source.url);
     if (print) return print;
     throw new Error(`${source.url} is missing`);
   }
   const content = await download(source.url, timeout);
-  runPath(place);
-  writeScratch(fetchedCopy(place, source), content);
+  runPath(dirs);
+  writeScratch(fetchedCopy(dirs, source), content);
   return fingerprint(content);
 }
 
 /** Takes each source's present content as the one that issues are written against. A failure keeps the old. */
 export async function syncSources(ws: Workspace, ids: string[], timeout = 30_000): Promise<Synced[]> {
   const results: Synced[] = [];
-  for (const source of ids.length ? ids.map((id) => getSource(ws.place, id)) : listSources(ws.place)) {
+  for (const source of ids.length ? ids.map((id) => getSource(ws.dirs, id)) : listSources(ws.dirs)) {
     const { id } = source;
     try {
       const print = await currentPrint(ws, source, timeout);
       const status = source.fingerprint && source.fingerprint !== print ? 'UPDATED' : 'OK';
-      transact(ws, ({ store }) => {
+      inTransaction(ws, ({ store }) => {
         updateSource(ws, source, { fingerprint: print });
         results.push({ id, status, cited_by: citing(store, source).map((issue) => issue.id) });
       });

@@ -11,7 +11,7 @@ import type { Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
 import { publish, push, RemoteError, untilPushed } from '../team/remote.ts';
 import { integrate, storeHead, trustFiles } from '../team/store-branch.ts';
-import { transact } from './transaction.ts';
+import { inTransaction } from './transaction.ts';
 import { storeFindings } from './validate.ts';
 import { issueText, writeStoreFile } from './write-change.ts';
 
@@ -38,7 +38,7 @@ function noteRenewals(ws: Workspace, { claims }: Tracker): void {
 
 /** An offline claim that survived the merge counts from the push that takes its mark away. */
 function confirmOffline(ws: Workspace, { store }: Tracker): void {
-  for (const issue of store.issues.filter((each) => each.claimed_offline && each.claimed_in === cloneName(ws.place))) {
+  for (const issue of store.issues.filter((each) => each.claimed_offline && each.claimed_in === cloneName(ws.dirs))) {
     publish(ws, issue.file, setFields(issueText(ws, issue), { claimed_offline: undefined }), `Confirm ${issue.id}`);
   }
 }
@@ -52,13 +52,13 @@ export function sync(ws: Workspace): Synced {
       'Run `arm init --dual-branch --remote origin`.',
     );
   }
-  const held = (readLeases(ws.place) ?? []).filter((lease) => !lease.elsewhere);
+  const held = (readLeases(ws.dirs) ?? []).filter((lease) => !lease.elsewhere);
   const changed = new Set<string>();
-  transact(ws, (tracker) => noteRenewals(ws, tracker));
+  inTransaction(ws, (tracker) => noteRenewals(ws, tracker));
   const pushed = untilPushed(ws, (tip) => {
-    transact(ws, () => {});
+    inTransaction(ws, () => {});
     for (const name of withStore(ws, () => (tip ? integrate(ws, tip) : []))) changed.add(`${STORE}/${name}`);
-    transact(ws, (tracker) => confirmOffline(ws, tracker));
+    inTransaction(ws, (tracker) => confirmOffline(ws, tracker));
     const head = storeHead(ws);
     if (head !== tip) push(ws, head);
     return head !== tip;
@@ -67,7 +67,7 @@ export function sync(ws: Workspace): Synced {
   const issues = tracker.store.issues.filter(({ file }) => changed.delete(file));
   const gone = held
     .map((lease) => ({ lease, issue: findIssue(tracker.store, lease.id) }))
-    .filter(({ issue }) => issue?.claimed_in && issue.claimed_in !== cloneName(ws.place));
+    .filter(({ issue }) => issue?.claimed_in && issue.claimed_in !== cloneName(ws.dirs));
   return {
     incoming: issues.map(({ id, title, status, claimed_by }) => ({ id, title, status, claimed_by })),
     other_files: [...changed],

@@ -9,7 +9,7 @@ import { deleteBranch, listWorktrees, removeWorktree, uncommitted, type Worktree
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, isFinished } from '../model/issue.ts';
 import { findIssue } from '../model/issue-index.ts';
-import type { Place } from '../store/dirs.ts';
+import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 
 export const taskBranch = (id: string): string => `task/${id.replace(/\.lock$/, '-lock')}`;
@@ -20,8 +20,8 @@ export interface TaskWorktree extends Worktree {
 
 /** The linked worktrees that belong to an issue, by their branch. */
 export function taskWorktrees(ws: Workspace, { store }: Tracker): TaskWorktree[] {
-  if (!ws.place.checkout) return [];
-  const linked = listWorktrees(repoOf(ws, ws.place.root)).filter(({ dir }) => dir !== ws.place.root);
+  if (!ws.dirs.checkout) return [];
+  const linked = listWorktrees(repoOf(ws, ws.dirs.root)).filter(({ dir }) => dir !== ws.dirs.root);
   return linked.flatMap((worktree) => {
     const { branch } = worktree;
     const named = branch?.startsWith('task/') ? findIssue(store, branch.slice(5)) : undefined;
@@ -36,12 +36,12 @@ export function reasonToKeep(ws: Workspace, tracker: Tracker, worktree: TaskWork
   const claimed = [...tracker.claims.values()].find((claim) => claim.worktree === dir) ?? claimOn(tracker, issue);
   if (claimed) return `${claimed.id} is claimed`;
   if (locked) return 'it is locked';
-  if (dir === ws.place.worktree) return 'it is the current worktree';
+  if (dir === ws.dirs.worktree) return 'it is the current worktree';
   if (missing) return undefined;
   const repo = repoOf(ws, dir);
   const dirty = uncommitted(repo);
   if (dirty.length) return `it has uncommitted or untracked files: ${some(dirty)}`;
-  const target = resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
+  const target = resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');
   const base = target && mergeBase(repo, 'HEAD', target);
   const left = base ? unlanded(repo, hashFiles(repo, changedPaths(repo, base)), base, target) : ['all of it'];
   if (left.length) return `it has commits that have not landed: ${some(left)}`;
@@ -50,7 +50,7 @@ export function reasonToKeep(ws: Workspace, tracker: Tracker, worktree: TaskWork
 
 /** Only a `task/` branch goes with its worktree, and only when the worktree was there to be checked. */
 export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Worktree): void {
-  const repo = repoOf(ws, ws.place.root);
+  const repo = repoOf(ws, ws.dirs.root);
   removeWorktree(repo, dir);
   if (!missing && branch?.startsWith('task/')) deleteBranch(repo, branch);
 }
@@ -58,7 +58,7 @@ export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Work
 const WORKTREES = '.armature-worktrees';
 
 /** Where a worktree of Armature's making goes: beside the store, in a folder that ignores itself in git. */
-export function worktreePath({ root }: Place, name: string): string {
+export function worktreePath({ root }: Dirs, name: string): string {
   const ignore = join(root, WORKTREES, '.gitignore');
   if (!existsSync(ignore)) writeScratch(ignore, '*\n');
   return join(root, WORKTREES, name);

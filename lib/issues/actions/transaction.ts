@@ -9,20 +9,20 @@ import {
   writeLeases,
 } from '../claims/lease-files.ts';
 import { REWINDS, runningShells } from '../claims/sessions.ts';
-import { impliedLease, readTracker, stands, type Tracker } from '../claims/tracker.ts';
+import { impliedLease, leaseFitsIssue, readTracker, type Tracker } from '../claims/tracker.ts';
 import { idKey } from '../model/issue.ts';
 import { findIssue } from '../model/issue-index.ts';
 import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
 import type { Actor } from '../store/actor.ts';
 import { loadStore } from '../store/load-issues.ts';
-import { textOrNothing } from '../store/store-files.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
 import { isShared } from '../store/store-mode.ts';
 import { actingAs, type Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
 import { untilPushed } from '../team/remote.ts';
 import { integrate } from '../team/store-branch.ts';
-import { acceptText, commit, describe } from './write-change.ts';
+import { acceptText, buildChange, writeChange } from './write-change.ts';
 
 const holderOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session, agent });
 
@@ -31,7 +31,7 @@ function review(ws: Workspace, tracker: Tracker, lease: Lease, current: string, 
   const asHolder = actingAs(ws, holderOf(lease));
   const claims = new Map(tracker.claims).set(idKey(lease.id), { ...lease, renewed: 0, expires: 0, live: true });
   try {
-    const change = describe(
+    const change = buildChange(
       asHolder,
       { ...tracker, claims },
       { file: lease.file, current, text, permit: { byEdit: true } },
@@ -39,7 +39,7 @@ function review(ws: Workspace, tracker: Tracker, lease: Lease, current: string, 
     const findings = lease.reservedUntil === undefined ? judge(change) : [];
     if (findings.length) return findings;
     const { reservedUntil: _, ...reserved } = lease;
-    commit(asHolder, change, { file: lease.file, current: text, text, lease: { ...reserved, since: ws.now() } });
+    writeChange(asHolder, change, { file: lease.file, current: text, text, lease: { ...reserved, since: ws.now() } });
     return [];
   } catch (error) {
     if (!(error instanceof ArmError)) throw error;
@@ -51,10 +51,10 @@ function review(ws: Workspace, tracker: Tracker, lease: Lease, current: string, 
  * Brings a lease and its file back in step. A change counts as the holder's own while one of its shell
  * commands runs, and must then pass the rules. Any other change is a person's or git's, and stands.
  */
-function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boolean): boolean {
-  const { place } = ws;
-  const { accepted } = readDetail(place, lease.id);
-  const text = textOrNothing(place, lease.file);
+function reconcileLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boolean): boolean {
+  const { dirs } = ws;
+  const { accepted } = readDetail(dirs, lease.id);
+  const text = storeTextIfReadable(dirs, lease.file);
   const issue = findIssue(tracker.store, lease.id);
   if (lease.reservedUntil !== undefined) {
     if (text === undefined || issue?.status !== 'in-progress') return false;
@@ -62,7 +62,7 @@ function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boo
   }
   if (text === accepted && !lease.dispute) return false;
   // Any agent's `git stash` or `git checkout` can take the file back to before the claim.
-  const shells = runningShells(place, undefined, ws.now());
+  const shells = runningShells(dirs, undefined, ws.now());
   const inShell = shells.some(
     ({ session, shell }) =>
       session === lease.session || (issue?.status === 'open' && REWINDS.test(shell?.command ?? '')),
@@ -75,19 +75,20 @@ function settleLease(ws: Workspace, tracker: Tracker, lease: Lease, suspect: boo
     // A record of another claim or of a finish came from git, not from the holder's hand.
     const superseded = issue?.claimed_by !== lease.worker && Date.parse(issue?.claimed_at ?? '') > lease.since;
     if (own && !superseded) {
-      putLease(place, { ...lease, dispute });
+      putLease(dirs, { ...lease, dispute });
       return true;
     }
   }
   const undisputed = { ...lease, dispute: undefined };
-  if (issue && text !== undefined && stands(undisputed, issue, tracker)) acceptText(ws, undisputed, issue, text);
-  else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(place, lease.id);
+  if (issue && text !== undefined && leaseFitsIssue(undisputed, issue, tracker))
+    acceptText(ws, undisputed, issue, text);
+  else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(dirs, lease.id);
   return true;
 }
 
 /** Gives a lease to each claim that this clone has no record of, so that hooks enforce it. */
 function adoptImplied(ws: Workspace, tracker: Tracker): void {
-  const known = readLeases(ws.place);
+  const known = readLeases(ws.dirs);
   const ids = new Set(known?.map((lease) => idKey(lease.id)));
   const unknown = tracker.store.issues.filter((issue) => issue.status === 'in-progress' && !ids.has(idKey(issue.id)));
   if (known && !unknown.length) return;
@@ -95,23 +96,23 @@ function adoptImplied(ws: Workspace, tracker: Tracker): void {
     ...impliedLease(issue, ws.config, tracker.clone),
     patterns: compileScope(issue.scope),
   }));
-  writeLeases(ws.place, [...(known ?? []), ...implied]);
+  writeLeases(ws.dirs, [...(known ?? []), ...implied]);
   for (const { id, file, since } of implied)
-    writeDetail(ws.place, id, { accepted: textOrNothing(ws.place, file) }, since);
+    writeDetail(ws.dirs, id, { accepted: storeTextIfReadable(ws.dirs, file) }, since);
 }
 
 /**
  * Runs work under the store's lock, on a tracker whose leases agree with the files. `suspects` names the
  * claims whose holder has just run a shell command.
  */
-export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspects: string[] = []): T {
+export function inTransaction<T>(ws: Workspace, work: (tracker: Tracker) => T, suspects: string[] = []): T {
   return withStore(ws, () => {
     let tracker = readTracker(ws);
     let changed = false;
-    for (const lease of readLeases(ws.place) ?? []) {
-      changed = settleLease(ws, tracker, lease, suspects.includes(lease.id)) || changed;
+    for (const lease of readLeases(ws.dirs) ?? []) {
+      changed = reconcileLease(ws, tracker, lease, suspects.includes(lease.id)) || changed;
     }
-    const store = changed ? loadStore(ws.place) : tracker.store;
+    const store = changed ? loadStore(ws.dirs) : tracker.store;
     if (changed) tracker = readTracker(ws, store);
     adoptImplied(ws, tracker);
     return work(tracker);
@@ -119,7 +120,7 @@ export function transact<T>(ws: Workspace, work: (tracker: Tracker) => T, suspec
 }
 
 /** The same for a claim or a finish. With a shared store it works on the remote's latest, again if it loses a race. */
-export function decide<T>(ws: Workspace, work: (tracker: Tracker) => T): T {
+export function inSharedTransaction<T>(ws: Workspace, work: (tracker: Tracker) => T): T {
   if (ws.config.remote && !isShared(ws) && !ws.offline) {
     throw new ArmError(
       'refused',
@@ -127,12 +128,12 @@ export function decide<T>(ws: Workspace, work: (tracker: Tracker) => T): T {
       'Run `arm init --dual-branch`.',
     );
   }
-  if (!isShared(ws) || ws.offline) return transact(ws, work);
+  if (!isShared(ws) || ws.offline) return inTransaction(ws, work);
   return untilPushed(ws, (tip) =>
     withStore(ws, () => {
-      transact(ws, () => {});
+      inTransaction(ws, () => {});
       if (tip) integrate(ws, tip);
-      return transact(ws, work);
+      return inTransaction(ws, work);
     }),
   );
 }

@@ -1,6 +1,6 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
 import { type RunResult, runCommand, tail } from '../../files/run-command.ts';
-import { findLease, standing } from '../claims/lease-files.ts';
+import { findLease, roleInClaim } from '../claims/lease-files.ts';
 import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
 import { readWork, type Work, writeReceipt } from '../evidence/read-work.ts';
@@ -11,8 +11,8 @@ import { judge, judgeGate } from '../rules/judge.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
-import { decide, transact } from './transaction.ts';
-import { describe, type Proposal, refuse, submit, withKeys } from './write-change.ts';
+import { inSharedTransaction, inTransaction } from './transaction.ts';
+import { buildChange, judgeAndWrite, type Proposal, refuse, withKeys } from './write-change.ts';
 
 export interface VerifyOptions {
   /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
@@ -85,17 +85,17 @@ export async function verifyWork(
   }
   const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
   const receipt = { digest: after.digest, passed: named(true), failed: named(false) };
-  writeReceipt(ws.place, issue.id, receipt);
+  writeReceipt(ws.dirs, issue.id, receipt);
   return { results, work: { ...after, receipt } };
 }
 
 /** Runs the issue's commands and the project's check, and leaves a receipt bound to the content of the work. */
 export async function verify(ws: Workspace, id: string, options: VerifyOptions = {}): Promise<Verification> {
-  const tracker = transact(ws, (settled) => settled);
+  const tracker = inTransaction(ws, (tracker) => tracker);
   const issue = getIssue(tracker.store, id);
   const claim = claimOn(tracker, issue);
   const stayAlive = (): void =>
-    void (claim && standing(ws.actor(), claim) && keepAlive(ws, findLease(ws.place, issue.id) ?? claim));
+    void (claim && roleInClaim(ws.actor(), claim) && keepAlive(ws, findLease(ws.dirs, issue.id) ?? claim));
   const timer = setInterval(stayAlive, Math.min(60_000, (claim?.ttl ?? 60_000) / 3));
   try {
     const { results } = await verifyWork(ws, tracker, issue, readWork(ws, tracker, issue), options);
@@ -108,7 +108,7 @@ export async function verify(ws: Workspace, id: string, options: VerifyOptions =
 
 /** What the completion gate would say of an issue as it stands. It runs no command. */
 export function gateFindings(ws: Workspace, tracker: Tracker, issue: Issue): Finding[] {
-  return judgeGate(describe(ws, tracker, withKeys(ws, issue, {})));
+  return judgeGate(buildChange(ws, tracker, withKeys(ws, issue, {})));
 }
 
 export interface TransitionOptions extends VerifyOptions {
@@ -130,7 +130,7 @@ function propose(ws: Workspace, issue: Issue, to: Status, options: TransitionOpt
 }
 
 /** Changes a status without running anything, so `done` needs a fresh receipt. It needs the store's lock. */
-export function moveIn(
+export function changeStatusLocked(
   ws: Workspace,
   tracker: Tracker,
   id: string,
@@ -139,7 +139,7 @@ export function moveIn(
 ): Issue {
   const issue = getIssue(tracker.store, id);
   if (issue.status === to && !claimOn(tracker, issue)?.dispute && !options.outcome && !options.reason) return issue;
-  return submit(ws, tracker, propose(ws, issue, to, options));
+  return judgeAndWrite(ws, tracker, propose(ws, issue, to, options));
 }
 
 /** Moves an issue to a status. For `done` it runs the commands, once all else is in order. */
@@ -154,9 +154,9 @@ export async function transition(
   }
   if (to === 'in-progress' && !options.force) return claim(ws, id).issue;
   if (to === 'done' && !options.force) {
-    const closing = decide(ws, (tracker) => {
+    const closing = inSharedTransaction(ws, (tracker) => {
       const issue = getIssue(tracker.store, id);
-      const change = describe(ws, tracker, propose(ws, issue, to, options));
+      const change = buildChange(ws, tracker, propose(ws, issue, to, options));
       const findings = judge(change).filter(({ rule }) => rule !== 'gate-verify');
       if (findings.length) refuse(findings);
       return change.before?.issue.status !== 'done' && requiredCommands(tracker, issue).length > 0 && issue;
@@ -164,11 +164,11 @@ export async function transition(
     const failures = closing ? (await verify(ws, id, options)).results.filter(({ passed }) => !passed) : [];
     if (closing && failures.length) {
       const fix = `Get it to pass, then run \`arm transition ${closing.id} --to done\` again.`;
-      const place = { severity: 'error', rule: 'gate-verify', file: closing.file, line: 1 } as const;
-      refuse(failures.map((failure) => ({ ...place, message: describeFailure(failure), fix })));
+      const where = { severity: 'error', rule: 'gate-verify', file: closing.file, line: 1 } as const;
+      refuse(failures.map((failure) => ({ ...where, message: describeFailure(failure), fix })));
     }
   }
-  return (to === 'done' || to === 'in-progress' ? decide : transact)(ws, (tracker) =>
-    moveIn(ws, tracker, id, to, options),
+  return (to === 'done' || to === 'in-progress' ? inSharedTransaction : inTransaction)(ws, (tracker) =>
+    changeStatusLocked(ws, tracker, id, to, options),
   );
 }

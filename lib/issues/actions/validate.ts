@@ -5,10 +5,10 @@ import { findCycles } from '../model/graph.ts';
 import type { Issue } from '../model/issue.ts';
 import { cycleProblem, ISSUE_RULES, isCited, RECORD_RULES } from '../rules/at-rest.ts';
 import { qualityFindings } from '../rules/planning-advice.ts';
-import { apply } from '../rules/rule.ts';
+import { applyRules } from '../rules/rule.ts';
 import { readConfigText, unknownSettings } from '../store/config.ts';
 import { loadRecords } from '../store/record-files.ts';
-import { textOrNothing } from '../store/store-files.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { DECISIONS } from './decisions.ts';
 import { SOURCES } from './sources.ts';
@@ -36,19 +36,19 @@ export function coverage(tracker: Tracker): { cited: number; total: number } {
 
 /** The rules over the files at rest, without the advice on planning. */
 export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
-  const { place } = ws;
-  const textOf = (issue: Issue): string => textOrNothing(place, issue.file) ?? '';
+  const { dirs } = ws;
+  const textOf = (issue: Issue): string => storeTextIfReadable(dirs, issue.file) ?? '';
   const rules = [...ISSUE_RULES, ...RECORD_RULES];
-  const ofIssue = (issue: Issue): Finding[] => apply(rules, [issue, tracker], issue.file, () => textOf(issue));
+  const ofIssue = (issue: Issue): Finding[] => applyRules(rules, [issue, tracker], issue.file, () => textOf(issue));
   return errorsFirst([
     ...tracker.store.broken.map(({ finding }) => finding),
     ...tracker.store.issues.flatMap(ofIssue),
     ...cycleFindings(tracker, textOf),
     ...[...tracker.claims.values()].flatMap((claim) => claim.dispute ?? []),
-    ...loadRecords(place, DECISIONS).findings,
-    ...loadRecords(place, SOURCES).findings,
-    ...loadRecords(place, WORKSTREAMS).findings,
-    ...unknownSettings(readConfigText(place)),
+    ...loadRecords(dirs, DECISIONS).findings,
+    ...loadRecords(dirs, SOURCES).findings,
+    ...loadRecords(dirs, WORKSTREAMS).findings,
+    ...unknownSettings(readConfigText(dirs)),
   ]);
 }
 

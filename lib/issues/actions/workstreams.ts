@@ -5,7 +5,7 @@ import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { isBookkeeping, scopeFault } from '../model/scope.ts';
 import { scopeIndex } from '../model/scope-overlap.ts';
-import { type Place, STORE } from '../store/dirs.ts';
+import { type Dirs, STORE } from '../store/dirs.ts';
 import { loadRecords, type RecordKind } from '../store/record-files.ts';
 import { withStoreLock } from '../store/store-lock.ts';
 import { writeBatch } from '../store/write-batch.ts';
@@ -24,10 +24,10 @@ export const WORKSTREAMS: RecordKind<Workstream> = {
   },
 };
 
-export const listWorkstreams = (place: Place): Workstream[] => loadRecords(place, WORKSTREAMS).records;
+export const listWorkstreams = (dirs: Dirs): Workstream[] => loadRecords(dirs, WORKSTREAMS).records;
 
-function getWorkstream(place: Place, name: string): Workstream {
-  const found = listWorkstreams(place).find((each) => idKey(each.name) === idKey(name));
+function getWorkstream(dirs: Dirs, name: string): Workstream {
+  const found = listWorkstreams(dirs).find((each) => idKey(each.name) === idKey(name));
   if (found) return found;
   throw new ArmError(
     'not-found',
@@ -45,16 +45,16 @@ export function membership({ name, paths }: Workstream): (issue: Pick<Issue, 'sc
 }
 
 export function inWorkstream<T extends Pick<Issue, 'scope' | 'workstream'>>(
-  place: Place,
+  dirs: Dirs,
   name: string | undefined,
   issues: T[],
 ): T[] {
-  return name === undefined ? issues : issues.filter(membership(getWorkstream(place, name)));
+  return name === undefined ? issues : issues.filter(membership(getWorkstream(dirs, name)));
 }
 
 /** What a worker on this issue owns, and what it does not. */
-export function ownership(place: Place, issue: Issue): string[] {
-  return listWorkstreams(place).map((stream) => {
+export function ownership(dirs: Dirs, issue: Issue): string[] {
+  return listWorkstreams(dirs).map((stream) => {
     const paths = some(stream.paths, 10);
     return membership(stream)(issue)
       ? `Your workstream, ${stream.name}, owns ${paths}.`
@@ -87,10 +87,10 @@ export function proposeWorkstreams(files: string[]): Workstream[] {
 }
 
 /** One that exists is left as it is. */
-export function saveWorkstreams(place: Place, streams: Workstream[]): void {
+export function saveWorkstreams(dirs: Dirs, streams: Workstream[]): void {
   const create = streams.map(({ name, paths }): [string, string] => [
     `${STORE}/workstreams/${name}.md`,
     renderDocument({ paths }, ''),
   ]);
-  withStoreLock(place, () => writeBatch(place, { create, remove: [] }));
+  withStoreLock(dirs, () => writeBatch(dirs, { create, remove: [] }));
 }

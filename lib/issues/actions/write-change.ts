@@ -6,12 +6,12 @@ import { currentBranch } from '../../git/refs.ts';
 import {
   dropLease,
   findLease,
-  keepStrays,
   type Lease,
   putLease,
   readDetail,
   readLeases,
-  takeStrays,
+  saveOutOfScope,
+  takeOutOfScope,
   toClaim,
   writeDetail,
 } from '../claims/lease-files.ts';
@@ -58,11 +58,11 @@ function tryVersion(text: string, file: string): Version | undefined {
 /** While a shell's change is disputed, changes are judged from the last accepted text. */
 function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
   const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && claim.dispute);
-  return (disputed && readDetail(ws.place, disputed.id).accepted) ?? current;
+  return (disputed && readDetail(ws.dirs, disputed.id).accepted) ?? current;
 }
 
 /** Gathers what the rulebook needs. Throws if the proposed text cannot be read. */
-export function describe(ws: Workspace, tracker: Tracker, proposal: Proposal): Change {
+export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal): Change {
   const { file, text, permit = {} } = proposal;
   const earlier = earlierText(ws, tracker, proposal);
   const before = earlier === undefined ? undefined : tryVersion(earlier, file);
@@ -96,7 +96,7 @@ export function leaseFor(ws: Workspace, issue: Issue): Lease {
   const actor = ws.actor();
   const { id, file, scope } = issue;
   const { worker, session, agent, pid } = actor;
-  const where = { session, agent, pid, client: clientOf(actor), worktree: ws.place.worktree };
+  const where = { session, agent, pid, client: clientOf(actor), worktree: ws.dirs.worktree };
   return {
     id,
     file,
@@ -111,12 +111,12 @@ export function leaseFor(ws: Workspace, issue: Issue): Lease {
 
 /** Keeps the file's encoding, and refuses to write over a text that the change was not made from. */
 export function writeStoreFile(ws: Workspace, file: string, current: string | undefined, text: string): void {
-  const onDisk = readStoreFile(ws.place, file);
+  const onDisk = readStoreFile(ws.dirs, file);
   if (onDisk?.text !== current) {
     throw new ArmError('refused', `${file} was changed meanwhile, so nothing was written`, 'Run the command again.');
   }
   reading(file, () => checkSize(Buffer.byteLength(text)));
-  if (text !== current) writeText(storePath(ws.place, file), text, onDisk?.encoding);
+  if (text !== current) writeText(storePath(ws.dirs, file), text, onDisk?.encoding);
 }
 
 /** With a shared store, a claim or a finish is written here only after the remote has accepted it. */
@@ -127,13 +127,13 @@ function write(ws: Workspace, change: Change, proposal: Proposal, text: string):
   else writeStoreFile(ws, file, proposal.current, text);
 }
 
-function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string {
-  const { place } = ws;
+function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
+  const { dirs } = ws;
   const { issue } = change.after;
   const lease = { ...leaseFor(ws, issue), ...proposal.lease };
-  const dir = lease.worktree ?? place.worktree;
+  const dir = lease.worktree ?? dirs.worktree;
   // Work that changes hands is still judged from where it began.
-  const kept = change.permit.takeover ? readDetail(place, issue.id) : {};
+  const kept = change.permit.takeover ? readDetail(dirs, issue.id) : {};
   const known = lease.base
     ? { base: lease.base, older: {} }
     : kept.olderIn === dir && { base: issue.base, older: kept.older };
@@ -142,36 +142,36 @@ function commitClaim(ws: Workspace, change: Change, proposal: Proposal): string 
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   write(ws, change, proposal, text);
   // What this worker left outside the scope under its last claim is still its own.
-  const strays = takeStrays(place, issue.id, lease.worker);
-  const before = Object.fromEntries(Object.entries(older ?? {}).filter(([path]) => !strays.includes(path)));
-  const branch = kept.branch ?? (place.checkout && currentBranch(repoOf(ws)));
+  const leftOutOfScope = takeOutOfScope(dirs, issue.id, lease.worker);
+  const before = Object.fromEntries(Object.entries(older ?? {}).filter(([path]) => !leftOutOfScope.includes(path)));
+  const branch = kept.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
   writeDetail(
-    place,
+    dirs,
     issue.id,
-    { accepted: text, older: older && before, olderIn: dir, branch, root: place.root },
+    { accepted: text, older: older && before, olderIn: dir, branch, root: dirs.root },
     lease.since,
   );
-  putLease(place, lease);
+  putLease(dirs, lease);
   return text;
 }
 
 /** What a leaving claim changed must not be charged to the others who share its checkout. */
 function handOver(ws: Workspace, change: Change): void {
-  const { place } = ws;
-  for (const lease of readLeases(place) ?? []) {
-    const detail = readDetail(place, lease.id);
+  const { dirs } = ws;
+  for (const lease of readLeases(dirs) ?? []) {
+    const detail = readDetail(dirs, lease.id);
     if (!detail.older || detail.olderIn !== change.work().dir) continue;
     const older = { ...detail.older, ...change.work().delivered };
-    writeDetail(place, lease.id, { ...detail, older }, toClaim(place, lease, ws.now()).renewed);
+    writeDetail(dirs, lease.id, { ...detail, older }, toClaim(dirs, lease, ws.now()).renewed);
   }
 }
 
 /** Takes the text as the truth about a claim that goes on. */
 export function acceptText(ws: Workspace, lease: Lease, issue: Issue, text: string): void {
-  const { place } = ws;
-  const renewed = toClaim(place, lease, ws.now()).renewed;
-  writeDetail(place, lease.id, { ...readDetail(place, lease.id), accepted: text }, renewed);
-  putLease(place, {
+  const { dirs } = ws;
+  const renewed = toClaim(dirs, lease, ws.now()).renewed;
+  writeDetail(dirs, lease.id, { ...readDetail(dirs, lease.id), accepted: text }, renewed);
+  putLease(dirs, {
     ...lease,
     scope: issue.scope,
     patterns: compileScope(issue.scope),
@@ -180,20 +180,21 @@ export function acceptText(ws: Workspace, lease: Lease, issue: Issue, text: stri
   });
 }
 
-function commitOther(ws: Workspace, change: Change, proposal: Proposal): string {
+function writeUnclaimedChange(ws: Workspace, change: Change, proposal: Proposal): string {
   const { issue } = change.after;
   const moved = change.before !== undefined && statusBefore(change) !== issue.status;
   const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
-  const { keys, entry } = stamp ? statusStamp(change, ws.place.root, proposal.log) : { keys: {}, entry: proposal.log };
+  const { keys, entry } = stamp ? statusStamp(change, ws.dirs.root, proposal.log) : { keys: {}, entry: proposal.log };
   const stamped = setFields(proposal.text, keys);
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
   write(ws, change, proposal, text);
-  const lease = findLease(ws.place, issue.id);
+  const lease = findLease(ws.dirs, issue.id);
   if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
   else if (lease && lease.reservedUntil === undefined) {
-    if ((readLeases(ws.place)?.length ?? 0) > 1) handOver(ws, change);
-    if (!isDelivered(issue) && !lease.managed && !lease.elsewhere) keepStrays(ws.place, lease, change.work().stray);
-    dropLease(ws.place, issue.id);
+    if ((readLeases(ws.dirs)?.length ?? 0) > 1) handOver(ws, change);
+    if (!isDelivered(issue) && !lease.managed && !lease.elsewhere)
+      saveOutOfScope(ws.dirs, lease, change.work().outOfScope);
+    dropLease(ws.dirs, issue.id);
   }
   return text;
 }
@@ -208,29 +209,31 @@ function track(ws: Workspace, tracker: Tracker, issue: Issue): void {
     tracker.store = withIssues(tracker.store, [issue]);
   }
   if (!claimOn(tracker, issue) && issue.status !== 'in-progress') return;
-  const lease = findLease(ws.place, issue.id);
-  if (lease) tracker.claims.set(idKey(issue.id), toClaim(ws.place, lease, ws.now()));
+  const lease = findLease(ws.dirs, issue.id);
+  if (lease) tracker.claims.set(idKey(issue.id), toClaim(ws.dirs, lease, ws.now()));
   else tracker.claims.delete(idKey(issue.id));
 }
 
 /** Writes an accepted change with Armature's own record of it. It needs the store's lock. */
-export function commit(ws: Workspace, change: Change, proposal: Proposal): Issue {
-  const text = reading(proposal.file, () => (isClaim(change) ? commitClaim : commitOther)(ws, change, proposal));
+export function writeChange(ws: Workspace, change: Change, proposal: Proposal): Issue {
+  const text = reading(proposal.file, () =>
+    (isClaim(change) ? writeClaim : writeUnclaimedChange)(ws, change, proposal),
+  );
   const issue = parseIssue(text, proposal.file);
   track(ws, change.tracker, issue);
   return issue;
 }
 
 /** Asks the rulebook, then writes or throws. It needs the store's lock. */
-export function submit(ws: Workspace, tracker: Tracker, proposal: Proposal): Issue {
-  const change = describe(ws, tracker, proposal);
+export function judgeAndWrite(ws: Workspace, tracker: Tracker, proposal: Proposal): Issue {
+  const change = buildChange(ws, tracker, proposal);
   const findings = judge(change);
   if (findings.length) refuse(findings);
-  return commit(ws, change, proposal);
+  return writeChange(ws, change, proposal);
 }
 
 export function issueText(ws: Workspace, issue: Pick<Issue, 'id' | 'file'>): string {
-  const text = readStoreFile(ws.place, issue.file)?.text;
+  const text = readStoreFile(ws.dirs, issue.file)?.text;
   if (text !== undefined) return text;
   throw new ArmError('not-found', `The file of ${issue.id} is gone`, `Restore ${issue.file}.`);
 }

@@ -20,7 +20,7 @@ function likelyCallers(shells: ShellState[], args: string[]): ShellState[] {
 export function identifyCaller(ws: Workspace, args: string[]): { actor: Actor; ambiguous: boolean } {
   const actor = ws.actor();
   if (!actor.session && !ws.env.GEMINI_CLI) return { actor, ambiguous: false };
-  const [first, ...others] = likelyCallers(runningShells(ws.place, actor.session, ws.now()), args);
+  const [first, ...others] = likelyCallers(runningShells(ws.dirs, actor.session, ws.now()), args);
   if (!first || (others.length && (actor.session || actor.named)))
     return { actor, ambiguous: first !== undefined && !actor.named };
   if (others.length)

@@ -7,7 +7,7 @@ import type { Contents } from '../../git/changes.ts';
 import { idKey } from '../model/issue.ts';
 import type { Pattern } from '../model/scope.ts';
 import type { Actor } from '../store/actor.ts';
-import { fileKey, type Place, runPath } from '../store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 
 /** This clone's side of a claim. All leases are one small file, so a hook never has to read the store. */
 export interface Lease {
@@ -65,74 +65,74 @@ const isLease = (lease: Partial<Lease> | null): boolean =>
   typeof lease?.id === 'string' && typeof lease.file === 'string' && Array.isArray(lease.patterns);
 
 /** Undefined when the leases are missing or damaged, and must be rebuilt from the issues. */
-export function readLeases(place: Place): Lease[] | undefined {
-  const leases = readState<{ leases: Lease[] }>(join(place.run, 'leases.json'))?.leases;
+export function readLeases(dirs: Dirs): Lease[] | undefined {
+  const leases = readState<{ leases: Lease[] }>(join(dirs.run, 'leases.json'))?.leases;
   return Array.isArray(leases) && leases.every(isLease) ? leases : undefined;
 }
 
 /** Like every function here that writes, it needs the store's lock. Renewal alone does not. */
-export function writeLeases(place: Place, leases: Lease[]): void {
-  writeState(runPath(place, 'leases.json'), { leases });
+export function writeLeases(dirs: Dirs, leases: Lease[]): void {
+  writeState(runPath(dirs, 'leases.json'), { leases });
 }
 
-export function findLease(place: Place, id: string): Lease | undefined {
-  return readLeases(place)?.find((lease) => idKey(lease.id) === idKey(id));
+export function findLease(dirs: Dirs, id: string): Lease | undefined {
+  return readLeases(dirs)?.find((lease) => idKey(lease.id) === idKey(id));
 }
 
-function others(place: Place, id: string): Lease[] {
-  return (readLeases(place) ?? []).filter((lease) => idKey(lease.id) !== idKey(id));
+function others(dirs: Dirs, id: string): Lease[] {
+  return (readLeases(dirs) ?? []).filter((lease) => idKey(lease.id) !== idKey(id));
 }
 
-export function putLease(place: Place, lease: Lease): void {
-  writeLeases(place, [...others(place, lease.id), lease]);
+export function putLease(dirs: Dirs, lease: Lease): void {
+  writeLeases(dirs, [...others(dirs, lease.id), lease]);
 }
 
-export function updateLease(place: Place, id: string, changes: Partial<Lease>): void {
-  const lease = findLease(place, id);
-  if (lease) putLease(place, { ...lease, ...changes });
+export function updateLease(dirs: Dirs, id: string, changes: Partial<Lease>): void {
+  const lease = findLease(dirs, id);
+  if (lease) putLease(dirs, { ...lease, ...changes });
 }
 
-export function dropLease(place: Place, id: string): void {
-  writeLeases(place, others(place, id));
-  remove(detailPath(place, id));
+export function dropLease(dirs: Dirs, id: string): void {
+  writeLeases(dirs, others(dirs, id));
+  remove(detailPath(dirs, id));
 }
 
-function detailPath(place: Place, id: string): string {
-  return join(place.run, 'claims', `${fileKey(idKey(id))}.json`);
+function detailPath(dirs: Dirs, id: string): string {
+  return join(dirs.run, 'claims', `${fileKey(idKey(id))}.json`);
 }
 
-export function readDetail(place: Place, id: string): Partial<LeaseDetail> {
-  return readState<LeaseDetail>(detailPath(place, id)) ?? {};
+export function readDetail(dirs: Dirs, id: string): Partial<LeaseDetail> {
+  return readState<LeaseDetail>(detailPath(dirs, id)) ?? {};
 }
 
-export function writeDetail(place: Place, id: string, detail: Partial<LeaseDetail>, renewed: number): void {
-  writeState(detailPath(place, id), detail);
-  renew(place, id, renewed);
+export function writeDetail(dirs: Dirs, id: string, detail: Partial<LeaseDetail>, renewed: number): void {
+  writeState(detailPath(dirs, id), detail);
+  renew(dirs, id, renewed);
 }
 
-const strayPath = (place: Place, id: string): string => detailPath(place, id).replace(/json$/, 'strays');
+const outOfScopePath = (dirs: Dirs, id: string): string => detailPath(dirs, id).replace(/json$/, 'strays');
 
 /** Remembers what a claim that ends unfinished has changed outside its scope. */
-export function keepStrays(place: Place, { id, worker }: Lease, paths: string[]): void {
-  if (paths.length) writeState(strayPath(place, id), { worker, paths });
+export function saveOutOfScope(dirs: Dirs, { id, worker }: Lease, paths: string[]): void {
+  if (paths.length) writeState(outOfScopePath(dirs, id), { worker, paths });
 }
 
-export function takeStrays(place: Place, id: string, worker: string): string[] {
-  const kept = readState<{ worker: string; paths: string[] }>(strayPath(place, id));
-  if (kept) remove(strayPath(place, id));
+export function takeOutOfScope(dirs: Dirs, id: string, worker: string): string[] {
+  const kept = readState<{ worker: string; paths: string[] }>(outOfScopePath(dirs, id));
+  if (kept) remove(outOfScopePath(dirs, id));
   return kept?.worker === worker ? (kept.paths ?? []) : [];
 }
 
-export function renew(place: Place, id: string, now: number): void {
+export function renew(dirs: Dirs, id: string, now: number): void {
   try {
-    utimesSync(detailPath(place, id), now / 1000, now / 1000);
+    utimesSync(detailPath(dirs, id), now / 1000, now / 1000);
   } catch {
     // The claim ended meanwhile.
   }
 }
 
-export function toClaim(place: Place, lease: Lease, now: number): Claim {
-  const touched = statSync(detailPath(place, lease.id), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+export function toClaim(dirs: Dirs, lease: Lease, now: number): Claim {
+  const touched = statSync(detailPath(dirs, lease.id), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const renewed = Math.max(lease.since, lease.published ?? 0, Math.round(touched));
   const expires = lease.reservedUntil ?? renewed + lease.ttl;
   return { ...lease, renewed, expires, live: now < expires };
@@ -143,7 +143,7 @@ export function toClaim(place: Place, lease: Lease, now: number): Claim {
  * the claim for somebody else, or started the subagent that made it: it may finish or release it, but the
  * work is not its own. An empty identity matches nobody.
  */
-export function standing(actor: Actor, lease: Lease): 'holder' | 'helper' | 'parent' | undefined {
+export function roleInClaim(actor: Actor, lease: Lease): 'holder' | 'helper' | 'parent' | undefined {
   const byName = actor.worker !== '' && lease.worker === actor.worker;
   const sameSession = lease.session !== undefined && lease.session === actor.session;
   if (lease.elsewhere || (!byName && !(sameSession && !actor.named))) return undefined;

@@ -25,7 +25,7 @@ export interface Obstacle {
 function isMet(tracker: Tracker, blocker: Issue): boolean {
   if (blocker.status === 'merged' && !tracker.clone) return true;
   if (!isDelivered(blocker)) return false;
-  const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isHere(issue);
+  const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isInMainCheckout(issue);
   return isContainer(tracker.store, blocker) ? treeOf(tracker.store, blocker).every(arrived) : arrived(blocker);
 }
 

@@ -12,13 +12,13 @@ export function isRenewalDue({ since, published = since, ttl }: Lease, renewed: 
 
 /** Renews a lease here. If other clones are due to hear of it, a process of its own tells them, so nobody waits. */
 export function keepAlive(ws: Workspace, lease: Lease): void {
-  const { place, env } = ws;
-  renew(place, lease.id, ws.now());
+  const { dirs, env } = ws;
+  renew(dirs, lease.id, ws.now());
   if (!ws.config.remote || ws.offline || !isRenewalDue(lease, ws.now())) return;
-  const stamp = join(place.run, 'renewal');
+  const stamp = join(dirs.run, 'renewal');
   if (Date.now() - (statSync(stamp, { throwIfNoEntry: false })?.mtimeMs ?? 0) < lease.ttl / 12) return;
   writeScratch(stamp, '');
-  const options = { cwd: place.root, env, detached: true, stdio: 'ignore', windowsHide: true } as const;
+  const options = { cwd: dirs.root, env, detached: true, stdio: 'ignore', windowsHide: true } as const;
   load('node:child_process')
     .spawn(process.execPath, [join(PACKAGE_ROOT, 'dist', 'arm.cjs'), 'sync'], options)
     .on('error', () => {})

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { listFolder } from '../../files/paths.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
 import type { Actor } from '../store/actor.ts';
-import { fileKey, type Place, runPath } from '../store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 
 /** The part of an agent's state that commands need. Hooks keep more in the same file. */
 export interface ShellState {
@@ -27,30 +27,30 @@ const nameOf = (who: Pick<Actor, 'session' | 'agent'>): string =>
   join(folderOf(who.session ?? 'none'), `${fileKey(who.agent ?? 'main')}.json`);
 
 export function readSession<State extends ShellState>(
-  place: Place,
+  dirs: Dirs,
   who: Pick<Actor, 'session' | 'agent'>,
 ): Partial<State> {
-  return readState<State>(join(place.run, nameOf(who))) ?? {};
+  return readState<State>(join(dirs.run, nameOf(who))) ?? {};
 }
 
-export function writeSession(place: Place, who: Pick<Actor, 'session' | 'agent'>, state: ShellState): void {
-  writeState(runPath(place, nameOf(who)), { ...state, session: who.session, agent: who.agent });
+export function writeSession(dirs: Dirs, who: Pick<Actor, 'session' | 'agent'>, state: ShellState): void {
+  writeState(runPath(dirs, nameOf(who)), { ...state, session: who.session, agent: who.agent });
 }
 
-export function forgetOldSessions(place: Place, now: number): void {
-  for (const name of listFolder(join(place.run, 'sessions'))) {
-    const folder = join(place.run, 'sessions', name);
+export function forgetOldSessions(dirs: Dirs, now: number): void {
+  for (const name of listFolder(join(dirs.run, 'sessions'))) {
+    const folder = join(dirs.run, 'sessions', name);
     if (now - (statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? now) > KEPT_MS) remove(folder);
   }
 }
 
 /** The agents that are in a shell command now, of one session or of all. */
-export function runningShells(place: Place, session: string | undefined, now: number): ShellState[] {
-  return allSessions(place, session).filter(({ shell }) => shell && now - shell.at < SHELL_MS);
+export function runningShells(dirs: Dirs, session: string | undefined, now: number): ShellState[] {
+  return allSessions(dirs, session).filter(({ shell }) => shell && now - shell.at < SHELL_MS);
 }
 
-export function allSessions<State extends ShellState>(place: Place, only?: string): Partial<State>[] {
-  const root = join(place.run, 'sessions');
+export function allSessions<State extends ShellState>(dirs: Dirs, only?: string): Partial<State>[] {
+  const root = join(dirs.run, 'sessions');
   return (only ? [fileKey(only)] : listFolder(root)).flatMap((session) =>
     listFolder(join(root, session))
       .filter((name) => name.endsWith('.json'))

@@ -24,7 +24,7 @@ export interface Tracker {
   /** This clone's name, if the store is shared. */
   clone?: string;
   /** Whether the work of a `done` or `merged` issue is in the main checkout. */
-  isHere(issue: Issue): boolean;
+  isInMainCheckout(issue: Issue): boolean;
 }
 
 function deliveredContents(issue: Issue): Contents {
@@ -34,7 +34,7 @@ function deliveredContents(issue: Issue): Contents {
 
 /** The delivered files that a branch or commit lacks. */
 function missingFrom(ws: Workspace, issue: Issue, target: string): string[] {
-  const repo = repoOf(ws, ws.place.root);
+  const repo = repoOf(ws, ws.dirs.root);
   const commit = resolveCommit(repo, target);
   const delivered = deliveredContents(issue);
   return commit ? unlanded(repo, delivered, issue.base, commit) : Object.keys(delivered);
@@ -45,9 +45,9 @@ function missingFrom(ws: Workspace, issue: Issue, target: string): string[] {
  * one. Work that is only committed on its own branch has not landed anywhere.
  */
 export function notLanded(ws: Workspace, issue: Issue, into?: string): string[] {
-  if (!ws.place.checkout || !issue.delivered?.length) return [];
+  if (!ws.dirs.checkout || !issue.delivered?.length) return [];
   if (into) return missingFrom(ws, issue, into);
-  const repo = repoOf(ws, ws.place.root);
+  const repo = repoOf(ws, ws.dirs.root);
   const trunks = branchesNamed(repo, ws.config.protected_branches);
   const ownBranch = trunks.length > 0 && issue.branch !== undefined && issue.branch === currentBranch(repo);
   let fewest = Object.keys(deliveredContents(issue));
@@ -60,17 +60,13 @@ export function notLanded(ws: Workspace, issue: Issue, into?: string): string[] 
 }
 
 /** What another clone calls merged may not have reached this one. */
-function isHere(ws: Workspace, issue: Issue, clone: string | undefined): boolean {
+function isInMainCheckout(ws: Workspace, issue: Issue, clone: string | undefined): boolean {
   const own = clone === undefined || issue.claimed_in === undefined || issue.claimed_in === clone;
-  if (
-    (own && (issue.status === 'merged' || issue.done_in === 'main')) ||
-    !issue.delivered?.length ||
-    !ws.place.checkout
-  )
+  if ((own && (issue.status === 'merged' || issue.done_in === 'main')) || !issue.delivered?.length || !ws.dirs.checkout)
     return true;
   const missing = missingFrom(ws, issue, 'HEAD');
   const delivered = deliveredContents(issue);
-  const onDisk = hashFiles(repoOf(ws, ws.place.root), missing);
+  const onDisk = hashFiles(repoOf(ws, ws.dirs.root), missing);
   return missing.every((path) => onDisk[path]?.startsWith(delivered[path] ?? DELETED));
 }
 
@@ -86,7 +82,7 @@ export function impliedLease(issue: Issue, config: Config, clone: string | undef
 }
 
 /** Whether a lease still stands for its issue. The file wins, unless the holder's shell tampered with it. */
-export function stands(
+export function leaseFitsIssue(
   lease: Lease,
   issue: Issue | undefined,
   { now, clone }: Pick<Tracker, 'now' | 'clone'>,
@@ -98,17 +94,17 @@ export function stands(
   return sameClone && (!lease.elsewhere || Date.parse(issue.claimed_at ?? '') === lease.since);
 }
 
-export function readTracker(ws: Workspace, store = loadStore(ws.place)): Tracker {
-  const { place, config } = ws;
+export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker {
+  const { dirs, config } = ws;
   const now = ws.now();
-  const clone = isShared(ws) ? cloneName(place) : undefined;
+  const clone = isShared(ws) ? cloneName(dirs) : undefined;
   const claims = new Map<string, Claim>();
-  for (const lease of readLeases(place) ?? []) {
+  for (const lease of readLeases(dirs) ?? []) {
     const key = idKey(lease.id);
     const issue = store.byId.get(key);
     const scope = lease.dispute || !issue ? lease.scope : issue.scope;
-    if (stands(lease, issue, { now, clone }) || store.brokenById.has(key))
-      claims.set(key, toClaim(place, { ...lease, scope }, now));
+    if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key))
+      claims.set(key, toClaim(dirs, { ...lease, scope }, now));
   }
   for (const issue of store.issues) {
     if (issue.status !== 'in-progress' || claims.has(idKey(issue.id))) continue;
@@ -118,18 +114,18 @@ export function readTracker(ws: Workspace, store = loadStore(ws.place)): Tracker
   }
   const known = new Map<Issue, boolean>();
   const remembered = (issue: Issue): boolean => {
-    if (!known.has(issue)) known.set(issue, isHere(ws, issue, clone));
+    if (!known.has(issue)) known.set(issue, isInMainCheckout(ws, issue, clone));
     return known.get(issue) === true;
   };
   const sources = once(
     () =>
       new Set(
-        listFolder(`${place.store}/sources`)
+        listFolder(`${dirs.store}/sources`)
           .filter(isMarkdown)
           .map((name) => idKey(idFromFile(name))),
       ),
   );
-  return { store, config, now, clone, claims, sources, isHere: remembered };
+  return { store, config, now, clone, claims, sources, isInMainCheckout: remembered };
 }
 
 export function claimOn(tracker: Tracker, issue: Issue): Claim | undefined {

@@ -19,10 +19,10 @@ export const changedAt = (dir: string, path: string): number =>
   lstatSync(join(dir, path), { throwIfNoEntry: false })?.ctimeMs ?? Number.POSITIVE_INFINITY;
 
 /** The files whose last change was another session's edit. */
-export function editedByOthers({ place }: Workspace, claim: Claim | undefined, dir: string, paths: string[]): string[] {
+export function editedByOthers({ dirs }: Workspace, claim: Claim | undefined, dir: string, paths: string[]): string[] {
   const others =
     paths.length && claim
-      ? allSessions(place).filter(({ session }) => session !== claim.session && session !== claim.worker)
+      ? allSessions(dirs).filter(({ session }) => session !== claim.session && session !== claim.worker)
       : [];
   return paths.filter((path) =>
     others.some(({ edited }) => (edited?.[`${dir}/${path}`] ?? 0) + 5 >= changedAt(dir, path)),
@@ -40,7 +40,7 @@ export interface Origin {
 function arrivals(ws: Workspace, repo: Repo, { base, branch, patterns }: Origin): string[] {
   const current = currentBranch(repo);
   const trunks = branchesNamed(repo, ws.config.protected_branches).filter((ref) => ref !== `refs/heads/${current}`);
-  const main = repo.dir === ws.place.root ? undefined : resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
+  const main = repo.dir === ws.dirs.root ? undefined : resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');
   const trusted = [...(main ? [main] : []), ...trunks.filter((ref) => ref !== `refs/heads/${branch}`)];
   return [...new Set([...trusted, ...trunks, ...mergedInto(repo, base, current)])].flatMap((tip) => {
     const shared = mergeBase(repo, 'HEAD', tip);

@@ -11,7 +11,7 @@ import { type Claim, readDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';
-import { fileKey, type Place, runPath } from '../store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { changedAt, editedByOthers, withoutArrivals } from './foreign-changes.ts';
 
@@ -30,7 +30,7 @@ export interface Work {
   /** The changed files inside the scope. */
   delivered: Contents;
   /** The files changed under the claim outside its scope. */
-  stray: string[];
+  outOfScope: string[];
   /** Changes with the work, and with nothing else. */
   digest: string;
   /** The holder's worktree, if it has been removed and none of the work is here. */
@@ -40,13 +40,13 @@ export interface Work {
 
 const receiptName = (id: string): string => join('receipts', `${fileKey(idKey(id))}.json`);
 
-export function writeReceipt(place: Place, id: string, receipt: Receipt): void {
-  writeState(runPath(place, receiptName(id)), receipt);
+export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
+  writeState(runPath(dirs, receiptName(id)), receipt);
 }
 
 /** The commit and the uncommitted changes that a new claim starts from. */
 export function baseline(ws: Workspace, dir: string): { base?: string; older: Contents } {
-  if (!ws.place.checkout) return { older: {} };
+  if (!ws.dirs.checkout) return { older: {} };
   const repo = repoOf(ws, dir);
   const base = resolveCommit(repo, 'HEAD');
   return {
@@ -60,13 +60,13 @@ export function baseline(ws: Workspace, dir: string): { base?: string; older: Co
 
 /** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */
 function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
-  const inMain = repo.dir === ws.place.root;
+  const inMain = repo.dir === ws.dirs.root;
   const trunk = inMain
     ? ws.config.protected_branches.map((name) => readRef(repo.dir, `refs/heads/${name}`)).find(Boolean)
     : undefined;
   const target = inMain
     ? (trunk ?? branchesNamed(repo, ws.config.protected_branches)[0])
-    : resolveCommit(repoOf(ws, ws.place.root), 'HEAD');
+    : resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');
   const fork = target && target !== claimed ? mergeBase(repo, 'HEAD', target) : undefined;
   return fork && claimed && isAncestor(repo, fork, claimed) ? fork : claimed;
 }
@@ -88,7 +88,7 @@ function startingPoints(
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Omit<Work, 'receipt'> {
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
-  const detail = readDetail(ws.place, issue.id);
+  const detail = readDetail(ws.dirs, issue.id);
   const { base, fork } = startingPoints(ws, repo, issue, claim, detail.older !== undefined);
   const sinceClaim = changedPaths(repo, base);
   const patterns = compileScope(issue.scope);
@@ -101,7 +101,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
 
   const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !other.elsewhere);
   const theirs = compileScope(
-    neighbours.filter((other) => dir === ws.place.root || other.worktree === dir).flatMap((other) => other.scope),
+    neighbours.filter((other) => dir === ws.dirs.root || other.worktree === dir).flatMap((other) => other.scope),
   );
   const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !covers(theirs, path));
   const now = hashFiles(repo, outside);
@@ -127,7 +127,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     branch: currentBranch(repo),
     base: fork,
     delivered,
-    stray: issue.scope.length ? charged() : [],
+    outOfScope: issue.scope.length ? charged() : [],
     digest: sha256(JSON.stringify([base, delivered, executable, changed])),
   };
 }
@@ -144,12 +144,12 @@ function inPlainFolder(issue: Issue, dir: string): Omit<Work, 'receipt'> {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
   const files = walkFiles(dir).filter((path) => covers(patterns, path) && !isBookkeeping(path));
   const hashes = files.map((path) => [path, sha256(readFileSync(join(dir, path)))]);
-  return { dir, delivered: {}, stray: [], digest: sha256(JSON.stringify(hashes)) };
+  return { dir, delivered: {}, outOfScope: [], digest: sha256(JSON.stringify(hashes)) };
 }
 
 /** The work is where the holder is known to work, or else where the caller is: in the first that has any. */
 export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
-  const { root, worktree, checkout, run } = ws.place;
+  const { root, worktree, checkout, run } = ws.dirs;
   const claim = claimOn(tracker, issue);
   const known = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
   const order = claim?.managed && known ? [known] : worktree === root ? [known, root] : [worktree, known];
@@ -161,6 +161,6 @@ export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
   const other = second && second !== root && !hasAny(likely) ? read(second) : undefined;
   const work = other && hasAny(other) ? other : likely;
   const gone =
-    !known && !hasAny(work) && claim?.worktree !== readDetail(ws.place, issue.id).root ? claim?.worktree : undefined;
+    !known && !hasAny(work) && claim?.worktree !== readDetail(ws.dirs, issue.id).root ? claim?.worktree : undefined;
   return { ...work, gone, receipt: readState<Receipt>(join(run, receiptName(issue.id))) };
 }

@@ -3,7 +3,7 @@ import { parseDocument } from '../../files/frontmatter.ts';
 import { jsonLines, parseJson } from '../../files/json.ts';
 import { checkSize, toLf } from '../../files/text.ts';
 import { issueFile, renderIssue } from '../actions/create.ts';
-import { transact } from '../actions/transaction.ts';
+import { inTransaction } from '../actions/transaction.ts';
 import { issueText } from '../actions/write-change.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { appendLog, readBody } from '../model/body.ts';
@@ -142,7 +142,7 @@ export function applyPlan(
 ): Applied {
   const { planned, problems } = readInput(input);
   const drafts = planned.map((each) => draft(each, options.source));
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const isNew = ({ parsed }: Draft): boolean => !isTaken(tracker.store, parsed.id);
     const firsts = new Map(drafts.toReversed().map((each) => [idKey(each.parsed.id), each]));
     const fresh = drafts.filter((each) => isNew(each) && firsts.get(idKey(each.parsed.id)) === each);
@@ -155,7 +155,7 @@ export function applyPlan(
       parsed.file,
       appendLog(text, ws.actor(), ws.now(), 'created'),
     ]);
-    if (!options.dryRun) writeBatch(ws.place, { create, remove: [] });
+    if (!options.dryRun) writeBatch(ws.dirs, { create, remove: [] });
     const leaves = drafts.map(({ parsed }) => parsed).filter((issue) => isLeaf(store, issue));
     return {
       created: fresh.map(({ parsed }) => parsed.id),
@@ -181,7 +181,7 @@ export function revertPlan(
 ): { removed: string[]; kept: { id: string; reason: string }[] } {
   const { planned, problems } = readInput(input);
   refuseAll(input, problems);
-  return transact(ws, ({ store }) => {
+  return inTransaction(ws, ({ store }) => {
     const going = new Set<Issue>();
     const kept: { id: string; reason: string }[] = [];
     for (const each of planned) {
@@ -198,7 +198,7 @@ export function revertPlan(
         staying.push(needed);
       }
     }
-    if (!dryRun) writeBatch(ws.place, { create: [], remove: [...going].map(({ file }) => file) });
+    if (!dryRun) writeBatch(ws.dirs, { create: [], remove: [...going].map(({ file }) => file) });
     return { removed: [...going].map(({ id }) => id), kept };
   });
 }

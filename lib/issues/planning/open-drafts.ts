@@ -1,16 +1,16 @@
 import { refusal } from '../../files/errors.ts';
-import { transact } from '../actions/transaction.ts';
+import { inTransaction } from '../actions/transaction.ts';
 import { cycleFindings } from '../actions/validate.ts';
-import { commit, describe, issueText, withKeys } from '../actions/write-change.ts';
+import { buildChange, issueText, withKeys, writeChange } from '../actions/write-change.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, getIssue, treeOf } from '../model/issue-index.ts';
 import { ISSUE_RULES } from '../rules/at-rest.ts';
-import { apply } from '../rules/rule.ts';
+import { applyRules } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
 
 /** Opens every draft of a tree, or none. `waiting` names the drafts above it that still hold it back. */
 export function promoteTree(ws: Workspace, id: string): { promoted: string[]; waiting: string[] } {
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const { store } = tracker;
     const root = getIssue(store, id);
     const tree = treeOf(store, root);
@@ -20,12 +20,12 @@ export function promoteTree(ws: Workspace, id: string): { promoted: string[]; wa
       .filter((issue) => issue.status === 'draft')
       .map((issue) => {
         const proposal = withKeys(ws, issue, { status: 'open' });
-        return { proposal, change: describe(ws, tracker, proposal) };
+        return { proposal, change: buildChange(ws, tracker, proposal) };
       });
     const findings = [
       ...store.broken.filter(({ parent = '' }) => ids.has(idKey(parent))).map(({ finding }) => finding),
       ...steps.flatMap(({ change: { after } }) =>
-        apply(ISSUE_RULES, [after.issue, tracker], after.issue.file, () => after.text),
+        applyRules(ISSUE_RULES, [after.issue, tracker], after.issue.file, () => after.text),
       ),
       ...cycleFindings(tracker, (issue: Issue) => issueText(ws, issue)).filter(({ file }) => files.has(file)),
     ].filter(({ severity }) => severity === 'error');
@@ -33,7 +33,7 @@ export function promoteTree(ws: Workspace, id: string): { promoted: string[]; wa
     // The root goes last: until it is open nothing under it is ready, even if this is cut short.
     const promoted = steps
       .toReversed()
-      .map(({ change, proposal }) => commit(ws, change, proposal).id)
+      .map(({ change, proposal }) => writeChange(ws, change, proposal).id)
       .reverse();
     return {
       promoted,

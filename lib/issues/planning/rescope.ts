@@ -1,7 +1,7 @@
 import { ArmError } from '../../files/errors.ts';
-import { amendIn } from '../actions/amend.ts';
-import { transact } from '../actions/transaction.ts';
-import { moveIn } from '../actions/transition.ts';
+import { amendLocked } from '../actions/amend.ts';
+import { inTransaction } from '../actions/transaction.ts';
+import { changeStatusLocked } from '../actions/transition.ts';
 import { isFinished } from '../model/issue.ts';
 import { isLeaf } from '../model/issue-index.ts';
 import { isNewEntry, scopePath } from '../model/scope.ts';
@@ -24,7 +24,7 @@ export function rescope(ws: Workspace, from: string, to?: string): Rescoped {
     return to === undefined ? [] : [scopePath(to) + path.slice(old.length) + (isNewEntry(entry) ? ' (new)' : '')];
   };
   const reason = to === undefined ? `${old} was deleted` : `${old} was renamed`;
-  return transact(ws, (tracker) => {
+  return inTransaction(ws, (tracker) => {
     const result: Rescoped = { changed: [], drafted: [], refused: [] };
     for (const issue of tracker.store.issues.filter((each) => !isFinished(each))) {
       const scope = [...new Set(issue.scope.flatMap(revise))];
@@ -36,9 +36,9 @@ export function rescope(ws: Workspace, from: string, to?: string): Rescoped {
           ws.config.require.includes('scope') &&
           isLeaf(tracker.store, issue)
         ) {
-          result.drafted.push(moveIn(ws, tracker, issue.id, 'draft', { reason }).id);
+          result.drafted.push(changeStatusLocked(ws, tracker, issue.id, 'draft', { reason }).id);
         }
-        result.changed.push(amendIn(ws, tracker, issue, { scope, reason }).id);
+        result.changed.push(amendLocked(ws, tracker, issue, { scope, reason }).id);
       } catch (error) {
         if (!(error instanceof ArmError)) throw error;
         result.refused.push({ id: issue.id, reason: `${error.message}. ${error.fix}` });

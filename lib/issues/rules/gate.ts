@@ -77,11 +77,11 @@ export const GATE_RULES: ChangeRule[] = [
     id: 'gate-scope',
     explanation: 'Every change made under the claim is inside `scope`.',
     *check(change) {
-      const stray = ownWork(change) ? change.work().stray : [];
-      if (!stray.length) return;
-      const add = stray.slice(0, 5).map((path) => `--add-scope ${shellWord(path)}`);
+      const outOfScope = ownWork(change) ? change.work().outOfScope : [];
+      if (!outOfScope.length) return;
+      const add = outOfScope.slice(0, 5).map((path) => `--add-scope ${shellWord(path)}`);
       const fix = `Undo those changes, or run \`arm amend ${change.after.issue.id} ${add.join(' ')} --reason TEXT\`.`;
-      yield { key: 'scope', message: `changed outside the scope: ${some(stray, 10)}`, fix };
+      yield { key: 'scope', message: `changed outside the scope: ${some(outOfScope, 10)}`, fix };
     },
   },
   {

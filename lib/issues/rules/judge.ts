@@ -2,10 +2,10 @@ import type { Finding } from '../../files/errors.ts';
 import { ISSUE_RULES } from './at-rest.ts';
 import { GATE_RULES } from './gate.ts';
 import { CHANGE_RULES } from './lifecycle.ts';
-import { apply, type Change, type ChangeRule, movesTo, type Version } from './rule.ts';
+import { applyRules, type Change, type ChangeRule, movesTo, type Version } from './rule.ts';
 
 function errorsAtRest(change: Change, { issue, text }: Version): Finding[] {
-  const findings = apply(ISSUE_RULES, [issue, change.tracker], issue.file, () => text);
+  const findings = applyRules(ISSUE_RULES, [issue, change.tracker], issue.file, () => text);
   return findings.filter((finding) => finding.severity === 'error');
 }
 
@@ -20,7 +20,7 @@ function introduced(change: Change): Finding[] {
 
 function run(rules: ChangeRule[], change: Change): Finding[] {
   const { issue, text } = change.after;
-  return apply(rules, [change], issue.file, () => text);
+  return applyRules(rules, [change], issue.file, () => text);
 }
 
 /** What still stands between this issue and `done`. */

@@ -1,6 +1,6 @@
 import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
-import { type Claim, standing } from '../claims/lease-files.ts';
+import { type Claim, roleInClaim } from '../claims/lease-files.ts';
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
 import { claimOn } from '../claims/tracker.ts';
 import { cycleThrough } from '../model/graph.ts';
@@ -22,8 +22,8 @@ export function reasonGiven({ before, after }: Change): string | undefined {
 function foreignClaim(change: Change): Claim | undefined {
   const claim = claimOn(change.tracker, change.after.issue);
   if (!claim?.worker) return undefined;
-  const stance = standing(change.actor, claim);
-  return !stance || (isClaim(change) && stance !== 'holder') ? claim : undefined;
+  const role = roleInClaim(change.actor, claim);
+  return !role || (isClaim(change) && role !== 'holder') ? claim : undefined;
 }
 
 function openBoxes(version: Change['before']): string[] {

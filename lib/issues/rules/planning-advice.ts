@@ -9,9 +9,9 @@ import { type Issue, isFinished, isVague } from '../model/issue.ts';
 import { findIssue, isLeaf } from '../model/issue-index.ts';
 import { compileScope, covers, isGlob, isNewEntry, scopePath } from '../model/scope.ts';
 import { stem } from '../model/scope-overlap.ts';
-import { textOrNothing } from '../store/store-files.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
 import { once, repoOf, type Workspace } from '../store/workspace.ts';
-import { apply, type Rule } from './rule.ts';
+import { applyRules, type Rule } from './rule.ts';
 import { type Overlap, unorderedOverlaps } from './unordered-overlaps.ts';
 
 interface Tree {
@@ -21,7 +21,7 @@ interface Tree {
 }
 
 function readTree(ws: Workspace, unfinished: Issue[]): Tree {
-  const { root, checkout } = ws.place;
+  const { root, checkout } = ws.dirs;
   const promised = once(() => new Set(unfinished.flatMap(({ scope }) => scope.filter(isNewEntry).map(scopePath))));
   const files = once(() => [...(checkout ? listFiles(repoOf(ws, root)) : walkFiles(root)), ...promised()].sort());
   function* under(prefix: string): Generator<string> {
@@ -138,7 +138,7 @@ export const OVERLAP_RULE: Rule<[overlap: Overlap]> = {
 export function overlapFindings(ws: Workspace, { store }: Tracker, leaves: Issue[]): Finding[] {
   return unorderedOverlaps(store, leaves).flatMap((overlap) => {
     const { file } = overlap.later;
-    return apply([OVERLAP_RULE], [overlap], file, () => textOrNothing(ws.place, file) ?? '');
+    return applyRules([OVERLAP_RULE], [overlap], file, () => storeTextIfReadable(ws.dirs, file) ?? '');
   });
 }
 
@@ -147,7 +147,7 @@ export function qualityFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const unfinished = tracker.store.issues.filter((issue) => !isFinished(issue));
   const tree = readTree(ws, unfinished);
   const findings = unfinished.flatMap((issue) =>
-    apply(QUALITY_RULES, [issue, tracker, tree], issue.file, () => textOrNothing(ws.place, issue.file) ?? ''),
+    applyRules(QUALITY_RULES, [issue, tracker, tree], issue.file, () => storeTextIfReadable(ws.dirs, issue.file) ?? ''),
   );
   return [
     ...overlapFindings(

@@ -63,7 +63,7 @@ export type IssueRule = Rule<[issue: Issue, tracker: Tracker]>;
 export type ChangeRule = Rule<[change: Change]> & { forceable?: boolean };
 
 /** Runs rules. The file's text is read once, and only if there is something to place in it. */
-export function apply<Subject extends unknown[]>(
+export function applyRules<Subject extends unknown[]>(
   rules: Rule<Subject>[],
   subject: Subject,
   file: string,

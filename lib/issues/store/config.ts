@@ -5,7 +5,7 @@ import { asList, asOptional, keyLine, parseDocument } from '../../files/frontmat
 import { readText } from '../../files/text.ts';
 import { readState, writeState } from '../../files/write.ts';
 import type { Value } from '../../files/yaml.ts';
-import { CONFIG, type Place, runPath } from './dirs.ts';
+import { CONFIG, type Dirs, runPath } from './dirs.ts';
 
 export const FORMAT = 1;
 
@@ -136,20 +136,20 @@ export function unknownSettings(source: string): Finding[] {
     }));
 }
 
-export function readConfigText(place: Place): string {
-  return reading(CONFIG, () => readText(join(place.root, CONFIG))?.text ?? '');
+export function readConfigText(dirs: Dirs): string {
+  return reading(CONFIG, () => readText(join(dirs.root, CONFIG))?.text ?? '');
 }
 
 /** The parsed settings are kept beside the very text they came from, which spares hooks the YAML parser. */
-export function loadConfig(place: Place): Config {
-  const source = readConfigText(place);
+export function loadConfig(dirs: Dirs): Config {
+  const source = readConfigText(dirs);
   if (!source) return DEFAULT_CONFIG;
   const key = `${FORMAT} ${SETTING_NAMES}\n${source}`;
-  const cached = readState<{ key: string; given: Partial<Config> }>(join(place.run, 'config.json'));
+  const cached = readState<{ key: string; given: Partial<Config> }>(join(dirs.run, 'config.json'));
   if (cached?.key === key && cached.given) return { ...DEFAULT_CONFIG, ...cached.given };
   const given = reading(CONFIG, () => parseConfig(source));
   try {
-    writeState(runPath(place, 'config.json'), { key, given });
+    writeState(runPath(dirs, 'config.json'), { key, given });
   } catch {
     // A read-only store can still be read.
   }

@@ -9,7 +9,7 @@ export const ISSUES = `${STORE}/issues`;
 export const CONFIG = `${STORE}/config.md`;
 
 /** Where a command or hook finds itself. Every path is absolute, with symlinks resolved. */
-export interface Place {
+export interface Dirs {
   /** The checkout that holds the live store. */
   root: string;
   /** The checkout that was asked about: `root`, or one of its linked worktrees. */
@@ -19,34 +19,34 @@ export interface Place {
   checkout?: Checkout;
 }
 
-function placeAt(root: string, worktree: string, checkout?: Checkout): Place {
+function dirsAt(root: string, worktree: string, checkout?: Checkout): Dirs {
   return { root, worktree, store: join(root, STORE), run: join(root, STORE, 'run'), checkout };
 }
 
 /** The nearest repository decides, so an inner one never adopts an outer one's store. */
-export function findPlace(start: string): Place {
+export function findDirs(start: string): Dirs {
   const here = realPath(resolve(start));
   // The store may be a git worktree itself, and is still part of the checkout around it.
   const folders = ancestors(here).filter((folder) => basename(folder) !== STORE);
   for (const folder of folders) {
     const checkout = checkoutAt(folder);
-    if (checkout) return placeAt(checkout.main ?? folder, folder, checkout);
+    if (checkout) return dirsAt(checkout.main ?? folder, folder, checkout);
   }
   const holding = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
   const root = holding(STORE) ?? holding('.plan') ?? holding('task_plan.md') ?? here;
-  return placeAt(root, root);
+  return dirsAt(root, root);
 }
 
 /** `run/` alone is no store: a repository with only plans has one too. */
-export function hasStore(place: Place): boolean {
-  return [CONFIG, ISSUES, `${STORE}/.git`].some((name) => existsSync(join(place.root, name)));
+export function hasStore(dirs: Dirs): boolean {
+  return [CONFIG, ISSUES, `${STORE}/.git`].some((name) => existsSync(join(dirs.root, name)));
 }
 
 /** A path under `run/`, for writing: the folder is made, and ignores itself in git. */
-export function runPath(place: Place, ...parts: string[]): string {
-  const ignore = join(place.run, '.gitignore');
-  if (!existsSync(ignore) && existsSync(dirname(place.store))) writeScratch(ignore, '*\n');
-  return join(place.run, ...parts);
+export function runPath(dirs: Dirs, ...parts: string[]): string {
+  const ignore = join(dirs.run, '.gitignore');
+  if (!existsSync(ignore) && existsSync(dirname(dirs.store))) writeScratch(ignore, '*\n');
+  return join(dirs.run, ...parts);
 }
 
 /** Any text as one harmless file name. */

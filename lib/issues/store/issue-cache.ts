@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { BUILD, load } from '../../files/packages.ts';
 import { writeScratch } from '../../files/write.ts';
 import type { Issue } from '../model/issue.ts';
-import { type Place, runPath } from './dirs.ts';
+import { type Dirs, runPath } from './dirs.ts';
 
 const NAME = 'issues.cache';
 const HEADER_BYTES = 40;
@@ -19,9 +19,9 @@ function header(content: Uint8Array): string {
   return `${BUILD} ${load('node:zlib').crc32(content)}`.padEnd(HEADER_BYTES);
 }
 
-export function readCache(place: Place): Cache {
+export function readCache(dirs: Dirs): Cache {
   try {
-    const bytes = readFileSync(join(place.run, NAME));
+    const bytes = readFileSync(join(dirs.run, NAME));
     const content = bytes.subarray(HEADER_BYTES);
     if (bytes.toString('latin1', 0, HEADER_BYTES) === header(content)) return JSON.parse(content.toString());
   } catch {
@@ -30,10 +30,10 @@ export function readCache(place: Place): Cache {
   return { issues: [], stamps: [] };
 }
 
-export function writeCache(place: Place, cache: Cache): void {
+export function writeCache(dirs: Dirs, cache: Cache): void {
   const content = Buffer.from(JSON.stringify(cache));
   try {
-    writeScratch(runPath(place, NAME), Buffer.concat([Buffer.from(header(content)), content]));
+    writeScratch(runPath(dirs, NAME), Buffer.concat([Buffer.from(header(content)), content]));
   } catch {
     // A read-only or full disk makes reading slower, not impossible.
   }

@@ -5,7 +5,7 @@ import { checkSize, decode, readText } from '../../files/text.ts';
 import type { Issue } from '../model/issue.ts';
 import { type Broken, indexStore, type Store } from '../model/issue-index.ts';
 import { BadValue, idFromFile, parseIssue } from '../model/parse-issue.ts';
-import { ISSUES, type Place } from './dirs.ts';
+import { type Dirs, ISSUES } from './dirs.ts';
 import { type Cache, isCurrent, readCache, remember, writeCache } from './issue-cache.ts';
 import { storePath } from './store-files.ts';
 import { finishBatch } from './write-batch.ts';
@@ -16,11 +16,11 @@ function brokenFile(file: string, text: string, error: unknown): Broken {
   return { id: value('id') ?? idFromFile(file), parent: value('parent'), finding };
 }
 
-function readIssue(place: Place, file: string, stat: Stats): Issue | Broken | undefined {
+function readIssue(dirs: Dirs, file: string, stat: Stats): Issue | Broken | undefined {
   let text = '';
   try {
     checkSize(stat.size);
-    const content = stat.isFile() ? decode(readFileSync(`${place.root}/${file}`)) : readText(storePath(place, file));
+    const content = stat.isFile() ? decode(readFileSync(`${dirs.root}/${file}`)) : readText(storePath(dirs, file));
     text = content?.text ?? '';
     return parseIssue(text, file);
   } catch (error) {
@@ -29,12 +29,12 @@ function readIssue(place: Place, file: string, stat: Stats): Issue | Broken | un
 }
 
 /** Stats every issue file, and parses only those that the cache does not know. */
-export function loadStore(place: Place): Store {
-  const folder = reading(ISSUES, () => storePath(place, ISSUES));
-  finishBatch(place);
+export function loadStore(dirs: Dirs): Store {
+  const folder = reading(ISSUES, () => storePath(dirs, ISSUES));
+  finishBatch(dirs);
   // The real clock, since it is compared with the file system's.
   const readAt = Date.now();
-  const old = readCache(place);
+  const old = readCache(dirs);
   const next: Cache = { issues: [], stamps: [] };
   const issues: Issue[] = [];
   const broken: Broken[] = [];
@@ -49,7 +49,7 @@ export function loadStore(place: Place): Store {
     let cached = old.issues[cursor];
     while (cached && cached.file !== file && cached.file < file) cached = old.issues[++cursor];
     const hit = cached?.file === file && isCurrent(old, cursor++, stat) ? cached : undefined;
-    const read = hit ?? readIssue(place, file, stat);
+    const read = hit ?? readIssue(dirs, file, stat);
     if (!read) continue;
     if ('finding' in read) {
       broken.push(read);
@@ -58,6 +58,6 @@ export function loadStore(place: Place): Store {
     issues.push(read);
     if (stat.isFile() && remember(next, read, stat, readAt) && !hit) added = true;
   }
-  if (added || next.issues.length < old.issues.length / 2) writeCache(place, next);
+  if (added || next.issues.length < old.issues.length / 2) writeCache(dirs, next);
   return indexStore(issues, broken);
 }

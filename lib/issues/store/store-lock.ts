@@ -1,6 +1,6 @@
 import { withLock } from '../../files/lock.ts';
-import { type Place, runPath } from './dirs.ts';
+import { type Dirs, runPath } from './dirs.ts';
 
-export function withStoreLock<T>(place: Place, work: () => T): T {
-  return withLock(runPath(place, 'lock'), work);
+export function withStoreLock<T>(dirs: Dirs, work: () => T): T {
+  return withLock(runPath(dirs, 'lock'), work);
 }

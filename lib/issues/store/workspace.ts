@@ -3,11 +3,11 @@ import type { Env } from '../../files/run-command.ts';
 import type { Repo } from '../../git/run.ts';
 import { type Actor, resolveActor } from './actor.ts';
 import { type Config, loadConfig } from './config.ts';
-import { findPlace, hasStore, type Place } from './dirs.ts';
+import { type Dirs, findDirs, hasStore } from './dirs.ts';
 
 /** All that the library knows of the world. */
 export interface Workspace {
-  place: Place;
+  dirs: Dirs;
   config: Config;
   env: Env;
   now(): number;
@@ -36,28 +36,28 @@ export function once<T>(make: () => T): () => T {
   };
 }
 
-export function workspaceAt(place: Place, options: OpenOptions, config = loadConfig(place)): Workspace {
+export function workspaceAt(dirs: Dirs, options: OpenOptions, config = loadConfig(dirs)): Workspace {
   const { env, worker, now = Date.now } = options;
-  return { place, config, env, now, actor: once(() => resolveActor({ dir: place.worktree, env }, worker)) };
+  return { dirs, config, env, now, actor: once(() => resolveActor({ dir: dirs.worktree, env }, worker)) };
 }
 
 export function requireStore(ws: Workspace): Workspace {
-  if (hasStore(ws.place)) return ws;
+  if (hasStore(ws.dirs)) return ws;
   throw new ArmError(
     'not-found',
-    `There is no Armature store in ${ws.place.root}`,
+    `There is no Armature store in ${ws.dirs.root}`,
     'Run `arm init` there. If another branch has the store, switch to it or merge it instead.',
   );
 }
 
 export function openWorkspace(options: OpenOptions): Workspace {
-  return requireStore(workspaceAt(findPlace(options.cwd), options));
+  return requireStore(workspaceAt(findDirs(options.cwd), options));
 }
 
 export function actingAs(ws: Workspace, actor: Actor): Workspace {
   return { ...ws, actor: () => actor };
 }
 
-export function repoOf(ws: Workspace, dir = ws.place.worktree): Repo {
+export function repoOf(ws: Workspace, dir = ws.dirs.worktree): Repo {
   return { dir, env: ws.env };
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { reading } from '../../files/errors.ts';
 import { readState, remove, writeText } from '../../files/write.ts';
-import { type Place, runPath } from './dirs.ts';
+import { type Dirs, runPath } from './dirs.ts';
 import { storePath } from './store-files.ts';
 import { withStoreLock } from './store-lock.ts';
 
@@ -14,24 +14,24 @@ export interface Batch {
 
 const JOURNAL = 'batch.json';
 
-function carryOut(place: Place, batch: Partial<Batch>, written: string[] = []): void {
+function carryOut(dirs: Dirs, batch: Partial<Batch>, written: string[] = []): void {
   for (const [file, text] of batch.create ?? []) {
-    const path = reading(file, () => storePath(place, file));
+    const path = reading(file, () => storePath(dirs, file));
     if (existsSync(path)) continue;
     writeText(path, text);
     written.push(path);
   }
-  for (const file of batch.remove ?? []) remove(reading(file, () => storePath(place, file)));
+  for (const file of batch.remove ?? []) remove(reading(file, () => storePath(dirs, file)));
 }
 
 /** All or nothing: the batch is first written down whole, so the next reader can finish it. It needs the lock. */
-export function writeBatch(place: Place, batch: Batch): void {
+export function writeBatch(dirs: Dirs, batch: Batch): void {
   if (!batch.create.length && !batch.remove.length) return;
-  const journal = runPath(place, JOURNAL);
+  const journal = runPath(dirs, JOURNAL);
   const written: string[] = [];
   writeText(journal, JSON.stringify(batch));
   try {
-    carryOut(place, batch, written);
+    carryOut(dirs, batch, written);
   } catch (error) {
     written.forEach(remove);
     throw error;
@@ -41,11 +41,11 @@ export function writeBatch(place: Place, batch: Batch): void {
 }
 
 /** Finishes the batch of a process that was killed half-way. */
-export function finishBatch(place: Place): void {
-  const journal = join(place.run, JOURNAL);
+export function finishBatch(dirs: Dirs): void {
+  const journal = join(dirs.run, JOURNAL);
   if (!existsSync(journal)) return;
-  withStoreLock(place, () => {
-    carryOut(place, readState<Batch>(journal) ?? {});
+  withStoreLock(dirs, () => {
+    carryOut(dirs, readState<Batch>(journal) ?? {});
     remove(journal);
   });
 }

@@ -10,8 +10,8 @@ import { commitStore, recover } from './store-branch.ts';
  * afterwards. Hooks leave the commit to the next command or to Stop.
  */
 export function withStore<T>(ws: Workspace, work: () => T): T {
-  return withStoreLock(ws.place, () => {
-    if (!isDual(ws.place)) return work();
+  return withStoreLock(ws.dirs, () => {
+    if (!isDual(ws.dirs)) return work();
     recover(ws);
     undoOldCopies(ws);
     const result = work();
@@ -26,6 +26,6 @@ export function withStore<T>(ws: Workspace, work: () => T): T {
 }
 
 /** Commits direct edits, if the store has a branch of its own. */
-export function keepStore(ws: Workspace): void {
-  if (isDual(ws.place)) withStore({ ...ws, inHook: true }, () => commitStore(ws));
+export function commitDirectEdits(ws: Workspace): void {
+  if (isDual(ws.dirs)) withStore({ ...ws, inHook: true }, () => commitStore(ws));
 }

@@ -9,7 +9,7 @@ const LIFECYCLE: string[] = ['status', 'reason', ...CLAIM_KEYS, ...DONE_KEYS];
 const LISTS = ['blocked_by', 'scope', 'sources', 'context_files', 'paths'];
 
 /** Which status stands when both sides changed it. A finished one never gives way to an unfinished one. */
-const STANDING: Status[] = ['merged', 'done', 'cancelled', 'in-progress', 'blocked', 'draft', 'open'];
+const PRECEDENCE: Status[] = ['merged', 'done', 'cancelled', 'in-progress', 'blocked', 'draft', 'open'];
 
 export interface MergedFields {
   fields: Fields;
@@ -36,7 +36,7 @@ function mergeList(key: string, sides: (Value | undefined)[]): Value[] {
 /** Of two claims, one that the remote accepted beats one made offline, and else the earlier wins. */
 function stronger(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
   const weight = (side: Fields): string =>
-    `${STANDING.indexOf(statusOf(side))} ${side.claimed_offline ? 1 : 0} ${asText(side.claimed_at)}`;
+    `${PRECEDENCE.indexOf(statusOf(side))} ${side.claimed_offline ? 1 : 0} ${asText(side.claimed_at)}`;
   return weight(b) < weight(a) ? [b, a] : [a, b];
 }
 

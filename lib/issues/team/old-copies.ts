@@ -12,13 +12,13 @@ import { storeRepo, trustFiles } from './store-branch.ts';
 /** Set in git config when code commits hold a copy of the store. */
 export const OLD_COPIES = 'armature.oldCopies';
 
-function checkoutStamp({ place }: Workspace): string {
+function checkoutStamp({ dirs }: Workspace): string {
   const stat = (name: string): unknown =>
-    statSync(join(place.checkout?.commonDir ?? '', name), { throwIfNoEntry: false })?.mtimeMs;
+    statSync(join(dirs.checkout?.commonDir ?? '', name), { throwIfNoEntry: false })?.mtimeMs;
   return String(['HEAD', 'logs/HEAD'].map(stat));
 }
 
-const stampFile = ({ place }: Workspace): string => join(place.run, 'checkout.json');
+const stampFile = ({ dirs }: Workspace): string => join(dirs.run, 'checkout.json');
 
 const hasSwitched = (ws: Workspace): boolean =>
   readState<{ stamp: string }>(stampFile(ws))?.stamp !== checkoutStamp(ws);
@@ -29,7 +29,7 @@ const hasSwitched = (ws: Workspace): boolean =>
  */
 export function undoOldCopies(ws: Workspace): void {
   if (!hasSwitched(ws)) return;
-  const code = repoOf(ws, ws.place.root);
+  const code = repoOf(ws, ws.dirs.root);
   if (getSetting(code, OLD_COPIES)) {
     const repo = storeRepo(ws);
     const changed = uncommitted(repo);
@@ -47,7 +47,7 @@ export function undoOldCopies(ws: Workspace): void {
       clobbered.filter((name) => tracked.has(name)),
     );
     for (const name of clobbered)
-      if (!tracked.has(name) && existsSync(join(ws.place.store, name))) remove(join(ws.place.store, name));
+      if (!tracked.has(name) && existsSync(join(ws.dirs.store, name))) remove(join(ws.dirs.store, name));
   }
-  writeState(runPath(ws.place, 'checkout.json'), { stamp: checkoutStamp(ws) });
+  writeState(runPath(ws.dirs, 'checkout.json'), { stamp: checkoutStamp(ws) });
 }

@@ -30,7 +30,7 @@ const OFFLINE_FIX =
   'Reading and notes work offline. To claim or finish all the same, add --offline; the next `arm sync` settles it.';
 
 /** A remote's relative path counts from the main checkout. */
-const remoteRepo = (ws: Workspace): Repo => repoOf(ws, ws.place.root);
+const remoteRepo = (ws: Workspace): Repo => repoOf(ws, ws.dirs.root);
 
 function fetchTip(ws: Workspace): string | undefined {
   const { remote } = ws.config;
@@ -40,7 +40,7 @@ function fetchTip(ws: Workspace): string | undefined {
       `This clone has no git remote called ${remote}`,
       `Add it with \`git remote add\`. ${OFFLINE_FIX}`,
     );
-  const { tip, failure } = withLock(runPath(ws.place, 'fetch.lock'), () => fetchBranch(repo, remote, BRANCH));
+  const { tip, failure } = withLock(runPath(ws.dirs, 'fetch.lock'), () => fetchBranch(repo, remote, BRANCH));
   if (failure === undefined) return tip;
   throw new RemoteError(`The remote ${remote} cannot be reached: ${failure}`, OFFLINE_FIX);
 }
@@ -73,7 +73,7 @@ export function publish(ws: Workspace, file: string, text: string, message: stri
   commitStore(ws);
   const repo = storeRepo(ws);
   const head = storeHead(ws);
-  const blob = writeBlob(repo, encode(text, readStoreFile(ws.place, file)?.encoding ?? UTF8));
+  const blob = writeBlob(repo, encode(text, readStoreFile(ws.dirs, file)?.encoding ?? UTF8));
   const commit = commitWith(repo, [head], new Map([[file.slice(STORE.length + 1), blob]]), message);
   push(ws, commit);
   moveTo(ws, head, commit);

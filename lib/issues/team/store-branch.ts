@@ -23,10 +23,10 @@ const JOURNAL = 'incoming.json';
 const GIT_LOCK_MS = 3000;
 
 /** Line endings are kept as they are, so that a file on disk can be compared with its blob. */
-export function storeRepo({ place, env }: Workspace): Repo {
+export function storeRepo({ dirs, env }: Workspace): Repo {
   const at = Number(env.GIT_CONFIG_COUNT) || 0;
   return {
-    dir: place.store,
+    dir: dirs.store,
     env: {
       ...env,
       GIT_CONFIG_COUNT: String(at + 1),
@@ -39,8 +39,8 @@ export function storeRepo({ place, env }: Workspace): Repo {
 export const storeHead = (ws: Workspace): string => resolveCommit(storeRepo(ws), 'HEAD') ?? '';
 
 /** Only the holder of the store's lock runs git here, so a lock of git's that stays was left by a killed process. */
-function clearGitLocks({ place }: Workspace): void {
-  const { gitDir = '', commonDir = '' } = checkoutAt(place.store) ?? {};
+function clearGitLocks({ dirs }: Workspace): void {
+  const { gitDir = '', commonDir = '' } = checkoutAt(dirs.store) ?? {};
   const own = listFolder(gitDir)
     .filter((name) => name.endsWith('.lock'))
     .map((name) => join(gitDir, name));
@@ -53,28 +53,28 @@ function clearGitLocks({ place }: Workspace): void {
 
 /** What git or another clone did to a claimed issue is not its holder's doing. */
 export function trustFiles(ws: Workspace, names: string[]): void {
-  const { place } = ws;
-  for (const lease of (readLeases(place) ?? []).filter(
+  const { dirs } = ws;
+  for (const lease of (readLeases(dirs) ?? []).filter(
     ({ file, dispute }) => !dispute && names.includes(file.slice(STORE.length + 1)),
   )) {
     writeDetail(
-      place,
+      dirs,
       lease.id,
-      { ...readDetail(place, lease.id), accepted: undefined },
-      toClaim(place, lease, ws.now()).renewed,
+      { ...readDetail(dirs, lease.id), accepted: undefined },
+      toClaim(dirs, lease, ws.now()).renewed,
     );
   }
 }
 
-export function contentOnDisk({ place }: Workspace, name: string): { path: string; content?: Uint8Array } {
-  const path = reading(name, () => storePath(place, `${STORE}/${name}`));
+export function contentOnDisk({ dirs }: Workspace, name: string): { path: string; content?: Uint8Array } {
+  const path = reading(name, () => storePath(dirs, `${STORE}/${name}`));
   return { path, content: existsSync(path) ? readFileSync(path) : undefined };
 }
 
 /** Takes the files from one commit to another, keeping any edit made meanwhile. It can be cut short and repeated. */
 export function moveTo(ws: Workspace, from: string, to: string): string[] {
   const repo = storeRepo(ws);
-  const journal = runPath(ws.place, JOURNAL);
+  const journal = runPath(ws.dirs, JOURNAL);
   writeState(journal, { from, to });
   const changes = [...treeChanges(repo, from, to)].filter(([name]) => !/^(run|\.git)(\/|$)/i.test(name));
   const blob = readBlobs(
@@ -97,14 +97,14 @@ export function moveTo(ws: Workspace, from: string, to: string): string[] {
 /** Finishes what a killed process left. */
 export function recover(ws: Workspace): void {
   clearGitLocks(ws);
-  const { from, to } = readState<{ from: string; to: string }>(join(ws.place.run, JOURNAL)) ?? {};
+  const { from, to } = readState<{ from: string; to: string }>(join(ws.dirs.run, JOURNAL)) ?? {};
   if (from && to) moveTo(ws, from, to);
 }
 
 /** Commits whatever changed in the store, but not a change that the rules have refused. */
 export function commitStore(ws: Workspace): void {
   const repo = storeRepo(ws);
-  const disputed = (readLeases(ws.place) ?? [])
+  const disputed = (readLeases(ws.dirs) ?? [])
     .filter(({ dispute }) => dispute)
     .map(({ file }) => file.slice(STORE.length + 1));
   const changed = uncommitted(repo).filter(

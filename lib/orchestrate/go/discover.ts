@@ -67,7 +67,7 @@ async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skippe
     'number,title,body,url',
   ];
   const run = await runCommand(args, {
-    cwd: ws.place.worktree,
+    cwd: ws.dirs.worktree,
     env: { ...ws.env, GH_PROMPT_DISABLED: '1' },
     timeout: 30_000,
     signal,
@@ -85,7 +85,7 @@ async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skippe
 }
 
 export function projectFiles(ws: Workspace): string[] {
-  return (ws.place.checkout ? listFiles(repoOf(ws)) : walkFiles(ws.place.worktree)).filter(
+  return (ws.dirs.checkout ? listFiles(repoOf(ws)) : walkFiles(ws.dirs.worktree)).filter(
     (file) => !isBookkeeping(file),
   );
 }
@@ -100,7 +100,7 @@ export interface DiscoverOptions {
 
 export async function discover(ws: Workspace, options: DiscoverOptions = {}): Promise<Discovery> {
   const { signal, timeout = ws.config.verify_timeout } = options;
-  const dir = ws.place.worktree;
+  const dir = ws.dirs.worktree;
   const files = projectFiles(ws);
   const probes = findProbes(ws, files).filter(({ name }) => (options.probe ?? name) === name);
   const problems: Problem[] = [];
@@ -128,7 +128,7 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
   }
   const unmeasured = skipped.length;
   // A worker's worktree has only what is committed.
-  const committed = ws.place.checkout ? trackedFiles(repoOf(ws)).filter((file) => !isBookkeeping(file)) : files;
+  const committed = ws.dirs.checkout ? trackedFiles(repoOf(ws)).filter((file) => !isBookkeeping(file)) : files;
   if (options.probe === undefined)
     problems.push(...comments(dir, committed), ...(await githubBugs(ws, signal, skipped)));
   return { problems, probes, files, skipped, unmeasured };

@@ -11,7 +11,7 @@ import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { runPath, STORE } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
-import { textOrNothing } from '../../issues/store/store-files.ts';
+import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { workerEnv } from '../agent.ts';
 import { inMergeQueue, recordProgress } from '../merge.ts';
@@ -37,7 +37,7 @@ export function measure(
   workstream?: string,
 ): Pick<Counts, 'problems' | 'remaining' | 'ready'> {
   const tracker = readTracker(ws);
-  const work = inWorkstream(ws.place, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
+  const work = inWorkstream(ws.dirs, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
   return {
     problems: openProblems(tracker.store, causes),
     remaining: work.length,
@@ -56,7 +56,7 @@ function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[])
   const text = [
     `# ${verdict} after cycle ${history.length}`,
     `${reason}.${cost ? ` Cost: $${cost.toFixed(2)}.` : ''}`,
-    ...list('Goals', readGoals(ws.place)),
+    ...list('Goals', readGoals(ws.dirs)),
     [
       '| cycle | problems before | started | merged | problems after | tasks left |',
       '|---|---|---|---|---|---|',
@@ -74,17 +74,17 @@ function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[])
     ),
   ].join('\n\n');
   const file = `${STORE}/reports/${timestamp(ws.now()).replaceAll(':', '')}-cycle-${String(history.length).padStart(3, '0')}.md`;
-  writeStoreFile(ws, file, textOrNothing(ws.place, file), `${text}\n`);
+  writeStoreFile(ws, file, storeTextIfReadable(ws.dirs, file), `${text}\n`);
   return file;
 }
 
 /** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
 async function redCauses(ws: Workspace, check: string, causes: Cause[], around: Surroundings): Promise<string[]> {
-  const store = loadStore(ws.place);
+  const store = loadStore(ws.dirs);
   const ids = causes
     .filter(({ fallback }) => fallback)
     .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
-  const [result] = await runChecks(ws, ws.place.worktree, check && ids.length > 1 ? [check] : [], {
+  const [result] = await runChecks(ws, ws.dirs.worktree, check && ids.length > 1 ? [check] : [], {
     signal: around.signal,
   });
   if (!result || result.passed) return [];
@@ -96,10 +96,10 @@ async function redCauses(ws: Workspace, check: string, causes: Cause[], around: 
 }
 
 async function cycles(ws: Workspace, state: GoState, around: Surroundings): Promise<GoResult> {
-  const { place } = ws;
+  const { dirs } = ws;
   const { options, history } = state;
   const { workstream, maxCost, check = ws.config.check } = options.run;
-  const stopWanted = (): boolean => stopRequested(place, GO);
+  const stopWanted = (): boolean => stopRequested(dirs, GO);
   let unmeasured = 0;
   const survey = async (): Promise<Cause[]> => {
     const found = await discover(ws, { signal: around.signal });
@@ -133,7 +133,7 @@ async function cycles(ws: Workspace, state: GoState, around: Surroundings): Prom
     });
     const { verdict, reason } = judgeCycles(history);
     const ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
-    saveGo(place, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));
+    saveGo(dirs, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));
     around.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
     const report = ended || history.length % options.reportEvery === 0 ? writeReport(ws, state, runs) : '';
     if (report && runs.some(({ issues }) => issues.length))
@@ -150,7 +150,7 @@ export async function go(
   earlier?: GoState,
 ): Promise<GoResult> {
   const ws = { ...opened, env: workerEnv(opened) };
-  const lock = runPath(ws.place, 'go.lock');
+  const lock = runPath(ws.dirs, 'go.lock');
   const release = tryLock(lock);
   if (!release)
     throw new ArmError(
@@ -159,14 +159,14 @@ export async function go(
       'See `arm status`, or end it with `arm stop`.',
     );
   try {
-    forgetRun(ws.place, { id: GO });
+    forgetRun(ws.dirs, { id: GO });
     const state: GoState = {
       owner: markProcess(process.pid),
       options,
       history: earlier?.history ?? [],
       cost: earlier?.cost ?? 0,
     };
-    saveGo(ws.place, state);
+    saveGo(ws.dirs, state);
     return await cycles(ws, state, around);
   } finally {
     release();

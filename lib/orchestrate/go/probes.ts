@@ -83,9 +83,9 @@ function detected(dir: string, files: string[]): Probe[] {
 }
 
 /** The `discover` setting, or else what the tree suggests. With neither, the project's check. */
-export function findProbes({ config, place }: Workspace, files: string[]): Probe[] {
+export function findProbes({ config, dirs }: Workspace, files: string[]): Probe[] {
   const kindOf = (name: string): Probe['kind'] => (/lint/.test(name) ? 'lint' : /type/.test(name) ? 'types' : 'test');
   const configured = Object.entries(config.discover).map(([name, command]) => ({ name, command, kind: kindOf(name) }));
-  const probes = configured.length ? configured : detected(place.worktree, files);
+  const probes = configured.length ? configured : detected(dirs.worktree, files);
   return probes.length || !config.check ? probes : [{ name: 'check', kind: 'test', command: config.check }];
 }

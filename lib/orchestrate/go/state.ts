@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { ProcessMark } from '../../files/processes.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
-import { type Place, runPath } from '../../issues/store/dirs.ts';
+import { type Dirs, runPath } from '../../issues/store/dirs.ts';
 import { forgetRun, type RunOptions } from '../state.ts';
 import type { Counts, Verdict } from './judge.ts';
 
@@ -23,16 +23,16 @@ export interface GoState {
 /** The name under which `go` is asked to stop. */
 export const GO = 'go';
 
-export function readGo(place: Place): GoState | undefined {
-  const state = readState<GoState>(join(place.run, 'go.json'));
+export function readGo(dirs: Dirs): GoState | undefined {
+  const state = readState<GoState>(join(dirs.run, 'go.json'));
   return Array.isArray(state?.history) && state.options ? (state as GoState) : undefined;
 }
 
-export function saveGo(place: Place, state: GoState): void {
-  writeState(runPath(place, 'go.json'), state);
+export function saveGo(dirs: Dirs, state: GoState): void {
+  writeState(runPath(dirs, 'go.json'), state);
 }
 
-export function forgetGo(place: Place): void {
-  remove(join(place.run, 'go.json'));
-  forgetRun(place, { id: GO });
+export function forgetGo(dirs: Dirs): void {
+  remove(join(dirs.run, 'go.json'));
+  forgetRun(dirs, { id: GO });
 }

@@ -77,7 +77,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
     ...common,
     title: `Fix ${count(group.length, probe.kind === 'test' ? 'failing test' : `${probe.kind === 'types' ? 'type' : 'lint'} error`)}${file ? ` in ${file}` : ` of ${probe.command}`}`,
     dod: `\`${probe.command}\` reports nothing${file ? ` in ${file}` : ''}, with no test or check weakened.`,
-    scope: scopeFor(ws.place.worktree, files, failing, probe.kind !== 'test'),
+    scope: scopeFor(ws.dirs.worktree, files, failing, probe.kind !== 'test'),
     acceptance: [{ run }],
     fallback: probe.command,
     body,
@@ -90,7 +90,7 @@ export function triage(ws: Workspace, found: Discovery, workstream?: string): Ca
   for (const problem of found.problems)
     pushTo(groups, `${problem.source} ${problem.outside?.number ?? problem.file}`, problem);
   const causes = [...groups].map(([key, group]) => causeOf(ws, found, key, group));
-  return inWorkstream(ws.place, workstream, causes).sort(
+  return inWorkstream(ws.dirs, workstream, causes).sort(
     (a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || b.problems - a.problems,
   );
 }
@@ -112,14 +112,14 @@ export function openProblems(store: Store, causes: Cause[]): number {
 
 /** Files an issue for each cause that has none. Returns the new IDs. */
 export async function fileCauses(ws: Workspace, causes: Cause[], signal?: AbortSignal): Promise<string[]> {
-  const store = loadStore(ws.place);
+  const store = loadStore(ws.dirs);
   const created: string[] = [];
   for (const cause of causes) {
     const id = idFor(store, cause);
     if (isTaken(store, id)) continue;
     const [first] = cause.acceptance ?? [];
     const narrow = typeof first === 'object' && cause.fallback && first.run !== cause.fallback ? [first.run] : [];
-    const [tried] = await runChecks(ws, ws.place.worktree, narrow, { signal });
+    const [tried] = await runChecks(ws, ws.dirs.worktree, narrow, { signal });
     const acceptance = tried?.passed && cause.fallback ? [{ run: cause.fallback }] : cause.acceptance;
     const extra = cause.outside ? { status: 'draft' } : { citation_accepted: 'Found by arm discover' };
     created.push(createIssue(ws, { ...cause, id, acceptance }, extra).issue.id);

@@ -153,7 +153,7 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
   const filled = (rule: SectionRule | undefined): Part[] =>
     rule ? partsAbout(parts, rule.pattern).filter((part) => part.filled) : [];
   const withId = (id: string): Part[] => filled(sections.find((each) => each.id === id));
-  const { worktree } = ws.place;
+  const { worktree } = ws.dirs;
   const locate = (path: string): string | undefined =>
     within(worktree, realPath(resolve(worktree, path))) === undefined ? undefined : resolve(worktree, path);
   const files = [
