@@ -8,9 +8,9 @@ import {
   claim as claimIssue,
 } from './issues/actions/claim.ts';
 import { createIssue as create, issueFile, type NewIssue } from './issues/actions/create.ts';
+import { buildChange } from './issues/actions/propose-change.ts';
 import { type IssueDetail, issueDetail } from './issues/actions/show.ts';
 import { validateStore } from './issues/actions/validate.ts';
-import { buildChange } from './issues/actions/write-change.ts';
 import { readyQueue, remainingWork } from './issues/claims/ready-queue.ts';
 import { readTracker } from './issues/claims/tracker.ts';
 import type { Issue } from './issues/model/issue.ts';
@@ -21,17 +21,17 @@ import { storeTextIfReadable } from './issues/store/store-files.ts';
 import type { Workspace } from './issues/store/workspace.ts';
 
 export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
-export { type Amendment, addNote, amend, link, tick, unlink } from './issues/actions/amend.ts';
-export { type Claimed, type ClaimOptions, heartbeat, release } from './issues/actions/claim.ts';
+export { type Amendment, amend } from './issues/actions/amend.ts';
+export type { Claimed, ClaimOptions } from './issues/actions/claim.ts';
 export type { NewIssue } from './issues/actions/create.ts';
+export { heartbeat } from './issues/actions/heartbeat.ts';
+export { link, unlink } from './issues/actions/link.ts';
+export { addNote } from './issues/actions/note.ts';
+export { release } from './issues/actions/release.ts';
 export type { IssueDetail } from './issues/actions/show.ts';
-export {
-  type TransitionOptions,
-  transition,
-  type Verification,
-  type VerifyOptions,
-  verify,
-} from './issues/actions/transition.ts';
+export { tick } from './issues/actions/tick.ts';
+export { type TransitionOptions, transition } from './issues/actions/transition.ts';
+export { type Verification, type VerifyOptions, verify } from './issues/actions/verify.ts';
 export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model/issue.ts';
 export type { Filter } from './issues/model/issue-index.ts';
 export { type OpenOptions, openWorkspace, type Workspace } from './issues/store/workspace.ts';

@@ -10,11 +10,12 @@ import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actio
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { errorsFirst, storeFindings } from '../issues/actions/validate.ts';
+import { notLanded } from '../issues/claims/landed-work.ts';
 import { dropLease, readLeases } from '../issues/claims/lease-files.ts';
-import { notLanded, readTracker, type Tracker } from '../issues/claims/tracker.ts';
+import { readTracker, type Tracker } from '../issues/claims/tracker.ts';
+import { displayName } from '../issues/model/actor.ts';
 import { type Issue, isFinished } from '../issues/model/issue.ts';
 import { findIssue, isLeaf, isTaken } from '../issues/model/issue-index.ts';
-import { displayName } from '../issues/store/actor.ts';
 import { STORE } from '../issues/store/dirs.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';

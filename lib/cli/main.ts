@@ -3,7 +3,7 @@ import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { writeOutput } from '../files/stdio.ts';
 import { identifyCaller } from '../issues/claims/identify-caller.ts';
-import type { Actor } from '../issues/store/actor.ts';
+import type { Actor } from '../issues/model/actor.ts';
 import { DEFAULT_CONFIG } from '../issues/store/config.ts';
 import { type Dirs, findDirs } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';

@@ -5,14 +5,18 @@ import type { Env } from '../files/run-command.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
 import { readSession, writeSession } from '../issues/claims/sessions.ts';
 import { isBookkeeping, isPlanFile } from '../issues/model/scope.ts';
-import { sessionActor } from '../issues/store/actor.ts';
 import { CONFIG, type Dirs, findDirs, hasStore, STORE } from '../issues/store/dirs.ts';
+import { sessionActor } from '../issues/store/resolve-actor.ts';
 import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
+import type { AgentState } from './agent-state.ts';
+import { onlyLooks } from './command-words.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
-import { type AgentState, type HookContext, noteEdit, renewOwn, type Target } from './hook-context.ts';
-import { afterShell, beforeShell, onlyLooks } from './issues/shell-command.ts';
+import { type HookContext, noteEdit, type Target } from './hook-context.ts';
+import { renewOwn } from './issues/own-leases.ts';
+import { afterShell, beforeShell } from './issues/shell-command.ts';
 import { judgeSourceEdit } from './issues/source-edit.ts';
-import { mayHavePlan, watchPlan } from './plans/watch-plan.ts';
+import { mayHavePlan } from './plans/plan-stamp.ts';
+import { watchPlan } from './plans/watch-plan.ts';
 import { guardSecrets } from './protect-secrets.ts';
 
 export interface Host {

@@ -53,3 +53,12 @@ export function combine(...answers: (Answer | undefined)[]): Answer {
     answers.flatMap((answer) => answer?.[key] || []).join('\n\n') || undefined;
   return { refuse: all('refuse'), ask: all('ask'), context: all('context'), notice: all('notice') };
 }
+
+/** A reason to keep an agent working. */
+export interface Hold {
+  /** What stays unfinished if the agent stops all the same. */
+  subject: string;
+  text: string;
+  /** Changes when the agent makes progress. */
+  progress: string;
+}

@@ -1,9 +1,10 @@
-import { dropLease, type Lease, roleInClaim } from '../issues/claims/lease-files.ts';
+import { type Lease, roleInClaim } from '../issues/claims/lease.ts';
+import { dropLease } from '../issues/claims/lease-files.ts';
 import { isDual } from '../issues/store/store-mode.ts';
-import type { AgentEvent, Answer } from './events.ts';
-import { currentLeases, type HookContext, isOwn } from './hook-context.ts';
-import type { Hold } from './issues/stop-holds.ts';
-import { mayHavePlan } from './plans/watch-plan.ts';
+import type { AgentEvent, Answer, Hold } from './events.ts';
+import type { HookContext } from './hook-context.ts';
+import { currentLeases, isOwn } from './issues/own-leases.ts';
+import { mayHavePlan } from './plans/plan-stamp.ts';
 
 /** The client's own limit starts again at every tool call, so the gate keeps its own two. */
 const MAX_IDLE_HOLDS = 3;

@@ -6,11 +6,11 @@ import { realPath, within } from '../files/paths.ts';
 import { checkSize, toLf } from '../files/text.ts';
 import { issueFile, renderIssue } from '../issues/actions/create.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
+import { cleanName } from '../issues/model/actor.ts';
 import { appendLogLines, entryLines } from '../issues/model/body.ts';
 import { type Issue, idKey, isValidId } from '../issues/model/issue.ts';
 import { isTaken, pushTo, type Store } from '../issues/model/issue-index.ts';
 import { ISSUE_KEYS, parseIssue } from '../issues/model/parse-issue.ts';
-import { cleanName } from '../issues/store/actor.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { writeBatch } from '../issues/store/write-batch.ts';
 import { armatureOps } from './armature-ops.ts';
@@ -40,8 +40,8 @@ function choose(path: string, from: string | undefined): [Importer, string] {
       "Give the path of the other tracker's file or folder.",
     );
   const found = IMPORTERS.flatMap((importer): [Importer, string][] => {
-    const found = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
-    return found ? [[importer, found]] : [];
+    const tracker = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
+    return tracker ? [[importer, tracker]] : [];
   });
   const named = IMPORTERS.find(({ name }) => name === from);
   if (found[0] && found.length === 1) return found[0];

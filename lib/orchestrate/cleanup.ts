@@ -3,7 +3,7 @@ import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { killMarked } from '../files/processes.ts';
 import { listWorktrees, removeWorktree } from '../git/worktrees.ts';
-import { release } from '../issues/actions/claim.ts';
+import { release } from '../issues/actions/release.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
 import { findLease } from '../issues/claims/lease-files.ts';
 import { readTracker } from '../issues/claims/tracker.ts';

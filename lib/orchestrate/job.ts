@@ -1,7 +1,8 @@
 import { ArmError, explain } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/format.ts';
 import { tail } from '../files/run-command.ts';
-import { claim, restore } from '../issues/actions/claim.ts';
+import { claim } from '../issues/actions/claim.ts';
+import { restore } from '../issues/actions/restore.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { findLease } from '../issues/claims/lease-files.ts';

@@ -5,7 +5,7 @@ import { withLongLock } from '../files/lock.ts';
 import { absorb, commitFolder, fastForward } from '../git/commits.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
 import { deleteBranch, hasIgnoredFiles, removeWorktree, uncommitted } from '../git/worktrees.ts';
-import { ownClaims } from '../issues/actions/claim.ts';
+import { ownClaims } from '../issues/actions/own-claims.ts';
 import { syncIfPossible } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { inSharedTransaction, inTransaction } from '../issues/actions/transaction.ts';

@@ -11,7 +11,7 @@ import { catchUp, switchToNew } from '../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
 import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts';
 import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
-import { describeFailure, runChecks } from '../issues/actions/transition.ts';
+import { describeFailure, runChecks } from '../issues/actions/verify.ts';
 import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
 import { baseline } from '../issues/evidence/read-work.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';

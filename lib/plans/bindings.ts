@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { isRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, writeState } from '../files/write.ts';
-import { clientOf } from '../issues/store/actor.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
+import { clientOf } from '../issues/store/resolve-actor.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { BINDINGS } from './layouts.ts';

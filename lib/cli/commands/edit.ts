@@ -1,9 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { realPath, within } from '../../files/paths.ts';
-import { addNote, amend, link, tick, unlink } from '../../issues/actions/amend.ts';
+import { amend } from '../../issues/actions/amend.ts';
 import { createIssue } from '../../issues/actions/create.ts';
 import { addDecision } from '../../issues/actions/decisions.ts';
+import { link, unlink } from '../../issues/actions/link.ts';
+import { addNote } from '../../issues/actions/note.ts';
+import { tick } from '../../issues/actions/tick.ts';
 import { type Criterion, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { contractFix } from '../../issues/rules/at-rest.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';

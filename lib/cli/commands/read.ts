@@ -1,9 +1,11 @@
 import { parseDuration } from '../../files/format.ts';
-import { type IssueDetail, issueDetail, readLog, searchIssues } from '../../issues/actions/show.ts';
+import { readLog } from '../../issues/actions/read-log.ts';
+import { searchIssues } from '../../issues/actions/search.ts';
+import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { displayName } from '../../issues/model/actor.ts';
 import type { LogEntry } from '../../issues/model/body.ts';
 import { criterionText } from '../../issues/model/issue.ts';
-import { displayName } from '../../issues/store/actor.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';

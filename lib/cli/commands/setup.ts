@@ -1,9 +1,9 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
-import { initWorker, workerIdentity } from '../../issues/store/actor.ts';
 import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
 import { findDirs } from '../../issues/store/dirs.ts';
+import { initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/sections.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';

@@ -5,8 +5,8 @@ import { clip, count, formatDuration, oneLine, some, timestamp } from '../../fil
 import { writeBytes } from '../../files/write.ts';
 import { sync } from '../../issues/actions/sync.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { displayName } from '../../issues/model/actor.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { displayName } from '../../issues/store/actor.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';

@@ -1,14 +1,12 @@
 import { formatFinding } from '../../files/errors.ts';
 import { formatDuration, some, timestamp } from '../../files/format.ts';
-import { claim, claimNext, heartbeat, release, restore } from '../../issues/actions/claim.ts';
+import { claim, claimNext } from '../../issues/actions/claim.ts';
+import { heartbeat } from '../../issues/actions/heartbeat.ts';
+import { release } from '../../issues/actions/release.ts';
+import { restore } from '../../issues/actions/restore.ts';
 import { syncIfPossible } from '../../issues/actions/sync.ts';
-import {
-  describeFailure,
-  gateFindings,
-  transition,
-  type VerifyOptions,
-  verify,
-} from '../../issues/actions/transition.ts';
+import { transition } from '../../issues/actions/transition.ts';
+import { describeFailure, gateFindings, type VerifyOptions, verify } from '../../issues/actions/verify.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES } from '../../issues/model/issue.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';

@@ -1,11 +1,13 @@
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { isRunning } from '../../files/processes.ts';
-import { acceptText, issueText, writeStoreFile } from '../../issues/actions/write-change.ts';
-import { findLease, type Lease, putLease, readLeases } from '../../issues/claims/lease-files.ts';
+import { issueText } from '../../issues/actions/propose-change.ts';
+import { acceptText, writeStoreFile } from '../../issues/actions/write-change.ts';
+import type { Lease } from '../../issues/claims/lease.ts';
+import { findLease, putLease, readLeases } from '../../issues/claims/lease-files.ts';
 import type { Tracker } from '../../issues/claims/tracker.ts';
 import { appendLog } from '../../issues/model/body.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { clientOf } from '../../issues/store/actor.ts';
+import { clientOf } from '../../issues/store/resolve-actor.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 

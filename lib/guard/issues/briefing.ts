@@ -1,14 +1,16 @@
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { issueBody } from '../../issues/actions/show.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
-import { findLease, type Lease, readLeases, roleInClaim } from '../../issues/claims/lease-files.ts';
+import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { readyQueue } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { disputeText, type HookContext, renewOwn } from '../hook-context.ts';
+import type { HookContext } from '../hook-context.ts';
 import { followSession } from './bind-lease.ts';
+import { disputeText, renewOwn } from './own-leases.ts';
 
 /** Clients cut injected text at 10,000 characters, and a plan needs room too. */
 const BUDGET = 4000;

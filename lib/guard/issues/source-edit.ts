@@ -1,9 +1,11 @@
 import { shellWord, some } from '../../files/format.ts';
-import { type Lease, roleInClaim, toClaim } from '../../issues/claims/lease-files.ts';
+import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { toClaim } from '../../issues/claims/lease-files.ts';
+import { displayName } from '../../issues/model/actor.ts';
 import { covers, isBookkeeping } from '../../issues/model/scope.ts';
-import { displayName } from '../../issues/store/actor.ts';
 import type { Answer } from '../events.ts';
-import { currentLeases, type HookContext, isOwn, renewOwn, type Target } from '../hook-context.ts';
+import type { HookContext, Target } from '../hook-context.ts';
+import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
 
 function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string {
   const { id } = lease;

@@ -1,19 +1,12 @@
 import { sha256 } from '../../files/hash.ts';
-import { buildChange, withKeys } from '../../issues/actions/write-change.ts';
-import { type Lease, roleInClaim } from '../../issues/claims/lease-files.ts';
+import { buildChange, withKeys } from '../../issues/actions/propose-change.ts';
+import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
-import { disputeText, type HookContext, listFindings } from '../hook-context.ts';
-
-/** A reason to keep an agent working. */
-export interface Hold {
-  /** What stays unfinished if the agent stops all the same. */
-  subject: string;
-  text: string;
-  /** Changes when the agent makes progress. */
-  progress: string;
-}
+import type { Hold } from '../events.ts';
+import { type HookContext, listFindings } from '../hook-context.ts';
+import { disputeText } from './own-leases.ts';
 
 function exits({ id, managed }: Lease): string {
   return [

@@ -2,7 +2,8 @@ import { ArmError, findingsOf } from '../../files/errors.ts';
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { isRunning } from '../../files/processes.ts';
-import { readLeases, roleInClaim } from '../../issues/claims/lease-files.ts';
+import { roleInClaim } from '../../issues/claims/lease.ts';
+import { readLeases } from '../../issues/claims/lease-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, loadPlan } from '../../plans/active.ts';
 import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from '../../plans/bindings.ts';
@@ -12,10 +13,10 @@ import { diskReader, lastUpdate, planFiles, readPlan } from '../../plans/read.ts
 import { framed, isTampered, overviewText, specText } from '../../plans/recital.ts';
 import { snapshot } from '../../plans/resume.ts';
 import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
-import type { AgentEvent, Answer } from '../events.ts';
+import type { PlanView } from '../agent-state.ts';
+import type { AgentEvent, Answer, Hold } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
-import type { Hold } from '../issues/stop-holds.ts';
-import { type PlanView, planStamp } from './watch-plan.ts';
+import { planStamp } from './plan-stamp.ts';
 
 function othersOn(ws: Workspace, plan: Plan): Binding[] {
   return readBindings(ws.dirs).filter(

@@ -1,66 +1,12 @@
-// What the guard does about plans on every event. It stats a few files, and reads a plan only when one has changed.
-import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
-import { BINDINGS, hasPlans, LANDMARKS } from '../../plans/layouts.ts';
+import type { PlanView } from '../agent-state.ts';
+import { armCalls } from '../command-words.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';
 import { combine } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
-import { armCalls } from '../issues/shell-command.ts';
-
-/** The session's active plan, as of `stamp`. */
-export interface PlanView {
-  stamp: string;
-  file?: string;
-  /** It has work left. */
-  live?: boolean;
-  running?: boolean;
-  /** It is this session's, and waits for the person's approval. */
-  gated?: boolean;
-}
-
-export interface PlanState {
-  plan?: PlanView;
-  /** Tool calls since the overview was last given. */
-  calls?: number;
-  /** Web and image reads since findings were saved, and source edits since the plan was updated. */
-  reads?: number;
-  unrecorded?: number;
-  failure?: { key: string; count: number };
-  /** The reminders that were given. */
-  said?: string[];
-  specSeen?: string;
-  inPlanMode?: boolean;
-  /** It edited a plan's files this turn. */
-  touchedPlan?: boolean;
-  /** When this turn last edited a source file. */
-  editedAt?: number;
-  planHeld?: boolean;
-  /** It submitted a plan, and has done nothing since. */
-  submitted?: boolean;
-  /** A plan that was saved after a `/clear`, on the guess that the person approved it. */
-  presumed?: string;
-}
+import { mayHavePlan, planStamp } from './plan-stamp.ts';
 
 const EDITS_BEFORE_REMINDER = 5;
-
-export function planStamp({ ws }: HookContext, file: string | undefined): string {
-  const { worktree, run } = ws.dirs;
-  const paths = [...LANDMARKS, ...(file ? [file] : [])].map((name) => join(worktree, name));
-  const stamps = [...paths, join(run, BINDINGS), join(run, 'leases.json')].map((path) => {
-    try {
-      const stat = statSync(path, { throwIfNoEntry: false });
-      return stat ? `${stat.ctimeMs}/${stat.size}/${stat.ino}` : '';
-    } catch {
-      return '';
-    }
-  });
-  return [worktree, ws.env.PLAN_ID, ...stamps].join();
-}
-
-export function mayHavePlan({ worktree, run }: HookContext['ws']['dirs']): boolean {
-  return hasPlans(worktree) || statSync(join(run, BINDINGS), { throwIfNoEntry: false }) !== undefined;
-}
 
 const slow = () => import('./plan-events.ts');
 

@@ -1,75 +1,18 @@
-import { ArmError, reading } from '../../files/errors.ts';
+import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { asList, asText, parseDocument } from '../../files/frontmatter.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
-import { withMark } from '../../files/markdown.ts';
-import { splitLines } from '../../files/text.ts';
 import type { Value } from '../../files/yaml.ts';
-import { findLease, readDetail, renew, roleInClaim, toClaim, writeDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import { appendLog, asNote, readBody } from '../model/body.ts';
-import { type Criterion, criterionText, type Issue, type IssueType, idKey, type Priority } from '../model/issue.ts';
+import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { issueText, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
-import { issueText, judgeAndWrite, withKeys, writeStoreFile } from './write-change.ts';
-
-/** Anyone may add to a log, whatever else is wrong with the issue. It needs the store's lock. */
-export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
-  const { dirs } = ws;
-  const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
-  const current = issueText(ws, issue);
-  const text = add(current);
-  writeStoreFile(ws, issue.file, current, text);
-  const lease = findLease(dirs, issue.id);
-  const detail = readDetail(dirs, issue.id);
-  if (!lease || !detail.accepted) return;
-  const accepted = detail.accepted === current ? text : add(detail.accepted);
-  writeDetail(dirs, issue.id, { ...detail, accepted }, toClaim(dirs, lease, ws.now()).renewed);
-  if (roleInClaim(ws.actor(), lease)) renew(dirs, issue.id, ws.now());
-}
-
-export function addNote(ws: Workspace, id: string, message: string): Issue {
-  if (!message.trim()) throw new ArmError('usage', 'The note is empty', 'Give `--msg TEXT`.');
-  return inTransaction(ws, ({ store }) => {
-    const issue = getIssue(store, id);
-    addLogEntry(ws, issue, asNote(message));
-    return issue;
-  });
-}
-
-/** Ticks the checkbox that `item` names by its number or by some of its text, and returns its text. */
-export function tick(ws: Workspace, id: string, item: string): string {
-  return inTransaction(ws, (tracker) => {
-    const issue = getIssue(tracker.store, id);
-    const current = issueText(ws, issue);
-    const { boxes } = readBody(parseDocument(current));
-    const wanted = item.trim().toLowerCase();
-    const partial = boxes.filter((box) => box.text.toLowerCase().includes(wanted));
-    const openFirst = (found: typeof boxes): typeof boxes =>
-      found.some((b) => !b.ticked) ? found.filter((b) => !b.ticked) : found;
-    const exact = openFirst(partial.filter((box) => box.text.toLowerCase() === wanted)).slice(0, 1);
-    const numbered = /^\d+$/.test(wanted) ? boxes.filter((_, index) => index + 1 === Number(wanted)) : [];
-    const [box, ...others] = [exact, numbered].find((found) => found.length) ?? openFirst(partial);
-    if (!box || others.length) {
-      const list = boxes.map((each, index) => `\n  ${index + 1}. [${each.mark}] ${each.text}`).join('');
-      const message = `${box ? 'Several checkboxes match' : 'No checkbox matches'} "${item}" in ${issue.id}`;
-      throw new ArmError(
-        box ? 'usage' : 'not-found',
-        message,
-        list ? `Name one by its number:${list}` : 'It has none.',
-      );
-    }
-    const lines = splitLines(current).map((line, index) =>
-      index === box.index && !box.ticked ? withMark(line, box, 'x') : line,
-    );
-    judgeAndWrite(ws, tracker, { file: issue.file, current, text: lines.join('') });
-    return box.text;
-  });
-}
+import { judgeAndWrite } from './write-change.ts';
 
 export interface Amendment {
   title?: string;
@@ -91,7 +34,7 @@ export interface Amendment {
   reason?: string;
 }
 
-function without<T>(list: T[], names: string[], matches: (item: T, name: string) => boolean, what: string): T[] {
+export function without<T>(list: T[], names: string[], matches: (item: T, name: string) => boolean, what: string): T[] {
   const absent = names.find((name) => !list.some((item) => matches(item, name)));
   if (absent === undefined) return list.filter((item) => !names.some((name) => matches(item, name)));
   throw new ArmError('not-found', `\`${absent}\` is not in the ${what}`, 'See `arm show` for the exact text.');
@@ -168,28 +111,4 @@ export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amend
 
 export function amend(ws: Workspace, id: string, amendment: Amendment): Issue {
   return inTransaction(ws, (tracker) => amendLocked(ws, tracker, getIssue(tracker.store, id), amendment));
-}
-
-/** Makes `id` wait for `blocker`. */
-export function link(ws: Workspace, id: string, blocker: string): Issue {
-  return inTransaction(ws, (tracker) => {
-    const issue = getIssue(tracker.store, id);
-    const other = getIssue(tracker.store, blocker).id;
-    if (issue.blocked_by.some((each) => idKey(each) === idKey(other))) return issue;
-    return judgeAndWrite(ws, tracker, {
-      ...withKeys(ws, issue, { blocked_by: [...issue.blocked_by, other] }),
-      log: `waits for ${other}`,
-    });
-  });
-}
-
-export function unlink(ws: Workspace, id: string, blocker: string): Issue {
-  return inTransaction(ws, (tracker) => {
-    const issue = getIssue(tracker.store, id);
-    const blocked_by = without(issue.blocked_by, [blocker], (a, b) => idKey(a) === idKey(b), `blockers of ${issue.id}`);
-    return judgeAndWrite(ws, tracker, {
-      ...withKeys(ws, issue, { blocked_by }),
-      log: `no longer waits for ${blocker}`,
-    });
-  });
 }

@@ -3,9 +3,10 @@ import { remove } from '../../files/write.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { withKeys } from './propose-change.ts';
 import { citing, getSource } from './sources.ts';
 import { inTransaction } from './transaction.ts';
-import { judgeAndWrite, withKeys } from './write-change.ts';
+import { judgeAndWrite } from './write-change.ts';
 
 /** Every ID is looked up before any issue is written. */
 export function linkSource(ws: Workspace, ids: string[], sourceId: string): Issue[] {

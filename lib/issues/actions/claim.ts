@@ -1,33 +1,21 @@
-import { join } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
-import { randomName } from '../../files/hash.ts';
 import { isRunning } from '../../files/processes.ts';
-import { readText } from '../../files/text.ts';
-import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
-import {
-  type Claim,
-  findLease,
-  type Lease,
-  readDetail,
-  renew,
-  roleInClaim,
-  toClaim,
-  updateLease,
-} from '../claims/lease-files.ts';
+import { type Claim, type Lease, roleInClaim } from '../claims/lease.ts';
+import { findLease, renew, toClaim, updateLease } from '../claims/lease-files.ts';
 import { readyQueue, remainingWork, whyEmpty } from '../claims/ready-queue.ts';
-import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import { type Issue, idKey } from '../model/issue.ts';
+import { cleanName, displayName } from '../model/actor.ts';
+import type { Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { protectedBranch } from '../rules/gate.ts';
 import type { Permit } from '../rules/rule.ts';
-import { cleanName, displayName, personNames } from '../store/actor.ts';
-import { fileKey, runPath } from '../store/dirs.ts';
-import { storePath, storeTextIfReadable } from '../store/store-files.ts';
+import { personNames } from '../store/resolve-actor.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { inSharedTransaction, inTransaction } from './transaction.ts';
-import { judgeAndWrite, refuse, withKeys } from './write-change.ts';
+import { held } from './own-claims.ts';
+import { withKeys } from './propose-change.ts';
+import { inSharedTransaction } from './transaction.ts';
+import { judgeAndWrite } from './write-change.ts';
 
 export interface ClaimOptions {
   /** In milliseconds. */
@@ -65,13 +53,6 @@ function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit:
   if (!claim.live) return { permit: { takeover: 'expired' }, how: `, after the claim of ${from} expired` };
   if (canAdopt(ws, claim)) return { permit: { takeover: 'live' }, how: `, adopted from ${from}` };
   return held(claim);
-}
-
-function held(claim: Claim): never {
-  const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
-  const fix = `Take other work with \`arm claim --next\`. If the holder is gone, run ${take}.`;
-  const message = `${claim.id} is held by ${displayName(claim)}`;
-  return refuse([{ severity: 'error', rule: 'held', file: claim.file, line: 1, message, fix }]);
 }
 
 export function branchWarnings(ws: Workspace, issue: Issue): string[] {
@@ -139,66 +120,5 @@ export function claimNext(
       }
     }
     throw refused ?? new ArmError('not-found', whyEmpty(tracker, work), 'Try again when that has changed.');
-  });
-}
-
-/** The claim on `id`, or with no ID all that the caller holds. */
-export function ownClaims(ws: Workspace, tracker: Tracker, id?: string): Claim[] {
-  const actor = ws.actor();
-  if (id !== undefined) {
-    const claim = tracker.claims.get(idKey(id)) ?? claimOn(tracker, getIssue(tracker.store, id));
-    if (!claim) throw new ArmError('refused', `Nobody holds ${id}`, `Claim it with \`arm claim ${id}\`.`);
-    return roleInClaim(actor, claim) || !claim.worker ? [claim] : held(claim);
-  }
-  const near = [...tracker.claims.values()].filter((claim) => roleInClaim(actor, claim));
-  const own = near.filter((claim) => roleInClaim(actor, claim) === 'holder');
-  if (near.length) return own.length ? own : near;
-  throw new ArmError('not-found', `${displayName(actor)} holds no issue`, 'Claim one with `arm claim --next`.');
-}
-
-/** Renews leases without touching a tracked file, and returns the IDs. */
-export function heartbeat(ws: Workspace, id?: string): string[] {
-  return inTransaction(ws, (tracker) => {
-    const claims = ownClaims(ws, tracker, id);
-    for (const claim of claims) keepAlive(ws, claim);
-    return claims.map((claim) => claim.id);
-  });
-}
-
-function soleClaim(ws: Workspace, tracker: Tracker, id?: string): Claim {
-  const [first, ...rest] = ownClaims(ws, tracker, id);
-  if (first && !rest.length) return first;
-  const ids = [first, ...rest].map((claim) => claim?.id).join(', ');
-  throw new ArmError('usage', `You hold several issues: ${ids}`, 'Name one of them.');
-}
-
-export function release(ws: Workspace, id?: string, reason?: string): Issue {
-  return inTransaction(ws, (tracker) => {
-    const issue = getIssue(tracker.store, soleClaim(ws, tracker, id).id);
-    return judgeAndWrite(ws, tracker, { ...withKeys(ws, issue, { status: 'open' }), log: reason });
-  });
-}
-
-/** Writes `text` over an issue's file, and keeps what was there under `run/`. Returns the path of that copy. */
-export function putBack(ws: Workspace, file: string, text: string): string {
-  const copy = runPath(ws.dirs, 'replaced', `${fileKey(file.replace(/^.*\/|\.md$/g, ''))}-${randomName(4)}.md`);
-  const replaced = storeTextIfReadable(ws.dirs, file);
-  writeText(copy, replaced ?? '');
-  const encoding = replaced === undefined ? undefined : readText(join(ws.dirs.root, file))?.encoding;
-  writeText(storePath(ws.dirs, file), text, encoding);
-  return copy;
-}
-
-/** Undoes a shell's change that the rules refused. Returns where the refused text is kept. */
-export function restore(ws: Workspace, id?: string): { id: string; copy: string } {
-  return inTransaction(ws, (tracker) => {
-    const claim = soleClaim(ws, tracker, id);
-    const { accepted } = readDetail(ws.dirs, claim.id);
-    if (!claim.dispute || accepted === undefined) {
-      throw new ArmError('refused', `The rules accept ${claim.id} as it is`, 'There is nothing to restore.');
-    }
-    const copy = putBack(ws, claim.file, accepted);
-    updateLease(ws.dirs, claim.id, { dispute: undefined });
-    return { id: claim.id, copy };
   });
 }

@@ -4,14 +4,14 @@ import { asOptional } from '../../files/frontmatter.ts';
 import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { randomName } from '../../files/hash.ts';
 import { writeText } from '../../files/write.ts';
+import { displayName } from '../model/actor.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
-import { displayName } from '../store/actor.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
 import { loadRecords, type RecordKind } from '../store/record-files.ts';
 import { storePath } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { addLogEntry } from './amend.ts';
+import { addLogEntry } from './note.ts';
 import { inTransaction } from './transaction.ts';
 
 export interface Decision {

@@ -1,6 +1,6 @@
 import { timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
-import type { Lease } from '../claims/lease-files.ts';
+import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { deliveryLine } from '../evidence/foreign-changes.ts';
 import { CLAIM_KEYS, DONE_KEYS, isDelivered } from '../model/issue.ts';

@@ -11,9 +11,10 @@ import type { Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
 import { publish, push, RemoteError, untilPushed } from '../team/remote.ts';
 import { integrate, storeHead, trustFiles } from '../team/store-branch.ts';
+import { issueText } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 import { storeFindings } from './validate.ts';
-import { issueText, writeStoreFile } from './write-change.ts';
+import { writeStoreFile } from './write-change.ts';
 
 export interface Synced {
   /** The issues that changed here, as they are now. */

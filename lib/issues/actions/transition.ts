@@ -1,115 +1,15 @@
-import { ArmError, type Finding } from '../../files/errors.ts';
-import { type RunResult, runCommand, tail } from '../../files/run-command.ts';
-import { findLease, roleInClaim } from '../claims/lease-files.ts';
-import { keepAlive } from '../claims/renewal.ts';
-import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
-import { readWork, type Work, writeReceipt } from '../evidence/read-work.ts';
+import { ArmError } from '../../files/errors.ts';
+import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Issue, Status } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { requiredCommands } from '../rules/gate.ts';
-import { judge, judgeGate } from '../rules/judge.ts';
-import { differs } from '../rules/rule.ts';
+import { judge } from '../rules/judge.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
+import { buildChange, type Proposal, withKeys } from './propose-change.ts';
 import { inSharedTransaction, inTransaction } from './transaction.ts';
-import { buildChange, judgeAndWrite, type Proposal, refuse, withKeys } from './write-change.ts';
-
-export interface VerifyOptions {
-  /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
-  timeout?: number;
-  /** Called before a command runs. */
-  onCommand?: (command: string) => void;
-  /** Called with the process of each command. */
-  onStart?: (pid: number) => void;
-  signal?: AbortSignal;
-}
-
-export interface CommandResult {
-  command: string;
-  passed: boolean;
-  /** `exit 1`, `timed out after 600s` */
-  ending: string;
-  /** The tail of a failure. */
-  output: string;
-}
-
-export interface Verification {
-  id: string;
-  passed: boolean;
-  results: CommandResult[];
-}
-
-export async function runChecks(
-  ws: Workspace,
-  dir: string,
-  commands: string[],
-  options: VerifyOptions,
-): Promise<CommandResult[]> {
-  const { signal, timeout = ws.config.verify_timeout } = options;
-  const results: CommandResult[] = [];
-  for (const command of commands) {
-    options.onCommand?.(command);
-    const run: RunResult = await runCommand(command, {
-      cwd: dir,
-      env: ws.env,
-      timeout,
-      signal,
-      onStart: options.onStart,
-    });
-    results.push({ command, passed: run.ok, ending: run.ending, output: run.ok ? '' : tail(run.output) });
-    if (signal?.aborted) break;
-  }
-  return results;
-}
-
-export function describeFailure({ command, ending, output }: CommandResult): string {
-  return `\`${command}\` failed (${ending})${output && `:\n${output}`}`;
-}
-
-/** Runs the commands on work that has just been read. Returns the work as it is afterwards, with its receipt. */
-export async function verifyWork(
-  ws: Workspace,
-  tracker: Tracker,
-  issue: Issue,
-  before: Work,
-  options: VerifyOptions,
-): Promise<{ results: CommandResult[]; work: Work }> {
-  const commands = requiredCommands(tracker, issue);
-  if (!commands.length) return { results: [], work: before };
-  let results = await runChecks(ws, before.dir, commands, options);
-  let after = readWork(ws, readTracker(ws), issue);
-  // A formatter or a parallel edit changed the work while it was being checked.
-  if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed)) {
-    results = await runChecks(ws, before.dir, commands, options);
-    after = readWork(ws, readTracker(ws), issue);
-  }
-  const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
-  const receipt = { digest: after.digest, passed: named(true), failed: named(false) };
-  writeReceipt(ws.dirs, issue.id, receipt);
-  return { results, work: { ...after, receipt } };
-}
-
-/** Runs the issue's commands and the project's check, and leaves a receipt bound to the content of the work. */
-export async function verify(ws: Workspace, id: string, options: VerifyOptions = {}): Promise<Verification> {
-  const tracker = inTransaction(ws, (tracker) => tracker);
-  const issue = getIssue(tracker.store, id);
-  const claim = claimOn(tracker, issue);
-  const stayAlive = (): void =>
-    void (claim && roleInClaim(ws.actor(), claim) && keepAlive(ws, findLease(ws.dirs, issue.id) ?? claim));
-  const timer = setInterval(stayAlive, Math.min(60_000, (claim?.ttl ?? 60_000) / 3));
-  try {
-    const { results } = await verifyWork(ws, tracker, issue, readWork(ws, tracker, issue), options);
-    stayAlive();
-    return { id: issue.id, passed: !options.signal?.aborted && results.every(({ passed }) => passed), results };
-  } finally {
-    clearInterval(timer);
-  }
-}
-
-/** What the completion gate would say of an issue as it stands. It runs no command. */
-export function gateFindings(ws: Workspace, tracker: Tracker, issue: Issue): Finding[] {
-  return judgeGate(buildChange(ws, tracker, withKeys(ws, issue, {})));
-}
+import { describeFailure, type VerifyOptions, verify } from './verify.ts';
+import { judgeAndWrite, refuse } from './write-change.ts';
 
 export interface TransitionOptions extends VerifyOptions {
   outcome?: string;

@@ -3,10 +3,10 @@ import { setFields } from '../../files/frontmatter-edit.ts';
 import { checkSize } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
+import { type Lease, publishedAt } from '../claims/lease.ts';
 import {
   dropLease,
   findLease,
-  type Lease,
   putLease,
   readDetail,
   readLeases,
@@ -15,78 +15,21 @@ import {
   toClaim,
   writeDetail,
 } from '../claims/lease-files.ts';
-import { claimOn, notLanded, publishedAt, type Tracker } from '../claims/tracker.ts';
-import { baseline, readWork, type Work } from '../evidence/read-work.ts';
+import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { baseline } from '../evidence/read-work.ts';
 import { appendLog } from '../model/body.ts';
 import { type Issue, idKey, isDelivered } from '../model/issue.ts';
 import { findIssue, withIssues } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
-import { type Change, isClaim, movesTo, type Permit, readVersion, statusBefore, type Version } from '../rules/rule.ts';
-import { clientOf } from '../store/actor.ts';
+import { type Change, isClaim, movesTo, statusBefore } from '../rules/rule.ts';
+import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
-import { once, repoOf, type Workspace } from '../store/workspace.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
 import { publish } from '../team/remote.ts';
+import { buildChange, type Proposal } from './propose-change.ts';
 import { claimStamp, statusStamp } from './status-stamps.ts';
-
-/** A text for an issue's file, and what the door that it came through adds. */
-export interface Proposal {
-  file: string;
-  /** The text on disk that it was made from. Undefined for a new file. */
-  current?: string;
-  text: string;
-  permit?: Permit;
-  /** A log entry, or the detail of the one that a change of status gets. */
-  log?: string;
-  /** For a claim: what differs from a plain lease for the actor. */
-  lease?: Partial<Lease>;
-  /** The state of the work, for a caller that has just read it. */
-  work?: Work;
-  /** For `merged`: the branch to look in. */
-  into?: string;
-}
-
-function tryVersion(text: string, file: string): Version | undefined {
-  try {
-    return readVersion(text, file);
-  } catch {
-    return undefined;
-  }
-}
-
-/** While a shell's change is disputed, changes are judged from the last accepted text. */
-function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
-  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && claim.dispute);
-  return (disputed && readDetail(ws.dirs, disputed.id).accepted) ?? current;
-}
-
-/** Gathers what the rulebook needs. Throws if the proposed text cannot be read. */
-export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal): Change {
-  const { file, text, permit = {} } = proposal;
-  const earlier = earlierText(ws, tracker, proposal);
-  const before = earlier === undefined ? undefined : tryVersion(earlier, file);
-  const after = reading(file, () => {
-    checkSize(Buffer.byteLength(text));
-    const version = readVersion(text, file);
-    version.body();
-    return version;
-  });
-  const judged = { ...after.issue, base: before?.issue.base };
-  return {
-    tracker,
-    actor: ws.actor(),
-    before,
-    after,
-    repair:
-      earlier !== undefined &&
-      !before &&
-      (!isDelivered(after.issue) || RegExp(`status\\W+${after.issue.status}`, 'i').test(earlier)),
-    permit,
-    work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
-    notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
-  };
-}
 
 export function refuse(findings: Finding[]): never {
   throw refusal(findings, findings.some(({ rule }) => rule === 'held' || rule === 'scope-held') ? 'held' : 'refused');
@@ -230,16 +173,4 @@ export function judgeAndWrite(ws: Workspace, tracker: Tracker, proposal: Proposa
   const findings = judge(change);
   if (findings.length) refuse(findings);
   return writeChange(ws, change, proposal);
-}
-
-export function issueText(ws: Workspace, issue: Pick<Issue, 'id' | 'file'>): string {
-  const text = readStoreFile(ws.dirs, issue.file)?.text;
-  if (text !== undefined) return text;
-  throw new ArmError('not-found', `The file of ${issue.id} is gone`, `Restore ${issue.file}.`);
-}
-
-/** A proposal that sets some keys of an issue. */
-export function withKeys(ws: Workspace, issue: Issue, keys: Parameters<typeof setFields>[1]): Proposal {
-  const current = issueText(ws, issue);
-  return { file: issue.file, current, text: reading(issue.file, () => setFields(current, keys)) };
 }

@@ -1,5 +1,5 @@
 import { ArmError } from '../../files/errors.ts';
-import type { Actor } from '../store/actor.ts';
+import type { Actor } from '../model/actor.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { runningShells, type ShellState } from './sessions.ts';
 

@@ -1,47 +1,10 @@
 import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Finding } from '../../files/errors.ts';
-import type { ProcessMark } from '../../files/processes.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
 import type { Contents } from '../../git/changes.ts';
 import { idKey } from '../model/issue.ts';
-import type { Pattern } from '../model/scope.ts';
-import type { Actor } from '../store/actor.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
-
-/** This clone's side of a claim. All leases are one small file, so a hook never has to read the store. */
-export interface Lease {
-  id: string;
-  file: string;
-  worker: string;
-  scope: string[];
-  patterns: Pattern[];
-  since: number;
-  ttl: number;
-  session?: string;
-  agent?: string;
-  /** The agent client's process: its number as given, and its mark if it was seen running. */
-  pid?: number;
-  client?: ProcessMark;
-  /** The other clone that holds it. */
-  elsewhere?: string;
-  /** The last renewal that the issue's file records. */
-  published?: number;
-  /** Where the work is being done. */
-  worktree?: string;
-  /** An orchestrator holds it for its worker, and closes the issue after the merge. */
-  managed?: boolean;
-  /** The commit that the work is compared with, where the orchestrator has moved it. */
-  base?: string;
-  /** Made for somebody else. The first subagent of the session to work in its scope is taken to be them. */
-  delegated?: boolean;
-  /** Several agents of the session ran the same command at once, and it is not yet known whose won. */
-  unsure?: boolean;
-  /** A claim by an edit that has not landed yet. It lapses at this time. */
-  reservedUntil?: number;
-  /** What the rules say about a change that the holder's shell made to the file. */
-  dispute?: Finding[];
-}
+import type { Claim, Lease } from './lease.ts';
 
 /** The bulky rest of a lease, in a file of its own whose modification time is the last renewal. */
 export interface LeaseDetail {
@@ -53,12 +16,6 @@ export interface LeaseDetail {
   /** The branch and the main checkout at the time of the claim. */
   branch?: string;
   root?: string;
-}
-
-export interface Claim extends Lease {
-  renewed: number;
-  expires: number;
-  live: boolean;
 }
 
 const isLease = (lease: Partial<Lease> | null): boolean =>
@@ -136,21 +93,4 @@ export function toClaim(dirs: Dirs, lease: Lease, now: number): Claim {
   const renewed = Math.max(lease.since, lease.published ?? 0, Math.round(touched));
   const expires = lease.reservedUntil ?? renewed + lease.ttl;
   return { ...lease, renewed, expires, live: now < expires };
-}
-
-/**
- * How an actor stands to a claim. A `helper` is a subagent working on its parent's claim. A `parent` made
- * the claim for somebody else, or started the subagent that made it: it may finish or release it, but the
- * work is not its own. An empty identity matches nobody.
- */
-export function roleInClaim(actor: Actor, lease: Lease): 'holder' | 'helper' | 'parent' | undefined {
-  const byName = actor.worker !== '' && lease.worker === actor.worker;
-  const sameSession = lease.session !== undefined && lease.session === actor.session;
-  if (lease.elsewhere || (!byName && !(sameSession && !actor.named))) return undefined;
-  if (sameSession && lease.agent) {
-    if (actor.agent) return lease.agent === actor.agent ? 'holder' : undefined;
-    return 'parent';
-  }
-  if (actor.agent) return 'helper';
-  return lease.delegated && !(byName && (actor.named || !sameSession)) ? 'parent' : 'holder';
 }

@@ -1,3 +1,4 @@
+import { displayName } from '../model/actor.ts';
 import { buildGraph, orderSteps, unblockCounter } from '../model/graph.ts';
 import { type Issue, idKey, isDelivered, isFinished, PRIORITIES } from '../model/issue.ts';
 import {
@@ -11,8 +12,7 @@ import {
   treeOf,
 } from '../model/issue-index.ts';
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
-import { displayName } from '../store/actor.ts';
-import type { Claim } from './lease-files.ts';
+import type { Claim } from './lease.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 
 /** One thing that keeps an issue out of the ready queue. */

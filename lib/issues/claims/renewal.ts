@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { load, PACKAGE_ROOT } from '../../files/packages.ts';
 import { writeScratch } from '../../files/write.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { type Lease, renew } from './lease-files.ts';
+import type { Lease } from './lease.ts';
+import { renew } from './lease-files.ts';
 
 /** Other clones hear of a renewal three times a lease at most, so that history is not flooded. */
 export function isRenewalDue({ since, published = since, ttl }: Lease, renewed: number): boolean {

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { listFolder } from '../../files/paths.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
-import type { Actor } from '../store/actor.ts';
+import type { Actor } from '../model/actor.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 
 /** The part of an agent's state that commands need. Hooks keep more in the same file. */

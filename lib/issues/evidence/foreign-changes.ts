@@ -5,7 +5,7 @@ import { type Contents, contentsAt } from '../../git/changes.ts';
 import { changedBetween, mergedInto } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
-import type { Claim } from '../claims/lease-files.ts';
+import type { Claim } from '../claims/lease.ts';
 import { allSessions } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { covers, type Pattern } from '../model/scope.ts';

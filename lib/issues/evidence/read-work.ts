@@ -7,7 +7,8 @@ import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/chang
 import { readRef } from '../../git/checkout.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
-import { type Claim, readDetail } from '../claims/lease-files.ts';
+import type { Claim } from '../claims/lease.ts';
+import { readDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';

@@ -2,7 +2,7 @@ import { timestamp } from '../../files/format.ts';
 import { type Document, parseDocument } from '../../files/frontmatter.ts';
 import { type Checkbox, contentEnd, findCheckboxes, findSections, proseLines } from '../../files/markdown.ts';
 import { spliceLines, toLf } from '../../files/text.ts';
-import { type Actor, displayName } from '../store/actor.ts';
+import { type Actor, displayName } from './actor.ts';
 
 export interface LogEntry {
   time: string;

@@ -1,7 +1,8 @@
 import { refusal } from '../../files/errors.ts';
+import { buildChange, issueText, withKeys } from '../actions/propose-change.ts';
 import { inTransaction } from '../actions/transaction.ts';
 import { cycleFindings } from '../actions/validate.ts';
-import { buildChange, issueText, withKeys, writeChange } from '../actions/write-change.ts';
+import { writeChange } from '../actions/write-change.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, getIssue, treeOf } from '../model/issue-index.ts';
 import { ISSUE_RULES } from '../rules/at-rest.ts';

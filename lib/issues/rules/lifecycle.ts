@@ -1,14 +1,14 @@
 import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
-import { type Claim, roleInClaim } from '../claims/lease-files.ts';
+import { type Claim, roleInClaim } from '../claims/lease.ts';
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
 import { claimOn } from '../claims/tracker.ts';
+import { displayName } from '../model/actor.ts';
 import { cycleThrough } from '../model/graph.ts';
 import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
 import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
-import { displayName } from '../store/actor.ts';
 import { cycleProblem } from './at-rest.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 

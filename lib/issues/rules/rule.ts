@@ -2,10 +2,10 @@ import type { Finding } from '../../files/errors.ts';
 import { type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
+import type { Actor } from '../model/actor.ts';
 import { type Body, readBody } from '../model/body.ts';
 import type { Issue, Problem, Status } from '../model/issue.ts';
 import { issueFrom } from '../model/parse-issue.ts';
-import type { Actor } from '../store/actor.ts';
 import { once } from '../store/workspace.ts';
 
 /** One text of an issue's file. */

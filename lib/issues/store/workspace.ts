@@ -1,9 +1,10 @@
 import { ArmError } from '../../files/errors.ts';
 import type { Env } from '../../files/run-command.ts';
 import type { Repo } from '../../git/run.ts';
-import { type Actor, resolveActor } from './actor.ts';
+import type { Actor } from '../model/actor.ts';
 import { type Config, loadConfig } from './config.ts';
 import { type Dirs, findDirs, hasStore } from './dirs.ts';
+import { resolveActor } from './resolve-actor.ts';
 
 /** All that the library knows of the world. */
 export interface Workspace {

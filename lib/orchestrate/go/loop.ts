@@ -3,7 +3,7 @@ import { clip, oneLine, timestamp } from '../../files/format.ts';
 import { lockOwner, tryLock } from '../../files/lock.ts';
 import { markProcess } from '../../files/processes.ts';
 import { readGoals } from '../../issues/actions/goals.ts';
-import { runChecks } from '../../issues/actions/transition.ts';
+import { runChecks } from '../../issues/actions/verify.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import { writeStoreFile } from '../../issues/actions/write-change.ts';
 import { readyQueue, remainingWork } from '../../issues/claims/ready-queue.ts';

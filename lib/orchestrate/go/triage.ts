@@ -1,7 +1,7 @@
 import { clip, count, oneLine, shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { createIssue, type NewIssue } from '../../issues/actions/create.ts';
-import { runChecks } from '../../issues/actions/transition.ts';
+import { runChecks } from '../../issues/actions/verify.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import type { Priority } from '../../issues/model/issue.ts';
 import { findIssue, isTaken, pushTo, type Store } from '../../issues/model/issue-index.ts';

@@ -1,33 +1,14 @@
 import { ArmError } from '../../files/errors.ts';
-import { oneLine } from '../../files/format.ts';
 import { randomName } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { isRunning, markProcess, type ProcessMark } from '../../files/processes.ts';
 import type { Env } from '../../files/run-command.ts';
 import { getSetting, setSetting } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
-
-/** Who is making a change. */
-export interface Actor {
-  worker: string;
-  /** The name was chosen on purpose, so the actor is that worker and not the session around it. */
-  named?: boolean;
-  session?: string;
-  /** A subagent of the session. */
-  agent?: string;
-  /** The agent client's process. */
-  pid?: number;
-  /** Only labels log entries. */
-  slot?: string;
-}
+import { type Actor, cleanName } from '../model/actor.ts';
 
 const SESSION_VARIABLES = ['CLAUDE_CODE_SESSION_ID', 'CODEX_SESSION_ID', 'CODEX_THREAD_ID', 'GEMINI_SESSION_ID'];
 const WORKER_SETTING = 'armature.worker';
-
-/** A name that cannot break the shape of a log line. Undefined when nothing is left of it. */
-export function cleanName(name: string | undefined): string | undefined {
-  return oneLine((name ?? '').replace(/[\p{Cc}[\]]|:(?=\s|$)/gu, ' ')).slice(0, 120) || undefined;
-}
 
 export function workerIdentity(repo: Repo): string | undefined {
   return cleanName(getSetting(repo, WORKER_SETTING));
@@ -62,11 +43,6 @@ export function resolveActor(repo: Repo, worker?: string): Actor {
   const actor = sessionActor(env, SESSION_VARIABLES.map((name) => env[name]).find(cleanName));
   const name = cleanName(worker) ?? cleanName(env.ARM_WORKER);
   return { ...actor, worker: name ?? (actor.worker || (personNames(repo)[0] ?? '')), named: name !== undefined };
-}
-
-export function displayName(who: { worker: string; agent?: string; elsewhere?: string }): string {
-  if (who.elsewhere) return `${who.worker} in ${who.elsewhere}`;
-  return who.agent ? `${who.worker}/${who.agent}` : who.worker;
 }
 
 /** A client that cannot be seen running is not recorded, or its claim would look abandoned from the start. */

@@ -1,0 +1,47 @@
+import type { ShellState } from '../issues/claims/sessions.ts';
+
+/** The session's active plan, as of `stamp`. */
+export interface PlanView {
+  stamp: string;
+  file?: string;
+  /** It has work left. */
+  live?: boolean;
+  running?: boolean;
+  /** It is this session's, and waits for the person's approval. */
+  gated?: boolean;
+}
+
+export interface PlanState {
+  plan?: PlanView;
+  /** Tool calls since the overview was last given. */
+  calls?: number;
+  /** Web and image reads since findings were saved, and source edits since the plan was updated. */
+  reads?: number;
+  unrecorded?: number;
+  failure?: { key: string; count: number };
+  /** The reminders that were given. */
+  said?: string[];
+  specSeen?: string;
+  inPlanMode?: boolean;
+  /** It edited a plan's files this turn. */
+  touchedPlan?: boolean;
+  /** When this turn last edited a source file. */
+  editedAt?: number;
+  planHeld?: boolean;
+  /** It submitted a plan, and has done nothing since. */
+  submitted?: boolean;
+  /** A plan that was saved after a `/clear`, on the guess that the person approved it. */
+  presumed?: string;
+}
+
+/** What the guard remembers of one agent between events. */
+export interface AgentState extends ShellState, PlanState {
+  /** It changed something since the person last spoke. */
+  worked?: boolean;
+  /** The stops held this turn: in all, in a row with no progress, and what was left at the last. */
+  stops?: { total: number; idle: number; left: string };
+  /** The issue edits that were let through and have not been reported back, by file. */
+  edits?: Record<string, { before?: string; claim?: boolean }>;
+  /** The last dispute that it was told of. */
+  told?: string;
+}

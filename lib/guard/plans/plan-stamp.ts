@@ -1,0 +1,22 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { BINDINGS, hasPlans, LANDMARKS } from '../../plans/layouts.ts';
+import type { HookContext } from '../hook-context.ts';
+
+export function planStamp({ ws }: HookContext, file: string | undefined): string {
+  const { worktree, run } = ws.dirs;
+  const paths = [...LANDMARKS, ...(file ? [file] : [])].map((name) => join(worktree, name));
+  const stamps = [...paths, join(run, BINDINGS), join(run, 'leases.json')].map((path) => {
+    try {
+      const stat = statSync(path, { throwIfNoEntry: false });
+      return stat ? `${stat.ctimeMs}/${stat.size}/${stat.ino}` : '';
+    } catch {
+      return '';
+    }
+  });
+  return [worktree, ws.env.PLAN_ID, ...stamps].join();
+}
+
+export function mayHavePlan({ worktree, run }: HookContext['ws']['dirs']): boolean {
+  return hasPlans(worktree) || statSync(join(run, BINDINGS), { throwIfNoEntry: false }) !== undefined;
+}

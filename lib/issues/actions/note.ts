@@ -1,0 +1,34 @@
+import { ArmError, reading } from '../../files/errors.ts';
+import { roleInClaim } from '../claims/lease.ts';
+import { findLease, readDetail, renew, toClaim, writeDetail } from '../claims/lease-files.ts';
+import { appendLog, asNote } from '../model/body.ts';
+import type { Issue } from '../model/issue.ts';
+import { getIssue } from '../model/issue-index.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { issueText } from './propose-change.ts';
+import { inTransaction } from './transaction.ts';
+import { writeStoreFile } from './write-change.ts';
+
+/** Anyone may add to a log, whatever else is wrong with the issue. It needs the store's lock. */
+export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
+  const { dirs } = ws;
+  const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
+  const current = issueText(ws, issue);
+  const text = add(current);
+  writeStoreFile(ws, issue.file, current, text);
+  const lease = findLease(dirs, issue.id);
+  const detail = readDetail(dirs, issue.id);
+  if (!lease || !detail.accepted) return;
+  const accepted = detail.accepted === current ? text : add(detail.accepted);
+  writeDetail(dirs, issue.id, { ...detail, accepted }, toClaim(dirs, lease, ws.now()).renewed);
+  if (roleInClaim(ws.actor(), lease)) renew(dirs, issue.id, ws.now());
+}
+
+export function addNote(ws: Workspace, id: string, message: string): Issue {
+  if (!message.trim()) throw new ArmError('usage', 'The note is empty', 'Give `--msg TEXT`.');
+  return inTransaction(ws, ({ store }) => {
+    const issue = getIssue(store, id);
+    addLogEntry(ws, issue, asNote(message));
+    return issue;
+  });
+}

@@ -1,0 +1,82 @@
+import { ArmError, reading } from '../../files/errors.ts';
+import { setFields } from '../../files/frontmatter-edit.ts';
+import { checkSize } from '../../files/text.ts';
+import { notLanded } from '../claims/landed-work.ts';
+import type { Lease } from '../claims/lease.ts';
+import { readDetail } from '../claims/lease-files.ts';
+import type { Tracker } from '../claims/tracker.ts';
+import { readWork, type Work } from '../evidence/read-work.ts';
+import { type Issue, isDelivered } from '../model/issue.ts';
+import { type Change, type Permit, readVersion, type Version } from '../rules/rule.ts';
+import { readStoreFile } from '../store/store-files.ts';
+import { once, type Workspace } from '../store/workspace.ts';
+
+/** A text for an issue's file, and what the door that it came through adds. */
+export interface Proposal {
+  file: string;
+  /** The text on disk that it was made from. Undefined for a new file. */
+  current?: string;
+  text: string;
+  permit?: Permit;
+  /** A log entry, or the detail of the one that a change of status gets. */
+  log?: string;
+  /** For a claim: what differs from a plain lease for the actor. */
+  lease?: Partial<Lease>;
+  /** The state of the work, for a caller that has just read it. */
+  work?: Work;
+  /** For `merged`: the branch to look in. */
+  into?: string;
+}
+
+function tryVersion(text: string, file: string): Version | undefined {
+  try {
+    return readVersion(text, file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** While a shell's change is disputed, changes are judged from the last accepted text. */
+function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
+  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && claim.dispute);
+  return (disputed && readDetail(ws.dirs, disputed.id).accepted) ?? current;
+}
+
+/** Gathers what the rulebook needs. Throws if the proposed text cannot be read. */
+export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal): Change {
+  const { file, text, permit = {} } = proposal;
+  const earlier = earlierText(ws, tracker, proposal);
+  const before = earlier === undefined ? undefined : tryVersion(earlier, file);
+  const after = reading(file, () => {
+    checkSize(Buffer.byteLength(text));
+    const version = readVersion(text, file);
+    version.body();
+    return version;
+  });
+  const judged = { ...after.issue, base: before?.issue.base };
+  return {
+    tracker,
+    actor: ws.actor(),
+    before,
+    after,
+    repair:
+      earlier !== undefined &&
+      !before &&
+      (!isDelivered(after.issue) || RegExp(`status\\W+${after.issue.status}`, 'i').test(earlier)),
+    permit,
+    work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
+    notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
+  };
+}
+
+export function issueText(ws: Workspace, issue: Pick<Issue, 'id' | 'file'>): string {
+  const text = readStoreFile(ws.dirs, issue.file)?.text;
+  if (text !== undefined) return text;
+  throw new ArmError('not-found', `The file of ${issue.id} is gone`, `Restore ${issue.file}.`);
+}
+
+/** A proposal that sets some keys of an issue. */
+export function withKeys(ws: Workspace, issue: Issue, keys: Parameters<typeof setFields>[1]): Proposal {
+  const current = issueText(ws, issue);
+  return { file: issue.file, current, text: reading(issue.file, () => setFields(current, keys)) };
+}

@@ -1,0 +1,30 @@
+import { parseDocument } from '../../files/frontmatter.ts';
+import { type LogEntry, readBody } from '../model/body.ts';
+import { getIssue, type Store } from '../model/issue-index.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
+import type { Workspace } from '../store/workspace.ts';
+
+export interface LogFilter {
+  id?: string;
+  worker?: string;
+  /** In milliseconds since 1970. */
+  since?: number;
+}
+
+/** Oldest first. */
+export function readLog(
+  ws: Workspace,
+  store: Store,
+  { id, worker, since = 0 }: LogFilter = {},
+): (LogEntry & { issue: string })[] {
+  const byWorker = (entry: LogEntry): boolean =>
+    !worker || [entry.worker, entry.worker.split('/')[0], entry.slot].includes(worker);
+  return (id === undefined ? store.issues : [getIssue(store, id)])
+    .flatMap((issue) => {
+      const text = storeTextIfReadable(ws.dirs, issue.file) ?? '';
+      const log = /^## +log/im.test(text) ? readBody(parseDocument(text)).log : [];
+      return log.map((entry) => ({ issue: issue.id, ...entry }));
+    })
+    .filter((entry) => byWorker(entry) && Date.parse(entry.time) >= since)
+    .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+}
