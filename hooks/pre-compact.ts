@@ -1,3 +1,3 @@
 import { runHook } from '../lib/clients/hook-process.ts';
 
-void runHook('PreCompact');
+void runHook('PreCompact', process);

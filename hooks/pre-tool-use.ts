@@ -1,3 +1,3 @@
 import { runHook } from '../lib/clients/hook-process.ts';
 
-void runHook('PreToolUse');
+void runHook('PreToolUse', process);

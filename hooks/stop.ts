@@ -1,3 +1,3 @@
 import { runHook } from '../lib/clients/hook-process.ts';
 
-void runHook('Stop');
+void runHook('Stop', process);

@@ -35,6 +35,8 @@ export interface Call<F extends Flags = Flags> {
   anyWs(): Workspace;
   /** Several agents of the session ran this same command, so the caller is not known. */
   ambiguous(): boolean;
+  /** Every command by its full name. It loads them all. */
+  commands(): Promise<Map<string, Command>>;
   /** Prints a line now: to standard error under `--json`. */
   say(line: string): void;
   /** Fires on Ctrl-C. Until it is asked for, a signal simply ends the process. */

@@ -1,7 +1,6 @@
 import { PRIORITIES, STATUSES, TYPES } from '../issues/model/issue.ts';
 import { COMMON_FLAGS } from './arguments.ts';
-import { allCommands, COMMAND_NAMES } from './catalog.ts';
-import type { Flags } from './command.ts';
+import type { Command, Flags } from './command.ts';
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;
 
@@ -11,10 +10,9 @@ const CHOICES: Record<string, readonly string[]> = { STATUS: STATUSES, TYPE: TYP
 /** What may follow a command. Longer names come first. */
 type Table = { name: string; flags: Flags; subcommands: string[] }[];
 
-async function followers(): Promise<Table> {
-  const commands = new Map(await allCommands());
+function followers(commands: Map<string, Command>, words: string[]): Table {
   const names = [...commands.keys()];
-  return [...new Set([...names, ...COMMAND_NAMES])]
+  return [...new Set([...names, ...words])]
     .sort((a, b) => b.length - a.length)
     .map((name) => ({
       name,
@@ -24,7 +22,7 @@ async function followers(): Promise<Table> {
 }
 
 /** After a flag with a free value nothing is offered, which leaves the shell to offer files. */
-function bash(table: Table): string {
+function bash(table: Table, words: string[]): string {
   const cases = table.flatMap(({ name, flags, subcommands }) => [
     ...Object.entries(flags).flatMap(([flag, { value }]) =>
       value ? `    "${name} "*"--${flag} ") options="${CHOICES[value]?.join(' ') ?? ''}" ;;` : [],
@@ -32,7 +30,7 @@ function bash(table: Table): string {
     `    "${name} "*) options="${[...subcommands, ...Object.keys(flags).map((flag) => `--${flag}`)].join(' ')}" ;;`,
   ]);
   return `_arm() {
-  local options="${COMMAND_NAMES.join(' ')}"
+  local options="${words.join(' ')}"
   case "\${COMP_WORDS[*]:1:$((COMP_CWORD - 1))} " in
 ${cases.join('\n')}
   esac
@@ -46,7 +44,7 @@ const FISH_TEST = `function __arm_after
   string match -q -- $argv[1] "$words[2..-1] "
 end`;
 
-function fish(table: Table): string {
+function fish(table: Table, words: string[]): string {
   const lines = table.flatMap(({ name, flags, subcommands }) => [
     ...(subcommands.length ? [`complete -c arm -n '__arm_after "${name} "' -f -a '${subcommands.join(' ')}'`] : []),
     ...Object.entries(flags).map(([flag, { value }]) => {
@@ -54,17 +52,16 @@ function fish(table: Table): string {
       return `complete -c arm -n '__arm_after "${name} *"' -l ${flag}${choices ? ` -x -a '${choices}'` : value ? ' -r' : ''}`;
     }),
   ]);
-  return [FISH_TEST, `complete -c arm -n __fish_use_subcommand -f -a '${COMMAND_NAMES.join(' ')}'`, ...lines].join(
-    '\n',
-  );
+  return [FISH_TEST, `complete -c arm -n __fish_use_subcommand -f -a '${words.join(' ')}'`, ...lines].join('\n');
 }
 
-export async function completionScript(shell: (typeof SHELLS)[number]): Promise<string> {
-  const table = await followers();
-  if (shell === 'fish') return fish(table);
+export function completionScript(shell: (typeof SHELLS)[number], commands: Map<string, Command>): string {
+  const words = [...new Set([...commands.keys()].map((name) => name.replace(/ .*/, '')))];
+  const table = followers(commands, words);
+  if (shell === 'fish') return fish(table, words);
   return (
     (shell === 'zsh'
       ? '(( $+functions[compdef] )) || { autoload -U compinit && compinit; }\nautoload -U bashcompinit && bashcompinit\n'
-      : '') + bash(table)
+      : '') + bash(table, words)
   );
 }

@@ -9,7 +9,7 @@ import { type Dirs, findDirs } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
-import { COMMAND_NAMES, commandsUnder } from './catalog.ts';
+import { allCommands, COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
 import { jsonText } from './present.ts';
 
@@ -58,6 +58,7 @@ function makeCall(
     ws: () => requireStore(anyWs()),
     anyWs,
     ambiguous: () => caller().ambiguous,
+    commands: async () => new Map(await allCommands()),
     say: (line) => print(json ? 2 : 1, line, env),
     signal: once(onInterrupt),
   };
@@ -127,7 +128,10 @@ export async function main(argv: string[]): Promise<void> {
   const { env } = process;
   // Committed settings have no path to the hook bundles, so they reach them through `arm`.
   if (argv[0] === 'hook')
-    return (await import('../clients/hook-process.ts')).runHook(argv[1] === 'pre-tool-use' ? 'PreToolUse' : '');
+    return (await import('../clients/hook-process.ts')).runHook(
+      argv[1] === 'pre-tool-use' ? 'PreToolUse' : '',
+      process,
+    );
   const json = argv.includes('--json');
   try {
     const result = await dispatch(commandFirst(argv), env);

@@ -88,8 +88,9 @@ export const commands: Commands = {
     args: 'SHELL',
     flags: {},
     example: 'arm completion bash > ~/.arm.bash && echo ". ~/.arm.bash" >> ~/.bashrc',
-    async run({ args }) {
-      const script = await completionScript(choice(needed(args[0], SHELLS.join('|')), 'completion', SHELLS));
+    async run({ args, commands }) {
+      const shell = choice(needed(args[0], SHELLS.join('|')), 'completion', SHELLS);
+      const script = completionScript(shell, await commands());
       return { json: { script }, text: script };
     },
   }),
