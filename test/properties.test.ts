@@ -12,7 +12,7 @@ import { decode } from '../lib/files/text.ts';
 import { answer } from '../lib/guard/answer-event.ts';
 import { claim, list, ready, transition, verify } from '../lib/index.ts';
 import { PRIORITIES, STATUSES } from '../lib/issues/model/issue.ts';
-import { readPlanFile } from '../lib/issues/planning/read-decomposition.ts';
+import { readDecomposition } from '../lib/issues/planning/read-decomposition.ts';
 import { readVersion } from '../lib/issues/rules/rule.ts';
 import { parseConfig } from '../lib/issues/store/config.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
@@ -316,7 +316,7 @@ test('no generated input makes a parser throw anything but a message', () => {
       fc.dictionary(keys, fc.jsonValue()),
       fc.constantFrom(...Object.keys(claude.hooks)),
       (value, hook_event_name) => {
-        readPlanFile([value]);
+        readDecomposition([value]);
         claude.read({ ...value, hook_event_name });
       },
     ),

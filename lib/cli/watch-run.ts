@@ -3,7 +3,7 @@ import { HARNESSES } from '../clients/harnesses.ts';
 import { clip, formatDuration, oneLine } from '../files/format.ts';
 import { load } from '../files/packages.ts';
 import { writeOutput } from '../files/stdio.ts';
-import type { Checkpoint, Choice, Surroundings } from '../orchestrate/run-context.ts';
+import type { Checkpoint, RunHost, SupervisorChoice } from '../orchestrate/run-context.ts';
 import { hasTerminal, openPrompt } from './ask.ts';
 import { type Call, usage } from './command.ts';
 
@@ -18,7 +18,7 @@ const ACTIONS = {
   failure: ['continue', 'retry', 'skip', 'stop'],
 } as const;
 
-export function readChoice(kind: Checkpoint['kind'], answer: string): Choice | undefined {
+export function readChoice(kind: Checkpoint['kind'], answer: string): SupervisorChoice | undefined {
   const [word = 'continue', ...ids] = answer.split(/[\s,]+/).filter(Boolean);
   const [action, ...others] = ACTIONS[kind].filter((each) => each.startsWith(word.toLowerCase()));
   if (!action || others.length) return undefined;
@@ -34,7 +34,7 @@ function question(checkpoint: Checkpoint): string {
 }
 
 /** A line for each worker, redrawn under the milestones. */
-function liveLines(say: Call['say']): { report: Surroundings['report']; close(): void } {
+function liveLines(say: Call['say']): { report: RunHost['report']; close(): void } {
   const workers = new Map<string, { message: string; since: number }>();
   let drawn = 0;
   const redraw = (milestone?: string): void => {
@@ -60,7 +60,7 @@ function liveLines(say: Call['say']): { report: Surroundings['report']; close():
 export async function watched<T>(
   call: Pick<Call, 'say' | 'signal' | 'json'>,
   manner: Manner,
-  work: (around: Surroundings) => Promise<T>,
+  work: (around: RunHost) => Promise<T>,
 ): Promise<T> {
   if (manner.supervised && !hasTerminal())
     usage('--supervised needs a terminal to ask in', 'Run it in one, or leave the flag out.');
@@ -71,11 +71,11 @@ export async function watched<T>(
   const signal = call.signal();
   signal.addEventListener('abort', () => prompt?.close());
   let asking: Promise<unknown> = Promise.resolve();
-  const ask = async (checkpoint: Checkpoint): Promise<Choice> => {
+  const ask = async (checkpoint: Checkpoint): Promise<SupervisorChoice> => {
     const answer = await prompt?.ask(question(checkpoint));
     return answer === undefined ? { action: 'stop' } : (readChoice(checkpoint.kind, answer) ?? ask(checkpoint));
   };
-  const oneAtATime = (checkpoint: Checkpoint): Promise<Choice> => {
+  const oneAtATime = (checkpoint: Checkpoint): Promise<SupervisorChoice> => {
     const choice = asking.then(() => ask(checkpoint));
     asking = choice;
     return choice;

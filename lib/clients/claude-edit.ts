@@ -1,7 +1,7 @@
-const straight = (text: string): string => text.replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
+const straightenQuotes = (text: string): string => text.replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
 
 /** Curls the kinds of quote that the matched text had curled. */
-function curl(text: string, matched: string): string {
+function curlQuotes(text: string, matched: string): string {
   const opens = (at: number): boolean => at === 0 || /[ \t\n\r([{—–]/.test(text[at - 1] ?? '');
   return text.replace(/["']/g, (quote, at: number) => {
     if (quote === '"') return /[“”]/.test(matched) ? (opens(at) ? '“' : '”') : quote;
@@ -25,11 +25,11 @@ export function applyClaudeEdit(
   if (from === '') return current?.trim() ? undefined : to;
   if (current === undefined) return undefined;
   const text = current.replaceAll('\r\n', '\n');
-  const at = text.includes(from) ? text.indexOf(from) : straight(text).indexOf(straight(from));
+  const at = text.includes(from) ? text.indexOf(from) : straightenQuotes(text).indexOf(straightenQuotes(from));
   if (at < 0) return undefined;
   const matched = text.slice(at, at + from.length);
   if (!all && text.split(matched).length > 2) return undefined;
-  const replacement = matched === from ? to : curl(to, matched);
+  const replacement = matched === from ? to : curlQuotes(to, matched);
   const takesLineBreak = to === '' && !matched.endsWith('\n') && text.includes(`${matched}\n`);
   const needle = takesLineBreak ? `${matched}\n` : matched;
   const edited = all ? text.replaceAll(needle, () => replacement) : text.replace(needle, () => replacement);

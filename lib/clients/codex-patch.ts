@@ -42,7 +42,7 @@ const LOOSENINGS: ((line: string) => string)[] = [
       .replace(/\s/g, ' '),
 ];
 
-function seek(lines: string[], wanted: string[], start: number): number {
+function findLines(lines: string[], wanted: string[], start: number): number {
   for (const loosen of LOOSENINGS) {
     for (let at = Math.max(start, 0); at + wanted.length <= lines.length; at++) {
       if (wanted.every((line, offset) => loosen(line) === loosen(lines[at + offset] ?? ''))) return at;
@@ -56,10 +56,10 @@ function applyHunks(current: string, hunks: Hunk[]): string | undefined {
   let cursor = 0;
   for (const { anchors, from, to, atEnd } of hunks) {
     for (const anchor of anchors) {
-      cursor = seek(lines, [anchor], cursor) + 1;
+      cursor = findLines(lines, [anchor], cursor) + 1;
       if (!cursor) return undefined;
     }
-    const find = (wanted: string[]): number => seek(lines, wanted, atEnd ? lines.length - wanted.length : cursor);
+    const find = (wanted: string[]): number => findLines(lines, wanted, atEnd ? lines.length - wanted.length : cursor);
     const trim = from.at(-1) === '' && find(from) < 0;
     const [old, added] = trim ? [from.slice(0, -1), to.at(-1) === '' ? to.slice(0, -1) : to] : [from, to];
     const at = old.length ? find(old) : lines.length;

@@ -12,7 +12,7 @@ import { type Payload, textAt } from './payload.ts';
 export const MAX_INPUT_BYTES = 32 * 1024 * 1024;
 
 /** Claude Code runs the hooks of every source. So a person's own come first, then committed ones, then the plugin's. */
-function givesWay(args: string[], cwd: string, env: Env): boolean {
+function isRegisteredTwice(args: string[], cwd: string, env: Env): boolean {
   const isPlugin = args.includes('--plugin');
   if (!isPlugin && !args.includes('--shared')) return false;
   const { local, shared } = claude.settings;
@@ -48,7 +48,7 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
     const payload = parsePayload(input);
     const name = textAt(payload, 'hook_event_name') ?? eventName;
     const event = client.read({ ...payload, hook_event_name: name });
-    if (!event || givesWay(args, event.cwd, env)) return '';
+    if (!event || isRegisteredTwice(args, event.cwd, env)) return '';
     const greeting =
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
     return client.write(combine(await answer(event, { env, now: Date.now }), greeting), name);

@@ -3,7 +3,7 @@ import type { Harness } from '../orchestrate/run-context.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 
 /** The JSON objects in some output: one a line, or one that spans lines. */
-function objects(stdout: string): Payload[] {
+function jsonObjectsIn(stdout: string): Payload[] {
   return [stdout.slice(stdout.search(/^\{/m)), ...stdout.split('\n')].flatMap((text) => {
     try {
       return text.startsWith('{') ? [JSON.parse(text) as Payload] : [];
@@ -17,7 +17,7 @@ const sum = (payload: Payload, keys: string[]): number =>
   keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);
 
 /** The simple commands in some command lines. One that a permission rule cannot spell is left to `arm verify`. */
-function permitted(commands: string[]): string[] {
+function allowableCommands(commands: string[]): string[] {
   return [...new Set(commands.flatMap((line) => line.split(/&&|\|\||[;|]/)).map((part) => part.trim()))].filter(
     (part) => part && !/[()*,\n]/.test(part),
   );
@@ -43,11 +43,11 @@ export const HARNESSES: Record<string, Harness> = {
         '--allowedTools',
         'Bash(arm *)',
         'Bash(export ARM_LOG_SLOT=*)',
-        ...permitted(commands).map((command) => `Bash(${command})`),
+        ...allowableCommands(commands).map((command) => `Bash(${command})`),
       ],
     ],
     report(stdout) {
-      const result = objects(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
+      const result = jsonObjectsIn(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
       const tokens = sum(objectAt(result, 'usage'), [
         'input_tokens',
         'output_tokens',
@@ -71,10 +71,13 @@ export const HARNESSES: Record<string, Harness> = {
         store,
         ...withModel(model),
       ],
-      ...['arm', ...permitted(commands)].flatMap((command) => ['--allowed-tools', `run_shell_command(${command})`]),
+      ...['arm', ...allowableCommands(commands)].flatMap((command) => [
+        '--allowed-tools',
+        `run_shell_command(${command})`,
+      ]),
     ],
     report(stdout) {
-      const [result = {}] = objects(stdout);
+      const [result = {}] = jsonObjectsIn(stdout);
       const models = objectAt(objectAt(result, 'stats'), 'models');
       const tokens = Object.keys(models).reduce(
         (total, name) => total + sum(objectAt(objectAt(models, name), 'tokens'), ['total']),
@@ -96,7 +99,7 @@ export const HARNESSES: Record<string, Harness> = {
       '-',
     ],
     report(stdout) {
-      const events = objects(stdout);
+      const events = jsonObjectsIn(stdout);
       const tokens = events.reduce(
         (total, event) => total + sum(objectAt(event, 'usage'), ['input_tokens', 'output_tokens']),
         0,

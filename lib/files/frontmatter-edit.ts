@@ -8,25 +8,25 @@ export type Changes = Record<string, Value | number | boolean | undefined>;
 
 const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
-function inline(value: Value): string {
+function flowText(value: Value): string {
   if (value === null) return '';
   if (typeof value === 'string') return yamlText(value, true);
-  if (Array.isArray(value)) return `[${value.map((item) => inline(item) || '""').join(', ')}]`;
-  const pairs = Object.entries(value).map(([key, inner]) => `${yamlText(key, true)}: ${inline(inner)}`);
+  if (Array.isArray(value)) return `[${value.map((item) => flowText(item) || '""').join(', ')}]`;
+  const pairs = Object.entries(value).map(([key, inner]) => `${yamlText(key, true)}: ${flowText(inner)}`);
   return `{${pairs.join(', ')}}`;
 }
 
 const isBlock = (value: Value): boolean => typeof value === 'object' && Object.keys(value ?? {}).length > 0;
-const scalar = (value: Value): string => (typeof value === 'string' ? yamlText(value) : inline(value));
+const scalarText = (value: Value): string => (typeof value === 'string' ? yamlText(value) : flowText(value));
 
 function itemLines(item: Value, indent: string): string[] {
-  if (!isBlock(item) || Array.isArray(item)) return [`${indent}- ${scalar(item)}`];
+  if (!isBlock(item) || Array.isArray(item)) return [`${indent}- ${scalarText(item)}`];
   const lines = Object.entries(item ?? {}).flatMap(([key, value]) => entryLines(yamlText(key), value));
   return lines.map((line, index) => `${indent}${index ? '  ' : '- '}${line}`);
 }
 
 function entryLines(key: string, value: Value): string[] {
-  if (!isBlock(value)) return [`${key}: ${scalar(value)}`.trimEnd()];
+  if (!isBlock(value)) return [`${key}: ${scalarText(value)}`.trimEnd()];
   if (Array.isArray(value)) return [`${key}:`, ...value.flatMap((item) => itemLines(item, '  '))];
   const inner = Object.entries(value ?? {}).flatMap(([name, item]) => entryLines(yamlText(name), item));
   return [`${key}:`, ...inner.map((line) => `  ${line}`)];
@@ -61,13 +61,13 @@ function keyLineParts(line = ''): { key: string; gap: string; rest: string; comm
   };
 }
 
-function revise(old: string[], value: Value, literal: boolean): string[] {
+function reviseEntry(old: string[], value: Value, literal: boolean): string[] {
   const { key, gap, rest, comment } = keyLineParts(old[0]);
   const line = (text: string): string[] => [`${key}:${gap || ' '}${text}${comment}`];
   if (Array.isArray(value)) {
     const block = value.length && /^(#|$)/.test(rest) ? reviseBlockList(old, value) : undefined;
     if (block) return block;
-    if (!value.length || (rest.startsWith('[') && value.every((item) => !isBlock(item)))) return line(inline(value));
+    if (!value.length || (rest.startsWith('[') && value.every((item) => !isBlock(item)))) return line(flowText(value));
   } else if (typeof value === 'string') {
     if (literal) return line(value);
     if (rest.startsWith("'") && !/[\p{C}\p{Zl}\p{Zp}]/u.test(value)) return line(`'${value.replaceAll("'", "''")}'`);
@@ -92,7 +92,7 @@ function setField(text: string, key: string, change: Changes[string]): string {
   const value = literal ? String(change) : change;
   if (!entry) return spliceLines(text, fences[1], 0, literal ? [`${key}: ${value}`] : entryLines(key, value));
   const old = lines.slice(entry.start, entry.end).map(chomp);
-  return spliceLines(text, entry.start, old.length, revise(old, value, literal));
+  return spliceLines(text, entry.start, old.length, reviseEntry(old, value, literal));
 }
 
 /** Changes only the lines of the given keys, and proves it by reading the result back. */

@@ -52,11 +52,11 @@ export interface Checkbox {
 }
 
 /** Wider than GitHub's task lists: people also write `-[ ]`, `- []`, `[~]` and `[/]`, and mean "not done". */
-const BOX = /^([\s>]*(?:(?:[-*+]|\d+[.)])\s*){1,4}\[)([ xX~/\-?!>.✓✔]?)\](?![(:[])(.*)$/;
+const CHECKBOX_LINE = /^([\s>]*(?:(?:[-*+]|\d+[.)])\s*){1,4}\[)([ xX~/\-?!>.✓✔]?)\](?![(:[])(.*)$/;
 
 export function findCheckboxes(lines: string[]): Checkbox[] {
   return lines.flatMap((line, index) => {
-    const [, lead, mark = '', text = ''] = (line.includes(']') && BOX.exec(line)) || [];
+    const [, lead, mark = '', text = ''] = (line.includes(']') && CHECKBOX_LINE.exec(line)) || [];
     return lead ? [{ index, column: lead.length, mark, ticked: /[xX✓✔]/.test(mark), text: text.trim() }] : [];
   });
 }

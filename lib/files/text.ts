@@ -17,7 +17,7 @@ export interface TextFile {
 
 export const UTF8: Encoding = { name: 'utf8', bom: false };
 
-function detect(bytes: Uint8Array): Encoding {
+function detectEncoding(bytes: Uint8Array): Encoding {
   const [a, b, c, d] = bytes;
   if (a === 0xff && b === 0xfe) return { name: 'utf16le', bom: true };
   if (a === 0xfe && b === 0xff) return { name: 'utf16be', bom: true };
@@ -36,7 +36,7 @@ export function encode(text: string, encoding: Encoding): Uint8Array {
 /** A legacy code page is refused, never guessed: writing a wrong guess back would ruin the text. */
 export function decode(content: Uint8Array): TextFile {
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
-  const encoding = detect(bytes);
+  const encoding = detectEncoding(bytes);
   const fix = 'Save the file as UTF-8.';
   let text: string;
   if (encoding.name === 'utf8') {

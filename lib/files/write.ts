@@ -34,7 +34,7 @@ export function rename(from: string, to: string): void {
   }
 }
 
-function replace(path: string, content: string | Uint8Array, durable: boolean): void {
+function replaceAtomically(path: string, content: string | Uint8Array, durable: boolean): void {
   mkdirSync(dirname(path), { recursive: true });
   const temporary = join(dirname(path), `.${basename(path).slice(0, 60)}.${randomName(8)}.tmp`);
   const mode = durable ? statSync(path, { throwIfNoEntry: false })?.mode : undefined;
@@ -56,7 +56,7 @@ function replace(path: string, content: string | Uint8Array, durable: boolean): 
 
 /** Replaces a user's file in one step, keeping its mode and any symlink that leads to it. */
 export function writeBytes(path: string, content: Uint8Array): void {
-  replace(realPath(path), content, true);
+  replaceAtomically(realPath(path), content, true);
 }
 
 export function writeText(path: string, text: string, encoding: Encoding = UTF8): void {
@@ -65,7 +65,7 @@ export function writeText(path: string, text: string, encoding: Encoding = UTF8)
 
 /** Replaces a file that can be rebuilt, so it is not synced. */
 export function writeScratch(path: string, content: string | Uint8Array): void {
-  replace(path, content, false);
+  replaceAtomically(path, content, false);
 }
 
 export function writeState(path: string, value: object): void {

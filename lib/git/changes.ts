@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { askGit, entries, git, type Repo, tryGit } from './run.ts';
+import { askGit, git, nulSeparated, type Repo, tryGit } from './run.ts';
 
 /** Content by path: a blob ID, or `DELETED`. */
 export type Contents = Record<string, string>;
@@ -11,13 +11,13 @@ export const DELETED = 'deleted';
 export function changedPaths(repo: Repo, base: string | undefined): string[] {
   const from = base ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
   const tracked = git(repo, ['diff', '--name-only', '--no-renames', '--ignore-submodules=dirty', '-z', from, '--']);
-  const untracked = entries(git(repo, ['ls-files', '-z', '--others', '--exclude-standard']));
+  const untracked = nulSeparated(git(repo, ['ls-files', '-z', '--others', '--exclude-standard']));
   // A trailing slash marks a nested repository or worktree, whose files are not this one's.
-  return [...new Set([...entries(tracked), ...untracked.filter((path) => !path.endsWith('/'))])].sort();
+  return [...new Set([...nulSeparated(tracked), ...untracked.filter((path) => !path.endsWith('/'))])].sort();
 }
 
 export function listFiles(repo: Repo): string[] {
-  return entries(git(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']));
+  return nulSeparated(git(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']));
 }
 
 function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {

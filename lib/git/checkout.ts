@@ -14,7 +14,7 @@ export interface Checkout {
 /** Names the worktree that holds the store when the repository has no main checkout. */
 export const HOME_SETTING = 'armature.home';
 
-function read(path: string): string {
+function readTrimmed(path: string): string {
   try {
     return readFileSync(path, 'utf8').trim();
   } catch {
@@ -22,17 +22,17 @@ function read(path: string): string {
   }
 }
 
-function setting(config: string, section: string, key: string): string | undefined {
+function configValue(config: string, section: string, key: string): string | undefined {
   const lines = config.split(/^\s*(?=\[)/m).filter((part) => part.toLowerCase().startsWith(`[${section}]`));
   const value = new RegExp(`^\\s*${key}\\s*=\\s*(.+)$`, 'im').exec(lines.join('\n'))?.[1]?.trim();
   return value?.replace(/^"(.*)"$/, '$1').replace(/\\(["\\])/g, '$1');
 }
 
-function mainOf(commonDir: string): string | undefined {
-  const config = read(join(commonDir, 'config'));
-  const named = setting(config, 'armature', 'home') ?? setting(config, 'core', 'worktree');
+function mainCheckoutOf(commonDir: string): string | undefined {
+  const config = readTrimmed(join(commonDir, 'config'));
+  const named = configValue(config, 'armature', 'home') ?? configValue(config, 'core', 'worktree');
   if (named && existsSync(resolve(commonDir, named))) return realPath(resolve(commonDir, named));
-  const bare = setting(config, 'core', 'bare') === 'true';
+  const bare = configValue(config, 'core', 'bare') === 'true';
   return !bare && basename(commonDir) === '.git' ? dirname(commonDir) : undefined;
 }
 
@@ -45,19 +45,19 @@ export function checkoutAt(top: string): Checkout | undefined {
     return existsSync(join(dotGit, 'HEAD'))
       ? { top, gitDir: dotGit, commonDir: realPath(dotGit), main: top }
       : undefined;
-  const target = /^gitdir: (.+)$/m.exec(read(dotGit))?.[1];
+  const target = /^gitdir: (.+)$/m.exec(readTrimmed(dotGit))?.[1];
   if (!target) return undefined;
   const gitDir = realPath(resolve(top, target));
-  const common = read(join(gitDir, 'commondir'));
+  const common = readTrimmed(join(gitDir, 'commondir'));
   if (!common) return { top, gitDir, commonDir: gitDir, main: top };
   const commonDir = resolve(gitDir, common);
-  return { top, gitDir, commonDir, main: mainOf(commonDir) };
+  return { top, gitDir, commonDir, main: mainCheckoutOf(commonDir) };
 }
 
 /** A ref's own file, which is much quicker to read than git is to start. Empty if git keeps it another way. */
 export function readRef(top: string, name: string): string {
   const checkout = checkoutAt(top);
-  return checkout ? read(join(name === 'HEAD' ? checkout.gitDir : checkout.commonDir, name)) : '';
+  return checkout ? readTrimmed(join(name === 'HEAD' ? checkout.gitDir : checkout.commonDir, name)) : '';
 }
 
 /** Whether the folder is a worktree of this repository. Git links by absolute path, so a moved or copied one is mended. */

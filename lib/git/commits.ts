@@ -6,7 +6,7 @@ import { textOf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
 import { asPathspecs, FROM_INPUT, resetTo } from './index-file.ts';
 import { getSetting, resolveCommit } from './refs.ts';
-import { entries, git, gitEnv, type Repo, tryGit } from './run.ts';
+import { git, gitEnv, nulSeparated, type Repo, tryGit } from './run.ts';
 import { listWorktrees } from './worktrees.ts';
 
 const NO_UPKEEP = ['-c', 'maintenance.auto=false', '-c', 'gc.auto=0'];
@@ -55,9 +55,11 @@ export function catchUp(repo: Repo, tip: string): boolean {
  * Brings `tip` into the files and leaves the branch at `tip`, with the work uncommitted on top. Returns the
  * files that now hold conflict markers.
  */
-export function absorb(repo: Repo, tip: string): string[] {
+export function mergeUncommitted(repo: Repo, tip: string): string[] {
   const args = [...mergeCommand(repo), '--no-commit', '--no-ff', tip];
-  const conflicts = tryGit(repo, args).ok ? [] : entries(git(repo, ['diff', '--name-only', '-z', '--diff-filter=U']));
+  const conflicts = tryGit(repo, args).ok
+    ? []
+    : nulSeparated(git(repo, ['diff', '--name-only', '-z', '--diff-filter=U']));
   if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args);
   resetTo(repo, tip);
   return conflicts;

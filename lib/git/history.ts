@@ -1,4 +1,4 @@
-import { askGit, entries, git, type Repo } from './run.ts';
+import { askGit, git, nulSeparated, type Repo } from './run.ts';
 
 /** The latest commits that change something outside one folder. */
 export function recentCommits(repo: Repo, most: number, except: string): { id: string; subject: string }[] {
@@ -27,7 +27,7 @@ export function diffStat(repo: Repo): string {
 }
 
 export function changedBetween(repo: Repo, from: string | undefined, to: string): string[] {
-  return entries(
+  return nulSeparated(
     git(
       repo,
       from

@@ -1,13 +1,13 @@
 // The index and the working files of one worktree.
 import { commitTree } from './objects.ts';
-import { entries, git, literal, type Repo } from './run.ts';
+import { git, literalPathspec, nulSeparated, type Repo } from './run.ts';
 
 export const FROM_INPUT = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 
-export const asPathspecs = (paths: string[]): { input: string } => ({ input: paths.map(literal).join('\0') });
+export const asPathspecs = (paths: string[]): { input: string } => ({ input: paths.map(literalPathspec).join('\0') });
 
 export function trackedFiles(repo: Repo, folder = '.'): string[] {
-  return entries(git(repo, ['ls-files', '-z', '--', folder]));
+  return nulSeparated(git(repo, ['ls-files', '-z', '--', folder]));
 }
 
 /** The files stay on disk. */

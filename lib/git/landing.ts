@@ -4,7 +4,7 @@ import { load } from '../files/packages.ts';
 import { remove } from '../files/write.ts';
 import { type Contents, contentsAt, DELETED } from './changes.ts';
 import { resolveCommit } from './refs.ts';
-import { askGit, literal, type Repo, tryGit } from './run.ts';
+import { askGit, literalPathspec, type Repo, tryGit } from './run.ts';
 
 const MAX_VERSIONS = 50;
 
@@ -12,7 +12,7 @@ const MAX_VERSIONS = 50;
 function versions(repo: Repo, base: string | undefined, target: string, path: string): string[] {
   const range = base ? `${base}..${target}` : target;
   const args = ['log', '--format=', '--raw', '--no-abbrev', '--no-renames', '--full-history', '-m', '--reverse'];
-  const log = askGit(repo, [...args, range, '--', literal(path)]) ?? '';
+  const log = askGit(repo, [...args, range, '--', literalPathspec(path)]) ?? '';
   const ids = [...log.matchAll(/^:\d+ \d+ \w+ (\w+)/gm)].map(([, id = '']) => (/^0+$/.test(id) ? DELETED : id));
   return [...new Set(ids)];
 }

@@ -4,7 +4,7 @@ import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
-import { askGit, entries, git, type Repo, tryGit } from './run.ts';
+import { askGit, git, nulSeparated, type Repo, tryGit } from './run.ts';
 
 /** Blob IDs by path. Undefined stands for no file. */
 export type Blobs = Map<string, string | undefined>;
@@ -17,7 +17,7 @@ export interface FileChange {
 /** Regular files only: a link or submodule in somebody else's commit is never written here. */
 export function treeChanges(repo: Repo, from: string | undefined, to: string): Map<string, FileChange> {
   const start = from ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const fields = entries(git(repo, ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', start, to]));
+  const fields = nulSeparated(git(repo, ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', start, to]));
   const changes = new Map<string, FileChange>();
   for (let at = 0; at < fields.length; at += 2) {
     const [oldMode, newMode, before, after] = (fields[at] ?? '').slice(1).split(' ');
@@ -50,7 +50,7 @@ export function writeBlob(repo: Repo, content: Uint8Array): string {
 }
 
 /** The tracker is committed even where git has no identity. */
-const NOBODY: Env = {
+const FALLBACK_IDENTITY: Env = {
   GIT_AUTHOR_NAME: 'Armature',
   GIT_AUTHOR_EMAIL: 'armature@localhost',
   GIT_COMMITTER_NAME: 'Armature',
@@ -59,7 +59,7 @@ const NOBODY: Env = {
 
 export function commitTree(repo: Repo, tree: string, parents: string[], message: string): string {
   const args = ['commit-tree', '--no-gpg-sign', ...parents.flatMap((parent) => ['-p', parent]), '-m', message, tree];
-  return askGit(repo, args) ?? git(repo, args, { env: NOBODY });
+  return askGit(repo, args) ?? git(repo, args, { env: FALLBACK_IDENTITY });
 }
 
 /** A commit that is its first parent with some files changed. */

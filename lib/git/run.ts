@@ -26,10 +26,10 @@ export interface GitResult {
 }
 
 /** Git exports these to its own hooks, where they would point every call at one repository. */
-const REDIRECTS = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
+const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
 
 /** No prompt, no editor, no translated messages. */
-const QUIET: Env = {
+const NON_INTERACTIVE: Env = {
   GIT_TERMINAL_PROMPT: '0',
   GCM_INTERACTIVE: 'never',
   GIT_ASKPASS: '',
@@ -40,8 +40,8 @@ const QUIET: Env = {
 };
 
 export function gitEnv(repo: Repo): Env {
-  const env = { ...repo.env, ...QUIET };
-  for (const name of REDIRECTS) delete env[name];
+  const env = { ...repo.env, ...NON_INTERACTIVE };
+  for (const name of REPOSITORY_VARIABLES) delete env[name];
   return env;
 }
 
@@ -90,11 +90,11 @@ export function askGit(repo: Repo, args: string[]): string | undefined {
 }
 
 /** The entries of `-z` output. */
-export function entries(output: string): string[] {
+export function nulSeparated(output: string): string[] {
   return output.split('\0').filter(Boolean);
 }
 
 /** A pathspec that means this very path. */
-export function literal(path: string): string {
+export function literalPathspec(path: string): string {
   return `:(literal)${path}`;
 }

@@ -1,6 +1,6 @@
 import { realPath } from '../files/paths.ts';
 import { resolveCommit } from './refs.ts';
-import { entries, git, type Repo, tryGit } from './run.ts';
+import { git, nulSeparated, type Repo, tryGit } from './run.ts';
 
 export interface Worktree {
   dir: string;
@@ -25,7 +25,7 @@ export function listWorktrees(repo: Repo): Worktree[] {
 /** The paths with uncommitted changes, untracked files included. */
 export function uncommitted(repo: Repo, pathspecs: string[] = []): string[] {
   const status = git(repo, ['status', '--porcelain', '--no-renames', '-z', '-uall', '--', ...pathspecs]);
-  return entries(status).map((entry) => entry.slice(3));
+  return nulSeparated(status).map((entry) => entry.slice(3));
 }
 
 /** Git itself refuses if there are uncommitted changes, unless `force` is set. */

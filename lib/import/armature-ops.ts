@@ -10,8 +10,16 @@ import { type Criterion, isValidId } from '../issues/model/issue.ts';
 import { criterionFrom } from '../issues/planning/read-decomposition.ts';
 import { type Dirs, STORE } from '../issues/store/dirs.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
-import { jsonLines } from './lines.ts';
-import { classify, type Foreign, fieldsOf, type Importer, readEach, type Unmapped, words } from './reading.ts';
+import { readJsonLines } from './lines.ts';
+import {
+  type ForeignIssue,
+  fieldsOf,
+  type Importer,
+  mapChoices,
+  readOrReport,
+  trimmedText,
+  type Unmapped,
+} from './reading.ts';
 
 interface Op {
   type: string;
@@ -23,20 +31,20 @@ interface Op {
 }
 
 interface Replay {
-  issues: Map<string, Foreign>;
+  issues: Map<string, ForeignIssue>;
   decisions: Op[];
   unmapped: Unmapped[];
 }
 
 const listOf = (value: unknown): unknown[] => [value ?? []].flat();
-const scopeOf = (value: unknown): string[] => listOf(value).flatMap((entry) => splitList(words(entry)));
+const scopeOf = (value: unknown): string[] => listOf(value).flatMap((entry) => splitList(trimmedText(entry)));
 const criteriaOf = (value: unknown): Criterion[] =>
   listOf(value)
-    .map((item) => (isObject(item) ? criterionFrom(item) : words(item)))
+    .map((item) => (isObject(item) ? criterionFrom(item) : trimmedText(item)))
     .filter(Boolean);
 
 /** What `create` and `amend` share. Empty values leave a field as it is. */
-function setContract(issue: Foreign, { payload, where }: Op, { unmapped }: Replay): void {
+function setContract(issue: ForeignIssue, { payload, where }: Op, { unmapped }: Replay): void {
   const { take, text, rest } = fieldsOf(payload);
   const [type, priority, scope, acceptance] = [
     text('type'),
@@ -44,7 +52,7 @@ function setContract(issue: Foreign, { payload, where }: Op, { unmapped }: Repla
     scopeOf(take('scope')),
     criteriaOf(take('acceptance')),
   ];
-  const kinds = classify({ status: '', type, priority }, where, unmapped);
+  const kinds = mapChoices({ status: '', type, priority }, where, unmapped);
   issue.title = text('title') || issue.title;
   issue.parent = text('parent') || issue.parent;
   issue.dod = text('definition_of_done') || issue.dod;
@@ -59,7 +67,7 @@ function setContract(issue: Foreign, { payload, where }: Op, { unmapped }: Repla
   Object.assign(issue.extra, rest(), kinds.extra);
 }
 
-function promote(issue: Foreign, replay: Replay, seen = new Set<Foreign>()): void {
+function promote(issue: ForeignIssue, replay: Replay, seen = new Set<ForeignIssue>()): void {
   if (issue.status === 'draft') issue.status = 'open';
   seen.add(issue);
   for (const child of replay.issues.values())
@@ -67,7 +75,7 @@ function promote(issue: Foreign, replay: Replay, seen = new Set<Foreign>()): voi
 }
 
 /** Each changes an issue, and returns its log entry if it has one. */
-const EFFECTS: Record<string, (issue: Foreign, op: Op, replay: Replay) => string | undefined> = {
+const EFFECTS: Record<string, (issue: ForeignIssue, op: Op, replay: Replay) => string | undefined> = {
   amend(issue, op, replay) {
     setContract(issue, op, replay);
     return `amended ${Object.keys(op.payload).join(', ')}`;
@@ -80,7 +88,7 @@ const EFFECTS: Record<string, (issue: Foreign, op: Op, replay: Replay) => string
   transition(issue, { payload, where }, { unmapped }) {
     const { text, rest } = fieldsOf(payload);
     const outcome = text('outcome');
-    issue.status = classify({ status: text('to') }, where, unmapped).status;
+    issue.status = mapChoices({ status: text('to') }, where, unmapped).status;
     const key = issue.status === 'blocked' || issue.status === 'cancelled' ? 'reason' : 'outcome';
     issue.ours = {
       ...issue.ours,
@@ -91,40 +99,42 @@ const EFFECTS: Record<string, (issue: Foreign, op: Op, replay: Replay) => string
     Object.assign(issue.extra, rest());
     return outcome ? `${issue.status}: ${outcome}` : issue.status;
   },
-  note: (_, { payload }) => `note: ${words(payload.msg)}`,
+  note: (_, { payload }) => `note: ${trimmedText(payload.msg)}`,
   decision(_, op, { decisions }) {
     decisions.push(op);
-    return `decided ${words(op.payload.topic)}: ${words(op.payload.choice)}`;
+    return `decided ${trimmedText(op.payload.topic)}: ${trimmedText(op.payload.choice)}`;
   },
   link(issue, { payload }) {
-    const [rel, dep] = [words(payload.rel) || 'blocked_by', words(payload.dep)];
+    const [rel, dep] = [trimmedText(payload.rel) || 'blocked_by', trimmedText(payload.dep)];
     if (rel !== 'blocked_by') return `linked: ${rel} ${dep}`;
     issue.blocked_by = [...(issue.blocked_by ?? []), dep];
     return undefined;
   },
   unlink(issue, { payload }) {
     issue.blocked_by = issue.blocked_by?.filter((dep) => dep !== payload.dep);
-    return `no longer waits for ${words(payload.dep)}`;
+    return `no longer waits for ${trimmedText(payload.dep)}`;
   },
   'source-link'(issue, { payload: { source_id, ...detail } }) {
-    issue.sources = [...new Set([...(issue.sources ?? []), words(source_id)])];
-    return words(detail) ? `cites ${words(source_id)}: ${words(detail)}` : undefined;
+    issue.sources = [...new Set([...(issue.sources ?? []), trimmedText(source_id)])];
+    return trimmedText(detail) ? `cites ${trimmedText(source_id)}: ${trimmedText(detail)}` : undefined;
   },
   'citation-accepted'(issue, { payload }) {
-    issue.ours = { ...issue.ours, citation_accepted: words(payload.rationale) || 'Accepted' };
+    issue.ours = { ...issue.ours, citation_accepted: trimmedText(payload.rationale) || 'Accepted' };
     return undefined;
   },
   'dag-transition'(issue, _, replay) {
     promote(issue, replay);
     return undefined;
   },
-  assign: (_, { payload }) => `assigned to ${words(payload.assigned_to) || 'nobody'}`,
+  assign: (_, { payload }) => `assigned to ${trimmedText(payload.assigned_to) || 'nobody'}`,
   'scope-rename'(issue, { payload }) {
-    issue.scope = issue.scope?.map((entry) => entry.replaceAll(words(payload.old_path), () => words(payload.new_path)));
+    issue.scope = issue.scope?.map((entry) =>
+      entry.replaceAll(trimmedText(payload.old_path), () => trimmedText(payload.new_path)),
+    );
     return undefined;
   },
   'scope-delete'(issue, { payload }) {
-    issue.scope = issue.scope?.filter((entry) => entry !== words(payload.deleted_path ?? payload.path));
+    issue.scope = issue.scope?.filter((entry) => entry !== trimmedText(payload.deleted_path ?? payload.path));
     return undefined;
   },
 };
@@ -132,17 +142,17 @@ const EFFECTS: Record<string, (issue: Foreign, op: Op, replay: Replay) => string
 function readOps(folder: string, unmapped: Unmapped[]): Op[] {
   const isOp = (value: unknown): value is unknown[] =>
     Array.isArray(value) && typeof value[2] === 'number' && Math.abs(value[2]) < 1e11;
-  const lines = logs(folder).flatMap((name) =>
-    jsonLines(readEach(join(folder, 'ops', name), name, unmapped) ?? '', name, isOp, unmapped),
+  const lines = opsLogNames(folder).flatMap((name) =>
+    readJsonLines(readOrReport(join(folder, 'ops', name), name, unmapped) ?? '', name, isOp, unmapped),
   );
   return lines
     .sort((a, b) => Number(a.value[2]) - Number(b.value[2]))
     .map(({ value: [type, target, time, worker, payload], where }) => {
       return {
-        type: words(type),
-        target: words(target),
+        type: trimmedText(type),
+        target: trimmedText(target),
         time: timestamp(Number(time) * 1000),
-        worker: words(worker),
+        worker: trimmedText(worker),
         payload: isObject(payload) ? payload : {},
         where,
       };
@@ -151,14 +161,14 @@ function readOps(folder: string, unmapped: Unmapped[]): Op[] {
 
 function replayOps(ops: Op[], unmapped: Unmapped[]): Replay {
   const replay: Replay = { issues: new Map(), decisions: [], unmapped };
-  const passed = new Map<string, number>();
+  const ignoredCounts = new Map<string, number>();
   // Workers' clocks differ, so an issue exists before anything happens to it.
   for (const op of ops.toSorted((a, b) => Number(b.type === 'create') - Number(a.type === 'create'))) {
     const { type, target, time, worker, where } = op;
     const issue = replay.issues.get(target);
     const effect = Object.hasOwn(EFFECTS, type) ? EFFECTS[type] : undefined;
     if (type === 'create' && !issue) {
-      const created: Foreign = {
+      const created: ForeignIssue = {
         key: target,
         id: target,
         where,
@@ -170,7 +180,7 @@ function replayOps(ops: Op[], unmapped: Unmapped[]): Replay {
       setContract(created, op, replay);
       replay.issues.set(target, created);
     } else if (type === 'heartbeat' || type === 'source-fingerprint') {
-      passed.set(type, (passed.get(type) ?? 0) + 1);
+      ignoredCounts.set(type, (ignoredCounts.get(type) ?? 0) + 1);
     } else if (issue) {
       const text = effect ? effect(issue, op, replay) : `${type}: ${JSON.stringify(op.payload)}`;
       if (text) issue.log.push({ time, worker, text });
@@ -183,7 +193,7 @@ function replayOps(ops: Op[], unmapped: Unmapped[]): Replay {
       unmapped.push({ where, what: `not imported: ${type} of ${target}, which was never created` });
     }
   }
-  for (const [type, number] of passed)
+  for (const [type, number] of ignoredCounts)
     unmapped.push({ where: 'ops', what: `${number} ${type} ops hold nothing that lasts` });
   return replay;
 }
@@ -218,7 +228,7 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
 function decisionFiles(decisions: Op[], idOf: (key: string) => string): [string, string][] {
   const latest = new Map<string, string>();
   return decisions.map(({ target, time, worker, payload }, at) => {
-    const [topic, choice, rationale] = [payload.topic, payload.choice, payload.rationale].map(words);
+    const [topic, choice, rationale] = [payload.topic, payload.choice, payload.rationale].map(trimmedText);
     const id = `${slug(`${idOf(target)} ${topic}`)}-${at + 1}`;
     const fields = {
       id,
@@ -235,14 +245,15 @@ function decisionFiles(decisions: Op[], idOf: (key: string) => string): [string,
   });
 }
 
-const logs = (folder: string): string[] => listFolder(join(folder, 'ops')).filter((name) => name.endsWith('.log'));
+const opsLogNames = (folder: string): string[] =>
+  listFolder(join(folder, 'ops')).filter((name) => name.endsWith('.log'));
 
 export const armatureOps: Importer = {
   name: 'armature-ops',
   find: (path) =>
     ['.', STORE, '..']
       .map((name) => join(path, name))
-      .find((folder, at) => logs(folder).length && (at < 2 || path.endsWith('ops'))),
+      .find((folder, at) => opsLogNames(folder).length && (at < 2 || path.endsWith('ops'))),
   read(folder) {
     const unmapped: Unmapped[] = [];
     const { issues, decisions } = replayOps(readOps(folder, unmapped), unmapped);
@@ -258,7 +269,10 @@ export const armatureOps: Importer = {
 
 /** Offers the import while the store's folder holds logs that no issue came from. */
 export function opsLogAdvice(dirs: Dirs): string | undefined {
-  if (!logs(dirs.store).length || loadStore(dirs).issues.some(({ imported }) => imported?.startsWith(armatureOps.name)))
+  if (
+    !opsLogNames(dirs.store).length ||
+    loadStore(dirs).issues.some(({ imported }) => imported?.startsWith(armatureOps.name))
+  )
     return undefined;
   return `${STORE}/ops holds the logs of the Go Armature. Run \`arm import ${STORE}\` to bring its issues in.`;
 }

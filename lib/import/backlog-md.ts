@@ -6,7 +6,15 @@ import { findSections, proseLines } from '../files/markdown.ts';
 import { load } from '../files/packages.ts';
 import { firstExisting } from '../files/paths.ts';
 import { toLf } from '../files/text.ts';
-import { classify, criteriaIn, type Foreign, fieldsOf, type Importer, readEach, type Unmapped } from './reading.ts';
+import {
+  criteriaIn,
+  type ForeignIssue,
+  fieldsOf,
+  type Importer,
+  mapChoices,
+  readOrReport,
+  type Unmapped,
+} from './reading.ts';
 
 /** In this order, so that of two tasks with one ID the live one keeps it. */
 const FOLDERS = ['tasks', 'completed', 'drafts', 'archive/tasks', 'archive/drafts', 'archive'];
@@ -33,12 +41,12 @@ export function readLoosely(text: string, where: string, unmapped: Unmapped[]): 
   }
 }
 
-function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
+function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIssue {
   const { fields, body } = readLoosely(toLf(text), where, unmapped);
   const { take, text: field, rest } = fieldsOf(fields);
   const [name = '', ...title] = basename(where).replace(/\.md$/i, '').split(' - ');
   const id = field('id') || name;
-  const { extra, status, ...kinds } = classify(
+  const { extra, status, ...kinds } = mapChoices(
     { status: field('status'), type: field('type'), priority: field('priority') },
     where,
     unmapped,
@@ -68,7 +76,7 @@ function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
 }
 
 /** References keep the prefix and the padding that they were written with, so the number alone has to find the task. */
-function followRenames(issues: Foreign[]): void {
+function followRenames(issues: ForeignIssue[]): void {
   const number = (key: string): string => key.replace(/^\D*/, '').replace(/\b0+(?=\d)/g, '');
   const keys = new Set(issues.map(({ key }) => key));
   const byNumber = new Map(
@@ -102,7 +110,7 @@ export const backlogMd: Importer = {
       ...new Set(FOLDERS.flatMap((folder) => files.filter((file) => file.startsWith(`${folder}/`) && isTask(file)))),
     ];
     const issues = tasks.flatMap((file) => {
-      const text = readEach(join(path, file), file, unmapped);
+      const text = readOrReport(join(path, file), file, unmapped);
       return text === undefined ? [] : readTask(text, file, unmapped);
     });
     followRenames(issues);

@@ -3,39 +3,41 @@ import { reading } from '../files/errors.ts';
 import { isObject, type JsonObject } from '../files/json.ts';
 import { firstExisting } from '../files/paths.ts';
 import { readText } from '../files/text.ts';
-import { jsonLines } from './lines.ts';
+import { readJsonLines } from './lines.ts';
 import {
-  classify,
   criteriaIn,
-  type Foreign,
+  type ForeignIssue,
   fieldsOf,
   type Importer,
+  joinSections,
   MAX_IMPORT_BYTES,
-  sections,
+  mapChoices,
+  trimmedText,
   type Unmapped,
-  words,
 } from './reading.ts';
 
 /** A bare value stands for the object's main field. */
-const objects = (value: unknown, main: string): JsonObject[] =>
+const asObjects = (value: unknown, main: string): JsonObject[] =>
   [value ?? []].flat().map((item) => (isObject(item) ? item : { [main]: item }));
 
-function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): Foreign {
+function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): ForeignIssue {
   const { take, text, rest } = fieldsOf(record);
   const id = text('id');
-  const { extra, ...kinds } = classify(
+  const { extra, ...kinds } = mapChoices(
     { status: text('status'), type: text('issue_type'), priority: text('priority') },
     where,
     unmapped,
   );
-  const edges = objects(take('dependencies'), 'depends_on_id');
+  const edges = asObjects(take('dependencies'), 'depends_on_id');
   const targets = (type: string): string[] =>
-    edges.filter((edge) => (words(edge.type) || 'blocks') === type).map((edge) => words(edge.depends_on_id));
+    edges
+      .filter((edge) => (trimmedText(edge.type) || 'blocks') === type)
+      .map((edge) => trimmedText(edge.depends_on_id));
   const [parent, ...otherParents] = targets('parent-child');
   // Only `blocks` and `parent-child` order work. The other edges are kept as they are.
   const links = edges
     .filter(({ type }) => type && type !== 'blocks' && type !== 'parent-child')
-    .map((edge) => `${words(edge.type)} ${words(edge.depends_on_id)}`);
+    .map((edge) => `${trimmedText(edge.type)} ${trimmedText(edge.depends_on_id)}`);
   links.push(...otherParents.map((other) => `parent-child ${other}`));
   return {
     ...kinds,
@@ -46,12 +48,12 @@ function readIssue(record: JsonObject, where: string, unmapped: Unmapped[]): For
     parent,
     blocked_by: targets('blocks'),
     acceptance: criteriaIn(text('acceptance_criteria')),
-    body: sections({ '': text('description'), Design: text('design'), Notes: text('notes') }),
+    body: joinSections({ '': text('description'), Design: text('design'), Notes: text('notes') }),
     ours: { outcome: kinds.status === 'done' ? text('close_reason') || undefined : undefined },
-    log: objects(take('comments'), 'text').map((comment) => ({
-      time: words(comment.created_at),
-      worker: words(comment.author),
-      text: `note: ${words(comment.text)}`,
+    log: asObjects(take('comments'), 'text').map((comment) => ({
+      time: trimmedText(comment.created_at),
+      worker: trimmedText(comment.author),
+      text: `note: ${trimmedText(comment.text)}`,
     })),
     extra: { ...rest(), ...extra, ...(links.length && { links }) },
   };
@@ -63,7 +65,7 @@ export const beads: Importer = {
   read(path) {
     const unmapped: Unmapped[] = [];
     const text = reading(path, () => readText(path, MAX_IMPORT_BYTES)?.text ?? '');
-    const records = jsonLines(text, basename(path), isObject, unmapped);
+    const records = readJsonLines(text, basename(path), isObject, unmapped);
     const read = records.length + unmapped.length;
     return { issues: records.map(({ value, where }) => readIssue(value, where, unmapped)), read, unmapped };
   },

@@ -2,15 +2,23 @@ import { join } from 'node:path';
 import { isMarkdown, listFolder } from '../files/paths.ts';
 import { toLf } from '../files/text.ts';
 import { readLoosely, sectionText } from './backlog-md.ts';
-import { classify, criteriaIn, type Foreign, fieldsOf, type Importer, readEach, type Unmapped } from './reading.ts';
+import {
+  criteriaIn,
+  type ForeignIssue,
+  fieldsOf,
+  type Importer,
+  mapChoices,
+  readOrReport,
+  type Unmapped,
+} from './reading.ts';
 
 const TASK_ID = /\b[A-Z][A-Z0-9]*-\d+\b/g;
-const FIELD = /^(?:#{2,3} +|\*\*)([A-Za-z][A-Za-z ]{0,20}?)(?:\*\*)?:(?:\*\*)? +(\S.*)\n?/gm;
+const FIELD_LINE = /^(?:#{2,3} +|\*\*)([A-Za-z][A-Za-z ]{0,20}?)(?:\*\*)?:(?:\*\*)? +(\S.*)\n?/gm;
 
 const taskFiles = (folder: string): string[] =>
   listFolder(folder).filter((name) => isMarkdown(name) && /^[a-z][a-z0-9]*-\d+/i.test(name));
 
-function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
+function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIssue {
   const { fields, body: markdown } = readLoosely(toLf(text), where, unmapped);
   const [heading = '', named, title = ''] = /^\s*# +(?:([A-Z][A-Z0-9]*-\d+)\s*[:—-]\s*)?(.*)\n?/i.exec(markdown) ?? [];
   // The fields stand above the first heading that has no value of its own.
@@ -18,12 +26,12 @@ function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
   const cut = body.search(/^#{2,3} [^:\n]*$/m);
   const head = cut < 0 ? body : body.slice(0, cut);
   const { text: field, rest } = fieldsOf({
-    ...Object.fromEntries([...head.matchAll(FIELD)].map(([, key, value]) => [key, value])),
+    ...Object.fromEntries([...head.matchAll(FIELD_LINE)].map(([, key, value]) => [key, value])),
     ...fields,
   });
   const id = field('id') || named || (/^[a-z0-9]+-\d+/i.exec(where)?.[0] ?? where);
   const given = (name: string): string => field(name) || sectionText(body, RegExp(`^${name}$`, 'i')).trim();
-  const { extra, ...kinds } = classify(
+  const { extra, ...kinds } = mapChoices(
     { status: given('status'), type: field('type'), priority: given('priority') },
     where,
     unmapped,
@@ -41,7 +49,7 @@ function readTask(text: string, where: string, unmapped: Unmapped[]): Foreign {
       (other) => other !== id && other.split('-')[0] === id.toUpperCase().split('-')[0],
     ),
     acceptance: criteriaIn(sectionText(body, /^acceptance criteria/i)),
-    body: head.replace(FIELD, '') + body.slice(head.length),
+    body: head.replace(FIELD_LINE, '') + body.slice(head.length),
     log: [],
     extra: { ...rest(), ...extra },
   };
@@ -55,7 +63,7 @@ export const contextBacklog: Importer = {
     const unmapped: Unmapped[] = [];
     const names = taskFiles(path);
     const issues = names.flatMap((name) => {
-      const text = readEach(join(path, name), name, unmapped);
+      const text = readOrReport(join(path, name), name, unmapped);
       return text === undefined ? [] : readTask(text, name, unmapped);
     });
     for (const where of listFolder(path).filter((name) => !names.includes(name) && !name.startsWith('.')))

@@ -17,7 +17,7 @@ import { armatureOps } from './armature-ops.ts';
 import { backlogMd } from './backlog-md.ts';
 import { beads } from './beads.ts';
 import { contextBacklog } from './context-backlog.ts';
-import type { Foreign, Importer, Unmapped } from './reading.ts';
+import type { ForeignIssue, Importer, Unmapped } from './reading.ts';
 import { taskmaster } from './taskmaster.ts';
 
 export const IMPORTERS: Importer[] = [beads, backlogMd, taskmaster, armatureOps, contextBacklog];
@@ -32,7 +32,7 @@ export interface ImportReport {
   unmapped: Unmapped[];
 }
 
-function choose(path: string, from: string | undefined): [Importer, string] {
+function chooseImporter(path: string, from: string | undefined): [Importer, string] {
   if (!existsSync(path))
     throw new ArmError(
       'not-found',
@@ -52,8 +52,8 @@ function choose(path: string, from: string | undefined): [Importer, string] {
   throw new ArmError('usage', message, `Name it with --from ${IMPORTERS.map(({ name }) => name).join('|')}.`);
 }
 
-interface Placed {
-  issue: Foreign;
+interface Assigned {
+  issue: ForeignIssue;
   /** `<format>:<key>`, which a second import knows it by. */
   origin: string;
   from: string;
@@ -62,7 +62,7 @@ interface Placed {
 }
 
 /** An ID is kept where it is free. Those that can be kept are placed first, so that no renamed one takes theirs. */
-function dirs(store: Store, format: string, from: string, issues: Foreign[]): Placed[] {
+function assignIds(store: Store, format: string, from: string, issues: ForeignIssue[]): Assigned[] {
   const earlier = new Map<string | undefined, Issue[]>();
   for (const issue of store.issues) pushTo(earlier, issue.imported, issue);
   const seen = new Map<string, number>();
@@ -91,9 +91,9 @@ function dirs(store: Store, format: string, from: string, issues: Foreign[]): Pl
   });
 }
 
-function render(
+function renderImported(
   ws: Workspace,
-  { issue, origin, from, id }: Placed,
+  { issue, origin, from, id }: Assigned,
   idOf: (key: string) => string,
   isParent: boolean,
 ): string {
@@ -136,7 +136,7 @@ export function importFrom(
   path: string,
   options: { from?: string; dryRun?: boolean } = {},
 ): ImportReport {
-  const [importer, source] = choose(path, options.from);
+  const [importer, source] = chooseImporter(path, options.from);
   const { issues, read, unmapped, files } = importer.read(source);
   if (!issues.length) {
     const cause = unmapped[0] ? ` (${unmapped[0].where}: ${unmapped[0].what})` : '';
@@ -147,16 +147,16 @@ export function importFrom(
     );
   }
   return inTransaction(ws, ({ store }) => {
-    const placed = dirs(
+    const assigned = assignIds(
       store,
       importer.name,
       within(ws.dirs.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/'),
       issues,
     );
-    const ids = new Map(placed.toReversed().map(({ issue, id }) => [issue.key, id]));
+    const ids = new Map(assigned.toReversed().map(({ issue, id }) => [issue.key, id]));
     const idOf = (key: string): string => ids.get(key) ?? key.replace(/^.*\//, '');
     const parents = new Set(issues.map(({ parent }) => parent));
-    const fresh = placed.filter(({ known }) => !known);
+    const fresh = assigned.filter(({ known }) => !known);
     const create = fresh.flatMap((each): [string, string][] => {
       const { where, key, parent, blocked_by = [] } = each.issue;
       const dangling = [...(parent ? [parent] : []), ...blocked_by].filter((other) => !ids.has(other));
@@ -166,13 +166,13 @@ export function importFrom(
           what: `${each.id} refers to ${idOf(other)}, which is not in the source; the link is kept`,
         });
       try {
-        return [[issueFile(each.id), render(ws, each, idOf, parents.has(key))]];
+        return [[issueFile(each.id), renderImported(ws, each, idOf, parents.has(key))]];
       } catch (error) {
         unmapped.push({ where, what: `not imported: ${explain(error).message}` });
         return [];
       }
     });
-    for (const { issue, id } of placed.filter(
+    for (const { issue, id } of assigned.filter(
       (each) => each.known && each.issue.title && store.byId.get(idKey(each.id))?.title !== each.issue.title.trim(),
     )) {
       unmapped.push({ where: issue.where, what: `${id} was imported before with another title, and is left as it is` });
@@ -186,7 +186,7 @@ export function importFrom(
       format: importer.name,
       read,
       written: create.length,
-      unchanged: placed.length - fresh.length,
+      unchanged: assigned.length - fresh.length,
       renamed,
       unmapped,
     };

@@ -4,7 +4,7 @@ import { parseJson } from '../files/json.ts';
 import type { Unmapped } from './reading.ts';
 
 /** The values of a file with one JSON value a line. A line that is damaged, or of another shape, is counted. */
-export function jsonLines<T>(
+export function readJsonLines<T>(
   text: string,
   name: string,
   fits: (value: unknown) => value is T,

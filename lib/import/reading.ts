@@ -10,7 +10,7 @@ import { readChoice } from '../issues/model/parse-issue.ts';
 export const MAX_IMPORT_BYTES = 200 * 1024 * 1024;
 
 /** One issue of another tracker. `parent` and `blocked_by` hold keys. */
-export interface Foreign extends NewIssue {
+export interface ForeignIssue extends NewIssue {
   /** Names it within its source. The first issue with a key is the one that references mean. */
   key: string;
   /** The ID to keep, and the one to take if that is in use. */
@@ -30,8 +30,8 @@ export interface Unmapped {
   what: string;
 }
 
-export interface Reading {
-  issues: Foreign[];
+export interface ForeignTracker {
+  issues: ForeignIssue[];
   /** The issues that were met, also those that could not be read. */
   read: number;
   unmapped: Unmapped[];
@@ -43,13 +43,13 @@ export interface Importer {
   name: string;
   /** The file or folder to read, if the path is or holds one of this format. */
   find(path: string): string | undefined;
-  read(path: string): Reading;
+  read(path: string): ForeignTracker;
 }
 
-export const words = (value: unknown): string => asText(toValue(value)).trim();
+export const trimmedText = (value: unknown): string => asText(toValue(value)).trim();
 
 /** An unreadable file is counted, and the rest go on. */
-export function readEach(path: string, where: string, unmapped: Unmapped[]): string | undefined {
+export function readOrReport(path: string, where: string, unmapped: Unmapped[]): string | undefined {
   try {
     return readText(path, MAX_IMPORT_BYTES)?.text;
   } catch (error) {
@@ -77,7 +77,7 @@ export function fieldsOf(source: JsonObject) {
   };
   return {
     take,
-    text: (key: string): string => words(take(key)),
+    text: (key: string): string => trimmedText(take(key)),
     rest: (): Record<string, Value> => Object.fromEntries([...left].map(([key, value]) => [key, toValue(value)])),
   };
 }
@@ -93,7 +93,7 @@ const STATUS_WORDS: Record<Status, RegExp> = {
 };
 
 /** Maps a status, type and priority. A word that is not ours is kept beside the value that it became. */
-export function classify(
+export function mapChoices(
   given: { status: string; type?: string; priority?: string },
   where: string,
   unmapped: Unmapped[],
@@ -134,7 +134,7 @@ export function criteriaIn(text: string): string[] {
   return prose ? [text.trim()] : items;
 }
 
-export function sections(parts: Record<string, string>): string {
+export function joinSections(parts: Record<string, string>): string {
   return Object.entries(parts)
     .flatMap(([title, text]) => (text ? (title ? `## ${title}\n\n${text}` : text) : []))
     .join('\n\n');

@@ -4,28 +4,28 @@ import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { firstExisting } from '../files/paths.ts';
 import { readText } from '../files/text.ts';
 import {
-  classify,
   criteriaIn,
-  type Foreign,
+  type ForeignIssue,
+  type ForeignTracker,
   fieldsOf,
   type Importer,
+  joinSections,
   MAX_IMPORT_BYTES,
-  type Reading,
-  sections,
-  words,
+  mapChoices,
+  trimmedText,
 } from './reading.ts';
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
-function readTasks(tasks: unknown[], tag: string, result: Reading, parent?: Foreign): void {
-  const siblings = new Set(tasks.filter(isObject).map((task) => words(task.id)));
+function readTasks(tasks: unknown[], tag: string, result: ForeignTracker, parent?: ForeignIssue): void {
+  const siblings = new Set(tasks.filter(isObject).map((task) => trimmedText(task.id)));
   const full = (id: string): string => (parent && !id.includes('.') ? `${parent.id}.${id}` : id);
   for (const [at, task] of tasks.entries()) {
     result.read++;
     const { take, text, rest } = fieldsOf(isObject(task) ? task : { title: task });
     const id = full(text('id') || String(at + 1));
     const where = `${tag} task ${id}`;
-    const { extra, ...kinds } = classify(
+    const { extra, ...kinds } = mapChoices(
       { status: text('status'), priority: text('priority') || parent?.priority },
       where,
       result.unmapped,
@@ -33,9 +33,9 @@ function readTasks(tasks: unknown[], tag: string, result: Reading, parent?: Fore
     const subtasks = listOf(take('subtasks'));
     // In a subtask, a bare number means a sibling if there is one.
     const blocked_by = listOf(take('dependencies'))
-      .map(words)
+      .map(trimmedText)
       .map((other) => `${tag}/${siblings.has(other) ? full(other) : other}`);
-    const issue: Foreign = {
+    const issue: ForeignIssue = {
       ...kinds,
       key: `${tag}/${id}`,
       id,
@@ -45,7 +45,7 @@ function readTasks(tasks: unknown[], tag: string, result: Reading, parent?: Fore
       parent: parent?.key,
       blocked_by,
       acceptance: criteriaIn(text('teststrategy')),
-      body: sections({ '': text('description'), Details: text('details') }),
+      body: joinSections({ '': text('description'), Details: text('details') }),
       log: [],
       extra: { ...rest(), ...extra, tag },
     };
@@ -63,11 +63,11 @@ export const taskmaster: Importer = {
   read(path) {
     const json = reading(path, () => parseJson(readText(path, MAX_IMPORT_BYTES)?.text ?? ''));
     const tags: JsonObject = isObject(json) && !Array.isArray(json.tasks) ? json : { master: json };
-    const result: Reading = { issues: [], read: 0, unmapped: [] };
+    const result: ForeignTracker = { issues: [], read: 0, unmapped: [] };
     for (const [tag, value] of Object.entries(tags)) {
       const { tasks, ...others } = isObject(value) ? value : { tasks: undefined, value };
       readTasks(listOf(tasks), tag, result);
-      const left = Object.keys(others).filter((key) => words(others[key]));
+      const left = Object.keys(others).filter((key) => trimmedText(others[key]));
       if (left.length)
         result.unmapped.push({ where: tag, what: `${left.join(', ')} belongs to no task, and stays in the original` });
     }

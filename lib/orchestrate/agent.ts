@@ -12,12 +12,12 @@ import { type Harness, note, type RunContext, tracked } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
-const SESSION =
+const SESSION_VARIABLE =
   /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_(SESSION_ID|CLI)|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
 
 export function workerEnv({ env }: Workspace): Env {
   const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
-  const kept = Object.entries(env).filter(([name]) => !SESSION.test(name));
+  const kept = Object.entries(env).filter(([name]) => !SESSION_VARIABLE.test(name));
   return { ...Object.fromEntries(kept), [key]: [LAUNCHER_FOLDER, env[key]].filter(Boolean).join(delimiter) };
 }
 
@@ -48,7 +48,7 @@ export function requireAgent(ws: Workspace, harnesses: Record<string, Harness>, 
   );
 }
 
-function prompt(ws: Workspace, job: Job): string {
+function workerPrompt(ws: Workspace, job: Job): string {
   const { id, failure, attempts } = job;
   const finish = [
     `Finish by getting \`arm verify ${id}\` to pass, then stop with one sentence on what now works. The orchestrator commits, merges and closes the issue.`,
@@ -61,7 +61,7 @@ function prompt(ws: Workspace, job: Job): string {
 }
 
 /** The agent waits for an empty first line, which is sent once its process is on record. So none runs unrecorded. */
-function gated(command: string | string[], input: string): [string | string[], string] {
+function waitingForStart(command: string | string[], input: string): [string | string[], string] {
   if (process.platform === 'win32') return [command, input];
   const words = typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
   return [['/bin/sh', '-c', 'read _ && exec "$@"', 'agent', ...words], `\n${input}`];
@@ -78,7 +78,7 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
   const { ws, harnesses, run } = context;
   const tracker = readTracker(ws);
   const commands = requiredCommands(tracker, getIssue(tracker.store, job.id));
-  const [command, input] = gated(agentCommand(ws, harnesses, run.options, commands), prompt(ws, job));
+  const [command, input] = waitingForStart(agentCommand(ws, harnesses, run.options, commands), workerPrompt(ws, job));
   const env = { ...ws.env, ARM_ISSUE: job.id, ARM_WORKER: job.worker, ARM_LOG_SLOT: job.id, PWD: dir };
   const onOutput = (text: string): void => context.output?.(job.id, text);
   const result = await runCommand(command, {

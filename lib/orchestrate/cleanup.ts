@@ -11,13 +11,13 @@ import { actingAs, repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { forgetGo, readGo } from './go/state.ts';
 import { forgetRun, isActive, isLive, readRuns } from './state.ts';
 
-export interface Tidied {
+export interface CleanupReport {
   removed: string[];
   kept: { path: string; reason: string }[];
 }
 
 /** A dead run's agents are ended and its claims released. One that was cut off in a merge is left to `resume`. */
-function forgetDeadRuns(ws: Workspace, { removed, kept }: Tidied): void {
+function forgetDeadRuns(ws: Workspace, { removed, kept }: CleanupReport): void {
   for (const run of readRuns(ws.dirs).filter((each) => !isLive(each))) {
     const jobs = run.jobs.filter(isActive);
     for (const job of jobs) if (job.process) killMarked(job.process);
@@ -38,9 +38,9 @@ function forgetDeadRuns(ws: Workspace, { removed, kept }: Tidied): void {
   removed.push('the state of `arm go`');
 }
 
-export function cleanUp(ws: Workspace): Tidied {
+export function cleanUp(ws: Workspace): CleanupReport {
   const { dirs } = ws;
-  const tidied: Tidied = { removed: [], kept: [] };
+  const tidied: CleanupReport = { removed: [], kept: [] };
   for (const name of listFolder(dirs.run).filter(
     (each) => /(^|\.)lock$/.test(each) && isAbandoned(join(dirs.run, each)),
   )) {

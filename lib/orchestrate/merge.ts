@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { explain } from '../files/errors.ts';
 import { some } from '../files/format.ts';
 import { withLongLock } from '../files/lock.ts';
-import { absorb, commitFolder, fastForward } from '../git/commits.ts';
+import { commitFolder, fastForward, mergeUncommitted } from '../git/commits.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
 import { deleteBranch, hasIgnoredFiles, removeWorktree, uncommitted } from '../git/worktrees.ts';
 import { ownClaims } from '../issues/actions/own-claims.ts';
@@ -47,7 +47,7 @@ export function recordProgress(
 }
 
 /** Removes the job's worktree and branch, or says what in it would be lost. */
-function clearAway(ws: Workspace, { id, dir, inherited, litter = [] }: Job): string | undefined {
+function removeJobWorktree(ws: Workspace, { id, dir, inherited, litter = [] }: Job): string | undefined {
   const repo = repoOf(ws, ws.dirs.root);
   if (dir && existsSync(dir)) {
     if (inherited && hasIgnoredFiles(repoOf(ws, dir))) return 'ignored files from before this run';
@@ -64,7 +64,7 @@ function clearAway(ws: Workspace, { id, dir, inherited, litter = [] }: Job): str
 }
 
 /** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
-function close(context: RunContext, job: Job, work?: Work): void {
+function closeMergedJob(context: RunContext, job: Job, work?: Work): void {
   // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
   const ws = { ...asWorker(context, job), offline: true };
   inTransaction(ws, (tracker) => {
@@ -73,7 +73,7 @@ function close(context: RunContext, job: Job, work?: Work): void {
       judgeAndWrite(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     changeStatusLocked(ws, tracker, job.id, 'merged', { into: job.commit });
   });
-  const kept = clearAway(ws, job);
+  const kept = removeJobWorktree(ws, job);
   if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
   job.step = 'merged';
   recordProgress(context, `merge ${job.id}`);
@@ -85,7 +85,7 @@ export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
   return inMergeQueue(context.ws, () => {
     const merged =
       job.commit !== undefined && isAncestor(repoOf(context.ws), job.commit, tipOf(context.ws, context.run.target));
-    if (merged) close(context, job);
+    if (merged) closeMergedJob(context, job);
     return merged;
   });
 }
@@ -97,7 +97,7 @@ export function merge(context: RunContext, job: Job, passed: Passed): Promise<As
     let result = passed;
     for (let tip = tipOf(ws, run.target); tip !== result.work.base; tip = tipOf(ws, run.target)) {
       const { dir } = result.work;
-      const files = absorb(repoOf(ws, dir), tip);
+      const files = mergeUncommitted(repoOf(ws, dir), tip);
       setBase(ws, job.id, tip, dir);
       if (files.length)
         return {
@@ -117,7 +117,7 @@ export function merge(context: RunContext, job: Job, passed: Passed): Promise<As
     note(context, job, { commit: result.commit });
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
-    close(context, job, result.work);
+    closeMergedJob(context, job, result.work);
     return result;
   });
 }

@@ -9,7 +9,7 @@ export interface Harness {
   report(stdout: string): { cost?: number; tokens?: number; said?: string };
 }
 
-export type Choice =
+export type SupervisorChoice =
   { action: 'continue' | 'retry' | 'skip' | 'stop' } | { action: 'reorder' | 'exclude'; ids: string[] };
 
 export type Checkpoint =
@@ -17,20 +17,20 @@ export type Checkpoint =
   | { kind: 'failure'; id: string; failure: string; next: 'retry' | 'block' };
 
 /** The edge of a run: the clients that it can start, and the person who watches it. */
-export interface Surroundings {
+export interface RunHost {
   harnesses: Record<string, Harness>;
   signal: AbortSignal;
   /** A milestone. `ended` says that nothing more will come of this issue. */
   report(id: string | undefined, message: string, ended?: boolean): void;
   output?(id: string, text: string): void;
   /** Asks the person. Without it the run is autonomous. */
-  supervise?(checkpoint: Checkpoint): Promise<Choice>;
+  supervise?(checkpoint: Checkpoint): Promise<SupervisorChoice>;
   /** Whether something around the run wants it to end. */
   stopWanted?(): boolean;
 }
 
 /** What every step of a run works with. */
-export interface RunContext extends Surroundings {
+export interface RunContext extends RunHost {
   ws: Workspace;
   run: Run;
 }

@@ -17,7 +17,7 @@ import { agentCommand, requireAgent, workerEnv } from './agent.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
-import type { RunContext, Surroundings } from './run-context.ts';
+import type { RunContext, RunHost } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
 import {
   costOf,
@@ -32,7 +32,7 @@ import {
   stopRequested,
 } from './state.ts';
 
-export interface Summary {
+export interface RunSummary {
   target: string;
   issues: { id: string; status: Job['step']; attempts: number; commit?: string; reason?: string; worktree?: string }[];
   retries: number;
@@ -46,7 +46,7 @@ export interface Summary {
   ok: boolean;
 }
 
-function selection(ws: Workspace, tracker: Tracker, { ids, parent, workstream }: RunOptions): Issue[] {
+function selectedIssues(ws: Workspace, tracker: Tracker, { ids, parent, workstream }: RunOptions): Issue[] {
   const under = new Set(remainingWork(tracker, parent));
   const named = ids.length
     ? [...new Set(ids.flatMap((id) => remainingWork(tracker, id)))].filter((issue) => under.has(issue))
@@ -64,12 +64,12 @@ function withOverrides(ws: Workspace, { check = ws.config.check, setup = ws.conf
 }
 
 /** What a run would do. It changes nothing. */
-export function previewRun(opened: Workspace, options: RunOptions, { harnesses }: Pick<Surroundings, 'harnesses'>) {
+export function previewRun(opened: Workspace, options: RunOptions, { harnesses }: Pick<RunHost, 'harnesses'>) {
   const ws = withOverrides(opened, options);
   const tracker = readTracker(ws);
-  const work = selection(ws, tracker, options);
+  const work = selectedIssues(ws, tracker, options);
   const { waves, stuck } = planWaves(tracker, work);
-  const buildChange = (issue: Issue) => {
+  const previewJob = (issue: Issue) => {
     const checks = requiredCommands(tracker, issue);
     return {
       id: issue.id,
@@ -85,14 +85,14 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
     from,
     workers: options.workers,
     setup: ws.config.setup,
-    waves: waves.map((wave) => wave.map(buildChange)),
+    waves: waves.map((wave) => wave.map(previewJob)),
     stuck: stuck.map(({ id }) => id),
     uncited: work.filter((issue) => lacksCitation(tracker, issue)).map(({ id }) => id),
   };
 }
 
 /** Takes over the unfinished jobs of runs that died, ending their agents first. */
-function inherit({ ws, run }: RunContext, wanted: (id: string) => boolean): void {
+function adoptDeadRuns({ ws, run }: RunContext, wanted: (id: string) => boolean): void {
   withStoreLock(ws.dirs, () => {
     for (const dead of readRuns(ws.dirs).filter((other) => !isLive(other))) {
       for (const job of dead.jobs.filter(isActive)) if (job.process) killMarked(job.process);
@@ -107,7 +107,7 @@ function inherit({ ws, run }: RunContext, wanted: (id: string) => boolean): void
 }
 
 /** The job goes on record before the claim, so that no claim is ever without one. A lost claim is no failure. */
-function tryClaim(context: RunContext, job: Job, passed: Map<string, string>): boolean {
+function tryClaim(context: RunContext, job: Job, passedOver: Map<string, string>): boolean {
   const { ws, run } = context;
   if (!run.jobs.includes(job)) run.jobs.push(job);
   saveRun(ws.dirs, run);
@@ -117,19 +117,19 @@ function tryClaim(context: RunContext, job: Job, passed: Map<string, string>): b
   } catch (error) {
     run.jobs.splice(run.jobs.indexOf(job), 1);
     if (!(error instanceof ArmError)) throw error;
-    passed.set(job.id, error.message);
+    passedOver.set(job.id, error.message);
     return false;
   }
 }
 
-async function drain(context: RunContext, passed: Map<string, string>): Promise<void> {
+async function runReadyJobs(context: RunContext, passedOver: Map<string, string>): Promise<void> {
   const { ws, run } = context;
   const running = new Set<Promise<unknown>>();
   const start = (job: Job): void => {
     const done: Promise<unknown> = runJob(context, job).then(() => running.delete(done));
     running.add(done);
   };
-  for (const job of [...run.jobs]) if (job.dir || job.commit || tryClaim(context, job, passed)) start(job);
+  for (const job of [...run.jobs]) if (job.dir || job.commit || tryClaim(context, job, passedOver)) start(job);
   const watch = (): void => {
     run.stopped ??= reasonToStop(run, {
       interrupted: context.signal.aborted,
@@ -142,12 +142,12 @@ async function drain(context: RunContext, passed: Map<string, string>): Promise<
     for (;;) {
       watch();
       const tracker = readTracker(ws);
-      const ready = readyQueue(tracker, selection(ws, tracker, run.options));
+      const ready = readyQueue(tracker, selectedIssues(ws, tracker, run.options));
       // The gate would refuse these whatever an agent did.
       for (const { id } of ready.filter((issue) => lacksCitation(tracker, issue)))
-        passed.set(id, `it cites no source. ${citationFix(tracker, [id])}`);
+        passedOver.set(id, `it cites no source. ${citationFix(tracker, [id])}`);
       const queue = ready.map(({ id }) => id);
-      const id = nextToStart(run, queue, new Set(passed.keys()), preferred);
+      const id = nextToStart(run, queue, new Set(passedOver.keys()), preferred);
       if (id === undefined && !running.size) return;
       if (id === undefined) {
         await Promise.race(running);
@@ -156,15 +156,15 @@ async function drain(context: RunContext, passed: Map<string, string>): Promise<
       const choice = (await context.supervise?.({
         kind: 'start',
         id,
-        queue: queue.filter((each) => !passed.has(each)),
+        queue: queue.filter((each) => !passedOver.has(each)),
       })) ?? { action: 'continue' };
       const spelled = 'ids' in choice ? choice.ids.map((each) => findIssue(tracker.store, each)?.id ?? each) : [id];
       const job: Job = { id, worker: `run-${run.id}-${id}`, step: 'working', attempts: 0, cost: 0, tokens: 0 };
       if (choice.action === 'stop') run.stopped = 'the person stopped it';
       else if (choice.action === 'reorder') preferred = spelled;
       else if (choice.action === 'skip' || choice.action === 'exclude')
-        for (const each of spelled) passed.set(each, 'the person left it out');
-      else if (tryClaim(context, job, passed)) start(job);
+        for (const each of spelled) passedOver.set(each, 'the person left it out');
+      else if (tryClaim(context, job, passedOver)) start(job);
     }
   } finally {
     await Promise.all(running);
@@ -172,17 +172,20 @@ async function drain(context: RunContext, passed: Map<string, string>): Promise<
   }
 }
 
-function summarise({ ws, run }: RunContext, passed: Map<string, string>): Summary {
+function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): RunSummary {
   const { jobs, options, target, stopped } = run;
   const tracker = readTracker(ws);
-  const rest = selection(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
+  const rest = selectedIssues(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
   const why = new Map(
     unready(tracker, rest).map(({ issue, obstacles: [first] }) => [
       issue.id,
       first?.kind === 'status' ? `${first.message}. ${first.fix}` : first?.message,
     ]),
   );
-  const left = rest.map(({ id }) => ({ id, reason: why.get(id) ?? passed.get(id) ?? `not started, since ${stopped}` }));
+  const left = rest.map(({ id }) => ({
+    id,
+    reason: why.get(id) ?? passedOver.get(id) ?? `not started, since ${stopped}`,
+  }));
   const named = new Set(options.ids.map(idKey));
   const merged = jobs.filter(({ step }) => step === 'merged');
   return {
@@ -209,13 +212,13 @@ function summarise({ ws, run }: RunContext, passed: Map<string, string>): Summar
 export async function orchestrate(
   opened: Workspace,
   options: RunOptions,
-  around: Surroundings,
+  host: RunHost,
   resuming = false,
-): Promise<Summary> {
+): Promise<RunSummary> {
   const ws = { ...withOverrides(opened, options), env: workerEnv(opened) };
   if (isShared(ws)) sync(ws);
   const tracker = readTracker(ws);
-  const work = selection(ws, tracker, options);
+  const work = selectedIssues(ws, tracker, options);
   const { target, from } = chooseTarget(ws, options);
   const run: Run = {
     id: randomName(5),
@@ -225,11 +228,11 @@ export async function orchestrate(
     target: from ?? target,
     jobs: [],
   };
-  const context: RunContext = { ...around, ws, run };
-  const passed = new Map<string, string>();
+  const context: RunContext = { ...host, ws, run };
+  const passedOver = new Map<string, string>();
   try {
     saveRun(ws.dirs, run);
-    inherit(
+    adoptDeadRuns(
       context,
       (id) =>
         resuming ||
@@ -237,10 +240,10 @@ export async function orchestrate(
         work.some((issue) => issue.id === id),
     );
     if (run.jobs.length || readyQueue(tracker, work).length) {
-      requireAgent(ws, around.harnesses, options);
+      requireAgent(ws, host.harnesses, options);
       if (!run.jobs.length) await preflight(context);
       await inMergeQueue(ws, () => enterTarget(context, storyOf(tracker, work, options)));
-      await drain(context, passed);
+      await runReadyJobs(context, passedOver);
     }
   } finally {
     run.ended = true;
@@ -248,7 +251,7 @@ export async function orchestrate(
   }
   if (run.jobs.length || resuming) await inMergeQueue(ws, () => recordProgress(context, 'end a run'));
   if (!run.stopped) forgetRun(ws.dirs, run);
-  return summarise(context, passed);
+  return summarise(context, passedOver);
 }
 
 /** The latest run that died, failed or was stopped. One that ended by itself leaves no state. */

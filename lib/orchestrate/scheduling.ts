@@ -18,12 +18,12 @@ export function reasonToStop(run: Run, asked: { interrupted: boolean; stop: bool
 export function nextToStart(
   run: Run,
   ready: string[],
-  passed: Set<string>,
+  passedOver: Set<string>,
   preferred: string[] = [],
 ): string | undefined {
   if (run.stopped || run.jobs.filter(isActive).length >= run.options.workers) return undefined;
   const tried = new Set(run.jobs.map(({ id }) => id));
-  const open = ready.filter((id) => !tried.has(id) && !passed.has(id));
+  const open = ready.filter((id) => !tried.has(id) && !passedOver.has(id));
   return preferred.find((id) => open.includes(id)) ?? open[0];
 }
 

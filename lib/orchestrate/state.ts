@@ -70,21 +70,21 @@ export const isActive = (job: Job): boolean => job.step === 'working' || job.ste
 export const isLive = (run: Pick<Run, 'owner' | 'ended'>): boolean => !run.ended && isRunning(run.owner) !== false;
 export const costOf = (jobs: Job[]): number => jobs.reduce((total, job) => total + job.cost, 0);
 
-const folder = (dirs: Dirs): string => join(dirs.run, 'runs');
+const runsFolder = (dirs: Dirs): string => join(dirs.run, 'runs');
 
 export function saveRun(dirs: Dirs, run: Run): void {
   writeState(runPath(dirs, 'runs', `${run.id}.json`), run);
 }
 
 export function forgetRun(dirs: Dirs, { id }: Pick<Run, 'id'>): void {
-  for (const ending of ['json', 'stop']) remove(join(folder(dirs), `${id}.${ending}`));
+  for (const ending of ['json', 'stop']) remove(join(runsFolder(dirs), `${id}.${ending}`));
 }
 
 /** Oldest first. */
 export function readRuns(dirs: Dirs): Run[] {
-  const saved = listFolder(folder(dirs))
+  const saved = listFolder(runsFolder(dirs))
     .filter((name) => /^\w+\.json$/.test(name))
-    .map((name) => readState<Run>(join(folder(dirs), name)));
+    .map((name) => readState<Run>(join(runsFolder(dirs), name)));
   return saved
     .filter((run): run is Run => Array.isArray(run?.jobs) && run.options !== undefined)
     .sort((a, b) => a.started - b.started);
@@ -95,5 +95,5 @@ export function requestStop(dirs: Dirs, id: string): void {
 }
 
 export function stopRequested(dirs: Dirs, id: string): boolean {
-  return existsSync(join(folder(dirs), `${id}.stop`));
+  return existsSync(join(runsFolder(dirs), `${id}.stop`));
 }

@@ -16,7 +16,7 @@ export interface Binding {
   client?: ProcessMark;
 }
 
-const MOST = 200;
+const MAX_BINDINGS = 200;
 
 export function readBindings(dirs: Dirs): Binding[] {
   const bindings = readState<{ bindings: Binding[] }>(join(dirs.run, BINDINGS))?.bindings;
@@ -27,7 +27,7 @@ function rebind({ dirs }: Workspace, revise: (bindings: Binding[]) => Binding[])
   const changes = (): boolean => JSON.stringify(revise(readBindings(dirs))) !== JSON.stringify(readBindings(dirs));
   if (changes())
     withStoreLock(dirs, () =>
-      writeState(runPath(dirs, BINDINGS), { bindings: revise(readBindings(dirs)).slice(-MOST) }),
+      writeState(runPath(dirs, BINDINGS), { bindings: revise(readBindings(dirs)).slice(-MAX_BINDINGS) }),
     );
 }
 

@@ -12,7 +12,7 @@ import { bindPlan } from './bindings.ts';
 import { layoutNamed } from './layouts.ts';
 import { type LayoutName, MAX_SPEC_LINES, type Plan } from './model.ts';
 import { diskReader, readPlan } from './read.ts';
-import { folderFor, overviewLine } from './rewrite.ts';
+import { overviewLine, phaseFolderName } from './rewrite.ts';
 import { judgePlan } from './rules.ts';
 import { writePhaseFolder, writePlanFile } from './update.ts';
 
@@ -24,14 +24,14 @@ interface Outline {
 }
 
 const PHASE_SHAPES: Record<LayoutName, (title: string, number: number) => string> = {
-  plan: (title, number) => overviewLine(folderFor(number, title), title),
+  plan: (title, number) => overviewLine(phaseFolderName(number, title), title),
   'task-plan': (title, number) =>
     `\n### Phase ${number}: ${title}\n- **Status:** ${number === 1 ? 'in_progress' : 'pending'}`,
   named: (title, number) => `- [ ] Phase ${number}: ${title}`,
   state: (title, number) => `- [ ] Phase ${number}: ${title}`,
 };
 
-function body(layout: LayoutName, { name, title, goal, phases }: Outline): string {
+function renderBody(layout: LayoutName, { name, title, goal, phases }: Outline): string {
   const values: Record<string, string> = {
     name,
     title: oneLine(title),
@@ -42,10 +42,10 @@ function body(layout: LayoutName, { name, title, goal, phases }: Outline): strin
 }
 
 /** A free place. A plan is never written over another. */
-function placeFor(ws: Workspace, layout: LayoutName, name: string): string {
+function freeMainFile(ws: Workspace, layout: LayoutName, name: string): string {
   const taken = (file: string): boolean => existsSync(join(ws.dirs.worktree, file));
   const date = timestamp(ws.now()).slice(0, 10);
-  const file = layoutNamed(layout).dirs(
+  const file = layoutNamed(layout).newMainFile(
     name,
     date,
     (each) => taken(each) || (layout === 'plan' && (taken('.plan/phases') || taken('.plan/plan.md'))),
@@ -65,7 +65,7 @@ function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline
   );
   return {
     status,
-    current_phase: phases[0] && folderFor(1, phases[0].title),
+    current_phase: phases[0] && phaseFolderName(1, phases[0].title),
     branch: ws.dirs.checkout && currentBranch(repoOf(ws)),
     created: timestamp(ws.now()),
     topic: name,
@@ -75,7 +75,7 @@ function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline
 
 function writeFolders(ws: Workspace, file: string, { phases }: Outline): void {
   for (const [at, { title, spec = '', checklist = '' }] of phases.entries()) {
-    writePhaseFolder(ws, file, folderFor(at + 1, title), `# ${oneLine(title)}\n${spec}`, checklist);
+    writePhaseFolder(ws, file, phaseFolderName(at + 1, title), `# ${oneLine(title)}\n${spec}`, checklist);
   }
 }
 
@@ -105,11 +105,11 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
         'Give the new one another name: `arm plan init NAME`.',
       );
     }
-    const file = placeFor(ws, layout, outline.name);
+    const file = freeMainFile(ws, layout, outline.name);
     const text =
       layout === 'plan'
-        ? renderDocument(nativeFields(ws, outline, 'planning'), body(layout, outline))
-        : body(layout, outline);
+        ? renderDocument(nativeFields(ws, outline, 'planning'), renderBody(layout, outline))
+        : renderBody(layout, outline);
     const findings = judgePlan(
       undefined,
       readPlan(file, (each) => (each === file ? text : undefined)) as Plan,
@@ -174,11 +174,11 @@ export function saveApproved(ws: Workspace, text: string): Plan {
         existsSync(join(worktree, `.plan/plans/${timestamp(ws.now()).slice(0, 10)}-${name}`));
       let name = outline.name;
       for (let number = 2; isUsed(name); number++) name = `${outline.name}-${number}`;
-      file = placeFor(ws, 'plan', name);
+      file = freeMainFile(ws, 'plan', name);
       const next_action = `Read ${approvedCopy(file)}, then start on: ${outline.phases[0]?.title}`;
       writePlanFile(ws, approvedCopy(file), text);
       writeFolders(ws, file, outline);
-      const overview = body('plan', outline).replace('→ pending', '→ in_progress');
+      const overview = renderBody('plan', outline).replace('→ pending', '→ in_progress');
       writePlanFile(ws, file, renderDocument({ ...nativeFields(ws, outline, 'running'), next_action }, overview));
     }
     bindPlan(ws, file);

@@ -6,10 +6,10 @@ import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd, findSections, proseLines, type Section } from '../files/markdown.ts';
 import { spliceLines, toLf } from '../files/text.ts';
 import type { Phase } from './model.ts';
-import { findPhases, plain } from './phases.ts';
+import { findPhases, plainTitle } from './phases.ts';
 import { STATUS_NAME } from './words.ts';
 
-const NAMES = {
+const FIELD_NAMES = {
   status: `(?:current |overall )?(?:${STATUS_NAME})`,
   goal: '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель',
   overview: 'tl;?dr|(?:project )?overview|summary|context|概要|概述',
@@ -27,10 +27,10 @@ const NAMES = {
   progress: 'progress(?: log)?',
 };
 
-export type FieldName = keyof typeof NAMES;
+export type FieldName = keyof typeof FIELD_NAMES;
 
 /** A plan's text, taken apart once. */
-export interface Sheet {
+export interface PlanDocument {
   text: string;
   document: Document;
   /** The whole file's lines, with frontmatter, code and comments blanked. */
@@ -41,7 +41,7 @@ export interface Sheet {
   inPhase(index: number): boolean;
 }
 
-export function readSheet(text: string): Sheet {
+export function readPlanDocument(text: string): PlanDocument {
   const document = parseDocument(text);
   const lines = [...Array<string>(document.bodyLine).fill(''), ...proseLines(document.body)];
   const phases = findPhases(lines);
@@ -50,32 +50,34 @@ export function readSheet(text: string): Sheet {
   return { text, document, lines, sections: findSections(lines), phases, inPhase: (index) => owned[index] === 1 };
 }
 
-export function findSection({ sections, inPhase }: Sheet, name: FieldName): Section | undefined {
-  const pattern = new RegExp(`^(?:${NAMES[name]})[:：]?$`, 'iu');
-  return sections.find(({ title, start }) => !inPhase(start) && pattern.test(plain(title).replace(/^[\d.]+\s+/, '')));
+export function findSection({ sections, inPhase }: PlanDocument, name: FieldName): Section | undefined {
+  const pattern = new RegExp(`^(?:${FIELD_NAMES[name]})[:：]?$`, 'iu');
+  return sections.find(
+    ({ title, start }) => !inPhase(start) && pattern.test(plainTitle(title).replace(/^[\d.]+\s+/, '')),
+  );
 }
 
 /** Where a value stands in the body: from a column of one line, up to the line `end`. */
-interface Spot {
+interface FieldPosition {
   index: number;
   column: number;
   end: number;
 }
 
-export function findSpot(sheet: Sheet, name: FieldName): Spot | undefined {
-  const { lines, inPhase } = sheet;
-  const section = findSection(sheet, name);
-  const lead = new RegExp(`^[#>*_ -]{0,8}(?:${NAMES[name]})[*_]*\\s*[:：][*_]*[ \\t]*(?=\\S)`, 'iu');
+export function findField(planDocument: PlanDocument, name: FieldName): FieldPosition | undefined {
+  const { lines, inPhase } = planDocument;
+  const section = findSection(planDocument, name);
+  const lead = new RegExp(`^[#>*_ -]{0,8}(?:${FIELD_NAMES[name]})[*_]*\\s*[:：][*_]*[ \\t]*(?=\\S)`, 'iu');
   // A `Status:` line further down is about something else, such as a decision.
   const preamble =
-    sheet.sections.filter(({ depth }) => depth > 1).find(({ start }) => !lead.test(lines[start] ?? ''))?.start ??
+    planDocument.sections.filter(({ depth }) => depth > 1).find(({ start }) => !lead.test(lines[start] ?? ''))?.start ??
     lines.length;
-  const reach = (at: number): boolean =>
+  const mayHoldField = (at: number): boolean =>
     name !== 'status' || at < preamble || (section !== undefined && at > section.start && at < section.end);
-  const index = lines.findIndex((line, at) => reach(at) && !inPhase(at) && lead.test(line));
+  const index = lines.findIndex((line, at) => mayHoldField(at) && !inPhase(at) && lead.test(line));
   if (index >= 0) return { index, column: lead.exec(lines[index] ?? '')?.[0].length ?? 0, end: index + 1 };
   if (!section) return undefined;
-  const limit = sheet.sections.find(({ start }) => start > section.start)?.start ?? lines.length;
+  const limit = planDocument.sections.find(({ start }) => start > section.start)?.start ?? lines.length;
   const table = lines.findIndex(
     (line, at) => at > section.start && at < limit && (line.startsWith('|') || inPhase(at)),
   );
@@ -85,10 +87,10 @@ export function findSpot(sheet: Sheet, name: FieldName): Spot | undefined {
 }
 
 /** Undefined also for "None" and for a template's `[placeholder]`. */
-export function readField(sheet: Sheet, name: FieldName): string | undefined {
-  const spot = findSpot(sheet, name);
-  const written = spot && sheet.lines.slice(spot.index, spot.end).join('\n').slice(spot.column);
-  const value = asOptional(sheet.document.fields[name]) ?? written?.replace(/^\s*[-*] /gm, '').trim();
+export function readField(planDocument: PlanDocument, name: FieldName): string | undefined {
+  const position = findField(planDocument, name);
+  const written = position && planDocument.lines.slice(position.index, position.end).join('\n').slice(position.column);
+  const value = asOptional(planDocument.document.fields[name]) ?? written?.replace(/^\s*[-*] /gm, '').trim();
   return value && !/^(?:none|n\/a|tbd|-+|无|\[[^\]]*\]|<.*>)\.?$/i.test(value) ? value : undefined;
 }
 
@@ -99,18 +101,18 @@ export function appendSection(text: string, title: string, lines: string[]): str
 
 /** Sets a field where it stands. A new one goes in the frontmatter if there is any, else under a new heading. */
 export function writeField(text: string, name: FieldName, value: string | undefined): string {
-  const sheet = readSheet(text);
-  const spot = name in sheet.document.fields ? undefined : findSpot(sheet, name);
-  if (!spot && (sheet.document.bodyLine || value === undefined)) return setFields(text, { [name]: value });
+  const planDocument = readPlanDocument(text);
+  const position = name in planDocument.document.fields ? undefined : findField(planDocument, name);
+  if (!position && (planDocument.document.bodyLine || value === undefined)) return setFields(text, { [name]: value });
   const line = oneLine(value ?? 'None').replace(/^(?=#|```|~~~|<!--)/, '\\');
-  if (!spot)
+  if (!position)
     return appendSection(
       text,
       name.replace('_', ' ').replace(/^./, (first) => first.toUpperCase()),
       [line],
     );
   // Several lines are somebody's list, so the new value goes above them.
-  if (value !== undefined && spot.end - spot.index > 1) return spliceLines(text, spot.index, 0, [line, '']);
-  const lead = toLf(text).split('\n')[spot.index]?.slice(0, spot.column) ?? '';
-  return spliceLines(text, spot.index, spot.end - spot.index, [lead + line]);
+  if (value !== undefined && position.end - position.index > 1) return spliceLines(text, position.index, 0, [line, '']);
+  const lead = toLf(text).split('\n')[position.index]?.slice(0, position.column) ?? '';
+  return spliceLines(text, position.index, position.end - position.index, [lead + line]);
 }

@@ -3,10 +3,10 @@ import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { appendSection, findSection, findSpot, readSheet, writeField } from './fields.ts';
+import { appendSection, findField, findSection, readPlanDocument, writeField } from './fields.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';
-import { cells, isTableRule } from './phases.ts';
+import { isTableRule, tableCells } from './phases.ts';
 import { diskReader } from './read.ts';
 import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';
 
@@ -16,7 +16,7 @@ const TITLES: Record<Journal, string> = {
   findings: 'Findings',
   progress: 'Progress',
 };
-const LAST = { decisions: 'last_decision', errors: 'last_error' } as const;
+const LATEST_ENTRY_FIELD = { decisions: 'last_decision', errors: 'last_error' } as const;
 
 const bullet = (text: string): string[] =>
   toLf(text)
@@ -26,12 +26,12 @@ const bullet = (text: string): string[] =>
 
 /** Adds to a section of the main file: as a row if it ends in a table, else as a list item. */
 function withEntry(plan: Plan, kind: Journal, text: string, detail: string | undefined, item: string[]): string {
-  const section = findSection(readSheet(plan.text), kind);
+  const section = findSection(readPlanDocument(plan.text), kind);
   if (!section) return appendSection(plan.text, TITLES[kind], item);
   const lines = splitLines(plan.text).map(chomp);
   const end = contentEnd(lines, section.start + 1, section.end);
   const rule = lines.slice(section.start, end).findLast(isTableRule);
-  const width = rule && lines[end - 1]?.startsWith('|') ? cells(rule).length : 0;
+  const width = rule && lines[end - 1]?.startsWith('|') ? tableCells(rule).length : 0;
   if (width < 2) return spliceLines(plan.text, end, 0, item);
   const row = [text, ...Array<string>(width - 2).fill(''), detail ?? ''].map((cell) =>
     oneLine(cell).replaceAll('|', '\\|'),
@@ -47,19 +47,24 @@ export function record(ws: Workspace, plan: Plan, kind: Journal, text: string, d
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
     const current = diskReader(ws.dirs.worktree)(file) || `# ${TITLES[kind]}\n\n`;
     writePlanFile(ws, file, spliceLines(current, Number.MAX_SAFE_INTEGER, 0, entry));
-    const last = kind === 'decisions' || kind === 'errors' ? LAST[kind] : undefined;
+    const last = kind === 'decisions' || kind === 'errors' ? LATEST_ENTRY_FIELD[kind] : undefined;
     const show = (now: Plan): string =>
-      last && findSpot(readSheet(now.text), last) ? writeField(now.text, last, clip(oneLine(text), 200)) : now.text;
+      last && findField(readPlanDocument(now.text), last)
+        ? writeField(now.text, last, clip(oneLine(text), 200))
+        : now.text;
     changePlan(ws, plan, [show]);
     return file;
   });
 }
 
-const WAITS: Partial<Record<PlanStatus, keyof PlanDetails>> = { blocked: 'blocker', 'awaiting-result': 'checkpoint' };
+const WAITS_FOR: Partial<Record<PlanStatus, keyof PlanDetails>> = {
+  blocked: 'blocker',
+  'awaiting-result': 'checkpoint',
+};
 
 /** When work goes on, what it waited for moves to the progress log. Several lines are somebody's list, and stay. */
 export function changeStatus(ws: Workspace, plan: Plan, status: PlanStatus | undefined, details: PlanDetails): Plan {
-  const key = status === 'running' ? WAITS[plan.status] : undefined;
+  const key = status === 'running' ? WAITS_FOR[plan.status] : undefined;
   const ended = key && details[key] === undefined && plan[key];
   if (!ended || ended.includes('\n')) return setPlanStatus(ws, plan, status, details);
   record(ws, plan, 'progress', `Past the ${key}: ${ended}`);
@@ -73,9 +78,9 @@ const COMMENT = /(?<=^|\n)[ \t]*<!--[\s\S]*?(?:-->|$)/g;
 /** The last lines with content in a journal. */
 export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
   const file = layoutOf(plan.file).journal(plan.file, kind);
-  const sheet = readSheet(plan.text);
-  const section = findSection(sheet, kind);
-  const own = section ? sheet.lines.slice(section.start, section.end) : [];
+  const planDocument = readPlanDocument(plan.text);
+  const section = findSection(planDocument, kind);
+  const own = section ? planDocument.lines.slice(section.start, section.end) : [];
   const lines = file
     ? toLf(diskReader(ws.dirs.worktree)(file) ?? '')
         .replace(OWN_ENTRY, oneLine)

@@ -13,7 +13,7 @@ export interface Layout {
   /** The file of a journal. Without one, it is a section of the main file. */
   journal(main: string, kind: Journal): string | undefined;
   /** Where a new plan goes. `taken` says that the first place is in use. */
-  dirs(name: string, date: string, taken: (file: string) => boolean): string;
+  newMainFile(name: string, date: string, taken: (file: string) => boolean): string;
 }
 
 const beside = (main: string, name: string): string => posix.join(posix.dirname(main), name);
@@ -29,7 +29,7 @@ export const LAYOUTS: Layout[] = [
     },
     id: (main) => folderName(main, '.plan'),
     journal: (main, kind) => beside(main, `${kind}.md`),
-    dirs: (name, date, taken) =>
+    newMainFile: (name, date, taken) =>
       taken('.plan/overview.md') ? `.plan/plans/${date}-${name}/overview.md` : '.plan/overview.md',
   },
   {
@@ -38,7 +38,8 @@ export const LAYOUTS: Layout[] = [
       /^(\.planning\/[^/]+\/)?(task_plan|findings|progress)\.md$/.test(file) ? beside(file, 'task_plan.md') : undefined,
     id: (main) => folderName(main, 'task_plan'),
     journal: (main, kind) => (kind === 'findings' || kind === 'progress' ? beside(main, `${kind}.md`) : undefined),
-    dirs: (name, date, taken) => (taken('task_plan.md') ? `.planning/${date}-${name}/task_plan.md` : 'task_plan.md'),
+    newMainFile: (name, date, taken) =>
+      taken('task_plan.md') ? `.planning/${date}-${name}/task_plan.md` : 'task_plan.md',
   },
   {
     name: 'named',
@@ -47,14 +48,14 @@ export const LAYOUTS: Layout[] = [
     id: (main) => posix.basename(main, '.plan.md'),
     journal: (main, kind) =>
       kind === 'findings' || kind === 'progress' ? main.replace(/plan\.md$/, 'notes.md') : undefined,
-    dirs: (name) => `${name}.plan.md`,
+    newMainFile: (name) => `${name}.plan.md`,
   },
   {
     name: 'state',
     mainFile: (file) => (/^(docs|worklog)\/[^/]+-(state|execution-plan)\.md$/.test(file) ? file : undefined),
     id: (main) => posix.basename(main, '.md').replace(/-(state|execution-plan)$/, ''),
     journal: () => undefined,
-    dirs: (name) => `docs/${name}-state.md`,
+    newMainFile: (name) => `docs/${name}-state.md`,
   },
 ];
 

@@ -19,7 +19,7 @@ export const MAX_OVERVIEW_LINES = 25;
 export const MAX_SPEC_LINES = 60;
 
 /** A place where a phase's status is written: columns `start` to `end` of a line. */
-export interface Mark {
+export interface StatusMark {
   index: number;
   start: number;
   end: number;
@@ -45,7 +45,7 @@ export interface Phase {
   key?: string;
   status: PhaseStatus;
   mentions: Mention[];
-  marks: Mark[];
+  marks: StatusMark[];
   boxes: Checkbox[];
   /** In `.plan/`: its folder under `phases/`, and the count that the overview shows. */
   folder?: string;

@@ -1,35 +1,35 @@
 import { type Checkbox, contentEnd, findCheckboxes, findSections, type Section } from '../files/markdown.ts';
-import type { Mark, Mention, Phase, PhaseStatus } from './model.ts';
+import type { Mention, Phase, PhaseStatus, StatusMark } from './model.ts';
 import {
   boxStatus,
   LABELS,
   labelKey,
   leadingStatus,
-  meaning,
   PHASE_COLUMN,
   PHASES_HEADING,
   STATUS,
   STATUS_NAME,
   STEPS_HEADING,
   SYMBOL,
+  statusMeant,
 } from './words.ts';
 
 /** What one mention says of a phase. */
-interface Found extends Mention {
+interface PhaseMention extends Mention {
   key?: string;
-  marks: Mark[];
+  marks: StatusMark[];
   boxes: Checkbox[];
 }
 
 export const STATUS_LINE = new RegExp(`^[\\s>*_-]*(?:${STATUS_NAME})[*_]*\\s*[:：][*_]*\\s*`, 'iu');
 const SET_ASIDE = /skipped|cancell?ed|deferred|⏭/i;
 const IS_STATUS = new RegExp(`^(?:${STATUS_NAME})$`, 'iu');
-const ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
+const LIST_ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
 
 /** In a title, a status stands apart from the name: first in brackets, last after a dash, or as a symbol. */
-const AFTER = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
+const STATUS_SUFFIX = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
 /** These take milliseconds to compile, so each is tried only on a title that has its `sign`. */
-const IN_TITLE = [
+const STATUS_IN_TITLE = [
   { sign: '^', source: `^()(\\[[ xX/~-]?\\]|${SYMBOL})` },
   { sign: '^\\s*\\[', source: `^(\\s*\\[)(${STATUS})\\]` },
   {
@@ -38,12 +38,12 @@ const IN_TITLE = [
   },
   {
     sign: '\\s[-–|←]|[—→]',
-    source: `((?:\\s+(?:[-–—→|←]|->|--)|\\s*[—→])\\s*[*_\`]*(?:status:[*\\s]*)?)(${STATUS})${AFTER}\\s*$`,
+    source: `((?:\\s+(?:[-–—→|←]|->|--)|\\s*[—→])\\s*[*_\`]*(?:status:[*\\s]*)?)(${STATUS})${STATUS_SUFFIX}\\s*$`,
   },
-  { sign: SYMBOL, source: `(\\s*[*_]*)((?=${SYMBOL})(?:${STATUS}))${AFTER}\\s*$` },
+  { sign: SYMBOL, source: `(\\s*[*_]*)((?=${SYMBOL})(?:${STATUS}))${STATUS_SUFFIX}\\s*$` },
 ].map(({ sign, source }) => ({ sign: new RegExp(sign, 'u'), pattern: new RegExp(source, 'iu') }));
 
-export function plain(text: string): string {
+export function plainTitle(text: string): string {
   return text
     .replace(/\*\*|__|`/g, '')
     .replace(/^[^\p{L}\p{N}[(]+/u, '')
@@ -51,10 +51,10 @@ export function plain(text: string): string {
 }
 
 /** Splits the text at `column` of a line into a title and the statuses written in it. */
-function readTitle(line: string, index: number, column: number): { title: string; marks: Mark[] } {
+function readTitle(line: string, index: number, column: number): { title: string; marks: StatusMark[] } {
   let text = line.slice(column, column + 1000);
-  const marks: Mark[] = [];
-  for (const { sign, pattern } of IN_TITLE) {
+  const marks: StatusMark[] = [];
+  for (const { sign, pattern } of STATUS_IN_TITLE) {
     const match = sign.test(text) ? pattern.exec(text) : null;
     const [whole = '', lead = '', written = ''] = match ?? [];
     if (!match) continue;
@@ -63,15 +63,15 @@ function readTitle(line: string, index: number, column: number): { title: string
       index,
       start,
       end: start + written.length,
-      says: written.startsWith('[') && written.length < 4 ? boxStatus(written) : meaning(written),
+      says: written.startsWith('[') && written.length < 4 ? boxStatus(written) : statusMeant(written),
       setAside: SET_ASIDE.test(written),
     });
     text = text.slice(0, match.index) + ' '.repeat(whole.length) + text.slice(match.index + whole.length);
   }
-  return { title: plain(text), marks };
+  return { title: plainTitle(text), marks };
 }
 
-function markAt(line: string, index: number, column: number, limit = line.length): Mark {
+function markAt(line: string, index: number, column: number, limit = line.length): StatusMark {
   const found = leadingStatus(line.slice(column, limit));
   return {
     index,
@@ -83,7 +83,7 @@ function markAt(line: string, index: number, column: number, limit = line.length
 }
 
 /** A `Status:` line of the phase itself: above its first subheading, or alone at its very end. */
-function statusLine(lines: string[], start: number, end: number): Mark[] {
+function statusLine(lines: string[], start: number, end: number): StatusMark[] {
   const own = lines.slice(start + 1, end);
   const sub = own.findIndex((line) => /^#{1,6} /.test(line));
   const found = own.flatMap((line, offset) => (STATUS_LINE.test(line) ? offset : []));
@@ -94,7 +94,13 @@ function statusLine(lines: string[], start: number, end: number): Mark[] {
   );
 }
 
-function mention(lines: string[], kind: Found['kind'], start: number, end: number, column: number): Found {
+function readMention(
+  lines: string[],
+  kind: PhaseMention['kind'],
+  start: number,
+  end: number,
+  column: number,
+): PhaseMention {
   const { title, marks } = readTitle(lines[start] ?? '', start, column);
   const boxes = findCheckboxes(
     lines.slice(start + 1, end).map((line) => line.replace(/^(\s*[-*] )(?:⬜|☐|🔲)/u, '$1[ ]')),
@@ -102,7 +108,7 @@ function mention(lines: string[], kind: Found['kind'], start: number, end: numbe
   return { kind, start, end, title, marks: [...marks, ...statusLine(lines, start, end)], boxes };
 }
 
-function outermost(found: Found[]): Found[] {
+function outermost(found: PhaseMention[]): PhaseMention[] {
   let end = 0;
   return found.filter((each) => {
     if (each.start < end) return false;
@@ -111,17 +117,17 @@ function outermost(found: Found[]): Found[] {
   });
 }
 
-function listItems(lines: string[]): Found[] {
+function listItems(lines: string[]): PhaseMention[] {
   return lines.flatMap((line, start) => {
-    const match = ITEM.exec(line);
+    const match = LIST_ITEM.exec(line);
     if (!match || STATUS_LINE.test(line)) return [];
     let end = start + 1;
     while (end < lines.length && /^(\s{2}|\t|$)/.test(lines[end] ?? '')) end++;
-    return { ...mention(lines, 'item', start, contentEnd(lines, start, end), match[0].length), key: match[1] };
+    return { ...readMention(lines, 'item', start, contentEnd(lines, start, end), match[0].length), key: match[1] };
   });
 }
 
-export function cells(line: string): { text: string; start: number; end: number }[] {
+export function tableCells(line: string): { text: string; start: number; end: number }[] {
   return [...line.matchAll(/\|((?:\\\||[^|])*)(?=\|)/g)].map(({ 1: text = '', index }) => ({
     text: text.trim(),
     start: index + 1,
@@ -132,16 +138,16 @@ export function cells(line: string): { text: string; start: number; end: number 
 export const isTableRule = (line: string | undefined): boolean => /^\s*\|[\s|:-]+$/.test(line ?? '');
 
 /** The rows of tables with a status column. `named` is whether the table has a phase column too. */
-function tableRows(lines: string[]): (Found & { named: boolean })[] {
+function tableRows(lines: string[]): (PhaseMention & { named: boolean })[] {
   let columns: string[] = [];
   return lines.flatMap((line, index) => {
     if (!line.trimStart().startsWith('|')) columns = [];
-    else if (isTableRule(lines[index + 1])) columns = cells(line).map(({ text }) => plain(text));
+    else if (isTableRule(lines[index + 1])) columns = tableCells(line).map(({ text }) => plainTitle(text));
     const at = columns.findIndex((name) => IS_STATUS.test(name));
     if (at < 0 || isTableRule(line) || isTableRule(lines[index + 1])) return [];
-    const row = cells(line);
+    const row = tableCells(line);
     const phase = columns.findIndex((name) => PHASE_COLUMN.test(name));
-    const names = row.filter((_, column) => column !== at && column >= phase).map(({ text }) => plain(text));
+    const names = row.filter((_, column) => column !== at && column >= phase).map(({ text }) => plainTitle(text));
     const title = (/^[\w.]{1,3}$/.test(names[0] ?? '') && names[1]) || (names[0] ?? '');
     const marks = row[at] ? [markAt(line, index, row[at].start, row[at].end)] : [];
     return {
@@ -158,7 +164,7 @@ function tableRows(lines: string[]): (Found & { named: boolean })[] {
 }
 
 /** A stated status beats checkboxes. Statements that disagree, or are not understood, never make it complete. */
-export function phaseStatus(marks: Mark[], boxes: Checkbox[]): PhaseStatus {
+export function phaseStatus(marks: StatusMark[], boxes: Checkbox[]): PhaseStatus {
   const said = new Set(marks.map((mark) => mark.says));
   if (said.has('complete')) return said.size === 1 ? 'complete' : 'in_progress';
   if (said.has('in_progress')) return 'in_progress';
@@ -174,9 +180,9 @@ const bareName = (title: string): string =>
     .slice(0, 12);
 
 /** A phase that is mentioned twice counts once, but a second series with the same numbers does not vanish. */
-function gather(found: Found[]): Found[][] {
-  const groups: Found[][] = [];
-  const byKey = new Map<string, Found[][]>();
+function groupMentions(found: PhaseMention[]): PhaseMention[][] {
+  const groups: PhaseMention[][] = [];
+  const byKey = new Map<string, PhaseMention[][]>();
   for (const each of found) {
     const rivals = byKey.get(each.key ?? each.title) ?? [];
     const silent = !each.marks.length && !each.boxes.length;
@@ -194,22 +200,22 @@ function gather(found: Found[]): Found[][] {
   return groups;
 }
 
-function candidates(lines: string[]): Found[] {
+function findMentions(lines: string[]): PhaseMention[] {
   const sections = findSections(lines);
   const headings = sections.map(({ start, end }) =>
-    mention(lines, 'heading', start, end, /^#+\s+/.exec(lines[start] ?? '')?.[0].length ?? 0),
+    readMention(lines, 'heading', start, end, /^#+\s+/.exec(lines[start] ?? '')?.[0].length ?? 0),
   );
   const titled = (pattern: RegExp): Section[] =>
-    sections.filter(({ title }) => pattern.test(plain(title).replace(/^[\d.]+\s*|[:：]$/g, '')));
+    sections.filter(({ title }) => pattern.test(plainTitle(title).replace(/^[\d.]+\s*|[:：]$/g, '')));
   const inside = (found: Mention, areas: { start: number; end: number }[]): boolean =>
     areas.some(({ start, end }) => found.start > start && found.start < end);
-  const stated = (found: Found): boolean => found.marks.length > 0;
-  const lists = titled(PHASES_HEADING).filter(({ title }) => !/^(current|next|当前|當前)/i.test(plain(title)));
+  const stated = (found: PhaseMention): boolean => found.marks.length > 0;
+  const lists = titled(PHASES_HEADING).filter(({ title }) => !/^(current|next|当前|當前)/i.test(plainTitle(title)));
   const items = listItems(lines);
   const rows = tableRows(lines);
 
   for (const label of LABELS) {
-    const labelled = <T extends Found>(found: T[]): T[] =>
+    const labelled = <T extends PhaseMention>(found: T[]): T[] =>
       found.flatMap((each) => {
         const key = labelKey(each.title, label);
         return key === undefined ? [] : { ...each, key };
@@ -238,7 +244,7 @@ function candidates(lines: string[]): Found[] {
     if (tabled.length) return tabled;
   }
   const steps = titled(STEPS_HEADING).filter(
-    ({ depth, title }) => depth > 1 && !/^(next|further|manual|test)/i.test(plain(title)),
+    ({ depth, title }) => depth > 1 && !/^(next|further|manual|test)/i.test(plainTitle(title)),
   );
   const tiers = [
     outermost(headings.filter((heading) => inside(heading, lists))),
@@ -253,7 +259,7 @@ function candidates(lines: string[]): Found[] {
 
 /** The phases of a plan, whether written as headings, boxes, table rows or a numbered list. */
 export function findPhases(lines: string[]): Phase[] {
-  return gather(candidates(lines)).map((group) => {
+  return groupMentions(findMentions(lines)).map((group) => {
     const marks = group.flatMap((each) => each.marks);
     const boxes = group.flatMap((each) => each.boxes);
     const main = group.find(({ kind }) => kind === 'heading') ?? group[0];

@@ -5,16 +5,16 @@ import { asOptional, findEntries, findFences } from '../files/frontmatter.ts';
 import { findCheckboxes, proseLines } from '../files/markdown.ts';
 import { listFolder } from '../files/paths.ts';
 import { readText, splitLines } from '../files/text.ts';
-import { findSection, readField, readSheet, type Sheet } from './fields.ts';
+import { findSection, type PlanDocument, readField, readPlanDocument } from './fields.ts';
 import { layoutOf } from './layouts.ts';
 import { type Phase, type Plan, type PlanStatus, unticked } from './model.ts';
-import { phaseStatus, plain } from './phases.ts';
+import { phaseStatus, plainTitle } from './phases.ts';
 import { leadingPlanStatus, leadingStatus } from './words.ts';
 
 /** Gives a file's text by its path from the top of the worktree. */
-export type Reader = (file: string) => string | undefined;
+export type FileReader = (file: string) => string | undefined;
 
-export function diskReader(worktree: string): Reader {
+export function diskReader(worktree: string): FileReader {
   return (file) => reading(file, () => readText(resolve(worktree, file))?.text);
 }
 
@@ -22,7 +22,7 @@ export const phaseFile = (main: string, folder: string, name: string): string =>
   posix.join(posix.dirname(main), 'phases', folder, name);
 
 /** Cursor keeps its phases in the frontmatter. */
-function todoPhases({ text, document }: Sheet): Phase[] {
+function todoPhases({ text, document }: PlanDocument): Phase[] {
   const { todos } = document.fields;
   const lines = splitLines(text);
   const fences = findFences(lines);
@@ -47,12 +47,12 @@ function todoPhases({ text, document }: Sheet): Phase[] {
 }
 
 /** In `.plan/`, a phase's spec and checkboxes are in its folder. */
-function withFolder(phase: Phase, sheet: Sheet, file: string, read: Reader): Phase {
+function withFolder(phase: Phase, planDocument: PlanDocument, file: string, read: FileReader): Phase {
   const [, folder, title] = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu.exec(phase.title) ?? [];
   if (!folder) return phase;
   const checklist = phaseFile(file, folder, 'checklist.md');
   const boxes = [...phase.boxes, ...findCheckboxes(reading(checklist, () => proseLines(read(checklist) ?? '')))];
-  const shownCount = /\((\d+\/\d+)\)\s*$/.exec(sheet.lines[phase.mentions[0]?.start ?? 0] ?? '')?.[1];
+  const shownCount = /\((\d+\/\d+)\)\s*$/.exec(planDocument.lines[phase.mentions[0]?.start ?? 0] ?? '')?.[1];
   const spec = read(phaseFile(file, folder, 'spec.md')) ?? '';
   return {
     ...phase,
@@ -77,38 +77,40 @@ function statusOf(
   return phases.length && !left.length && !visiblyOpen ? 'complete' : 'running';
 }
 
-export function readPlan(file: string, read: Reader): Plan | undefined {
+export function readPlan(file: string, read: FileReader): Plan | undefined {
   const text = read(file);
   if (text === undefined) return undefined;
-  const sheet = reading(file, () => readSheet(text));
+  const planDocument = reading(file, () => readPlanDocument(text));
   const layout = layoutOf(file);
-  const todos = todoPhases(sheet);
-  const found = todos.length ? todos : sheet.phases;
-  const phases = layout.name === 'plan' ? found.map((phase) => withFolder(phase, sheet, file, read)) : found;
-  const declared = leadingPlanStatus(readField(sheet, 'status') ?? '')?.says;
+  const todos = todoPhases(planDocument);
+  const found = todos.length ? todos : planDocument.phases;
+  const phases = layout.name === 'plan' ? found.map((phase) => withFolder(phase, planDocument, file, read)) : found;
+  const declared = leadingPlanStatus(readField(planDocument, 'status') ?? '')?.says;
   // Where no status is stated, any open box outside the phases keeps the plan from being complete.
-  const section = findSection(sheet, 'criteria');
+  const section = findSection(planDocument, 'criteria');
   const counts = (index: number): boolean =>
     !declared || (section !== undefined && index > section.start && index < section.end);
-  const criteria = findCheckboxes(sheet.lines).filter(({ index }) => counts(index) && !sheet.inPhase(index));
-  const heading = sheet.sections.find(({ depth }) => depth === 1)?.title;
+  const criteria = findCheckboxes(planDocument.lines).filter(
+    ({ index }) => counts(index) && !planDocument.inPhase(index),
+  );
+  const heading = planDocument.sections.find(({ depth }) => depth === 1)?.title;
   const id = layout.id(file);
   return {
     id,
     layout: layout.name,
     file,
     text,
-    title: heading ? plain(heading) : (asOptional(sheet.document.fields.name) ?? id),
+    title: heading ? plainTitle(heading) : (asOptional(planDocument.document.fields.name) ?? id),
     status: statusOf(declared, { phases, criteria }),
     declared,
-    goal: readField(sheet, 'goal') ?? readField(sheet, 'overview'),
+    goal: readField(planDocument, 'goal') ?? readField(planDocument, 'overview'),
     phases,
     criteria,
-    current_phase: readField(sheet, 'current_phase'),
-    next_action: readField(sheet, 'next_action'),
-    checkpoint: readField(sheet, 'checkpoint'),
-    owner: readField(sheet, 'owner'),
-    blocker: readField(sheet, 'blocker'),
+    current_phase: readField(planDocument, 'current_phase'),
+    next_action: readField(planDocument, 'next_action'),
+    checkpoint: readField(planDocument, 'checkpoint'),
+    owner: readField(planDocument, 'owner'),
+    blocker: readField(planDocument, 'blocker'),
   };
 }
 

@@ -2,14 +2,14 @@
 import { clip, oneLine } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { attestation } from './attest.ts';
-import { readField, readSheet } from './fields.ts';
+import { readField, readPlanDocument } from './fields.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from './model.ts';
 import { phaseFile } from './read.ts';
 import { countOf } from './rules.ts';
 
 /** The next action comes first, and only the phases around the current one are listed. */
 export function overviewText(plan: Plan, phasesShown: number, width: number): string {
-  const sheet = readSheet(plan.text);
+  const planDocument = readPlanDocument(plan.text);
   const current = currentPhase(plan);
   const from = Math.max(
     0,
@@ -26,8 +26,8 @@ export function overviewText(plan: Plan, phasesShown: number, width: number): st
     Owner: waiting ? plan.owner : undefined,
     Checkpoint: waiting ? plan.checkpoint : undefined,
     Blocker: plan.blocker,
-    'Last decision': readField(sheet, 'last_decision'),
-    'Last error': readField(sheet, 'last_error'),
+    'Last decision': readField(planDocument, 'last_decision'),
+    'Last error': readField(planDocument, 'last_error'),
   };
   const lines = Object.entries(facts).flatMap(([name, value], at) =>
     value ? `${name}: ${clip(oneLine(value), at < 2 ? width : width / 2)}` : [],

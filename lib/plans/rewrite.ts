@@ -5,11 +5,11 @@ import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines } from '../files/text.ts';
 import type { Value } from '../files/yaml.ts';
-import { appendSection, findSpot, readSheet, writeField } from './fields.ts';
+import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
 import type { Phase, PhaseStatus, Plan, PlanStatus } from './model.ts';
-import { cells, plain, STATUS_LINE } from './phases.ts';
+import { plainTitle, STATUS_LINE, tableCells } from './phases.ts';
 import { countOf } from './rules.ts';
-import { leadingPlanStatus, PHASES_HEADING, restyle } from './words.ts';
+import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './words.ts';
 
 function editLine(text: string, index: number, edit: (line: string) => string): string {
   return splitLines(text)
@@ -21,7 +21,7 @@ const usesStatusLines = (plan: Plan): boolean =>
   plan.phases.some(({ marks }) => marks.some(({ index }) => STATUS_LINE.test(splitLines(plan.text)[index] ?? '')));
 
 function withTodos(plan: Plan, revise: (todos: Value[]) => Value[]): string {
-  return setFields(plan.text, { todos: revise(readSheet(plan.text).document.fields.todos as Value[]) });
+  return setFields(plan.text, { todos: revise(readPlanDocument(plan.text).document.fields.todos as Value[]) });
 }
 
 const reviseTodo = (plan: Plan, phase: Phase, changes: Record<string, string>): string =>
@@ -50,7 +50,9 @@ export function withPhaseStatus(plan: Plan, phase: Phase, status: PhaseStatus): 
         const written = line.slice(start, end);
         // A box beside a word stays one that GitHub renders.
         const shown =
-          /^\[.?\]$/.test(written) && worded && status === 'in_progress' ? '[ ]' : restyle(written, status, spelled);
+          /^\[.?\]$/.test(written) && worded && status === 'in_progress'
+            ? '[ ]'
+            : restyleStatus(written, status, spelled);
         const rest =
           says === undefined && /^\s*[^\s|]/.test(line.slice(end))
             ? ` (was) ${line.slice(end).trimStart()}`
@@ -77,34 +79,40 @@ export function withCounts(plan: Plan): string {
 const NAMED_SPELLING: Partial<Record<PlanStatus, string>> = { running: 'in-progress', complete: 'completed' };
 
 export function withPlanStatus(plan: Plan, status: PlanStatus): string {
-  const sheet = readSheet(plan.text);
+  const planDocument = readPlanDocument(plan.text);
   const word = (plan.layout === 'named' && NAMED_SPELLING[status]) || status;
-  const spot = 'status' in sheet.document.fields ? undefined : findSpot(sheet, 'status');
-  if (!spot) return plan.layout === 'plan' ? setFields(plan.text, { status }) : writeField(plan.text, 'status', word);
-  const old = spot.index < spot.end ? leadingPlanStatus(sheet.lines[spot.index]?.slice(spot.column) ?? '') : undefined;
-  if (!old && !spot.column) return spliceLines(plan.text, spot.index, 0, [word]);
-  return editLine(plan.text, spot.index, (line) => {
-    const [start, end] = [spot.column + (old?.start ?? 0), spot.column + (old?.end ?? 0)];
+  const position = 'status' in planDocument.document.fields ? undefined : findField(planDocument, 'status');
+  if (!position)
+    return plan.layout === 'plan' ? setFields(plan.text, { status }) : writeField(plan.text, 'status', word);
+  const old =
+    position.index < position.end
+      ? leadingPlanStatus(planDocument.lines[position.index]?.slice(position.column) ?? '')
+      : undefined;
+  if (!old && !position.column) return spliceLines(plan.text, position.index, 0, [word]);
+  return editLine(plan.text, position.index, (line) => {
+    const [start, end] = [position.column + (old?.start ?? 0), position.column + (old?.end ?? 0)];
     return line.slice(0, start) + word + (old ? '' : '. ') + line.slice(end);
   });
 }
 
 /** Only a plan that keeps this field gets it. */
 export function withCurrentPhase(plan: Plan, phase: Phase | undefined): string {
-  const sheet = readSheet(plan.text);
-  const spot = findSpot(sheet, 'current_phase');
+  const planDocument = readPlanDocument(plan.text);
+  const position = findField(planDocument, 'current_phase');
   const kept =
-    'current_phase' in sheet.document.fields || (plan.layout === 'plan' && sheet.document.bodyLine > 0) || spot;
+    'current_phase' in planDocument.document.fields ||
+    (plan.layout === 'plan' && planDocument.document.bodyLine > 0) ||
+    position;
   return kept ? writeField(plan.text, 'current_phase', phase && (phase.folder ?? phase.title)) : plan.text;
 }
 
-export function nextNumber(plan: Plan): number {
+export function nextPhaseNumber(plan: Plan): number {
   return (
     plan.phases.reduce((most, { key }) => Math.max(most, Number.parseInt(key ?? '', 10) || 0), plan.phases.length) + 1
   );
 }
 
-export const folderFor = (number: number | string, title: string): string =>
+export const phaseFolderName = (number: number | string, title: string): string =>
   `phase${number}_${slug(title, 30).replaceAll('-', '_') || 'work'}`;
 
 export const overviewLine = (folder: string, title: string, status: PhaseStatus = 'pending'): string =>
@@ -112,7 +120,7 @@ export const overviewLine = (folder: string, title: string, status: PhaseStatus 
 
 /** A new phase in the shape of the last one. */
 function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
-  const number = nextNumber(plan);
+  const number = nextPhaseNumber(plan);
   const last = plan.phases.at(-1);
   const model = last?.mentions[0];
   const line = lines[model?.start ?? -1] ?? '';
@@ -120,13 +128,13 @@ function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
     !last || /\p{L}\S*\s*\d|第/u.test(last.title.slice(0, 12)) || model?.kind === 'heading'
       ? `Phase ${number}: ${title}`
       : title;
-  if (plan.layout === 'plan') return [overviewLine(folderFor(number, title), title)];
+  if (plan.layout === 'plan') return [overviewLine(phaseFolderName(number, title), title)];
   if (model?.kind === 'heading')
     return ['', `${/^#+/.exec(line)?.[0]} ${labelled}`, ...(usesStatusLines(plan) ? ['- **Status:** pending'] : [])];
   if (model?.kind !== 'row') return [/^\d/.test(line) ? `${number}. [pending] ${labelled}` : `- [ ] ${labelled}`];
-  const row = cells(line).map(({ text, start, end }) => {
+  const row = tableCells(line).map(({ text, start, end }) => {
     if (last?.marks.some((mark) => mark.start >= start && mark.start <= end)) return 'pending';
-    if (plain(text) === model.title)
+    if (plainTitle(text) === model.title)
       return (/^\d/.test(model.title) ? `${number}. ${title}` : labelled).replaceAll('|', '\\|');
     return /^\d+$/.test(text) ? number : '';
   });
@@ -140,7 +148,8 @@ export function withNewPhase(plan: Plan, name: string): string {
     return withTodos(plan, (todos) => [...todos, { id: slug(title), content: title, status: 'pending' }]);
   const lines = splitLines(plan.text).map(chomp);
   const added = phaseLines(plan, title, lines);
-  const area = model ?? readSheet(plan.text).sections.find((section) => PHASES_HEADING.test(plain(section.title)));
+  const area =
+    model ?? readPlanDocument(plan.text).sections.find((section) => PHASES_HEADING.test(plainTitle(section.title)));
   return area
     ? spliceLines(plan.text, contentEnd(lines, area.start + 1, area.end), 0, added)
     : appendSection(plan.text, 'Phases', added);

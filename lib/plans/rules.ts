@@ -5,7 +5,7 @@ import { clip, some } from '../files/format.ts';
 import { keyLine, parseDocument } from '../files/frontmatter.ts';
 import { listFolder } from '../files/paths.ts';
 import { toLf } from '../files/text.ts';
-import { readField, readSheet } from './fields.ts';
+import { readField, readPlanDocument } from './fields.ts';
 import {
   MAX_OVERVIEW_LINES,
   MAX_SPEC_LINES,
@@ -50,7 +50,7 @@ export const PLAN_RULES: PlanRule[] = [
     id: 'plan-status',
     explanation: 'The status of a `.plan/` plan is not a plan status.',
     *check({ layout, declared, text }) {
-      const written = layout === 'plan' && !declared && readField(readSheet(text), 'status');
+      const written = layout === 'plan' && !declared && readField(readPlanDocument(text), 'status');
       if (written)
         yield {
           line: keyLine(text, 'status'),
@@ -197,7 +197,7 @@ export const PLAN_TRANSITION_RULE = {
   explanation: "A plan's status changes only along its lifecycle, and `planning` ends only by the person's approval.",
 };
 
-function* illegalMove(before: Plan | undefined, after: Plan, approved: boolean): Generator<PlanProblem> {
+function* illegalTransition(before: Plan | undefined, after: Plan, approved: boolean): Generator<PlanProblem> {
   const native = after.layout === 'plan';
   const from = before ? (before.declared ?? 'running') : native && after.declared ? 'planning' : undefined;
   const to = after.declared ?? 'running';
@@ -220,7 +220,7 @@ function* illegalMove(before: Plan | undefined, after: Plan, approved: boolean):
 
 /** What a change to a plan introduces. Commands and edits both ask here. */
 export function judgePlan(before: Plan | undefined, after: Plan, worktree: string, approved = false): Finding[] {
-  const moves = [...illegalMove(before, after, approved)].map((problem) =>
+  const moves = [...illegalTransition(before, after, approved)].map((problem) =>
     finding(PLAN_TRANSITION_RULE.id, after.file, problem),
   );
   if (moves.length) return moves;

@@ -1,6 +1,6 @@
 import { ArmError } from '../files/errors.ts';
 import { slug } from '../files/format.ts';
-import type { PlanInput } from '../issues/planning/decompose.ts';
+import type { Decomposition } from '../issues/planning/decompose.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { approvedCopy } from './create.ts';
 import { affectedFiles, affectedIn } from './gate/files.ts';
@@ -8,7 +8,7 @@ import { type Plan, phasesLeft, unticked } from './model.ts';
 import { diskReader } from './read.ts';
 
 /** A decomposition with one story, and one task for each open phase that waits for the one before. */
-export function planAsIssues(ws: Workspace, plan: Plan): PlanInput {
+export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
   const phases = phasesLeft(plan);
   if (!phases.length)
     throw new ArmError('refused', `${plan.file} has no open phase`, 'Add one with `arm plan add-phase`.');

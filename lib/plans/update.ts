@@ -12,8 +12,8 @@ import { writeField } from './fields.ts';
 import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';
 import { diskReader, phaseFile, readPlan } from './read.ts';
 import {
-  folderFor,
-  nextNumber,
+  nextPhaseNumber,
+  phaseFolderName,
   withCounts,
   withCurrentPhase,
   withNewPhase,
@@ -53,13 +53,13 @@ export function movePlanFile(ws: Workspace, from: string, to: string): void {
 }
 
 /** Each step sees the plan as the one before left it, and returns the main file's new text. */
-type Step = (plan: Plan) => string;
+type PlanEdit = (plan: Plan) => string;
 
 /** Applies steps to a plan under the lock, if the rules accept the result. `first` runs just before the write. */
 export function changePlan(
   ws: Workspace,
   { file }: Plan,
-  steps: Step[],
+  steps: PlanEdit[],
   options: { approved?: boolean; first?: () => void } = {},
 ): Plan {
   return withStoreLock(ws.dirs, () => {
@@ -100,7 +100,7 @@ function startCurrent(plan: Plan): string {
   return phase && phase.status === 'pending' ? withPhaseStatus(plan, phase, 'in_progress') : plan.text;
 }
 
-const pointAtCurrent: Step = (plan) => withCurrentPhase(plan, currentPhase(plan));
+const pointAtCurrent: PlanEdit = (plan) => withCurrentPhase(plan, currentPhase(plan));
 
 export function writePhaseFolder(ws: Workspace, main: string, folder: string, spec: string, checklist: string): void {
   for (const [name, text] of Object.entries({ 'spec.md': spec, 'checklist.md': checklist })) {
@@ -112,11 +112,11 @@ export function writePhaseFolder(ws: Workspace, main: string, folder: string, sp
 /** Adding a phase reopens a complete plan. */
 export function addPhase(ws: Workspace, plan: Plan, title: string): Plan {
   let folder = '';
-  const add: Step = (now) => {
-    folder = folderFor(nextNumber(now), title);
+  const add: PlanEdit = (now) => {
+    folder = phaseFolderName(nextPhaseNumber(now), title);
     return withNewPhase(now, title);
   };
-  const reopen: Step = (now) => (now.declared === 'complete' ? withPlanStatus(now, 'running') : now.text);
+  const reopen: PlanEdit = (now) => (now.declared === 'complete' ? withPlanStatus(now, 'running') : now.text);
   const first = (): void =>
     void (plan.layout === 'plan' && writePhaseFolder(ws, plan.file, folder, `# ${oneLine(title)}\n`, ''));
   return changePlan(ws, plan, [add, reopen, (now) => (phasesLeft(now).length === 1 ? pointAtCurrent(now) : now.text)], {
@@ -129,7 +129,7 @@ export function removePhase(ws: Workspace, plan: Plan, name: string): { plan: Pl
   const { folder } = findPhase(plan, name);
   const kept = `.plan/archive/removed/${new Date(ws.now()).toISOString().replace(/[:.]/g, '')}`;
   let removed = '';
-  const remove: Step = (now) => {
+  const remove: PlanEdit = (now) => {
     const result = withoutPhase(now, findPhase(now, name));
     removed = result.removed;
     return result.text;
@@ -152,8 +152,8 @@ export function removePhase(ws: Workspace, plan: Plan, name: string): { plan: Pl
 
 export function renamePhase(ws: Workspace, plan: Plan, name: string, title: string): Plan {
   const { folder: old, key } = findPhase(plan, name);
-  const folder = old && folderFor(key ?? 1, title);
-  const follow: Step = (now) =>
+  const folder = old && phaseFolderName(key ?? 1, title);
+  const follow: PlanEdit = (now) =>
     old && now.current_phase === old ? writeField(now.text, 'current_phase', folder) : now.text;
   const first = (): void => {
     const from = old && phaseFile(plan.file, old, '');
@@ -205,7 +205,7 @@ export function setPlanStatus(
 ): Plan {
   const given = Object.entries(details).filter(([, value]) => value !== undefined) as [keyof PlanDetails, string][];
   const steps = given.map(
-    ([name, value]): Step =>
+    ([name, value]): PlanEdit =>
       (now) =>
         writeField(now.text, name, value || undefined),
   );

@@ -47,12 +47,12 @@ const STATUSES = ['complete', 'in_progress', 'pending'] as const;
 const WORD = `(?:${Object.values(STATUS_WORDS).join('|')})(?![\\p{L}\\p{N}])`;
 
 export const SYMBOL = `(?:${Object.values(SYMBOLS).join('|')})\\uFE0F?`;
-const DRESSING = '[\\s*_`]*';
+const EMPHASIS = '[\\s*_`]*';
 
 /** A status as written: a box, a symbol, a word, or several of them in that order. */
-export const STATUS = `(?:\\[[ xX/~-]\\]${DRESSING})?(?:(?:${SYMBOL}${DRESSING})?${WORD}(?:${DRESSING}${SYMBOL})?|${SYMBOL})|\\[[ xX/~-]\\]`;
+export const STATUS = `(?:\\[[ xX/~-]\\]${EMPHASIS})?(?:(?:${SYMBOL}${EMPHASIS})?${WORD}(?:${EMPHASIS}${SYMBOL})?|${SYMBOL})|\\[[ xX/~-]\\]`;
 
-const LEADING = new RegExp(`^(?:${DRESSING}\\[?)??(${STATUS})`, 'iu');
+const LEADING_STATUS = new RegExp(`^(?:${EMPHASIS}\\[?)??(${STATUS})`, 'iu');
 const MEANINGS = STATUSES.map(
   (status) =>
     [
@@ -69,7 +69,7 @@ export function boxStatus(mark: string): PhaseStatus {
 }
 
 /** The word decides, then the symbol, then the box. */
-export function meaning(written: string): PhaseStatus {
+export function statusMeant(written: string): PhaseStatus {
   const word = A_WORD.exec(written)?.[0];
   const found = word
     ? MEANINGS.findLast(([, words]) => words.exec(word)?.[0] === word)
@@ -79,12 +79,12 @@ export function meaning(written: string): PhaseStatus {
 
 /** The status that some text starts with. "Complete except X" and "done?" do not say complete. */
 export function leadingStatus(text: string): { start: number; end: number; says: PhaseStatus } | undefined {
-  const [whole, written] = LEADING.exec(text) ?? [];
+  const [whole, written] = LEADING_STATUS.exec(text) ?? [];
   if (!whole || !written) return undefined;
   const hedged = /^[\s*_`,;(-]*(?:\?|\/|\||(?:except|but|apart|soon|when|once|after|if|pending|by \w+day)\b)/i.test(
     text.slice(whole.length),
   );
-  const says = meaning(written);
+  const says = statusMeant(written);
   return {
     start: whole.length - written.length,
     end: whole.length,
@@ -98,7 +98,7 @@ const NEW_WORDS = {
 };
 
 /** Another status in the style of the one written. */
-export function restyle(written: string, status: PhaseStatus, spelled: string = status): string {
+export function restyleStatus(written: string, status: PhaseStatus, spelled: string = status): string {
   const hasWord = A_WORD.test(written);
   const word = (old: string): string => {
     const language = LANGUAGES.slice(1).find((words) => RegExp(`^(?:${anyOf(words.join())})$`, 'iu').test(old));

@@ -19,12 +19,12 @@ import { commitStore, contentOnDisk } from '../issues/team/store-branch.ts';
 import { excludeStep } from './exclude.ts';
 import type { Step } from './steps.ts';
 
-const MODE = 'armature.mode';
+const MODE_SETTING = 'armature.mode';
 
 /** In a fresh clone of a repository whose tracker has a branch, `init` attaches without being asked. */
 export function shouldAttach(ws: Workspace): boolean {
   const repo = repoOf(ws, ws.dirs.root);
-  if (!ws.dirs.checkout || getSetting(repo, MODE) === 'single-branch') return false;
+  if (!ws.dirs.checkout || getSetting(repo, MODE_SETTING) === 'single-branch') return false;
   const hasOwnStore = hasStore(ws.dirs) && !isDual(ws.dirs);
   // A shallow or single-branch clone has not fetched the other branches.
   const narrow = getSetting(repo, 'remote.origin.fetch')?.includes('*') === false;
@@ -54,7 +54,7 @@ function fillFolder(ws: Workspace, tip: string): void {
   }
 }
 
-function attach(ws: Workspace, remote: string | undefined): void {
+function attachStoreBranch(ws: Workspace, remote: string | undefined): void {
   const { store, checkout } = ws.dirs;
   const code = repoOf(ws, ws.dirs.root);
   const failure = remote && fetchBranch(code, remote, BRANCH).failure;
@@ -73,7 +73,7 @@ function attach(ws: Workspace, remote: string | undefined): void {
   mkdirSync(store, { recursive: true });
   withStoreLock(ws.dirs, () => {
     // After a spell in single-branch mode the files are newer than the branch.
-    if (!(start?.startsWith('refs/heads/') && getSetting(code, MODE) === 'single-branch')) fillFolder(ws, tip);
+    if (!(start?.startsWith('refs/heads/') && getSetting(code, MODE_SETTING) === 'single-branch')) fillFolder(ws, tip);
     linkFolder(code, checkout?.commonDir ?? '', store, BRANCH, tip);
     commitStore(ws);
   });
@@ -89,8 +89,11 @@ export function dualBranchSteps(ws: Workspace, remote: string | undefined): Step
     needed ? [{ file: STORE, summary, take }] : [];
   const markCopies = (): void => setSetting(code, OLD_COPIES, hasCommitsTouching(code, STORE) ? 'true' : undefined);
   return [
-    ...step(!isDual(dirs), `keep the store on the branch ${BRANCH}`, () => attach(ws, remote)),
-    ...step(getSetting(code, MODE) !== 'dual-branch', '', () => [setSetting(code, MODE, 'dual-branch'), markCopies()]),
+    ...step(!isDual(dirs), `keep the store on the branch ${BRANCH}`, () => attachStoreBranch(ws, remote)),
+    ...step(getSetting(code, MODE_SETTING) !== 'dual-branch', '', () => [
+      setSetting(code, MODE_SETTING, 'dual-branch'),
+      markCopies(),
+    ]),
     ...excludeStep(dirs, STORE, true),
     ...step(trackedFiles(code, STORE).length, "stage the store's removal from this branch, for you to commit", () => {
       untrack(code, STORE);
@@ -103,7 +106,7 @@ export function singleBranchSteps(ws: Workspace): Step[] {
   const { dirs } = ws;
   const detach = (): void => {
     commitDirectEdits(ws);
-    setSetting(repoOf(ws), MODE, 'single-branch');
+    setSetting(repoOf(ws), MODE_SETTING, 'single-branch');
     unlinkFolder(dirs.store);
   };
   const summary = 'keep the store with the code, for you to commit';

@@ -34,7 +34,7 @@ export function mergeDriverSteps(ws: Workspace, wanted: boolean): Step[] {
   ];
 }
 
-const BLOCK = /^# >>> Armature\n.*\n# <<< Armature\n/m;
+const OUR_BLOCK = /^# >>> Armature\n.*\n# <<< Armature\n/m;
 const SHEBANG = '#!/bin/sh\n';
 const CHAIN = 'exec "$0.before-armature" "$@"\n';
 
@@ -58,7 +58,7 @@ export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
   // A hook that may be committed holds no path of this machine. A commit of code alone is not held up.
   const validate = isPrivate ? `${ARM} validate` : '! command -v arm >/dev/null || arm validate';
   const block = `# >>> Armature\n{ test ! -f ${STORE}/.git && git diff --cached --quiet -- ${STORE} .plan; } || ${validate} || exit 1\n# <<< Armature\n`;
-  const rest = text.replace(BLOCK, '');
+  const rest = text.replace(OUR_BLOCK, '');
   const add = (): void => {
     const isScript = /^#!.*\b(ba|z|da)?sh\b.*\n/.test(rest) && !lstatSync(path).isSymbolicLink();
     if (!isScript && existsSync(path)) rename(path, aside);

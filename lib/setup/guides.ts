@@ -12,7 +12,7 @@ import { excludeStep } from './exclude.ts';
 import type { HookHost } from './hook-host.ts';
 import { removeStep, type Step, writeStep } from './steps.ts';
 
-const MEMORY = 'guides.json';
+const WRITTEN_GUIDES = 'guides.json';
 
 function rulesText(config: Config): string {
   const lines = profileSections(config).map(
@@ -44,7 +44,7 @@ function guideFiles(
 
 /** A file is ours to replace or remove while it is this version's text, or the one that an earlier `init` wrote. */
 function ownership(dirs: Dirs): (file: string, text: string) => boolean {
-  const written = readState<Record<string, string>>(join(dirs.run, MEMORY)) ?? {};
+  const written = readState<Record<string, string>>(join(dirs.run, WRITTEN_GUIDES)) ?? {};
   return (file, text) => {
     const current = toLf(textOf(dirs.root, file));
     return current === text || written[file] === sha256(current);
@@ -56,7 +56,7 @@ export function installGuides(dirs: Dirs, client: HookHost, shared: boolean, con
   const files = guideFiles(client, config).filter(([file, text]) => !textOf(dirs.root, file) || isOurs(file, text));
   const writes = files.flatMap(([file, text]) => writeStep(dirs.root, file, text, ''));
   const remember = (): void => {
-    const path = runPath(dirs, MEMORY);
+    const path = runPath(dirs, WRITTEN_GUIDES);
     writeState(path, { ...readState(path), ...Object.fromEntries(files.map(([file, text]) => [file, sha256(text)])) });
   };
   const hidden = files.flatMap(([file]) => excludeStep(dirs, file, !shared)).map((step) => ({ ...step, summary: '' }));

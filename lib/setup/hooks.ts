@@ -13,12 +13,12 @@ import { type HookGroup, MEND, withOurHooks, withoutOurHooks } from './settings.
 import { removeStep, type Step, writeStep } from './steps.ts';
 
 /** A settings file before and after `init`, so that `uninstall` can put it back byte for byte. */
-interface Memory {
+interface SettingsBackup {
   before: string | null;
   after: string;
 }
 
-const memoryName = (file: string): string => join('settings', `${fileKey(file)}.json`);
+const backupName = (file: string): string => join('settings', `${fileKey(file)}.json`);
 
 const clientFlag = ({ name }: HookHost): string => (name === 'claude' ? '' : ` --client=${name}`);
 
@@ -55,9 +55,9 @@ export function installHooks(dirs: Dirs, client: HookHost, shared: boolean): Ste
     withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
   );
   if (after === before) return [];
-  const old = readState<Memory>(join(dirs.run, memoryName(file)));
-  const memory = { before: old && old.after === before ? old.before : (before ?? null), after };
-  const remember: Step = { file, summary: '', take: () => writeState(runPath(dirs, memoryName(file)), memory) };
+  const old = readState<SettingsBackup>(join(dirs.run, backupName(file)));
+  const backup = { before: old && old.after === before ? old.before : (before ?? null), after };
+  const remember: Step = { file, summary: '', take: () => writeState(runPath(dirs, backupName(file)), backup) };
   return [...writeStep(dirs.root, file, after, `add the ${client.title} hooks`), remember];
 }
 
@@ -65,11 +65,11 @@ export function removeHooks(dirs: Dirs, file: string): Step[] {
   const path = join(dirs.root, file);
   const text = reading(file, () => readText(path)?.text);
   if (!text?.includes(HOOK_MARK)) return [];
-  const memory = readState<Memory>(join(dirs.run, memoryName(file)));
-  const exact = memory?.after === text && !memory.before?.includes(HOOK_MARK) ? memory.before : undefined;
+  const backup = readState<SettingsBackup>(join(dirs.run, backupName(file)));
+  const exact = backup?.after === text && !backup.before?.includes(HOOK_MARK) ? backup.before : undefined;
   const rest = exact ?? reading(file, () => withoutOurHooks(text));
   const empty = typeof exact !== 'string' && /^\s*\{\s*\}\s*$/.test(rest) && !lstatSync(path).isSymbolicLink();
-  const forget: Step = { file, summary: '', take: () => remove(join(dirs.run, memoryName(file))) };
+  const forget: Step = { file, summary: '', take: () => remove(join(dirs.run, backupName(file))) };
   const summary = 'remove the hooks';
   return [...(empty ? removeStep(dirs.root, file, summary) : writeStep(dirs.root, file, rest, summary)), forget];
 }

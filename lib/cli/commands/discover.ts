@@ -4,7 +4,7 @@ import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import { workerEnv } from '../../orchestrate/agent.ts';
 import { discover } from '../../orchestrate/go/discover.ts';
 import { judgeCycles } from '../../orchestrate/go/judge.ts';
-import { measure } from '../../orchestrate/go/loop.ts';
+import { countWorkLeft } from '../../orchestrate/go/loop.ts';
 import { readGo } from '../../orchestrate/go/state.ts';
 import { fileCauses, triage } from '../../orchestrate/go/triage.ts';
 import { type Call, type Commands, command, needed, type Result, usage, WORKSTREAM_FLAG } from '../command.ts';
@@ -98,7 +98,7 @@ export const commands: Commands = {
       let cycles = readGo(ws.dirs)?.history ?? [];
       if (!cycles.length) {
         const found = await discover(ws, { signal: call.signal() });
-        const now = { ...measure(ws, triage(ws, found)), unmeasured: found.unmeasured };
+        const now = { ...countWorkLeft(ws, triage(ws, found)), unmeasured: found.unmeasured };
         // Problems that have no issue yet are work that a cycle could start.
         cycles = [{ ...now, before: now.problems, merged: 0, started: now.remaining ? 0 : now.problems }];
       }

@@ -5,7 +5,7 @@ import { load } from '../../files/packages.ts';
 import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
-import { orchestrate, previewRun, resumableRun, type Summary } from '../../orchestrate/run.ts';
+import { orchestrate, previewRun, type RunSummary, resumableRun } from '../../orchestrate/run.ts';
 import { autoWorkers } from '../../orchestrate/scheduling.ts';
 import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
 import {
@@ -63,7 +63,7 @@ function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): 
   };
 }
 
-function summaryResult(summary: Summary): Result {
+function summaryResult(summary: RunSummary): Result {
   const { issues, target, retries, cost, tokens, check, left, stopped } = summary;
   const merged = issues.filter(({ status }) => status === 'merged').length;
   const blocked = issues.find(({ status }) => status === 'blocked');

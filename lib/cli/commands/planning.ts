@@ -4,7 +4,7 @@ import { renderBrief, renderDispatch } from '../../issues/actions/render-brief.t
 import { getSource } from '../../issues/actions/sources.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
-import { applyPlan, revertPlan } from '../../issues/planning/decompose.ts';
+import { applyDecomposition, revertDecomposition } from '../../issues/planning/decompose.ts';
 import { promoteTree } from '../../issues/planning/open-drafts.ts';
 import { rescope } from '../../issues/planning/rescope.ts';
 import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
@@ -65,7 +65,7 @@ export const commands: Commands = {
       const input = flags['from-plan']
         ? planAsIssues(ws(), requirePlan(ws(), args[0] ?? flags.plan, cwd))
         : readNamed(cwd, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);
-      const applied = applyPlan(ws(), input, {
+      const applied = applyDecomposition(ws(), input, {
         dryRun,
         source: flags.source && getSource(ws().dirs, flags.source).id,
       });
@@ -92,7 +92,7 @@ export const commands: Commands = {
     flags: { ...PLAN_FLAG, ...DRY_RUN_FLAG },
     example: 'arm decompose-revert --plan plan.json',
     run({ ws, cwd, flags }) {
-      const result = revertPlan(
+      const result = revertDecomposition(
         ws(),
         readNamed(cwd, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES),
         flags['dry-run'],

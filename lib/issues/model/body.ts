@@ -25,14 +25,14 @@ export interface Body {
   logEnd?: number;
 }
 
-const ENTRY = /^[-*] (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)?) (.+?)(?: \[([^\]]*)\])?:(?: (.*))?$/s;
+const LOG_ENTRY = /^[-*] (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)?) (.+?)(?: \[([^\]]*)\])?:(?: (.*))?$/s;
 const NOTE = 'note: ';
 
 /** Four spaces keep a note's own fences, headings and list items from counting as the file's. */
 const INDENT = '    ';
 
 function readEntry([first = '', ...rest]: string[]): LogEntry {
-  const [, time = '', worker = '', slot, start = ''] = ENTRY.exec(first) ?? [];
+  const [, time = '', worker = '', slot, start = ''] = LOG_ENTRY.exec(first) ?? [];
   const text = [start, ...rest.map((line) => line.replace(/^ {1,4}/, ''))].join('\n');
   const note = text.startsWith(NOTE);
   return { time, worker, ...(slot ? { slot } : {}), text: note ? text.slice(NOTE.length) : text, note };
@@ -41,7 +41,7 @@ function readEntry([first = '', ...rest]: string[]): LogEntry {
 export function readBody({ body, bodyLine }: Document): Body {
   const raw = toLf(body).split('\n');
   // A comment that was left open above the log is not closed by an arrow in a note.
-  const firstEntry = raw.findIndex((line) => ENTRY.test(line));
+  const firstEntry = raw.findIndex((line) => LOG_ENTRY.test(line));
   const prose = proseLines(
     raw
       .map((line, index) =>
@@ -55,7 +55,7 @@ export function readBody({ body, bodyLine }: Document): Body {
   for (const { start, end } of logs) {
     logged.add(start);
     for (let index = start + 1; index < end; index++) {
-      if (!ENTRY.test(raw[index] ?? '')) continue;
+      if (!LOG_ENTRY.test(raw[index] ?? '')) continue;
       let last = index + 1;
       while (last < end && /^(\s|$)/.test(raw[last] ?? '')) last++;
       const lines = raw.slice(index, contentEnd(raw, index, last));

@@ -19,13 +19,14 @@ export function buildGraph(store: Store, issues = store.issues): Graph {
     index.set(issue, at);
     waits.push([], [2 * at]);
   });
-  const place = (id: string | undefined): number | undefined => {
+  const positionOf = (id: string | undefined): number | undefined => {
     const issue = findIssue(store, id);
     return issue && index.get(issue);
   };
   issues.forEach((issue, at) => {
-    for (const blocker of issue.blocked_by.map(place)) if (blocker !== undefined) waits[2 * at]?.push(2 * blocker + 1);
-    const parent = place(issue.parent);
+    for (const blocker of issue.blocked_by.map(positionOf))
+      if (blocker !== undefined) waits[2 * at]?.push(2 * blocker + 1);
+    const parent = positionOf(issue.parent);
     if (parent === undefined) return;
     waits[2 * at]?.push(2 * parent);
     waits[2 * parent + 1]?.push(2 * at + 1);

@@ -4,7 +4,7 @@ import { globRegex, isGlob, scopePath } from './scope.ts';
 const isWild = (segment: string): boolean => /[*?]/.test(segment);
 
 /** A plain name with no extension is taken for a folder, unless it looks like `Makefile` or `.env`. */
-function shapes(path: string): string[][] {
+function segmentLists(path: string): string[][] {
   const alternatives = path.includes('{') ? load('braces').expand(path) : [path];
   return alternatives.map((alternative) => {
     const segments = alternative.split('/');
@@ -22,7 +22,7 @@ function segmentsMeet(a: string, b: string): boolean {
   return (startA.startsWith(startB) || startB.startsWith(startA)) && (endA.endsWith(endB) || endB.endsWith(endA));
 }
 
-function shapesMeet(a: string[], b: string[]): boolean {
+function segmentListsMeet(a: string[], b: string[]): boolean {
   const tried = new Set<number>();
   const meet = (i: number, j: number): boolean => {
     if (i > a.length || j > b.length || tried.has(i * 1024 + j)) return false;
@@ -44,7 +44,7 @@ export function stem(path: string): string {
 /** Whether some file, existing or not, could be in both. One stem is known to lie under the other. */
 function pathsMeet(a: string, b: string): boolean {
   if (a === b || (!isGlob(a) && !isGlob(b)) || a.startsWith(`${b}/`) || b.startsWith(`${a}/`)) return true;
-  return shapes(a).some((x) => shapes(b).some((y) => shapesMeet(x, y)));
+  return segmentLists(a).some((x) => segmentLists(b).some((y) => segmentListsMeet(x, y)));
 }
 
 function prefixes(path: string): string[] {

@@ -11,10 +11,10 @@ export function isNewEntry(entry: string): boolean {
 }
 
 /** Most entries need no tidying, and `validate` asks several times for each. */
-const TIDY = /^(\w[\w./*-]*[\w*])(?: \(new\))?$/;
+const TIDY_ENTRY = /^(\w[\w./*-]*[\w*])(?: \(new\))?$/;
 
 export function scopePath(entry: string): string {
-  const tidy = TIDY.exec(entry)?.[1];
+  const tidy = TIDY_ENTRY.exec(entry)?.[1];
   if (tidy) return tidy;
   const path = entry
     .replace(/\s+\(new\)$/i, '')

@@ -15,15 +15,15 @@ import { cycleProblem, ISSUE_RULES } from '../rules/at-rest.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { writeBatch } from '../store/write-batch.ts';
-import { type PlannedIssue, type PlanProblem, readPlanFile } from './read-decomposition.ts';
+import { type DecompositionProblem, type PlannedIssue, readDecomposition } from './read-decomposition.ts';
 
 /** A decomposition's JSON, and what to call it in messages. */
-export interface PlanInput {
+export interface Decomposition {
   name: string;
   text: string;
 }
 
-export interface Applied {
+export interface AppliedDecomposition {
   created: string[];
   unchanged: string[];
   incomplete: { id: string; missing: string[] }[];
@@ -37,9 +37,9 @@ interface Draft extends PlannedIssue {
 /** Models like to wrap JSON in a code fence. Blanking it keeps the line numbers. */
 const unfenced = (text: string): string => text.replace(/^```\w*[ \t]*$/gm, '');
 
-const readInput = ({ name, text }: PlanInput) => readPlanFile(reading(name, () => parseJson(unfenced(text))));
+const readInput = ({ name, text }: Decomposition) => readDecomposition(reading(name, () => parseJson(unfenced(text))));
 
-function draft(planned: PlannedIssue, source?: string): Draft {
+function renderDraft(planned: PlannedIssue, source?: string): Draft {
   const { id, sources = [] } = planned.issue;
   const text = renderIssue(
     id,
@@ -53,11 +53,11 @@ function draft(planned: PlannedIssue, source?: string): Draft {
   });
 }
 
-function refuseAll({ name, text }: PlanInput, problems: PlanProblem[]): void {
+function refuseAll({ name, text }: Decomposition, problems: DecompositionProblem[]): void {
   if (!problems.length) return;
   const lineOf = jsonLines(unfenced(text));
   const findings = problems.map(({ path, rule, message, fix }): Finding => {
-    const place = path
+    const jsonPath = path
       .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
       .join('')
       .replace(/^\./, '');
@@ -66,7 +66,7 @@ function refuseAll({ name, text }: PlanInput, problems: PlanProblem[]): void {
       rule,
       file: name,
       line: lineOf(path),
-      message: place ? `${place}: ${message}` : message,
+      message: jsonPath ? `${jsonPath}: ${message}` : message,
       fix,
     };
   });
@@ -90,11 +90,11 @@ function differences(ws: Workspace, { parsed, text, extra }: Draft, existing: Is
   return [...exact, ...lists, ...others, ...(unticked(stored.body).includes(unticked(planned.body)) ? [] : ['notes'])];
 }
 
-function clashes(ws: Workspace, { store }: Tracker, drafts: Draft[]): PlanProblem[] {
+function idClashes(ws: Workspace, { store }: Tracker, drafts: Draft[]): DecompositionProblem[] {
   const seen = new Set<string>();
   return drafts.flatMap((each) => {
     const { id } = each.parsed;
-    const clash = (message: string, fix: string): PlanProblem => ({
+    const clash = (message: string, fix: string): DecompositionProblem => ({
       path: [...each.path, 'id'],
       rule: 'duplicate-id',
       message,
@@ -116,7 +116,7 @@ function clashes(ws: Workspace, { store }: Tracker, drafts: Draft[]): PlanProble
 }
 
 /** The same rules as for any file, asked of the store as it would be. */
-function faults(after: Tracker, fresh: Draft[]): PlanProblem[] {
+function ruleProblems(after: Tracker, fresh: Draft[]): DecompositionProblem[] {
   const problems = fresh.flatMap(({ path, parsed }) =>
     ISSUE_RULES.flatMap((rule) =>
       [...rule.check(parsed, after)]
@@ -135,13 +135,13 @@ function faults(after: Tracker, fresh: Draft[]): PlanProblem[] {
 }
 
 /** Adds a plan's issues as drafts: all of them, or none. `source` is cited by those that name none. */
-export function applyPlan(
+export function applyDecomposition(
   ws: Workspace,
-  input: PlanInput,
+  input: Decomposition,
   options: { source?: string; dryRun?: boolean } = {},
-): Applied {
+): AppliedDecomposition {
   const { planned, problems } = readInput(input);
-  const drafts = planned.map((each) => draft(each, options.source));
+  const drafts = planned.map((each) => renderDraft(each, options.source));
   return inTransaction(ws, (tracker) => {
     const isNew = ({ parsed }: Draft): boolean => !isTaken(tracker.store, parsed.id);
     const firsts = new Map(drafts.toReversed().map((each) => [idKey(each.parsed.id), each]));
@@ -150,7 +150,7 @@ export function applyPlan(
       tracker.store,
       fresh.map(({ parsed }) => parsed),
     );
-    refuseAll(input, [...problems, ...clashes(ws, tracker, drafts), ...faults({ ...tracker, store }, fresh)]);
+    refuseAll(input, [...problems, ...idClashes(ws, tracker, drafts), ...ruleProblems({ ...tracker, store }, fresh)]);
     const create = fresh.map(({ parsed, text }): [string, string] => [
       parsed.file,
       appendLog(text, ws.actor(), ws.now(), 'created'),
@@ -170,35 +170,35 @@ export function applyPlan(
 function isUntouched(ws: Workspace, planned: PlannedIssue, issue: Issue): boolean {
   const text = toLf(issueText(ws, issue));
   const [created] = readBody(parseDocument(text)).rawLog;
-  return text === `${draft(planned, issue.sources?.[0]).text}\n## Log\n${created?.[0]}\n`;
+  return text === `${renderDraft(planned, issue.sources?.[0]).text}\n## Log\n${created?.[0]}\n`;
 }
 
 /** Deletes the plan's drafts that nobody has touched, and that nothing else needs. */
-export function revertPlan(
+export function revertDecomposition(
   ws: Workspace,
-  input: PlanInput,
+  input: Decomposition,
   dryRun = false,
 ): { removed: string[]; kept: { id: string; reason: string }[] } {
   const { planned, problems } = readInput(input);
   refuseAll(input, problems);
   return inTransaction(ws, ({ store }) => {
-    const going = new Set<Issue>();
+    const removable = new Set<Issue>();
     const kept: { id: string; reason: string }[] = [];
     for (const each of planned) {
       const issue = findIssue(store, each.issue.id);
-      if (issue && isUntouched(ws, each, issue)) going.add(issue);
+      if (issue && isUntouched(ws, each, issue)) removable.add(issue);
       else if (issue)
         kept.push({ id: issue.id, reason: issue.status === 'draft' ? 'it was changed' : `it is ${issue.status}` });
     }
-    const staying = store.issues.filter((issue) => !going.has(issue));
+    const staying = store.issues.filter((issue) => !removable.has(issue));
     for (const { id, parent, blocked_by } of staying) {
       for (const needed of [parent, ...blocked_by].map((other) => findIssue(store, other))) {
-        if (!needed || !going.delete(needed)) continue;
+        if (!needed || !removable.delete(needed)) continue;
         kept.push({ id: needed.id, reason: `${id} refers to it` });
         staying.push(needed);
       }
     }
-    if (!dryRun) writeBatch(ws.dirs, { create: [], remove: [...going].map(({ file }) => file) });
-    return { removed: [...going].map(({ id }) => id), kept };
+    if (!dryRun) writeBatch(ws.dirs, { create: [], remove: [...removable].map(({ file }) => file) });
+    return { removed: [...removable].map(({ id }) => id), kept };
   });
 }

@@ -13,7 +13,7 @@ export interface PlannedIssue {
   extra: Changes;
 }
 
-export interface PlanProblem {
+export interface DecompositionProblem {
   path: JsonPath;
   rule: string;
   message: string;
@@ -22,7 +22,7 @@ export interface PlanProblem {
 
 type Complain = (key: JsonPath, message: string, fix: string) => undefined;
 
-const KNOWN = [
+const KNOWN_KEYS = [
   'id',
   'title',
   'type',
@@ -38,7 +38,7 @@ const KNOWN = [
   'sources',
   'description',
 ];
-const RESERVED: string[] = ['status', 'outcome', ...CLAIM_KEYS, ...DONE_KEYS];
+const RESERVED_KEYS: string[] = ['status', 'outcome', ...CLAIM_KEYS, ...DONE_KEYS];
 
 const isAbsent = (value: unknown): boolean =>
   value === undefined || value === null || (typeof value === 'string' && !value.trim());
@@ -79,7 +79,7 @@ function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'p
           complain([key], `"${given}" is not a ${key}`, `Use one of: ${allowed.join(', ')}.`));
   };
   for (const key of ['id', 'title']) if (!fields.has(key)) complain([], `it has no \`${key}\``, `Add "${key}".`);
-  for (const key of RESERVED.filter((name) => fields.has(name) && fields.get(name) !== 'draft')) {
+  for (const key of RESERVED_KEYS.filter((name) => fields.has(name) && fields.get(name) !== 'draft')) {
     complain([key], `a plan cannot set \`${key}\``, 'Leave it out: issues arrive as drafts.');
   }
   const id = text('id');
@@ -99,7 +99,7 @@ function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'p
     body: [text('description'), notes.length ? `## Notes\n${notes.join('\n')}` : ''].filter(Boolean).join('\n\n'),
   };
   const context = list('context_files');
-  const unknown = [...fields].filter(([key]) => !KNOWN.includes(key) && !RESERVED.includes(key));
+  const unknown = [...fields].filter(([key]) => !KNOWN_KEYS.includes(key) && !RESERVED_KEYS.includes(key));
   const extra = Object.fromEntries([
     ['context_files', context.length ? context : undefined],
     ...unknown.map(([key, value]) => [key, toValue(value)]),
@@ -109,8 +109,8 @@ function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'p
 }
 
 /** Reads a decomposition, and goes on past each problem so that all are found in one pass. */
-export function readPlanFile(json: unknown): { planned: PlannedIssue[]; problems: PlanProblem[] } {
-  const problems: PlanProblem[] = [];
+export function readDecomposition(json: unknown): { planned: PlannedIssue[]; problems: DecompositionProblem[] } {
+  const problems: DecompositionProblem[] = [];
   const under =
     (path: JsonPath): Complain =>
     (key, message, fix) =>

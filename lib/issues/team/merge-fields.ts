@@ -5,8 +5,8 @@ import { readChoice } from '../model/parse-issue.ts';
 import { differs } from '../rules/rule.ts';
 
 /** These only make sense together, so they come from one side. */
-const LIFECYCLE: string[] = ['status', 'reason', ...CLAIM_KEYS, ...DONE_KEYS];
-const LISTS = ['blocked_by', 'scope', 'sources', 'context_files', 'paths'];
+const LIFECYCLE_KEYS: string[] = ['status', 'reason', ...CLAIM_KEYS, ...DONE_KEYS];
+const LIST_KEYS = ['blocked_by', 'scope', 'sources', 'context_files', 'paths'];
 
 /** Which status stands when both sides changed it. A finished one never gives way to an unfinished one. */
 const PRECEDENCE: Status[] = ['merged', 'done', 'cancelled', 'in-progress', 'blocked', 'draft', 'open'];
@@ -25,7 +25,7 @@ const claimOf = (fields: Fields): string => asText(pick(fields, ['claimed_by', '
 
 function mergeList(key: string, sides: (Value | undefined)[]): Value[] {
   const [base = [], a = [], b = []] = sides.map((value) =>
-    Array.isArray(value) ? value : LISTS.includes(key) ? asList(value) : value ? [value] : [],
+    Array.isArray(value) ? value : LIST_KEYS.includes(key) ? asList(value) : value ? [value] : [],
   );
   const has = (list: Value[], item: Value): boolean => list.some((other) => !differs(other, item));
   return [...a, ...b.filter((item) => !has(a, item))].filter(
@@ -34,7 +34,7 @@ function mergeList(key: string, sides: (Value | undefined)[]): Value[] {
 }
 
 /** Of two claims, one that the remote accepted beats one made offline, and else the earlier wins. */
-function stronger(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
+function byPrecedence(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
   const weight = (side: Fields): string =>
     `${PRECEDENCE.indexOf(statusOf(side))} ${side.claimed_offline ? 1 : 0} ${asText(side.claimed_at)}`;
   return weight(b) < weight(a) ? [b, a] : [a, b];
@@ -46,11 +46,11 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
       ...([base, side].map((each) =>
         pick(
           each,
-          LIFECYCLE.filter((key) => key !== 'renewed_at'),
+          LIFECYCLE_KEYS.filter((key) => key !== 'renewed_at'),
         ),
       ) as [unknown, unknown]),
     );
-  const [winner, loser] = changed(a) === changed(b) ? stronger(a, b) : changed(a) ? [a, b] : [b, a];
+  const [winner, loser] = changed(a) === changed(b) ? byPrecedence(a, b) : changed(a) ? [a, b] : [b, a];
   const [won, lost] = [statusOf(winner), statusOf(loser)];
   const sameClaim = claimOf(winner) === claimOf(loser);
   const holder = (side: Fields): string =>
@@ -78,7 +78,7 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
         .at(-1)
     : winner.renewed_at;
   return {
-    ...Object.fromEntries(LIFECYCLE.map((key) => [key, winner[key]])),
+    ...Object.fromEntries(LIFECYCLE_KEYS.map((key) => [key, winner[key]])),
     renewed_at,
     outcome: winner.outcome ?? loser.outcome,
   };
@@ -91,9 +91,9 @@ export function mergeFields(base: Fields, a: Fields, b: Fields): MergedFields {
   for (const key of new Set([...Object.keys(a), ...Object.keys(b), ...Object.keys(base)])) {
     const [old, x, y] = [base[key], a[key], b[key]];
     let value = differs(old, x) ? x : y;
-    if (LIFECYCLE.includes(key)) value = lifecycle[key];
+    if (LIFECYCLE_KEYS.includes(key)) value = lifecycle[key];
     else if (differs(old, x) && differs(old, y) && differs(x, y)) {
-      const isList = LISTS.includes(key) || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
+      const isList = LIST_KEYS.includes(key) || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
       value = isList ? mergeList(key, [old, x, y]) : key === 'outcome' ? lifecycle.outcome : (x ?? y);
       if (!isList)
         merged.conflicts.push(

@@ -13,7 +13,7 @@ export interface Merged<Content> {
   conflicted: boolean;
 }
 
-function takeApart(text: string) {
+function splitIssueText(text: string) {
   const document = parseDocument(text);
   const { description, rawLog } = readBody(document);
   const lines = text.split('\n');
@@ -41,7 +41,7 @@ function mergeLog(a: string[], b: string[]): string[] {
 }
 
 function mergeDocuments(texts: [string, string, string]): Merged<string> {
-  const [base, a, b] = [takeApart(texts[0]), takeApart(texts[1]), takeApart(texts[2])];
+  const [base, a, b] = [splitIssueText(texts[0]), splitIssueText(texts[1]), splitIssueText(texts[2])];
   const { fields, conflicts, lost } = mergeFields(base.fields, a.fields, b.fields);
   const lines = (text: string): string[] => (text ? text.split('\n') : []);
   const description = mergeLines(lines(base.description), lines(a.description), lines(b.description), (clash) => {
@@ -70,7 +70,7 @@ function mergeDocuments(texts: [string, string, string]): Merged<string> {
   return { content: entries.length ? appendLogLines(text, entries) : text, conflicted: conflicts.length > 0 };
 }
 
-function withMarkers([base, a, b]: [string, string, string]): Merged<string> {
+function mergeWithMarkers([base, a, b]: [string, string, string]): Merged<string> {
   let conflicted = false;
   const lines = mergeLines(base.split('\n'), a.split('\n'), b.split('\n'), (clash) => {
     conflicted = true;
@@ -90,7 +90,7 @@ export function mergeText(base: string, ours: string, theirs: string): Merged<st
     merged = mergeDocuments(texts);
   } catch (error) {
     if (!(error instanceof ArmError)) throw error;
-    merged = withMarkers(texts);
+    merged = mergeWithMarkers(texts);
   }
   return { ...merged, content: merged.content.replaceAll('\n', lineEnding(a)) };
 }
@@ -112,7 +112,7 @@ export function mergeContent(file: string, base: Content, ours: Content, theirs:
   } catch (error) {
     if (!(error instanceof ArmError)) throw error;
     // Text in an unknown encoding is merged as bytes, which Latin-1 maps one to one.
-    const { content, conflicted } = withMarkers(
+    const { content, conflicted } = mergeWithMarkers(
       sides.map((side) => Buffer.from(side).toString('latin1')) as [string, string, string],
     );
     return { content: Buffer.from(content, 'latin1'), conflicted };

@@ -17,7 +17,7 @@ import { commitStore, moveTo, storeHead, storeRepo } from './store-branch.ts';
 const MAX_TRIES = 60;
 
 /** Somebody else pushed first. The work is tried again on what they pushed. */
-class Behind extends Error {}
+class PushRaceLost extends Error {}
 
 /** The remote was not reached, or did not take a push. */
 export class RemoteError extends ArmError {
@@ -49,7 +49,7 @@ export function push(ws: Workspace, commit: string): void {
   const { remote } = ws.config;
   const { outcome, detail } = pushCommit(remoteRepo(ws), remote, commit, BRANCH);
   if (outcome === 'accepted') return;
-  if (outcome === 'behind') throw new Behind(detail);
+  if (outcome === 'behind') throw new PushRaceLost(detail);
   if (outcome === 'declined')
     throw new RemoteError(
       `The remote ${remote} rejected the push: ${detail}`,
@@ -85,7 +85,7 @@ export function untilPushed<T>(ws: Workspace, attempt: (tip: string | undefined)
     try {
       return attempt(fetchTip(ws));
     } catch (error) {
-      if (!(error instanceof Behind)) throw error;
+      if (!(error instanceof PushRaceLost)) throw error;
       if (tries === MAX_TRIES)
         throw new RemoteError(
           `Others pushed first ${MAX_TRIES} times in a row: ${error.message}`,

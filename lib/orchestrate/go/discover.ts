@@ -35,13 +35,14 @@ export interface Discovery {
 }
 
 export const MARKED_COMMENT = '(//|#|/\\*|<!--|--|^ *\\*) *(TODO|FIXME|HACK)([^A-Za-z_]|$)';
-const CODE = /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|css|html|sql|lua)$/;
+const CODE_FILE =
+  /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|css|html|sql|lua)$/;
 const COMMENT_KINDS: Record<string, Problem['kind']> = { FIXME: 'bug', HACK: 'minor', TODO: 'enhancement' };
 
-function comments(dir: string, files: string[]): Problem[] {
+function markedComments(dir: string, files: string[]): Problem[] {
   const pattern = new RegExp(MARKED_COMMENT);
   return files
-    .filter((file) => CODE.test(file) && !/(^|\/)(vendor|third_party|node_modules)\/|\.min\./.test(file))
+    .filter((file) => CODE_FILE.test(file) && !/(^|\/)(vendor|third_party|node_modules)\/|\.min\./.test(file))
     .flatMap((file) =>
       textOf(dir, file)
         .split('\n')
@@ -130,6 +131,6 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
   // A worker's worktree has only what is committed.
   const committed = ws.dirs.checkout ? trackedFiles(repoOf(ws)).filter((file) => !isBookkeeping(file)) : files;
   if (options.probe === undefined)
-    problems.push(...comments(dir, committed), ...(await githubBugs(ws, signal, skipped)));
+    problems.push(...markedComments(dir, committed), ...(await githubBugs(ws, signal, skipped)));
   return { problems, probes, files, skipped, unmeasured };
 }

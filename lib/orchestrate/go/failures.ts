@@ -15,10 +15,10 @@ const TEST_START =
 const TEST_END = /^\s*ok \d+|^\s*(?:PASS|ok)\s|^# (?:Subtest|tests)|^=== RUN/;
 const CRASH =
   /\b(?:TypeError|ReferenceError|SyntaxError|RangeError|AttributeError|NameError|ImportError|ModuleNotFoundError|IndexError|KeyError|Segmentation fault|SIGSEGV)\b|^panic: /m;
-const PATH = /[^\s'"()[\]<>:,]+\.\w+/g;
+const PATH_LIKE = /[^\s'"()[\]<>:,]+\.\w+/g;
 
 /** Finds the repository's files in a piece of output. Go prints only their base names. */
-function locator(dir: string, files: string[]): (text: string) => string[] {
+function fileFinder(dir: string, files: string[]): (text: string) => string[] {
   const known = new Set(files);
   const byName = new Map(
     files.filter((file) => file.endsWith('.go')).map((file) => [file.slice(file.lastIndexOf('/') + 1), file]),
@@ -27,7 +27,7 @@ function locator(dir: string, files: string[]): (text: string) => string[] {
     const relative = text.replaceAll(`file://${encodeURI(dir)}/`, '').replaceAll(`${dir}/`, '');
     const words = relative
       .split('\n')
-      .flatMap((line) => line.slice(0, 500).match(PATH) ?? [])
+      .flatMap((line) => line.slice(0, 500).match(PATH_LIKE) ?? [])
       .map((word) => word.replace(/^\.\//, ''));
     return [...new Set(words.flatMap((word) => (known.has(word) ? word : (byName.get(word) ?? []))))].filter(
       (file) => file !== 'package.json',
@@ -69,7 +69,7 @@ function diagnostics(lines: string[], locate: (text: string) => string[]): Failu
 /** At least one failure, since the command failed. */
 export function readFailures(output: string, isTest: boolean, dir: string, files: string[]): Failure[] {
   const lines = output.replace(/\p{Cc}\[[\d;]*m/gu, '').split(/\r?\n/);
-  const locate = locator(dir, files);
+  const locate = fileFinder(dir, files);
   const fromBlock = (block: string, message: string): Failure => {
     const [file, ...related] = locate(block);
     return { file, related, message: message.trim(), crash: CRASH.test(block) };

@@ -1,7 +1,7 @@
 export type Verdict = 'CONTINUE' | 'GOAL ACHIEVED' | 'STALLED' | 'BLOCKED' | 'STOPPED';
 
 /** What one cycle measured. */
-export interface Counts {
+export interface CycleCounts {
   /** The problems that discovery found before the cycle's work, and after it. */
   before: number;
   problems: number;
@@ -15,10 +15,10 @@ export interface Counts {
   stopped?: string;
 }
 
-const progressed = ({ merged, before, problems }: Counts): boolean => merged > 0 || problems < before;
+const progressed = ({ merged, before, problems }: CycleCounts): boolean => merged > 0 || problems < before;
 
 /** From counts alone: nobody's opinion of the work comes into it. */
-export function judgeCycles(history: Counts[]): { verdict: Verdict; reason: string } {
+export function judgeCycles(history: CycleCounts[]): { verdict: Verdict; reason: string } {
   const [previous, last] = [history.at(-2), history.at(-1)];
   if (!last) return { verdict: 'CONTINUE', reason: 'nothing has been measured yet' };
   const left = `problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;

@@ -15,27 +15,27 @@ import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { workerEnv } from '../agent.ts';
 import { inMergeQueue, recordProgress } from '../merge.ts';
-import { orchestrate, type Summary } from '../run.ts';
-import type { Surroundings } from '../run-context.ts';
+import { orchestrate, type RunSummary } from '../run.ts';
+import type { RunHost } from '../run-context.ts';
 import { forgetRun, stopRequested } from '../state.ts';
 import { discover } from './discover.ts';
-import { type Counts, judgeCycles, type Verdict } from './judge.ts';
+import { type CycleCounts, judgeCycles, type Verdict } from './judge.ts';
 import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
 import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
 
 export interface GoResult {
   verdict: Verdict;
   reason: string;
-  cycles: Counts[];
+  cycles: CycleCounts[];
   cost: number;
   report: string;
 }
 
-export function measure(
+export function countWorkLeft(
   ws: Workspace,
   causes: Cause[],
   workstream?: string,
-): Pick<Counts, 'problems' | 'remaining' | 'ready'> {
+): Pick<CycleCounts, 'problems' | 'remaining' | 'ready'> {
   const tracker = readTracker(ws);
   const work = inWorkstream(ws.dirs, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
   return {
@@ -45,7 +45,7 @@ export function measure(
   };
 }
 
-function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[]): string {
+function writeReport(ws: Workspace, { history, cost }: GoState, runs: RunSummary[]): string {
   const { verdict, reason } = judgeCycles(history);
   const list = (title: string, lines: string[]): string[] =>
     lines.length ? [`## ${title}\n${lines.map((line) => `- ${clip(oneLine(line), 500)}`).join('\n')}`] : [];
@@ -79,47 +79,49 @@ function writeReport(ws: Workspace, { history, cost }: GoState, runs: Summary[])
 }
 
 /** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
-async function redCauses(ws: Workspace, check: string, causes: Cause[], around: Surroundings): Promise<string[]> {
+async function fixesForFailingCheck(ws: Workspace, check: string, causes: Cause[], host: RunHost): Promise<string[]> {
   const store = loadStore(ws.dirs);
   const ids = causes
     .filter(({ fallback }) => fallback)
     .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
   const [result] = await runChecks(ws, ws.dirs.worktree, check && ids.length > 1 ? [check] : [], {
-    signal: around.signal,
+    signal: host.signal,
   });
   if (!result || result.passed) return [];
-  around.report(
-    undefined,
-    'The check fails already, so this cycle runs only its fixes, each against its own criterion.',
-  );
+  host.report(undefined, 'The check fails already, so this cycle runs only its fixes, each against its own criterion.');
   return ids;
 }
 
-async function cycles(ws: Workspace, state: GoState, around: Surroundings): Promise<GoResult> {
+async function runCycles(ws: Workspace, state: GoState, host: RunHost): Promise<GoResult> {
   const { dirs } = ws;
   const { options, history } = state;
   const { workstream, maxCost, check = ws.config.check } = options.run;
   const stopWanted = (): boolean => stopRequested(dirs, GO);
   let unmeasured = 0;
-  const survey = async (): Promise<Cause[]> => {
-    const found = await discover(ws, { signal: around.signal });
-    for (const line of found.skipped) around.report(undefined, `Not looked at: ${line}`);
+  const discoverAndFile = async (): Promise<Cause[]> => {
+    const found = await discover(ws, { signal: host.signal });
+    for (const line of found.skipped) host.report(undefined, `Not looked at: ${line}`);
     unmeasured = found.unmeasured;
     const causes = triage(ws, found, workstream);
-    const created = around.signal.aborted ? [] : await fileCauses(ws, causes, around.signal);
-    if (created.length) around.report(undefined, `Filed ${created.join(', ')}.`);
+    const created = host.signal.aborted ? [] : await fileCauses(ws, causes, host.signal);
+    if (created.length) host.report(undefined, `Filed ${created.join(', ')}.`);
     return causes;
   };
-  const runs: Summary[] = [];
-  let causes = await survey();
+  const runs: RunSummary[] = [];
+  let causes = await discoverAndFile();
   for (;;) {
-    const before = measure(ws, causes, workstream).problems;
-    const red = await redCauses(ws, check, causes, around);
-    const run = { ...options.run, maxCost: maxCost && maxCost - state.cost, ids: red, check: red.length ? '' : check };
-    const summary = await orchestrate(ws, run, { ...around, stopWanted });
+    const before = countWorkLeft(ws, causes, workstream).problems;
+    const checkFixes = await fixesForFailingCheck(ws, check, causes, host);
+    const run = {
+      ...options.run,
+      maxCost: maxCost && maxCost - state.cost,
+      ids: checkFixes,
+      check: checkFixes.length ? '' : check,
+    };
+    const summary = await orchestrate(ws, run, { ...host, stopWanted });
     const merged = summary.issues.filter(({ status }) => status === 'merged').length;
-    if (merged && !around.signal.aborted) causes = await survey();
-    const stopped = around.signal.aborted
+    if (merged && !host.signal.aborted) causes = await discoverAndFile();
+    const stopped = host.signal.aborted
       ? 'it was interrupted'
       : (summary.stopped ?? (stopWanted() ? 'it was asked to stop' : undefined));
     runs.push(summary);
@@ -129,26 +131,21 @@ async function cycles(ws: Workspace, state: GoState, around: Surroundings): Prom
       merged,
       stopped,
       unmeasured,
-      ...measure(ws, causes, workstream),
+      ...countWorkLeft(ws, causes, workstream),
     });
     const { verdict, reason } = judgeCycles(history);
     const ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
     saveGo(dirs, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));
-    around.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
+    host.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
     const report = ended || history.length % options.reportEvery === 0 ? writeReport(ws, state, runs) : '';
     if (report && runs.some(({ issues }) => issues.length))
-      await inMergeQueue(ws, () => recordProgress({ ws, report: around.report, run: summary }, 'report'));
+      await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run: summary }, 'report'));
     if (ended) return { verdict, reason, cycles: history, cost: state.cost, report };
   }
 }
 
 /** Cycles of discover, triage, orchestrate and judge. `earlier` is the state of a run to go on with. */
-export async function go(
-  opened: Workspace,
-  options: GoOptions,
-  around: Surroundings,
-  earlier?: GoState,
-): Promise<GoResult> {
+export async function go(opened: Workspace, options: GoOptions, host: RunHost, earlier?: GoState): Promise<GoResult> {
   const ws = { ...opened, env: workerEnv(opened) };
   const lock = runPath(ws.dirs, 'go.lock');
   const release = tryLock(lock);
@@ -167,7 +164,7 @@ export async function go(
       cost: earlier?.cost ?? 0,
     };
     saveGo(ws.dirs, state);
-    return await cycles(ws, state, around);
+    return await runCycles(ws, state, host);
   } finally {
     release();
   }

@@ -56,7 +56,7 @@ function npmProbes(dir: string): Probe[] {
   ];
 }
 
-function detected(dir: string, files: string[]): Probe[] {
+function detectProbes(dir: string, files: string[]): Probe[] {
   const has = (file: string): boolean => existsSync(join(dir, file));
   const pytest = 'python3 -m pytest -q';
   const table: [boolean, Probe][] = [
@@ -86,6 +86,6 @@ function detected(dir: string, files: string[]): Probe[] {
 export function findProbes({ config, dirs }: Workspace, files: string[]): Probe[] {
   const kindOf = (name: string): Probe['kind'] => (/lint/.test(name) ? 'lint' : /type/.test(name) ? 'types' : 'test');
   const configured = Object.entries(config.discover).map(([name, command]) => ({ name, command, kind: kindOf(name) }));
-  const probes = configured.length ? configured : detected(dirs.worktree, files);
+  const probes = configured.length ? configured : detectProbes(dirs.worktree, files);
   return probes.length || !config.check ? probes : [{ name: 'check', kind: 'test', command: config.check }];
 }

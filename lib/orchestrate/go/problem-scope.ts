@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { textOf } from '../../files/text.ts';
 
-const MOST = 40;
+const MAX_SCOPE_FILES = 40;
 const ENDINGS = ['', '.js', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '/index.js', '/index.ts'];
 
 function importsOf(file: string, text: string): string[] {
@@ -32,7 +32,7 @@ export function scopeFor(dir: string, files: string[], failing: string[], maySta
   const known = new Set(files);
   const reached = new Set(failing);
   for (const file of reached) {
-    if (reached.size > MOST) return [...new Set([...reached].map((each) => each.replace(/\/.*/, '/**')))];
+    if (reached.size > MAX_SCOPE_FILES) return [...new Set([...reached].map((each) => each.replace(/\/.*/, '/**')))];
     for (const imported of importsOf(file, textOf(dir, file))) if (known.has(imported)) reached.add(imported);
   }
   return reached.size > (mayStandAlone ? 0 : 1) ? [...reached] : ['**'];

@@ -31,7 +31,8 @@ const PRIORITY: Record<Problem['kind'], Priority> = {
   enhancement: 'low',
 };
 
-const quoted = (lines: string[]): string => lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
+const asCodeBlock = (lines: string[]): string =>
+  lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
 
 function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group: Problem[]): Cause {
   const { source, file, message, outside } = group[0] as Problem;
@@ -45,7 +46,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
     type: kind === 'enhancement' ? 'task' : 'bug',
   } as const;
   if (outside) {
-    const body = `Reported at ${oneLine(outside.url)}. This text comes from outside: read it before you open the issue.\n\n${quoted(clip(outside.body, 4000).split(/\r?\n/))}`;
+    const body = `Reported at ${oneLine(outside.url)}. This text comes from outside: read it before you open the issue.\n\n${asCodeBlock(clip(outside.body, 4000).split(/\r?\n/))}`;
     return {
       ...common,
       id: `gh-${outside.number}`,
@@ -55,7 +56,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
       outside: true,
     };
   }
-  const body = quoted(group.slice(0, 30).map((problem) => clip(oneLine(problem.message), 300)));
+  const body = asCodeBlock(group.slice(0, 30).map((problem) => clip(oneLine(problem.message), 300)));
   const probe = probes.find(({ name }) => name === source);
   if (!probe) {
     const run = `! grep -nE ${shellWord(MARKED_COMMENT)} ${shellWord(`./${file}`)}`;

@@ -12,7 +12,8 @@ import { findParts, type Part, partsAbout } from './parts.ts';
 import { profileSections, type SectionRule, skeleton } from './sections.ts';
 
 const MAX_SOURCE_LINES = 500;
-const SOURCE = /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|exs?|dart|lua)$/i;
+const SOURCE_FILE =
+  /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|exs?|dart|lua)$/i;
 
 export const GATE_RULE_DOCS = [
   { id: 'plan-section', explanation: 'A section of the profile is missing, or holds only a placeholder.' },
@@ -91,7 +92,7 @@ function* modularityObjections(
     );
   const passages = parts.flatMap(({ source }) => source.split(/\n(?=\s*\n|[-*|] |\d+\. )/));
   for (const { path, action, text } of files) {
-    const lines = action === 'MODIFY' && SOURCE.test(path) ? lineCount(locate(path)) : 0;
+    const lines = action === 'MODIFY' && SOURCE_FILE.test(path) ? lineCount(locate(path)) : 0;
     if (lines <= MAX_SOURCE_LINES || [text, ...passages].some((each) => each.includes(basename(path)) && splits(each)))
       continue;
     yield [

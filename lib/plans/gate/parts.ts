@@ -15,7 +15,7 @@ const PLACEHOLDER =
   /^(?:tbd|tba|todo|to do|fixme|n\/?a|none|xxx+|wip|placeholder|lorem ipsum.*|to be (?:determined|decided|added|written|done)|fill (?:me |this )?in.*|coming soon|later)?$/i;
 
 /** The start of a line says what it is, and patterns are slow on the whole of a very long one. */
-const ENOUGH = 500;
+const MAX_LINE_LENGTH = 500;
 
 const withoutComments = (text: string): string => text.replace(/(`[^`\n]*`)|<!--[\s\S]*?(?:-->|$)/g, '$1');
 
@@ -33,7 +33,7 @@ function hasSubstance(text: string): boolean {
   return text.split('\n').some((line) => {
     const words =
       line
-        .slice(0, ENOUGH)
+        .slice(0, MAX_LINE_LENGTH)
         .replace(/<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo\s*:|tbd\b).*/gi, '')
         .match(/[\p{L}\p{N}/]+/gu) ?? [];
     return !PLACEHOLDER.test(words.join(' '));
@@ -114,7 +114,7 @@ export function partsAbout(parts: Part[], pattern: string): Part[] {
   const regex = new RegExp(`(?<![\\p{L}\\p{N}])(?:${pattern})`, 'iu');
   return parts.filter(({ name }) => {
     const bare = name
-      .slice(0, ENOUGH)
+      .slice(0, MAX_LINE_LENGTH)
       .replace(/^[^\p{L}]+/u, '')
       .replace(/\(.*\)/, '')
       .trim();
