@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { readFailures } from '../lib/orchestrate/go/failures.ts';
+import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
 import { repo, until } from './support/repo.ts';
 
 const suite = (name, cases) =>

@@ -16,8 +16,8 @@ import { readDecomposition } from '../lib/issues/planning/read-decomposition.ts'
 import { readVersion } from '../lib/issues/rules/rule.ts';
 import { parseConfig } from '../lib/issues/store/config.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
-import { readFailures } from '../lib/orchestrate/go/failures.ts';
-import { affectedIn } from '../lib/plans/gate/files.ts';
+import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
+import { affectedIn } from '../lib/plans/gate/affected-files.ts';
 import { readPlan } from '../lib/plans/read.ts';
 import { repo } from './support/repo.ts';
 

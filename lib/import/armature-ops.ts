@@ -10,7 +10,6 @@ import { type Criterion, isValidId } from '../issues/model/issue.ts';
 import { criterionFrom } from '../issues/planning/read-decomposition.ts';
 import { type Dirs, STORE } from '../issues/store/dirs.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
-import { readJsonLines } from './lines.ts';
 import {
   type ForeignIssue,
   fieldsOf,
@@ -19,7 +18,8 @@ import {
   readOrReport,
   trimmedText,
   type Unmapped,
-} from './reading.ts';
+} from './importer.ts';
+import { readJsonLines } from './json-lines.ts';
 
 interface Op {
   type: string;

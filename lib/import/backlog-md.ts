@@ -14,7 +14,7 @@ import {
   mapChoices,
   readOrReport,
   type Unmapped,
-} from './reading.ts';
+} from './importer.ts';
 
 /** In this order, so that of two tasks with one ID the live one keeps it. */
 const FOLDERS = ['tasks', 'completed', 'drafts', 'archive/tasks', 'archive/drafts', 'archive'];

@@ -3,7 +3,6 @@ import { reading } from '../files/errors.ts';
 import { isObject, type JsonObject } from '../files/json.ts';
 import { firstExisting } from '../files/paths.ts';
 import { readText } from '../files/text.ts';
-import { readJsonLines } from './lines.ts';
 import {
   criteriaIn,
   type ForeignIssue,
@@ -14,7 +13,8 @@ import {
   mapChoices,
   trimmedText,
   type Unmapped,
-} from './reading.ts';
+} from './importer.ts';
+import { readJsonLines } from './json-lines.ts';
 
 /** A bare value stands for the object's main field. */
 const asObjects = (value: unknown, main: string): JsonObject[] =>

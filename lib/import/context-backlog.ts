@@ -10,7 +10,7 @@ import {
   mapChoices,
   readOrReport,
   type Unmapped,
-} from './reading.ts';
+} from './importer.ts';
 
 const TASK_ID = /\b[A-Z][A-Z0-9]*-\d+\b/g;
 const FIELD_LINE = /^(?:#{2,3} +|\*\*)([A-Za-z][A-Za-z ]{0,20}?)(?:\*\*)?:(?:\*\*)? +(\S.*)\n?/gm;

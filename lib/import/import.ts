@@ -17,7 +17,7 @@ import { armatureOps } from './armature-ops.ts';
 import { backlogMd } from './backlog-md.ts';
 import { beads } from './beads.ts';
 import { contextBacklog } from './context-backlog.ts';
-import type { ForeignIssue, Importer, Unmapped } from './reading.ts';
+import type { ForeignIssue, Importer, Unmapped } from './importer.ts';
 import { taskmaster } from './taskmaster.ts';
 
 export const IMPORTERS: Importer[] = [beads, backlogMd, taskmaster, armatureOps, contextBacklog];

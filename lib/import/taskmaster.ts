@@ -13,7 +13,7 @@ import {
   MAX_IMPORT_BYTES,
   mapChoices,
   trimmedText,
-} from './reading.ts';
+} from './importer.ts';
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 

@@ -9,10 +9,10 @@ import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './active.ts';
 import { bindPlan } from './bindings.ts';
+import { overviewLine, phaseFolderName } from './edit-text.ts';
 import { layoutNamed } from './layouts.ts';
 import { type LayoutName, MAX_SPEC_LINES, type Plan } from './model.ts';
 import { diskReader, readPlan } from './read.ts';
-import { overviewLine, phaseFolderName } from './rewrite.ts';
 import { judgePlan } from './rules.ts';
 import { writePhaseFolder, writePlanFile } from './update.ts';
 

@@ -5,9 +5,9 @@ import { asOptional, type Document, parseDocument } from '../files/frontmatter.t
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd, findSections, proseLines, type Section } from '../files/markdown.ts';
 import { spliceLines, toLf } from '../files/text.ts';
+import { findPhases, plainTitle } from './find-phases.ts';
 import type { Phase } from './model.ts';
-import { findPhases, plainTitle } from './phases.ts';
-import { STATUS_NAME } from './words.ts';
+import { STATUS_NAME } from './status-words.ts';
 
 const FIELD_NAMES = {
   status: `(?:current |overall )?(?:${STATUS_NAME})`,

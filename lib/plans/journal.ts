@@ -4,9 +4,9 @@ import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { appendSection, findField, findSection, readPlanDocument, writeField } from './fields.ts';
+import { isTableRule, tableCells } from './find-phases.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';
-import { isTableRule, tableCells } from './phases.ts';
 import { diskReader } from './read.ts';
 import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';
 

@@ -6,10 +6,10 @@ import { findCheckboxes, proseLines } from '../files/markdown.ts';
 import { listFolder } from '../files/paths.ts';
 import { readText, splitLines } from '../files/text.ts';
 import { findSection, type PlanDocument, readField, readPlanDocument } from './fields.ts';
+import { phaseStatus, plainTitle } from './find-phases.ts';
 import { layoutOf } from './layouts.ts';
 import { type Phase, type Plan, type PlanStatus, unticked } from './model.ts';
-import { phaseStatus, plainTitle } from './phases.ts';
-import { leadingPlanStatus, leadingStatus } from './words.ts';
+import { leadingPlanStatus, leadingStatus } from './status-words.ts';
 
 /** Gives a file's text by its path from the top of the worktree. */
 export type FileReader = (file: string) => string | undefined;

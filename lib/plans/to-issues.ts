@@ -3,7 +3,7 @@ import { slug } from '../files/format.ts';
 import type { Decomposition } from '../issues/planning/decompose.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { approvedCopy } from './create.ts';
-import { affectedFiles, affectedIn } from './gate/files.ts';
+import { affectedFiles, affectedIn } from './gate/affected-files.ts';
 import { type Plan, phasesLeft, unticked } from './model.ts';
 import { diskReader } from './read.ts';
 

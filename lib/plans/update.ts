@@ -8,9 +8,6 @@ import { rename, writeText } from '../files/write.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlan } from './active.ts';
-import { writeField } from './fields.ts';
-import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';
-import { diskReader, phaseFile, readPlan } from './read.ts';
 import {
   nextPhaseNumber,
   phaseFolderName,
@@ -21,7 +18,10 @@ import {
   withPhaseName,
   withPhaseStatus,
   withPlanStatus,
-} from './rewrite.ts';
+} from './edit-text.ts';
+import { writeField } from './fields.ts';
+import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';
+import { diskReader, phaseFile, readPlan } from './read.ts';
 import { judgePlan } from './rules.ts';
 
 /** A path for writing. Nothing outside the worktree is written, through a symlink or otherwise. */

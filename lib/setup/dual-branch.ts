@@ -16,7 +16,7 @@ import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { mergeContent } from '../issues/team/merge-file.ts';
 import { OLD_COPIES } from '../issues/team/old-copies.ts';
 import { commitStore, contentOnDisk } from '../issues/team/store-branch.ts';
-import { excludeStep } from './exclude.ts';
+import { excludeStep } from './git-info-files.ts';
 import type { Step } from './steps.ts';
 
 const MODE_SETTING = 'armature.mode';

@@ -7,8 +7,8 @@ import { trackedFiles } from '../../git/index-file.ts';
 import { walkFiles } from '../../issues/evidence/read-work.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
-import { readFailures } from './failures.ts';
 import { findProbes, type Probe } from './probes.ts';
+import { readFailures } from './read-failures.ts';
 
 /** Most urgent first. */
 export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;

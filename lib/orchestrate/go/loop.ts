@@ -19,9 +19,9 @@ import { orchestrate, type RunSummary } from '../run.ts';
 import type { RunHost } from '../run-context.ts';
 import { forgetRun, stopRequested } from '../state.ts';
 import { discover } from './discover.ts';
-import { type CycleCounts, judgeCycles, type Verdict } from './judge.ts';
 import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
 import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
+import { type CycleCounts, judgeCycles, type Verdict } from './verdict.ts';
 
 export interface GoResult {
   verdict: Verdict;

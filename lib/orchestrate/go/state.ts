@@ -3,7 +3,7 @@ import type { ProcessMark } from '../../files/processes.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { type Dirs, runPath } from '../../issues/store/dirs.ts';
 import { forgetRun, type RunOptions } from '../state.ts';
-import type { CycleCounts, Verdict } from './judge.ts';
+import type { CycleCounts, Verdict } from './verdict.ts';
 
 export interface GoOptions {
   cycles: number;

@@ -7,8 +7,8 @@ import { checkSize, toLf } from '../../files/text.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { unticked } from '../model.ts';
-import { type AffectedFile, affectedFiles } from './files.ts';
-import { findParts, type Part, partsAbout } from './parts.ts';
+import { type AffectedFile, affectedFiles } from './affected-files.ts';
+import { findParts, type Part, partsAbout } from './find-parts.ts';
 import { profileSections, type SectionRule, skeleton } from './sections.ts';
 
 const MAX_SOURCE_LINES = 500;

@@ -12,7 +12,7 @@ import {
   STEPS_HEADING,
   SYMBOL,
   statusMeant,
-} from './words.ts';
+} from './status-words.ts';
 
 /** What one mention says of a phase. */
 interface PhaseMention extends Mention {

@@ -1,4 +1,4 @@
-import { findParts, partsAbout } from './parts.ts';
+import { findParts, partsAbout } from './find-parts.ts';
 import { FILES_PATTERN } from './sections.ts';
 
 export type Action = 'NEW' | 'MODIFY' | 'DELETE';

@@ -12,7 +12,7 @@ import { hooksFolder } from '../git/index-file.ts';
 import { getSetting, setSetting } from '../git/refs.ts';
 import { STORE } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { infoStep } from './exclude.ts';
+import { infoStep } from './git-info-files.ts';
 import type { Step } from './steps.ts';
 
 const DRIVER = 'merge.armature.driver';

@@ -6,10 +6,10 @@ import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines } from '../files/text.ts';
 import type { Value } from '../files/yaml.ts';
 import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
+import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
 import type { Phase, PhaseStatus, Plan, PlanStatus } from './model.ts';
-import { plainTitle, STATUS_LINE, tableCells } from './phases.ts';
 import { countOf } from './rules.ts';
-import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './words.ts';
+import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './status-words.ts';
 
 function editLine(text: string, index: number, edit: (line: string) => string): string {
   return splitLines(text)

@@ -1,7 +1,7 @@
 import { ReadError } from '../files/errors.ts';
 import { clip } from '../files/format.ts';
 import { parseJson } from '../files/json.ts';
-import type { Unmapped } from './reading.ts';
+import type { Unmapped } from './importer.ts';
 
 /** The values of a file with one JSON value a line. A line that is damaged, or of another shape, is counted. */
 export function readJsonLines<T>(
