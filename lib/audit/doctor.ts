@@ -11,9 +11,9 @@ import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { errorsFirst, storeFindings } from '../issues/actions/validate.ts';
 import { notLanded } from '../issues/claims/landed-work.ts';
+import { holderName, isDisputed } from '../issues/claims/lease.ts';
 import { dropLease, readLeases } from '../issues/claims/lease-files.ts';
 import { readTracker, type Tracker } from '../issues/claims/tracker.ts';
-import { displayName } from '../issues/model/actor.ts';
 import { type Issue, isFinished } from '../issues/model/issue.ts';
 import { findIssue, isLeaf, isTaken } from '../issues/model/issue-index.ts';
 import { STORE } from '../issues/store/dirs.ts';
@@ -64,7 +64,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     *check(_, { claims, now }) {
       for (const claim of [...claims.values()].filter(({ live }) => !live)) {
         const age = claim.since ? `expired ${formatDuration(now - claim.expires)} ago` : 'has expired';
-        const message = `the claim of ${displayName(claim) || 'nobody'} on ${claim.id} ${age}`;
+        const message = `the claim of ${holderName(claim) || 'nobody'} on ${claim.id} ${age}`;
         yield {
           file: claim.file,
           message,
@@ -79,7 +79,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     explanation: 'A lease is for an issue that does not exist. `--fix` drops it.',
     *check({ dirs }, { store }) {
       for (const { id, file } of (readLeases(dirs) ?? []).filter(
-        (lease) => !lease.dispute && !isTaken(store, lease.id),
+        (lease) => !isDisputed(lease) && !isTaken(store, lease.id),
       )) {
         const repair = (): void => withStoreLock(dirs, () => dropLease(dirs, id));
         yield { file, message: `there is a lease for the unknown issue ${id}`, fix: 'Run `arm doctor --fix`.', repair };

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { timestamp } from '../files/format.ts';
 import { progressOf } from '../issues/actions/show.ts';
+import { holderName } from '../issues/claims/lease.ts';
 import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
 import { claimOn, readTracker } from '../issues/claims/tracker.ts';
-import { displayName } from '../issues/model/actor.ts';
 import { criticalPath } from '../issues/model/graph.ts';
 import { criterionText, type Issue } from '../issues/model/issue.ts';
 import { findIssue, isContainer } from '../issues/model/issue-index.ts';
@@ -61,7 +61,7 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
       markdown: (storeTextIfReadable(dirs, file) ?? '').replace(/^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/, '').trim(),
       rank: ranks.get(issue),
       why: reasons.get(issue),
-      holder: claim && `${displayName(claim) || 'nobody'}${claim.live ? '' : ' (expired)'}`,
+      holder: claim && `${holderName(claim) || 'nobody'}${claim.live ? '' : ' (expired)'}`,
       progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
     };
   });

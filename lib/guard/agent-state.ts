@@ -43,5 +43,5 @@ export interface AgentState extends ShellState, PlanState {
   /** The issue edits that were let through and have not been reported back, by file. */
   edits?: Record<string, { before?: string; claim?: boolean }>;
   /** The last dispute that it was told of. */
-  told?: string;
+  reportedDisputes?: string;
 }

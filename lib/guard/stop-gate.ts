@@ -1,5 +1,6 @@
-import { type Lease, roleInClaim } from '../issues/claims/lease.ts';
+import { isDelegated, isDisputed, isReserved, type Lease, roleInClaim } from '../issues/claims/lease.ts';
 import { dropLease } from '../issues/claims/lease-files.ts';
+import { detachSubagent } from '../issues/claims/lease-transitions.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentEvent, Answer, Hold } from './events.ts';
 import type { HookContext } from './hook-context.ts';
@@ -32,12 +33,12 @@ function holdOrLetGo({ state }: HookContext, holds: Hold[]): Answer {
 }
 
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
-async function tidy({ ws }: HookContext, leases: Lease[]): Promise<void> {
-  for (const lease of leases.filter((each) => each.reservedUntil || (each.delegated && each.agent))) {
+async function letGoOfLeases({ ws }: HookContext, leases: Lease[]): Promise<void> {
+  for (const lease of leases.filter((each) => isReserved(each) || (isDelegated(each) && each.agent))) {
     const { withStoreLock } = await import('../issues/store/store-lock.ts');
-    const { bindLease } = await import('./issues/bind-lease.ts');
-    if (lease.reservedUntil) withStoreLock(ws.dirs, () => dropLease(ws.dirs, lease.id));
-    else bindLease(ws, lease.id, { agent: undefined });
+    const { changeLease } = await import('./issues/bind-lease.ts');
+    if (isReserved(lease)) withStoreLock(ws.dirs, () => dropLease(ws.dirs, lease.id));
+    else changeLease(ws, lease.id, detachSubagent);
   }
 }
 
@@ -48,7 +49,7 @@ export async function onStop(hook: HookContext, event: AgentEvent & { kind: 'sto
   if (event.waiting) return {};
   const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const owes = state.worked && !asksPerson(event.lastMessage);
-  const open = held.filter((lease) => !lease.reservedUntil && (owes || lease.dispute));
+  const open = held.filter((lease) => !isReserved(lease) && (owes || isDisputed(lease)));
   const holds = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
   const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
   if (onPlan) holds.push(...(await import('./plans/plan-events.ts')).planHolds(hook));
@@ -56,6 +57,6 @@ export async function onStop(hook: HookContext, event: AgentEvent & { kind: 'sto
   if (answer.refuse) return answer;
   state.worked = undefined;
   if (!holds.length) state.stops = undefined;
-  await tidy(hook, held);
+  await letGoOfLeases(hook, held);
   return answer;
 }

@@ -64,8 +64,8 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
   early.push(
     ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
   );
-  const { older } = readDetail(ws.dirs, job.id);
-  if (files.every((file) => older?.[file] === before.delivered[file]))
+  const { dirtyAtClaim } = readDetail(ws.dirs, job.id);
+  if (files.every((file) => dirtyAtClaim?.[file] === before.delivered[file]))
     early.unshift('Nothing in the scope was changed.');
   if (early.length) return fail(early);
   const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(context, job));

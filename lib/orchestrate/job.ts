@@ -5,6 +5,7 @@ import { claim } from '../issues/actions/claim.ts';
 import { restore } from '../issues/actions/restore.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
+import { disputeOf, isDisputed } from '../issues/claims/lease.ts';
 import { findLease } from '../issues/claims/lease-files.ts';
 import { keepAlive } from '../issues/claims/renewal.ts';
 import { commandsOf, type Status } from '../issues/model/issue.ts';
@@ -25,7 +26,7 @@ export function claimFor(context: RunContext, job: Job): void {
     asWorker(context, job),
     job.id,
     {},
-    { managed: true, base: tipOf(context.ws, context.run.target) },
+    { holder: { kind: 'orchestrated' }, base: tipOf(context.ws, context.run.target) },
   );
   job.commands = commandsOf(issue);
 }
@@ -40,7 +41,7 @@ function end(context: RunContext, job: Job, step: Job['step'], failure?: string)
 
 function giveUp(context: RunContext, job: Job, to: Status, reason: string): void {
   const ws = asWorker(context, job);
-  if (findLease(ws.dirs, job.id)?.dispute) restore(ws, job.id);
+  if (isDisputed(findLease(ws.dirs, job.id))) restore(ws, job.id);
   if (holds(context, job))
     inTransaction(ws, (tracker) => changeStatusLocked(ws, tracker, job.id, to, { reason: clip(oneLine(reason), 600) }));
   end(context, job, to === 'blocked' ? 'blocked' : 'left', reason);
@@ -68,7 +69,7 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Asse
     job.attempts > 1 ? `attempt ${job.attempts}, after: ${clip(oneLine(job.failure ?? 'a restart'), 200)}` : 'started',
   );
   const run = await runAgent(context, job, dir);
-  const disputed = inTransaction(ws, () => findLease(ws.dirs, job.id)?.dispute, [job.id]);
+  const disputed = inTransaction(ws, () => disputeOf(findLease(ws.dirs, job.id)), [job.id]);
   if (context.signal.aborted || !holds(context, job)) return undefined;
   if (disputed) {
     restore(ws, job.id);

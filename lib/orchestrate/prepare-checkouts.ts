@@ -104,7 +104,7 @@ export async function preflight(context: RunContext): Promise<void> {
 }
 
 export function setBase(ws: Workspace, id: string, base: string, worktree: string): void {
-  withStoreLock(ws.dirs, () => updateLease(ws.dirs, id, { base, worktree }));
+  withStoreLock(ws.dirs, () => updateLease(ws.dirs, id, (lease) => ({ ...lease, base, worktree })));
 }
 
 /** A process that was killed in a worktree may have left git's locks there. */
@@ -141,10 +141,10 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   if (ws.config.setup && !job.prepared) {
     await runSetup(context, dir, tracked(context, job).onStart);
     // What the setup leaves lying around is not the worker's doing.
-    const { older } = baseline(ws, dir);
-    job.litter = Object.keys(older);
+    const { dirtyAtClaim } = baseline(ws, dir);
+    job.litter = Object.keys(dirtyAtClaim);
     withStoreLock(ws.dirs, () =>
-      writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), older, olderIn: dir }, ws.now()),
+      writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), dirtyAtClaim, dirtyIn: dir }, ws.now()),
     );
   }
   note(context, job, { prepared: true });

@@ -6,9 +6,9 @@ import { readLog } from '../issues/actions/read-log.ts';
 import { progressOf } from '../issues/actions/show.ts';
 import { listWorkstreams, membership } from '../issues/actions/workstreams.ts';
 import { writeStoreFile } from '../issues/actions/write-change.ts';
+import { holderName } from '../issues/claims/lease.ts';
 import { remainingWork } from '../issues/claims/ready-queue.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
-import { displayName } from '../issues/model/actor.ts';
 import { type Issue, isFinished, PRIORITIES, STATUSES } from '../issues/model/issue.ts';
 import { isContainer } from '../issues/model/issue-index.ts';
 import { STORE } from '../issues/store/dirs.ts';
@@ -52,7 +52,7 @@ export function readStatus(ws: Workspace) {
       jobs: run.jobs.filter(isActive).map(({ id, step, attempts }) => ({ id, step, attempts })),
     })),
     workers: [...tracker.claims.values()].map((claim) => ({
-      worker: displayName(claim),
+      worker: holderName(claim),
       issue: claim.id,
       expired: !claim.live,
     })),

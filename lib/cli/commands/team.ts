@@ -4,8 +4,8 @@ import { formatFinding } from '../../files/errors.ts';
 import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/format.ts';
 import { writeBytes } from '../../files/write.ts';
 import { sync } from '../../issues/actions/sync.ts';
+import { holderName, otherClone } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { displayName } from '../../issues/model/actor.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
 import { type Commands, command, needed } from '../command.ts';
@@ -47,9 +47,9 @@ export const commands: Commands = {
       const { claims, store, now } = readTracker(ws());
       const { shown, rest } = bounded([...claims.values()], flags.limit);
       const workers = shown.map((claim) => ({
-        worker: displayName(claim),
+        worker: holderName(claim),
         issue: claim.id,
-        where: claim.elsewhere ?? claim.worktree ?? 'unknown',
+        where: otherClone(claim) ?? claim.worktree ?? 'unknown',
         renewed: timestamp(claim.renewed),
         expires: timestamp(claim.expires),
         expired: !claim.live,

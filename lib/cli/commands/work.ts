@@ -74,7 +74,7 @@ export const commands: Commands = {
       const take = flags.take ? needed(flags.reason, '--reason TEXT') : undefined;
       const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, parent: flags.parent };
       const ws = call.ws();
-      const extra = call.ambiguous() && !flags.for ? { delegated: true, unsure: true } : undefined;
+      const extra = call.ambiguous() && !flags.for ? ({ holder: { kind: 'undecided' } } as const) : undefined;
       const { issue, worker, expires, warnings } =
         id === undefined ? claimNext(ws, options, extra) : claim(ws, id, options, extra);
       const lines = [

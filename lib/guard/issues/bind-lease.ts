@@ -3,7 +3,8 @@ import { isRunning } from '../../files/processes.ts';
 import { issueText } from '../../issues/actions/propose-change.ts';
 import { acceptText, writeStoreFile } from '../../issues/actions/write-change.ts';
 import type { Lease } from '../../issues/claims/lease.ts';
-import { findLease, putLease, readLeases } from '../../issues/claims/lease-files.ts';
+import { isDisputed, isReserved } from '../../issues/claims/lease.ts';
+import { putLease, readLeases, updateLease } from '../../issues/claims/lease-files.ts';
 import type { Tracker } from '../../issues/claims/tracker.ts';
 import { appendLog } from '../../issues/model/body.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
@@ -11,14 +12,8 @@ import { clientOf } from '../../issues/store/resolve-actor.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 
-/** Updates a lease and returns it. Of two subagents that ask at once, the first keeps it. */
-export function bindLease(ws: Workspace, id: string, changes: Partial<Lease>): Lease | undefined {
-  return withStoreLock(ws.dirs, () => {
-    const lease = findLease(ws.dirs, id);
-    if (!lease || (changes.agent && lease.agent && lease.agent !== changes.agent)) return lease;
-    putLease(ws.dirs, { ...lease, ...changes });
-    return { ...lease, ...changes };
-  });
+export function changeLease(ws: Workspace, id: string, change: (lease: Lease) => Lease): Lease | undefined {
+  return withStoreLock(ws.dirs, () => updateLease(ws.dirs, id, change));
 }
 
 /**
@@ -34,7 +29,7 @@ export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean)
     const moved = { ...lease, session, pid, client: clientOf(actor) };
     const issue = findIssue(tracker.store, lease.id);
     const renamed = lease.worker === lease.session && lease.worker !== session;
-    if (!renamed || !issue || lease.dispute || lease.reservedUntil) {
+    if (!renamed || !issue || isDisputed(lease) || isReserved(lease)) {
       putLease(ws.dirs, moved);
       continue;
     }

@@ -1,7 +1,7 @@
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { issueBody } from '../../issues/actions/show.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
-import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { isDisputed, isOrchestrated, isReserved, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { readyQueue } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
@@ -33,7 +33,7 @@ function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
       notes.slice(-3).map((entry) => entry.text),
     ),
   ];
-  const finish = findLease(ws.dirs, issue.id)?.managed
+  const finish = isOrchestrated(findLease(ws.dirs, issue.id))
     ? `verify ${issue.id}`
     : `transition ${issue.id} --to done --outcome TEXT`;
   const fits = parts.join('').length < budget;
@@ -65,12 +65,12 @@ export function issueBriefing(hook: HookContext, source: string): string {
     followSession(ws, tracker, source === 'clear');
     return tracker;
   });
-  const leases = (readLeases(ws.dirs) ?? []).filter((lease) => !lease.reservedUntil);
+  const leases = (readLeases(ws.dirs) ?? []).filter((lease) => !isReserved(lease));
   renewOwn(hook, leases);
   const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const briefs = held.slice(0, 4).flatMap((lease) => {
     const issue = findIssue(tracker.store, lease.id);
-    if (lease.dispute) return clip(disputeText(lease), BUDGET / 4);
+    if (isDisputed(lease)) return clip(disputeText(lease), BUDGET / 4);
     return issue ? claimBrief(hook, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
   });
   const more =

@@ -1,4 +1,4 @@
-import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { disputeOf, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { readDetail, readLeases } from '../../issues/claims/lease-files.ts';
 import { keepAlive } from '../../issues/claims/renewal.ts';
 import type { Dirs } from '../../issues/store/dirs.ts';
@@ -21,7 +21,7 @@ export async function currentLeases(
   if (!hook.hasStore) return [];
   const { dirs } = hook.ws;
   const leases = readLeases(dirs);
-  const stale = leases?.filter((lease) => matter(lease) && (lease.dispute || isStale(dirs, lease)));
+  const stale = leases?.filter((lease) => matter(lease) && (isDisputed(lease) || isStale(dirs, lease)));
   if (leases && !stale?.length) return leases;
   const { inTransaction } = await import('../../issues/actions/transaction.ts');
   return inTransaction(
@@ -39,7 +39,11 @@ export function renewOwn(hook: HookContext, leases: Lease[]): void {
   for (const lease of leases) if (isOwn(hook, lease)) keepAlive(hook.ws, lease);
 }
 
-export function disputeText({ id, dispute = [] }: Lease): string {
-  const text = listFindings(`Armature: a shell command changed ${id} in a way that the rules refuse.`, dispute);
+export function disputeText(lease: Lease): string {
+  const { id } = lease;
+  const text = listFindings(
+    `Armature: a shell command changed ${id} in a way that the rules refuse.`,
+    disputeOf(lease) ?? [],
+  );
   return `${text}\nUndo that change (after a stash or checkout, by going back), or run \`arm restore ${id}\` to get the last accepted text back.`;
 }

@@ -1,4 +1,6 @@
-import { roleInClaim } from '../../issues/claims/lease.ts';
+import type { Lease } from '../../issues/claims/lease.ts';
+import { isDisputed, roleInClaim } from '../../issues/claims/lease.ts';
+import { decideHolder } from '../../issues/claims/lease-transitions.ts';
 import { REWINDS } from '../../issues/claims/sessions.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import { armCalls } from '../command-words.ts';
@@ -8,7 +10,7 @@ import { currentLeases, disputeText, isOwn, renewOwn } from './own-leases.ts';
 
 export async function beforeShell(hook: HookContext, command: string): Promise<Answer> {
   // What differs before the command starts is not the command's doing.
-  renewOwn(hook, await currentLeases(hook, (lease) => isOwn(hook, lease) && !lease.dispute));
+  renewOwn(hook, await currentLeases(hook, (lease) => isOwn(hook, lease) && !isDisputed(lease)));
   hook.state.shell = { command: command.slice(0, 4000), at: hook.ws.now(), config: JSON.stringify(hook.ws.config) };
   if (!armCalls(command).some((call) => /(?:^|\s)--force(?:\s|$)/.test(call))) return {};
   return {
@@ -16,35 +18,43 @@ export async function beforeShell(hook: HookContext, command: string): Promise<A
   };
 }
 
-export async function afterShell(hook: HookContext, command: string, output: string, failed: boolean): Promise<Answer> {
-  const { ws, state } = hook;
-  const actor = ws.actor();
-  const leases = (await currentLeases(hook, (lease) => isOwn(hook, lease) || REWINDS.test(command), true)).filter(
-    (lease) => isOwn(hook, lease),
-  );
-  renewOwn(hook, leases);
-  for (const { id } of leases.filter((lease) => lease.unsure && !lease.agent)) {
-    const won = output.includes(`Claimed ${id} `) || output.includes(`"id": "${id}"`) || (!output.trim() && !failed);
-    if (!won || !armCalls(command).some((call) => call.startsWith('claim'))) continue;
-    const { bindLease } = await import('./bind-lease.ts');
-    bindLease(ws, id, { agent: actor.agent, delegated: undefined, unsure: undefined });
-  }
-  const { root, worktree } = ws.dirs;
-  for (const lease of leases.filter(
-    (each) => worktree !== root && each.worktree === root && roleInClaim(actor, each) === 'holder',
-  )) {
-    (await import('./bind-lease.ts')).bindLease(ws, lease.id, { worktree });
-  }
-  const reconfigured =
-    state.shell?.config !== undefined &&
-    state.shell.config !== JSON.stringify(ws.config) &&
-    command.includes('config.md');
-  const notice = reconfigured
-    ? `Armature: the agent's shell command changed ${CONFIG}, which sets the rules.`
-    : undefined;
-  const disputed = leases.filter((lease) => lease.dispute && roleInClaim(actor, lease) !== 'parent');
+async function changeLease({ ws }: HookContext, id: string, change: (lease: Lease) => Lease): Promise<void> {
+  (await import('./bind-lease.ts')).changeLease(ws, id, change);
+}
+
+/** Of several agents that ran the same `arm claim` at once, the one whose command succeeded holds the issue. */
+function wonClaim(id: string, command: string, output: string, failed: boolean): boolean {
+  const succeeded =
+    output.includes(`Claimed ${id} `) || output.includes(`"id": "${id}"`) || (!output.trim() && !failed);
+  return succeeded && armCalls(command).some((call) => call.startsWith('claim'));
+}
+
+function settingsNotice({ ws, state }: HookContext, command: string): string | undefined {
+  const before = state.shell?.config;
+  const changed = before !== undefined && before !== JSON.stringify(ws.config) && command.includes('config.md');
+  return changed ? `Armature: the agent's shell command changed ${CONFIG}, which sets the rules.` : undefined;
+}
+
+/** An agent hears of each dispute once. */
+function newDisputes({ ws, state }: HookContext, leases: Lease[]): string | undefined {
+  const disputed = leases.filter((lease) => isDisputed(lease) && roleInClaim(ws.actor(), lease) !== 'parent');
   const text = disputed.map(disputeText).join('\n\n') || undefined;
-  const news = text !== state.told;
-  state.told = text;
-  return { notice, context: news ? text : undefined };
+  if (text === state.reportedDisputes) return undefined;
+  state.reportedDisputes = text;
+  return text;
+}
+
+export async function afterShell(hook: HookContext, command: string, output: string, failed: boolean): Promise<Answer> {
+  const actor = hook.ws.actor();
+  const { root, worktree } = hook.ws.dirs;
+  const all = await currentLeases(hook, (lease) => isOwn(hook, lease) || REWINDS.test(command), true);
+  const leases = all.filter((lease) => isOwn(hook, lease));
+  renewOwn(hook, leases);
+  for (const lease of leases) {
+    if (lease.holder.kind === 'undecided' && !lease.agent && wonClaim(lease.id, command, output, failed))
+      await changeLease(hook, lease.id, (current) => decideHolder(current, actor));
+    const movedToWorktree = worktree !== root && lease.worktree === root && roleInClaim(actor, lease) === 'holder';
+    if (movedToWorktree) await changeLease(hook, lease.id, (current) => ({ ...current, worktree }));
+  }
+  return { notice: settingsNotice(hook, command), context: newDisputes(hook, leases) };
 }

@@ -1,7 +1,7 @@
 import { shellWord, some } from '../../files/format.ts';
-import { type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { hasLapsed, holderName, isDelegated, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { toClaim } from '../../issues/claims/lease-files.ts';
-import { displayName } from '../../issues/model/actor.ts';
+import { attachSubagent } from '../../issues/claims/lease-transitions.ts';
 import { covers, isBookkeeping } from '../../issues/model/scope.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
@@ -10,7 +10,7 @@ import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
 function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string {
   const { id } = lease;
   const { live } = toClaim(ws.dirs, lease, ws.now());
-  const whose = `${file} is in the scope of ${id}, which ${displayName(lease) || 'somebody'} holds`;
+  const whose = `${file} is in the scope of ${id}, which ${holderName(lease) || 'somebody'} holds`;
   if (!live) return `Armature [scope-held]: ${whose}. That claim has expired: take it over with \`arm claim ${id}\`.`;
   const adopt = lease.session ? '' : ` If the person claimed it for you, run \`arm claim ${id}\`.`;
   return `Armature [scope-held]: ${whose}. Leave the file to them, or tell them with \`arm note ${id} --msg TEXT\`.${adopt}`;
@@ -24,14 +24,14 @@ function outOfScope(file: string, [first, ...rest]: [Lease, ...Lease[]]): string
 
 /** Notes who really works on a claim, and where. */
 async function noteWorker(hook: HookContext, lease: Lease, { dirs }: Target): Promise<Lease | undefined> {
-  const { agent, session } = hook.ws.actor();
-  const binds = lease.delegated && agent !== undefined && !lease.agent;
+  const actor = hook.ws.actor();
+  const attaches = isDelegated(lease) && actor.agent !== undefined && !lease.agent;
   const moves = lease.worktree !== dirs.worktree && dirs.worktree !== dirs.root;
-  if (!binds && !moves) return lease;
-  const { bindLease } = await import('./bind-lease.ts');
-  return bindLease(hook.ws, lease.id, {
-    ...(binds && { agent, session }),
-    ...(moves && { worktree: dirs.worktree }),
+  if (!attaches && !moves) return lease;
+  const { changeLease } = await import('./bind-lease.ts');
+  return changeLease(hook.ws, lease.id, (current) => {
+    const attached = attaches ? attachSubagent(current, actor) : current;
+    return moves && isOwn(hook, attached) ? { ...attached, worktree: dirs.worktree } : attached;
   });
 }
 
@@ -40,8 +40,8 @@ async function objection(hook: HookContext, target: Target): Promise<string | un
   const { file } = target;
   const actor = ws.actor();
   const inScope = (lease: Lease): boolean => covers(lease.patterns, file);
-  const all = await currentLeases(hook, (lease) => !lease.dispute && (isOwn(hook, lease) || inScope(lease)));
-  const leases = all.filter((lease) => (lease.reservedUntil ?? Number.POSITIVE_INFINITY) > ws.now());
+  const all = await currentLeases(hook, (lease) => !isDisputed(lease) && (isOwn(hook, lease) || inScope(lease)));
+  const leases = all.filter((lease) => !hasLapsed(lease, ws.now()));
   renewOwn(hook, leases);
   const held = leases.filter((lease) => roleInClaim(actor, lease) === 'holder');
   const own = held.length ? held : leases.filter((lease) => roleInClaim(actor, lease) === 'helper');
@@ -57,7 +57,7 @@ async function objection(hook: HookContext, target: Target): Promise<string | un
   }
   const other = live ?? foreign[0];
   if (other) return inForeignClaim(hook, file, other);
-  const [first, ...rest] = held.length ? held : own.filter((lease) => !lease.delegated);
+  const [first, ...rest] = held.length ? held : own.filter((lease) => !isDelegated(lease));
   if (first) return own.every((lease) => lease.scope.length) ? outOfScope(file, [first, ...rest]) : undefined;
   if (!ws.config.require_claim) return undefined;
   return `Armature [require-claim]: this repository needs a claim before ${file} is edited. See \`arm ready\`, then run \`arm claim ID\`.`;

@@ -9,21 +9,20 @@ import { SOURCES } from '../../issues/actions/sources.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import { WORKSTREAMS } from '../../issues/actions/workstreams.ts';
 import { leaseFor, writeChange } from '../../issues/actions/write-change.ts';
-import { roleInClaim } from '../../issues/claims/lease.ts';
+import type { Lease } from '../../issues/claims/lease.ts';
+import { hasLapsed, holderName, roleInClaim } from '../../issues/claims/lease.ts';
 import { findLease, putLease, readDetail, toClaim, writeDetail } from '../../issues/claims/lease-files.ts';
+import { reserve } from '../../issues/claims/lease-transitions.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { displayName } from '../../issues/model/actor.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
 import { judge } from '../../issues/rules/judge.ts';
 import { type Change, isClaim } from '../../issues/rules/rule.ts';
 import { type RecordKind, readRecord } from '../../issues/store/record-files.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
-import type { Answer } from '../events.ts';
+import type { AgentState } from '../agent-state.ts';
+import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
-
-/** How long a claim by edit waits for the edit to land. */
-const RESERVATION_MS = 30_000;
 
 const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
 
@@ -41,7 +40,7 @@ function beforeIssueEdit({ ws, state }: HookContext, { edit, file }: Target): An
     const text = edit.apply?.(current);
     if (text === undefined) {
       const claim = [...tracker.claims.values()].find((each) => each.file === file);
-      const holder = claim ? ` ${claim.id} is held by ${displayName(claim)}.` : '';
+      const holder = claim ? ` ${claim.id} is held by ${holderName(claim)}.` : '';
       return {
         refuse: `Armature: this edit does not fit ${file} as it is now.${holder} Read it again, or write it whole.`,
       };
@@ -61,7 +60,7 @@ function beforeIssueEdit({ ws, state }: HookContext, { edit, file }: Target): An
     if (change && claim) {
       const { issue } = change.after;
       writeDetail(ws.dirs, issue.id, { accepted: current }, ws.now());
-      putLease(ws.dirs, { ...leaseFor(ws, issue), reservedUntil: ws.now() + RESERVATION_MS });
+      putLease(ws.dirs, reserve(leaseFor(ws, issue), ws.now()));
     }
     return {};
   });
@@ -87,43 +86,66 @@ function claimedText({ ws }: HookContext, issue: Issue): string {
   return [...lines, ...branchWarnings(ws, issue)].join('\n');
 }
 
-/**
- * Records an edit that has landed. The person may have approved it long after it was judged, so a claim, or
- * an edit to a file that changed meanwhile, is judged again, and undone if it no longer holds.
- */
-export function afterStoreEdit(hook: HookContext, { edit, file }: Target): Answer {
-  const { ws, state } = hook;
+type Judged = NonNullable<AgentState['edits']>[string];
+
+/** What the hook before this edit noted. It is asked for once. */
+function takeJudged({ state }: HookContext, file: string): Judged | undefined {
   const { [file]: judged, ...others } = state.edits ?? {};
   state.edits = Object.keys(others).length ? others : undefined;
-  if (!isIssueFile(file)) return {};
-  return withStoreLock(ws.dirs, () => {
-    const tracker = readTracker(ws);
-    const issue = tracker.store.issues.find((each) => each.file === file);
-    const text = storeTextIfReadable(ws.dirs, file);
-    if (!issue || text === undefined) return {};
-    const lease = findLease(ws.dirs, issue.id);
-    const lapsed = (lease?.reservedUntil ?? Number.POSITIVE_INFINITY) <= ws.now();
-    const accepted = lease?.worker && !lapsed ? readDetail(ws.dirs, issue.id).accepted : undefined;
-    if (lease && accepted === text) {
-      if (!judged?.claim) return {};
-      if (roleInClaim(ws.actor(), lease) === 'holder') return { context: claimedText(hook, issue) };
-      return { refuse: `Armature: your claim came too late. ${issue.id} is held by ${displayName(lease)}.` };
-    }
-    const unchanged = edit.original === undefined || toLf(edit.original) === toLf(judged?.before ?? '');
-    const current = accepted ?? (unchanged ? judged?.before : edit.original);
-    if (current === undefined && !judged) return {};
-    tracker.claims.delete(idKey(issue.id));
-    if (lease?.worker && !lapsed) tracker.claims.set(idKey(issue.id), toClaim(ws.dirs, lease, ws.now()));
-    const change = buildChange(ws, tracker, { file, current, text, permit: { byEdit: true } });
-    const { before } = change;
-    if (!lease && before && issue.done_at && issue.done_at !== before.issue.done_at) return {};
-    const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];
-    if (findings.length && current !== undefined) {
-      const copy = putBack(ws, file, current);
-      const heading = `Armature undid this edit: ${issue.id} changed while it waited. Your text is kept in ${copy}.`;
-      return { refuse: listFindings(heading, findings) };
-    }
-    const recorded = writeChange(ws, change, { file, current: text, text });
-    return isClaim(change) ? { context: claimedText(hook, recorded) } : {};
-  });
+  return judged;
+}
+
+/** The client reports the text that it replaced with other line endings, so the judged text serves if it is the same. */
+function replacedText({ original }: FileEdit, judged: Judged | undefined): string | undefined {
+  const isAsJudged = original === undefined || toLf(original) === toLf(judged?.before ?? '');
+  return isAsJudged ? judged?.before : original;
+}
+
+/** Something else recorded the edit first. The agent still needs to hear whose claim it is. */
+function reportRecordedClaim(hook: HookContext, issue: Issue, lease: Lease): Answer {
+  if (roleInClaim(hook.ws.actor(), lease) === 'holder') return { context: claimedText(hook, issue) };
+  return { refuse: `Armature: your claim came too late. ${issue.id} is held by ${holderName(lease)}.` };
+}
+
+function undoEdit({ ws }: HookContext, issue: Issue, earlier: string, findings: Finding[]): Answer {
+  const copy = putBack(ws, issue.file, earlier);
+  const heading = `Armature undid this edit: ${issue.id} changed while it waited. Your text is kept in ${copy}.`;
+  return { refuse: listFindings(heading, findings) };
+}
+
+/**
+ * The person may have approved an edit long after it was judged. So a claim, or an edit to a file that changed
+ * meanwhile, is judged again, and undone if it no longer holds. It needs the store's lock.
+ */
+function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | undefined): Answer {
+  const { ws } = hook;
+  const tracker = readTracker(ws);
+  const issue = tracker.store.issues.find((each) => each.file === file);
+  const text = storeTextIfReadable(ws.dirs, file);
+  if (!issue || text === undefined) return {};
+
+  const lease = findLease(ws.dirs, issue.id);
+  const inForce = lease?.worker && !hasLapsed(lease, ws.now()) ? lease : undefined;
+  const accepted = inForce && readDetail(ws.dirs, issue.id).accepted;
+  if (inForce && accepted === text) return judged?.claim ? reportRecordedClaim(hook, issue, inForce) : {};
+  const current = accepted ?? replacedText(edit, judged);
+  if (current === undefined && !judged) return {};
+
+  // The edit is judged against the claim as it was, not the one that its own text implies.
+  tracker.claims.delete(idKey(issue.id));
+  if (inForce) tracker.claims.set(idKey(issue.id), toClaim(ws.dirs, inForce, ws.now()));
+  const change = buildChange(ws, tracker, { file, current, text, permit: { byEdit: true } });
+  const finishIsRecorded = !lease && change.before && issue.done_at && issue.done_at !== change.before.issue.done_at;
+  if (finishIsRecorded) return {};
+
+  const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];
+  if (findings.length && current !== undefined) return undoEdit(hook, issue, current, findings);
+  const recorded = writeChange(ws, change, { file, current: text, text });
+  return isClaim(change) ? { context: claimedText(hook, recorded) } : {};
+}
+
+/** Records an edit that has landed. */
+export function afterStoreEdit(hook: HookContext, target: Target): Answer {
+  const judged = takeJudged(hook, target.file);
+  return isIssueFile(target.file) ? withStoreLock(hook.ws.dirs, () => recordEdit(hook, target, judged)) : {};
 }

@@ -3,6 +3,7 @@ import { some } from '../../files/format.ts';
 import { asList, asText, parseDocument } from '../../files/frontmatter.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import type { Value } from '../../files/yaml.ts';
+import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
@@ -86,7 +87,7 @@ export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amend
   if (!Object.keys(keys).length) return issue;
   const { reason } = amendment;
   const claim = claimOn(tracker, issue);
-  if (claim?.dispute) {
+  if (isDisputed(claim)) {
     throw new ArmError(
       'refused',
       `${issue.id} has a change that the rules refused`,

@@ -1,11 +1,11 @@
 import { ArmError } from '../../files/errors.ts';
 import { isRunning } from '../../files/processes.ts';
 import { currentBranch } from '../../git/refs.ts';
-import { type Claim, type Lease, roleInClaim } from '../claims/lease.ts';
+import { type Claim, holderName, isDelegated, isReserved, type Lease, roleInClaim } from '../claims/lease.ts';
 import { findLease, renew, toClaim, updateLease } from '../claims/lease-files.ts';
 import { readyQueue, remainingWork, whyEmpty } from '../claims/ready-queue.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import { cleanName, displayName } from '../model/actor.ts';
+import { cleanName } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { protectedBranch } from '../rules/gate.ts';
@@ -36,17 +36,17 @@ export interface Claimed {
 
 /** Nobody is locked out by themselves: a session may pick up where its person, or a dead client, left off. */
 function canAdopt(ws: Workspace, claim: Claim): boolean {
-  if (!ws.actor().session || claim.delegated) return false;
+  if (!ws.actor().session || isDelegated(claim)) return false;
   if (claim.session) return isRunning(claim.client) === false;
   return claim.worktree !== undefined && personNames(repoOf(ws)).includes(claim.worker);
 }
 
 /** By what right the actor may have an issue that is claimed already, and how the log puts it. */
 function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit: Permit; how: string } {
-  const from = displayName(claim) || 'nobody';
+  const from = holderName(claim) || 'nobody';
   const role = roleInClaim(ws.actor(), claim);
-  if (role && claim.reservedUntil !== undefined) return { permit: {}, how: '' };
-  if (role && (role === 'holder' || options.for || (claim.delegated && !claim.unsure && ws.actor().agent))) {
+  if (role && isReserved(claim)) return { permit: {}, how: '' };
+  if (role && (role === 'holder' || options.for || (claim.holder.kind === 'delegate' && ws.actor().agent))) {
     return { permit: { takeover: 'live' }, how: `, handed over by ${from}` };
   }
   if (options.take) return { permit: { takeover: 'live' }, how: `, taken from ${from}: ${options.take}` };
@@ -65,8 +65,8 @@ export function branchWarnings(ws: Workspace, issue: Issue): string[] {
 /** Whether the claim asked for is the one that stands, so that asking again only renews it. */
 function isRepeat(ws: Workspace, claim: Claim, behalf: string | undefined): boolean {
   const role = roleInClaim(ws.actor(), claim);
-  if (!role || claim.reservedUntil !== undefined) return false;
-  return behalf ? claim.worker === behalf : role === 'holder' || (role === 'helper' && !claim.delegated);
+  if (!role || isReserved(claim)) return false;
+  return behalf ? claim.worker === behalf : role === 'holder' || (role === 'helper' && !isDelegated(claim));
 }
 
 /** `extra` is for callers inside Armature that know more about the lease. It needs the store's lock. */
@@ -83,18 +83,19 @@ function claimLocked(
   const claim = claimOn(tracker, issue);
   const ttl = options.ttl ? { ttl: options.ttl } : {};
   if (claim && isRepeat(ws, claim, behalf)) {
-    updateLease(ws.dirs, issue.id, ttl);
+    updateLease(ws.dirs, issue.id, (lease) => ({ ...lease, ...ttl }));
     renew(ws.dirs, issue.id, ws.now());
   } else {
     const { permit, how } = claim ? takeover(ws, claim, options) : { permit: {}, how: '' };
-    const lease = { ...ttl, ...(behalf && { worker: behalf, agent: undefined, delegated: true }), ...extra };
+    const delegation: Partial<Lease> = behalf ? { worker: behalf, agent: undefined, holder: { kind: 'delegate' } } : {};
+    const lease = { ...ttl, ...delegation, ...extra };
     const log = `claimed${behalf ? ` for ${behalf}` : ''}${how}`;
     issue = judgeAndWrite(ws, tracker, { ...withKeys(ws, issue, { status: 'in-progress' }), permit, log, lease });
   }
   const lease = findLease(ws.dirs, issue.id);
   const expires = lease ? toClaim(ws.dirs, lease, ws.now()).expires : ws.now();
   const warnings = behalf || extra?.worktree ? [] : branchWarnings(ws, issue);
-  return { issue, worker: lease ? displayName(lease) : actor.worker, expires, warnings };
+  return { issue, worker: lease ? holderName(lease) : actor.worker, expires, warnings };
 }
 
 /** Claims an issue, or renews the caller's own claim on it. */

@@ -1,6 +1,6 @@
 import { ArmError, reading } from '../../files/errors.ts';
 import { roleInClaim } from '../claims/lease.ts';
-import { findLease, readDetail, renew, toClaim, writeDetail } from '../claims/lease-files.ts';
+import { findLease, readDetail, renew, updateDetail } from '../claims/lease-files.ts';
 import { appendLog, asNote } from '../model/body.ts';
 import type { Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
@@ -20,7 +20,7 @@ export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
   const detail = readDetail(dirs, issue.id);
   if (!lease || !detail.accepted) return;
   const accepted = detail.accepted === current ? text : add(detail.accepted);
-  writeDetail(dirs, issue.id, { ...detail, accepted }, toClaim(dirs, lease, ws.now()).renewed);
+  updateDetail(dirs, lease, { accepted });
   if (roleInClaim(ws.actor(), lease)) renew(dirs, issue.id, ws.now());
 }
 

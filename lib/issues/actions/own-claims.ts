@@ -1,5 +1,5 @@
 import { ArmError } from '../../files/errors.ts';
-import { type Claim, roleInClaim } from '../claims/lease.ts';
+import { type Claim, holderName, roleInClaim } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { displayName } from '../model/actor.ts';
 import { idKey } from '../model/issue.ts';
@@ -10,7 +10,7 @@ import { refuse } from './write-change.ts';
 export function held(claim: Claim): never {
   const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
   const fix = `Take other work with \`arm claim --next\`. If the holder is gone, run ${take}.`;
-  const message = `${claim.id} is held by ${displayName(claim)}`;
+  const message = `${claim.id} is held by ${holderName(claim)}`;
   return refuse([{ severity: 'error', rule: 'held', file: claim.file, line: 1, message, fix }]);
 }
 

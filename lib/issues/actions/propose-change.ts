@@ -3,6 +3,7 @@ import { setFields } from '../../files/frontmatter-edit.ts';
 import { checkSize } from '../../files/text.ts';
 import { notLanded } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
+import { isDisputed } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
@@ -38,7 +39,7 @@ function tryVersion(text: string, file: string): Version | undefined {
 
 /** While a shell's change is disputed, changes are judged from the last accepted text. */
 function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
-  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && claim.dispute);
+  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && isDisputed(claim));
   return (disputed && readDetail(ws.dirs, disputed.id).accepted) ?? current;
 }
 

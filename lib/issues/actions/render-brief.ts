@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { clip, shellWord } from '../../files/format.ts';
 import { currentBranch } from '../../git/refs.ts';
+import { isDelegated, isOrchestrated } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { criterionText, type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
@@ -134,7 +135,7 @@ export function renderDispatch(
   const claim = claimOn(tracker, issue);
   const brief = renderBrief(ws, tracker, id, options.tokens);
   const dir =
-    (claim?.managed && claim.worktree) ||
+    (isOrchestrated(claim) && claim?.worktree) ||
     (taskWorktrees(ws, tracker).find((each) => each.issue === issue && !each.missing)?.dir ??
       claim?.worktree ??
       ws.dirs.worktree);
@@ -143,7 +144,8 @@ export function renderDispatch(
     `${issue.id} is already claimed for you. Do not claim it again, and take no other issue.`,
     `Work in ${dir}${branch ? `, on the branch ${branch}` : ''}. Change only files in the scope.`,
     `Record what the next reader needs with \`arm note ${issue.id} --msg TEXT\`, and tick checkboxes with \`arm tick ${issue.id} ITEM\`.`,
-    ...(options.finish ?? finishSteps(ws, issue, dir, claim?.delegated ? ` --worker ${shellWord(claim.worker)}` : '')),
+    ...(options.finish ??
+      finishSteps(ws, issue, dir, claim && isDelegated(claim) ? ` --worker ${shellWord(claim.worker)}` : '')),
   ];
   const text = [
     'First, use the `armature-worker` skill if you have it. All that you need is also below.',

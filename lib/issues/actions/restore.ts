@@ -3,7 +3,9 @@ import { ArmError } from '../../files/errors.ts';
 import { randomName } from '../../files/hash.ts';
 import { readText } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
+import { isDisputed } from '../claims/lease.ts';
 import { readDetail, updateLease } from '../claims/lease-files.ts';
+import { endDispute } from '../claims/lease-transitions.ts';
 import { fileKey, runPath } from '../store/dirs.ts';
 import { storePath, storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -25,11 +27,11 @@ export function restore(ws: Workspace, id?: string): { id: string; copy: string 
   return inTransaction(ws, (tracker) => {
     const claim = soleClaim(ws, tracker, id);
     const { accepted } = readDetail(ws.dirs, claim.id);
-    if (!claim.dispute || accepted === undefined) {
+    if (!isDisputed(claim) || accepted === undefined) {
       throw new ArmError('refused', `The rules accept ${claim.id} as it is`, 'There is nothing to restore.');
     }
     const copy = putBack(ws, claim.file, accepted);
-    updateLease(ws.dirs, claim.id, { dispute: undefined });
+    updateLease(ws.dirs, claim.id, endDispute);
     return { id: claim.id, copy };
   });
 }

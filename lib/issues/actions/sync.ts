@@ -1,6 +1,7 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
 import { timestamp } from '../../files/format.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
+import { isDisputed, otherClone } from '../claims/lease.ts';
 import { readLeases } from '../claims/lease-files.ts';
 import { isRenewalDue } from '../claims/renewal.ts';
 import { readTracker, type Tracker } from '../claims/tracker.ts';
@@ -29,7 +30,7 @@ export interface Synced {
 
 function noteRenewals(ws: Workspace, { claims }: Tracker): void {
   for (const claim of [...claims.values()].filter(
-    (each) => !each.elsewhere && !each.dispute && isRenewalDue(each, each.renewed),
+    (each) => !otherClone(each) && !isDisputed(each) && isRenewalDue(each, each.renewed),
   )) {
     const current = issueText(ws, claim);
     trustFiles(ws, [claim.file.slice(STORE.length + 1)]);
@@ -53,7 +54,7 @@ export function sync(ws: Workspace): Synced {
       'Run `arm init --dual-branch --remote origin`.',
     );
   }
-  const held = (readLeases(ws.dirs) ?? []).filter((lease) => !lease.elsewhere);
+  const held = (readLeases(ws.dirs) ?? []).filter((lease) => !otherClone(lease));
   const changed = new Set<string>();
   inTransaction(ws, (tracker) => noteRenewals(ws, tracker));
   const pushed = untilPushed(ws, (tip) => {

@@ -1,4 +1,5 @@
 import { ArmError } from '../../files/errors.ts';
+import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Issue, Status } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
@@ -38,7 +39,7 @@ export function changeStatusLocked(
   options: TransitionOptions = {},
 ): Issue {
   const issue = getIssue(tracker.store, id);
-  if (issue.status === to && !claimOn(tracker, issue)?.dispute && !options.outcome && !options.reason) return issue;
+  if (issue.status === to && !isDisputed(claimOn(tracker, issue)) && !options.outcome && !options.reason) return issue;
   return judgeAndWrite(ws, tracker, propose(ws, issue, to, options));
 }
 

@@ -1,5 +1,6 @@
 import type { Finding } from '../../files/errors.ts';
 import { keyLine } from '../../files/frontmatter.ts';
+import { disputeOf } from '../claims/lease.ts';
 import { readTracker, type Tracker } from '../claims/tracker.ts';
 import { findCycles } from '../model/graph.ts';
 import type { Issue } from '../model/issue.ts';
@@ -44,7 +45,7 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
     ...tracker.store.broken.map(({ finding }) => finding),
     ...tracker.store.issues.flatMap(ofIssue),
     ...cycleFindings(tracker, textOf),
-    ...[...tracker.claims.values()].flatMap((claim) => claim.dispute ?? []),
+    ...[...tracker.claims.values()].flatMap((claim) => disputeOf(claim) ?? []),
     ...loadRecords(dirs, DECISIONS).findings,
     ...loadRecords(dirs, SOURCES).findings,
     ...loadRecords(dirs, WORKSTREAMS).findings,

@@ -3,7 +3,7 @@ import { setFields } from '../../files/frontmatter-edit.ts';
 import { checkSize } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
-import { type Lease, publishedAt } from '../claims/lease.ts';
+import { isOrchestrated, isReserved, type Lease, otherClone, publishedAt } from '../claims/lease.ts';
 import {
   dropLease,
   findLease,
@@ -13,9 +13,13 @@ import {
   saveOutOfScope,
   takeOutOfScope,
   toClaim,
+  updateDetail,
   writeDetail,
 } from '../claims/lease-files.ts';
+import type { LeaseDetail } from '../claims/lease-format.ts';
+import { endDispute } from '../claims/lease-transitions.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import type { Baseline, Work } from '../evidence/read-work.ts';
 import { baseline } from '../evidence/read-work.ts';
 import { appendLog } from '../model/body.ts';
 import { type Issue, idKey, isDelivered } from '../model/issue.ts';
@@ -44,6 +48,8 @@ export function leaseFor(ws: Workspace, issue: Issue): Lease {
     id,
     file,
     worker,
+    holder: { kind: 'claimant' },
+    phase: { kind: 'working' },
     scope,
     patterns: compileScope(scope),
     since: ws.now(),
@@ -70,60 +76,56 @@ function write(ws: Workspace, change: Change, proposal: Proposal, text: string):
   else writeStoreFile(ws, file, proposal.current, text);
 }
 
+/** Where a new lease's work is judged from. Work that changes hands is still judged from where it began. */
+function startOfWork(ws: Workspace, issue: Issue, lease: Lease, dir: string, earlier: LeaseDetail): Partial<Baseline> {
+  if (lease.base) return { base: lease.base, dirtyAtClaim: {} };
+  if (earlier.dirtyIn === dir) return { base: issue.base, dirtyAtClaim: earlier.dirtyAtClaim };
+  return baseline(ws, dir);
+}
+
 function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const { dirs } = ws;
   const { issue } = change.after;
   const lease = { ...leaseFor(ws, issue), ...proposal.lease };
   const dir = lease.worktree ?? dirs.worktree;
-  // Work that changes hands is still judged from where it began.
-  const kept = change.permit.takeover ? readDetail(dirs, issue.id) : {};
-  const known = lease.base
-    ? { base: lease.base, older: {} }
-    : kept.olderIn === dir && { base: issue.base, older: kept.older };
-  const { base, older } = known || baseline(ws, dir);
+  const earlier = change.permit.takeover ? readDetail(dirs, issue.id) : {};
+  const { base, dirtyAtClaim } = startOfWork(ws, issue, lease, dir, earlier);
   const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   write(ws, change, proposal, text);
   // What this worker left outside the scope under its last claim is still its own.
-  const leftOutOfScope = takeOutOfScope(dirs, issue.id, lease.worker);
-  const before = Object.fromEntries(Object.entries(older ?? {}).filter(([path]) => !leftOutOfScope.includes(path)));
-  const branch = kept.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
-  writeDetail(
-    dirs,
-    issue.id,
-    { accepted: text, older: older && before, olderIn: dir, branch, root: dirs.root },
-    lease.since,
-  );
+  for (const path of takeOutOfScope(dirs, issue.id, lease.worker)) delete dirtyAtClaim?.[path];
+  const branch = earlier.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
+  writeDetail(dirs, issue.id, { accepted: text, dirtyAtClaim, dirtyIn: dir, branch, root: dirs.root }, lease.since);
   putLease(dirs, lease);
   return text;
 }
 
 /** What a leaving claim changed must not be charged to the others who share its checkout. */
-function handOver(ws: Workspace, change: Change): void {
-  const { dirs } = ws;
+function excuseNeighbours({ dirs }: Workspace, work: Work): void {
   for (const lease of readLeases(dirs) ?? []) {
-    const detail = readDetail(dirs, lease.id);
-    if (!detail.older || detail.olderIn !== change.work().dir) continue;
-    const older = { ...detail.older, ...change.work().delivered };
-    writeDetail(dirs, lease.id, { ...detail, older }, toClaim(dirs, lease, ws.now()).renewed);
+    const { dirtyAtClaim, dirtyIn } = readDetail(dirs, lease.id);
+    if (!dirtyAtClaim || dirtyIn !== work.dir) continue;
+    updateDetail(dirs, lease, { dirtyAtClaim: { ...dirtyAtClaim, ...work.delivered } });
   }
 }
 
 /** Takes the text as the truth about a claim that goes on. */
-export function acceptText(ws: Workspace, lease: Lease, issue: Issue, text: string): void {
-  const { dirs } = ws;
-  const renewed = toClaim(dirs, lease, ws.now()).renewed;
-  writeDetail(dirs, lease.id, { ...readDetail(dirs, lease.id), accepted: text }, renewed);
-  putLease(dirs, {
-    ...lease,
-    scope: issue.scope,
-    patterns: compileScope(issue.scope),
-    published: publishedAt(issue),
-    dispute: undefined,
-  });
+export function acceptText({ dirs }: Workspace, lease: Lease, issue: Issue, text: string): void {
+  updateDetail(dirs, lease, { accepted: text });
+  const { scope } = issue;
+  putLease(dirs, { ...endDispute(lease), scope, patterns: compileScope(scope), published: publishedAt(issue) });
 }
 
-function writeUnclaimedChange(ws: Workspace, change: Change, proposal: Proposal): string {
+function endLease(ws: Workspace, change: Change, lease: Lease): void {
+  const { dirs } = ws;
+  if ((readLeases(dirs)?.length ?? 0) > 1) excuseNeighbours(ws, change.work());
+  const mayComeBack = !isDelivered(change.after.issue) && !isOrchestrated(lease) && !otherClone(lease);
+  if (mayComeBack) saveOutOfScope(dirs, lease, change.work().outOfScope);
+  dropLease(dirs, lease.id);
+}
+
+function writeOtherChange(ws: Workspace, change: Change, proposal: Proposal): string {
   const { issue } = change.after;
   const moved = change.before !== undefined && statusBefore(change) !== issue.status;
   const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
@@ -133,17 +135,12 @@ function writeUnclaimedChange(ws: Workspace, change: Change, proposal: Proposal)
   write(ws, change, proposal, text);
   const lease = findLease(ws.dirs, issue.id);
   if (lease && issue.status === 'in-progress') acceptText(ws, lease, issue, text);
-  else if (lease && lease.reservedUntil === undefined) {
-    if ((readLeases(ws.dirs)?.length ?? 0) > 1) handOver(ws, change);
-    if (!isDelivered(issue) && !lease.managed && !lease.elsewhere)
-      saveOutOfScope(ws.dirs, lease, change.work().outOfScope);
-    dropLease(ws.dirs, issue.id);
-  }
+  else if (lease && !isReserved(lease)) endLease(ws, change, lease);
   return text;
 }
 
 /** Keeps a transaction's tracker true for the changes that follow in it. */
-function track(ws: Workspace, tracker: Tracker, issue: Issue): void {
+function updateTracker(ws: Workspace, tracker: Tracker, issue: Issue): void {
   const old = findIssue(tracker.store, issue.id);
   if (old && old.parent === issue.parent) {
     for (const key of Object.keys(old)) Reflect.deleteProperty(old, key);
@@ -159,11 +156,9 @@ function track(ws: Workspace, tracker: Tracker, issue: Issue): void {
 
 /** Writes an accepted change with Armature's own record of it. It needs the store's lock. */
 export function writeChange(ws: Workspace, change: Change, proposal: Proposal): Issue {
-  const text = reading(proposal.file, () =>
-    (isClaim(change) ? writeClaim : writeUnclaimedChange)(ws, change, proposal),
-  );
+  const text = reading(proposal.file, () => (isClaim(change) ? writeClaim : writeOtherChange)(ws, change, proposal));
   const issue = parseIssue(text, proposal.file);
-  track(ws, change.tracker, issue);
+  updateTracker(ws, change.tracker, issue);
   return issue;
 }
 

@@ -1,35 +1,21 @@
 import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
-import type { Contents } from '../../git/changes.ts';
 import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import type { Claim, Lease } from './lease.ts';
-
-/** The bulky rest of a lease, in a file of its own whose modification time is the last renewal. */
-export interface LeaseDetail {
-  /** The issue's text when the rules last accepted it. */
-  accepted: string;
-  /** The uncommitted changes that were there before the claim, and the worktree they were in. */
-  older?: Contents;
-  olderIn?: string;
-  /** The branch and the main checkout at the time of the claim. */
-  branch?: string;
-  root?: string;
-}
-
-const isLease = (lease: Partial<Lease> | null): boolean =>
-  typeof lease?.id === 'string' && typeof lease.file === 'string' && Array.isArray(lease.patterns);
+import type { LeaseDetail, StoredDetail, StoredLease } from './lease-format.ts';
+import { detailFromStored, detailToStored, isStoredLease, leaseFromStored, leaseToStored } from './lease-format.ts';
 
 /** Undefined when the leases are missing or damaged, and must be rebuilt from the issues. */
 export function readLeases(dirs: Dirs): Lease[] | undefined {
-  const leases = readState<{ leases: Lease[] }>(join(dirs.run, 'leases.json'))?.leases;
-  return Array.isArray(leases) && leases.every(isLease) ? leases : undefined;
+  const leases = readState<{ leases: StoredLease[] }>(join(dirs.run, 'leases.json'))?.leases;
+  return Array.isArray(leases) && leases.every(isStoredLease) ? leases.map(leaseFromStored) : undefined;
 }
 
 /** Like every function here that writes, it needs the store's lock. Renewal alone does not. */
 export function writeLeases(dirs: Dirs, leases: Lease[]): void {
-  writeState(runPath(dirs, 'leases.json'), { leases });
+  writeState(runPath(dirs, 'leases.json'), { leases: leases.map(leaseToStored) });
 }
 
 export function findLease(dirs: Dirs, id: string): Lease | undefined {
@@ -44,9 +30,11 @@ export function putLease(dirs: Dirs, lease: Lease): void {
   writeLeases(dirs, [...others(dirs, lease.id), lease]);
 }
 
-export function updateLease(dirs: Dirs, id: string, changes: Partial<Lease>): void {
+export function updateLease(dirs: Dirs, id: string, change: (lease: Lease) => Lease): Lease | undefined {
   const lease = findLease(dirs, id);
-  if (lease) putLease(dirs, { ...lease, ...changes });
+  const changed = lease && change(lease);
+  if (changed) putLease(dirs, changed);
+  return changed;
 }
 
 export function dropLease(dirs: Dirs, id: string): void {
@@ -58,13 +46,18 @@ function detailPath(dirs: Dirs, id: string): string {
   return join(dirs.run, 'claims', `${fileKey(idKey(id))}.json`);
 }
 
-export function readDetail(dirs: Dirs, id: string): Partial<LeaseDetail> {
-  return readState<LeaseDetail>(detailPath(dirs, id)) ?? {};
+export function readDetail(dirs: Dirs, id: string): LeaseDetail {
+  return detailFromStored(readState<StoredDetail>(detailPath(dirs, id)) ?? {});
 }
 
-export function writeDetail(dirs: Dirs, id: string, detail: Partial<LeaseDetail>, renewed: number): void {
-  writeState(detailPath(dirs, id), detail);
+export function writeDetail(dirs: Dirs, id: string, detail: LeaseDetail, renewed: number): void {
+  writeState(detailPath(dirs, id), detailToStored(detail));
   renew(dirs, id, renewed);
+}
+
+/** Changes part of the detail without renewing the lease. */
+export function updateDetail(dirs: Dirs, lease: Lease, changes: LeaseDetail): void {
+  writeDetail(dirs, lease.id, { ...readDetail(dirs, lease.id), ...changes }, lastRenewal(dirs, lease));
 }
 
 const outOfScopePath = (dirs: Dirs, id: string): string => detailPath(dirs, id).replace(/json$/, 'strays');
@@ -88,9 +81,13 @@ export function renew(dirs: Dirs, id: string, now: number): void {
   }
 }
 
-export function toClaim(dirs: Dirs, lease: Lease, now: number): Claim {
+function lastRenewal(dirs: Dirs, lease: Lease): number {
   const touched = statSync(detailPath(dirs, lease.id), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const renewed = Math.max(lease.since, lease.published ?? 0, Math.round(touched));
-  const expires = lease.reservedUntil ?? renewed + lease.ttl;
+  return Math.max(lease.since, lease.published ?? 0, Math.round(touched));
+}
+
+export function toClaim(dirs: Dirs, lease: Lease, now: number): Claim {
+  const renewed = lastRenewal(dirs, lease);
+  const expires = lease.phase.kind === 'reserved' ? lease.phase.until : renewed + lease.ttl;
   return { ...lease, renewed, expires, live: now < expires };
 }

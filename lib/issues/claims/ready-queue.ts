@@ -1,4 +1,3 @@
-import { displayName } from '../model/actor.ts';
 import { buildGraph, orderSteps, unblockCounter } from '../model/graph.ts';
 import { type Issue, idKey, isDelivered, isFinished, PRIORITIES } from '../model/issue.ts';
 import {
@@ -13,6 +12,7 @@ import {
 } from '../model/issue-index.ts';
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
 import type { Claim } from './lease.ts';
+import { holderName } from './lease.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 
 /** One thing that keeps an issue out of the ready queue. */
@@ -78,7 +78,7 @@ function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<
   for (const [claim, path] of claimed.overlapping(issue.scope)) {
     if (seen.has(idKey(claim.id))) continue;
     seen.add(idKey(claim.id));
-    const message = `its scope overlaps ${path} of ${claim.id}, which ${displayName(claim)} holds`;
+    const message = `its scope overlaps ${path} of ${claim.id}, which ${holderName(claim)} holds`;
     yield { kind: 'overlap', message, fix: `Wait for ${claim.id}, or take other work from \`arm ready\`.` };
   }
 }
@@ -96,7 +96,7 @@ export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScop
   }
   const claim = claimOn(tracker, issue);
   if (claim?.live) {
-    yield { kind: 'claimed', message: `${displayName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
+    yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
   }
   yield* graphObstacles(tracker, issue);
   yield* overlapObstacles(issue, claimed);

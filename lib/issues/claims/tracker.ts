@@ -7,7 +7,7 @@ import { loadStore } from '../store/load-issues.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import { once, type Workspace } from '../store/workspace.ts';
 import { isInMainCheckout } from './landed-work.ts';
-import { type Claim, impliedLease, leaseFitsIssue } from './lease.ts';
+import { type Claim, impliedLease, isDisputed, leaseFitsIssue } from './lease.ts';
 import { readLeases, toClaim } from './lease-files.ts';
 
 /** The state that the rules and the queue are asked about. Facts that cost a call to git are functions. */
@@ -33,7 +33,7 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
   for (const lease of readLeases(dirs) ?? []) {
     const key = idKey(lease.id);
     const issue = store.byId.get(key);
-    const scope = lease.dispute || !issue ? lease.scope : issue.scope;
+    const scope = isDisputed(lease) || !issue ? lease.scope : issue.scope;
     if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key))
       claims.set(key, toClaim(dirs, { ...lease, scope }, now));
   }

@@ -8,6 +8,7 @@ import { readRef } from '../../git/checkout.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import type { Claim } from '../claims/lease.ts';
+import { isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, idKey } from '../model/issue.ts';
@@ -46,13 +47,18 @@ export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
 }
 
 /** The commit and the uncommitted changes that a new claim starts from. */
-export function baseline(ws: Workspace, dir: string): { base?: string; older: Contents } {
-  if (!ws.dirs.checkout) return { older: {} };
+export interface Baseline {
+  base?: string;
+  dirtyAtClaim: Contents;
+}
+
+export function baseline(ws: Workspace, dir: string): Baseline {
+  if (!ws.dirs.checkout) return { dirtyAtClaim: {} };
   const repo = repoOf(ws, dir);
   const base = resolveCommit(repo, 'HEAD');
   return {
     base,
-    older: hashFiles(
+    dirtyAtClaim: hashFiles(
       repo,
       changedPaths(repo, base).filter((path) => !isBookkeeping(path)),
     ),
@@ -86,11 +92,11 @@ function startingPoints(
   return { base, fork: forkPoint(ws, repo, base) };
 }
 
-function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Omit<Work, 'receipt'> {
+function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Work {
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
   const detail = readDetail(ws.dirs, issue.id);
-  const { base, fork } = startingPoints(ws, repo, issue, claim, detail.older !== undefined);
+  const { base, fork } = startingPoints(ws, repo, issue, claim, detail.dirtyAtClaim !== undefined);
   const sinceClaim = changedPaths(repo, base);
   const patterns = compileScope(issue.scope);
   // A file with a plan's name is work if the scope names it.
@@ -100,19 +106,19 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     (path) => counts(path) && covers(patterns, path),
   );
 
-  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !other.elsewhere);
+  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !otherClone(other));
   const theirs = compileScope(
     neighbours.filter((other) => dir === ws.dirs.root || other.worktree === dir).flatMap((other) => other.scope),
   );
   const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !covers(theirs, path));
   const now = hashFiles(repo, outside);
-  const older = detail.olderIn === dir ? detail.older : undefined;
+  const dirtyAtClaim = detail.dirtyIn === dir ? detail.dirtyAtClaim : undefined;
   // Without `run/`, the files' own times are the only record of what was there before the claim.
-  const isOlder = (path: string): boolean =>
-    detail.older ? older?.[path] === now[path] : changedAt(dir, path) < (claim?.since ?? 0) + 1000;
+  const wasThereBefore = (path: string): boolean =>
+    detail.dirtyAtClaim ? dirtyAtClaim?.[path] === now[path] : changedAt(dir, path) < (claim?.since ?? 0) + 1000;
   const bystanders = new Set(editedByOthers(ws, claim, dir, outside));
   const changed = Object.fromEntries(
-    outside.filter((path) => !isOlder(path) && !bystanders.has(path)).map((path) => [path, now[path] ?? '']),
+    outside.filter((path) => !wasThereBefore(path) && !bystanders.has(path)).map((path) => [path, now[path] ?? '']),
   );
 
   const delivered = issue.scope.length ? hashFiles(repo, inside, true) : changed;
@@ -141,27 +147,37 @@ export function walkFiles(dir: string): string[] {
 }
 
 /** Without git nothing says what changed, so the receipt is bound to every file in the scope. */
-function inPlainFolder(issue: Issue, dir: string): Omit<Work, 'receipt'> {
+function inPlainFolder(issue: Issue, dir: string): Work {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
   const files = walkFiles(dir).filter((path) => covers(patterns, path) && !isBookkeeping(path));
   const hashes = files.map((path) => [path, sha256(readFileSync(join(dir, path)))]);
   return { dir, delivered: {}, outOfScope: [], digest: sha256(JSON.stringify(hashes)) };
 }
 
-/** The work is where the holder is known to work, or else where the caller is: in the first that has any. */
+/** Where to look for the work, likeliest first: where the holder is known to work, and where the caller is. */
+function placesToLook({ root, worktree }: Dirs, claim: Claim | undefined, holders: string | undefined): string[] {
+  if (!holders) return [worktree];
+  const isCertain = isOrchestrated(claim) || worktree === root || worktree === holders;
+  if (isCertain) return [holders];
+  return holders === root ? [worktree] : [worktree, holders];
+}
+
+const hasDelivery = ({ delivered }: Work): boolean => Object.keys(delivered).length > 0;
+
+/** Reads the work in the first place that has any. */
 export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
-  const { root, worktree, checkout, run } = ws.dirs;
+  const { dirs } = ws;
   const claim = claimOn(tracker, issue);
-  const known = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
-  const order = claim?.managed && known ? [known] : worktree === root ? [known, root] : [worktree, known];
-  const [first = worktree, second] = new Set(order.filter((dir) => dir !== undefined));
-  const read = (dir: string): Omit<Work, 'receipt'> =>
-    checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(issue, dir);
-  const hasAny = ({ delivered }: Omit<Work, 'receipt'>): boolean => Object.keys(delivered).length > 0;
-  const likely = read(first);
-  const other = second && second !== root && !hasAny(likely) ? read(second) : undefined;
-  const work = other && hasAny(other) ? other : likely;
-  const gone =
-    !known && !hasAny(work) && claim?.worktree !== readDetail(ws.dirs, issue.id).root ? claim?.worktree : undefined;
-  return { ...work, gone, receipt: readState<Receipt>(join(run, receiptName(issue.id))) };
+  const holders = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
+  const [first = dirs.worktree, second] = placesToLook(dirs, claim, holders);
+  const readIn = (dir: string): Work =>
+    dirs.checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(issue, dir);
+
+  let work = readIn(first);
+  if (second && !hasDelivery(work)) work = [readIn(second)].find(hasDelivery) ?? work;
+
+  // A main checkout that is no longer at its old path has been moved, with the work in it.
+  const wasMainCheckout = (): boolean => claim?.worktree === readDetail(dirs, issue.id).root;
+  const gone = holders || hasDelivery(work) || wasMainCheckout() ? undefined : claim?.worktree;
+  return { ...work, gone, receipt: readState<Receipt>(join(dirs.run, receiptName(issue.id))) };
 }

@@ -19,7 +19,6 @@ export function cleanName(name: string | undefined): string | undefined {
   return oneLine((name ?? '').replace(/[\p{Cc}[\]]|:(?=\s|$)/gu, ' ')).slice(0, 120) || undefined;
 }
 
-export function displayName(who: { worker: string; agent?: string; elsewhere?: string }): string {
-  if (who.elsewhere) return `${who.worker} in ${who.elsewhere}`;
+export function displayName(who: { worker: string; agent?: string }): string {
   return who.agent ? `${who.worker}/${who.agent}` : who.worker;
 }

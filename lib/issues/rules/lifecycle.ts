@@ -1,9 +1,8 @@
 import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
-import { type Claim, roleInClaim } from '../claims/lease.ts';
+import { type Claim, holderName, isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
 import { claimOn } from '../claims/tracker.ts';
-import { displayName } from '../model/actor.ts';
 import { cycleThrough } from '../model/graph.ts';
 import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
 import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
@@ -125,7 +124,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
       yield {
         key: 'status',
-        message: `${claim.id} is held by ${displayName(claim)}${claim.live ? '' : ', whose claim has expired'}`,
+        message: `${claim.id} is held by ${holderName(claim)}${claim.live ? '' : ', whose claim has expired'}`,
         fix: claim.live
           ? `Take other work from \`arm ready\`. If the holder is gone, run ${take}.`
           : `Take it over with \`arm claim ${claim.id}\`.`,
@@ -155,7 +154,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       const { issue } = change.after;
       const claim = claimOn(change.tracker, issue);
       const overruled = change.permit.force !== undefined && change.actor.worker !== claim?.worker;
-      if (!isDelivered(issue) || change.permit.landed || !claim?.managed || overruled) return;
+      if (!isDelivered(issue) || change.permit.landed || !isOrchestrated(claim) || overruled) return;
       const fix = `Get \`arm verify ${issue.id}\` to pass, say what you did with \`arm note\`, and stop.`;
       yield { key: 'status', message: `the orchestrator closes ${issue.id} after merging it`, fix };
     },

@@ -12,7 +12,8 @@ import { type Blobs, commitWith, readBlobs, treeChanges, writeBlob } from '../..
 import { mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import { uncommitted } from '../../git/worktrees.ts';
-import { readDetail, readLeases, toClaim, writeDetail } from '../claims/lease-files.ts';
+import { isDisputed } from '../claims/lease.ts';
+import { readLeases, updateDetail } from '../claims/lease-files.ts';
 import { runPath, STORE } from '../store/dirs.ts';
 import { storePath } from '../store/store-files.ts';
 import { BRANCH } from '../store/store-mode.ts';
@@ -54,15 +55,9 @@ function clearGitLocks({ dirs }: Workspace): void {
 /** What git or another clone did to a claimed issue is not its holder's doing. */
 export function trustFiles(ws: Workspace, names: string[]): void {
   const { dirs } = ws;
-  for (const lease of (readLeases(dirs) ?? []).filter(
-    ({ file, dispute }) => !dispute && names.includes(file.slice(STORE.length + 1)),
-  )) {
-    writeDetail(
-      dirs,
-      lease.id,
-      { ...readDetail(dirs, lease.id), accepted: undefined },
-      toClaim(dirs, lease, ws.now()).renewed,
-    );
+  for (const lease of readLeases(dirs) ?? []) {
+    const isNamed = names.includes(lease.file.slice(STORE.length + 1));
+    if (isNamed && !isDisputed(lease)) updateDetail(dirs, lease, { accepted: undefined });
   }
 }
 
@@ -104,9 +99,7 @@ export function recover(ws: Workspace): void {
 /** Commits whatever changed in the store, but not a change that the rules have refused. */
 export function commitStore(ws: Workspace): void {
   const repo = storeRepo(ws);
-  const disputed = (readLeases(ws.dirs) ?? [])
-    .filter(({ dispute }) => dispute)
-    .map(({ file }) => file.slice(STORE.length + 1));
+  const disputed = (readLeases(ws.dirs) ?? []).filter(isDisputed).map(({ file }) => file.slice(STORE.length + 1));
   const changed = uncommitted(repo).filter(
     (name) => !/^run\/|(^|\/)\.[^/]*\.(tmp|swp)$/.test(name) && !disputed.includes(name),
   );

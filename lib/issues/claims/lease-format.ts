@@ -1,0 +1,72 @@
+// How leases are stored under run/. A claim outlasts an upgrade, so these keys never change.
+import type { Finding } from '../../files/errors.ts';
+import type { Contents } from '../../git/changes.ts';
+import { disputeOf, type Holder, isDelegated, isOrchestrated, type Lease, otherClone, type Phase } from './lease.ts';
+
+export interface StoredLease extends Omit<Lease, 'holder' | 'phase'> {
+  elsewhere?: string;
+  managed?: boolean;
+  delegated?: boolean;
+  unsure?: boolean;
+  reservedUntil?: number;
+  dispute?: Finding[];
+}
+
+export const isStoredLease = (lease: Partial<StoredLease> | null): boolean =>
+  typeof lease?.id === 'string' && typeof lease.file === 'string' && Array.isArray(lease.patterns);
+
+function holderIn(stored: StoredLease): Holder {
+  if (stored.elsewhere) return { kind: 'other-clone', clone: stored.elsewhere };
+  if (stored.managed) return { kind: 'orchestrated' };
+  if (stored.unsure) return { kind: 'undecided' };
+  return { kind: stored.delegated ? 'delegate' : 'claimant' };
+}
+
+function phaseIn(stored: StoredLease): Phase {
+  if (stored.dispute) return { kind: 'disputed', findings: stored.dispute };
+  if (stored.reservedUntil !== undefined) return { kind: 'reserved', until: stored.reservedUntil };
+  return { kind: 'working' };
+}
+
+export function leaseFromStored(stored: StoredLease): Lease {
+  const { elsewhere, managed, delegated, unsure, reservedUntil, dispute, ...common } = stored;
+  return { ...common, holder: holderIn(stored), phase: phaseIn(stored) };
+}
+
+export function leaseToStored(lease: Lease): StoredLease {
+  const { holder, phase, ...common } = lease;
+  return {
+    ...common,
+    elsewhere: otherClone(lease),
+    managed: isOrchestrated(lease) || undefined,
+    delegated: isDelegated(lease) || undefined,
+    unsure: holder.kind === 'undecided' || undefined,
+    reservedUntil: phase.kind === 'reserved' ? phase.until : undefined,
+    dispute: disputeOf(lease),
+  };
+}
+
+/** The bulky rest of a lease, in a file of its own whose modification time is the last renewal. */
+export interface LeaseDetail {
+  /** The text when the rules last accepted it. */
+  accepted?: string;
+  /** The uncommitted changes that were there before the claim, and the worktree they were in. */
+  dirtyAtClaim?: Contents;
+  dirtyIn?: string;
+  /** The branch and the main checkout at the time of the claim. */
+  branch?: string;
+  root?: string;
+}
+
+export interface StoredDetail extends Omit<LeaseDetail, 'dirtyAtClaim' | 'dirtyIn'> {
+  older?: Contents;
+  olderIn?: string;
+}
+
+export function detailFromStored({ older, olderIn, ...common }: StoredDetail): LeaseDetail {
+  return { ...common, dirtyAtClaim: older, dirtyIn: olderIn };
+}
+
+export function detailToStored({ dirtyAtClaim, dirtyIn, ...common }: LeaseDetail): StoredDetail {
+  return { ...common, older: dirtyAtClaim, olderIn: dirtyIn };
+}
