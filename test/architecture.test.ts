@@ -19,25 +19,66 @@ const LAYERS = [
   ['cli', 'index.ts'],
 ];
 
+/** The folders of `lib/issues/`. Each imports only from those before it. */
+const ROOMS = ['model', 'store', 'claims', 'evidence', 'rules', 'team', 'actions', 'planning'];
+
 const read = (file) => readFileSync(join(PROJECT, file), 'utf8');
 const SOURCES = fg.sync('lib/**/*.ts', { cwd: PROJECT });
 const folderOf = (file) => file.split('/')[1];
 const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderOf(file)));
 
+/** Types and `import()` count too. */
+const importsOf = (file) =>
+  [...read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g)].map(([, path]) => posix.join(posix.dirname(file), path));
+
 test('imports point only up the list of layers', () => {
   for (const file of SOURCES) {
     assert.ok(layerOf(file) >= 0, file);
-    for (const [, path] of read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g)) {
-      const target = posix.join(posix.dirname(file), path);
+    for (const target of importsOf(file))
       assert.ok(folderOf(target) === folderOf(file) || layerOf(target) < layerOf(file), `${file} imports ${target}`);
-    }
   }
+});
+
+test('imports in the core point only up the list of rooms', () => {
+  const inCore = (file) => folderOf(file) === 'issues';
+  const roomOf = (file) => ROOMS.indexOf(file.split('/')[2]);
+  for (const file of SOURCES.filter(inCore)) {
+    assert.ok(roomOf(file) >= 0, `${file} is in no room`);
+    for (const target of importsOf(file).filter(inCore))
+      assert.ok(roomOf(target) <= roomOf(file), `${file} imports ${target}`);
+  }
+});
+
+test('no files import each other in a circle', () => {
+  const cleared = new Set();
+  const visit = (file, path) => {
+    assert.ok(!path.includes(file), [...path.slice(path.indexOf(file)), file].join(' -> '));
+    if (cleared.has(file)) return;
+    for (const target of importsOf(file)) visit(target, [...path, file]);
+    cleared.add(file);
+  };
+  for (const file of SOURCES) visit(file, []);
+});
+
+test("a hook needs nothing from cli/, and the guard's two halves do not import each other", () => {
+  const needed = new Set(fg.sync('hooks/*.ts', { cwd: PROJECT }));
+  for (const file of needed) for (const target of importsOf(file)) needed.add(target);
+  assert.ok(needed.has('lib/guard/answer-event.ts'));
+  assert.deepEqual(
+    [...needed].filter((file) => file.startsWith('lib/cli/')),
+    [],
+  );
+  const halfOf = (file) => /^lib\/guard\/(issues|plans)\//.exec(file)?.[1];
+  for (const file of SOURCES.filter(halfOf))
+    for (const target of importsOf(file).filter(halfOf))
+      assert.equal(halfOf(target), halfOf(file), `${file} imports ${target}`);
 });
 
 test('only the command line prints, exits or reads the environment, and only git/ starts git', () => {
   const offenders = (pattern, folder) =>
     SOURCES.filter((file) => folderOf(file) !== folder && pattern.test(read(file)));
-  assert.deepEqual(offenders(/\bconsole\.|process\.(env|exit|stdout|stderr|argv|cwd)/, 'cli'), []);
+  assert.deepEqual(offenders(/\bconsole\.|(?<!`)process\.(env|exit|stdout|stderr|argv|cwd)/, 'cli'), []);
+  assert.deepEqual(offenders(/files\/stdio\.ts/, 'cli'), ['lib/clients/hook-process.ts']);
   assert.deepEqual(offenders(/\b(git|tryGit|askGit)\(|spawn\w*\('git'/, 'git'), []);
 });
 

@@ -106,14 +106,14 @@ function isWork(event: AgentEvent, target: Target | undefined, answer: Answer): 
   return event.tool.kind === 'shell' ? !onlyLooks(event.tool.command) : target !== undefined;
 }
 
+/** `task_plan.md`, `docs/login-state.md`, `.plan/overview.md`, but not the notes beside them. */
+const PLAN_MAIN_FILE = /[._-]plan\.md$|-state\.md$|^\.plan\//;
+
+const startsPlan = (file: string): boolean => PLAN_MAIN_FILE.test(file) && isPlanFile(file);
+
 async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
   const stored = hasStore(dirs);
-  if (
-    !stored &&
-    !mayHavePlan(dirs) &&
-    !(target && /[._-]plan\.md$|-state\.md$|^\.plan\//.test(target.file) && isPlanFile(target.file))
-  )
-    return {};
+  if (!stored && !mayHavePlan(dirs) && !(target && startsPlan(target.file))) return {};
   const actor = sessionActor(host.env, event.session, event.agent);
   const ws = actingAs(workspaceAt(dirs, { cwd: event.cwd, ...host }), actor);
   const state = readSession<AgentState>(dirs, actor);

@@ -1,9 +1,12 @@
 /** Here-documents, comments, escapes and quoted text. One pattern, so that an apostrophe in one cannot open another. */
-const INERT =
+const INERT_TEXT =
   /<<-?\s*["']?(\w+)["']?[^\n]*\n[\s\S]*?\n\s*\1(?!\w)|(?<!\S)#[^\n]*|\\["']|"(?:[^"\\]|\\[\s\S])*"|'[^']*'/g;
-const ARM = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
+/** Captures `claim T1` in `./node_modules/.bin/arm claim T1`. */
+const ARM_CALL = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
+/** `ls -l`, `git diff`, `sed -n 1p a.txt` */
 const LOOKS =
   /^(?:cd|ls|cat|head|tail|wc|grep|rg|pwd|echo|which|file|stat|tree|sort|diff|jq|date|true|find(?!.* -(?:delete|exec))|sed -n|git (?:status|log|diff|show|blame|grep|ls-files|rev-parse))(?:\s|$)/;
+/** `show T1`, `plan status` */
 const ARM_LOOKS =
   /^(?:show|list|ready|search|log|validate|status|workers|render-context|plan (?:status|list|resume|todos|goal|check|validate))(?:\s|$)/;
 
@@ -12,7 +15,7 @@ function simpleCommands(command: string): string[] {
   const bare = command
     .replaceAll('\\\n', ' ')
     .replace(/\b(?:ba|z)?sh\s+-\w*c\s+(["'])(.*)\1/s, '; $2')
-    .replace(INERT, (text) => {
+    .replace(INERT_TEXT, (text) => {
       if (!/^["']/.test(text)) return text.startsWith('<<') && text.split('\n')[0]?.includes('>') ? '>_' : '';
       return /\s/.test(text) && !/[/\\]arm(\.\w+)?.$/.test(text) ? '_' : text.slice(1, -1);
     });
@@ -24,13 +27,13 @@ function simpleCommands(command: string): string[] {
 
 /** What follows `arm` in each call of it. */
 export function armCalls(command: string): string[] {
-  return command.includes('arm') ? simpleCommands(command).flatMap((part) => ARM.exec(part)?.[1] ?? []) : [];
+  return command.includes('arm') ? simpleCommands(command).flatMap((part) => ARM_CALL.exec(part)?.[1] ?? []) : [];
 }
 
 /** Looking around to answer a question is no work on an issue. */
 export function onlyLooks(command: string): boolean {
   const writes = (part: string): boolean => />(?!&\d|\s*\/dev\/null)/.test(part);
   return simpleCommands(command).every(
-    (part) => !writes(part) && (LOOKS.test(part) || ARM_LOOKS.test(ARM.exec(part)?.[1] ?? '')),
+    (part) => !writes(part) && (LOOKS.test(part) || ARM_LOOKS.test(ARM_CALL.exec(part)?.[1] ?? '')),
   );
 }

@@ -11,12 +11,15 @@ import { mayHavePlan } from './plans/plan-stamp.ts';
 const MAX_IDLE_HOLDS = 3;
 const MAX_HOLDS_A_TURN = 12;
 
+/** Captures ` I will wait.` in `Which one? I will wait.` */
+const AFTER_LAST_QUESTION = /^[\s\S]*(?:\?[*_`"')\]]*(?=\s|$)|？)([\s\S]*)$/;
+
 function asksPerson(message: string): boolean {
   const paragraphs = message.trim().split(/\n\s*\n/);
   const isOptions = (text: string): boolean => /^\s*(?:[-*]|\w[.)])\s/.test(text);
   const last = paragraphs.findLast((text) => !isOptions(text)) ?? '';
   // A question that the agent goes on to answer with "done" was not for the person.
-  const after = /^[\s\S]*(?:\?[*_`"')\]]*(?=\s|$)|？)([\s\S]*)$/.exec(last)?.[1];
+  const after = AFTER_LAST_QUESTION.exec(last)?.[1];
   return (after !== undefined && !/\b(?:done|finished|complete)\b/i.test(after)) || /[?？]\W*$/.test(message);
 }
 

@@ -8,12 +8,17 @@ import { mayHavePlan, planStamp } from './plan-stamp.ts';
 
 const EDITS_BEFORE_REMINDER = 5;
 
-const slow = () => import('./plan-events.ts');
+/** `plan advance`, but not `plan status` */
+const PLAN_WRITE = /^plan (?!status|list|resume|todos|goal|check)/;
+/** `plan approve`, `--json plan attest` */
+const PLAN_DECISION = /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/;
+
+const planEvents = () => import('./plan-events.ts');
 
 async function view(hook: HookContext): Promise<Partial<PlanView>> {
   const known = hook.state.plan;
   if (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID) return {};
-  return known && known.stamp === planStamp(hook, known.file) ? known : (await slow()).refreshView(hook);
+  return known && known.stamp === planStamp(hook, known.file) ? known : (await planEvents()).refreshView(hook);
 }
 
 function remind({ state }: HookContext, key: string, text: string): Answer {
@@ -58,11 +63,9 @@ async function afterTool(
   target?: Target,
 ): Promise<Answer> {
   const { state, ws } = hook;
-  const ranPlan =
-    tool.kind === 'shell' &&
-    armCalls(tool.command).some((call) => /^plan (?!status|list|resume|todos|goal|check)/.test(call));
+  const ranPlan = tool.kind === 'shell' && armCalls(tool.command).some((call) => PLAN_WRITE.test(call));
   const wrotePlan = target !== undefined && isPlanFile(target.file) && failure === undefined;
-  if (wrotePlan) (await slow()).bindWriter(hook, target);
+  if (wrotePlan) (await planEvents()).bindWriter(hook, target);
   if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
   const { live, running } = await view(hook);
   if (!live) return {};
@@ -82,20 +85,18 @@ async function afterTool(
   if (ws.actor().agent) return {};
   state.calls = (state.calls ?? 0) + 1;
   const every = ws.config.recite_every;
-  if (running && every && state.calls >= every) answers.push((await slow()).recite(hook));
+  if (running && every && state.calls >= every) answers.push((await planEvents()).recite(hook));
   return combine(...answers);
 }
 
 async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promise<Answer> {
   if (tool.kind === 'shell') {
-    const decides = armCalls(tool.command).some(
-      (call) => /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/.test(call) && !/--(?:show|help)\b/.test(call),
-    );
+    const decides = armCalls(tool.command).some((call) => PLAN_DECISION.test(call) && !/--(?:show|help)\b/.test(call));
     return decides ? { ask: "Armature: approving or attesting a plan is the person's decision." } : {};
   }
   if (!target) return {};
   if (target.file.endsWith('.attestation')) return { ask: "Armature: attesting a plan is the person's decision." };
-  if (isPlanFile(target.file)) return (await slow()).judgePlanEdit(target);
+  if (isPlanFile(target.file)) return (await planEvents()).judgePlanEdit(target);
   const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(hook);
   if (!gated) return {};
   const fix = 'Finish the plan, show it to the person, then run `arm plan approve`, which asks them.';
@@ -120,5 +121,5 @@ export async function watchPlan(hook: HookContext, event: AgentEvent, target?: T
   if (event.kind === 'before') return combine(approval, await beforeTool(hook, event.tool, target));
   if (event.kind === 'after') return combine(approval, await afterTool(hook, event, target));
   if (event.kind === 'stop' || (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID)) return approval;
-  return combine(approval, (await slow()).onPlanEvent(hook, event));
+  return combine(approval, (await planEvents()).onPlanEvent(hook, event));
 }

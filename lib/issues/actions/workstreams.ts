@@ -62,14 +62,15 @@ export function ownership(dirs: Dirs, issue: Issue): string[] {
   });
 }
 
-const HOLDERS = /^(src|lib|app|apps|packages|services|crates|internal|cmd|pkg|modules)$/;
+/** Folders such as `src`, whose subfolders are the real parts of a project. */
+const SOURCE_ROOTS = /^(src|lib|app|apps|packages|services|crates|internal|cmd|pkg|modules)$/;
 const TESTS = /^(tests?|spec|__tests__)$/;
 
 /** One for each top-level folder, or for each folder in one such as `src/`, together with its tests. */
 export function proposeWorkstreams(files: string[]): Workstream[] {
   const paths = files.filter((file) => !file.startsWith('.') && !isBookkeeping(file)).map((file) => file.split('/'));
   const nested = (parts: string[]): boolean =>
-    parts.length > 2 && (HOLDERS.test(parts[0] ?? '') || TESTS.test(parts[0] ?? ''));
+    parts.length > 2 && (SOURCE_ROOTS.test(parts[0] ?? '') || TESTS.test(parts[0] ?? ''));
   const split = new Set(paths.filter(nested).map(([top]) => top));
   const owned = new Map<string, Set<string>>();
   for (const parts of paths.filter((each) => each.length > 1)) {

@@ -45,8 +45,10 @@ function readTree(ws: Workspace, unfinished: Issue[]): Tree {
 }
 
 const words = (text: string): string => (text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).join(' ');
+/** `login works`, `the page looks right` */
 const HAND_WAVE =
   /^(?:\S+ ){0,5}(?:works?(?: \w+)?|looks? \w+|properly|correctly|as expected|is (?:done|complete|implemented))$/;
+/** `returns 404`, `see src/a.js` */
 const CHECKABLE = /[`\d]|\w[/.]\w|\b(?:tests?|pass(?:es)?|fails?|exits?|returns?|prints?)\b/i;
 
 export const QUALITY_RULES: Rule<[issue: Issue, tracker: Tracker, tree: Tree]>[] = [
