@@ -6,6 +6,12 @@ import { findIssue, type Store } from '../issues/model/issue-index.ts';
 const label = (text: string): string =>
   text.replace(/[^\p{L}\p{N} ,.'/_-]/gu, (character) => `#${character.codePointAt(0)};`);
 
+function style(issue: Issue): string {
+  if (isFinished(issue)) return ':::finished';
+  if (issue.status === 'in-progress') return ':::active';
+  return issue.status === 'blocked' ? ':::blocked' : '';
+}
+
 /** Arrows go from a blocker to what waits for it, and dotted lines from a parent to its children. */
 export function mermaid(store: Store, issues: Issue[]): string {
   const names = new Map(issues.map((issue, at) => [issue, `n${at}`]));
@@ -13,14 +19,7 @@ export function mermaid(store: Store, issues: Issue[]): string {
     const source = findIssue(store, from);
     return source && names.has(source) ? [`${names.get(source)} ${arrow} ${names.get(to)}`] : [];
   };
-  const style = (issue: Issue): string =>
-    isFinished(issue)
-      ? ':::finished'
-      : issue.status === 'in-progress'
-        ? ':::active'
-        : issue.status === 'blocked'
-          ? ':::blocked'
-          : '';
+
   return [
     'flowchart LR',
     ...issues.map(

@@ -4,8 +4,9 @@ const straightenQuotes = (text: string): string => text.replace(/[‘’]/g, "'"
 function curlQuotes(text: string, matched: string): string {
   const opens = (at: number): boolean => at === 0 || /[ \t\n\r([{—–]/.test(text[at - 1] ?? '');
   return text.replace(/["']/g, (quote, at: number) => {
-    if (quote === '"') return /[“”]/.test(matched) ? (opens(at) ? '“' : '”') : quote;
-    return /[‘’]/.test(matched) ? (opens(at) ? '‘' : '’') : quote;
+    const [opening, closing] = quote === '"' ? ['“', '”'] : ['‘', '’'];
+    if (!matched.includes(opening) && !matched.includes(closing)) return quote;
+    return opens(at) ? opening : closing;
   });
 }
 

@@ -60,8 +60,10 @@ function applyHunks(current: string, hunks: Hunk[]): string | undefined {
       if (!cursor) return undefined;
     }
     const find = (wanted: string[]): number => findLines(lines, wanted, atEnd ? lines.length - wanted.length : cursor);
-    const trim = from.at(-1) === '' && find(from) < 0;
-    const [old, added] = trim ? [from.slice(0, -1), to.at(-1) === '' ? to.slice(0, -1) : to] : [from, to];
+    // A blank last line of context may only stand for the end of the file.
+    const dropsBlank = from.at(-1) === '' && find(from) < 0;
+    const old = dropsBlank ? from.slice(0, -1) : from;
+    const added = dropsBlank && to.at(-1) === '' ? to.slice(0, -1) : to;
     const at = old.length ? find(old) : lines.length;
     if (at < 0) return undefined;
     lines.splice(at, old.length, ...added);
@@ -70,10 +72,13 @@ function applyHunks(current: string, hunks: Hunk[]): string | undefined {
   return `${lines.join('\n')}\n`.replaceAll('\n', lineEnding(current));
 }
 
+/** The line break before `*** Update File: src/a.ts` */
+const BEFORE_FILE_HEADER = /\n[ \t]*(?=\*\*\* (?:Add|Update|Delete) File: )/;
+
 export function readPatch(patch: string): FileEdit[] {
   const sections = toLf(patch)
     .replace(/\n\s*\*\*\* End Patch[\s\S]*$/, '')
-    .split(/\n[ \t]*(?=\*\*\* (?:Add|Update|Delete) File: )/)
+    .split(BEFORE_FILE_HEADER)
     .slice(1);
   const edits = new Map<string, FileEdit>();
   const add = (edit: FileEdit): void => {

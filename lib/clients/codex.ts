@@ -4,11 +4,13 @@ import type { Client } from './client.ts';
 import { readPatch } from './codex-patch.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 
+/** `apply_patch <<'EOF'`, then `*** Begin Patch` */
+const PATCH_COMMAND = /^\s*apply_patch\b[^\n]*\n?\s*\*\*\* Begin Patch/;
+
 function readTool(payload: Payload): Tool {
   const command = textAt(objectAt(payload, 'tool_input'), 'command') ?? '';
   // The client also applies a patch that is handed to `apply_patch` in a shell command.
-  const patches =
-    payload.tool_name === 'apply_patch' || /^\s*apply_patch\b[^\n]*\n?\s*\*\*\* Begin Patch/.test(command);
+  const patches = payload.tool_name === 'apply_patch' || PATCH_COMMAND.test(command);
   if (patches) return { kind: 'edit', edits: readPatch(command) };
   return payload.tool_name === 'Bash'
     ? { kind: 'shell', command, output: textAt(payload, 'tool_response') }

@@ -40,6 +40,9 @@ function parsePayload(input: Uint8Array): Payload {
   throw new Error("the hook's input is not a JSON object");
 }
 
+/** `"file_path": "/repo/.armature/`, found even in input that does not parse */
+const STORE_PATH_IN_PAYLOAD = /"file_path"\s*:\s*"[^"]*\.armature[/\\]/;
+
 /** Turns a client's input into the text to print. `eventName` serves when the input names none. */
 export async function handleHook(eventName: string, input: Uint8Array, args: string[], env: Env): Promise<string> {
   if (env.ARM_DISABLE === '1') return '';
@@ -53,7 +56,7 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
     return client.write(combine(await answer(event, { env, now: Date.now }), greeting), name);
   } catch (error) {
-    const editsStore = /"file_path"\s*:\s*"[^"]*\.armature[/\\]/.test(input.subarray(0, 65_536).toString());
+    const editsStore = STORE_PATH_IN_PAYLOAD.test(input.subarray(0, 65_536).toString());
     return client.write(failed(error, eventName === 'PreToolUse' && editsStore), eventName);
   }
 }

@@ -49,10 +49,16 @@ function reviseBlockList(old: string[], items: Value[]): string[] | undefined {
   return [...old.slice(0, starts[0]), ...comments, ...lines];
 }
 
+/** `title: Add login` gives the key, the gap and the rest. The key may be quoted. */
+const KEY_LINE = /^("[^"]*"|'[^']*'|[^:]*):([ \t]*)(.*)$/;
+
+/** A value inside which `#` starts no comment: `"a # b"`, `'it''s'`, `[a, b]` */
+const QUOTED_OR_LIST = /^"(?:[^"\\]|\\.)*"|^'(?:[^']|'')*'|^\[.*\]/;
+
 /** A key's first line in its parts. */
 function keyLineParts(line = ''): { key: string; gap: string; rest: string; comment: string } {
-  const [, key = '', gap = ' ', rest = ''] = /^("[^"]*"|'[^']*'|[^:]*):([ \t]*)(.*)$/.exec(line) ?? [];
-  const unquoted = quoteMisread(line) === line ? rest.replace(/^"(?:[^"\\]|\\.)*"|^'(?:[^']|'')*'|^\[.*\]/, '') : '';
+  const [, key = '', gap = ' ', rest = ''] = KEY_LINE.exec(line) ?? [];
+  const unquoted = quoteMisread(line) === line ? rest.replace(QUOTED_OR_LIST, '') : '';
   return {
     key,
     gap,

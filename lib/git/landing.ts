@@ -8,12 +8,15 @@ import { askGit, literalPathspec, type Repo, tryGit } from './run.ts';
 
 const MAX_VERSIONS = 50;
 
+/** `:100644 100644 <old blob> <new blob>`, giving the new one */
+const RAW_DIFF_LINE = /^:\d+ \d+ \w+ (\w+)/gm;
+
 /** Every content that a file has had on the way from `base` to `target`, oldest first. */
 function versions(repo: Repo, base: string | undefined, target: string, path: string): string[] {
   const range = base ? `${base}..${target}` : target;
   const args = ['log', '--format=', '--raw', '--no-abbrev', '--no-renames', '--full-history', '-m', '--reverse'];
   const log = askGit(repo, [...args, range, '--', literalPathspec(path)]) ?? '';
-  const ids = [...log.matchAll(/^:\d+ \d+ \w+ (\w+)/gm)].map(([, id = '']) => (/^0+$/.test(id) ? DELETED : id));
+  const ids = [...log.matchAll(RAW_DIFF_LINE)].map(([, id = '']) => (/^0+$/.test(id) ? DELETED : id));
   return [...new Set(ids)];
 }
 

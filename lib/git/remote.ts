@@ -31,6 +31,12 @@ export interface Push {
   detail: string;
 }
 
+/** Git's words when somebody else pushed first: `[rejected] (fetch first)`, `cannot lock ref` */
+const LOST_RACE = /^\[rejected\]|cannot lock ref|failed to (update|lock)|incorrect old value|reference already exists/;
+
+/** Lines that add nothing to the cause: `hint: ...`, `To origin` */
+const PUSH_CHATTER = /^(hint:|error: failed to push|To ).*\n?/gm;
+
 /** Never forced. The pre-push hook is skipped, since it is there for the code. */
 export function pushCommit(repo: Repo, remote: string, commit: string, branch: string): Push {
   const result = remoteGit(repo, [
@@ -44,13 +50,8 @@ export function pushCommit(repo: Repo, remote: string, commit: string, branch: s
     `${commit}:refs/heads/${branch}`,
   ]);
   const verdict = /^!\t.*\t(.*)$/m.exec(result.stdout)?.[1] ?? '';
-  const detail = [result.stderr.replace(/^(hint:|error: failed to push|To ).*\n?/gm, '').trim(), verdict]
-    .filter(Boolean)
-    .join('\n');
+  const detail = [result.stderr.replace(PUSH_CHATTER, '').trim(), verdict].filter(Boolean).join('\n');
   if (result.ok) return { outcome: 'accepted', detail };
-  if (
-    /^\[rejected\]|cannot lock ref|failed to (update|lock)|incorrect old value|reference already exists/.test(verdict)
-  )
-    return { outcome: 'behind', detail };
+  if (LOST_RACE.test(verdict)) return { outcome: 'behind', detail };
   return { outcome: verdict.startsWith('[remote rejected]') ? 'declined' : 'unknown', detail };
 }

@@ -41,16 +41,15 @@ export function deleteBranch(repo: Repo, branch: string): void {
   git(repo, ['branch', '-q', '-D', '--', branch]);
 }
 
+function checkoutArguments(repo: Repo, dir: string, branch: string | undefined, start: string): string[] {
+  if (branch === undefined) return ['--detach', '--', dir, start];
+  const exists = resolveCommit(repo, `refs/heads/${branch}`) !== undefined;
+  return exists ? ['--', dir, branch] : ['--no-track', '-b', branch, '--', dir, start];
+}
+
 /** Checks out `branch` in a new folder, making the branch at `start` if there is none. Without one, it is detached. */
 export function addWorktree(repo: Repo, dir: string, branch: string | undefined, start: string): void {
-  const exists = branch !== undefined && resolveCommit(repo, `refs/heads/${branch}`) !== undefined;
-  const how =
-    branch === undefined
-      ? ['--detach', '--', dir, start]
-      : exists
-        ? ['--', dir, branch]
-        : ['--no-track', '-b', branch, '--', dir, start];
-  const args = ['worktree', 'add', '-q', ...how];
+  const args = ['worktree', 'add', '-q', ...checkoutArguments(repo, dir, branch, start)];
   if (tryGit(repo, args).ok) return;
   // Git may still list a worktree of this name whose folder is gone.
   tryGit(repo, ['worktree', 'unlock', '--', dir]);

@@ -25,20 +25,26 @@ export function sectionText(markdown: string, title: RegExp): string {
   return section ? lines.slice(section.start + 1, section.end).join('\n') : '';
 }
 
+/** `title: "Add login"`, `dependencies: [task-1]`, giving the key and the bare value */
+const SIMPLE_FIELD = /^(id|title|status|priority|parent_task_id|dependencies): *["'[]?(.*?)["'\]]?\s*$/gim;
+
 /** Frontmatter that cannot be parsed still gives its simple lines, and is kept whole in the body. */
 export function readLoosely(text: string, where: string, unmapped: Unmapped[]): { fields: Fields; body: string } {
   try {
     return parseDocument(text);
   } catch (error) {
     unmapped.push({ where, what: `${explain(error).message}; its whole text is kept in the body` });
-    const lines = [
-      ...text.matchAll(/^(id|title|status|priority|parent_task_id|dependencies): *["'[]?(.*?)["'\]]?\s*$/gim),
-    ];
+    const lines = [...text.matchAll(SIMPLE_FIELD)];
     return {
       fields: Object.fromEntries(lines.reverse().map(([, key, value]) => [key, value])),
       body: text.replace(/^(?=.)/gm, '    '),
     };
   }
+}
+
+function statusOfFolder(file: string): 'done' | 'draft' | undefined {
+  if (file.startsWith('completed/')) return 'done';
+  return file.startsWith('drafts/') ? 'draft' : undefined;
 }
 
 function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIssue {
@@ -57,13 +63,7 @@ function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIss
     key: id.toLowerCase(),
     id,
     where,
-    status: shelved
-      ? 'cancelled'
-      : where.startsWith('completed/')
-        ? 'done'
-        : where.startsWith('drafts/')
-          ? 'draft'
-          : status,
+    status: shelved ? 'cancelled' : (statusOfFolder(where) ?? status),
     title: field('title') || title.join(' - '),
     parent: (field('parent_task_id') || field('parent')).toLowerCase() || undefined,
     blocked_by: asList(toValue(take('dependencies'))).map((other) => other.toLowerCase()),

@@ -13,14 +13,18 @@ import {
 } from './importer.ts';
 
 const TASK_ID = /\b[A-Z][A-Z0-9]*-\d+\b/g;
+/** `## Status: Ready`, `**Priority:** High` */
 const FIELD_LINE = /^(?:#{2,3} +|\*\*)([A-Za-z][A-Za-z ]{0,20}?)(?:\*\*)?:(?:\*\*)? +(\S.*)\n?/gm;
 
 const taskFiles = (folder: string): string[] =>
   listFolder(folder).filter((name) => isMarkdown(name) && /^[a-z][a-z0-9]*-\d+/i.test(name));
 
+/** `# TASK-12: Add login`, where the ID is optional */
+const TITLE_LINE = /^\s*# +(?:([A-Z][A-Z0-9]*-\d+)\s*[:—-]\s*)?(.*)\n?/i;
+
 function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIssue {
   const { fields, body: markdown } = readLoosely(toLf(text), where, unmapped);
-  const [heading = '', named, title = ''] = /^\s*# +(?:([A-Z][A-Z0-9]*-\d+)\s*[:—-]\s*)?(.*)\n?/i.exec(markdown) ?? [];
+  const [heading = '', named, title = ''] = TITLE_LINE.exec(markdown) ?? [];
   // The fields stand above the first heading that has no value of its own.
   const body = markdown.slice(heading.length);
   const cut = body.search(/^#{2,3} [^:\n]*$/m);

@@ -67,8 +67,11 @@ function assignIds(store: Store, format: string, from: string, issues: ForeignIs
   for (const issue of store.issues) pushTo(earlier, issue.imported, issue);
   const seen = new Map<string, number>();
   const used = new Set<string>();
-  const take = (id: string | undefined): string | undefined =>
-    id && isValidId(id) && !isTaken(store, id) && used.size < used.add(idKey(id)).size ? id : undefined;
+  const take = (id: string | undefined): string | undefined => {
+    if (!id || !isValidId(id) || isTaken(store, id) || used.has(idKey(id))) return undefined;
+    used.add(idKey(id));
+    return id;
+  };
   const first = issues.map((issue) => {
     const number = (seen.get(issue.key) ?? 0) + 1;
     seen.set(issue.key, number);
@@ -147,12 +150,9 @@ export function importFrom(
     );
   }
   return inTransaction(ws, ({ store }) => {
-    const assigned = assignIds(
-      store,
-      importer.name,
-      within(ws.dirs.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/'),
-      issues,
-    );
+    // Of a source outside the repository only the end is stored, so that no path of this machine is committed.
+    const from = within(ws.dirs.worktree, realPath(source)) || source.split(/[\\/]/).slice(-2).join('/');
+    const assigned = assignIds(store, importer.name, from, issues);
     const ids = new Map(assigned.toReversed().map(({ issue, id }) => [issue.key, id]));
     const idOf = (key: string): string => ids.get(key) ?? key.replace(/^.*\//, '');
     const parents = new Set(issues.map(({ parent }) => parent));
@@ -172,9 +172,9 @@ export function importFrom(
         return [];
       }
     });
-    for (const { issue, id } of assigned.filter(
-      (each) => each.known && each.issue.title && store.byId.get(idKey(each.id))?.title !== each.issue.title.trim(),
-    )) {
+    const isRetitled = ({ known, issue, id }: Assigned): boolean =>
+      known && issue.title !== '' && store.byId.get(idKey(id))?.title !== issue.title.trim();
+    for (const { issue, id } of assigned.filter(isRetitled)) {
       unmapped.push({ where: issue.where, what: `${id} was imported before with another title, and is left as it is` });
     }
     if (!options.dryRun)

@@ -125,17 +125,22 @@ export function mapChoices(
   return { status, priority, type, extra };
 }
 
+/** `It works` in `- [x] #1 It works` */
+const LIST_ITEM_TEXT = /^\s*(?:[-*+]|\d+[.)])\s+(?:\[.?\]\s*)?(?:#\d+\s+)?(.+)$/gm;
+
+/** `- It works`, `<!-- AC:BEGIN -->` */
+const LIST_ITEM_OR_COMMENT = /^\s*(?:[-*+]|\d+[.)])\s.*$|<!--.*?-->/gm;
+
 /** Criteria from some text: its list items, or else all of it as one. */
 export function criteriaIn(text: string): string[] {
-  const items = [...text.matchAll(/^\s*(?:[-*+]|\d+[.)])\s+(?:\[.?\]\s*)?(?:#\d+\s+)?(.+)$/gm)].map(([, item = '']) =>
-    item.trim(),
-  );
-  const prose = text.replace(/^\s*(?:[-*+]|\d+[.)])\s.*$|<!--.*?-->/gm, '').trim();
+  const items = [...text.matchAll(LIST_ITEM_TEXT)].map(([, item = '']) => item.trim());
+  const prose = text.replace(LIST_ITEM_OR_COMMENT, '').trim();
   return prose ? [text.trim()] : items;
 }
 
 export function joinSections(parts: Record<string, string>): string {
   return Object.entries(parts)
-    .flatMap(([title, text]) => (text ? (title ? `## ${title}\n\n${text}` : text) : []))
+    .filter(([, text]) => text)
+    .map(([title, text]) => (title ? `## ${title}\n\n${text}` : text))
     .join('\n\n');
 }

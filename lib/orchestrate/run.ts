@@ -188,6 +188,7 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
   }));
   const named = new Set(options.ids.map(idKey));
   const merged = jobs.filter(({ step }) => step === 'merged');
+  const checkResult = merged.length ? 'passed' : 'not run';
   return {
     target,
     issues: jobs.map(({ id, step, attempts, commit, failure, dir }) => ({
@@ -201,7 +202,7 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
     retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
     cost: costOf(jobs),
     tokens: jobs.reduce((total, job) => total + job.tokens, 0),
-    check: ws.config.check ? (merged.length ? 'passed' : 'not run') : 'none',
+    check: ws.config.check ? checkResult : 'none',
     left,
     stopped,
     ok: merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),
@@ -232,13 +233,8 @@ export async function orchestrate(
   const passedOver = new Map<string, string>();
   try {
     saveRun(ws.dirs, run);
-    adoptDeadRuns(
-      context,
-      (id) =>
-        resuming ||
-        !(options.ids.length || options.parent || options.workstream) ||
-        work.some((issue) => issue.id === id),
-    );
+    const takesEveryJob = resuming || !(options.ids.length || options.parent || options.workstream);
+    adoptDeadRuns(context, (id) => takesEveryJob || work.some((issue) => issue.id === id));
     if (run.jobs.length || readyQueue(tracker, work).length) {
       requireAgent(ws, host.harnesses, options);
       if (!run.jobs.length) await preflight(context);

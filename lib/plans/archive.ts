@@ -26,7 +26,9 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
   const { worktree } = ws.dirs;
   const exists = (file: string): boolean => existsSync(join(worktree, file));
   return withStoreLock(ws.dirs, () => {
-    const name = `.plan/archive/${/^\d{4}-/.test(plan.id) ? plan.id : `${timestamp(ws.now()).slice(0, 10)}-${slug(plan.title) || 'plan'}`}`;
+    const today = timestamp(ws.now()).slice(0, 10);
+    const datedName = /^\d{4}-/.test(plan.id) ? plan.id : `${today}-${slug(plan.title) || 'plan'}`;
+    const name = `.plan/archive/${datedName}`;
     let target = name;
     for (let number = 2; exists(target); number++) target = `${name}-${number}`;
     const folder = posix.dirname(plan.file);

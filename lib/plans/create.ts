@@ -41,7 +41,7 @@ function renderBody(layout: LayoutName, { name, title, goal, phases }: Outline):
   return template(`plans/${layout}.md`).replace(/\{\{(\w+)\}\}/g, (_, key: string) => values[key] ?? '');
 }
 
-/** A free place. A plan is never written over another. */
+/** A plan is never written over another. */
 function freeMainFile(ws: Workspace, layout: LayoutName, name: string): string {
   const taken = (file: string): boolean => existsSync(join(ws.dirs.worktree, file));
   const date = timestamp(ws.now()).slice(0, 10);
@@ -58,11 +58,12 @@ function freeMainFile(ws: Workspace, layout: LayoutName, name: string): string {
   );
 }
 
+/** Too common to be a keyword. */
+const COMMON_WORD = /^(plan|with|that|this|from|into|when|then|will|should|every)$/;
+
 function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline, status: string): Changes {
   const words = `${title} ${goal}`.toLowerCase().match(/[\p{L}\p{N}]{4,}/gu) ?? [];
-  const keywords = [...new Set(words)].filter(
-    (word) => !/^(plan|with|that|this|from|into|when|then|will|should|every)$/.test(word),
-  );
+  const keywords = [...new Set(words)].filter((word) => !COMMON_WORD.test(word));
   return {
     status,
     current_phase: phases[0] && phaseFolderName(1, phases[0].title),
@@ -129,6 +130,12 @@ const MAX_PHASES = 10;
 
 export const approvedCopy = (main: string): string => posix.join(posix.dirname(main), 'plan.md');
 
+/** `Plan: `, `Implementation plan — ` */
+const PLAN_PREFIX = /^(implementation )?plan\s*[:—–-]\s*/i;
+
+/** `Phase 2: `, `Step 3b. ` */
+const PHASE_LABEL = /^\S+\s*\d+\w?\s*[:：.—–-]\s*/;
+
 function outlineOf(text: string): Outline {
   let source: Plan | undefined;
   try {
@@ -136,16 +143,14 @@ function outlineOf(text: string): Outline {
   } catch {
     // A plan that cannot be taken apart is still saved word for word.
   }
-  const title = clip(
-    (source?.title === 'approved' ? undefined : source?.title.replace(/^(implementation )?plan\s*[:—–-]\s*/i, '')) ??
-      'Approved plan',
-    80,
-  );
+  // A plan without a heading is titled after its file.
+  const ownTitle = source?.title === 'approved' ? undefined : source?.title;
+  const title = clip(ownTitle?.replace(PLAN_PREFIX, '') ?? 'Approved plan', 80);
   const lines = text.split(/\r?\n/);
   const all = (source?.phases ?? []).map(({ title: heading, mentions: [first], boxes }) => {
     const own = lines.slice((first?.start ?? 0) + 1, first?.end);
     return {
-      title: clip(heading.replace(/^\S+\s*\d+\w?\s*[:：.—–-]\s*/, ''), 70),
+      title: clip(heading.replace(PHASE_LABEL, ''), 70),
       spec: `${[...own.slice(0, MAX_SPEC_LINES - 3), '', `From ../../plan.md, line ${(first?.start ?? 0) + 1}.`].join('\n')}\n`,
       checklist: boxes.map((box) => `- [${box.ticked ? 'x' : ' '}] ${box.text}\n`).join(''),
     };

@@ -7,7 +7,7 @@ import { chomp, spliceLines, splitLines } from '../files/text.ts';
 import type { Value } from '../files/yaml.ts';
 import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
 import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
-import type { Phase, PhaseStatus, Plan, PlanStatus } from './model.ts';
+import type { Phase, PhaseStatus, Plan, PlanStatus, StatusMark } from './model.ts';
 import { countOf } from './rules.ts';
 import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './status-words.ts';
 
@@ -42,28 +42,22 @@ export function withPhaseStatus(plan: Plan, phase: Phase, status: PhaseStatus): 
       return spliceLines(plan.text, first.start + 1, 0, [`- **Status:** ${status}`]);
     return editLine(plan.text, first.start, (line) => `${line.trimEnd()} [${status}]`);
   }
-  const worded = phase.marks.some((mark) => mark.end - mark.start > 3);
-  return phase.marks
-    .toSorted((a, b) => b.start - a.start)
-    .reduce((text, { index, start, end, says }) => {
-      return editLine(text, index, (line) => {
-        const written = line.slice(start, end);
-        // A box beside a word stays one that GitHub renders.
-        const shown =
-          /^\[.?\]$/.test(written) && worded && status === 'in_progress'
-            ? '[ ]'
-            : restyleStatus(written, status, spelled);
-        const rest =
-          says === undefined && /^\s*[^\s|]/.test(line.slice(end))
-            ? ` (was) ${line.slice(end).trimStart()}`
-            : line.slice(end);
-        return (
-          line.slice(0, start) +
-          (says === undefined ? `${/\s$/.test(line.slice(0, start)) ? '' : ' '}${spelled}` : shown) +
-          rest
-        );
-      });
-    }, plan.text);
+  const hasWordMark = phase.marks.some((mark) => mark.end - mark.start > '[x]'.length);
+  const rewriteMark = (line: string, { start, end, says }: StatusMark): string => {
+    const [before, written, after] = [line.slice(0, start), line.slice(start, end), line.slice(end)];
+    if (says === undefined) {
+      // Words that are not understood stay, behind the new status.
+      const gap = /\s$/.test(before) ? '' : ' ';
+      const rest = /^\s*[^\s|]/.test(after) ? ` (was) ${after.trimStart()}` : after;
+      return before + gap + spelled + rest;
+    }
+    // A box beside a word stays one that GitHub renders.
+    const staysEmptyBox = /^\[.?\]$/.test(written) && hasWordMark && status === 'in_progress';
+    return before + (staysEmptyBox ? '[ ]' : restyleStatus(written, status, spelled)) + after;
+  };
+  // From the right, so that an edit does not move the columns of those still to come.
+  const rightToLeft = phase.marks.toSorted((a, b) => b.start - a.start);
+  return rightToLeft.reduce((text, mark) => editLine(text, mark.index, (line) => rewriteMark(line, mark)), plan.text);
 }
 
 /** Brings each `(done/all)` in line with its checklist. */
@@ -107,9 +101,8 @@ export function withCurrentPhase(plan: Plan, phase: Phase | undefined): string {
 }
 
 export function nextPhaseNumber(plan: Plan): number {
-  return (
-    plan.phases.reduce((most, { key }) => Math.max(most, Number.parseInt(key ?? '', 10) || 0), plan.phases.length) + 1
-  );
+  const numbers = plan.phases.map(({ key }) => Number.parseInt(key ?? '', 10) || 0);
+  return numbers.reduce((highest, number) => Math.max(highest, number), plan.phases.length) + 1;
 }
 
 export const phaseFolderName = (number: number | string, title: string): string =>
@@ -124,10 +117,8 @@ function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
   const last = plan.phases.at(-1);
   const model = last?.mentions[0];
   const line = lines[model?.start ?? -1] ?? '';
-  const labelled =
-    !last || /\p{L}\S*\s*\d|第/u.test(last.title.slice(0, 12)) || model?.kind === 'heading'
-      ? `Phase ${number}: ${title}`
-      : title;
+  const usesLabels = !last || /\p{L}\S*\s*\d|第/u.test(last.title.slice(0, 12)) || model?.kind === 'heading';
+  const labelled = usesLabels ? `Phase ${number}: ${title}` : title;
   if (plan.layout === 'plan') return [overviewLine(phaseFolderName(number, title), title)];
   if (model?.kind === 'heading')
     return ['', `${/^#+/.exec(line)?.[0]} ${labelled}`, ...(usesStatusLines(plan) ? ['- **Status:** pending'] : [])];
@@ -164,6 +155,12 @@ export function withoutPhase(plan: Plan, phase: Phase): { text: string; removed:
   return { removed, text: lines.filter((_, index) => !own(index)).join('') };
 }
 
+/** `phase2_backfill: Backfill`, up to its `→ status` or `(1/3)` */
+const FOLDER_AND_NAME = /(phase\d+_[^\s:]+)(?::.*?)?(?=\s*(?:→|->|\(\d+\/\d+\)|$))/i;
+
+/** `Backfill` in `Phase 2: Backfill` */
+const NAME_AFTER_LABEL = /^.{0,14}?[\d\p{Script=Han}A-Z][:：.)\s—–-]+(.+)$/u;
+
 /** The label and the status stay; the name between them is replaced. */
 export function withPhaseName(plan: Plan, phase: Phase, name: string, folder?: string): string {
   const title = oneLine(name);
@@ -171,11 +168,8 @@ export function withPhaseName(plan: Plan, phase: Phase, name: string, folder?: s
   return phase.mentions.reduce((text, mention) => {
     return editLine(text, mention.start, (line) => {
       if (phase.folder && folder)
-        return line
-          .replace(phase.folder, folder)
-          .replace(/(phase\d+_[^\s:]+)(?::.*?)?(?=\s*(?:→|->|\(\d+\/\d+\)|$))/i, (_, lead) => `${lead}: ${title}`);
-      const old =
-        (phase.key && /^.{0,14}?[\d\p{Script=Han}A-Z][:：.)\s—–-]+(.+)$/u.exec(mention.title)?.[1]) || mention.title;
+        return line.replace(phase.folder, folder).replace(FOLDER_AND_NAME, (_, lead) => `${lead}: ${title}`);
+      const old = (phase.key && NAME_AFTER_LABEL.exec(mention.title)?.[1]) || mention.title;
       const pattern = new RegExp(
         [...old].map((character) => character.replace(/[.*+?^${}()|[\]\\]/, '\\$&')).join('[*`_]*'),
       );

@@ -67,11 +67,11 @@ interface FieldPosition {
 export function findField(planDocument: PlanDocument, name: FieldName): FieldPosition | undefined {
   const { lines, inPhase } = planDocument;
   const section = findSection(planDocument, name);
+  // `Goal: `, `- **Status:** `, `## Owner: `
   const lead = new RegExp(`^[#>*_ -]{0,8}(?:${FIELD_NAMES[name]})[*_]*\\s*[:：][*_]*[ \\t]*(?=\\S)`, 'iu');
   // A `Status:` line further down is about something else, such as a decision.
-  const preamble =
-    planDocument.sections.filter(({ depth }) => depth > 1).find(({ start }) => !lead.test(lines[start] ?? ''))?.start ??
-    lines.length;
+  const firstSubsection = planDocument.sections.find(({ depth, start }) => depth > 1 && !lead.test(lines[start] ?? ''));
+  const preamble = firstSubsection?.start ?? lines.length;
   const mayHoldField = (at: number): boolean =>
     name !== 'status' || at < preamble || (section !== undefined && at > section.start && at < section.end);
   const index = lines.findIndex((line, at) => mayHoldField(at) && !inPhase(at) && lead.test(line));
@@ -86,12 +86,15 @@ export function findField(planDocument: PlanDocument, name: FieldName): FieldPos
   return { index: first < 0 ? end : first, column: 0, end };
 }
 
+/** `None`, `n/a`, `[your goal]`, `<owner>` */
+const NO_VALUE = /^(?:none|n\/a|tbd|-+|无|\[[^\]]*\]|<.*>)\.?$/i;
+
 /** Undefined also for "None" and for a template's `[placeholder]`. */
 export function readField(planDocument: PlanDocument, name: FieldName): string | undefined {
   const position = findField(planDocument, name);
   const written = position && planDocument.lines.slice(position.index, position.end).join('\n').slice(position.column);
   const value = asOptional(planDocument.document.fields[name]) ?? written?.replace(/^\s*[-*] /gm, '').trim();
-  return value && !/^(?:none|n\/a|tbd|-+|无|\[[^\]]*\]|<.*>)\.?$/i.test(value) ? value : undefined;
+  return value && !NO_VALUE.test(value) ? value : undefined;
 }
 
 export function appendSection(text: string, title: string, lines: string[]): string {

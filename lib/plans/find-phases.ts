@@ -21,14 +21,19 @@ interface PhaseMention extends Mention {
   boxes: Checkbox[];
 }
 
+/** The start of `- **Status:** complete` */
 export const STATUS_LINE = new RegExp(`^[\\s>*_-]*(?:${STATUS_NAME})[*_]*\\s*[:：][*_]*\\s*`, 'iu');
 const SET_ASIDE = /skipped|cancell?ed|deferred|⏭/i;
 const IS_STATUS = new RegExp(`^(?:${STATUS_NAME})$`, 'iu');
+/** `- `, `2. `, at the outermost level */
 const LIST_ITEM = /^ ?(?:[-*+](?=[\s[])|(\d+)[.)])\s*/;
 
-/** In a title, a status stands apart from the name: first in brackets, last after a dash, or as a symbol. */
+/** What may follow a status at the end of a title: ` (2026-01-05)`, `, 80%` */
 const STATUS_SUFFIX = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
-/** These take milliseconds to compile, so each is tried only on a title that has its `sign`. */
+/**
+ * A status stands apart from the name. In order: `[x] Name`, `[done] Name`, `Name (done)`, `Name — done`, `Name ✅`.
+ * These take milliseconds to compile, so each is tried only on a title that has its `sign`.
+ */
 const STATUS_IN_TITLE = [
   { sign: '^', source: `^()(\\[[ xX/~-]?\\]|${SYMBOL})` },
   { sign: '^\\s*\\[', source: `^(\\s*\\[)(${STATUS})\\]` },
@@ -222,11 +227,9 @@ function findMentions(lines: string[]): PhaseMention[] {
       });
     // The title of the whole plan may itself start with "Phase 2".
     const all = labelled(headings);
-    const main = outermost(
-      all.length > 1 && all[0]?.start === sections[0]?.start && sections[0]?.depth === 1 && all[0]?.end === lines.length
-        ? all.slice(1)
-        : all,
-    );
+    const [first] = all;
+    const spansPlan = first?.start === sections[0]?.start && sections[0]?.depth === 1 && first?.end === lines.length;
+    const main = outermost(all.length > 1 && spansPlan ? all.slice(1) : all);
     const listed = labelled(items).filter(
       (item) => !inside(item, main) && (inside(item, lists) || (stated(item) && !main.length)),
     );

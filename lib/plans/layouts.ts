@@ -12,7 +12,7 @@ export interface Layout {
   id(main: string): string;
   /** The file of a journal. Without one, it is a section of the main file. */
   journal(main: string, kind: Journal): string | undefined;
-  /** Where a new plan goes. `taken` says that the first place is in use. */
+  /** The main file for a new plan. `taken` says whether a path is in use. */
   newMainFile(name: string, date: string, taken: (file: string) => boolean): string;
 }
 
@@ -20,11 +20,23 @@ const beside = (main: string, name: string): string => posix.join(posix.dirname(
 const folderName = (main: string, root: string): string =>
   main.split('/').length > 2 ? posix.basename(posix.dirname(main)) : root;
 
+/** The folder of `.plan/findings.md` or `.plan/plans/2026-01-05-auth/overview.md` */
+const PLAN_FOLDER = /^(\.plan(?:\/plans\/[^/]+)?)\/(?!plans\/|archive\/|\.active_plan)/;
+
+/** `task_plan.md`, `.planning/auth/progress.md` */
+const TASK_PLAN_FILE = /^(\.planning\/[^/]+\/)?(task_plan|findings|progress)\.md$/;
+
+/** `auth.plan.md`, `docs/auth.notes.md` */
+const NAMED_PLAN_FILE = /^(?!\.plan\/).+\.(plan|notes|output)\.md$/;
+
+/** `docs/auth-state.md`, `worklog/auth-execution-plan.md` */
+const STATE_FILE = /^(docs|worklog)\/[^/]+-(state|execution-plan)\.md$/;
+
 export const LAYOUTS: Layout[] = [
   {
     name: 'plan',
     mainFile(file) {
-      const folder = /^(\.plan(?:\/plans\/[^/]+)?)\/(?!plans\/|archive\/|\.active_plan)/.exec(file)?.[1];
+      const folder = PLAN_FOLDER.exec(file)?.[1];
       return folder && `${folder}/overview.md`;
     },
     id: (main) => folderName(main, '.plan'),
@@ -34,8 +46,7 @@ export const LAYOUTS: Layout[] = [
   },
   {
     name: 'task-plan',
-    mainFile: (file) =>
-      /^(\.planning\/[^/]+\/)?(task_plan|findings|progress)\.md$/.test(file) ? beside(file, 'task_plan.md') : undefined,
+    mainFile: (file) => (TASK_PLAN_FILE.test(file) ? beside(file, 'task_plan.md') : undefined),
     id: (main) => folderName(main, 'task_plan'),
     journal: (main, kind) => (kind === 'findings' || kind === 'progress' ? beside(main, `${kind}.md`) : undefined),
     newMainFile: (name, date, taken) =>
@@ -43,8 +54,7 @@ export const LAYOUTS: Layout[] = [
   },
   {
     name: 'named',
-    mainFile: (file) =>
-      /^(?!\.plan\/).+\.(plan|notes|output)\.md$/.test(file) ? file.replace(/\w+\.md$/, 'plan.md') : undefined,
+    mainFile: (file) => (NAMED_PLAN_FILE.test(file) ? file.replace(/\w+\.md$/, 'plan.md') : undefined),
     id: (main) => posix.basename(main, '.plan.md'),
     journal: (main, kind) =>
       kind === 'findings' || kind === 'progress' ? main.replace(/plan\.md$/, 'notes.md') : undefined,
@@ -52,7 +62,7 @@ export const LAYOUTS: Layout[] = [
   },
   {
     name: 'state',
-    mainFile: (file) => (/^(docs|worklog)\/[^/]+-(state|execution-plan)\.md$/.test(file) ? file : undefined),
+    mainFile: (file) => (STATE_FILE.test(file) ? file : undefined),
     id: (main) => posix.basename(main, '.md').replace(/-(state|execution-plan)$/, ''),
     journal: () => undefined,
     newMainFile: (name) => `docs/${name}-state.md`,

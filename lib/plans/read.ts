@@ -46,9 +46,12 @@ function todoPhases({ text, document }: PlanDocument): Phase[] {
   });
 }
 
+/** `phase2_backfill: Backfill the rows` */
+const FOLDER_AND_TITLE = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu;
+
 /** In `.plan/`, a phase's spec and checkboxes are in its folder. */
 function withFolder(phase: Phase, planDocument: PlanDocument, file: string, read: FileReader): Phase {
-  const [, folder, title] = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu.exec(phase.title) ?? [];
+  const [, folder, title] = FOLDER_AND_TITLE.exec(phase.title) ?? [];
   if (!folder) return phase;
   const checklist = phaseFile(file, folder, 'checklist.md');
   const boxes = [...phase.boxes, ...findCheckboxes(reading(checklist, () => proseLines(read(checklist) ?? '')))];

@@ -58,19 +58,23 @@ export function snapshot(ws: Workspace, plan: Plan): void {
   writeState(runPath(ws.dirs, stateName(ws, plan, 'snapshot')), state);
 }
 
+/** `2026-01-05T14:30:00Z`, `2026-01-05`, `9:30 UTC`. Each of the three parts is optional. */
+const DATE_TIME_ZONE =
+  /(?:(\d{4}-\d\d-\d\d)[T ]?)?(\b\d\d?:\d\d|(?<=T)\d\d:\d\d)?(?::\d\d(?:\.\d+)?)? ?(Z|UTC|[+-]\d\d:\d\d)?/;
+
+/** `check back at ` in `check back at 14:30` */
+const WORDS_BEFORE_TIME = /^.*?(?=\d{4}-\d\d-\d\d|\b\d\d?:\d\d)/s;
+
 /** A checkpoint that names a date is due then. One that names only a time is due when the clock next shows it. */
 function dueAt(checkpoint: string, written: number): number {
-  const [, date, time, zone = ''] =
-    /(?:(\d{4}-\d\d-\d\d)[T ]?)?(\b\d\d?:\d\d|(?<=T)\d\d:\d\d)?(?::\d\d(?:\.\d+)?)? ?(Z|UTC|[+-]\d\d:\d\d)?/.exec(
-      checkpoint.replace(/^.*?(?=\d{4}-\d\d-\d\d|\b\d\d?:\d\d)/s, ''),
-    ) ?? [];
+  const [, date, time, zone = ''] = DATE_TIME_ZONE.exec(checkpoint.replace(WORDS_BEFORE_TIME, '')) ?? [];
   const at = (day: string): number =>
     Date.parse(`${day}T${(time ?? '23:59').padStart(5, '0')}${zone.replace('UTC', 'Z')}`);
-  if (date || !time) return date ? at(date) : Number.POSITIVE_INFINITY;
-  return (
-    [-1, 0, 1].map((days) => at(timestamp(written + days * 86_400_000).slice(0, 10))).find((due) => due >= written) ??
-    Number.POSITIVE_INFINITY
-  );
+  if (date) return at(date);
+  if (!time) return Number.POSITIVE_INFINITY;
+  // In the checkpoint's zone it may be the day before or after.
+  const nearbyDays = [-1, 0, 1].map((days) => timestamp(written + days * 86_400_000).slice(0, 10));
+  return nearbyDays.map(at).find((due) => due >= written) ?? Number.POSITIVE_INFINITY;
 }
 
 export function resume(ws: Workspace, plan: Plan): Resume {

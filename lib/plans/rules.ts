@@ -199,7 +199,8 @@ export const PLAN_TRANSITION_RULE = {
 
 function* illegalTransition(before: Plan | undefined, after: Plan, approved: boolean): Generator<PlanProblem> {
   const native = after.layout === 'plan';
-  const from = before ? (before.declared ?? 'running') : native && after.declared ? 'planning' : undefined;
+  const initial = native && after.declared ? 'planning' : undefined;
+  const from = before ? (before.declared ?? 'running') : initial;
   const to = after.declared ?? 'running';
   if (!from || from === to || before?.status === to) return;
   const line = keyLine(after.text, 'status');
@@ -233,17 +234,12 @@ export function judgePlan(before: Plan | undefined, after: Plan, worktree: strin
     'plan-open-phases': before?.declared === 'complete' ? [''] : [],
   };
   return PLAN_RULES.filter((rule) => !rule.atRestOnly).flatMap((rule) => {
-    const known = new Map(
-      (before ? [...rule.check(before, worktree)] : []).map((problem) => [
-        problem.subject ?? problem.message,
-        problem.size ?? 0,
-      ]),
-    );
+    const earlier = before ? [...rule.check(before, worktree)] : [];
+    const earlierSizes = new Map(earlier.map(({ message, subject = message, size = 0 }) => [subject, size]));
+    const isNewOrWorse = ({ message, subject = message, size = 0 }: PlanProblem): boolean =>
+      size > (earlierSizes.get(subject) ?? -1) && !excused[rule.id]?.includes(subject);
     return [...rule.check(after, worktree)]
-      .filter(
-        ({ message, subject = message, size = 0 }) =>
-          size > (known.get(subject) ?? -1) && !excused[rule.id]?.includes(subject),
-      )
+      .filter(isNewOrWorse)
       .map((problem) => finding(rule.id, after.file, problem));
   });
 }

@@ -65,7 +65,8 @@ const A_WORD = new RegExp(WORD, 'iu');
 const A_SYMBOL = new RegExp(SYMBOL, 'gu');
 
 export function boxStatus(mark: string): PhaseStatus {
-  return /[xX✓✔]/.test(mark) ? 'complete' : /[/~>]/.test(mark) ? 'in_progress' : 'pending';
+  if (/[xX✓✔]/.test(mark)) return 'complete';
+  return /[/~>]/.test(mark) ? 'in_progress' : 'pending';
 }
 
 /** The word decides, then the symbol, then the box. */
@@ -77,13 +78,14 @@ export function statusMeant(written: string): PhaseStatus {
   return found?.[0] ?? boxStatus(written);
 }
 
+/** What takes back the status before it: `?`, `, except the docs`, ` by Friday`, ` / pending` */
+const HEDGE = /^[\s*_`,;(-]*(?:\?|\/|\||(?:except|but|apart|soon|when|once|after|if|pending|by \w+day)\b)/i;
+
 /** The status that some text starts with. "Complete except X" and "done?" do not say complete. */
 export function leadingStatus(text: string): { start: number; end: number; says: PhaseStatus } | undefined {
   const [whole, written] = LEADING_STATUS.exec(text) ?? [];
   if (!whole || !written) return undefined;
-  const hedged = /^[\s*_`,;(-]*(?:\?|\/|\||(?:except|but|apart|soon|when|once|after|if|pending|by \w+day)\b)/i.test(
-    text.slice(whole.length),
-  );
+  const hedged = HEDGE.test(text.slice(whole.length));
   const says = statusMeant(written);
   return {
     start: whole.length - written.length,
@@ -135,8 +137,11 @@ const PHASE = anyOf(
   'phase, stage, milestone, fase, faza, etapa, etap, étape, этап, фаза, 阶段, 階段, フェーズ, 단계, giai đoạn, المرحلة',
 );
 const STEP = anyOf('step, task, schritt, paso, passo, krok, шаг, 步骤, ステップ');
+/** `2`, `2.1`, `3b`, `二` */
 const NUMBER = '\\d+(?:\\.\\d+)*[a-z]?(?![a-z])|[一二三四五六七八九十]+';
+/** `IV`, `B`, `two`, where no further word follows */
 const NAMED = '(?:[ivx]+|[a-z]\\d*|one|two|three|four|five|six|seven|eight|nine|ten)(?=\\s*(?:$|[^\\p{L}\\s]))';
+/** `Phase 2`, `Stage B`, `第二阶段` */
 const labelOf = (word: string): RegExp =>
   new RegExp(
     `^(?:(?:${word})(?:[\\s#_-]*(${NUMBER})|\\s+(${NAMED}))|第?\\s*(${NUMBER})\\s*(?:${word})(?![a-z]))`,
@@ -159,10 +164,11 @@ export const STATUS_NAME = anyOf(
 
 export const PHASE_COLUMN = new RegExp(`^(?:${PHASE})s?(?![a-z])`, 'iu');
 
-/** The headings under which phases are listed, and those under which a checklist may stand for them. */
+/** A heading under which phases are listed: `Phases`, `Project milestones`, `Phase overview` */
 export const PHASES_HEADING = new RegExp(
   `^(?:\\S+ )?(?:phases|stages|milestones|phasen|fases|etapas|étapes|этапы|фазы)(?: \\S+)?$|^\\S{0,4}(?:${PHASE})(?: (?:overview|status|summary|list)|\\S{0,2})$`,
   'iu',
 );
+/** A heading under which a checklist may stand for phases: `Steps`, `Implementation plan`, `TODO` */
 export const STEPS_HEADING =
   /^(?:\S+ )?(?:steps|tasks|to-?dos?|plan|roadmap|checklist|implementation|schritte|étapes|pasos|шаги|手順|任务|步骤)$/iu;

@@ -139,15 +139,8 @@ export function removePhase(ws: Workspace, plan: Plan, name: string): { plan: Pl
     const from = folder && phaseFile(plan.file, folder, '');
     if (from && existsSync(planPath(ws, from))) movePlanFile(ws, from, `${kept}/${folder}`);
   };
-  return {
-    plan: changePlan(
-      ws,
-      plan,
-      [remove, (now) => (folder && folder === now.current_phase ? pointAtCurrent(now) : now.text)],
-      { first },
-    ),
-    kept,
-  };
+  const repoint: PlanEdit = (now) => (folder && folder === now.current_phase ? pointAtCurrent(now) : now.text);
+  return { plan: changePlan(ws, plan, [remove, repoint], { first }), kept };
 }
 
 export function renamePhase(ws: Workspace, plan: Plan, name: string, title: string): Plan {
@@ -163,35 +156,33 @@ export function renamePhase(ws: Workspace, plan: Plan, name: string, title: stri
   return changePlan(ws, plan, [(now) => withPhaseName(now, findPhase(now, name), title, folder), follow], { first });
 }
 
+function cannotAdvance(plan: Plan): ArmError {
+  const hasPhase = currentPhase(plan) !== undefined;
+  const noPhase = plan.phases.length ? 'No phase is left' : `No phases were recognised in ${plan.file}`;
+  const message = hasPhase ? `The plan is ${plan.status}` : noPhase;
+  if (plan.status === 'planning') return new ArmError('refused', message, 'It needs `arm plan approve` first.');
+  const fix = hasPhase ? 'Run `arm plan set running` first.' : 'Add one with `arm plan add-phase`.';
+  return new ArmError('refused', message, fix);
+}
+
 /** Completes the current phase and starts the next. After the last, the plan is complete if its criteria are. */
 export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
-  if (plan.status !== 'running' || !currentPhase(plan)) {
-    const fix =
-      plan.status === 'planning'
-        ? 'It needs `arm plan approve` first.'
-        : currentPhase(plan)
-          ? 'Run `arm plan set running` first.'
-          : 'Add one with `arm plan add-phase`.';
-    throw new ArmError(
-      'refused',
-      currentPhase(plan)
-        ? `The plan is ${plan.status}`
-        : plan.phases.length
-          ? 'No phase is left'
-          : `No phases were recognised in ${plan.file}`,
-      fix,
-    );
-  }
+  if (plan.status !== 'running' || !currentPhase(plan)) throw cannotAdvance(plan);
+  const completeCurrent: PlanEdit = (now) => withPhaseStatus(now, currentPhase(now) as Phase, 'complete');
+  const replaceNextAction: PlanEdit = (now) => {
+    const hasOutdatedOne = now.layout === 'plan' && now.next_action;
+    return next || hasOutdatedOne ? writeField(now.text, 'next_action', next) : now.text;
+  };
+  const completeIfNothingLeft: PlanEdit = (now) => {
+    const nothingLeft = !phasesLeft(now).length && !unticked(now.criteria).length;
+    return now.declared && nothingLeft ? withPlanStatus(now, 'complete') : now.text;
+  };
   return changePlan(ws, plan, [
-    (now) => withPhaseStatus(now, currentPhase(now) as Phase, 'complete'),
+    completeCurrent,
     startCurrent,
     pointAtCurrent,
-    (now) =>
-      next || (now.layout === 'plan' && now.next_action) ? writeField(now.text, 'next_action', next) : now.text,
-    (now) =>
-      now.declared && !phasesLeft(now).length && !unticked(now.criteria).length
-        ? withPlanStatus(now, 'complete')
-        : now.text,
+    replaceNextAction,
+    completeIfNothingLeft,
   ]);
 }
 

@@ -25,6 +25,7 @@ export interface Body {
   logEnd?: number;
 }
 
+/** `- 2026-01-05T14:30:00Z worker [slot]: claimed`, where the slot is optional */
 const LOG_ENTRY = /^[-*] (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)?) (.+?)(?: \[([^\]]*)\])?:(?: (.*))?$/s;
 const NOTE = 'note: ';
 

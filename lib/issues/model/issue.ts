@@ -90,9 +90,15 @@ export const CLAIM_KEYS = [
 ] as const;
 export const DONE_KEYS = ['done_at', 'done_in', 'branch', 'verified', 'delivered', 'forced'] as const;
 
+/** `auth-2`, `T1.3` */
+const ID_SHAPE = /^[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]{0,79}$/u;
+
+/** What git or Windows refuses: `a..b`, `a.`, `con`, `lpt1` */
+const UNSAFE_FILE_NAME = /\.\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$/i;
+
 /** IDs become file names and command words. */
 export function isValidId(id: string): boolean {
-  return /^[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]{0,79}$/u.test(id) && !/\.\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$/i.test(id);
+  return ID_SHAPE.test(id) && !UNSAFE_FILE_NAME.test(id);
 }
 
 export const ID_FIX = 'Use up to 80 letters, digits, `-`, `_` and `.`, starting with a letter or digit.';

@@ -64,6 +64,7 @@ export function covers(patterns: Pattern[], file: string): boolean {
   });
 }
 
+/** `.plan/overview.md`, `task_plan.md`, `auth.plan.md`, `docs/auth-state.md` */
 const PLAN_FILES =
   /^(?:\.plan|\.planning)\/|^(?:task_plan|findings|progress)\.md$|\.(?:plan|notes|output)\.md$|^(?:docs|worklog)\/[^/]+-(?:state|execution-plan)\.md$/;
 

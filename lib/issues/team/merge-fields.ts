@@ -23,10 +23,14 @@ const statusOf = (fields: Fields): Status => readChoice(asText(fields.status), S
 const pick = (fields: Fields, keys: string[]): unknown[] => keys.map((key) => fields[key]);
 const claimOf = (fields: Fields): string => asText(pick(fields, ['claimed_by', 'claimed_in', 'claimed_at']) as Value);
 
+function itemsOf(key: string, value: Value | undefined): Value[] {
+  if (Array.isArray(value)) return value;
+  if (LIST_KEYS.includes(key)) return asList(value);
+  return value ? [value] : [];
+}
+
 function mergeList(key: string, sides: (Value | undefined)[]): Value[] {
-  const [base = [], a = [], b = []] = sides.map((value) =>
-    Array.isArray(value) ? value : LIST_KEYS.includes(key) ? asList(value) : value ? [value] : [],
-  );
+  const [base = [], a = [], b = []] = sides.map((value) => itemsOf(key, value));
   const has = (list: Value[], item: Value): boolean => list.some((other) => !differs(other, item));
   return [...a, ...b.filter((item) => !has(a, item))].filter(
     (item) => !has(base, item) || (has(a, item) && has(b, item)),
@@ -41,16 +45,11 @@ function byPrecedence(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
 }
 
 function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields): Fields {
-  const changed = (side: Fields): boolean =>
-    differs(
-      ...([base, side].map((each) =>
-        pick(
-          each,
-          LIFECYCLE_KEYS.filter((key) => key !== 'renewed_at'),
-        ),
-      ) as [unknown, unknown]),
-    );
-  const [winner, loser] = changed(a) === changed(b) ? byPrecedence(a, b) : changed(a) ? [a, b] : [b, a];
+  // A renewal alone is no change of the lifecycle.
+  const keys = LIFECYCLE_KEYS.filter((key) => key !== 'renewed_at');
+  const changed = (side: Fields): boolean => differs(pick(base, keys), pick(side, keys));
+  const changedFirst: [Fields, Fields] = changed(a) ? [a, b] : [b, a];
+  const [winner, loser] = changed(a) === changed(b) ? byPrecedence(a, b) : changedFirst;
   const [won, lost] = [statusOf(winner), statusOf(loser)];
   const sameClaim = claimOf(winner) === claimOf(loser);
   const holder = (side: Fields): string =>
@@ -71,12 +70,8 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
     if (!agree && !overtaken)
       merged.conflicts.push(`status: kept ${won}, and the other side had ${lost}${detail && ` (${detail})`}`);
   }
-  const renewed_at = sameClaim
-    ? [a, b]
-        .flatMap((side) => asOptional(side.renewed_at) ?? [])
-        .sort()
-        .at(-1)
-    : winner.renewed_at;
+  const renewals = [a, b].flatMap((side) => asOptional(side.renewed_at) ?? []).sort();
+  const renewed_at = sameClaim ? renewals.at(-1) : winner.renewed_at;
   return {
     ...Object.fromEntries(LIFECYCLE_KEYS.map((key) => [key, winner[key]])),
     renewed_at,
@@ -94,11 +89,12 @@ export function mergeFields(base: Fields, a: Fields, b: Fields): MergedFields {
     if (LIFECYCLE_KEYS.includes(key)) value = lifecycle[key];
     else if (differs(old, x) && differs(old, y) && differs(x, y)) {
       const isList = LIST_KEYS.includes(key) || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
-      value = isList ? mergeList(key, [old, x, y]) : key === 'outcome' ? lifecycle.outcome : (x ?? y);
-      if (!isList)
-        merged.conflicts.push(
-          `${key}: kept "${asText(value)}", and the other side had "${asText(value === x ? y : x)}"`,
-        );
+      if (isList) value = mergeList(key, [old, x, y]);
+      else {
+        value = key === 'outcome' ? lifecycle.outcome : (x ?? y);
+        const other = value === x ? y : x;
+        merged.conflicts.push(`${key}: kept "${asText(value)}", and the other side had "${asText(other)}"`);
+      }
     }
     Object.defineProperty(merged.fields, key, { value, enumerable: true, writable: true });
   }

@@ -29,7 +29,11 @@ function splitIssueText(text: string) {
 function mergeLog(a: string[], b: string[]): string[] {
   const unmatched = new Map<string, number>();
   for (const entry of a) unmatched.set(entry, (unmatched.get(entry) ?? 0) + 1);
-  const extra = b.filter((entry) => (unmatched.set(entry, (unmatched.get(entry) ?? 0) - 1).get(entry) ?? 0) < 0);
+  const extra = b.filter((entry) => {
+    const copiesInA = unmatched.get(entry) ?? 0;
+    unmatched.set(entry, copiesInA - 1);
+    return copiesInA <= 0;
+  });
   const time = (entry: string | undefined): number => Date.parse(entry?.split(' ')[1] ?? '');
   let next = 0;
   const merged = a.flatMap((entry) => {
@@ -49,7 +53,9 @@ function mergeDocuments(texts: [string, string, string]): Merged<string> {
       conflicts.push(`text: both sides changed "${clip(clash.base.join(' ').trim(), 60)}", and both versions are kept`);
     const holds = (whole: string[], part: string[]): boolean =>
       `\n${whole.join('\n')}\n`.includes(`\n${part.join('\n')}\n`);
-    return holds(clash.a, clash.b) ? clash.a : holds(clash.b, clash.a) ? clash.b : [...clash.a, ...clash.b];
+    if (holds(clash.a, clash.b)) return clash.a;
+    if (holds(clash.b, clash.a)) return clash.b;
+    return [...clash.a, ...clash.b];
   }).join('\n');
   // The values are merged by field, so of the other side's lines only its comments are needed.
   const comments = b.head

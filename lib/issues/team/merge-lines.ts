@@ -23,7 +23,9 @@ export function mergeLines(base: string[], a: string[], b: string[], resolve: (c
       if (ours.length !== o.length || theirs.length !== o.length) return resolve({ base: o, a: ours, b: theirs });
       return o.flatMap((line, at) => {
         const [x = '', y = ''] = [ours[at], theirs[at]];
-        return x === line || x === y ? [y] : y === line ? [x] : resolve({ base: [line], a: [x], b: [y] });
+        if (x === line || x === y) return [y];
+        if (y === line) return [x];
+        return resolve({ base: [line], a: [x], b: [y] });
       });
     });
 }

@@ -34,15 +34,20 @@ export interface Discovery {
   unmeasured: number;
 }
 
+/** `// TODO: retry`, `# FIXME`. It is text, since `grep -E` gets it too. */
 export const MARKED_COMMENT = '(//|#|/\\*|<!--|--|^ *\\*) *(TODO|FIXME|HACK)([^A-Za-z_]|$)';
+/** `src/app.tsx`, `schema.sql` */
 const CODE_FILE =
   /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|css|html|sql|lua)$/;
 const COMMENT_KINDS: Record<string, Problem['kind']> = { FIXME: 'bug', HACK: 'minor', TODO: 'enhancement' };
 
+/** `vendor/lib.go`, `app.min.js` */
+const THIRD_PARTY_FILE = /(^|\/)(vendor|third_party|node_modules)\/|\.min\./;
+
 function markedComments(dir: string, files: string[]): Problem[] {
   const pattern = new RegExp(MARKED_COMMENT);
   return files
-    .filter((file) => CODE_FILE.test(file) && !/(^|\/)(vendor|third_party|node_modules)\/|\.min\./.test(file))
+    .filter((file) => CODE_FILE.test(file) && !THIRD_PARTY_FILE.test(file))
     .flatMap((file) =>
       textOf(dir, file)
         .split('\n')
@@ -117,15 +122,9 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
     const failures = run.ending.startsWith('exit')
       ? readFailures(run.output, kind === 'test', dir, files)
       : [{ message: `\`${command}\` ${run.ending}`, crash: true }];
-    problems.push(
-      ...failures.map(
-        ({ crash, ...failure }): Problem => ({
-          ...failure,
-          source,
-          kind: crash ? 'crash' : kind === 'lint' ? 'minor' : kind,
-        }),
-      ),
-    );
+    const usualKind = kind === 'lint' ? 'minor' : kind;
+    for (const { crash, ...failure } of failures)
+      problems.push({ ...failure, source, kind: crash ? 'crash' : usualKind });
   }
   const unmeasured = skipped.length;
   // A worker's worktree has only what is committed.

@@ -121,9 +121,8 @@ async function runCycles(ws: Workspace, state: GoState, host: RunHost): Promise<
     const summary = await orchestrate(ws, run, { ...host, stopWanted });
     const merged = summary.issues.filter(({ status }) => status === 'merged').length;
     if (merged && !host.signal.aborted) causes = await discoverAndFile();
-    const stopped = host.signal.aborted
-      ? 'it was interrupted'
-      : (summary.stopped ?? (stopWanted() ? 'it was asked to stop' : undefined));
+    const askedToStop = (): string | undefined => (stopWanted() ? 'it was asked to stop' : undefined);
+    const stopped = host.signal.aborted ? 'it was interrupted' : (summary.stopped ?? askedToStop());
     runs.push(summary);
     history.push({
       before,

@@ -16,6 +16,13 @@ export interface Probe {
 
 const asArgument = (file: string): string => shellWord(file.startsWith('-') ? `./${file}` : file);
 
+/** The command that takes one test file, if the test script is a plain call of a runner that has one. */
+function singleFileRunner(script: string): string | undefined {
+  if (/[&|;]/.test(script)) return undefined;
+  if (/^node --test\b/.test(script) && !/--(import|require|loader)/.test(script)) return 'node --test';
+  return /^(jest|vitest)\b/.test(script) ? 'npm test --' : undefined;
+}
+
 function npmProbes(dir: string): Probe[] {
   let scripts: Record<string, unknown> = {};
   try {
@@ -26,35 +33,24 @@ function npmProbes(dir: string): Probe[] {
   }
   const test =
     typeof scripts.test === 'string' && !scripts.test.includes('no test specified') ? scripts.test : undefined;
-  const runner =
-    /^node --test\b[^&|;]*$/.test(test ?? '') && !/--(import|require|loader)/.test(test ?? '')
-      ? 'node --test'
-      : /^(jest|vitest)\b[^&|;]*$/.test(test ?? '') && 'npm test --';
   const types = ['typecheck', 'type-check'].find((name) => scripts[name]);
-  const tsc = existsSync(join(dir, 'tsconfig.json')) && existsSync(join(dir, 'node_modules/.bin/tsc'));
-  return [
-    ...(test
-      ? [
-          {
-            name: 'test',
-            kind: 'test',
-            command: 'npm test',
-            only: runner ? (file: string) => `${runner} ${asArgument(file)}` : undefined,
-          } as const,
-        ]
-      : []),
-    ...(types || tsc
-      ? [
-          {
-            name: 'types',
-            kind: 'types',
-            command: types ? `npm run ${types}` : 'npx --no-install tsc --noEmit',
-          } as const,
-        ]
-      : []),
-    ...(scripts.lint ? [{ name: 'lint', kind: 'lint', command: 'npm run lint' } as const] : []),
-  ];
+  const hasTsc = existsSync(join(dir, 'tsconfig.json')) && existsSync(join(dir, 'node_modules/.bin/tsc'));
+  const probes: Probe[] = [];
+  if (test) {
+    const runner = singleFileRunner(test);
+    const only = runner ? (file: string) => `${runner} ${asArgument(file)}` : undefined;
+    probes.push({ name: 'test', kind: 'test', command: 'npm test', only });
+  }
+  if (types || hasTsc) {
+    const command = types ? `npm run ${types}` : 'npx --no-install tsc --noEmit';
+    probes.push({ name: 'types', kind: 'types', command });
+  }
+  if (scripts.lint) probes.push({ name: 'lint', kind: 'lint', command: 'npm run lint' });
+  return probes;
 }
+
+/** `tests/test_login.py`, `login_test.py` */
+const PYTEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test)\.py$/;
 
 function detectProbes(dir: string, files: string[]): Probe[] {
   const has = (file: string): boolean => existsSync(join(dir, file));
@@ -71,7 +67,7 @@ function detectProbes(dir: string, files: string[]): Probe[] {
       },
     ],
     [
-      files.some((file) => /(^|\/)(test_[^/]*|[^/]*_test)\.py$/.test(file)),
+      files.some((file) => PYTEST_FILE.test(file)),
       { name: 'pytest', kind: 'test', command: pytest, only: (file) => `${pytest} ${asArgument(file)}` },
     ],
     [
@@ -82,9 +78,13 @@ function detectProbes(dir: string, files: string[]): Probe[] {
   return [...npmProbes(dir), ...table.flatMap(([found, probe]) => (found ? probe : []))];
 }
 
+function kindOf(name: string): Probe['kind'] {
+  if (name.includes('lint')) return 'lint';
+  return name.includes('type') ? 'types' : 'test';
+}
+
 /** The `discover` setting, or else what the tree suggests. With neither, the project's check. */
 export function findProbes({ config, dirs }: Workspace, files: string[]): Probe[] {
-  const kindOf = (name: string): Probe['kind'] => (/lint/.test(name) ? 'lint' : /type/.test(name) ? 'types' : 'test');
   const configured = Object.entries(config.discover).map(([name, command]) => ({ name, command, kind: kindOf(name) }));
   const probes = configured.length ? configured : detectProbes(dirs.worktree, files);
   return probes.length || !config.check ? probes : [{ name: 'check', kind: 'test', command: config.check }];

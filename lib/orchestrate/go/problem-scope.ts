@@ -4,20 +4,25 @@ import { textOf } from '../../files/text.ts';
 const MAX_SCOPE_FILES = 40;
 const ENDINGS = ['', '.js', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '/index.js', '/index.ts'];
 
+/** `from './a.js'`, `require('../b')` */
+const RELATIVE_JS_IMPORT = /(?:from|import|require\(|import\()\s*['"](\.[^'"]*)['"]/g;
+
+/** `from app.auth import login, logout`, `import app` */
+const PYTHON_IMPORT = /^\s*(?:from\s+([\w.]+)\s+)?import\s+([\w., ]+)/gm;
+
 function importsOf(file: string, text: string): string[] {
   const folder = posix.dirname(file);
   if (!file.endsWith('.py')) {
-    const paths = [...text.matchAll(/(?:from|import|require\(|import\()\s*['"](\.[^'"]*)['"]/g)].map(([, path = '']) =>
-      posix.join(folder, path),
-    );
+    const paths = [...text.matchAll(RELATIVE_JS_IMPORT)].map(([, path = '']) => posix.join(folder, path));
     return paths.flatMap((path) => [
       ...ENDINGS.map((ending) => posix.normalize(path + ending)),
       path.replace(/\.js$/, '.ts'),
     ]);
   }
-  const modules = [...text.matchAll(/^\s*(?:from\s+([\w.]+)\s+)?import\s+([\w., ]+)/gm)].flatMap(
-    ([, from = '', names = '']) => [from, ...names.split(',').map((name) => `${from}.${name.trim().split(' ')[0]}`)],
-  );
+  const modules = [...text.matchAll(PYTHON_IMPORT)].flatMap(([, from = '', names = '']) => [
+    from,
+    ...names.split(',').map((name) => `${from}.${name.trim().split(' ')[0]}`),
+  ]);
   const paths = modules.map((name) => name.replace(/^\.+/, '').replaceAll('.', '/'));
   return paths.flatMap((path) =>
     ['.', 'src', folder].flatMap((root) => [`${path}.py`, `${path}/__init__.py`].map((name) => posix.join(root, name))),

@@ -9,10 +9,15 @@ export interface Failure {
   related: string[];
 }
 
-/** A line that starts one failure, in TAP, node's spec reporter, jest, vitest, pytest, go and cargo. */
+/**
+ * A line that starts one failure: `not ok 3` (TAP), `test at a.js:1:1` (node), `FAIL a.test.ts` (jest, vitest),
+ * `FAILED test_a.py` (pytest), `--- FAIL: TestA` (go), `thread 'a' panicked` (cargo).
+ */
 const TEST_START =
   /^\s*not ok \d+|^test at |^\s*FAIL\s+\S+\.\w+|^(?:FAILED|ERROR) \S+\.py|^\s*--- FAIL:|^thread '.*panicked/;
+/** A line that is no longer about that failure: `ok 4`, `PASS b.test.ts`, `=== RUN TestB` */
 const TEST_END = /^\s*ok \d+|^\s*(?:PASS|ok)\s|^# (?:Subtest|tests)|^=== RUN/;
+/** `TypeError: x is not a function`, `panic: nil map` */
 const CRASH =
   /\b(?:TypeError|ReferenceError|SyntaxError|RangeError|AttributeError|NameError|ImportError|ModuleNotFoundError|IndexError|KeyError|Segmentation fault|SIGSEGV)\b|^panic: /m;
 const PATH_LIKE = /[^\s'"()[\]<>:,]+\.\w+/g;
@@ -46,25 +51,32 @@ function testBlocks(lines: string[]): string[] {
   return blocks.map((block) => block.join('\n')).filter((block) => !block.includes("'subtestsFailed'"));
 }
 
+/** `src/a.ts:3`, `src/a.ts(3,1)`, ` --> src/a.rs:3`, or a path alone */
+const STARTS_WITH_PATH = /^\s*(?:--> )?\S+(?:[:(]\d+|$)/;
+
+/** `  3:10  error  ...`, under the name of its file */
+const ESLINT_LINE = /^\s+\d+:\d+\s+(error|warning)/;
+
 /** `file:line: message`, `file(line,col): message`, rustc's `--> file`, and eslint's file above its lines. */
 function diagnostics(lines: string[], locate: (text: string) => string[]): Failure[] {
   let heading: string | undefined;
   return lines.flatMap((line, at) => {
-    const [file] = /^\s*(?:--> )?\S+(?:[:(]\d+|$)/.test(line) ? locate(line) : [];
-    if (file && !/[:(]\d+/.test(line)) heading = file;
-    const found = /[:(]\d+/.test(line)
-      ? (file ?? (/^\s+\d+:\d+\s+(error|warning)/.test(line) ? heading : undefined))
-      : undefined;
-    return found
-      ? {
-          file: found,
-          message: (line.includes('-->') ? `${lines[at - 1]} ${line}` : line).trim(),
-          crash: false,
-          related: [],
-        }
-      : [];
+    const [file] = STARTS_WITH_PATH.test(line) ? locate(line) : [];
+    const hasLineNumber = /[:(]\d+/.test(line);
+    if (!hasLineNumber) {
+      if (file) heading = file;
+      return [];
+    }
+    const found = file ?? (ESLINT_LINE.test(line) ? heading : undefined);
+    if (!found) return [];
+    // rustc puts the message on the line above the place.
+    const message = line.includes('-->') ? `${lines[at - 1]} ${line}` : line;
+    return { file: found, message: message.trim(), crash: false, related: [] };
   });
 }
+
+/** `not ok 3 -`, `✖` and `(1.2ms)` */
+const AROUND_TEST_NAME = /^\s*(not ok \d+ -|✖)|\([\d.]+m?s\)/g;
 
 /** At least one failure, since the command failed. */
 export function readFailures(output: string, isTest: boolean, dir: string, files: string[]): Failure[] {
@@ -75,7 +87,7 @@ export function readFailures(output: string, isTest: boolean, dir: string, files
     return { file, related, message: message.trim(), crash: CRASH.test(block) };
   };
   const nameOf = (block: string): string =>
-    block.split('\n')[block.startsWith('test at') ? 1 : 0]?.replace(/^\s*(not ok \d+ -|✖)|\([\d.]+m?s\)/g, '') ?? '';
+    block.split('\n')[block.startsWith('test at') ? 1 : 0]?.replace(AROUND_TEST_NAME, '') ?? '';
   const found = isTest ? testBlocks(lines).map((block) => fromBlock(block, nameOf(block))) : diagnostics(lines, locate);
   if (found.length) return found;
   const whole = fromBlock(

@@ -31,6 +31,8 @@ const PRIORITY: Record<Problem['kind'], Priority> = {
   enhancement: 'low',
 };
 
+const PROBLEM_NOUN = { test: 'failing test', types: 'type error', lint: 'lint error' };
+
 const asCodeBlock = (lines: string[]): string =>
   lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
 
@@ -74,9 +76,10 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
   const run = file
     ? (probe.only?.(file) ?? `arm discover --probe ${shellWord(probe.name)} --file ${shellWord(file)}`)
     : probe.command;
+  const where = file ? `in ${file}` : `of ${probe.command}`;
   return {
     ...common,
-    title: `Fix ${count(group.length, probe.kind === 'test' ? 'failing test' : `${probe.kind === 'types' ? 'type' : 'lint'} error`)}${file ? ` in ${file}` : ` of ${probe.command}`}`,
+    title: `Fix ${count(group.length, PROBLEM_NOUN[probe.kind])} ${where}`,
     dod: `\`${probe.command}\` reports nothing${file ? ` in ${file}` : ''}, with no test or check weakened.`,
     scope: scopeFor(ws.dirs.worktree, files, failing, probe.kind !== 'test'),
     acceptance: [{ run }],

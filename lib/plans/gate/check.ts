@@ -12,6 +12,7 @@ import { findParts, type Part, partsAbout } from './find-parts.ts';
 import { profileSections, type SectionRule, skeleton } from './sections.ts';
 
 const MAX_SOURCE_LINES = 500;
+/** `src/app.tsx`, `main.go` */
 const SOURCE_FILE =
   /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|exs?|dart|lua)$/i;
 
@@ -71,6 +72,12 @@ function lineCount(path: string | undefined): number {
   return stat.size > 20_000_000 ? Number.POSITIVE_INFINITY : readFileSync(path, 'latin1').trimEnd().split('\n').length;
 }
 
+/** `split`, `extract`, `moving`, `decomposed` */
+const SPLIT_VERB = /\b(?:split|extract|mov(?:e|ing)|break|decompos|carv)/i;
+
+/** A negation and up to three words after it: `no need to split`, `won't move` */
+const NEGATED_PHRASE = /\b(?:no|not|without|\w+n't)\s+(?:\w+\s+){0,2}\w+/gi;
+
 function* modularityObjections(
   parts: Part[],
   files: AffectedFile[],
@@ -86,15 +93,13 @@ function* modularityObjections(
       ];
     }
   }
-  const splits = (text: string): boolean =>
-    /\b(?:split|extract|mov(?:e|ing)|break|decompos|carv)/i.test(
-      text.replace(/\b(?:no|not|without|\w+n't)\s+(?:\w+\s+){0,2}\w+/gi, ''),
-    );
+  const splits = (text: string): boolean => SPLIT_VERB.test(text.replace(NEGATED_PHRASE, ''));
   const passages = parts.flatMap(({ source }) => source.split(/\n(?=\s*\n|[-*|] |\d+\. )/));
   for (const { path, action, text } of files) {
     const lines = action === 'MODIFY' && SOURCE_FILE.test(path) ? lineCount(locate(path)) : 0;
-    if (lines <= MAX_SOURCE_LINES || [text, ...passages].some((each) => each.includes(basename(path)) && splits(each)))
-      continue;
+    if (lines <= MAX_SOURCE_LINES) continue;
+    const namesSplit = [text, ...passages].some((passage) => passage.includes(basename(path)) && splits(passage));
+    if (namesSplit) continue;
     yield [
       'plan-modularity',
       parts[0],
@@ -104,26 +109,33 @@ function* modularityObjections(
   }
 }
 
+/** The question, which is no verdict: `GO / NO-GO`, `go or no go` */
+const GO_OR_NO_GO = /\bGO\s*(?:\/|or|\|)\s*NO[- ]?GO\b/gi;
+
+/** `refuted`, `FAILED`, `❌`. A lower-case `fail` or `false` is ordinary prose. */
+const DISPROVED = /\b(?:disprove[dn]|refuted|invalidated)\b|\b(?:FALSE|FAIL(?:ED)?)\b|❌/;
+
+/** `confirmed`, `holds`, `Passed`, `✅` */
+const CONFIRMED = /\b(?:confirmed|verified|validated|proved|proven|true|holds|pass(?:ed)?)\b|✅/i;
+
+/** `NO-GO`, or in lower case after a label: `verdict: no-go` */
+const NO_GO = /\bNO[- ]?GO\b|(?:verdict|decision|result)\W+no[- ]?go/;
+
+function saysDisproved(line: string): boolean {
+  return DISPROVED.test(line.replace(/disprove[dn]|refuted/gi, 'refuted'));
+}
+
+function saysNoGo(line: string): boolean {
+  const lowered = (word: string): string => (word === 'NO-GO' ? word : word.toLowerCase());
+  return NO_GO.test(line.replace(/verdict|decision|result|no-go/gi, lowered));
+}
+
 function* probeObjections(part: Part): Generator<Objection> {
-  const lines = proseLines(part.source).map((line) => line.replace(/\bGO\s*(?:\/|or|\|)\s*NO[- ]?GO\b/gi, ''));
-  const disproved = lines.filter((line) =>
-    /\b(?:disprove[dn]|refuted|invalidated)\b|\b(?:FALSE|FAIL(?:ED)?)\b|❌/.test(
-      line.replace(/disprove[dn]|refuted/gi, 'refuted'),
-    ),
-  );
-  const confirmed = lines.filter(
-    (line) =>
-      !disproved.includes(line) &&
-      /\b(?:confirmed|verified|validated|proved|proven|true|holds|pass(?:ed)?)\b|✅/i.test(line),
-  );
+  const lines = proseLines(part.source).map((line) => line.replace(GO_OR_NO_GO, ''));
+  const disproved = lines.filter(saysDisproved);
+  const confirmed = lines.filter((line) => !saysDisproved(line) && CONFIRMED.test(line));
   const fix = 'Rework the plan around what the probe found.';
-  if (
-    lines.some((line) =>
-      /\bNO[- ]?GO\b|(?:verdict|decision|result)\W+no[- ]?go/.test(
-        line.replace(/verdict|decision|result|no-go/gi, (word) => (word === 'NO-GO' ? word : word.toLowerCase())),
-      ),
-    )
-  ) {
+  if (lines.some(saysNoGo)) {
     yield ['plan-probe', part, 'the pre-validation probe says NO-GO', fix];
   } else if (disproved.length > confirmed.length) {
     yield [
@@ -157,14 +169,10 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
   const { worktree } = ws.dirs;
   const locate = (path: string): string | undefined =>
     within(worktree, realPath(resolve(worktree, path))) === undefined ? undefined : resolve(worktree, path);
-  const files = [
-    ...new Map(
-      withId('files')
-        .flatMap(({ source, name }) => affectedFiles(source, name))
-        .reverse()
-        .map((each) => [each.path, each]),
-    ).values(),
-  ].reverse();
+  const mentioned = withId('files').flatMap(({ source, name }) => affectedFiles(source, name));
+  // Of two mentions of one path, the first says what happens to it.
+  const firstByPath = new Map(mentioned.toReversed().map((each) => [each.path, each]));
+  const files = [...firstByPath.values()].reverse();
   const [listing] = withId('files');
   const objections = [
     ...(listing ? fileObjections(listing, files, locate) : []),

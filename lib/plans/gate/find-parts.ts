@@ -11,6 +11,7 @@ export interface Part {
   filled: boolean;
 }
 
+/** A whole line that says nothing: `TBD`, `n/a`, `to be decided`, or no words at all */
 const PLACEHOLDER =
   /^(?:tbd|tba|todo|to do|fixme|n\/?a|none|xxx+|wip|placeholder|lorem ipsum.*|to be (?:determined|decided|added|written|done)|fill (?:me |this )?in.*|coming soon|later)?$/i;
 
@@ -29,12 +30,15 @@ function textOf(node: Nodes): string {
     .join(['paragraph', 'heading', 'strong', 'emphasis', 'link', 'tableCell'].includes(node.type) ? '' : '\n');
 }
 
+/** `<your goal>`, `{{goal}}`, `[describe it]`, `TODO: write this` */
+const TEMPLATE_SLOT = /<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo\s*:|tbd\b).*/gi;
+
 function hasSubstance(text: string): boolean {
   return text.split('\n').some((line) => {
     const words =
       line
         .slice(0, MAX_LINE_LENGTH)
-        .replace(/<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo\s*:|tbd\b).*/gi, '')
+        .replace(TEMPLATE_SLOT, '')
         .match(/[\p{L}\p{N}/]+/gu) ?? [];
     return !PLACEHOLDER.test(words.join(' '));
   });
@@ -63,6 +67,14 @@ function cutAtLabels(node: RootContent): RootContent[] {
   });
 }
 
+/** `Step 2: Testing: run the suite` gives `Testing` and ` run the suite`. */
+const HEADING_NAME_AND_TEXT = /^(?:(?:phase|step)\s*\w+\s*[:.—–-]\s*)?([^:：]*)[:：]?(.*)$/is;
+
+function htmlOf(node: Nodes): string[] {
+  if (node.type === 'html') return [node.value];
+  return node.type === 'paragraph' ? node.children.flatMap(htmlOf) : [];
+}
+
 export function findParts(text: string): { parts: Part[]; skipped: boolean } {
   const blocks = parseMarkdown(text).children.flatMap(cutAtLabels);
   const part = (name: string, head: Nodes, inline: string, under: Nodes[]): Part => {
@@ -80,10 +92,9 @@ export function findParts(text: string): { parts: Part[]; skipped: boolean } {
     if (node.type === 'heading') {
       const under = until(at, (next) => next.type === 'heading' && next.depth <= node.depth);
       // The plan's own title is about the whole plan, whatever words it uses.
-      if (node.depth === 1 && !at && under.length === blocks.length - 1 && under.some(({ type }) => type === 'heading'))
-        return [];
-      const [, name = '', inline = ''] =
-        /^(?:(?:phase|step)\s*\w+\s*[:.—–-]\s*)?([^:：]*)[:：]?(.*)$/is.exec(textOf(node)) ?? [];
+      const isPlanTitle = node.depth === 1 && at === 0 && under.length === blocks.length - 1;
+      if (isPlanTitle && under.some(({ type }) => type === 'heading')) return [];
+      const [, name = '', inline = ''] = HEADING_NAME_AND_TEXT.exec(textOf(node)) ?? [];
       return [part(name, node, inline.trim().split(/\s+/).length > 3 ? inline : '', under)];
     }
     if (node.type === 'list') {
@@ -93,19 +104,11 @@ export function findParts(text: string): { parts: Part[]; skipped: boolean } {
       });
     }
     const label = labelOf(node);
-    return label
-      ? [
-          part(
-            label.name,
-            node,
-            label.rest,
-            until(at, (next) => next.type === 'heading' || labelOf(next) !== undefined),
-          ),
-        ]
-      : [];
+    if (!label) return [];
+    const under = until(at, (next) => next.type === 'heading' || labelOf(next) !== undefined);
+    return [part(label.name, node, label.rest, under)];
   });
-  const htmlOf = (node: Nodes): string[] =>
-    node.type === 'html' ? [node.value] : node.type === 'paragraph' ? node.children.flatMap(htmlOf) : [];
+
   return { parts, skipped: blocks.flatMap(htmlOf).some((html) => /<!--\s*skip-plan-sections\s*-->/.test(html)) };
 }
 

@@ -19,6 +19,7 @@ const section = (id: string, title: string, pattern: string, hint: string): Sect
   hint,
 });
 
+/** `Files affected`, `Changed files`, `Files to modify` */
 export const FILES_PATTERN =
   '(?:affected|changed|modified|impacted|critical|touched) files|files? (?:affected|changed?|changes|modified|impacted|touched|summary|list|to \\w+)|files$|\\p{Script=Han}*文件|\\p{Script=Han}*ファイル';
 
