@@ -1,6 +1,7 @@
 import { ReadError } from './errors.ts';
+import { load } from './packages.ts';
 import { chomp, splitLines } from './text.ts';
-import { parseYaml, type Value } from './yaml.ts';
+import { checkShape, MAX_CHARACTERS, parseStrict, parseYaml, type Value, wouldBeMisread } from './yaml.ts';
 
 export type Fields = Record<string, Value | undefined>;
 
@@ -20,7 +21,10 @@ export interface Entry {
 }
 
 const FENCE = /^---[ \t]*[\r\n]*$/;
+/** `title:`, `"due date":` or `'due date':` at the start of a line. */
 const KEY = /^(?:"([^"]*)"|'([^']*)'|([^\s#'"-][^:]*)):/;
+/** `---`, lines that end in LF or CRLF and do not start with `---`, then `---`. Never `---js`, which gray-matter would run. */
+const PLAIN_FRONTMATTER = /^---\r?\n(?:(?!---)[^\r\n]*\r?\n)*---(?:\r?\n|$)/;
 
 export function normalKey(key: string): string {
   return key
@@ -60,19 +64,46 @@ function refuseConflict(lines: string[]): void {
   }
 }
 
-export function parseDocument(text: string): Document {
+/** A document whose keys are still as they were written. */
+type RawDocument = Omit<Document, 'fields'> & { data: Record<string, Value> };
+
+/** gray-matter splits and parses a file that needs no repair. Undefined for any other. */
+function readWellFormed(text: string): RawDocument | undefined {
+  const head = PLAIN_FRONTMATTER.exec(text.slice(0, MAX_CHARACTERS))?.[0];
+  if (!head || head.length === MAX_CHARACTERS) return undefined;
+  const lines = splitLines(head).map(chomp);
+  if (wouldBeMisread(lines.slice(1, -1))) return undefined;
+  // gray-matter leaves half of the last CRLF on the YAML. Passing options also turns its cache off.
+  const yaml = (source: string): object => parseStrict(source.replace(/\r$/, '')) as object;
+  try {
+    const { data, content } = load('gray-matter')(text, { engines: { yaml } });
+    return { data: checkShape(data, 2), body: content, bodyLine: lines.length };
+  } catch {
+    // The other reader repairs the fault, or reports it with its line.
+    return undefined;
+  }
+}
+
+/** Forgives blank lines before the frontmatter, spaces after a fence, any line ending, and slips in the YAML. */
+function readWithRepairs(text: string): RawDocument {
   const lines = splitLines(text);
-  if (text.includes('<<<<<<<')) refuseConflict(lines);
   const fences = findFences(lines);
-  const fields: Fields = Object.create(null);
-  if (!fences) return { fields, body: text, bodyLine: 0 };
+  if (!fences) return { data: {}, body: text, bodyLine: 0 };
   const [open, close] = fences;
-  for (const [key, value] of Object.entries(parseYaml(lines.slice(open + 1, close).map(chomp), open + 2))) {
+  const data = parseYaml(lines.slice(open + 1, close).map(chomp), open + 2);
+  return { data, body: lines.slice(close + 1).join(''), bodyLine: close + 1 };
+}
+
+export function parseDocument(text: string): Document {
+  if (text.includes('<<<<<<<')) refuseConflict(splitLines(text));
+  const { data, body, bodyLine } = readWellFormed(text) ?? readWithRepairs(text);
+  const fields: Fields = Object.create(null);
+  for (const [key, value] of Object.entries(data)) {
     const name = normalKey(key);
     if (name in fields) throw new ReadError(`\`${name}\` is given twice`, 'Keep one of them.', keyLine(text, name));
     fields[name] = value;
   }
-  return { fields, body: lines.slice(close + 1).join(''), bodyLine: close + 1 };
+  return { fields, body, bodyLine };
 }
 
 /** The line number of a key, or 1 when it is absent. */
