@@ -1,3 +1,3 @@
-import { main } from '../lib/cli/main.ts';
+import { runArm } from './run-arm.ts';
 
-void main(['ready', ...process.argv.slice(2)]);
+await runArm('ready');

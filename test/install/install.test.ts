@@ -44,6 +44,18 @@ for (const [name, spec] of Object.entries(SOURCES)) {
   }
 }
 
+test('the ready and validate scripts run from an install, which has no sources and no dependencies', () => {
+  const r = repo();
+  at(r.dir, npmEnv).sh(`npm install --no-save --prefix . '${tarball}'`);
+  assert.ok(!r.exists('node_modules/armature-md/lib') && !r.exists('node_modules/gray-matter'));
+  const script = (name) => `'${PROJECT}/node_modules/.bin/tsx' node_modules/armature-md/scripts/${name}.ts`;
+  r.issue('T1');
+  assert.equal(JSON.parse(r.sh(`${script('ready')} --json`)).issues[0].id, 'T1');
+  r.sh(script('validate'));
+  r.issue('T2', { blocked_by: '[GONE]' });
+  assert.match(r.sh(`${script('validate')}; echo "exit $?"`), /GONE.*exit 1$/s);
+});
+
 test('the package passes publint, and its library runs and type-checks in an outside project', () => {
   at(PROJECT, npmEnv).sh(`npx --no-install publint run --strict '${tarball}'`);
   const r = repo();
