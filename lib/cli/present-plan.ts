@@ -1,37 +1,11 @@
 import { clip, oneLine } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { currentPhase, nextAction, type Plan, unticked } from '../plans/model.ts';
+import { nextAction, type Plan } from '../plans/model.ts';
 import { isTampered } from '../plans/recital.ts';
 import { countOf } from '../plans/rules.ts';
+import { summarizePlan } from '../plans/summary.ts';
 import type { Result } from './command.ts';
 import { table } from './present.ts';
-
-export function planJson(plan: Plan): object {
-  const { id, file, layout, title, status, goal = null, checkpoint = null, owner = null, blocker = null } = plan;
-  const phases = plan.phases.map(({ title, status, folder, boxes }) => ({
-    title,
-    status,
-    folder,
-    open: unticked(boxes).length,
-    total: boxes.length,
-  }));
-  const current = currentPhase(plan);
-  const current_phase = current?.folder ?? current?.title ?? null;
-  return {
-    id,
-    file,
-    layout,
-    title,
-    status,
-    goal,
-    phases,
-    current_phase,
-    next_action: nextAction(plan) ?? null,
-    checkpoint,
-    owner,
-    blocker,
-  };
-}
 
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   const facts = {
@@ -53,7 +27,7 @@ export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
     ? ['[PLAN TAMPERED] it has changed since it was attested, so hooks withhold it until `arm plan attest`']
     : [];
   return {
-    json: planJson(plan),
+    json: summarizePlan(plan),
     warnings,
     text: [`${plan.title} (${plan.file}) is ${plan.status}`, ...lines, ...table(rows), advice]
       .filter(Boolean)

@@ -1,17 +1,35 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { oneLine } from '../../files/format.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { amend } from '../../issues/actions/amend.ts';
 import { createIssue } from '../../issues/actions/create.ts';
-import { addDecision } from '../../issues/actions/decisions.ts';
+import {
+  addDecision,
+  DECISIONS,
+  type DecisionFilter,
+  decisionText,
+  listDecisions,
+} from '../../issues/actions/decisions.ts';
 import { link, unlink } from '../../issues/actions/link.ts';
 import { addNote } from '../../issues/actions/note.ts';
 import { tick } from '../../issues/actions/tick.ts';
 import { type Criterion, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { contractFix } from '../../issues/rules/at-rest.ts';
+import { loadRecords } from '../../issues/store/record-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { type Commands, command, ISSUE_FLAG, issueOf, needed, usage } from '../command.ts';
-import { issueJson } from '../present.ts';
+import {
+  type Commands,
+  command,
+  exclusive,
+  ISSUE_FLAG,
+  issueOf,
+  needed,
+  optionalIssue,
+  type Result,
+  usage,
+} from '../command.ts';
+import { issueJson, table } from '../present.ts';
 import { choice, names } from '../values.ts';
 
 const FIELD_FLAGS = {
@@ -49,6 +67,17 @@ function misplaced({ dirs }: Workspace, cwd: string, scope: string[]): string[] 
       (entry) =>
         `scope is from the repository root, where there is no ${entry}. Did you mean ${posix.join(`${folder}`, entry)}?`,
     );
+}
+
+function decisionList(ws: Workspace, filter: DecisionFilter): Result {
+  const decisions = listDecisions(ws, filter);
+  const rows = decisions.map((each) => [each.id, each.issue ?? '(project)', oneLine(decisionText(each))]);
+  const unreadable = loadRecords(ws.dirs, DECISIONS).findings;
+  return {
+    json: { decisions },
+    text: table(rows).join('\n') || 'No decisions found. Record one with `arm decision --topic TEXT --choice TEXT`.',
+    warnings: unreadable.map(({ file, line, message }) => `${file}:${line}: ${message}`),
+  };
 }
 
 export const commands: Commands = {
@@ -114,25 +143,30 @@ export const commands: Commands = {
   }),
 
   decision: command({
-    summary: 'Record a decision; it supersedes the one on the same issue and topic',
-    args: 'ID',
+    summary: 'Record a decision for an issue, or with no ID for the project; it supersedes theirs on that topic',
+    args: '[ID]',
     flags: {
       ...ISSUE_FLAG,
       topic: { value: 'TEXT', help: 'What was to be decided' },
       choice: { value: 'TEXT', help: 'What was chosen' },
       rationale: { value: 'TEXT', help: 'Why' },
       supersedes: { value: 'DECISION', help: 'Another decision that this one replaces' },
+      list: { help: 'Show the decisions in force; an ID or --topic narrows them' },
     },
     example: 'arm decision AUTH-T2 --topic storage --choice Redis --rationale "It expires keys itself"',
     run(call) {
       const { topic, choice, rationale, supersedes } = call.flags;
+      const issue = optionalIssue(call);
+      for (const flag of ['choice', 'rationale', 'supersedes']) exclusive(call.flags, 'list', flag);
+      if (call.flags.list) return decisionList(call.ws(), { issue, topic });
       const input = {
+        issue,
         topic: needed(topic, '--topic TEXT'),
         choice: needed(choice, '--choice TEXT'),
         rationale,
         supersedes,
       };
-      const decision = addDecision(call.ws(), issueOf(call), input);
+      const decision = addDecision(call.ws(), input);
       return {
         json: decision,
         text: `Recorded ${decision.file}${decision.supersedes ? `, superseding ${decision.supersedes}` : ''}`,

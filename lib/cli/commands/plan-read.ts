@@ -5,11 +5,12 @@ import { activePlan, loadPlans, requirePlan } from '../../plans/active.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { currentPhase, isPlanFinished, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { type Resume, resume, tickPlan } from '../../plans/resume.ts';
+import { summarizePlan } from '../../plans/summary.ts';
 import { validatePlans } from '../../plans/validate.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { readNamed } from '../input.ts';
 import { bounded, findingsResult, LIMIT_FLAG, table } from '../present.ts';
-import { planJson, planResult } from '../present-plan.ts';
+import { planResult } from '../present-plan.ts';
 
 const faults = (findings: Finding[]): string[] =>
   findings.map(({ file, line, message }) => `${file}:${line}: ${message}`);
@@ -94,7 +95,7 @@ export const commands: Commands = {
       ]);
       return {
         json: {
-          plans: shown.map((plan) => ({ ...planJson(plan), active: plan.file === active })),
+          plans: shown.map((plan) => ({ ...summarizePlan(plan), active: plan.file === active })),
           total: matching.length,
         },
         text: [...table(rows), ...rest].join('\n') || 'No plan matches. Start one with `arm plan init`.',

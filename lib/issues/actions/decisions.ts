@@ -8,6 +8,7 @@ import { displayName } from '../model/actor.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
+import { loadStore } from '../store/load-issues.ts';
 import { loadRecords, type RecordKind } from '../store/record-files.ts';
 import { storePath } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -16,6 +17,7 @@ import { inTransaction } from './transaction.ts';
 
 export interface Decision {
   id: string;
+  /** Absent from a decision for the whole project. */
   issue?: string;
   topic: string;
   choice: string;
@@ -42,34 +44,56 @@ export function decisionsInForce(dirs: Dirs): Decision[] {
   return records.filter((decision) => !superseded.has(idKey(decision.id)));
 }
 
-export type NewDecision = Pick<Decision, 'topic' | 'choice' | 'rationale' | 'supersedes'>;
+export interface DecisionFilter {
+  /** Only those recorded on this issue. */
+  issue?: string;
+  topic?: string;
+}
 
-/** A new decision on an issue's topic supersedes the one in force. */
-export function addDecision(ws: Workspace, id: string, input: NewDecision): Decision {
+const sameName = (a: string | undefined, b: string | undefined): boolean => idKey(a ?? '') === idKey(b ?? '');
+
+/** The decisions in force, the project's and the issues' alike. */
+export function listDecisions(ws: Workspace, { issue, topic }: DecisionFilter = {}): Decision[] {
+  const id = issue === undefined ? undefined : getIssue(loadStore(ws.dirs), issue).id;
+  return decisionsInForce(ws.dirs)
+    .filter((decision) => id === undefined || sameName(decision.issue, id))
+    .filter((decision) => topic === undefined || sameName(decision.topic, topic));
+}
+
+export function decisionText({ topic, choice, rationale }: Decision): string {
+  return `${topic}: ${choice}${rationale ? `. Why: ${rationale}` : ''}`;
+}
+
+/** A new decision supersedes the one in force on its topic: the same issue's, or with no issue the project's. */
+export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>): Decision {
   const { topic, choice, rationale } = input;
-  if (!topic.trim() || !choice.trim()) {
+  if (!topic?.trim() || !choice?.trim()) {
     throw new ArmError('usage', 'A decision needs a topic and a choice', 'Give `--topic TEXT --choice TEXT`.');
   }
   return inTransaction(ws, ({ store }) => {
-    const issue = getIssue(store, id);
+    const issue = input.issue === undefined ? undefined : getIssue(store, input.issue);
     const inForce = decisionsInForce(ws.dirs);
     const earlier = inForce.find((other) =>
       input.supersedes
         ? other.id === input.supersedes
-        : other.issue === issue.id && idKey(other.topic) === idKey(topic),
+        : sameName(other.issue, issue?.id) && sameName(other.topic, topic),
     );
     if (input.supersedes && !earlier) {
-      throw new ArmError('not-found', `No decision in force is called ${input.supersedes}`, `See ${STORE}/decisions/.`);
+      throw new ArmError(
+        'not-found',
+        `No decision in force is called ${input.supersedes}`,
+        'See `arm decision --list`.',
+      );
     }
     const name = `${slug(topic, 30) || 'decision'}-${randomName(4)}`;
-    const decision = { id: name, issue: issue.id, topic, choice, rationale, supersedes: earlier?.id };
+    const decision = { id: name, issue: issue?.id, topic, choice, rationale, supersedes: earlier?.id };
     const file = `${STORE}/decisions/${name}.md`;
     const text = renderDocument({ ...decision, by: displayName(ws.actor()), at: timestamp(ws.now()) }, '');
     writeText(
       reading(file, () => storePath(ws.dirs, file)),
       text,
     );
-    addLogEntry(ws, issue, `decided ${topic}: ${choice}`);
+    if (issue) addLogEntry(ws, issue, `decided ${topic}: ${choice}`);
     return { ...decision, file };
   });
 }

@@ -8,7 +8,7 @@ import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
 import { scopePath } from '../model/scope.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { decisionsInForce } from './decisions.ts';
+import { decisionsInForce, decisionText } from './decisions.ts';
 import { readGoals } from './goals.ts';
 import { issueBody } from './show.ts';
 import { listSources } from './sources.ts';
@@ -36,8 +36,13 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
   const blockers = [...new Set([issue, ...ancestors].flatMap((each) => each.blocked_by))].flatMap(
     (id) => findIssue(store, id) ?? [],
   );
-  const related = new Set(['', ...[issue, ...ancestors, ...blockers].map(({ id }) => idKey(id))]);
-  const decisions = decisionsInForce(ws.dirs).filter((decision) => related.has(idKey(decision.issue ?? '')));
+  const related = new Set([issue, ...ancestors, ...blockers].map(({ id }) => idKey(id)));
+  const inForce = decisionsInForce(ws.dirs);
+  // The project's come last, so that a tight budget cuts them before those about this work.
+  const decisions = [
+    ...inForce.filter((decision) => decision.issue && related.has(idKey(decision.issue))),
+    ...inForce.filter((decision) => !decision.issue),
+  ];
   const cited = new Set([issue, ...ancestors].flatMap(({ sources = [] }) => sources.map(idKey)));
   const sources = listSources(ws.dirs)
     .filter(({ id }) => cited.has(idKey(id)))
@@ -48,12 +53,7 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
   const notes = log.filter(({ note, text }) => note || /^(blocked|released|reopened):/.test(text)).slice(-RECENT_NOTES);
   return [
     ['Description', body],
-    [
-      'Decisions in force',
-      bullets(
-        decisions.map(({ topic, choice, rationale }) => `${topic}: ${choice}${rationale ? `. Why: ${rationale}` : ''}`),
-      ),
-    ],
+    ['Decisions in force', bullets(decisions.map(decisionText))],
     [
       'Blockers',
       bullets(

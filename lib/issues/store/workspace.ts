@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
+import { realPath } from '../../files/paths.ts';
 import type { Env } from '../../files/run-command.ts';
 import type { Repo } from '../../git/run.ts';
 import type { Actor } from '../model/actor.ts';
@@ -9,6 +11,8 @@ import { resolveActor } from './resolve-actor.ts';
 /** All that the library knows of the world. */
 export interface Workspace {
   dirs: Dirs;
+  /** The folder that a library caller opened, from which its paths count. */
+  cwd?: string;
   config: Config;
   env: Env;
   now(): number;
@@ -27,6 +31,8 @@ export interface OpenOptions {
   env: Env;
   worker?: string;
   now?: () => number;
+  /** Opens a repository that has no store too. Plans need none; whatever does then throws `not-found`. */
+  allowNoStore?: boolean;
 }
 
 export function once<T>(make: () => T): () => T {
@@ -52,7 +58,8 @@ export function requireStore(ws: Workspace): Workspace {
 }
 
 export function openWorkspace(options: OpenOptions): Workspace {
-  return requireStore(workspaceAt(findDirs(options.cwd), options));
+  const ws = { ...workspaceAt(findDirs(options.cwd), options), cwd: realPath(resolve(options.cwd)) };
+  return options.allowNoStore ? ws : requireStore(ws);
 }
 
 export function actingAs(ws: Workspace, actor: Actor): Workspace {
