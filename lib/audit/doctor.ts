@@ -37,6 +37,12 @@ interface HealthCheck {
 
 const RECENT_COMMITS = 500;
 
+/** `auth-2`, `v1.2` and `fix`, each without the punctuation around it */
+const ID_LIKE_WORD = /[\p{L}\p{N}](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}])?/gu;
+
+/** A letter beside a digit or hyphen: `T1`, `add-login` */
+const UNLIKE_PROSE = /^(?=.*\p{L})(?=.*[\d-])/u;
+
 export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'unfinished-commit',
@@ -45,10 +51,10 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     *check(ws, { store }) {
       const named = new Set<Issue>();
       for (const commit of ws.dirs.checkout ? recentCommits(repoOf(ws), RECENT_COMMITS, STORE) : []) {
-        for (const { 0: word, index } of commit.subject.matchAll(/[\p{L}\p{N}](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}])?/gu)) {
+        for (const { 0: word, index } of commit.subject.matchAll(ID_LIKE_WORD)) {
           const issue = findIssue(store, word);
           // An ID that is an ordinary word or number counts only in brackets or after `#`.
-          const marked = /[([#]/.test(commit.subject[index - 1] ?? '') || /^(?=.*\p{L})(?=.*[\d-])/u.test(word);
+          const marked = /[([#]/.test(commit.subject[index - 1] ?? '') || UNLIKE_PROSE.test(word);
           if (issue?.id !== word || !marked || named.has(issue) || isFinished(issue) || !isLeaf(store, issue)) continue;
           named.add(issue);
           const fix = `If the work is finished, claim it and run \`arm transition ${word} --to done --outcome TEXT\`.`;

@@ -37,6 +37,9 @@ export interface BoardData {
   unreadable: string[];
 }
 
+/** From the opening `---` to the closing one */
+const FRONTMATTER = /^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/;
+
 export function boardData(ws: Workspace, live: boolean): BoardData {
   const { dirs } = ws;
   const tracker = readTracker(ws);
@@ -58,7 +61,7 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
       parent: parent && spelled(parent),
       blocked_by: issue.blocked_by.map(spelled),
       acceptance: issue.acceptance.map(criterionText),
-      markdown: (storeTextIfReadable(dirs, file) ?? '').replace(/^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/, '').trim(),
+      markdown: (storeTextIfReadable(dirs, file) ?? '').replace(FRONTMATTER, '').trim(),
       rank: ranks.get(issue),
       why: reasons.get(issue),
       holder: claim && `${holderName(claim) || 'nobody'}${claim.live ? '' : ' (expired)'}`,

@@ -40,7 +40,9 @@ export function chooseTarget(
     );
   tipOf(ws, branch);
   if (into || !ws.config.protected_branches.includes(branch)) return { target: branch };
-  const name = `feat${resolveCommit(repoOf(ws), 'refs/heads/feat') ? '-' : '/'}${story ?? timestamp(ws.now()).slice(0, 10)}`;
+  // Git cannot keep `feat/x` beside a branch called `feat`.
+  const prefix = resolveCommit(repoOf(ws), 'refs/heads/feat') ? 'feat-' : 'feat/';
+  const name = prefix + (story ?? timestamp(ws.now()).slice(0, 10));
   let target = name;
   for (let number = 2; resolveCommit(repoOf(ws), `refs/heads/${target}`); number++) target = `${name}-${number}`;
   return { target, from: branch };
@@ -67,6 +69,7 @@ async function runSetup({ ws, signal }: RunContext, dir: string, onStart?: (pid:
   );
 }
 
+/** `vitest: not found`, `Cannot find module 'x'`, `No module named pytest` */
 const CANNOT_RUN = /not found|cannot find (?:module|package)|no module named|ENOENT|no such file/i;
 
 /** Before any agent is paid for: can the project's check run in a fresh worktree? */

@@ -16,10 +16,16 @@ import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { modifiedAt } from '../plans/read.ts';
 import { readGo } from './go/state.ts';
-import { isActive, isLive, readRuns } from './state.ts';
+import { isActive, isLive, type Run, readRuns } from './state.ts';
 
 const RECENT = 8;
 const MOST_ROWS = 30;
+
+function stateOf(run: Run): string {
+  if (isLive(run)) return 'running';
+  if (!run.ended) return 'died';
+  return run.stopped ? 'stopped' : 'ended';
+}
 
 export function readStatus(ws: Workspace) {
   const { dirs } = ws;
@@ -48,7 +54,7 @@ export function readStatus(ws: Workspace) {
     runs: readRuns(dirs).map((run) => ({
       id: run.id,
       target: run.target,
-      state: isLive(run) ? 'running' : run.ended ? (run.stopped ? 'stopped' : 'ended') : 'died',
+      state: stateOf(run),
       jobs: run.jobs.filter(isActive).map(({ id, step, attempts }) => ({ id, step, attempts })),
     })),
     workers: [...tracker.claims.values()].map((claim) => ({
@@ -72,14 +78,10 @@ export function readStatus(ws: Workspace) {
 
 export function statusText(status: ReturnType<typeof readStatus>): string {
   const { go, runs, workers, goals, epics, recent, last_report } = status;
-  const counts = (name: string, tally: Record<string, number>): string[] =>
-    Object.keys(tally).length
-      ? [
-          `${name}: ${Object.entries(tally)
-            .map(([key, number]) => `${number} ${key}`)
-            .join(', ')}`,
-        ]
-      : [];
+  const counts = (name: string, tally: Record<string, number>): string[] => {
+    const parts = Object.entries(tally).map(([key, number]) => `${number} ${key}`);
+    return parts.length ? [`${name}: ${parts.join(', ')}`] : [];
+  };
   const runLines = runs
     .filter(({ state }) => state !== 'ended')
     .map(({ id, target, state, jobs }) => {

@@ -72,7 +72,8 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
   };
   return [
     ...(checkout && !checkout.main ? [remember] : []),
-    ...(mode === 'dual-branch' ? dualBranchSteps(ws, remote) : mode ? singleBranchSteps(ws) : []),
+    ...(mode === 'dual-branch' ? dualBranchSteps(ws, remote) : []),
+    ...(mode === 'single-branch' ? singleBranchSteps(ws) : []),
     ...configSteps(ws, settings, mode === 'dual-branch' && !isDual(dirs)),
     { file: ISSUES, summary: '', take: prepare },
     ...clients.flatMap((client) => [

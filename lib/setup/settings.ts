@@ -25,12 +25,11 @@ export function readHooks(text: string): Hooks {
   if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', MEND);
   for (const [event, groups] of Object.entries(hooks)) {
     // Gemini CLI once kept switches among its hooks.
-    if (/^(enabled|disabled|notifications)$/.test(event)) delete hooks[event];
-    if (
-      !(event in hooks) ||
-      (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks)))
-    )
+    if (/^(enabled|disabled|notifications)$/.test(event)) {
+      delete hooks[event];
       continue;
+    }
+    if (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks))) continue;
     throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, MEND);
   }
   return hooks as Hooks;

@@ -27,12 +27,10 @@ export function writeStep(root: string, file: string, text: string, summary: str
 export function removeStep(root: string, file: string, summary: string): Step[] {
   const take = (): void => {
     remove(join(root, file));
-    for (
-      let folder = dirname(file);
-      basename(folder) !== '.' && lstatSync(join(root, folder)).isDirectory() && !listFolder(join(root, folder)).length;
-      folder = dirname(folder)
-    ) {
-      rmdirSync(join(root, folder));
+    for (let folder = dirname(file); basename(folder) !== '.'; folder = dirname(folder)) {
+      const path = join(root, folder);
+      if (!lstatSync(path).isDirectory() || listFolder(path).length) break;
+      rmdirSync(path);
     }
   };
   return existsSync(join(root, file)) ? [{ file, summary, take }] : [];

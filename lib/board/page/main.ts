@@ -54,11 +54,12 @@ function render(): void {
   const cards = visible();
   const view = state.get('view') ?? 'board';
   for (const [name, tab] of tabs) tab.setAttribute('aria-pressed', String(name === view));
-  tally.textContent = `${cards.length} ${cards.length === 1 ? 'issue' : 'issues'} · ${cards.filter(({ rank }) => rank).length} ready · ${cards.filter(({ holder }) => holder).length} held`;
+  const ready = cards.filter(({ rank }) => rank).length;
+  const held = cards.filter(({ holder }) => holder).length;
+  tally.textContent = `${cards.length} ${cards.length === 1 ? 'issue' : 'issues'} · ${ready} ready · ${held} held`;
   const empty = h('p', { class: 'empty' }, data.cards.length ? 'No issue matches.' : 'There are no issues yet.');
-  main.replaceChildren(
-    cards.length ? (view === 'graph' ? graphView(cards, data.critical) : columnsView(cards)) : empty,
-  );
+  if (!cards.length) main.replaceChildren(empty);
+  else main.replaceChildren(view === 'graph' ? graphView(cards, data.critical) : columnsView(cards));
 }
 
 function change(key: string, value: string): void {

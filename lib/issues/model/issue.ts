@@ -90,15 +90,14 @@ export const CLAIM_KEYS = [
 ] as const;
 export const DONE_KEYS = ['done_at', 'done_in', 'branch', 'verified', 'delivered', 'forced'] as const;
 
-/** `auth-2`, `T1.3` */
-const ID_SHAPE = /^[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]{0,79}$/u;
-
 /** What git or Windows refuses: `a..b`, `a.`, `con`, `lpt1` */
 const UNSAFE_FILE_NAME = /\.\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$/i;
 
 /** IDs become file names and command words. */
 export function isValidId(id: string): boolean {
-  return ID_SHAPE.test(id) && !UNSAFE_FILE_NAME.test(id);
+  // `auth-2`, `T1.3`. Unicode classes are slow to set up, so a hook pays for them only when it asks.
+  const idShape = /^[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]{0,79}$/u;
+  return idShape.test(id) && !UNSAFE_FILE_NAME.test(id);
 }
 
 export const ID_FIX = 'Use up to 80 letters, digits, `-`, `_` and `.`, starting with a letter or digit.';
