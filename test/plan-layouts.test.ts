@@ -3,7 +3,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { getPlan } from '../lib/plans/active.ts';
-import { record } from '../lib/plans/journal.ts';
+import { addJournalEntry } from '../lib/plans/journal.ts';
 import { readPlan } from '../lib/plans/read.ts';
 import { addPhase, advance, removePhase, renamePhase } from '../lib/plans/update.ts';
 import { PROJECT, repo } from './support/repo.ts';
@@ -113,7 +113,7 @@ test('in every shape a phase can be added, renamed and removed again', () => {
 
 test('a record goes where the layout keeps it, and cannot forge a phase', () => {
   const r = samples();
-  const add = (file, kind, ...text) => record(r.ws(), getPlan(r.ws(), file), kind, ...text);
+  const add = (file, kind, ...text) => addJournalEntry(r.ws(), getPlan(r.ws(), file), kind, ...text);
   add('template/task_plan.md', 'errors', 'a | b', 'Fixed');
   assert.match(r.read('template/task_plan.md'), /Smaller batches \|\n\| a \\\| b \| {2}\| Fixed \|\n$/);
   assert.equal(add('template/task_plan.md', 'findings', 'x'), 'template/findings.md');

@@ -24,7 +24,7 @@ import { hookFaults, settingsFaults } from '../setup/health.ts';
 import type { HookHost } from '../setup/hook-host.ts';
 
 /** A finding, with the repair for it if that can lose nothing. */
-export interface Ailment extends Finding {
+export interface RepairableFinding extends Finding {
   repair?: () => void;
 }
 
@@ -32,7 +32,11 @@ interface HealthCheck {
   id: string;
   severity: Finding['severity'];
   explanation: string;
-  check(ws: Workspace, tracker: Tracker, clients: HookHost[]): Iterable<Omit<Ailment, 'severity' | 'rule' | 'line'>>;
+  check(
+    ws: Workspace,
+    tracker: Tracker,
+    clients: HookHost[],
+  ): Iterable<Omit<RepairableFinding, 'severity' | 'rule' | 'line'>>;
 }
 
 const RECENT_COMMITS = 500;
@@ -186,15 +190,15 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   },
 ];
 
-export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): Ailment[] {
-  const ailments = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
+export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): RepairableFinding[] {
+  const healthFindings = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
     [...check(ws, tracker, clients)].map((found) => ({ severity, rule: id, line: 1, ...found })),
   );
-  return errorsFirst([...storeFindings(ws, tracker).filter(({ severity }) => severity === 'error'), ...ailments]);
+  return errorsFirst([...storeFindings(ws, tracker).filter(({ severity }) => severity === 'error'), ...healthFindings]);
 }
 
 /** Repairs until nothing more can be, since one repair can allow the next. Returns what was repaired. */
-export function heal(ws: Workspace, clients: HookHost[], rules?: string[]): Finding[] {
+export function repairAll(ws: Workspace, clients: HookHost[], rules?: string[]): Finding[] {
   const fixed = new Map<string, Finding>();
   for (let before = -1; before < fixed.size; ) {
     before = fixed.size;

@@ -2,7 +2,7 @@ import { clip, oneLine } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { nextAction, type Plan } from '../plans/model.ts';
 import { isTampered } from '../plans/recital.ts';
-import { countOf } from '../plans/rules.ts';
+import { tickedCount } from '../plans/rules.ts';
 import { summarizePlan } from '../plans/summary.ts';
 import type { Result } from './command.ts';
 import { table } from './present.ts';
@@ -17,7 +17,7 @@ export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   };
   const rows = plan.phases.map((phase) => [
     `  ${phase.status}`,
-    phase.boxes.length ? countOf(phase) : '',
+    phase.boxes.length ? tickedCount(phase) : '',
     clip(phase.folder ? `${phase.folder}: ${phase.title}` : phase.title, 120),
   ]);
   const lines = Object.entries(facts).flatMap(([name, value]) =>

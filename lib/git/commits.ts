@@ -43,7 +43,7 @@ function mergeCommand(repo: Repo): string[] {
 }
 
 /** Merges `tip` into the branch, around any uncommitted work. If git cannot, all stays as it was. */
-export function catchUp(repo: Repo, tip: string): boolean {
+export function tryMerge(repo: Repo, tip: string): boolean {
   if (resolveCommit(repo, 'MERGE_HEAD')) return false;
   const careful = ['--ff', '--no-edit', '--no-verify', '--no-autostash', '--no-overwrite-ignore'];
   const { ok } = tryGit(repo, [...mergeCommand(repo), ...careful, tip]);

@@ -8,7 +8,7 @@ import { readTracker } from '../issues/claims/tracker.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { type Harness, note, type RunContext, tracked } from './run-context.ts';
+import { type Harness, jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
@@ -87,13 +87,13 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
     input,
     timeout: run.options.timeout,
     onOutput,
-    ...tracked(context, job),
+    ...jobProcessOptions(context, job),
   });
   const {
     cost = 0,
     tokens = 0,
     said,
   } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
-  note(context, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
+  updateJob(context, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
   return result;
 }

@@ -16,11 +16,11 @@ import { getIssue } from '../issues/model/issue-index.ts';
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { asWorker, type RunContext, tracked } from './run-context.ts';
+import { asWorker, jobProcessOptions, type RunContext } from './run-context.ts';
 import type { Job } from './state.ts';
 
-export type Passed = { commit: string; work: Work };
-export type Assessment = Passed | { failure: string; files: string[] };
+export type PassedWork = { commit: string; work: Work };
+export type Assessment = PassedWork | { failure: string; files: string[] };
 
 /** The worker's last words if they say anything, else the facts. A note may be from any stage, so it is no outcome. */
 function outcomeOf(job: Job, issue: Issue, work: Work): string {
@@ -29,7 +29,7 @@ function outcomeOf(job: Job, issue: Issue, work: Work): string {
 }
 
 /** The change that closes the issue. It is judged before the merge, and made after it. */
-export function closing(ws: Workspace, job: Job, issue: Issue, work: Work): Proposal {
+export function closingProposal(ws: Workspace, job: Job, issue: Issue, work: Work): Proposal {
   return {
     ...withKeys(ws, issue, { status: 'done', outcome: outcomeOf(job, issue, work) }),
     permit: { landed: true },
@@ -46,7 +46,7 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
   const files = Object.keys(before.delivered);
   const fail = (lines: string[]): Assessment => ({ failure: lines.join('\n'), files });
   const objections = (work: Work, except?: string): string[] =>
-    findingsOf(() => judge(buildChange(ws, tracker, closing(ws, job, issue, work))))
+    findingsOf(() => judge(buildChange(ws, tracker, closingProposal(ws, job, issue, work))))
       .filter(({ rule }) => rule !== except)
       .map(({ message, fix }) => `${message}. ${fix}`);
 
@@ -68,7 +68,7 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
   if (files.every((file) => dirtyAtClaim?.[file] === before.delivered[file]))
     early.unshift('Nothing in the scope was changed.');
   if (early.length) return fail(early);
-  const { results, work } = await verifyWork(ws, tracker, issue, before, tracked(context, job));
+  const { results, work } = await verifyWork(ws, tracker, issue, before, jobProcessOptions(context, job));
   const failures = results.filter(({ passed }) => !passed).map(describeFailure);
   const late = failures.length || work === before ? failures : objections(work);
   if (late.length) return fail(late);
@@ -77,7 +77,7 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
     const paths = Object.keys(work.delivered);
     const began = Date.now();
     const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
-      ...tracked(context, job),
+      ...jobProcessOptions(context, job),
       timeout: ws.config.verify_timeout,
     });
     // A hook that formats has changed what was verified, so the gate is asked about what it left.

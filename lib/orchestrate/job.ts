@@ -14,9 +14,9 @@ import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { runAgent } from './agent.ts';
 import { type Assessment, assess } from './assess.ts';
-import { closeIfMerged, merge } from './merge.ts';
+import { closeIfMerged, mergeJob } from './merge.ts';
 import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
-import { asWorker, note, type RunContext } from './run-context.ts';
+import { asWorker, type RunContext, updateJob } from './run-context.ts';
 import { afterFailure } from './scheduling.ts';
 import type { Job } from './state.ts';
 
@@ -34,7 +34,7 @@ export function claimFor(context: RunContext, job: Job): void {
 const holds = ({ ws }: RunContext, job: Job): boolean => findLease(ws.dirs, job.id)?.worker === job.worker;
 
 function end(context: RunContext, job: Job, step: Job['step'], failure?: string): void {
-  note(context, job, { step, failure, process: undefined });
+  updateJob(context, job, { step, failure, process: undefined });
   const merged = `merged into ${context.run.target} as ${job.commit?.slice(0, 7)}`;
   context.report(job.id, step === 'merged' ? merged : `${step}: ${clip(oneLine(failure ?? ''), 300)}`, true);
 }
@@ -63,7 +63,7 @@ function concede(context: RunContext, job: Job): void {
 /** An exit code of 0 proves nothing, and only a time limit or a failed gate counts against the work. */
 async function attempt(context: RunContext, job: Job, dir: string): Promise<Assessment | undefined> {
   const ws = asWorker(context, job);
-  note(context, job, { step: 'working', attempts: job.attempts + 1 });
+  updateJob(context, job, { step: 'working', attempts: job.attempts + 1 });
   context.report(
     job.id,
     job.attempts > 1 ? `attempt ${job.attempts}, after: ${clip(oneLine(job.failure ?? 'a restart'), 200)}` : 'started',
@@ -110,9 +110,9 @@ async function work(context: RunContext, job: Job): Promise<void> {
     resumed = undefined;
     const atMerge = result !== undefined && 'commit' in result;
     if (result && 'commit' in result && !context.signal.aborted) {
-      note(context, job, { step: 'merging' });
+      updateJob(context, job, { step: 'merging' });
       context.report(job.id, 'merging');
-      result = await merge(context, job, result);
+      result = await mergeJob(context, job, result);
       if ('commit' in result) return end(context, job, 'merged');
     }
     if (context.signal.aborted) return giveUp(context, job, 'open', 'the run was interrupted');
@@ -120,7 +120,7 @@ async function work(context: RunContext, job: Job): Promise<void> {
     const next = await nextAfterFailure(context, job, result.failure, atMerge);
     const reason = job.clash ? `It could not be merged (${some(job.clash, 20)}). ${result.failure}` : result.failure;
     if (next !== 'retry') return giveUp(context, job, next === 'block' ? 'blocked' : 'open', reason);
-    note(context, job, { step: 'working', failure: result.failure, clash: atMerge ? result.files : job.clash });
+    updateJob(context, job, { step: 'working', failure: result.failure, clash: atMerge ? result.files : job.clash });
   }
 }
 

@@ -17,9 +17,9 @@ import { runPath, STORE } from '../issues/store/dirs.ts';
 import { isDual, isShared } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { commitDirectEdits } from '../issues/team/auto-commit.ts';
-import { type Assessment, assess, closing, type Passed } from './assess.ts';
+import { type Assessment, assess, closingProposal, type PassedWork } from './assess.ts';
 import { setBase, tipOf } from './prepare-checkouts.ts';
-import { asWorker, note, type RunContext } from './run-context.ts';
+import { asWorker, type RunContext, updateJob } from './run-context.ts';
 import type { Job } from './state.ts';
 import { writeStatusPage } from './status.ts';
 
@@ -70,14 +70,14 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work): void {
   inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, job.id);
     if (issue.status === 'in-progress')
-      judgeAndWrite(ws, tracker, closing(ws, job, issue, work ?? readWork(ws, tracker, issue)));
+      judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     changeStatusLocked(ws, tracker, job.id, 'merged', { into: job.commit });
   });
   const kept = removeJobWorktree(ws, job);
   if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
   job.step = 'merged';
   recordProgress(context, `merge ${job.id}`);
-  note(context, job, { failure: undefined, dir: undefined });
+  updateJob(context, job, { failure: undefined, dir: undefined });
 }
 
 /** Finishes a job whose merge happened before its run was killed. */
@@ -91,7 +91,7 @@ export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
 }
 
 /** Squashes the work onto the target. The target moves only to a commit that passed the gate as it is. */
-export function merge(context: RunContext, job: Job, passed: Passed): Promise<Assessment> {
+export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Promise<Assessment> {
   const { ws, run } = context;
   return inMergeQueue(ws, async () => {
     let result = passed;
@@ -114,7 +114,7 @@ export function merge(context: RunContext, job: Job, passed: Passed): Promise<As
     }
     // With a shared store, another clone may have taken the issue over meanwhile.
     if (isShared(ws)) inSharedTransaction(ws, (tracker) => ownClaims(asWorker(context, job), tracker, job.id));
-    note(context, job, { commit: result.commit });
+    updateJob(context, job, { commit: result.commit });
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
     closeMergedJob(context, job, result.work);

@@ -7,7 +7,7 @@ import { listFolder } from '../files/paths.ts';
 import { runCommand, tail } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { checkoutAt } from '../git/checkout.ts';
-import { catchUp, switchToNew } from '../git/commits.ts';
+import { switchToNew, tryMerge } from '../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
 import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts';
 import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
@@ -16,7 +16,7 @@ import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-fil
 import { baseline } from '../issues/evidence/read-work.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { note, type RunContext, tracked } from './run-context.ts';
+import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 export function tipOf(ws: Workspace, branch: string): string {
@@ -70,7 +70,7 @@ async function runSetup({ ws, signal }: RunContext, dir: string, onStart?: (pid:
 }
 
 /** `vitest: not found`, `Cannot find module 'x'`, `No module named pytest` */
-const CANNOT_RUN = /not found|cannot find (?:module|package)|no module named|ENOENT|no such file/i;
+const MISSING_DEPENDENCY = /not found|cannot find (?:module|package)|no module named|ENOENT|no such file/i;
 
 /** Before any agent is paid for: can the project's check run in a fresh worktree? */
 export async function preflight(context: RunContext): Promise<void> {
@@ -90,7 +90,7 @@ export async function preflight(context: RunContext): Promise<void> {
     await runSetup(context, dir);
     const [fresh] = await runChecks(ws, dir, check ? [check] : [], { signal });
     if (!fresh || fresh.passed || signal.aborted) return;
-    const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || CANNOT_RUN.test(fresh.output);
+    const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || MISSING_DEPENDENCY.test(fresh.output);
     if (cannotRun || (await runChecks(ws, ws.dirs.worktree, [check], { signal }))[0]?.passed) {
       const fix =
         'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
@@ -111,7 +111,7 @@ export function setBase(ws: Workspace, id: string, base: string, worktree: strin
 }
 
 /** A process that was killed in a worktree may have left git's locks there. */
-function unlock(dir: string): void {
+function clearGitLocks(dir: string): void {
   const gitDir = checkoutAt(dir)?.gitDir ?? dir;
   for (const name of listFolder(gitDir).filter((each) => gitDir !== dir && each.endsWith('.lock')))
     remove(join(gitDir, name));
@@ -133,16 +133,16 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   if (halfMade) removeWorktree(repo, dir, true);
   const fresh = !listed || halfMade || !existsSync(dir);
   const unfinished = job.dir === dir && !job.prepared;
-  note(context, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
+  updateJob(context, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
   if (fresh) addWorktree(repo, dir, branch, tip);
-  else unlock(dir);
+  else clearGitLocks(dir);
   // What blocked the earlier work may since have been mended on the target.
-  if (earlier && !job.attempts && !catchUp(repoOf(ws, dir), tip))
+  if (earlier && !job.attempts && !tryMerge(repoOf(ws, dir), tip))
     context.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
   const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
   setBase(ws, job.id, base, dir);
   if (ws.config.setup && !job.prepared) {
-    await runSetup(context, dir, tracked(context, job).onStart);
+    await runSetup(context, dir, jobProcessOptions(context, job).onStart);
     // What the setup leaves lying around is not the worker's doing.
     const { dirtyAtClaim } = baseline(ws, dir);
     job.litter = Object.keys(dirtyAtClaim);
@@ -150,6 +150,6 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
       writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), dirtyAtClaim, dirtyIn: dir }, ws.now()),
     );
   }
-  note(context, job, { prepared: true });
+  updateJob(context, job, { prepared: true });
   return dir;
 }

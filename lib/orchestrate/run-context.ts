@@ -40,12 +40,12 @@ export function asWorker({ ws }: RunContext, job: Job): Workspace {
   return actingAs(ws, { worker: job.worker, named: true });
 }
 
-export function note(context: RunContext, job: Job, changes: Partial<Job>): void {
+export function updateJob(context: RunContext, job: Job, changes: Partial<Job>): void {
   Object.assign(job, changes);
   saveRun(context.ws.dirs, context.run);
 }
 
 /** Options for a command of a job, so that Ctrl-C ends it and a resumed run can find it. */
-export function tracked(context: RunContext, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
-  return { signal: context.signal, onStart: (pid) => note(context, job, { process: markProcess(pid) }) };
+export function jobProcessOptions(context: RunContext, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
+  return { signal: context.signal, onStart: (pid) => updateJob(context, job, { process: markProcess(pid) }) };
 }

@@ -8,7 +8,7 @@ import type { Value } from '../files/yaml.ts';
 import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
 import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
 import type { Phase, PhaseStatus, Plan, PlanStatus, StatusMark } from './model.ts';
-import { countOf } from './rules.ts';
+import { tickedCount } from './rules.ts';
 import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './status-words.ts';
 
 function editLine(text: string, index: number, edit: (line: string) => string): string {
@@ -65,7 +65,7 @@ export function withCounts(plan: Plan): string {
   return plan.phases.reduce((text, phase) => {
     const index = phase.mentions[0]?.start ?? 0;
     return phase.shownCount
-      ? editLine(text, index, (line) => line.replace(/\(\d+\/\d+\)(\s*)$/, `(${countOf(phase)})$1`))
+      ? editLine(text, index, (line) => line.replace(/\(\d+\/\d+\)(\s*)$/, `(${tickedCount(phase)})$1`))
       : text;
   }, plan.text);
 }

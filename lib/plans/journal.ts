@@ -40,7 +40,7 @@ function withEntry(plan: Plan, kind: Journal, text: string, detail: string | und
 }
 
 /** Records a decision, error, finding or step of progress where the layout keeps it. Returns that file. */
-export function record(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
+export function addJournalEntry(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const entry = bullet(`${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`);
   return withStoreLock(ws.dirs, () => {
@@ -63,15 +63,20 @@ const WAITS_FOR: Partial<Record<PlanStatus, keyof PlanDetails>> = {
 };
 
 /** When work goes on, what it waited for moves to the progress log. Several lines are somebody's list, and stay. */
-export function changeStatus(ws: Workspace, plan: Plan, status: PlanStatus | undefined, details: PlanDetails): Plan {
+export function changePlanStatus(
+  ws: Workspace,
+  plan: Plan,
+  status: PlanStatus | undefined,
+  details: PlanDetails,
+): Plan {
   const key = status === 'running' ? WAITS_FOR[plan.status] : undefined;
   const ended = key && details[key] === undefined && plan[key];
   if (!ended || ended.includes('\n')) return setPlanStatus(ws, plan, status, details);
-  record(ws, plan, 'progress', `Past the ${key}: ${ended}`);
+  addJournalEntry(ws, plan, 'progress', `Past the ${key}: ${ended}`);
   return setPlanStatus(ws, plan, status, { ...details, [key]: '' });
 }
 
-/** What `record` wrote, with its further lines. A comment counts only where it starts a line, so never in one of these. */
+/** What `addJournalEntry` wrote, with its further lines. A comment counts only where it starts a line, so never in one of these. */
 const OWN_ENTRY = /^- \d{4}-\d\d-\d\dT.*(?:\n+ {4}.*)+/gm;
 const COMMENT = /(?<=^|\n)[ \t]*<!--[\s\S]*?(?:-->|$)/g;
 

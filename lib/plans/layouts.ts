@@ -90,7 +90,7 @@ export const POINTER = '.plan/.active_plan';
 export const FOREIGN_POINTER = '.planning/.active_plan';
 
 /** What makes a worktree one with plans, and changes when a plan comes or goes. */
-export const LANDMARKS = ['.plan/', '.plan/plans', POINTER, 'task_plan.md', '.planning/', FOREIGN_POINTER];
+export const PLAN_MARKER_PATHS = ['.plan/', '.plan/plans', POINTER, 'task_plan.md', '.planning/', FOREIGN_POINTER];
 
 export function hasPlans(worktree: string): boolean {
   return ['.plan/', 'task_plan.md', '.planning/'].some((name) => existsSync(join(worktree, name)));

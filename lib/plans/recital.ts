@@ -5,7 +5,7 @@ import { attestation } from './attest.ts';
 import { readField, readPlanDocument } from './fields.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from './model.ts';
 import { phaseFile } from './read.ts';
-import { countOf } from './rules.ts';
+import { tickedCount } from './rules.ts';
 
 /** The next action comes first, and only the phases around the current one are listed. */
 export function overviewText(plan: Plan, phasesShown: number, width: number): string {
@@ -15,7 +15,7 @@ export function overviewText(plan: Plan, phasesShown: number, width: number): st
   const lastPossibleStart = plan.phases.length - phasesShown;
   const from = Math.max(0, Math.min(beforeCurrent, lastPossibleStart));
   const phases = plan.phases.slice(from, from + phasesShown).map((phase) => {
-    return `- ${clip(oneLine(phase.title), 70)}: ${phase.status}${phase.boxes.length ? ` (${countOf(phase)})` : ''}`;
+    return `- ${clip(oneLine(phase.title), 70)}: ${phase.status}${phase.boxes.length ? ` (${tickedCount(phase)})` : ''}`;
   });
   const waiting = plan.status === 'awaiting-result';
   const facts = {
@@ -52,7 +52,7 @@ export const isTampered = (ws: Workspace, plan: Plan): boolean => attestation(ws
 const FRAME_MARKER = /=*[ \t]*(BEGIN|END)[\s_-]*PLAN[\s_-]*DATA[ \t]*=*/gi;
 
 /** Marks plan text as data, in a frame that it cannot close. An attested plan that has changed is withheld. */
-export function framed(ws: Workspace, plan: Plan, heading: string, text: string): string {
+export function frameAsData(ws: Workspace, plan: Plan, heading: string, text: string): string {
   const attested = attestation(ws, plan);
   if (attested?.tampered) {
     return `[PLAN TAMPERED] ${plan.file} has changed since it was attested, so none of it is shown. Ask the person to review it and run \`arm plan attest\`.`;

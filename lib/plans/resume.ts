@@ -48,7 +48,7 @@ function editsHere(ws: Workspace): Record<string, number> {
   );
 }
 
-export function snapshot(ws: Workspace, plan: Plan): void {
+export function saveSnapshot(ws: Workspace, plan: Plan): void {
   const state: Snapshot = {
     at: timestamp(ws.now()),
     phase: currentPhase(plan)?.title,

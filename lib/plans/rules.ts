@@ -43,7 +43,7 @@ const filledLines = (text: string): number =>
     .split('\n')
     .filter((line) => line.trim()).length;
 
-export const countOf = ({ boxes }: Phase): string => `${boxes.length - unticked(boxes).length}/${boxes.length}`;
+export const tickedCount = ({ boxes }: Phase): string => `${boxes.length - unticked(boxes).length}/${boxes.length}`;
 
 export const PLAN_RULES: PlanRule[] = [
   {
@@ -146,9 +146,9 @@ export const PLAN_RULES: PlanRule[] = [
     explanation: 'The count beside a phase does not match its checklist.',
     atRestOnly: true,
     *check({ phases }) {
-      for (const phase of phases.filter((each) => each.shownCount && each.shownCount !== countOf(each))) {
-        const message = `${nameOf(phase)} shows (${phase.shownCount}), but its checklist has ${countOf(phase)}`;
-        yield { line: lineOf(phase), message, fix: `Write (${countOf(phase)}) there.` };
+      for (const phase of phases.filter((each) => each.shownCount && each.shownCount !== tickedCount(each))) {
+        const message = `${nameOf(phase)} shows (${phase.shownCount}), but its checklist has ${tickedCount(phase)}`;
+        yield { line: lineOf(phase), message, fix: `Write (${tickedCount(phase)}) there.` };
       }
     },
   },

@@ -9,7 +9,7 @@ import { readState, remove, writeState } from '../files/write.ts';
 import { type Dirs, fileKey, runPath } from '../issues/store/dirs.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
 import { HOOK_MARK } from './hook-host.ts';
-import { type HookGroup, MEND, withOurHooks, withoutOurHooks } from './settings.ts';
+import { type HookGroup, MEND_SETTINGS_FIX, withOurHooks, withoutOurHooks } from './settings.ts';
 import { removeStep, type Step, writeStep } from './steps.ts';
 
 /** A settings file before and after `init`, so that `uninstall` can put it back byte for byte. */
@@ -50,7 +50,7 @@ export function hookGroups(
 export function installHooks(dirs: Dirs, client: HookHost, shared: boolean): Step[] {
   const file = shared ? client.settings.shared : client.settings.local;
   const before = reading(file, () => readText(join(dirs.root, file))?.text);
-  if (before?.trim() && !client.comments) reading(file, () => parseJson(before, MEND));
+  if (before?.trim() && !client.comments) reading(file, () => parseJson(before, MEND_SETTINGS_FIX));
   const after = reading(file, () =>
     withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
   );

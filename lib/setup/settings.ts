@@ -13,16 +13,17 @@ type Hooks = Record<string, HookGroup[]>;
 
 export const isOurs = (hook: HookGroup['hooks'][number]): boolean => String(hook?.command).includes(HOOK_MARK);
 
-export const MEND = 'Mend the file, which was left as it is, and run the command again.';
+export const MEND_SETTINGS_FIX = 'Mend the file, which was left as it is, and run the command again.';
 
-export const readSettings = (text: string): unknown => parseJson(load('jsonc-parser').stripComments(text, ' '), MEND);
+export const readSettings = (text: string): unknown =>
+  parseJson(load('jsonc-parser').stripComments(text, ' '), MEND_SETTINGS_FIX);
 
 /** The hooks of a settings file. A file that the client would reject is refused, so it is never rewritten. */
 export function readHooks(text: string): Hooks {
   if (!text.trim()) return {};
   const settings = readSettings(text);
   const hooks = isObject(settings) ? (settings.hooks ?? {}) : undefined;
-  if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', MEND);
+  if (!isObject(hooks)) throw new ReadError('the settings and their `hooks` must be JSON objects', MEND_SETTINGS_FIX);
   for (const [event, groups] of Object.entries(hooks)) {
     // Gemini CLI once kept switches among its hooks.
     if (/^(enabled|disabled|notifications)$/.test(event)) {
@@ -30,13 +31,13 @@ export function readHooks(text: string): Hooks {
       continue;
     }
     if (Array.isArray(groups) && groups.every((group) => isObject(group) && Array.isArray(group.hooks))) continue;
-    throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, MEND);
+    throw new ReadError(`\`hooks.${event}\` must be a list of objects, each with a \`hooks\` list`, MEND_SETTINGS_FIX);
   }
   return hooks as Hooks;
 }
 
 /** Keeps the rest of the file as its owner wrote it. */
-function change(text: string, path: (string | number)[], value: unknown): string {
+function withValueAt(text: string, path: (string | number)[], value: unknown): string {
   const jsonc = load('jsonc-parser');
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: lineEnding(text) };
@@ -58,11 +59,11 @@ export function withoutOurHooks(text: string): string {
       const hooks = group.hooks.filter((hook) => !isOurs(hook));
       return hooks.length || !group.hooks.length ? { ...group, hooks } : [];
     });
-    result = change(result, ['hooks', event], groups.length ? groups : undefined);
+    result = withValueAt(result, ['hooks', event], groups.length ? groups : undefined);
   }
   return result === text || Object.keys((readSettings(result) as { hooks: object }).hooks).length
     ? result
-    : change(result, ['hooks'], undefined);
+    : withValueAt(result, ['hooks'], undefined);
 }
 
 export function withOurHooks(text: string, wanted: Hooks): string {
@@ -71,7 +72,7 @@ export function withOurHooks(text: string, wanted: Hooks): string {
   if (events.every((event) => JSON.stringify(present[event]) === JSON.stringify(wanted[event]))) return text;
   let result = withoutOurHooks(text.trim() ? text : '{}\n');
   for (const [event, groups] of Object.entries(wanted)) {
-    for (const group of groups) result = change(result, ['hooks', event, -1], group);
+    for (const group of groups) result = withValueAt(result, ['hooks', event, -1], group);
   }
   return result;
 }

@@ -48,7 +48,7 @@ function column(status: string, cards: Card[]): HTMLElement {
   return h('section', { class: 'column', 'data-status': status }, heading, list, more);
 }
 
-const STEPS: Record<string, [number, number]> = {
+const ARROW_MOVES: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],
@@ -56,7 +56,7 @@ const STEPS: Record<string, [number, number]> = {
 };
 
 function moveFocus(board: HTMLElement, event: KeyboardEvent): void {
-  const [across, down] = STEPS[event.key] ?? [];
+  const [across, down] = ARROW_MOVES[event.key] ?? [];
   const grid = [...board.querySelectorAll('.cards')].map((list) => [...list.children]).filter((cards) => cards.length);
   const at = grid.findIndex((cards) => cards.includes(event.target as Element));
   const cards = grid[at + (across ?? 0)];
@@ -70,9 +70,10 @@ function moveFocus(board: HTMLElement, event: KeyboardEvent): void {
 export function columnsView(all: Card[]): HTMLElement {
   const stories = all.filter(({ progress, status }) => progress && status === 'open').slice(0, MAX_STORIES);
   const cards = all.filter((card) => !stories.includes(card));
-  const place = ({ rank, progress }: Card): number => rank ?? (progress ? 2e9 : 1e9);
+  const sortKey = ({ rank, progress }: Card): number => rank ?? (progress ? 2e9 : 1e9);
   const columns = COLUMNS.map(
-    (status) => [status, cards.filter((card) => card.status === status).sort((a, b) => place(a) - place(b))] as const,
+    (status) =>
+      [status, cards.filter((card) => card.status === status).sort((a, b) => sortKey(a) - sortKey(b))] as const,
   );
   const board = h(
     'div',

@@ -11,7 +11,7 @@ interface Point {
 }
 
 /** The critical path first, then unfinished work, and then the finished issues that it waited for. */
-function choose(cards: Card[], critical: string[]): { shown: Card[]; total: number } {
+function cardsToDraw(cards: Card[], critical: string[]): { shown: Card[]; total: number } {
   const left = cards.filter(({ status }) => !['done', 'merged', 'cancelled'].includes(status));
   const blockers = new Set((left.length ? left : cards).flatMap(({ blocked_by }) => blocked_by));
   const onPath = new Set(critical);
@@ -51,7 +51,7 @@ function curve([start, ...rest]: Point[]): string {
 }
 
 export function graphView(cards: Card[], critical: string[]): HTMLElement {
-  const { shown, total } = choose(cards, critical);
+  const { shown, total } = cardsToDraw(cards, critical);
   if (!shown.length) return h('p', { class: 'empty' }, 'None of these issues waits for another.');
   const graph = new graphlib.Graph().setGraph({ rankdir: 'LR', nodesep: 18, ranksep: 56, marginx: 8, marginy: 8 });
   const names = new Map(shown.map(({ id }, at) => [id, `n${at}`]));

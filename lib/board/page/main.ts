@@ -8,7 +8,7 @@ const RELOAD_MS = 5000;
 
 const data: BoardData = JSON.parse(document.getElementById('data')?.textContent ?? '');
 const byId = new Map(data.cards.map((card) => [card.id, card]));
-const haystacks = new Map(
+const searchTexts = new Map(
   data.cards.map((card) => [
     card,
     [card.id, card.title, card.dod, card.holder, card.outcome, ...card.scope, card.markdown].join('\n').toLowerCase(),
@@ -21,7 +21,7 @@ const main = h('main');
 const dialog = h('dialog', { 'aria-labelledby': 'detail-title' });
 const tally = h('span', { class: 'tally', role: 'status' });
 
-function set(key: string, value: string): void {
+function remember(key: string, value: string): void {
   if (value) state.set(key, value);
   else state.delete(key);
   history.replaceState(null, '', `#${state}`);
@@ -33,25 +33,25 @@ function isUnder(card: Card | undefined, root: string, depth = 0): boolean {
   );
 }
 
-function visible(): Card[] {
+function visibleCards(): Card[] {
   const words = (state.get('q') ?? '').toLowerCase().split(/\s+/);
   const [under, show] = [state.get('under'), state.get('show')];
   const shows = (card: Card): boolean =>
     !show || (show === 'ready' ? card.rank !== undefined : show === card.type || show === card.priority);
   return data.cards.filter(
     (card) =>
-      shows(card) && (!under || isUnder(card, under)) && words.every((word) => haystacks.get(card)?.includes(word)),
+      shows(card) && (!under || isUnder(card, under)) && words.every((word) => searchTexts.get(card)?.includes(word)),
   );
 }
 
 const tabs = ['board', 'graph'].map((view) => {
   const tab = h('button', { type: 'button' }, view === 'board' ? 'Board' : 'Graph');
-  tab.addEventListener('click', () => change('view', view));
+  tab.addEventListener('click', () => rememberAndRender('view', view));
   return [view, tab] as const;
 });
 
 function render(): void {
-  const cards = visible();
+  const cards = visibleCards();
   const view = state.get('view') ?? 'board';
   for (const [name, tab] of tabs) tab.setAttribute('aria-pressed', String(name === view));
   const ready = cards.filter(({ rank }) => rank).length;
@@ -62,15 +62,15 @@ function render(): void {
   else main.replaceChildren(view === 'graph' ? graphView(cards, data.critical) : columnsView(cards));
 }
 
-function change(key: string, value: string): void {
-  set(key, value);
+function rememberAndRender(key: string, value: string): void {
+  remember(key, value);
   render();
 }
 
 function openIssue(id: string | null | undefined): void {
   const card = byId.get(id ?? '');
   if (!card) return;
-  set('issue', card.id);
+  remember('issue', card.id);
   dialog.replaceChildren(...detailView(card, data.cards));
   if (dialog.open) dialog.querySelector<HTMLElement>('.close')?.focus();
   else dialog.showModal();
@@ -79,7 +79,7 @@ function openIssue(id: string | null | undefined): void {
 function select(key: string, label: string, options: [value: string, text: string][]): HTMLElement {
   const element = h('select', { 'aria-label': label }, ...options.map(([value, text]) => h('option', { value }, text)));
   element.value = state.get(key) ?? '';
-  element.addEventListener('change', () => change(key, element.value));
+  element.addEventListener('change', () => rememberAndRender(key, element.value));
   return element;
 }
 
@@ -110,7 +110,7 @@ const search = h('input', {
   'aria-label': 'Search',
   value: state.get('q') ?? '',
 });
-search.addEventListener('input', () => change('q', search.value));
+search.addEventListener('input', () => rememberAndRender('q', search.value));
 
 const theme = h('button', { type: 'button', 'aria-label': 'Switch between light and dark' }, '◐');
 const applyTheme = (): void =>
@@ -118,7 +118,7 @@ const applyTheme = (): void =>
 theme.addEventListener('click', () => {
   const dark =
     (state.get('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light')) === 'dark';
-  set('theme', dark ? 'light' : 'dark');
+  remember('theme', dark ? 'light' : 'dark');
   applyTheme();
 });
 
@@ -157,7 +157,7 @@ document.addEventListener('keydown', (event) => {
   if (activates) openIssue(issueAt(event));
   else search.focus();
 });
-dialog.addEventListener('close', () => set('issue', ''));
+dialog.addEventListener('close', () => remember('issue', ''));
 if (data.live)
   setInterval(() => dialog.open || document.activeElement !== document.body || location.reload(), RELOAD_MS);
 

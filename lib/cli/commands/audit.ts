@@ -1,5 +1,5 @@
 import { auditStory } from '../../audit/audit.ts';
-import { diagnose, heal } from '../../audit/doctor.ts';
+import { diagnose, repairAll } from '../../audit/doctor.ts';
 import { draftPullRequest, openPullRequest } from '../../audit/pull-request.ts';
 import { CLIENTS } from '../../clients/all.ts';
 import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
@@ -18,7 +18,7 @@ export const commands: Commands = {
     run({ ws, flags }) {
       let fixed: Finding[] = [];
       const findings = findingsOf(() => {
-        if (flags.fix) fixed = heal(ws(), CLIENTS);
+        if (flags.fix) fixed = repairAll(ws(), CLIENTS);
         return diagnose(ws(), CLIENTS);
       });
       const result = findingsResult(findings, flags, { fixed });

@@ -2,7 +2,7 @@ import { requirePlan, usePlan } from '../../plans/active.ts';
 import { archivePlan } from '../../plans/archive.ts';
 import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
 import { initPlan } from '../../plans/create.ts';
-import { changeStatus, record } from '../../plans/journal.ts';
+import { addJournalEntry, changePlanStatus } from '../../plans/journal.ts';
 import { type Journal, LAYOUTS } from '../../plans/layouts.ts';
 import { PLAN_STATUSES } from '../../plans/model.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/update.ts';
@@ -21,7 +21,7 @@ function journal(word: string, kind: Journal, summary: string, example: string, 
     example: `arm plan ${word} ${example}`,
     run({ anyWs, args, flags }) {
       const extra = detail && (flags as Record<string, string | undefined>)[detail];
-      const file = record(anyWs(), requirePlan(anyWs()), kind, needed(args.join(' '), 'TEXT'), extra);
+      const file = addJournalEntry(anyWs(), requirePlan(anyWs()), kind, needed(args.join(' '), 'TEXT'), extra);
       return { json: { file }, text: `Recorded in ${file}.` };
     },
   });
@@ -98,7 +98,7 @@ export const commands: Commands = {
         usage('Nothing to set', 'See `arm plan set --help`.');
       return planResult(
         anyWs(),
-        changeStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
+        changePlanStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
       );
     },
   }),

@@ -10,8 +10,8 @@ import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from 
 import { mainFileOf } from '../../plans/layouts.ts';
 import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { diskReader, lastUpdate, planFiles, readPlan } from '../../plans/read.ts';
-import { framed, isTampered, overviewText, specText } from '../../plans/recital.ts';
-import { snapshot } from '../../plans/resume.ts';
+import { frameAsData, isTampered, overviewText, specText } from '../../plans/recital.ts';
+import { saveSnapshot } from '../../plans/resume.ts';
 import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
 import type { PlanView } from '../agent-state.ts';
 import type { AgentEvent, Answer, Hold } from '../events.ts';
@@ -96,7 +96,9 @@ export function bindWriter(hook: HookContext, target: Target): void {
 export function recite({ ws, state }: HookContext): Answer {
   const plan = activePlan(ws);
   state.calls = 0;
-  return plan ? { context: framed(ws, plan, `the plan in ${plan.file}`, clip(overviewText(plan, 3, 160), 600)) } : {};
+  return plan
+    ? { context: frameAsData(ws, plan, `the plan in ${plan.file}`, clip(overviewText(plan, 3, 160), 600)) }
+    : {};
 }
 
 function onStart({ ws, state }: HookContext, plan: Plan): Answer {
@@ -105,7 +107,7 @@ function onStart({ ws, state }: HookContext, plan: Plan): Answer {
   const heading = shared
     ? `another session is working on the plan in ${plan.file}`
     : `the plan in ${plan.file}; \`arm plan resume\` has more`;
-  return { context: framed(ws, plan, heading, clip(overviewText(plan, 10, 400), 2500)) };
+  return { context: frameAsData(ws, plan, heading, clip(overviewText(plan, 10, 400), 2500)) };
 }
 
 function onPrompt(hook: HookContext, plan: Plan): Answer {
@@ -114,7 +116,7 @@ function onPrompt(hook: HookContext, plan: Plan): Answer {
   const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
   if (!seen || seen === state.specSeen || !refreshView(hook).live) return {};
   state.specSeen = seen;
-  return { context: framed(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 2000)) };
+  return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 2000)) };
 }
 
 export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
@@ -124,7 +126,7 @@ export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
   if (!plan || !hasWorkLeft(plan)) return {};
   if (event.kind === 'start') return onStart(hook, plan);
   if (event.kind === 'prompt') return onPrompt(hook, plan);
-  snapshot(ws, plan);
+  saveSnapshot(ws, plan);
   return {
     context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
   };
@@ -151,7 +153,7 @@ export function planHolds(hook: HookContext): Hold[] {
   const parts = [
     ...(faults.length ? [listFindings('Armature: the plan is inconsistent.', faults)] : []),
     ...(left.length
-      ? [framed(ws, plan, `the plan in ${plan.file} is running, and not finished`, left.join('\n'))]
+      ? [frameAsData(ws, plan, `the plan in ${plan.file} is running, and not finished`, left.join('\n'))]
       : []),
     ...(unrecorded
       ? ["Armature: this turn's work is not in the plan. Tick what is done, or run `arm plan progress TEXT`."]

@@ -10,8 +10,8 @@ import { STORE } from '../store/dirs.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
-import { publish, push, RemoteError, untilPushed } from '../team/remote.ts';
-import { integrate, storeHead, trustFiles } from '../team/store-branch.ts';
+import { publishFile, pushStore, RemoteError, untilPushed } from '../team/remote.ts';
+import { mergeIntoStore, storeHead, trustFiles } from '../team/store-branch.ts';
 import { issueText } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 import { storeFindings } from './validate.ts';
@@ -41,7 +41,7 @@ function noteRenewals(ws: Workspace, { claims }: Tracker): void {
 /** An offline claim that survived the merge counts from the push that takes its mark away. */
 function confirmOffline(ws: Workspace, { store }: Tracker): void {
   for (const issue of store.issues.filter((each) => each.claimed_offline && each.claimed_in === cloneName(ws.dirs))) {
-    publish(ws, issue.file, setFields(issueText(ws, issue), { claimed_offline: undefined }), `Confirm ${issue.id}`);
+    publishFile(ws, issue.file, setFields(issueText(ws, issue), { claimed_offline: undefined }), `Confirm ${issue.id}`);
   }
 }
 
@@ -59,10 +59,10 @@ export function sync(ws: Workspace): Synced {
   inTransaction(ws, (tracker) => noteRenewals(ws, tracker));
   const pushed = untilPushed(ws, (tip) => {
     inTransaction(ws, () => {});
-    for (const name of withStore(ws, () => (tip ? integrate(ws, tip) : []))) changed.add(`${STORE}/${name}`);
+    for (const name of withStore(ws, () => (tip ? mergeIntoStore(ws, tip) : []))) changed.add(`${STORE}/${name}`);
     inTransaction(ws, (tracker) => confirmOffline(ws, tracker));
     const head = storeHead(ws);
-    if (head !== tip) push(ws, head);
+    if (head !== tip) pushStore(ws, head);
     return head !== tip;
   });
   const tracker = readTracker(ws);

@@ -6,7 +6,7 @@ import { isShared } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
 import { untilPushed } from '../team/remote.ts';
-import { integrate } from '../team/store-branch.ts';
+import { mergeIntoStore } from '../team/store-branch.ts';
 import { adoptImplied, reconcileLease } from './reconcile-leases.ts';
 
 /**
@@ -40,7 +40,7 @@ export function inSharedTransaction<T>(ws: Workspace, work: (tracker: Tracker) =
   return untilPushed(ws, (tip) =>
     withStore(ws, () => {
       inTransaction(ws, () => {});
-      if (tip) integrate(ws, tip);
+      if (tip) mergeIntoStore(ws, tip);
       return inTransaction(ws, work);
     }),
   );

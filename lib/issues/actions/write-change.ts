@@ -31,7 +31,7 @@ import { type Change, isClaim, movesTo, statusBefore } from '../rules/rule.ts';
 import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { publish } from '../team/remote.ts';
+import { publishFile } from '../team/remote.ts';
 import { buildChange, type Proposal } from './propose-change.ts';
 import { claimStamp, statusStamp } from './status-stamps.ts';
 
@@ -72,7 +72,7 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
 function write(ws: Workspace, change: Change, proposal: Proposal, text: string): void {
   const { id, file, status } = change.after.issue;
   const decisive = change.tracker.clone && !ws.offline && (isClaim(change) || movesTo(change, 'done'));
-  if (decisive) publish(ws, file, text, `${status === 'done' ? 'Finish' : 'Claim'} ${id}`);
+  if (decisive) publishFile(ws, file, text, `${status === 'done' ? 'Finish' : 'Claim'} ${id}`);
   else writeStoreFile(ws, file, proposal.current, text);
 }
 

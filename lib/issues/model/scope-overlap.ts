@@ -36,7 +36,7 @@ function segmentListsMeet(a: string[], b: string[]): boolean {
 }
 
 /** The folders before the first wildcard; the whole of a plain path. */
-export function stem(path: string): string {
+export function fixedPrefix(path: string): string {
   const wild = path.search(/[*?{[]/);
   return wild < 0 ? path : path.slice(0, Math.max(path.lastIndexOf('/', wild), 0));
 }
@@ -69,7 +69,7 @@ export function scopeIndex<Owner>(): ScopeIndex<Owner> {
   return {
     add(owner, scope) {
       for (const path of scope.map(scopePath)) {
-        const folders = prefixes(stem(path));
+        const folders = prefixes(fixedPrefix(path));
         file(at, folders.pop() ?? '', [owner, path]);
         for (const folder of folders) file(below, folder, [owner, path]);
       }
@@ -77,7 +77,7 @@ export function scopeIndex<Owner>(): ScopeIndex<Owner> {
     *overlapping(scope) {
       if (!at.size) return;
       for (const path of scope.map(scopePath)) {
-        const own = stem(path);
+        const own = fixedPrefix(path);
         for (const near of [...prefixes(own).map((folder) => at.get(folder)), below.get(own)]) {
           for (const item of near ?? []) if (pathsMeet(path, item[1])) yield item;
         }

@@ -8,7 +8,7 @@ import { walkFiles } from '../evidence/read-work.ts';
 import { type Issue, isFinished, isVague } from '../model/issue.ts';
 import { findIssue, isLeaf } from '../model/issue-index.ts';
 import { compileScope, covers, isGlob, isNewEntry, scopePath } from '../model/scope.ts';
-import { stem } from '../model/scope-overlap.ts';
+import { fixedPrefix } from '../model/scope-overlap.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import { once, repoOf, type Workspace } from '../store/workspace.ts';
 import { applyRules, type Rule } from './rule.ts';
@@ -38,7 +38,7 @@ function readTree(ws: Workspace, unfinished: Issue[]): Tree {
     matches(path) {
       if (promised().has(path) || (!isGlob(path) && existsSync(join(root, path)))) return true;
       const patterns = once(() => compileScope([path]));
-      for (const file of under(stem(path))) if (covers(patterns(), file)) return true;
+      for (const file of under(fixedPrefix(path))) if (covers(patterns(), file)) return true;
       return false;
     },
   };

@@ -3,7 +3,7 @@ import { withStoreLock } from '../store/store-lock.ts';
 import { isDual } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { undoOldCopies } from './old-copies.ts';
-import { commitStore, recover } from './store-branch.ts';
+import { commitStore, recoverStore } from './store-branch.ts';
 
 /**
  * Runs work under the store's lock. A store with a branch of its own is first put in order, and committed
@@ -12,7 +12,7 @@ import { commitStore, recover } from './store-branch.ts';
 export function withStore<T>(ws: Workspace, work: () => T): T {
   return withStoreLock(ws.dirs, () => {
     if (!isDual(ws.dirs)) return work();
-    recover(ws);
+    recoverStore(ws);
     undoOldCopies(ws);
     const result = work();
     try {

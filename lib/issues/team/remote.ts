@@ -12,7 +12,7 @@ import { runPath, STORE } from '../store/dirs.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { BRANCH } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { commitStore, moveTo, storeHead, storeRepo } from './store-branch.ts';
+import { commitStore, moveStoreTo, storeHead, storeRepo } from './store-branch.ts';
 
 const MAX_TRIES = 60;
 
@@ -45,7 +45,7 @@ function fetchTip(ws: Workspace): string | undefined {
   throw new RemoteError(`The remote ${remote} cannot be reached: ${failure}`, OFFLINE_FIX);
 }
 
-export function push(ws: Workspace, commit: string): void {
+export function pushStore(ws: Workspace, commit: string): void {
   const { remote } = ws.config;
   const { outcome, detail } = pushCommit(remoteRepo(ws), remote, commit, BRANCH);
   if (outcome === 'accepted') return;
@@ -69,14 +69,14 @@ export function push(ws: Workspace, commit: string): void {
 }
 
 /** Pushes the store with one file changed, and only then changes it here. It needs the store's lock. */
-export function publish(ws: Workspace, file: string, text: string, message: string): void {
+export function publishFile(ws: Workspace, file: string, text: string, message: string): void {
   commitStore(ws);
   const repo = storeRepo(ws);
   const head = storeHead(ws);
   const blob = writeBlob(repo, encode(text, readStoreFile(ws.dirs, file)?.encoding ?? UTF8));
   const commit = commitWith(repo, [head], new Map([[file.slice(STORE.length + 1), blob]]), message);
-  push(ws, commit);
-  moveTo(ws, head, commit);
+  pushStore(ws, commit);
+  moveStoreTo(ws, head, commit);
 }
 
 /** Repeats an attempt for as long as it loses the race to push, with growing and jittered waits. */

@@ -67,7 +67,7 @@ export function contentOnDisk({ dirs }: Workspace, name: string): { path: string
 }
 
 /** Takes the files from one commit to another, keeping any edit made meanwhile. It can be cut short and repeated. */
-export function moveTo(ws: Workspace, from: string, to: string): string[] {
+export function moveStoreTo(ws: Workspace, from: string, to: string): string[] {
   const repo = storeRepo(ws);
   const journal = runPath(ws.dirs, JOURNAL);
   writeState(journal, { from, to });
@@ -90,10 +90,10 @@ export function moveTo(ws: Workspace, from: string, to: string): string[] {
 }
 
 /** Finishes what a killed process left. */
-export function recover(ws: Workspace): void {
+export function recoverStore(ws: Workspace): void {
   clearGitLocks(ws);
   const { from, to } = readState<{ from: string; to: string }>(join(ws.dirs.run, JOURNAL)) ?? {};
-  if (from && to) moveTo(ws, from, to);
+  if (from && to) moveStoreTo(ws, from, to);
 }
 
 /** Commits whatever changed in the store, but not a change that the rules have refused. */
@@ -113,12 +113,12 @@ export function commitStore(ws: Workspace): void {
 }
 
 /** Merges another clone's commit in. Returns the files that changed here. */
-export function integrate(ws: Workspace, theirs: string): string[] {
+export function mergeIntoStore(ws: Workspace, theirs: string): string[] {
   const repo = storeRepo(ws);
   const ours = storeHead(ws);
   const base = ours === theirs ? theirs : mergeBase(repo, ours, theirs);
   if (base === theirs) return [];
-  if (base === ours) return moveTo(ws, ours, theirs);
+  if (base === ours) return moveStoreTo(ws, ours, theirs);
   const mine = treeChanges(repo, base, ours);
   const incoming = [...treeChanges(repo, base, theirs)];
   const blob = readBlobs(
@@ -132,5 +132,5 @@ export function integrate(ws: Workspace, theirs: string): string[] {
       : undefined;
     blobs.set(name, mine.has(name) ? merged && writeBlob(repo, merged) : after);
   }
-  return moveTo(ws, ours, commitWith(repo, [ours, theirs], blobs, 'Merge the tracker'));
+  return moveStoreTo(ws, ours, commitWith(repo, [ours, theirs], blobs, 'Merge the tracker'));
 }
