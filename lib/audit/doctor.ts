@@ -20,7 +20,7 @@ import { STORE } from '../issues/store/dirs.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { hookFaults, settingsFaults } from '../setup/health.ts';
+import { hookFaults, settingsFaults } from '../setup/hook-faults.ts';
 import type { HookHost } from '../setup/hook-host.ts';
 
 /** A finding, with the repair for it if that can lose nothing. */

@@ -1,9 +1,9 @@
 import { clip, oneLine } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { nextAction, type Plan } from '../plans/model.ts';
-import { isTampered } from '../plans/recital.ts';
 import { tickedCount } from '../plans/rules.ts';
 import { summarizePlan } from '../plans/summary.ts';
+import { isTampered } from '../plans/text-for-agent.ts';
 import type { Result } from './command.ts';
 import { table } from './present.ts';
 

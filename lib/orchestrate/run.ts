@@ -13,10 +13,10 @@ import { requiredCommands } from '../issues/rules/gate.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { isShared } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { agentCommand, requireAgent, workerEnv } from './agent.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
+import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
 import type { RunContext, RunHost } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
 import {

@@ -7,7 +7,7 @@ import { textOf, toLf } from '../files/text.ts';
 import { readState, writeState } from '../files/write.ts';
 import type { Config } from '../issues/store/config.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
-import { profileSections } from '../plans/gate/sections.ts';
+import { profileSections } from '../plans/gate/profiles.ts';
 import { excludeStep } from './git-info-files.ts';
 import type { HookHost } from './hook-host.ts';
 import { removeStep, type Step, writeStep } from './steps.ts';

@@ -1,12 +1,12 @@
 import { clip, oneLine } from '../../files/format.ts';
 import { changeGoals, readGoals } from '../../issues/actions/goals.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
-import { workerEnv } from '../../orchestrate/agent.ts';
 import { discover } from '../../orchestrate/go/discover.ts';
 import { countWorkLeft } from '../../orchestrate/go/loop.ts';
 import { readGo } from '../../orchestrate/go/state.ts';
 import { fileCauses, triage } from '../../orchestrate/go/triage.ts';
 import { judgeCycles } from '../../orchestrate/go/verdict.ts';
+import { workerEnv } from '../../orchestrate/run-agent.ts';
 import { type Call, type Commands, command, needed, type Result, usage, WORKSTREAM_FLAG } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 import { duration } from '../values.ts';

@@ -5,7 +5,7 @@ import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
 import { findDirs } from '../../issues/store/dirs.ts';
 import { initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
-import { profileSections } from '../../plans/gate/sections.ts';
+import { profileSections } from '../../plans/gate/profiles.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
 import { type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';

@@ -6,7 +6,7 @@ import { loadPlan } from '../../plans/active.ts';
 import { bindPlan } from '../../plans/bindings.ts';
 import { approvedCopy, saveApproved } from '../../plans/create.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
-import { profileSections } from '../../plans/gate/sections.ts';
+import { profileSections } from '../../plans/gate/profiles.ts';
 import { diskReader } from '../../plans/read.ts';
 import { setPlanStatus } from '../../plans/update.ts';
 import { type AgentEvent, type Answer, combine } from '../events.ts';

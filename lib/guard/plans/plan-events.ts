@@ -10,9 +10,9 @@ import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from 
 import { mainFileOf } from '../../plans/layouts.ts';
 import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { diskReader, lastUpdate, planFiles, readPlan } from '../../plans/read.ts';
-import { frameAsData, isTampered, overviewText, specText } from '../../plans/recital.ts';
 import { saveSnapshot } from '../../plans/resume.ts';
 import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
+import { frameAsData, isTampered, overviewText, specText } from '../../plans/text-for-agent.ts';
 import type { PlanView } from '../agent-state.ts';
 import type { AgentEvent, Answer, Hold } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';

@@ -1,5 +1,5 @@
 import { findParts, partsAbout } from './find-parts.ts';
-import { FILES_PATTERN } from './sections.ts';
+import { FILES_PATTERN } from './profiles.ts';
 
 export type Action = 'NEW' | 'MODIFY' | 'DELETE';
 

@@ -9,7 +9,7 @@ import type { Workspace } from '../../issues/store/workspace.ts';
 import { unticked } from '../model.ts';
 import { type AffectedFile, affectedFiles } from './affected-files.ts';
 import { findParts, type Part, partsAbout } from './find-parts.ts';
-import { profileSections, type SectionRule, skeleton } from './sections.ts';
+import { profileSections, type SectionRule, skeleton } from './profiles.ts';
 
 const MAX_SOURCE_LINES = 500;
 /** `src/app.tsx`, `main.go` */
