@@ -127,10 +127,21 @@ const [vendored, page] = await Promise.all([
     format: 'esm',
     define: { BUILD_ID },
   }),
+  // For test/support/in-process.ts. It is left out of the package.
+  build({
+    ...common,
+    stdin: {
+      contents: "export { runInWorld } from './cli/main.ts'; export { handleHook } from './clients/handle-hook.ts';",
+      resolveDir: join(root, 'lib'),
+    },
+    outfile: join(dist, 'in-process.cjs'),
+    format: 'cjs',
+    define: { BUILD_ID, 'import.meta.dirname': '__dirname' },
+  }),
 ]);
 writeFileSync(join(dist, 'vendor/LICENSES.md'), licences({ ...vendored?.inputs, ...page.metafile?.inputs }));
 chmodSync(join(dist, 'arm.cjs'), 0o755);
 mkdirSync(join(dist, 'bin'));
 writeFileSync(join(dist, 'bin/arm'), '#!/bin/sh\nexec node "$(dirname "$0")/../arm.cjs" "$@"\n', { mode: 0o755 });
 writeFileSync(join(dist, 'bin/arm.cmd'), '@node "%~dp0..\\arm.cjs" %*\r\n');
-declarations();
+if (!process.argv.includes('--no-types')) declarations();

@@ -15,14 +15,14 @@ export interface Sandbox {
 }
 
 /** A home of its own, `arm` on the PATH, and nothing inherited from an agent, a key or git. */
-export function sandbox(): Sandbox {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'armature-')));
+export function sandbox(parent: string = tmpdir()): Sandbox {
+  const folder = realpathSync(mkdtempSync(join(parent, 'armature-')));
   const home = join(folder, 'home');
   mkdirSync(join(home, 'bin'), { recursive: true });
   writeFileSync(join(home, 'bin/arm'), `#!/bin/sh\nexec node ${shellWord(ARM)} "$@"\n`, { mode: 0o755 });
   writeFileSync(
     join(home, '.gitconfig'),
-    '[user]\nname = ada\nemail = ada@example.com\n[init]\ndefaultBranch = main\n',
+    '[user]\nname = ada\nemail = ada@example.com\n[init]\ndefaultBranch = main\n[maintenance]\nauto = false\n',
   );
   const PATH = [join(home, 'bin'), dirname(process.execPath), process.env.PATH].join(delimiter);
   return { folder, env: { PATH, HOME: home, GIT_CONFIG_NOSYSTEM: '1', LANG: 'C.UTF-8' } };
@@ -32,6 +32,8 @@ export function writeFile(path: string, content: string | Uint8Array): void {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, content);
 }
+
+export type Shell = (...args: Parameters<typeof shell>) => { status: number | null; stdout: string; stderr: string };
 
 export function shell(command: string, cwd: string, env: Env, input?: string): SpawnSyncReturns<string> {
   return spawnSync(command, { cwd, env, input, shell: true, encoding: 'utf8', maxBuffer: 1 << 30 });
@@ -75,21 +77,23 @@ export interface SessionOptions {
   session: string;
   agent?: string;
   cwd?: string;
+  /** Runs a hook or a command of the agent. */
+  run?: Shell;
 }
 
 /** Sends the registered hooks what Claude Code would, and does what they do not refuse. */
-export function agentSession({ root, env: inherited, session, agent, cwd = root }: SessionOptions): Session {
+export function agentSession({ root, env: inherited, session, agent, cwd = root, run = shell }: SessionOptions): Session {
   const env = { CLAUDE_PID: String(process.pid), ...inherited, CLAUDE_CODE_SESSION_ID: session };
   const hook = (event: string, fields: object = {}): Reply => {
     const origin = { session_id: session, cwd, ...(agent && { agent_id: agent, agent_type: 'general-purpose' }) };
-    const run = shell(
+    const { status, stdout, stderr } = run(
       registeredHook(root, event),
       cwd,
       env,
       JSON.stringify({ ...origin, hook_event_name: event, ...fields }),
     );
-    if (run.status !== 0 || run.stderr) throw new Error(`The ${event} hook failed: ${run.stderr}`);
-    return readReply(run.stdout.trim());
+    if (status !== 0 || stderr) throw new Error(`The ${event} hook failed: ${stderr}`);
+    return readReply(stdout.trim());
   };
   const change = (
     tool_name: string,
@@ -120,7 +124,7 @@ export function agentSession({ root, env: inherited, session, agent, cwd = root 
       const call = { tool_name: 'Bash', tool_input: { command } };
       const before = hook('PreToolUse', call);
       if (before.deny || before.ask) return { ...before, output: '', code: null };
-      const { stdout, stderr, status } = shell(command, cwd, env);
+      const { stdout, stderr, status } = run(command, cwd, env);
       const after = status
         ? hook('PostToolUseFailure', { ...call, error: `Exit code ${status}\n${stdout}${stderr}` })
         : hook('PostToolUse', { ...call, tool_response: { stdout, stderr } });

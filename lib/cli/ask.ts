@@ -1,9 +1,3 @@
-import { load } from '../files/packages.ts';
-
-export function hasTerminal(): boolean {
-  return load('node:tty').isatty(0);
-}
-
 /** Reads answers a line at a time from standard input. `ask` gives undefined once the input has ended. */
 export async function openPrompt(): Promise<{ ask(question: string): Promise<string | undefined>; close(): void }> {
   const reader = (await import('node:readline')).createInterface({ input: process.stdin, terminal: false });

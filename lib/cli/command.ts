@@ -1,6 +1,7 @@
 import { ArmError } from '../files/errors.ts';
 import type { Env } from '../files/run-command.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import type { World } from './world.ts';
 
 export interface Flag {
   help: string;
@@ -39,8 +40,9 @@ export interface Call<F extends Flags = Flags> {
   commands(): Promise<Map<string, Command>>;
   /** Prints a line now: to standard error under `--json`. */
   say(line: string): void;
-  /** Fires on Ctrl-C. Until it is asked for, a signal simply ends the process. */
+  /** The world's, and the same one each time. */
   signal(): AbortSignal;
+  world: World;
 }
 
 export interface Result {

@@ -1,7 +1,4 @@
 import { ArmError, type ErrorCode, explain, formatFinding } from '../files/errors.ts';
-import { load } from '../files/packages.ts';
-import type { Env } from '../files/run-command.ts';
-import { writeOutput } from '../files/stdio.ts';
 import { identifyCaller } from '../issues/claims/identify-caller.ts';
 import type { Actor } from '../issues/model/actor.ts';
 import { DEFAULT_CONFIG } from '../issues/store/config.ts';
@@ -12,37 +9,31 @@ import { didYouMean, parseArguments } from './arguments.ts';
 import { allCommands, COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
 import { jsonText } from './present.ts';
+import { THIS_PROCESS, type World } from './world.ts';
 
 const EXIT_CODES: Record<ErrorCode, number> = { refused: 1, usage: 2, 'not-found': 3, held: 4 };
 
 /** Users' text never reaches a terminal as an escape sequence. */
-function print(descriptor: 1 | 2, text: string, env: Env): void {
+function print(descriptor: 1 | 2, text: string, world: World): void {
   let safe = text.replaceAll('\r\n', '\n').replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
-  if (!env.NO_COLOR && /\b(error|warning)\b/.test(safe) && load('node:tty').isatty(descriptor)) {
+  if (!world.env.NO_COLOR && /\b(error|warning)\b/.test(safe) && world.isTerminal(descriptor)) {
     safe = safe.replace(
       /^(\S+:\d+: )?(error|warning)\b/gm,
       (_, at = '', word) => `${at}\x1b[${word === 'error' ? 31 : 33}m${word}\x1b[0m`,
     );
   }
-  if (safe) writeOutput(descriptor, `${safe}\n`);
-}
-
-const printJson = (value: object): void => writeOutput(1, `${jsonText(value)}\n`);
-
-function onInterrupt(): AbortSignal {
-  const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());
-  return controller.signal;
+  if (safe) world.write(descriptor, `${safe}\n`);
 }
 
 function makeCall(
   argv: string[],
   parsed: ReturnType<typeof parseArguments>,
-  env: Env,
+  world: World,
   dirs: Dirs,
   ownWorkerFlag: boolean,
 ): Call {
-  const cwd = process.cwd();
+  const cwd = world.cwd();
+  const { env } = world;
   const json = parsed.flags.json === true;
   const worker = ownWorkerFlag ? undefined : (parsed.flags.worker as string | undefined);
   const opened = once(() => workspaceAt(dirs, { cwd, env, worker }));
@@ -59,8 +50,9 @@ function makeCall(
     anyWs,
     ambiguous: () => caller().ambiguous,
     commands: async () => new Map(await allCommands()),
-    say: (line) => print(json ? 2 : 1, line, env),
-    signal: once(onInterrupt),
+    say: (line) => print(json ? 2 : 1, line, world),
+    signal: once(world.signal),
+    world,
   };
 }
 
@@ -74,14 +66,14 @@ function meant(words: string): string | undefined {
 
 const shown = (help: string): Result => ({ json: { help }, text: help });
 
-async function dispatch(argv: string[], env: Env): Promise<Result> {
+async function dispatch(argv: string[], world: World): Promise<Result> {
   const [word = '--help', second] = argv;
   const help = () => import('./help.ts');
   if (word === '--version' || word === '-v') {
     const version = (await help()).version();
     return { json: { version }, text: version };
   }
-  if (word === 'help' && second) return dispatch([...argv.slice(1), '--help'], env);
+  if (word === 'help' && second) return dispatch([...argv.slice(1), '--help'], world);
   if (['--help', '-h', 'help'].includes(word)) return shown(await (await help()).overview());
   const family = await commandsUnder(word);
   if (!family.length)
@@ -100,16 +92,16 @@ async function dispatch(argv: string[], env: Env): Promise<Result> {
   const [name, spec] = found;
   const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
-  const dirs = findDirs(process.cwd());
-  const call = makeCall(argv, parsed, env, dirs, 'worker' in spec.flags);
+  const dirs = findDirs(world.cwd());
+  const call = makeCall(argv, parsed, world, dirs, 'worker' in spec.flags);
   if (!isDual(dirs) || parsed.flags['dry-run']) return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
   const { commitDirectEdits } = await import('../issues/team/auto-commit.ts');
   const keep = (): void => {
     try {
-      commitDirectEdits(workspaceAt(dirs, { cwd: call.cwd, env }, DEFAULT_CONFIG));
+      commitDirectEdits(workspaceAt(dirs, { cwd: call.cwd, env: call.env }, DEFAULT_CONFIG));
     } catch (error) {
-      print(2, `warning: the store was not committed: ${explain(error).message}`, env);
+      print(2, `warning: the store was not committed: ${explain(error).message}`, world);
     }
   };
   keep();
@@ -123,28 +115,39 @@ function commandFirst(argv: string[]): string[] {
   return at < argv.length ? [...argv.slice(at), ...argv.slice(0, at)] : [];
 }
 
-/** The whole of an `arm` process. */
-export async function main(argv: string[]): Promise<void> {
-  const { env } = process;
-  // Committed settings have no path to the hook bundles, so they reach them through `arm`.
-  if (argv[0] === 'hook')
-    return (await import('../clients/hook-process.ts')).runHook(
-      argv[1] === 'pre-tool-use' ? 'PreToolUse' : '',
-      process,
-    );
+/** Committed settings have no path to the hook bundles, so they reach them through `arm hook`. */
+async function answerHook(args: string[], world: World): Promise<void> {
+  const { handleHook, MAX_INPUT_BYTES } = await import('../clients/handle-hook.ts');
+  const eventName = args[0] === 'pre-tool-use' ? 'PreToolUse' : '';
+  const output = await handleHook(eventName, world.readInput(MAX_INPUT_BYTES), args, world.env);
+  if (output) world.write(1, `${output}\n`);
+}
+
+/** Runs one `arm` command, and returns its exit code. */
+export async function runInWorld(argv: string[], world: World): Promise<number> {
+  if (argv[0] === 'hook') {
+    await answerHook(argv.slice(1), world);
+    return 0;
+  }
   const json = argv.includes('--json');
+  const printJson = (value: object): void => world.write(1, `${jsonText(value)}\n`);
   try {
-    const result = await dispatch(commandFirst(argv), env);
+    const result = await dispatch(commandFirst(argv), world);
     if (json) printJson(typeof result.json === 'function' ? result.json() : result.json);
-    else print(1, typeof result.text === 'function' ? result.text() : result.text, env);
-    for (const warning of result.warnings ?? []) print(2, `warning: ${warning}`, env);
-    process.exitCode = result.exit ?? 0;
+    else print(1, typeof result.text === 'function' ? result.text() : result.text, world);
+    for (const warning of result.warnings ?? []) print(2, `warning: ${warning}`, world);
+    return result.exit ?? 0;
   } catch (error) {
     const { code, findings } = error instanceof ArmError ? error : { code: 'failed' as const, findings: [] };
     const { message, fix } = explain(error);
     if (json) printJson({ error: { code, message, fix, ...(findings.length && { findings }) } });
-    else print(2, findings.map(formatFinding).join('\n') || `error: ${message}\n  fix: ${fix}`, env);
-    if (env.ARM_DEBUG && error instanceof Error) print(2, error.stack ?? '', env);
-    process.exitCode = code === 'failed' ? 1 : EXIT_CODES[code];
+    else print(2, findings.map(formatFinding).join('\n') || `error: ${message}\n  fix: ${fix}`, world);
+    if (world.env.ARM_DEBUG && error instanceof Error) print(2, error.stack ?? '', world);
+    return code === 'failed' ? 1 : EXIT_CODES[code];
   }
+}
+
+/** The whole of an `arm` process. */
+export async function main(argv: string[]): Promise<void> {
+  process.exitCode = await runInWorld(argv, THIS_PROCESS);
 }

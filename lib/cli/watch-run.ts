@@ -1,10 +1,8 @@
 // The person's side of a run: what they see of it, and what they are asked.
 import { HARNESSES } from '../clients/harnesses.ts';
 import { clip, formatDuration, oneLine } from '../files/format.ts';
-import { load } from '../files/packages.ts';
-import { writeOutput } from '../files/stdio.ts';
 import type { Checkpoint, RunHost, SupervisorChoice } from '../orchestrate/run-context.ts';
-import { hasTerminal, openPrompt } from './ask.ts';
+import { openPrompt } from './ask.ts';
 import { type Call, usage } from './command.ts';
 
 export interface Manner {
@@ -34,11 +32,11 @@ function question(checkpoint: Checkpoint): string {
 }
 
 /** A line for each worker, redrawn under the milestones. */
-function liveLines(say: Call['say']): { report: RunHost['report']; close(): void } {
+function liveLines({ say, world }: Pick<Call, 'say' | 'world'>): { report: RunHost['report']; close(): void } {
   const workers = new Map<string, { message: string; since: number }>();
   let drawn = 0;
   const redraw = (milestone?: string): void => {
-    if (drawn) writeOutput(1, `\x1b[${drawn}A\x1b[J`);
+    if (drawn) world.write(1, `\x1b[${drawn}A\x1b[J`);
     if (milestone) say(milestone);
     const width = (process.stdout.columns || 80) - 1;
     for (const [id, { message, since }] of workers)
@@ -58,15 +56,15 @@ function liveLines(say: Call['say']): { report: RunHost['report']; close(): void
 
 /** Runs some work in the surroundings that the flags ask for. */
 export async function watched<T>(
-  call: Pick<Call, 'say' | 'signal' | 'json'>,
+  call: Pick<Call, 'say' | 'signal' | 'json' | 'world'>,
   manner: Manner,
   work: (around: RunHost) => Promise<T>,
 ): Promise<T> {
-  if (manner.supervised && !hasTerminal())
+  if (manner.supervised && !call.world.isTerminal(0))
     usage('--supervised needs a terminal to ask in', 'Run it in one, or leave the flag out.');
   const plain =
-    call.json || manner.supervised || manner.verbose || manner['summary-only'] || !load('node:tty').isatty(1);
-  const live = plain ? undefined : liveLines(call.say);
+    call.json || manner.supervised || manner.verbose || manner['summary-only'] || !call.world.isTerminal(1);
+  const live = plain ? undefined : liveLines(call);
   const prompt = manner.supervised ? await openPrompt() : undefined;
   const signal = call.signal();
   signal.addEventListener('abort', () => prompt?.close());

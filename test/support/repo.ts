@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { spawn, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { openWorkspace } from '../../lib/issues/store/workspace.ts';
-import { ARM, agentSession, sandbox, shell, writeFile } from '../../scripts/scratch.ts';
+import { ARM, agentSession, sandbox, writeFile } from '../../scripts/scratch.ts';
+import { runArm, runShell } from './in-process.ts';
 
 export const PROJECT = join(import.meta.dirname, '../..');
 
@@ -12,8 +13,19 @@ process.on('exit', () => {
   for (const folder of folders) rmSync(folder, { recursive: true, force: true });
 });
 
+/** Linux's folder in memory, where a sync costs nothing. Containers often keep it small, or forbid programs in it. */
+function memoryFolder() {
+  if (process.env.TMPDIR || !existsSync('/proc/mounts')) return undefined;
+  const mount = readFileSync('/proc/mounts', 'utf8').split('\n').findLast((line) => line.includes(' /dev/shm '));
+  if (!mount?.includes(' rw,') || mount.includes('noexec')) return undefined;
+  const { bavail, bsize } = statfsSync('/dev/shm');
+  return bavail * bsize > 2 ** 30 ? '/dev/shm' : undefined;
+}
+
+const SCRATCH_PARENT = memoryFolder();
+
 export function scratch() {
-  const box = sandbox();
+  const box = sandbox(SCRATCH_PARENT);
   folders.push(box.folder);
   return box;
 }
@@ -80,13 +92,13 @@ export function at(dir, env, root = dir) {
     issue: (id, fields?, body?) => r.write(r.file(id), issueText(id, fields, body)),
     config: (lines) => r.write(join(root, '.armature/config.md'), `---\nformat: 1\n${lines}\n---\n`),
     sh(command) {
-      const run = shell(command, dir, env);
+      const run = runShell(command, dir, env);
       assert.equal(run.status, 0, `${command}\n${run.stdout}${run.stderr}`);
       return run.stdout.trim();
     },
     commit: (message = 'work') => r.sh(`git add -A && git commit -qm '${message}'`),
     arm(...args) {
-      const run = spawnSync(process.execPath, [ARM, ...args], { cwd: dir, env, encoding: 'utf8', maxBuffer: 1 << 28 });
+      const run = runArm(args, dir, env);
       return result(run.status, run.stdout, run.stderr);
     },
     start: (...args) => launch(process.execPath, [ARM, ...args], { cwd: dir, env }),
@@ -109,13 +121,15 @@ export function at(dir, env, root = dir) {
     warnings: () => r.findings('warning').map((finding) => finding.rule),
     done: (id) => r.ok('transition', id, '--to', 'done', '--outcome', `Built ${id} with a test`),
     with: (more) => at(dir, { ...env, ...more }, root),
+    /** The same tools, with a process for each command and hook. */
+    spawning: () => r.with({ REAL_PROCESSES: '1' }),
     as: (worker) => r.with({ ARM_WORKER: worker }),
     in: (folder) => at(r.path(folder), env, root),
     worktree(branch) {
       r.sh(`git worktree add -q -b ${branch} '../${branch.replaceAll('/', '-')}'`);
       return r.in(`../${branch.replaceAll('/', '-')}`);
     },
-    agent: (session = 's1', agent?) => agentSession({ root, env, session, agent, cwd: dir }),
+    agent: (session = 's1', agent?) => agentSession({ root, env, session, agent, cwd: dir, run: runShell }),
     ws: (options = {}) => openWorkspace({ cwd: dir, env, ...options }),
   };
   return r;

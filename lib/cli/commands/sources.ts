@@ -8,7 +8,7 @@ import { lacksCitation } from '../../issues/rules/at-rest.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { hasTerminal, openPrompt } from '../ask.ts';
+import { openPrompt } from '../ask.ts';
 import { type Commands, command, needed, type Result, usage } from '../command.ts';
 import { bounded, issueJson, LIMIT_FLAG, table } from '../present.ts';
 import { choice, duration, names } from '../values.ts';
@@ -154,7 +154,7 @@ export const commands: Commands = {
     async run(call) {
       const ids = issuesOf(call);
       let { rationale } = call.flags;
-      if (!rationale && !call.flags.ci && hasTerminal()) {
+      if (!rationale && !call.flags.ci && call.world.isTerminal(0)) {
         const prompt = await openPrompt();
         rationale = await prompt.ask('Why is no source needed?').finally(prompt.close);
       }
