@@ -82,7 +82,14 @@ export interface SessionOptions {
 }
 
 /** Sends the registered hooks what Claude Code would, and does what they do not refuse. */
-export function agentSession({ root, env: inherited, session, agent, cwd = root, run = shell }: SessionOptions): Session {
+export function agentSession({
+  root,
+  env: inherited,
+  session,
+  agent,
+  cwd = root,
+  run = shell,
+}: SessionOptions): Session {
   const env = { CLAUDE_PID: String(process.pid), ...inherited, CLAUDE_CODE_SESSION_ID: session };
   const hook = (event: string, fields: object = {}): Reply => {
     const origin = { session_id: session, cwd, ...(agent && { agent_id: agent, agent_type: 'general-purpose' }) };

@@ -62,8 +62,7 @@ export async function watched<T>(
 ): Promise<T> {
   if (manner.supervised && !call.world.isTerminal(0))
     usage('--supervised needs a terminal to ask in', 'Run it in one, or leave the flag out.');
-  const plain =
-    call.json || manner.supervised || manner.verbose || manner['summary-only'] || !call.world.isTerminal(1);
+  const plain = call.json || manner.supervised || manner.verbose || manner['summary-only'] || !call.world.isTerminal(1);
   const live = plain ? undefined : liveLines(call);
   const prompt = manner.supervised ? await openPrompt() : undefined;
   const signal = call.signal();

@@ -8,7 +8,7 @@ import { ARM, shell } from '../../scripts/scratch.ts';
 const DIST = dirname(ARM);
 const HANG_MS = 120_000;
 
-let thread;
+let thread: ReturnType<typeof startThread> | undefined;
 
 function startThread() {
   const { port1, port2 } = new MessageChannel();

@@ -16,7 +16,9 @@ process.on('exit', () => {
 /** Linux's folder in memory, where a sync costs nothing. Containers often keep it small, or forbid programs in it. */
 function memoryFolder() {
   if (process.env.TMPDIR || !existsSync('/proc/mounts')) return undefined;
-  const mount = readFileSync('/proc/mounts', 'utf8').split('\n').findLast((line) => line.includes(' /dev/shm '));
+  const mount = readFileSync('/proc/mounts', 'utf8')
+    .split('\n')
+    .findLast((line) => line.includes(' /dev/shm '));
   if (!mount?.includes(' rw,') || mount.includes('noexec')) return undefined;
   const { bavail, bsize } = statfsSync('/dev/shm');
   return bavail * bsize > 2 ** 30 ? '/dev/shm' : undefined;
