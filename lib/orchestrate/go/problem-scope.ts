@@ -4,7 +4,7 @@ import { textOf } from '../../files/text.ts';
 const MAX_SCOPE_FILES = 40;
 const ENDINGS = ['', '.js', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '/index.js', '/index.ts'];
 
-/** `from './a.js'`, `require('../b')` */
+/** `from "./a.js"`, `require("../b")` */
 const RELATIVE_JS_IMPORT = /(?:from|import|require\(|import\()\s*['"](\.[^'"]*)['"]/g;
 
 /** `from app.auth import login, logout`, `import app` */
