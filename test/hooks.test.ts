@@ -3,7 +3,7 @@ import { rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { test } from 'node:test';
 import { answer } from '../lib/guard/answer-event.ts';
 import { readReply, registeredHook, shell } from '../scripts/scratch.ts';
-import { issueText, launch, repo } from './support/repo.ts';
+import { issueText, repo } from './support/repo.ts';
 
 const FILE = '.armature/issues/T1.md';
 
@@ -25,27 +25,6 @@ test('a claim by edit is recorded in the file, and a good edit is silent', () =>
   assert.match(r.text('T1'), /claimed_by: s1\n[\s\S]*s1: claimed\n$/);
   assert.equal(agent.write('src/T1.js', '42').raw, '');
   assert.match(r.agent('s2').edit(FILE, 'status: in-progress', 'status: open').deny, /held by s1/);
-});
-
-test('20 sessions race by edit: one winner each time', async () => {
-  const r = repo();
-  for (const id of ['T1', 'T2', 'T3']) {
-    r.issue(id);
-    const ask = (n) => {
-      const input = JSON.stringify({
-        session_id: `s${n}`,
-        cwd: r.dir,
-        hook_event_name: 'PreToolUse',
-        ...claimCall(r, id),
-      });
-      return launch(registeredHook(r.dir, 'PreToolUse'), [], { shell: true, env: r.env, input });
-    };
-    const replies = (await Promise.all(Array.from({ length: 20 }, (_, n) => ask(n)))).map((run) => readReply(run.out));
-    const winner = replies.findIndex((reply) => reply.raw === '');
-    assert.equal(replies.filter((reply) => reply.deny?.includes(`held by s${winner}\n`)).length, 19);
-    r.agent(`s${winner}`).edit(r.file(id), 'status: open', 'status: in-progress');
-    assert.equal(r.show(id).claimed_by, `s${winner}`);
-  }
 });
 
 test('a rejected claim lapses, and an approval that comes too late is undone', async () => {

@@ -1,29 +1,14 @@
 import assert from 'node:assert/strict';
 import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import { readChoice } from '../lib/cli/watch-run.ts';
 import { isRunning, markProcess } from '../lib/files/processes.ts';
 import { orchestrate } from '../lib/orchestrate/run.ts';
 import { autoWorkers } from '../lib/orchestrate/scheduling.ts';
-import { repo, until } from './support/repo.ts';
-
-const HONEST = 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js';
-
-function backlog(issues, options = {}) {
-  const r = repo(options);
-  for (const [id, fields] of Object.entries(issues))
-    r.issue(id, { acceptance: `[{run: grep -q 42 src/${id}.js}]`, ...fields });
-  r.commit('backlog');
-  return r.with({ OUT: r.path('..') });
-}
+import { backlog, features, HONEST } from './support/backlog.ts';
+import { until } from './support/repo.ts';
 
 const statuses = (r) => Object.fromEntries(r.json('list').issues.map((issue) => [issue.id, issue.status]));
-const features = (r) =>
-  r
-    .sh('git log --reverse --format=%s')
-    .split('\n')
-    .flatMap((subject) => /^feat\((\w+)\)/.exec(subject)?.[1] ?? []);
 const alive = (r, file) => isRunning(markProcess(Number(r.read(`../${file}`))));
 
 test("a story is drained off a protected branch, and the user's uncommitted work is untouched", () => {
@@ -123,18 +108,6 @@ test('no agent starts when the check cannot run in a worktree; setup cures that;
   assert.deepEqual([r.sh('git diff --name-only work other'), statuses(r).A], ['src/A.js', 'merged']);
 });
 
-test('three orchestrators share one queue, and merge each issue once', async () => {
-  const ids = ['A', 'B', 'C', 'D', 'E', 'F'];
-  const r = backlog(Object.fromEntries(ids.map((id) => [id, {}])), { branch: 'main' });
-  const runs = await Promise.all([1, 2, 3].map(() => r.start('orchestrate', '--command', `sleep 0.3; ${HONEST}`)));
-  assert.deepEqual(
-    runs.map((run) => run.code),
-    [0, 0, 0],
-    runs.map((run) => run.text).join(),
-  );
-  assert.deepEqual(features(r).sort(), ids);
-});
-
 test('the cost limit and `stop` end a run after its current step, and `resume` goes on', () => {
   const r = backlog({ A: {}, B: {}, C: {}, D: {} });
   const paid = r.json(
@@ -178,29 +151,6 @@ test('killed while its agent runs, a resumed run ends that agent before starting
   assert.ok(alive(r, 'pid'));
   r.ok('resume');
   assert.deepEqual([alive(r, 'pid'), features(r)], [false, ['A']]);
-});
-
-test('killed after any call to git, a resumed run loses nothing and merges nothing twice', async () => {
-  const real = repo({ init: false }).sh('command -v git');
-  const killedAt = async (step) => {
-    const r = backlog({ A: {} });
-    const shim = join(r.env.HOME, 'bin/git');
-    r.write(
-      shim,
-      `#!/bin/sh\n${real} "$@"; code=$?\nif test -n "$STEP"; then echo >> $OUT/calls; test $(wc -l < $OUT/calls) = $STEP && kill -9 $PPID; fi\nexit $code\n`,
-    );
-    chmodSync(shim, 0o755);
-    if ((await r.with({ STEP: String(step) }).start('orchestrate', '--command', HONEST)).code === 0) return false;
-    const resumed = await r.start('resume');
-    if (resumed.code === 3) r.ok('orchestrate', '--command', HONEST);
-    else assert.equal(resumed.code, 0, `step ${step}: ${resumed.text}`);
-    const state = [features(r), r.show('A').status, r.sh('git status --porcelain; git branch --list "task/*"')];
-    assert.deepEqual(state, [['A'], 'merged', ''], `step ${step}`);
-    return true;
-  };
-  let step = 1;
-  while ((await Promise.all([killedAt(step), killedAt(step + 1)])).every(Boolean)) step += 2;
-  assert.ok(step > 12);
 });
 
 test('a supervisor can reorder, exclude, retry, skip and stop', async () => {

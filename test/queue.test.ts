@@ -92,22 +92,6 @@ test('scopes overlap only when a file could be in both', () => {
   }
 });
 
-test('20 sessions of one git user race by command: one wins, and its retry succeeds', async () => {
-  const r = repo();
-  for (const id of ['T1', 'T2', 'T3']) {
-    r.issue(id);
-    const sessions = Array.from({ length: 20 }, (_, n) => r.with({ CLAUDE_CODE_SESSION_ID: `s${n}` }));
-    const runs = await Promise.all(sessions.map((session) => session.start('claim', id)));
-    const winner = runs.findIndex((run) => run.code === 0);
-    assert.equal(runs.filter((run) => run.code === 4 && run.err.includes(`held by s${winner}\n`)).length, 19);
-    sessions[winner].ok('claim', id);
-    assert.deepEqual(
-      r.show(id).log.map((entry) => entry.worker),
-      [`s${winner}`],
-    );
-  }
-});
-
 test('a live claim keeps overlapping work out of the queue', () => {
   const r = repo();
   r.issue('A', { scope: '[src/**]' });

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { setTimeout as wait } from 'node:timers/promises';
 import { list } from '../lib/index.ts';
 import { parseIssue } from '../lib/issues/model/parse-issue.ts';
-import { at, issueText, launch, PROJECT, repo, until } from './support/repo.ts';
+import { at, issueText, repo } from './support/repo.ts';
 
 test('awkward titles come back exactly after a transition', () => {
   const r = repo();
@@ -129,27 +129,6 @@ test('notes that look like structure stay whole, and forge nothing', () => {
     notes.map((note) => ['ada', note]),
   );
   assert.deepEqual(checklist, []);
-});
-
-test('20 notes at once all land, past a lock whose owner was killed', async () => {
-  const r = repo();
-  r.issue('T1');
-  const hold = `import { tryLock } from '${PROJECT}/lib/files/lock.ts'; tryLock('${r.path('.armature/run/lock')}'); console.log('held'); setInterval(() => {}, 1000);`;
-  const holder = launch(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', hold], {
-    cwd: PROJECT,
-    env: r.env,
-  });
-  await until(() => holder.output.stdout.includes('held'));
-  const writers = Array.from({ length: 20 }, (_, index) => r.start('note', 'T1', '--msg', `note ${index}`));
-  await wait(500);
-  assert.equal(r.show('T1').log.length, 0);
-  holder.child.kill('SIGKILL');
-  assert.deepEqual(
-    (await Promise.all(writers)).map((run) => run.code),
-    Array(20).fill(0),
-  );
-  assert.equal(new Set(r.show('T1').log.map((entry) => entry.text)).size, 20);
-  assert.ok(!r.exists('.armature/run/lock'));
 });
 
 test('the cache never serves an old text, even with the same size and time', async () => {

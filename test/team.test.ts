@@ -1,22 +1,9 @@
 import assert from 'node:assert/strict';
-import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { claim, ready } from '../lib/index.ts';
 import { repo, until } from './support/repo.ts';
-import { storeTree, team } from './support/team.ts';
-
-function script(r, file, text) {
-  r.write(file, text);
-  chmodSync(r.path(file), 0o755);
-}
-
-const notes = (r, id = 'T1') =>
-  r
-    .show(id)
-    .log.filter((entry) => entry.note)
-    .map((entry) => entry.text)
-    .sort();
+import { notes, script, storeTree, team } from './support/team.ts';
 
 test('a store moves to its own branch and back with nothing lost, and switching branches never changes it', () => {
   const r = repo();
@@ -123,27 +110,6 @@ test('a push that landed though its answer was lost is recognised, at once or by
   a.fails(1, /no answer[\s\S]*arm sync/, 'claim', 'T2');
   a.sh('rm $HOME/bin/git && mv ../away.git ../remote.git && arm sync');
   a.ok('release', 'T2');
-});
-
-test('a sync killed after any call to git loses nothing, and the next one recovers', async () => {
-  const [a, b] = team(2);
-  const real = a.sh('command -v git');
-  script(
-    a,
-    join(a.env.HOME, 'bin/git'),
-    `#!/bin/sh\n${real} "$@"; code=$?\nif test -n "$STEP"; then echo >> $HOME/calls$STEP; test $(wc -l < $HOME/calls$STEP) = $STEP && kill -9 $PPID; fi\nexit $code\n`,
-  );
-  const written = [];
-  for (let step = 1, killed = true; killed; step += 2) {
-    written.push(`a${step}`, `b${step}`);
-    b.sh(`arm note T1 --msg b${step} && arm sync`);
-    a.ok('note', 'T1', '--msg', `a${step}`);
-    killed = (await a.with({ STEP: String(step) }).start('sync')).code !== 0;
-    a.ok('sync');
-    assert.deepEqual(notes(a), written.toSorted(), `step ${step}`);
-  }
-  b.ok('sync');
-  assert.deepEqual([written.length > 16, a.rules(), storeTree(a)], [true, [], storeTree(b)]);
 });
 
 test('no prompt and no silent remote can hang a claim', () => {

@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import { at, repo } from './repo.ts';
 
 /** Clones of one bare remote that share a store. All have the same git user. */
@@ -16,3 +17,15 @@ export function team(size, issues = { T1: {} }) {
 }
 
 export const storeTree = (r) => r.sh('git -C .armature status --porcelain; git rev-parse _armature');
+
+export function script(r, file, text) {
+  r.write(file, text);
+  chmodSync(r.path(file), 0o755);
+}
+
+export const notes = (r, id = 'T1') =>
+  r
+    .show(id)
+    .log.filter((entry) => entry.note)
+    .map((entry) => entry.text)
+    .sort();

@@ -4,9 +4,9 @@ import { cpSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { list, show, validate } from '../lib/index.ts';
-import { validatePlans } from '../lib/plans/validate.ts';
-import { at, copyBuild, PROJECT, repo } from './support/repo.ts';
+import { list, show, validate } from '../../lib/index.ts';
+import { validatePlans } from '../../lib/plans/validate.ts';
+import { at, copyBuild, PROJECT, repo } from '../support/repo.ts';
 
 function busy() {
   const r = repo({

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { storeTree, team } from './support/team.ts';
+import { storeTree, team } from '../support/team.ts';
 
 test('eight clones race for one issue, then drain 100: each is claimed once, and all end identical', async () => {
   const ids = Array.from({ length: 103 }, (_, n) => `T${n}`);
