@@ -21,7 +21,9 @@ import { affectedIn } from '../lib/plans/gate/affected-files.ts';
 import { readPlan } from '../lib/plans/read.ts';
 import { repo } from './support/repo.ts';
 
-const run = (property, numRuns) => fc.assert(property, { seed: 20_261_220, numRuns });
+/** stress/properties.test.ts tries every case. */
+const SHARE = process.env.ALL_CASES ? 1 : 1 / 5;
+const run = (property, cases) => fc.assert(property, { seed: 20_261_220, numRuns: Math.ceil(cases * SHARE) });
 const pieces = (...list) =>
   fc
     .array(fc.oneof(fc.constantFrom(...list), fc.string({ unit: 'binary', maxLength: 2 })), { maxLength: 25 })
@@ -142,7 +144,8 @@ test('the command, the library and an edit give the same verdict', async () => {
     }),
     60,
   );
-  assert.ok(seen.has('') && seen.size > 4, [...seen].join(' | '));
+  const fewestVerdicts = process.env.ALL_CASES ? 5 : 3;
+  assert.ok(seen.has('') && seen.size >= fewestVerdicts, [...seen].join(' | '));
 });
 
 const node = fc.record({
