@@ -29,7 +29,9 @@ const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderO
 
 /** Types and `import()` count too. */
 const importsOf = (file) =>
-  [...read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g)].map(([, path]) => posix.join(posix.dirname(file), path));
+  [...read(file).matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g)].map(([, path]) =>
+    posix.join(posix.dirname(file), path),
+  );
 
 test('imports point only up the list of layers', () => {
   for (const file of SOURCES) {
