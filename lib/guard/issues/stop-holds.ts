@@ -3,7 +3,9 @@ import { buildChange, withKeys } from '../../issues/actions/propose-change.ts';
 import { isDisputed, isOrchestrated, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { GATE_RULES } from '../../issues/rules/gate.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
+import { isFrom } from '../../issues/rules/rule.ts';
 import type { Hold } from '../events.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
 import { disputeText } from './own-leases.ts';
@@ -29,7 +31,9 @@ export function issueHolds({ ws }: HookContext, leases: Lease[]): Hold[] {
     const issue = findIssue(tracker.store, lease.id);
     if (!issue || roleInClaim(ws.actor(), lease) !== 'holder') return [];
     const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
-    const left = judgeGate(change).filter(({ rule }) => !(isOrchestrated(lease) && rule === 'gate-outcome'));
+    const left = judgeGate(change).filter(
+      (finding) => !(isOrchestrated(lease) && isFrom(GATE_RULES, 'judgesOutcome', finding)),
+    );
     if (isOrchestrated(lease) && !left.length) return [];
     const heading = `Armature: you hold ${issue.id} (${issue.title}), and it is still in progress.`;
     const text = `${listFindings(`${heading} ${left.length ? 'What is left:' : 'The gate would pass.'}`, left)}\n${exits(lease)}`;

@@ -27,7 +27,8 @@ import { findIssue, withIssues } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
-import { type Change, isClaim, movesTo, statusBefore } from '../rules/rule.ts';
+import { CHANGE_RULES } from '../rules/lifecycle.ts';
+import { type Change, isClaim, isFrom, movesTo, statusBefore } from '../rules/rule.ts';
 import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
@@ -36,7 +37,7 @@ import { buildChange, type Proposal } from './propose-change.ts';
 import { claimStamp, statusStamp } from './status-stamps.ts';
 
 export function refuse(findings: Finding[]): never {
-  throw refusal(findings, findings.some(({ rule }) => rule === 'held' || rule === 'scope-held') ? 'held' : 'refused');
+  throw refusal(findings, findings.some((finding) => isFrom(CHANGE_RULES, 'meansHeld', finding)) ? 'held' : 'refused');
 }
 
 export function leaseFor(ws: Workspace, issue: Issue): Lease {

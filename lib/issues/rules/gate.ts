@@ -36,6 +36,7 @@ export const GATE_RULES: ChangeRule[] = [
   {
     id: 'gate-outcome',
     explanation: '`outcome` says what was delivered.',
+    judgesOutcome: true,
     *check(change) {
       const { id, outcome } = change.after.issue;
       if (!ownWork(change) || (outcome && !isVague(outcome))) return;

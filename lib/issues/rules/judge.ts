@@ -2,7 +2,7 @@ import type { Finding } from '../../files/errors.ts';
 import { ISSUE_RULES } from './at-rest.ts';
 import { GATE_RULES } from './gate.ts';
 import { CHANGE_RULES } from './lifecycle.ts';
-import { applyRules, type Change, type ChangeRule, movesTo, type Version } from './rule.ts';
+import { applyRules, type Change, type ChangeRule, isFrom, movesTo, type Version } from './rule.ts';
 
 function errorsAtRest(change: Change, { issue, text }: Version): Finding[] {
   const findings = applyRules(ISSUE_RULES, [issue, change.tracker], issue.file, () => text);
@@ -35,8 +35,7 @@ export function judge(change: Change): Finding[] {
     CHANGE_RULES.filter((rule) => !(forced && rule.forceable)),
     change,
   );
-  // Once the move itself is refused, what else it would have needed is only noise.
-  const fatal = findings.filter(({ rule }) => ['held', 'transition', 'shared'].includes(rule));
+  const fatal = findings.filter((finding) => isFrom(CHANGE_RULES, 'reportedAlone', finding));
   if (fatal.length) return fatal;
   return [...findings, ...introduced(change), ...(movesTo(change, 'done') && !forced ? judgeGate(change) : [])];
 }

@@ -91,6 +91,7 @@ export const CHANGE_RULES: ChangeRule[] = [
     id: 'transition',
     explanation: 'A status changes only along the lifecycle.',
     forceable: true,
+    reportedAlone: true,
     *check(change) {
       const { issue } = change.after;
       const from = statusBefore(change);
@@ -118,6 +119,8 @@ export const CHANGE_RULES: ChangeRule[] = [
     id: 'held',
     explanation: "Only the holder changes a claimed issue's status, contract, outcome or checkboxes.",
     forceable: true,
+    reportedAlone: true,
+    meansHeld: true,
     *check(change) {
       const claim = foreignClaim(change);
       if (!claim || change.permit.takeover || change.permit.amend || !(isClaim(change) || touchesWork(change))) return;
@@ -134,6 +137,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   {
     id: 'shared',
     explanation: 'With a shared store, a claim and `done` go through a command, since hooks stay off the network.',
+    reportedAlone: true,
     *check(change) {
       const claims = isClaim(change);
       if (!change.tracker.clone || !change.permit.byEdit || !(claims || movesTo(change, 'done'))) return;
@@ -178,6 +182,7 @@ export const CHANGE_RULES: ChangeRule[] = [
     id: 'scope-held',
     explanation: "A claim's scope cannot overlap another live claim's.",
     forceable: true,
+    meansHeld: true,
     *check(change) {
       const { issue } = change.after;
       if (issue.status !== 'in-progress' || change.permit.takeover === 'live') return;

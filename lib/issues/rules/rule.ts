@@ -60,7 +60,22 @@ export interface Rule<Subject extends unknown[]> {
 }
 
 export type IssueRule = Rule<[issue: Issue, tracker: Tracker]>;
-export type ChangeRule = Rule<[change: Change]> & { forceable?: boolean };
+
+export interface ChangeRule extends Rule<[change: Change]> {
+  /** `--force` skips it. */
+  forceable?: boolean;
+  /** It refuses the move itself, so what else the move would have needed is not reported. */
+  reportedAlone?: boolean;
+  /** It refuses because somebody else holds something, which has an exit code of its own. */
+  meansHeld?: boolean;
+  /** It is about the outcome, which an orchestrator writes for its worker. */
+  judgesOutcome?: boolean;
+}
+
+/** Whether a finding is from one of these rules that has the trait. */
+export function isFrom(rules: ChangeRule[], trait: keyof ChangeRule, finding: Finding): boolean {
+  return rules.some((rule) => rule.id === finding.rule && rule[trait] === true);
+}
 
 /** Runs rules. The file's text is read once, and only if there is something to place in it. */
 export function applyRules<Subject extends unknown[]>(
