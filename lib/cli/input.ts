@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { ArmError, reading } from '../files/errors.ts';
-import { readInput } from '../files/stdio.ts';
 import { checkSize, decode, readText } from '../files/text.ts';
+import type { World } from './world.ts';
 
 /** A file named on the command line, or standard input for `-`. */
-export function readNamed(cwd: string, file: string, limit: number): { name: string; text: string } {
+export function readNamed(world: World, file: string, limit: number): { name: string; text: string } {
   const name = file === '-' ? '(standard input)' : file;
   const text = reading(name, () => {
-    if (file !== '-') return readText(resolve(cwd, file), limit)?.text;
-    const bytes = readInput(limit);
+    if (file !== '-') return readText(resolve(world.cwd(), file), limit)?.text;
+    const bytes = world.readInput(limit);
     checkSize(bytes.length, limit);
     return decode(bytes).text;
   });

@@ -118,8 +118,8 @@ export const commands: Commands = {
     args: 'FILE',
     flags: { profile: { value: 'NAME', help: 'The profile; `plan_gate` by default' } },
     example: 'arm plan check proposal.md --profile light',
-    run({ anyWs, args, cwd, flags }) {
-      const { name, text } = readNamed(cwd, needed(args[0], 'FILE'), MAX_FILE_BYTES);
+    run({ anyWs, args, world, flags }) {
+      const { name, text } = readNamed(world, needed(args[0], 'FILE'), MAX_FILE_BYTES);
       const result = checkPlanText(anyWs(), name, text, flags.profile);
       const verdict = result.skipped
         ? 'The plan skips the section check.'

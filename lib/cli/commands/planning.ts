@@ -55,7 +55,7 @@ export const commands: Commands = {
       schema: { help: 'Print its JSON Schema' },
     },
     example: 'arm decompose-apply --plan plan.json --source login-spec',
-    run({ ws, cwd, flags, args }) {
+    run({ ws, cwd, world, flags, args }) {
       if (flags.example || flags.schema) {
         const text = template(`decomposition.${flags.schema ? 'schema' : 'example'}.json`).trimEnd();
         return { json: JSON.parse(text), text };
@@ -64,7 +64,7 @@ export const commands: Commands = {
       exclusive(flags, 'dry-run', 'apply');
       const input = flags['from-plan']
         ? planAsIssues(ws(), requirePlan(ws(), args[0] ?? flags.plan, cwd))
-        : readNamed(cwd, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);
+        : readNamed(world, needed(flags.plan ?? args[0], '--plan FILE'), MAX_PLAN_BYTES);
       const applied = applyDecomposition(ws(), input, {
         dryRun,
         source: flags.source && getSource(ws().dirs, flags.source).id,
@@ -91,10 +91,10 @@ export const commands: Commands = {
     summary: "Delete a decomposition's drafts that nobody has touched",
     flags: { ...PLAN_FLAG, ...DRY_RUN_FLAG },
     example: 'arm decompose-revert --plan plan.json',
-    run({ ws, cwd, flags }) {
+    run({ ws, world, flags }) {
       const result = revertDecomposition(
         ws(),
-        readNamed(cwd, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES),
+        readNamed(world, needed(flags.plan, '--plan FILE'), MAX_PLAN_BYTES),
         flags['dry-run'],
       );
       const removed = `${flags['dry-run'] ? 'Would remove' : 'Removed'} ${some(result.removed, 50) || 'nothing'}.`;
