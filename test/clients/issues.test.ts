@@ -116,9 +116,9 @@ test('of two sibling subagents one gets the claim, and only that one is held at 
 test('hooks hold from a subfolder and from a worktree', async () => {
   const r = project({ name: 'My Projects/a.b (é)' });
   r.commit();
-  for (const dirs of [r.in('src'), r.worktree('task')]) {
-    const other = dirs.path(dirs.dir.endsWith('src') ? 'other.js' : 'src/other.js');
-    const { told } = await runClaude(dirs, [
+  for (const place of [r.in('src'), r.worktree('task')]) {
+    const other = place.path(place.dir.endsWith('src') ? 'other.js' : 'src/other.js');
+    const { told } = await runClaude(place, [
       bash('arm claim T1'),
       write(other, 'new\n'),
       'Done.',
