@@ -13,7 +13,7 @@ import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts'
 import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
 import { describeFailure, runChecks } from '../issues/actions/verify.ts';
 import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
-import { baseline } from '../issues/evidence/read-work.ts';
+import { baseline } from '../issues/evidence/starting-points.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';

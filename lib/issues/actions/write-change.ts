@@ -19,8 +19,9 @@ import {
 import type { LeaseDetail } from '../claims/lease-format.ts';
 import { endDispute } from '../claims/lease-transitions.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import type { Baseline, Work } from '../evidence/read-work.ts';
-import { baseline } from '../evidence/read-work.ts';
+import type { Work } from '../evidence/read-work.ts';
+import type { Baseline } from '../evidence/starting-points.ts';
+import { baseline } from '../evidence/starting-points.ts';
 import { appendLog } from '../model/body.ts';
 import { type Issue, idKey, isDelivered } from '../model/issue.ts';
 import { findIssue, withIssues } from '../model/issue-index.ts';

@@ -4,9 +4,7 @@ import { sha256 } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { readState, writeState } from '../../files/write.ts';
 import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
-import { readRef } from '../../git/checkout.ts';
-import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
-import type { Repo } from '../../git/run.ts';
+import { currentBranch } from '../../git/refs.ts';
 import type { Claim } from '../claims/lease.ts';
 import { isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
@@ -16,6 +14,7 @@ import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { changedAt, editedByOthers, withoutArrivals } from './foreign-changes.ts';
+import { startingPoints } from './starting-points.ts';
 
 /** What `arm verify` saw pass, and on which content. */
 export interface Receipt {
@@ -44,52 +43,6 @@ const receiptName = (id: string): string => join('receipts', `${fileKey(idKey(id
 
 export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
   writeState(runPath(dirs, receiptName(id)), receipt);
-}
-
-/** The commit and the uncommitted changes that a new claim starts from. */
-export interface Baseline {
-  base?: string;
-  dirtyAtClaim: Contents;
-}
-
-export function baseline(ws: Workspace, dir: string): Baseline {
-  if (!ws.dirs.checkout) return { dirtyAtClaim: {} };
-  const repo = repoOf(ws, dir);
-  const base = resolveCommit(repo, 'HEAD');
-  return {
-    base,
-    dirtyAtClaim: hashFiles(
-      repo,
-      changedPaths(repo, base).filter((path) => !isBookkeeping(path)),
-    ),
-  };
-}
-
-/** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */
-function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
-  const inMain = repo.dir === ws.dirs.root;
-  const trunk = inMain
-    ? ws.config.protected_branches.map((name) => readRef(repo.dir, `refs/heads/${name}`)).find(Boolean)
-    : undefined;
-  const target = inMain
-    ? (trunk ?? branchesNamed(repo, ws.config.protected_branches)[0])
-    : resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');
-  const fork = target && target !== claimed ? mergeBase(repo, 'HEAD', target) : undefined;
-  return fork && claimed && isAncestor(repo, fork, claimed) ? fork : claimed;
-}
-
-/** `base` is where the claim began, and `fork` where the delivery does. Both are undefined before the first commit. */
-function startingPoints(
-  ws: Workspace,
-  repo: Repo,
-  issue: Issue,
-  claim: Claim | undefined,
-  recorded: boolean,
-): { base?: string; fork?: string } {
-  if (claim?.base) return { base: claim.base, fork: claim.base };
-  const unborn = claim && recorded && !issue.base;
-  const base = unborn ? undefined : ((issue.base && resolveCommit(repo, issue.base)) ?? resolveCommit(repo, 'HEAD'));
-  return { base, fork: forkPoint(ws, repo, base) };
 }
 
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Work {
