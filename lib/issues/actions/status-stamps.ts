@@ -2,7 +2,7 @@ import { timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { deliveryLine } from '../evidence/foreign-changes.ts';
+import { deliveryLine } from '../model/delivery.ts';
 import { CLAIM_KEYS, DONE_KEYS, isDelivered } from '../model/issue.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { reasonGiven } from '../rules/lifecycle.ts';

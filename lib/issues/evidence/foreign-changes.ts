@@ -8,12 +8,9 @@ import type { Repo } from '../../git/run.ts';
 import type { Claim } from '../claims/lease.ts';
 import { allSessions } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
+import { deliveryLine } from '../model/delivery.ts';
 import { covers, type Pattern } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-
-export function deliveryLine(path: string, content: string): string {
-  return `${content.slice(0, 12)} ${path}`;
-}
 
 export const changedAt = (dir: string, path: string): number =>
   lstatSync(join(dir, path), { throwIfNoEntry: false })?.ctimeMs ?? Number.POSITIVE_INFINITY;
