@@ -79,7 +79,7 @@ export function createIssue(ws: Workspace, input: NewIssue, extra?: Changes): { 
     };
     const file = issueFile(id);
     const draft = parseIssue(renderIssue(id, 'draft', linked), file);
-    const missing = isWorkType(draft) ? missingContract(draft, ws.config.require) : [];
+    const missing = isWorkType(draft) ? missingContract(draft, ws.config) : [];
     const text = renderIssue(id, missing.length ? 'draft' : 'open', linked, extra);
     return { issue: judgeAndWrite(ws, tracker, { file, text, log: 'created' }), missing };
   });

@@ -128,9 +128,20 @@ export function criterionText(criterion: Criterion): string {
   return `run: ${criterion.run}${criterion.text ? ` (${criterion.text})` : ''}`;
 }
 
-export function missingContract(issue: Issue, required: string[]): string[] {
+/** The settings that say how much of a contract an issue needs. */
+interface ContractSettings {
+  require: string[];
+  quick_issues: boolean;
+}
+
+/** A task inside a story always needs its contract, since others are planned around it. */
+export function requiredContract(issue: Issue, settings: ContractSettings): string[] {
+  return settings.quick_issues && !issue.parent ? [] : settings.require;
+}
+
+export function missingContract(issue: Issue, settings: ContractSettings): string[] {
   const given: Record<string, unknown> = { dod: issue.dod, scope: issue.scope[0], acceptance: issue.acceptance[0] };
-  return required.filter((key) => !given[key]);
+  return requiredContract(issue, settings).filter((key) => !given[key]);
 }
 
 const FILLER = new Set(

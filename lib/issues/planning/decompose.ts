@@ -161,7 +161,7 @@ export function applyDecomposition(
       created: fresh.map(({ parsed }) => parsed.id),
       unchanged: drafts.filter((each) => !isNew(each)).map(({ parsed }) => parsed.id),
       incomplete: leaves
-        .map((issue) => ({ id: issue.id, missing: missingContract(issue, ws.config.require) }))
+        .map((issue) => ({ id: issue.id, missing: missingContract(issue, ws.config) }))
         .filter(({ missing }) => missing.length),
     };
   });

@@ -2,7 +2,7 @@ import { ArmError } from '../../files/errors.ts';
 import { amendLocked } from '../actions/amend.ts';
 import { inTransaction } from '../actions/transaction.ts';
 import { changeStatusLocked } from '../actions/transition.ts';
-import { isFinished } from '../model/issue.ts';
+import { isFinished, requiredContract } from '../model/issue.ts';
 import { isLeaf } from '../model/issue-index.ts';
 import { isNewEntry, scopePath } from '../model/scope.ts';
 import { differs } from '../rules/rule.ts';
@@ -33,7 +33,7 @@ export function rescope(ws: Workspace, from: string, to?: string): Rescoped {
         if (
           !scope.length &&
           issue.status === 'open' &&
-          ws.config.require.includes('scope') &&
+          requiredContract(issue, ws.config).includes('scope') &&
           isLeaf(tracker.store, issue)
         ) {
           result.drafted.push(changeStatusLocked(ws, tracker, issue.id, 'draft', { reason }).id);

@@ -92,7 +92,7 @@ export const ISSUE_RULES: IssueRule[] = [
     explanation:
       'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft or an imported issue it is a warning.',
     *check(issue, { store, config }) {
-      const missing = isFinished(issue) ? [] : missingContract(issue, config.require);
+      const missing = isFinished(issue) ? [] : missingContract(issue, config);
       if (!missing.length || !isLeaf(store, issue)) return;
       const lenient = issue.status === 'draft' || issue.imported !== undefined;
       for (const key of missing) {
