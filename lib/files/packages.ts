@@ -21,6 +21,7 @@ interface Modules {
   'node:os': typeof import('node:os');
   'node:tty': typeof import('node:tty');
   'node:zlib': typeof import('node:zlib');
+  '@clack/prompts': typeof import('@clack/prompts');
   braces: typeof import('braces');
   'fast-glob': typeof import('fast-glob');
   'gray-matter': typeof import('gray-matter');

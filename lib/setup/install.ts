@@ -12,6 +12,7 @@ import { CONFIG, ISSUES } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
+import { type FittedSettings, stillToSet } from './fitted-settings.ts';
 import { gitHookSteps, mergeDriverSteps } from './git-hook-and-driver.ts';
 import { excludeStep } from './git-info-files.ts';
 import { installGuides, removeGuides } from './guides.ts';
@@ -24,6 +25,8 @@ export interface InitOptions {
   shared: boolean;
   /** Settings to change in `config.md`. */
   settings: Changes;
+  /** Settings to change there only if the person has not. */
+  fitted?: FittedSettings;
   mode?: 'dual-branch' | 'single-branch';
   remote?: string;
   /** Also write the plan sections as a rules file. */
@@ -33,9 +36,15 @@ export interface InitOptions {
 }
 
 /** It is decided again when it is taken, since attaching to a branch may have brought a `config.md`. */
-function configSteps({ dirs }: Workspace, settings: Changes, attaching: boolean): Step[] {
+function configSteps(
+  { dirs }: Workspace,
+  given: Changes,
+  fitted: FittedSettings | undefined,
+  attaching: boolean,
+): Step[] {
   const decide = (): Step[] => {
     const current = readConfigText(dirs);
+    const settings = { ...(fitted && stillToSet(fitted, current)), ...given };
     const text = reading(CONFIG, () => setFields(current || template('config.md'), settings));
     return writeStep(
       dirs.root,
@@ -44,7 +53,7 @@ function configSteps({ dirs }: Workspace, settings: Changes, attaching: boolean)
       current || attaching ? `set ${Object.keys(settings).join(', ')}` : 'create the store',
     );
   };
-  const summary = attaching && !Object.keys(settings).length ? '' : (decide()[0]?.summary ?? '');
+  const summary = attaching && !Object.keys(given).length ? '' : (decide()[0]?.summary ?? '');
   return [{ file: CONFIG, summary, take: () => takeSteps(decide()) }];
 }
 
@@ -74,7 +83,7 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
     ...(checkout && !checkout.main ? [remember] : []),
     ...(mode === 'dual-branch' ? dualBranchSteps(ws, remote) : []),
     ...(mode === 'single-branch' ? singleBranchSteps(ws) : []),
-    ...configSteps(ws, settings, mode === 'dual-branch' && !isDual(dirs)),
+    ...configSteps(ws, settings, options.fitted, mode === 'dual-branch' && !isDual(dirs)),
     { file: ISSUES, summary: '', take: prepare },
     ...clients.flatMap((client) => [
       ...installHooks(dirs, client, shared),

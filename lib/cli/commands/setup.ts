@@ -1,15 +1,18 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
-import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
-import { findDirs } from '../../issues/store/dirs.ts';
+import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
+import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
+import { shouldAttach } from '../../setup/dual-branch.ts';
+import { describeSettings, type FittedSettings, fitSettings, stillToSet } from '../../setup/fitted-settings.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
-import { type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';
+import { type Call, type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';
 import { completionScript, SHELLS } from '../completion.ts';
+import { askSettings } from '../init-questions.ts';
 import { choice, names } from '../values.ts';
 
 function report(steps: Step[], dryRun: boolean, after: string, idle: string): Result {
@@ -22,10 +25,23 @@ function report(steps: Step[], dryRun: boolean, after: string, idle: string): Re
   };
 }
 
+/** A script that gives no `--yes` gets the template's settings, and is never asked. */
+async function chooseSettings(
+  { anyWs, world, json }: Omit<Call, 'flags'>,
+  yes: boolean,
+): Promise<FittedSettings | undefined> {
+  const ws = anyWs();
+  if (yes) return fitSettings(ws);
+  const canAsk = !json && world.isTerminal(0) && world.isTerminal(1);
+  if (!canAsk || hasStore(ws.dirs) || shouldAttach(ws)) return undefined;
+  return fitSettings(ws, await askSettings(fitSettings(ws)));
+}
+
 export const commands: Commands = {
   init: command({
     summary: 'Create the store and install the hooks; safe to run again',
     flags: {
+      yes: { help: 'Fit the settings to this repository, with no questions; your own settings stay' },
       client: { value: 'NAME', many: true, help: 'The client to set up: claude (the default), gemini or codex' },
       rules: { help: 'Also write the plan sections as a Claude Code rules file' },
       shared: { help: 'Write hooks that can be committed, with no absolute path' },
@@ -37,8 +53,9 @@ export const commands: Commands = {
       'git-hook': { help: 'Run `arm validate` before each commit' },
       ...DRY_RUN_FLAG,
     },
-    example: 'arm init',
-    run({ anyWs, flags }) {
+    example: 'arm init --yes',
+    async run(call) {
+      const { anyWs, flags } = call;
       const { shared, remote, 'plan-gate': plan_gate } = flags;
       for (const other of ['dual-branch', 'remote']) exclusive(flags, 'single-branch', other);
       if (plan_gate !== undefined) profileSections(anyWs().config, plan_gate);
@@ -50,7 +67,12 @@ export const commands: Commands = {
         ),
       );
       const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
+      const fitted = await chooseSettings(call, flags.yes);
+      // A store that is attached to brings its team's settings.
+      const attaches = (): boolean => !hasStore(anyWs().dirs) && shouldAttach(anyWs());
+      const settings = fitted && !attaches() ? stillToSet(fitted, readConfigText(anyWs().dirs)) : {};
       const steps = planInit(anyWs(), {
+        fitted: settings,
         clients,
         rules: flags.rules,
         shared,
@@ -68,7 +90,12 @@ export const commands: Commands = {
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().dirs)].filter(Boolean);
-      return { json: { ...result.json, advice }, text: [result.text, ...advice].join('\n') };
+      const choices = describeSettings(settings).map((line) => `  ${line}`);
+      const heading = choices.length ? ['Settings for this repository:'] : [];
+      return {
+        json: { ...result.json, advice, ...(fitted && { settings }) },
+        text: [...heading, ...choices, result.text, ...advice].join('\n'),
+      };
     },
   }),
 

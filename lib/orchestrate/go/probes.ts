@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { shellWord } from '../../files/format.ts';
-import { isObject, parseJson } from '../../files/json.ts';
+import { PYTEST_FILE, packageScripts, testScript } from '../../files/project-tools.ts';
 import { textOf } from '../../files/text.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 
@@ -24,15 +24,8 @@ function singleFileRunner(script: string): string | undefined {
 }
 
 function npmProbes(dir: string): Probe[] {
-  let scripts: Record<string, unknown> = {};
-  try {
-    const manifest = parseJson(textOf(dir, 'package.json'));
-    if (isObject(manifest) && isObject(manifest.scripts)) scripts = manifest.scripts;
-  } catch {
-    return [];
-  }
-  const test =
-    typeof scripts.test === 'string' && !scripts.test.includes('no test specified') ? scripts.test : undefined;
+  const scripts = packageScripts(dir);
+  const test = testScript(scripts);
   const types = ['typecheck', 'type-check'].find((name) => scripts[name]);
   const hasTsc = existsSync(join(dir, 'tsconfig.json')) && existsSync(join(dir, 'node_modules/.bin/tsc'));
   const probes: Probe[] = [];
@@ -48,9 +41,6 @@ function npmProbes(dir: string): Probe[] {
   if (scripts.lint) probes.push({ name: 'lint', kind: 'lint', command: 'npm run lint' });
   return probes;
 }
-
-/** `tests/test_login.py`, `login_test.py` */
-const PYTEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test)\.py$/;
 
 function detectProbes(dir: string, files: string[]): Probe[] {
   const has = (file: string): boolean => existsSync(join(dir, file));

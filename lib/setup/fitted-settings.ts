@@ -1,0 +1,88 @@
+// The settings that `arm init --yes` chooses for a repository.
+import { reading } from '../files/errors.ts';
+import { template } from '../files/packages.ts';
+import { listFiles } from '../git/changes.ts';
+import { defaultBranch, mainRemote } from '../git/default-branch.ts';
+import { walkFiles } from '../issues/evidence/read-work.ts';
+import { differs } from '../issues/rules/rule.ts';
+import { type Config, parseConfig } from '../issues/store/config.ts';
+import { CONFIG } from '../issues/store/dirs.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { installCommand, testCommand } from './project-commands.ts';
+
+type FittedValue = string | string[] | boolean;
+
+export type FittedSettings = Partial<Record<keyof Config, FittedValue>>;
+
+interface Row {
+  key: keyof Config;
+  /** What the setting does, in a few words for the person. */
+  meaning: string;
+  /** Undefined leaves the setting alone. `earlier` has the rows above, with the person's answers. */
+  fit(ws: Workspace, earlier: FittedSettings): FittedValue | undefined;
+}
+
+const COMPANIONS = [
+  '**/{test,tests,__tests__,spec,e2e,testdata,fixtures,__fixtures__,__mocks__}/**',
+  '*{.,_,-}{test,spec}.*',
+  '{test_*.py,tests.py,conftest.py,*.test-d.ts}',
+  '**/{__snapshots__,snapshots}/**',
+  '*.snap',
+  '*.{md,mdx,markdown,rst,adoc}',
+  '**/{doc,docs}/**',
+  '{README,CHANGELOG,CHANGES,HISTORY,NEWS}{,.txt}',
+  '{.changeset,changelog.d,newsfragments}/**',
+  '*.{lock,lockb,lockfile}',
+  '{package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,packages.lock.json,go.sum}',
+];
+
+function branchesToProtect(ws: Workspace): string[] | undefined {
+  const remote = ws.dirs.checkout && mainRemote(repoOf(ws));
+  if (!remote) return [];
+  const branch = defaultBranch(repoOf(ws), remote);
+  return branch ? [branch] : undefined;
+}
+
+function projectCheck(ws: Workspace): string | undefined {
+  const { root, checkout } = ws.dirs;
+  return testCommand(root, checkout ? listFiles(repoOf(ws, root)) : walkFiles(root));
+}
+
+const ROWS: Row[] = [
+  { key: 'check', meaning: 'must pass before any task is done', fit: projectCheck },
+  { key: 'setup', meaning: 'prepares a fresh worktree', fit: ({ dirs }) => installCommand(dirs.root) },
+  { key: 'protected_branches', meaning: 'work cannot be finished on these', fit: branchesToProtect },
+  { key: 'companions', meaning: 'tests, docs, changelogs and lock files need no scope', fit: () => COMPANIONS },
+  { key: 'quick_issues', meaning: 'a task with no parent needs only a title', fit: () => true },
+  { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
+];
+
+/** `answers` take the place of what would be fitted. */
+export function fitSettings(ws: Workspace, answers: FittedSettings = {}): FittedSettings {
+  const fitted: FittedSettings = {};
+  for (const { key, fit } of ROWS) {
+    const value = answers[key] ?? fit(ws, fitted);
+    if (value !== undefined) fitted[key] = value;
+  }
+  return fitted;
+}
+
+/** Those that would change a `config.md`, where it lacks them or has them as the template does. */
+export function stillToSet(fitted: FittedSettings, configText: string): FittedSettings {
+  const initial = parseConfig(template('config.md'));
+  const given = configText ? reading(CONFIG, () => parseConfig(configText)) : initial;
+  const isUntouched = (key: keyof Config): boolean => !(key in given) || !differs(given[key], initial[key]);
+  const open = ROWS.filter(({ key }) => key in fitted && isUntouched(key) && differs(given[key], fitted[key]));
+  return Object.fromEntries(open.map(({ key }) => [key, fitted[key]]));
+}
+
+function valueText(value: FittedValue | undefined): string {
+  if (!Array.isArray(value)) return String(value);
+  return value.length > 3 ? `${value.length} patterns` : value.join(', ') || 'none';
+}
+
+/** A line for each: `check: npm test (must pass before any task is done)` */
+export function describeSettings(settings: FittedSettings): string[] {
+  const rows = ROWS.filter(({ key }) => key in settings);
+  return rows.map(({ key, meaning }) => `${key}: ${valueText(settings[key])} (${meaning})`);
+}
