@@ -24,7 +24,7 @@ interface Row {
 
 const COMPANIONS = [
   '**/{test,tests,__tests__,spec,e2e,testdata,fixtures,__fixtures__,__mocks__}/**',
-  '*{.,_,-}{test,spec}.*',
+  '*[._]{test,spec}.*',
   '{test_*.py,tests.py,conftest.py,*.test-d.ts}',
   '**/{__snapshots__,snapshots}/**',
   '*.snap',

@@ -2,6 +2,7 @@ import { shellWord, some } from '../../files/format.ts';
 import { hasLapsed, holderName, isDelegated, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { toClaim } from '../../issues/claims/lease-files.ts';
 import { attachSubagent } from '../../issues/claims/lease-transitions.ts';
+import { isCompanion } from '../../issues/model/companions.ts';
 import { covers, isBookkeeping } from '../../issues/model/scope.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
@@ -55,6 +56,7 @@ async function objection(hook: HookContext, target: Target): Promise<string | un
     const bound = await noteWorker(hook, mine, target);
     return bound && !isOwn(hook, bound) ? inForeignClaim(hook, file, bound) : undefined;
   }
+  if (own.length && !live && isCompanion(ws.config.companions, file)) return undefined;
   const other = live ?? foreign[0];
   if (other) return inForeignClaim(hook, file, other);
   const [first, ...rest] = held.length ? held : own.filter((lease) => !isDelegated(lease));

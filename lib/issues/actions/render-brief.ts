@@ -3,6 +3,7 @@ import { clip, shellWord } from '../../files/format.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { isDelegated, isOrchestrated } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { companionsText } from '../model/companions.ts';
 import { criterionText, type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
 import { scopePath } from '../model/scope.ts';
@@ -75,6 +76,7 @@ export function renderBrief(ws: Workspace, tracker: Tracker, id: string, tokens 
     `# ${issue.id}: ${issue.title}`,
     ...section('Definition of done', issue.dod),
     ...section('Scope', bullets(issue.scope)),
+    ...section('Companions', issue.scope.length ? companionsText(ws.config.companions) : ''),
     ...section(
       'Acceptance',
       bullets([
@@ -113,13 +115,20 @@ export interface DispatchOptions {
   finish?: string[];
 }
 
+function whatToChange({ config }: Workspace, { scope }: Issue): string {
+  if (!scope.length) return 'Change only what the issue needs.';
+  return `Change only files in the scope${config.companions.length ? ', and companions' : ''}.`;
+}
+
 function finishSteps(ws: Workspace, issue: Issue, dir: string, asWorker: string): string[] {
   const { root } = ws.dirs;
   const tracked = dir === root && !isDual(ws.dirs);
-  const paths = [...issue.scope.map(scopePath), ...(tracked ? [issue.file] : [])].map(shellWord).join(' ');
+  const paths = [...issue.scope.map(scopePath), ...(tracked ? [issue.file] : [])].map(shellWord);
+  if (!issue.scope.length) paths.push('<the files you changed>');
+  else if (ws.config.companions.length) paths.push('<the companions you changed>');
   return [
     `Finish with \`arm transition ${issue.id} --to done --outcome "<what now works>"${asWorker}\`, which runs the acceptance commands.`,
-    `Then commit, naming the files: \`git add -- ${paths || '<the files you changed>'}\` and \`git commit -m "feat(${issue.id}): <what changed>"\`. Do not merge or push.`,
+    `Then commit, naming the files: \`git add -- ${paths.join(' ')}\` and \`git commit -m "feat(${issue.id}): <what changed>"\`. Do not merge or push.`,
     `If you cannot finish, run \`arm transition ${issue.id} --to blocked --reason "<what is needed>"${asWorker}\`.`,
   ];
 }
@@ -142,7 +151,7 @@ export function renderDispatch(
   const branch = ws.dirs.checkout && existsSync(dir) ? currentBranch(repoOf(ws, dir)) : undefined;
   const steps = [
     `${issue.id} is already claimed for you. Do not claim it again, and take no other issue.`,
-    `Work in ${dir}${branch ? `, on the branch ${branch}` : ''}. Change only files in the scope.`,
+    `Work in ${dir}${branch ? `, on the branch ${branch}` : ''}. ${whatToChange(ws, issue)}`,
     `Record what the next reader needs with \`arm note ${issue.id} --msg TEXT\`, and tick checkboxes with \`arm tick ${issue.id} ITEM\`.`,
     ...(options.finish ??
       finishSteps(ws, issue, dir, claim && isDelegated(claim) ? ` --worker ${shellWord(claim.worker)}` : '')),

@@ -9,11 +9,13 @@ import type { Claim } from '../claims/lease.ts';
 import { isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { isCompanion } from '../model/companions.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { changedAt, editedByOthers, withoutArrivals } from './foreign-changes.ts';
+import { freeCompanions } from './free-companions.ts';
 import { startingPoints } from './starting-points.ts';
 
 /** What `arm verify` saw pass, and on which content. */
@@ -28,7 +30,7 @@ export interface Work {
   dir: string;
   branch?: string;
   base?: string;
-  /** The changed files inside the scope. */
+  /** The changed files inside the scope, and the companions that the holder changed. */
   delivered: Contents;
   /** The files changed under the claim outside its scope. */
   outOfScope: string[];
@@ -63,7 +65,9 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const theirs = compileScope(
     neighbours.filter((other) => dir === ws.dirs.root || other.worktree === dir).flatMap((other) => other.scope),
   );
-  const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !covers(theirs, path));
+  const isFreeCompanion = freeCompanions(tracker, claim);
+  const isNeighbours = (path: string): boolean => covers(theirs, path) && !isFreeCompanion(path);
+  const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !isNeighbours(path));
   const now = hashFiles(repo, outside);
   const dirtyAtClaim = detail.dirtyIn === dir ? detail.dirtyAtClaim : undefined;
   // Without `run/`, the files' own times are the only record of what was there before the claim.
@@ -82,12 +86,13 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     claim?.base
       ? Object.keys(changed)
       : withoutArrivals(ws, tracker, repo, { base, branch: detail.branch, patterns }, changed);
+  const beyondScope = issue.scope.length ? charged() : [];
   return {
     dir,
     branch: currentBranch(repo),
     base: fork,
-    delivered,
-    outOfScope: issue.scope.length ? charged() : [],
+    delivered: { ...delivered, ...hashFiles(repo, beyondScope.filter(isFreeCompanion), true) },
+    outOfScope: beyondScope.filter((path) => !isFreeCompanion(path)),
     digest: sha256(JSON.stringify([base, delivered, executable, changed])),
   };
 }
@@ -99,10 +104,11 @@ export function walkFiles(dir: string): string[] {
     .sort();
 }
 
-/** Without git nothing says what changed, so the receipt is bound to every file in the scope. */
-function inPlainFolder(issue: Issue, dir: string): Work {
+/** Without git nothing says what changed, so the receipt is bound to every file in the scope, and every companion. */
+function inPlainFolder({ config }: Workspace, issue: Issue, dir: string): Work {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
-  const files = walkFiles(dir).filter((path) => covers(patterns, path) && !isBookkeeping(path));
+  const mayChange = (path: string): boolean => covers(patterns, path) || isCompanion(config.companions, path);
+  const files = walkFiles(dir).filter((path) => mayChange(path) && !isBookkeeping(path));
   const hashes = files.map((path) => [path, sha256(readFileSync(join(dir, path)))]);
   return { dir, delivered: {}, outOfScope: [], digest: sha256(JSON.stringify(hashes)) };
 }
@@ -124,7 +130,7 @@ export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
   const holders = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
   const [first = dirs.worktree, second] = placesToLook(dirs, claim, holders);
   const readIn = (dir: string): Work =>
-    dirs.checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(issue, dir);
+    dirs.checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(ws, issue, dir);
 
   let work = readIn(first);
   if (second && !hasDelivery(work)) work = [readIn(second)].find(hasDelivery) ?? work;

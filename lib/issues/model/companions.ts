@@ -1,0 +1,36 @@
+// Companions are the files, such as tests and docs, that any holder may change without naming them in its scope.
+import { matchingPattern } from './file-patterns.ts';
+
+const MANIFESTS = [
+  '{package.json,deno.json,deno.jsonc,pnpm-workspace.yaml,composer.json}',
+  '{pyproject.toml,setup.py,setup.cfg,Pipfile,environment.yml,*requirements*.{txt,in},constraints*.txt}',
+  '**/requirements/*.{txt,in}',
+  '{Cargo.toml,go.mod,go.work,Gemfile,*.gemspec,mix.exs,pubspec.yaml,Package.swift,Podfile}',
+  '{pom.xml,*.gradle,*.gradle.kts,build.sbt,*.csproj,*.fsproj,CMakeLists.txt}',
+];
+
+const CI_FILES = [
+  '**/{.github,.gitlab,.gitea,.forgejo,.circleci,.buildkite,.woodpecker,.ci,.husky}/**',
+  '{.gitlab-ci,.travis,.drone,.woodpecker,appveyor,.appveyor,azure-pipelines*,bitbucket-pipelines}.{yml,yaml}',
+  'Jenkinsfile',
+];
+
+const AGENT_INSTRUCTIONS = [
+  '{CLAUDE,AGENTS,GEMINI,SKILL}{,.local,.override}.md',
+  '{.cursorrules,.windsurfrules,.clinerules,.mcp.json,copilot-instructions.md,*.instructions.md}',
+  '**/{.claude,.claude-plugin,.cursor,.gemini,.codex,.agents,.windsurf,.clinerules,skills}/**',
+];
+
+/** These decide what is installed, what is checked and what agents are told, so an issue must name them. */
+const NEVER_COMPANIONS = [...MANIFESTS, ...CI_FILES, ...AGENT_INSTRUCTIONS];
+
+export function isCompanion(companions: string[], path: string): boolean {
+  return matchingPattern(companions, path) !== undefined && !matchingPattern(NEVER_COMPANIONS, path);
+}
+
+/** For a worker's brief. */
+export function companionsText(companions: string[]): string {
+  if (!companions.length) return '';
+  const patterns = companions.map((pattern) => `\`${pattern}\``).join(', ');
+  return `You may also change these, unless another claim's scope covers them: ${patterns}. Manifests, CI files and agents' instructions are never among them.`;
+}
