@@ -165,7 +165,7 @@ test('Stop holds a holder who worked, three times without progress', () => {
   }
   const last = agent.stop({ stop_hook_active: true });
   assert.equal(last.block, undefined);
-  assert.match(last.notice, /Still unfinished: T1/);
+  assert.match(last.notice, /after 4 reminders. T1 is not done: open checkbox: Two/);
   assert.equal(r.show('T1').status, 'in-progress');
 });
 

@@ -44,6 +44,18 @@ function readTool(payload: Payload): Tool {
   }
 }
 
+function readBackground(payload: Payload, agent: string | undefined): { waiting: boolean; hasTeammates: boolean } {
+  const types = listAt(payload, 'background_tasks')
+    .filter(({ status }) => (status ?? 'running') === 'running' || status === 'pending')
+    .map(({ type }) => type);
+  // A teammate is listed as running even when idle. A subagent sees itself and its siblings, and waits for neither.
+  const notAwaited: unknown[] = agent ? ['teammate', 'subagent'] : ['teammate'];
+  return {
+    waiting: types.some((type) => !notAwaited.includes(type)),
+    hasTeammates: !agent && types.includes('teammate'),
+  };
+}
+
 /** Reads Claude Code's events, which other clients copy with their own tools. */
 export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool): AgentEvent | undefined {
   const agent = textAt(payload, 'agent_id') || undefined;
@@ -67,10 +79,8 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
       return { ...origin, kind: 'after', tool: toolOf(payload), failure: textAt(payload, 'error') ?? '' };
     case 'Stop':
     case 'SubagentStop': {
-      // A subagent sees itself and its siblings in this list, and waits for neither.
-      const tasks = listAt(payload, 'background_tasks').filter((task) => !agent || task.type !== 'subagent');
-      const waiting = tasks.some((task) => (task.status ?? 'running') === 'running' || task.status === 'pending');
-      return { ...origin, kind: 'stop', lastMessage: textAt(payload, 'last_assistant_message') ?? '', waiting };
+      const lastMessage = textAt(payload, 'last_assistant_message') ?? '';
+      return { ...origin, kind: 'stop', lastMessage, ...readBackground(payload, agent) };
     }
     case 'PreCompact':
       return { ...origin, kind: 'compact' };

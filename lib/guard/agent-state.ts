@@ -22,6 +22,7 @@ export interface PlanState {
   /** The reminders that were given. */
   said?: string[];
   specSeen?: string;
+  overviewSeen?: string;
   inPlanMode?: boolean;
   /** It edited a plan's files this turn. */
   touchedPlan?: boolean;
@@ -38,8 +39,8 @@ export interface PlanState {
 export interface AgentState extends ShellState, PlanState {
   /** It changed something since the person last spoke. */
   worked?: boolean;
-  /** The stops held this turn: in all, in a row with no progress, and what was left at the last. */
-  stops?: { total: number; idle: number; left: string };
+  /** The stops held this turn: in all, in a row with no progress, what was left at the last, and for which keys. */
+  stops?: { total: number; idle: number; left: string; held?: string[] };
   /** The issue edits that were let through and have not been reported back, by file. */
   edits?: Record<string, { before?: string; claim?: boolean }>;
   /** The last dispute that it was told of. */

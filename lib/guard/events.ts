@@ -32,7 +32,7 @@ export type AgentEvent = Origin &
     | { kind: 'prompt'; text: string; fromPerson: boolean }
     | { kind: 'before'; tool: Tool }
     | { kind: 'after'; tool: Tool; failure?: string }
-    | { kind: 'stop'; lastMessage: string; waiting: boolean }
+    | { kind: 'stop'; lastMessage: string; waiting: boolean; hasTeammates?: boolean }
     | { kind: 'compact' }
   );
 
@@ -56,9 +56,13 @@ export function combine(...answers: (Answer | undefined)[]): Answer {
 
 /** A reason to keep an agent working. */
 export interface Hold {
-  /** What stays unfinished if the agent stops all the same. */
-  subject: string;
+  /** Names the claim or plan for as long as it lasts. A later claim on the same issue has another. */
+  key: string;
+  /** What stays unfinished, and why, in one sentence. */
+  summary: string;
+  /** The first hold of a turn. A repeat is the summary and the next step. */
   text: string;
+  nextStep: string;
   /** Changes when the agent makes progress. */
   progress: string;
 }

@@ -1,11 +1,24 @@
-import { isDelegated, isDisputed, isReserved, type Lease, roleInClaim } from '../issues/claims/lease.ts';
+import {
+  isDelegated,
+  isDisputed,
+  isOrchestrated,
+  isReserved,
+  type Lease,
+  roleInClaim,
+} from '../issues/claims/lease.ts';
 import { dropLease } from '../issues/claims/lease-files.ts';
 import { detachSubagent } from '../issues/claims/lease-transitions.ts';
+import { allSessions } from '../issues/claims/sessions.ts';
 import { isDual } from '../issues/store/store-mode.ts';
+import type { AgentState } from './agent-state.ts';
 import type { AgentEvent, Answer, Hold } from './events.ts';
 import type { HookContext } from './hook-context.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
+import type { IssueHold } from './issues/stop-holds.ts';
+import { readLetGo, recordLetGo } from './let-go.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
+
+type Stop = AgentEvent & { kind: 'stop' };
 
 /** The client's own limit starts again at every tool call, so the gate keeps its own two. */
 const MAX_IDLE_HOLDS = 3;
@@ -23,16 +36,51 @@ function asksPerson(message: string): boolean {
   return (after !== undefined && !/\b(?:done|finished|complete)\b/i.test(after)) || /[?？]\W*$/.test(message);
 }
 
-function holdOrLetGo({ state }: HookContext, holds: Hold[]): Answer {
-  if (!holds.length) return {};
+/** The client does not say whether a teammate is busy, but its own events do. */
+function isWaiting({ ws }: HookContext, event: Stop): boolean {
+  if (event.waiting || !event.hasTeammates) return event.waiting;
+  return allSessions<AgentState>(ws.dirs, event.session).some((other) => other.agent && (other.worked || other.shell));
+}
+
+/** Whether the gate let go of this in an earlier turn, so that the person has seen it unfinished and spoken since. */
+function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
+  if (ws.config.stop_gate !== 'until-steered' || ws.actor().agent) return false;
+  return !state.stops?.held?.includes(key) && readLetGo(ws.dirs).includes(key);
+}
+
+/** The reasons to hold this stop. */
+async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[]): Promise<Hold[]> {
+  const { ws, state } = hook;
+  const asks = asksPerson(event.lastMessage);
+  const holds: Hold[] = unfinished.filter((hold) => {
+    // Nobody steers an orchestrator's worker, and its whole turn is for the issue.
+    if (isOrchestrated(hold.lease)) return !asks || isDisputed(hold.lease);
+    return state.worked && (!asks || isDisputed(hold.lease)) && !isSteered(hook, hold);
+  });
+  const onPlan = state.worked && !asks && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
+  const ofPlan = onPlan ? (await import('./plans/plan-hold.ts')).planHolds(hook) : [];
+  return [...holds, ...ofPlan.filter((hold) => !isSteered(hook, hold))];
+}
+
+/** What to tell the agent, or nothing once it has been told often enough. */
+function holdWithinLimits({ state }: HookContext, holds: Hold[]): string | undefined {
+  const told = state.stops?.held ?? [];
   const left = holds.map((hold) => hold.progress).join();
   const idle = state.stops?.left === left ? state.stops.idle + 1 : 1;
   const total = (state.stops?.total ?? 0) + 1;
-  state.stops = { total, idle, left };
-  if (idle <= MAX_IDLE_HOLDS && total <= MAX_HOLDS_A_TURN)
-    return { refuse: holds.map((hold) => hold.text).join('\n\n') };
-  const subjects = holds.map((hold) => hold.subject).join(', ');
-  return { notice: `Armature let the agent stop after ${total - 1} reminders. Still unfinished: ${subjects}.` };
+  if (idle > MAX_IDLE_HOLDS || total > MAX_HOLDS_A_TURN) return undefined;
+  state.stops = { total, idle, left, held: [...new Set([...told, ...holds.map(({ key }) => key)])] };
+  return holds
+    .map(({ key, text, summary, nextStep }) => (told.includes(key) ? `Armature: ${summary} ${nextStep}` : text))
+    .join('\n');
+}
+
+/** One line for the person, on what the gate gave up holding and on any other work that is not done. */
+function noticeOf({ state }: HookContext, givenUp: Hold[], unfinished: IssueHold[]): Answer {
+  const named = new Set([...givenUp, ...unfinished.filter((hold) => hold.hasWork)]);
+  if (!named.size) return {};
+  const lead = givenUp.length ? `Armature let the agent stop after ${state.stops?.total} reminders.` : 'Armature:';
+  return { notice: [lead, ...[...named].map(({ summary }) => summary)].join(' ') };
 }
 
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
@@ -45,21 +93,23 @@ async function letGoOfLeases({ ws }: HookContext, leases: Lease[]): Promise<void
   }
 }
 
-export async function onStop(hook: HookContext, event: AgentEvent & { kind: 'stop' }): Promise<Answer> {
+export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   const { ws, state } = hook;
   const leases = await currentLeases(hook, (lease) => isOwn(hook, lease));
   if (isDual(ws.dirs)) (await import('../issues/team/auto-commit.ts')).commitDirectEdits(ws);
-  if (event.waiting) return {};
-  const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
-  const owes = state.worked && !asksPerson(event.lastMessage);
-  const open = held.filter((lease) => !isReserved(lease) && (owes || isDisputed(lease)));
-  const holds = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
-  const onPlan = owes && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
-  if (onPlan) holds.push(...(await import('./plans/plan-events.ts')).planHolds(hook));
-  const answer = holdOrLetGo(hook, holds);
-  if (answer.refuse) return answer;
+  const own = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
+  const open = own.filter((lease) => !isReserved(lease));
+  const unfinished = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
+  if (isWaiting(hook, event)) return noticeOf(hook, [], unfinished);
+
+  const holds = await holdsFor(hook, event, unfinished);
+  const refuse = holds.length ? holdWithinLimits(hook, holds) : undefined;
+  if (refuse) return { refuse };
+
+  const held = state.stops?.held;
+  if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);
+  if (!holds.length) state.stops = held && { total: 0, idle: 0, left: '', held };
   state.worked = undefined;
-  if (!holds.length) state.stops = undefined;
-  await letGoOfLeases(hook, held);
-  return answer;
+  await letGoOfLeases(hook, own);
+  return noticeOf(hook, holds, unfinished);
 }

@@ -1,42 +1,96 @@
+import type { Finding } from '../../files/errors.ts';
+import { clip, oneLine, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { buildChange, withKeys } from '../../issues/actions/propose-change.ts';
-import { isDisputed, isOrchestrated, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { isDisputed, isOrchestrated, type Lease } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { GATE_RULES } from '../../issues/rules/gate.ts';
+import { GATE_RULES, unprovenCommands } from '../../issues/rules/gate.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
-import { isFrom } from '../../issues/rules/rule.ts';
+import { type Change, isFrom } from '../../issues/rules/rule.ts';
 import type { Hold } from '../events.ts';
-import { type HookContext, listFindings } from '../hook-context.ts';
+import type { HookContext } from '../hook-context.ts';
 import { disputeText } from './own-leases.ts';
 
-function exits(lease: Lease): string {
-  const { id } = lease;
+export interface IssueHold extends Hold {
+  lease: Lease;
+  /** Something was changed under the claim, so the person may take the issue for finished. */
+  hasWork: boolean;
+}
+
+const keyOf = ({ id, since }: Lease): string => `claim ${id} ${since}`;
+
+function finishStep(lease: Lease): string {
+  return isOrchestrated(lease)
+    ? `\`arm verify ${lease.id}\`, then stop`
+    : `\`arm transition ${lease.id} --to done --outcome "<what now works>"\``;
+}
+
+function exits(lease: Lease): string[] {
   return [
-    'Take one of the honest exits:',
-    isOrchestrated(lease)
-      ? `- finished: \`arm verify ${id}\`, then stop`
-      : `- finished: \`arm transition ${id} --to done --outcome "<what now works>"\``,
-    `- stuck: \`arm transition ${id} --to blocked --reason "<what is needed>"\``,
-    `- handing it back: \`arm release ${id}\``,
-  ].join('\n');
+    'Go on, or take one of the honest exits:',
+    `- finished: ${finishStep(lease)}`,
+    `- stuck: \`arm transition ${lease.id} --to blocked --reason "<what is needed>"\``,
+    `- handing it back: \`arm release ${lease.id}\``,
+  ];
+}
+
+/** One line for each rule, however many findings it has. */
+function whatIsLeft(left: Finding[]): string[] {
+  return [...new Set(left.map(({ rule }) => rule))].map((rule) => {
+    const findings = left.filter((finding) => finding.rule === rule);
+    const messages = findings.map(({ message }) => message);
+    return `- [${rule}] ${some(messages, 3)}. ${findings[0]?.fix}`;
+  });
+}
+
+/** The one thing to name where there is room for one: a command that has not passed comes first. */
+function mainObstacle(change: Change, lease: Lease, left: Finding[]): { reason: string; fix: string } {
+  const finding = left.find(({ rule }) => rule === 'gate-verify') ?? left[0];
+  if (!finding) return { reason: 'it is still in progress', fix: `The gate would pass: ${finishStep(lease)}.` };
+  const [command] = unprovenCommands(change);
+  const reason = command ? `\`${clip(command, 100)}\` has not passed` : clip(finding.message, 200);
+  return { reason: oneLine(reason), fix: finding.fix };
+}
+
+function disputeHold(lease: Lease): IssueHold {
+  const summary = `${lease.id} is not done: a shell command changed its file in a way that the rules refuse.`;
+  return {
+    lease,
+    key: keyOf(lease),
+    summary,
+    text: disputeText(lease),
+    nextStep: `Mend it, or run \`arm restore ${lease.id}\`.`,
+    progress: JSON.stringify(lease.phase),
+    hasWork: true,
+  };
+}
+
+function gateHold(change: Change, lease: Lease): IssueHold[] {
+  // The outcome is given in the step that finishes the issue, so it is not work that is left.
+  const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
+  if (isOrchestrated(lease) && !left.length) return [];
+  const { reason, fix } = mainObstacle(change, lease, left);
+  const { delivered, outOfScope, digest } = change.work();
+  const heading = `Armature: you hold ${lease.id}, which is not done. ${left.length ? 'What is left:' : 'The gate would pass.'}`;
+  const hold = {
+    lease,
+    key: keyOf(lease),
+    summary: `${lease.id} is not done: ${reason}.`,
+    text: [heading, ...whatIsLeft(left), ...exits(lease)].join('\n'),
+    nextStep: oneLine(fix),
+    progress: sha256(digest + left.map(({ message }) => message)),
+    hasWork: Object.keys(delivered).length > 0 || outOfScope.length > 0,
+  };
+  return [hold];
 }
 
 /** What is left of the issues that the agent holds. */
-export function issueHolds({ ws }: HookContext, leases: Lease[]): Hold[] {
+export function issueHolds({ ws }: HookContext, leases: Lease[]): IssueHold[] {
   const tracker = readTracker(ws);
-  return leases.flatMap((lease): Hold | [] => {
-    const subject = lease.id;
-    if (isDisputed(lease)) return { subject, text: disputeText(lease), progress: JSON.stringify(lease.phase) };
+  return leases.flatMap((lease) => {
+    if (isDisputed(lease)) return disputeHold(lease);
     const issue = findIssue(tracker.store, lease.id);
-    if (!issue || roleInClaim(ws.actor(), lease) !== 'holder') return [];
-    const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
-    const left = judgeGate(change).filter(
-      (finding) => !(isOrchestrated(lease) && isFrom(GATE_RULES, 'judgesOutcome', finding)),
-    );
-    if (isOrchestrated(lease) && !left.length) return [];
-    const heading = `Armature: you hold ${issue.id} (${issue.title}), and it is still in progress.`;
-    const text = `${listFindings(`${heading} ${left.length ? 'What is left:' : 'The gate would pass.'}`, left)}\n${exits(lease)}`;
-    return { subject, text, progress: sha256(change.work().digest + left.map(({ message }) => message)) };
+    return issue ? gateHold(buildChange(ws, tracker, withKeys(ws, issue, {})), lease) : [];
   });
 }

@@ -1,5 +1,5 @@
 import { ArmError, findingsOf } from '../../files/errors.ts';
-import { clip, some } from '../../files/format.ts';
+import { clip } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { isRunning } from '../../files/processes.ts';
 import { roleInClaim } from '../../issues/claims/lease.ts';
@@ -8,13 +8,13 @@ import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, loadPlan } from '../../plans/active.ts';
 import { type Binding, bindPlan, boundPlan, followBindings, readBindings } from '../../plans/bindings.ts';
 import { mainFileOf } from '../../plans/layouts.ts';
-import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
-import { diskReader, lastUpdate, planFiles, readPlan } from '../../plans/read.ts';
+import { hasWorkLeft, type Plan } from '../../plans/model.ts';
+import { diskReader, readPlan } from '../../plans/read.ts';
 import { saveSnapshot } from '../../plans/resume.ts';
-import { judgePlan, judgeSpec, validatePlan } from '../../plans/rules.ts';
+import { judgePlan, judgeSpec } from '../../plans/rules.ts';
 import { frameAsData, isTampered, overviewText, specText } from '../../plans/text-for-agent.ts';
 import type { PlanView } from '../agent-state.ts';
-import type { AgentEvent, Answer, Hold } from '../events.ts';
+import type { AgentEvent, Answer } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { planStamp } from './plan-stamp.ts';
 
@@ -41,6 +41,12 @@ function readablePlan(ws: Workspace): Plan | undefined {
     if (error instanceof ArmError) return undefined;
     throw error;
   }
+}
+
+/** The plan that this session is working on, if any. */
+export function ownPlan(ws: Workspace): Plan | undefined {
+  const plan = readablePlan(ws);
+  return plan && isOwnPlan(ws, plan, stillThere(othersOn(ws, plan))) ? plan : undefined;
 }
 
 export function refreshView(hook: HookContext): PlanView {
@@ -93,16 +99,22 @@ export function bindWriter(hook: HookContext, target: Target): void {
   });
 }
 
+const shortOverview = (plan: Plan): string => clip(overviewText(plan, 3, 160), 600);
+
+/** The overview if the agent has not seen it as it is now, and otherwise only the next action. */
 export function recite({ ws, state }: HookContext): Answer {
   const plan = activePlan(ws);
   state.calls = 0;
-  return plan
-    ? { context: frameAsData(ws, plan, `the plan in ${plan.file}`, clip(overviewText(plan, 3, 160), 600)) }
-    : {};
+  if (!plan) return {};
+  const overview = shortOverview(plan);
+  const [nextAction = ''] = overview.split('\n');
+  const text = state.overviewSeen === sha256(overview) ? nextAction : overview;
+  state.overviewSeen = sha256(overview);
+  return { context: frameAsData(ws, plan, `the plan in ${plan.file}`, text) };
 }
 
 function onStart({ ws, state }: HookContext, plan: Plan): Answer {
-  Object.assign(state, { calls: 0, specSeen: undefined });
+  Object.assign(state, { calls: 0, specSeen: undefined, overviewSeen: sha256(shortOverview(plan)) });
   const shared = boundPlan(ws) !== plan.file && stillThere(othersOn(ws, plan)).length > 0;
   const heading = shared
     ? `another session is working on the plan in ${plan.file}`
@@ -116,7 +128,7 @@ function onPrompt(hook: HookContext, plan: Plan): Answer {
   const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
   if (!seen || seen === state.specSeen || !refreshView(hook).live) return {};
   state.specSeen = seen;
-  return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 2000)) };
+  return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 1000)) };
 }
 
 export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
@@ -130,49 +142,4 @@ export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
   return {
     context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
   };
-}
-
-function workLeft(plan: Plan): string[] {
-  const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
-  return open.length
-    ? [`Left: ${clip(some(open), 500)}`, `Next action: ${clip(nextAction(plan) ?? 'none is recorded', 300)}`]
-    : [];
-}
-
-/** What keeps a session that worked on a plan from stopping. */
-export function planHolds(hook: HookContext): Hold[] {
-  const { ws, state } = hook;
-  const { worktree } = ws.dirs;
-  if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
-  const plan = readablePlan(ws);
-  if (!plan || !isOwnPlan(ws, plan, stillThere(othersOn(ws, plan)))) return [];
-  const faults = state.touchedPlan ? validatePlan(plan, worktree).filter(({ severity }) => severity === 'error') : [];
-  const running = plan.status === 'running' && hasWorkLeft(plan);
-  const left = running ? workLeft(plan) : [];
-  const unrecorded = running && (state.editedAt ?? 0) > lastUpdate(worktree, plan) && state.unrecorded !== undefined;
-  const parts = [
-    ...(faults.length ? [listFindings('Armature: the plan is inconsistent.', faults)] : []),
-    ...(left.length
-      ? [frameAsData(ws, plan, `the plan in ${plan.file} is running, and not finished`, left.join('\n'))]
-      : []),
-    ...(unrecorded
-      ? ["Armature: this turn's work is not in the plan. Tick what is done, or run `arm plan progress TEXT`."]
-      : []),
-    ...(left.length
-      ? [
-          'Go on, or stop honestly: `arm plan set paused`, `set blocked --blocker TEXT`, or `set awaiting-result --owner WHO --checkpoint WHEN`.',
-        ]
-      : []),
-  ];
-  if (!parts.length) return [];
-  state.planHeld = true;
-  const progress = sha256(
-    JSON.stringify([
-      planFiles(worktree, plan)
-        .filter((file) => !/(progress|notes)\.md$/.test(file))
-        .map(diskReader(worktree)),
-      state.editedAt,
-    ]),
-  );
-  return [{ subject: plan.file, text: parts.join('\n'), progress }];
 }

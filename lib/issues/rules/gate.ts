@@ -19,6 +19,14 @@ export function requiredCommands(tracker: Tracker, issue: Issue): string[] {
   return [...new Set([...commandsOf(issue), ...check])];
 }
 
+/** The required commands that have not passed on the work as it is now. */
+export function unprovenCommands(change: Change): string[] {
+  return requiredCommands(change.tracker, change.after.issue).filter((command) => {
+    const { receipt, digest } = change.work();
+    return receipt?.digest !== digest || !receipt.passed?.includes(command);
+  });
+}
+
 const ownWork = ({ tracker, after }: Change): boolean => hasOwnWork(tracker, after.issue);
 
 /** What `done` needs. `--force` skips all of it. */
@@ -62,12 +70,10 @@ export const GATE_RULES: ChangeRule[] = [
     explanation: "Every `run:` criterion and the project's `check` passed on the work as it is now.",
     *check(change) {
       const { issue } = change.after;
-      const commands = requiredCommands(change.tracker, issue);
-      if (!commands.length) return;
+      const unproven = unprovenCommands(change);
+      if (!unproven.length) return;
       const { receipt, digest } = change.work();
       const fresh = receipt?.digest === digest;
-      const unproven = commands.filter((command) => !fresh || !receipt.passed?.includes(command));
-      if (!unproven.length) return;
       const failed = fresh && unproven.some((command) => receipt.failed?.includes(command));
       const state = receipt && !fresh ? 'the work has changed since it was verified' : 'not verified yet';
       const message = `${failed ? 'failed when last verified' : state}: ${some(unproven)}`;

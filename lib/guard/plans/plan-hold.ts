@@ -1,0 +1,55 @@
+import { clip, some } from '../../files/format.ts';
+import { sha256 } from '../../files/hash.ts';
+import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
+import { diskReader, lastUpdate, planFiles } from '../../plans/read.ts';
+import { validatePlan } from '../../plans/rules.ts';
+import { frameAsData } from '../../plans/text-for-agent.ts';
+import type { Hold } from '../events.ts';
+import { type HookContext, listFindings } from '../hook-context.ts';
+import { ownPlan } from './plan-events.ts';
+
+const UNRECORDED = "Armature: this turn's work is not in the plan: tick what is done, or run `arm plan progress TEXT`.";
+const EXITS =
+  'Go on, or stop honestly: `arm plan set paused`, `set blocked --blocker TEXT`, or `set awaiting-result --owner WHO --checkpoint WHEN`.';
+
+/** Files that grow without the work getting any further. */
+const JOURNAL = /(progress|notes)\.md$/;
+
+function whatIsLeft({ ws, state }: HookContext, plan: Plan): string[] {
+  if (plan.status !== 'running' || !hasWorkLeft(plan)) return [];
+  const isUnrecorded = state.unrecorded !== undefined && (state.editedAt ?? 0) > lastUpdate(ws.dirs.worktree, plan);
+  const unrecorded = isUnrecorded ? [UNRECORDED] : [];
+  const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
+  if (!open.length) return unrecorded;
+  const left = `Left: ${clip(some(open, 3), 200)}\nNext action: ${clip(nextAction(plan) ?? 'none is recorded', 160)}`;
+  return [frameAsData(ws, plan, `the plan in ${plan.file} is not finished`, left), ...unrecorded, EXITS];
+}
+
+function progressOf({ ws, state }: HookContext, plan: Plan): string {
+  const { worktree } = ws.dirs;
+  const files = planFiles(worktree, plan).filter((file) => !JOURNAL.test(file));
+  return sha256(JSON.stringify([files.map(diskReader(worktree)), state.editedAt]));
+}
+
+/** What keeps a session that worked on a plan from stopping. */
+export function planHolds(hook: HookContext): Hold[] {
+  const { ws, state } = hook;
+  const { worktree } = ws.dirs;
+  if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
+  const plan = ownPlan(ws);
+  if (!plan) return [];
+  const faults = state.touchedPlan ? validatePlan(plan, worktree).filter(({ severity }) => severity === 'error') : [];
+  const inconsistency = faults.length ? [listFindings('Armature: the plan is inconsistent.', faults)] : [];
+  const parts = [...inconsistency, ...whatIsLeft(hook, plan)];
+  if (!parts.length) return [];
+  state.planHeld = true;
+  const hold = {
+    // The next plan may be written to the same file.
+    key: `plan ${sha256(JSON.stringify([worktree, plan.file, plan.goal, plan.phases[0]?.title]))}`,
+    summary: `The plan in ${plan.file} is ${faults.length ? 'inconsistent' : 'not finished'}.`,
+    text: parts.join('\n'),
+    nextStep: faults.length ? 'Mend what `arm validate` reports.' : 'Go on, or run `arm plan set paused`.',
+    progress: progressOf(hook, plan),
+  };
+  return [hold];
+}
