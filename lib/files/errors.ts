@@ -77,10 +77,22 @@ const SYSTEM_FIXES: Record<string, string> = {
   ENOTDIR: 'Part of that path is a file, where a folder is needed. Move it away.',
 };
 
+/** The `/repo/.armature` of `/repo/.armature/run/lock` */
+const STORE_FOLDER = /^.*[/\\]\.armature(?=[/\\]|$)/;
+
+/** Claude Code's sandbox mounts all but the working folder read-only, and a worktree's store is outside that. */
+function readOnlyStoreFix(error: unknown): string | undefined {
+  if (errorCode(error) !== 'EROFS') return undefined;
+  const store = STORE_FOLDER.exec((error as NodeJS.ErrnoException).path ?? '')?.[0];
+  if (!store) return undefined;
+  return `The store is read-only here. In Claude Code's sandbox, ask the person to add ${JSON.stringify(store)} to \`sandbox.filesystem.allowWrite\` in .claude/settings.local.json. Elsewhere, work in a writable copy.`;
+}
+
 export function explain(error: unknown): { message: string; fix: string } {
   if (error instanceof ArmError) return { message: error.message, fix: error.fix };
   const message = error instanceof Error ? error.message : String(error);
-  return { message, fix: SYSTEM_FIXES[errorCode(error) ?? ''] ?? 'Try again. If it repeats, report it as a bug.' };
+  const fix = readOnlyStoreFix(error) ?? SYSTEM_FIXES[errorCode(error) ?? ''];
+  return { message, fix: fix ?? 'Try again. If it repeats, report it as a bug.' };
 }
 
 /** The findings of a check that may also throw them. */
