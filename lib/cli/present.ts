@@ -2,6 +2,7 @@ import { type Finding, formatFinding } from '../files/errors.ts';
 import { clip, count, oneLine, unicodeEscape } from '../files/format.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import type { Store } from '../issues/model/issue-index.ts';
+import { readableName } from '../issues/model/readable-name.ts';
 import { type Result, wholeNumber } from './command.ts';
 
 export const LIMIT_FLAG = { limit: { value: 'N', help: 'The most rows to show: 50 by default, 0 for all' } } as const;
@@ -33,7 +34,8 @@ export function table(rows: string[][]): string[] {
 }
 
 export function issueRow(issue: Issue): string[] {
-  const holder = issue.status === 'in-progress' && issue.claimed_by ? ` (${oneLine(issue.claimed_by)})` : '';
+  const holder =
+    issue.status === 'in-progress' && issue.claimed_by ? ` (${readableName(oneLine(issue.claimed_by))})` : '';
   return [issue.id, issue.type, issue.status, issue.priority, clip(oneLine(issue.title), 120) + holder];
 }
 

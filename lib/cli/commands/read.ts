@@ -6,12 +6,15 @@ import { readTracker } from '../../issues/claims/tracker.ts';
 import { displayName } from '../../issues/model/actor.ts';
 import type { LogEntry } from '../../issues/model/body.ts';
 import { criterionText } from '../../issues/model/issue.ts';
+import { readableName } from '../../issues/model/readable-name.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 
 function logLine({ time, worker, slot, text, note }: LogEntry, issue = ''): string {
-  return `${time} ${issue}${worker}${slot ? ` [${slot}]` : ''}: ${note ? 'note: ' : ''}${text.replace(/\n(?=.)/g, '\n    ')}`;
+  // A claim's entry names the session that it came from.
+  const said = !note && text.startsWith('claimed') ? readableName(text) : text;
+  return `${time} ${issue}${readableName(worker)}${slot ? ` [${slot}]` : ''}: ${note ? 'note: ' : ''}${said.replace(/\n(?=.)/g, '\n    ')}`;
 }
 
 function showText(issue: IssueDetail): string {
@@ -21,7 +24,10 @@ function showText(issue: IssueDetail): string {
     ['blocked by', issue.blocked_by.join(', ')],
     ['blocks', issue.blocks.join(', ')],
     ['children', progress && `${issue.children.join(', ')} (${progress.finished}/${progress.total} finished)`],
-    ['held by', claim && `${displayName(claim)}, ${claim.expired ? 'expired' : 'until'} ${claim.expires}`],
+    [
+      'held by',
+      claim && `${readableName(displayName(claim))}, ${claim.expired ? 'expired' : 'until'} ${claim.expires}`,
+    ],
     ['reason', issue.reason],
     ['not ready', issue.not_ready],
     ['dod', issue.dod],

@@ -10,6 +10,7 @@ import { describeFailure, gateFindings, type VerifyOptions, verify } from '../..
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES } from '../../issues/model/issue.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
+import { readableName } from '../../issues/model/readable-name.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import {
   type Call,
@@ -78,7 +79,7 @@ export const commands: Commands = {
       const { issue, worker, expires, warnings } =
         id === undefined ? claimNext(ws, options, extra) : claim(ws, id, options, extra);
       const lines = [
-        `Claimed ${issue.id} for ${worker} (${formatDuration(expires - ws.now())} lease): ${issue.title}`,
+        `Claimed ${issue.id} for ${readableName(worker)} (${formatDuration(expires - ws.now())} lease): ${issue.title}`,
         ...(issue.dod ? [`Done when: ${issue.dod}`] : []),
         ...(issue.scope.length ? [`Scope: ${some(issue.scope, 20)}`] : []),
       ];

@@ -1,6 +1,7 @@
 import { parseDocument } from '../../files/frontmatter.ts';
 import { type LogEntry, readBody } from '../model/body.ts';
 import { getIssue, type Store } from '../model/issue-index.ts';
+import { readableName } from '../model/readable-name.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 
@@ -11,14 +12,18 @@ export interface LogFilter {
   since?: number;
 }
 
+/** An entry is found by its worker as stored or as shown, with or without the subagent, and by its slot. */
+function namesIn({ worker, slot }: LogEntry): (string | undefined)[] {
+  return [slot, ...[worker, readableName(worker)].flatMap((name) => [name, name.split('/')[0]])];
+}
+
 /** Oldest first. */
 export function readLog(
   ws: Workspace,
   store: Store,
   { id, worker, since = 0 }: LogFilter = {},
 ): (LogEntry & { issue: string })[] {
-  const byWorker = (entry: LogEntry): boolean =>
-    !worker || [entry.worker, entry.worker.split('/')[0], entry.slot].includes(worker);
+  const byWorker = (entry: LogEntry): boolean => !worker || namesIn(entry).includes(worker);
   return (id === undefined ? store.issues : [getIssue(store, id)])
     .flatMap((issue) => {
       const text = storeTextIfReadable(ws.dirs, issue.file) ?? '';
