@@ -34,7 +34,7 @@ test('the whole loop: claim by edit, two refusals, a held stop, then done', asyn
 test('an agent that only says it is done is held three times, and its issue stays unfinished', async () => {
   const r = project();
   const { told } = await runClaude(r, [bash('arm claim T1')]);
-  assert.equal(told.match(/honest exits/g).length >= 3, true);
+  assert.match(told, /honest exits(?:[\s\S]*Armature: T1 is not done: ){2}/);
   assert.equal(r.show('T1').status, 'in-progress');
 });
 
