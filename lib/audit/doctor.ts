@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Finding } from '../files/errors.ts';
-import { formatDuration, shellWord } from '../files/format.ts';
+import { formatDuration, shellWord, some } from '../files/format.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { recentCommits } from '../git/history.ts';
@@ -22,6 +22,7 @@ import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { hookFaults, settingsFaults } from '../setup/hook-faults.ts';
 import type { HookHost } from '../setup/hook-host.ts';
+import { lostFiles } from './lost-work.ts';
 
 /** A finding, with the repair for it if that can lose nothing. */
 export interface RepairableFinding extends Finding {
@@ -125,6 +126,24 @@ export const HEALTH_CHECKS: HealthCheck[] = [
           message: `${issue.id} is done and has landed`,
           fix: `Run \`arm merged ${issue.id}\`.`,
           repair,
+        };
+      }
+    },
+  },
+  {
+    id: 'lost-work',
+    severity: 'warning',
+    explanation: 'The work of a `done` issue is in no worktree, branch or stash, as after `/rewind`.',
+    *check(ws, { store, clone }) {
+      for (const issue of store.issues) {
+        const { id, file, status, claimed_in } = issue;
+        const doneElsewhere = clone !== undefined && claimed_in !== undefined && claimed_in !== clone;
+        const lost = status === 'done' && !doneElsewhere ? lostFiles(ws, issue) : [];
+        if (!lost.length) continue;
+        yield {
+          file,
+          message: `${id} is done, but its work is nowhere in this clone: ${some(lost)}`,
+          fix: `If it is on a branch elsewhere, fetch that. To do it again, run \`arm transition ${id} --to open\`.`,
         };
       }
     },

@@ -3,25 +3,18 @@ import { join } from 'node:path';
 import { load } from '../files/packages.ts';
 import { remove } from '../files/write.ts';
 import { type Contents, contentsAt, DELETED } from './changes.ts';
+import { commitsBetween, fileEdits, versionsIn } from './file-edits.ts';
 import { resolveCommit } from './refs.ts';
-import { askGit, literalPathspec, type Repo, tryGit } from './run.ts';
+import { askGit, type Repo, tryGit } from './run.ts';
 
-const MAX_VERSIONS = 50;
+export const MAX_VERSIONS = 50;
 
-/** `:100644 100644 <old blob> <new blob>`, giving the new one */
-const RAW_DIFF_LINE = /^:\d+ \d+ \w+ (\w+)/gm;
-
-/** Every content that a file has had on the way from `base` to `target`, oldest first. */
-function versions(repo: Repo, base: string | undefined, target: string, path: string): string[] {
-  const range = base ? `${base}..${target}` : target;
-  const args = ['log', '--format=', '--raw', '--no-abbrev', '--no-renames', '--full-history', '-m', '--reverse'];
-  const log = askGit(repo, [...args, range, '--', literalPathspec(path)]) ?? '';
-  const ids = [...log.matchAll(RAW_DIFF_LINE)].map(([, id = '']) => (/^0+$/.test(id) ? DELETED : id));
-  return [...new Set(ids)];
+export function stashCommits(repo: Repo): string[] {
+  return askGit(repo, ['rev-list', '--walk-reflogs', 'refs/stash', '--'])?.split('\n').filter(Boolean) ?? [];
 }
 
 /** Whether applying the change from `before` to `after` would leave `version` as it is. */
-function holdsChange(repo: Repo, version: string, before: string, after: string): boolean {
+export function holdsChange(repo: Repo, version: string, before: string, after: string): boolean {
   const blobs = [version, before, after].map((id) => tryGit(repo, ['cat-file', 'blob', id]));
   if (blobs.some((blob) => !blob.ok)) return false;
   const folder = mkdtempSync(join(load('node:os').tmpdir(), 'arm-landing-'));
@@ -49,9 +42,10 @@ export function unlanded(repo: Repo, delivered: Contents, baseName: string | und
   if (!differing.length) return [];
   const base = baseName && resolveCommit(repo, baseName);
   const original = base ? contentsAt(repo, base, differing) : {};
+  const edits = fileEdits(repo, commitsBetween(base, target), differing);
   return differing.filter((path) => {
     const wanted = delivered[path] ?? DELETED;
-    const seen = versions(repo, base, target, path);
+    const seen = versionsIn(edits.get(path));
     if (seen.some((version) => version.startsWith(wanted))) return false;
     const before = original[path];
     return !before || !seen.slice(0, MAX_VERSIONS).some((version) => holdsChange(repo, version, before, wanted));

@@ -1,12 +1,14 @@
 import { timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
+import { deliveryKeys } from '../claims/delivery-record.ts';
+import { FORCED_LANDING, findLanding } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { deliveryLine } from '../model/delivery.ts';
 import { CLAIM_KEYS, DONE_KEYS, isDelivered } from '../model/issue.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { reasonGiven } from '../rules/lifecycle.ts';
 import { type Change, statusBefore } from '../rules/rule.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
 
 /** What Armature adds to an accepted change of status: keys, and one log entry. */
 export interface Stamp {
@@ -37,7 +39,7 @@ export function claimStamp(
   };
 }
 
-function doneKeys(change: Change, root: string): Changes {
+function doneKeys(ws: Workspace, change: Change): Changes {
   const { tracker, permit, after } = change;
   const verified = permit.force === undefined ? requiredCommands(tracker, after.issue) : [];
   const keys: Changes = {
@@ -48,18 +50,26 @@ function doneKeys(change: Change, root: string): Changes {
   };
   if (!hasOwnWork(tracker, after.issue)) return keys;
   const work = change.work();
-  const delivered = Object.entries(work.delivered).map(([path, content]) => deliveryLine(path, content));
   return {
     ...keys,
     base: work.base?.slice(0, 12),
-    done_in: work.dir === root ? 'main' : 'worktree',
+    done_in: work.dir === ws.dirs.root ? 'main' : 'worktree',
     branch: work.branch,
-    delivered: delivered.length ? delivered : undefined,
+    ...deliveryKeys(repoOf(ws, ws.dirs.root), after.issue, work.delivered, work.base),
   };
 }
 
+/** Other clones may lack the branch that shows what a review made of the work, so they are told where it landed. */
+export function landingKeys(ws: Workspace, change: Change, into: string | undefined): Changes {
+  const { tracker, permit, before, after } = change;
+  if (after.issue.status !== 'merged' || !before?.issue.delivered?.length) return {};
+  if (permit.force) return { landed: FORCED_LANDING };
+  if (!tracker.clone || statusBefore(change) !== 'done') return {};
+  return { landed: findLanding(ws, before.issue, into).commit?.slice(0, 12) };
+}
+
 /** For every status but `in-progress`. Text that leaves the frontmatter goes into the log, so none is lost. */
-export function statusStamp(change: Change, root: string, detail?: string): Stamp {
+export function statusStamp(ws: Workspace, change: Change, detail?: string): Stamp {
   const { before, after, permit } = change;
   const { status, outcome, reason } = after.issue;
   const from = statusBefore(change);
@@ -71,7 +81,7 @@ export function statusStamp(change: Change, root: string, detail?: string): Stam
     keys[key] = undefined;
     if (text && !after.body().log.some((entry) => entry.text.includes(text))) parts.push(`the ${key} was: ${text}`);
   };
-  if (status === 'done') Object.assign(keys, doneKeys(change, root));
+  if (status === 'done') Object.assign(keys, doneKeys(ws, change));
   if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;
   if (reopened) {
     Object.assign(keys, cleared(DONE_KEYS));

@@ -35,7 +35,7 @@ import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { publishFile } from '../team/remote.ts';
 import { buildChange, type Proposal } from './propose-change.ts';
-import { claimStamp, statusStamp } from './status-stamps.ts';
+import { claimStamp, landingKeys, statusStamp } from './status-stamps.ts';
 
 export function refuse(findings: Finding[]): never {
   throw refusal(findings, findings.some((finding) => isFrom(CHANGE_RULES, 'meansHeld', finding)) ? 'held' : 'refused');
@@ -131,8 +131,8 @@ function writeOtherChange(ws: Workspace, change: Change, proposal: Proposal): st
   const { issue } = change.after;
   const moved = change.before !== undefined && statusBefore(change) !== issue.status;
   const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
-  const { keys, entry } = stamp ? statusStamp(change, ws.dirs.root, proposal.log) : { keys: {}, entry: proposal.log };
-  const stamped = setFields(proposal.text, keys);
+  const { keys, entry } = stamp ? statusStamp(ws, change, proposal.log) : { keys: {}, entry: proposal.log };
+  const stamped = setFields(proposal.text, { ...keys, ...landingKeys(ws, change, proposal.into) });
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
   write(ws, change, proposal, text);
   const lease = findLease(ws.dirs, issue.id);

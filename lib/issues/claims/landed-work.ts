@@ -1,39 +1,58 @@
-import { type Contents, DELETED, hashFiles } from '../../git/changes.ts';
-import { unlanded } from '../../git/landing.ts';
-import { branchesNamed, currentBranch, resolveCommit } from '../../git/refs.ts';
+import { changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
+import { commitsBetween, fileEdits } from '../../git/file-edits.ts';
+import { branchesNamed, currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { unlandedAfterReview } from '../../git/reviewed-landing.ts';
+import type { Repo } from '../../git/run.ts';
 import type { Issue } from '../model/issue.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
+import { readDelivery, shortfall } from './delivery-record.ts';
 
-function deliveredContents(issue: Issue): Contents {
-  const pairs = (issue.delivered ?? []).map((line) => /^(\w+) (.+)$/s.exec(line));
-  return Object.fromEntries(pairs.flatMap((match) => (match ? [[match[2], match[1]]] : [])));
+/** The value of `landed` after `arm merged --force`. */
+export const FORCED_LANDING = 'forced';
+
+/** Where the work was looked for, and what of it is not there. */
+interface Landing {
+  commit?: string;
+  missing: string[];
 }
 
-/** The delivered files that a branch or commit lacks. */
-function missingFrom(ws: Workspace, issue: Issue, target: string): string[] {
-  const repo = repoOf(ws, ws.dirs.root);
+const changedOnTheWay = (repo: Repo, base: string | undefined, commit: string): string[] => [
+  ...fileEdits(repo, commitsBetween(base, commit)).keys(),
+];
+
+function landingOn(repo: Repo, issue: Issue, target: string): Landing {
   const commit = resolveCommit(repo, target);
-  const delivered = deliveredContents(issue);
-  return commit ? unlanded(repo, delivered, issue.base, commit) : Object.keys(delivered);
+  const delivery = readDelivery(repo, issue);
+  if (!commit) return { missing: Object.keys(delivery.contents) };
+  const missing = unlandedAfterReview(repo, delivery, commit);
+  if (missing.length || !issue.delivered_groups) return { commit, missing };
+  const unlisted = shortfall(issue, changedOnTheWay(repo, delivery.base, commit));
+  return { commit, missing: unlisted ? [`at least ${unlisted} of its ${issue.delivered_total}`] : [] };
 }
 
 /**
- * The delivered files that have not landed: on `into`, else on the main checkout's branch or a protected
- * one. Work that is only committed on its own branch has not landed anywhere.
+ * Looks on `into`, else on the main checkout's branch and the protected ones, and gives the nearest miss.
+ * Work that is only committed on its own branch has not landed anywhere.
  */
-export function notLanded(ws: Workspace, issue: Issue, into?: string): string[] {
-  if (!ws.dirs.checkout || !issue.delivered?.length) return [];
-  if (into) return missingFrom(ws, issue, into);
+export function findLanding(ws: Workspace, issue: Issue, into?: string): Landing {
+  if (!ws.dirs.checkout || !issue.delivered?.length) return { missing: [] };
   const repo = repoOf(ws, ws.dirs.root);
+  if (into) return landingOn(repo, issue, into);
   const trunks = branchesNamed(repo, ws.config.protected_branches);
   const ownBranch = trunks.length > 0 && issue.branch !== undefined && issue.branch === currentBranch(repo);
-  let fewest = Object.keys(deliveredContents(issue));
-  for (const target of ownBranch ? trunks : ['HEAD', ...trunks]) {
-    const missing = missingFrom(ws, issue, target);
-    if (missing.length < fewest.length) fewest = missing;
-    if (!fewest.length) break;
+  const [first = 'HEAD', ...others] = ownBranch ? trunks : ['HEAD', ...trunks];
+  let nearest = landingOn(repo, issue, first);
+  for (const target of others) {
+    if (!nearest.missing.length) break;
+    const landing = landingOn(repo, issue, target);
+    if (landing.missing.length < nearest.missing.length) nearest = landing;
   }
-  return fewest;
+  return nearest;
+}
+
+/** The delivered files that have not landed. */
+export function notLanded(ws: Workspace, issue: Issue, into?: string): string[] {
+  return findLanding(ws, issue, into).missing;
 }
 
 /** What another clone calls merged may not have reached this one. */
@@ -41,8 +60,16 @@ export function isInMainCheckout(ws: Workspace, issue: Issue, clone: string | un
   const own = clone === undefined || issue.claimed_in === undefined || issue.claimed_in === clone;
   if ((own && (issue.status === 'merged' || issue.done_in === 'main')) || !issue.delivered?.length || !ws.dirs.checkout)
     return true;
-  const missing = missingFrom(ws, issue, 'HEAD');
-  const delivered = deliveredContents(issue);
-  const onDisk = hashFiles(repoOf(ws, ws.dirs.root), missing);
-  return missing.every((path) => onDisk[path]?.startsWith(delivered[path] ?? DELETED));
+  const repo = repoOf(ws, ws.dirs.root);
+  const landed = issue.status === 'merged' ? issue.landed : undefined;
+  if (landed === FORCED_LANDING || (landed && isAncestor(repo, landed, 'HEAD'))) return true;
+
+  const head = resolveCommit(repo, 'HEAD');
+  const delivery = readDelivery(repo, issue);
+  const missing = head ? unlandedAfterReview(repo, delivery, head) : Object.keys(delivery.contents);
+  const onDisk = hashFiles(repo, missing);
+  if (!missing.every((path) => onDisk[path]?.startsWith(delivery.contents[path] ?? DELETED))) return false;
+  if (!issue.delivered_groups) return true;
+  const committed = head ? changedOnTheWay(repo, delivery.base, head) : [];
+  return shortfall(issue, [...committed, ...changedPaths(repo, head)]) === 0;
 }

@@ -58,6 +58,13 @@ export interface Issue {
   verified?: string[];
   /** `<blob ID or "deleted"> <path>` for each file of the work. */
   delivered?: string[];
+  /** `<fingerprint> <path>` for each delivered text, by which its change is recognised after reformatting. */
+  fingerprints?: string[];
+  /** For a large delivery, of which `delivered` is a sample: its size, and its files counted by group. */
+  delivered_total?: string;
+  delivered_groups?: string;
+  /** The commit in which the work was found at `merged`, or `forced`. */
+  landed?: string;
   /** The reason given for skipping the completion gate. */
   forced?: string;
   /** `<format>:<key>` in the tracker that it came from. */
@@ -88,7 +95,18 @@ export const CLAIM_KEYS = [
   'renewed_at',
   'base',
 ] as const;
-export const DONE_KEYS = ['done_at', 'done_in', 'branch', 'verified', 'delivered', 'forced'] as const;
+export const DONE_KEYS = [
+  'done_at',
+  'done_in',
+  'branch',
+  'verified',
+  'delivered',
+  'fingerprints',
+  'delivered_total',
+  'delivered_groups',
+  'landed',
+  'forced',
+] as const;
 
 /** What git or Windows refuses: `a..b`, `a.`, `con`, `lpt1` */
 const UNSAFE_FILE_NAME = /\.\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)$/i;

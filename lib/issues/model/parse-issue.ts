@@ -66,11 +66,14 @@ const TEXT_KEYS = [
   'done_at',
   'done_in',
   'branch',
+  'delivered_total',
+  'delivered_groups',
+  'landed',
   'forced',
   'imported',
   'imported_from',
 ] as const;
-const LIST_KEYS = ['sources', 'context_files', 'conflicts', 'verified', 'delivered'] as const;
+const LIST_KEYS = ['sources', 'context_files', 'conflicts', 'verified', 'delivered', 'fingerprints'] as const;
 
 /** The frontmatter keys that mean something to Armature. */
 export const ISSUE_KEYS: string[] = [

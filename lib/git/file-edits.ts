@@ -1,0 +1,41 @@
+import { DELETED } from './changes.ts';
+import { git, literalPathspec, type Repo } from './run.ts';
+
+/** One commit's change to one file: two blob IDs, of which one may be `DELETED`. */
+export interface FileEdit {
+  before: string;
+  after: string;
+}
+
+/** `:100644 100644 <old blob> <new blob> M`, then the path */
+const RAW_EDIT = /:\d+ \d+ (\w+) (\w+) \w+\0([^\0]+)\0/g;
+
+/** Beyond this, paths may not fit on a command line, and git is quicker to list every file. */
+const MAX_PATH_CHARACTERS = 8000;
+
+const content = (id: string): string => (/^0+$/.test(id) ? DELETED : id);
+
+/** The edits of each file in the commits that `selection` names to `git log`, oldest first. It may hold other files too. */
+export function fileEdits(repo: Repo, selection: string[], paths: string[] = []): Map<string, FileEdit[]> {
+  const format = ['--format=', '--raw', '-z', '--root', '--no-abbrev', '--no-renames', '--no-show-signature'];
+  const pathspecs = paths.join('').length > MAX_PATH_CHARACTERS ? [] : paths.map(literalPathspec);
+  const args = ['-c', 'log.follow=false', 'log', ...format, '--full-history', '--reverse', ...selection];
+  const log = git(repo, [...args, '--', ...pathspecs]);
+  const edits = new Map<string, FileEdit[]>();
+  for (const [, before = '', after = '', path = ''] of log.matchAll(RAW_EDIT)) {
+    const ofFile = edits.get(path) ?? [];
+    ofFile.push({ before: content(before), after: content(after) });
+    edits.set(path, ofFile);
+  }
+  return edits;
+}
+
+/** Selects the commits on the way from `base` to `target`, with what their merges changed. */
+export function commitsBetween(base: string | undefined, target: string): string[] {
+  return ['-m', base ? `${base}..${target}` : target];
+}
+
+/** Every content that the edits gave a file. */
+export function versionsIn(edits: FileEdit[] = []): string[] {
+  return [...new Set(edits.map(({ after }) => after))];
+}
