@@ -1,5 +1,6 @@
 import { asList, asOptional, asText, type Fields } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
+import { FORCED_LANDING } from '../claims/landed-work.ts';
 import { CLAIM_KEYS, DONE_KEYS, STATUSES, type Status } from '../model/issue.ts';
 import { readChoice } from '../model/parse-issue.ts';
 import { differs } from '../rules/rule.ts';
@@ -75,6 +76,7 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
   return {
     ...Object.fromEntries(LIFECYCLE_KEYS.map((key) => [key, winner[key]])),
     renewed_at,
+    landed: sameClaim && won === lost && loser.landed === FORCED_LANDING ? FORCED_LANDING : winner.landed,
     outcome: winner.outcome ?? loser.outcome,
   };
 }
