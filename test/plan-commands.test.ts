@@ -39,7 +39,7 @@ test('a plan goes from planning to the archive in a repository with no issues', 
   r.sh(
     'arm plan rename-phase 3 Tidy && arm plan decision "Use batches" && arm plan advance && arm validate && arm plan check-complete',
   );
-  assert.match(r.read('.plan/overview.md'), /\[x\] phase3_tidy: Tidy → complete[\s\S]*Last Decision\nUse batches/);
+  assert.match(r.read('.plan/overview.md'), /\[x\] phase3_tidy: Tidy → complete[\s\S]*Last Decision\n\nUse batches/);
   assert.equal(
     r.read(`${r.json('plan', 'archive').folder}/phases/phase1_schema/checklist.md`),
     '- [x] Add the table\n',

@@ -103,7 +103,7 @@ test('in every shape a phase can be added, renamed and removed again', () => {
     assert.match(renamed.phases.at(-1).title, /Ship \$& it$/, file);
     const { plan, kept } = removePhase(ws, renamed, 'Ship');
     assert.equal(
-      plan.text.replace(/\n## Phases\n$/, '').replace(/\n+/g, '\n'),
+      plan.text.replace(/\n## Phases\n+$/, '').replace(/\n+/g, '\n'),
       original.text.replace(/\n+/g, '\n'),
       file,
     );

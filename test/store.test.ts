@@ -68,7 +68,7 @@ test('a status change touches only its own lines, and keeps CRLF, BOM and mode',
   chmodSync(r.file('T1'), 0o640);
   r.ok('transition', 'T1', '--to', 'draft');
   const expected = lines.join('\r\n').replace("'open'", "'draft'");
-  assert.equal(r.text('T1').replace(/\d{4}-\S+Z/, 'TIME'), `${expected}\r\n## Log\r\n- TIME ada: draft\r\n`);
+  assert.equal(r.text('T1').replace(/\d{4}-\S+Z/, 'TIME'), `${expected}\r\n## Log\r\n\r\n- TIME ada: draft\r\n`);
   assert.equal(statSync(r.file('T1')).mode & 0o777, 0o640);
 });
 

@@ -1,6 +1,9 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseDuration } from '../files/format.ts';
 import { splitList } from '../files/frontmatter.ts';
 import { readChoice } from '../issues/model/parse-issue.ts';
+import { scopePath } from '../issues/model/scope.ts';
 import { usage } from './command.ts';
 
 /** Files are read forgivingly, but a flag must be spelled right, and is told how. */
@@ -19,6 +22,22 @@ export function choice<T extends string>(text: string | undefined, flag: string,
 /** A list flag may repeat, and each may hold several names. */
 export function names(values: string[]): string[] {
   return values.flatMap(splitList);
+}
+
+/** Whether the commas of a scope entry all lie in the name of a file or folder that exists. */
+function commasAreInName(entry: string, root: string): boolean {
+  const path = scopePath(entry);
+  const nameEnd = path.indexOf('/', path.lastIndexOf(','));
+  return existsSync(join(root, nameEnd < 0 ? path : path.slice(0, nameEnd)));
+}
+
+/** Like `names`, but a comma does not divide when it is written `\,` or is part of an existing path. */
+export function scopeEntries(values: string[], root: string): string[] {
+  return values.flatMap((value) => {
+    if (value.includes(',') && commasAreInName(value, root)) return value;
+    // No argument can hold a NUL, so it stands in for the commas that stay.
+    return splitList(value.replaceAll('\\,', '\0')).map((entry) => entry.replaceAll('\0', ','));
+  });
 }
 
 export function duration(text: string | undefined, flag: string): number | undefined {

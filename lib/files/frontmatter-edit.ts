@@ -1,10 +1,13 @@
 import { ReadError } from './errors.ts';
 import { type Entry, findEntries, findFences, parseDocument } from './frontmatter.ts';
 import { chomp, spliceLines, splitLines } from './text.ts';
-import { parseYaml, quoteMisread, type Value, yamlText } from './yaml.ts';
+import { parseYaml, quotedText, quoteMisread, type Value, yamlText } from './yaml.ts';
 
 /** New values by key. Undefined removes the key. */
 export type Changes = Record<string, Value | number | boolean | undefined>;
+
+/** Prettier folds a `[a, b]` list on a longer line, so such a list is written as a block. */
+const LINE_WIDTH = 80;
 
 const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
@@ -13,7 +16,7 @@ function flowText(value: Value): string {
   if (typeof value === 'string') return yamlText(value, true);
   if (Array.isArray(value)) return `[${value.map((item) => flowText(item) || '""').join(', ')}]`;
   const pairs = Object.entries(value).map(([key, inner]) => `${yamlText(key, true)}: ${flowText(inner)}`);
-  return `{${pairs.join(', ')}}`;
+  return pairs.length ? `{ ${pairs.join(', ')} }` : '{}';
 }
 
 const isBlock = (value: Value): boolean => typeof value === 'object' && Object.keys(value ?? {}).length > 0;
@@ -73,12 +76,14 @@ function reviseEntry(old: string[], value: Value, literal: boolean): string[] {
   if (Array.isArray(value)) {
     const block = value.length && /^(#|$)/.test(rest) ? reviseBlockList(old, value) : undefined;
     if (block) return block;
-    if (!value.length || (rest.startsWith('[') && value.every((item) => !isBlock(item)))) return line(flowText(value));
+    const flow = line(flowText(value));
+    const staysInline = rest.startsWith('[') && !value.some(isBlock) && flow.join('').length <= LINE_WIDTH;
+    if (!value.length || staysInline) return flow;
   } else if (typeof value === 'string') {
     if (literal) return line(value);
     if (rest.startsWith("'") && !/[\p{C}\p{Zl}\p{Zp}]/u.test(value)) return line(`'${value.replaceAll("'", "''")}'`);
     const text = yamlText(value);
-    return line(rest.startsWith('"') && text === value ? JSON.stringify(value) : text);
+    return line(rest.startsWith('"') && text === value ? quotedText(value) : text);
   }
   const [first, ...others] = entryLines(key, value);
   return [first + comment, ...others];

@@ -162,5 +162,12 @@ const UNPRINTABLE = /[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g;
 export function yamlText(text: string, inFlow = false): string {
   const plain = PLAIN_START.test(text) && !NEEDS_QUOTES.test(text) && !RETYPED.test(text);
   if (plain && !(inFlow && /[,[\]{}:]/.test(text))) return text;
-  return JSON.stringify(text).replace(UNPRINTABLE, unicodeEscape);
+  return quotedText(text);
+}
+
+/** Double quotes, unless single ones save escaping a `"`. Prettier chooses the same way. */
+export function quotedText(text: string): string {
+  const double = JSON.stringify(text).replace(UNPRINTABLE, unicodeEscape);
+  const escapesOnlyQuotes = text.includes('"') && !/\\[^"]/.test(double);
+  return escapesOnlyQuotes ? `'${text.replaceAll("'", "''")}'` : double;
 }

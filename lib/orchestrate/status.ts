@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { clip, oneLine } from '../files/format.ts';
 import { listFolder } from '../files/paths.ts';
+import { verbatim } from '../files/verbatim.ts';
 import { readGoals } from '../issues/actions/goals.ts';
 import { readLog } from '../issues/actions/read-log.ts';
 import { progressOf } from '../issues/actions/show.ts';
@@ -76,7 +77,8 @@ export function readStatus(ws: Workspace) {
   };
 }
 
-export function statusText(status: ReturnType<typeof readStatus>): string {
+/** `asFile` lays the lists out as a formatter would leave them. */
+export function statusText(status: ReturnType<typeof readStatus>, asFile = false): string {
   const { go, runs, workers, goals, epics, recent, last_report } = status;
   const counts = (name: string, tally: Record<string, number>): string[] => {
     const parts = Object.entries(tally).map(([key, number]) => `${number} ${key}`);
@@ -106,9 +108,9 @@ export function statusText(status: ReturnType<typeof readStatus>): string {
       ...lines.slice(0, MOST_ROWS),
       ...(lines.length > MOST_ROWS ? [`and ${lines.length - MOST_ROWS} more`] : []),
     ];
-    return lines.length || title === 'Run'
-      ? `## ${title}\n${shown.map((line) => `- ${oneLine(line)}`).join('\n') || 'None is going on.'}`
-      : '';
+    if (!lines.length && title !== 'Run') return '';
+    const items = lines.length ? shown.map((line) => `- ${oneLine(line)}`) : ['None is going on.'];
+    return [`## ${title}`, ...(asFile ? ['', ...verbatim(items)] : items)].join('\n');
   });
   return blocks.filter(Boolean).join('\n\n');
 }
@@ -116,6 +118,6 @@ export function statusText(status: ReturnType<typeof readStatus>): string {
 const STATUS_PAGE = `${STORE}/status.md`;
 
 export function writeStatusPage(ws: Workspace): void {
-  const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws))}\n`;
+  const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws), true)}\n`;
   writeStoreFile(ws, STATUS_PAGE, storeTextIfReadable(ws.dirs, STATUS_PAGE), text);
 }

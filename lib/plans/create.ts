@@ -4,6 +4,7 @@ import { ArmError, refusal } from '../files/errors.ts';
 import { clip, oneLine, slug, timestamp } from '../files/format.ts';
 import { type Changes, renderDocument } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
+import { verbatim } from '../files/verbatim.ts';
 import { currentBranch } from '../git/refs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
@@ -26,7 +27,7 @@ interface Outline {
 const PHASE_SHAPES: Record<LayoutName, (title: string, number: number) => string> = {
   plan: (title, number) => overviewLine(phaseFolderName(number, title), title),
   'task-plan': (title, number) =>
-    `\n### Phase ${number}: ${title}\n- **Status:** ${number === 1 ? 'in_progress' : 'pending'}`,
+    `\n### Phase ${number}: ${title}\n\n- **Status:** ${number === 1 ? 'in_progress' : 'pending'}`,
   named: (title, number) => `- [ ] Phase ${number}: ${title}`,
   state: (title, number) => `- [ ] Phase ${number}: ${title}`,
 };
@@ -35,10 +36,17 @@ function renderBody(layout: LayoutName, { name, title, goal, phases }: Outline):
   const values: Record<string, string> = {
     name,
     title: oneLine(title),
-    goal: goal ? oneLine(goal).replace(/^(?=#|```|~~~|<!--)/, '\\') : '<What is true when this is finished>',
-    phases: phases.map((phase, at) => PHASE_SHAPES[layout](oneLine(phase.title), at + 1)).join('\n'),
+    goal: goal
+      ? verbatim([oneLine(goal).replace(/^(?=#|```|~~~|<!--)/, '\\')]).join('\n')
+      : '<What is true when this is finished>',
+    phases: phases
+      .map((phase, at) => PHASE_SHAPES[layout](oneLine(phase.title), at + 1))
+      .join('\n')
+      .trimStart(),
   };
-  return template(`plans/${layout}.md`).replace(/\{\{(\w+)\}\}/g, (_, key: string) => values[key] ?? '');
+  const text = template(`plans/${layout}.md`).replace(/\{\{(\w+)\}\}/g, (_, key: string) => values[key] ?? '');
+  // A plan without phases leaves a gap where they would be.
+  return `${text.replace(/\n{3,}/g, '\n\n').trimEnd()}\n`;
 }
 
 /** A plan is never written over another. */
@@ -76,7 +84,13 @@ function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline
 
 function writeFolders(ws: Workspace, file: string, { phases }: Outline): void {
   for (const [at, { title, spec = '', checklist = '' }] of phases.entries()) {
-    writePhaseFolder(ws, file, phaseFolderName(at + 1, title), `# ${oneLine(title)}\n${spec}`, checklist);
+    writePhaseFolder(
+      ws,
+      file,
+      phaseFolderName(at + 1, title),
+      `# ${oneLine(title)}\n${spec && `\n${spec.replace(/^\n+/, '')}`}`,
+      checklist,
+    );
   }
 }
 

@@ -4,6 +4,7 @@ import { oneLine, slug } from '../files/format.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines } from '../files/text.ts';
+import { appendItems } from '../files/verbatim.ts';
 import type { Value } from '../files/yaml.ts';
 import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
 import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
@@ -121,7 +122,11 @@ function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
   const labelled = usesLabels ? `Phase ${number}: ${title}` : title;
   if (plan.layout === 'plan') return [overviewLine(phaseFolderName(number, title), title)];
   if (model?.kind === 'heading')
-    return ['', `${/^#+/.exec(line)?.[0]} ${labelled}`, ...(usesStatusLines(plan) ? ['- **Status:** pending'] : [])];
+    return [
+      '',
+      `${/^#+/.exec(line)?.[0]} ${labelled}`,
+      ...(usesStatusLines(plan) ? ['', '- **Status:** pending'] : []),
+    ];
   if (model?.kind !== 'row') return [/^\d/.test(line) ? `${number}. [pending] ${labelled}` : `- [ ] ${labelled}`];
   const row = tableCells(line).map(({ text, start, end }) => {
     if (last?.marks.some((mark) => mark.start >= start && mark.start <= end)) return 'pending';
@@ -141,9 +146,10 @@ export function withNewPhase(plan: Plan, name: string): string {
   const added = phaseLines(plan, title, lines);
   const area =
     model ?? readPlanDocument(plan.text).sections.find((section) => PHASES_HEADING.test(plainTitle(section.title)));
-  return area
-    ? spliceLines(plan.text, contentEnd(lines, area.start + 1, area.end), 0, added)
-    : appendSection(plan.text, 'Phases', added);
+  if (!area) return appendSection(plan.text, 'Phases', added);
+  const end = contentEnd(lines, area.start + 1, area.end);
+  const opensList = !model && added[0]?.startsWith('- ');
+  return opensList ? appendItems(plan.text, end, added) : spliceLines(plan.text, end, 0, added);
 }
 
 export function withoutPhase(plan: Plan, phase: Phase): { text: string; removed: string } {

@@ -5,6 +5,7 @@ import { asOptional, type Document, parseDocument } from '../files/frontmatter.t
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd, findSections, proseLines, type Section } from '../files/markdown.ts';
 import { spliceLines, toLf } from '../files/text.ts';
+import { verbatim } from '../files/verbatim.ts';
 import { findPhases, plainTitle } from './find-phases.ts';
 import type { Phase } from './model.ts';
 import { STATUS_NAME } from './status-words.ts';
@@ -99,7 +100,7 @@ export function readField(planDocument: PlanDocument, name: FieldName): string |
 
 export function appendSection(text: string, title: string, lines: string[]): string {
   const gap = !text.trim() || toLf(text).endsWith('\n\n') ? [] : [''];
-  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, `## ${title}`, ...lines]);
+  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, `## ${title}`, '', ...verbatim(lines)]);
 }
 
 /** Sets a field where it stands. A new one goes in the frontmatter if there is any, else under a new heading. */
@@ -116,6 +117,9 @@ export function writeField(text: string, name: FieldName, value: string | undefi
     );
   // Several lines are somebody's list, so the new value goes above them.
   if (value !== undefined && position.end - position.index > 1) return spliceLines(text, position.index, 0, [line, '']);
-  const lead = toLf(text).split('\n')[position.index]?.slice(0, position.column) ?? '';
-  return spliceLines(text, position.index, position.end - position.index, [lead + line]);
+  const lines = toLf(text).split('\n');
+  const lead = lines[position.index]?.slice(0, position.column) ?? '';
+  const opensParagraph = !lead && lines[position.index - 1] === '';
+  const written = opensParagraph ? verbatim([line]) : [lead + line];
+  return spliceLines(text, position.index, position.end - position.index, written);
 }

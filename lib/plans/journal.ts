@@ -1,6 +1,7 @@
 import { clip, oneLine, timestamp } from '../files/format.ts';
 import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
+import { appendItems, appendItemsAtEnd } from '../files/verbatim.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { appendSection, findField, findSection, readPlanDocument, writeField } from './fields.ts';
@@ -32,7 +33,7 @@ function withEntry(plan: Plan, kind: Journal, text: string, detail: string | und
   const end = contentEnd(lines, section.start + 1, section.end);
   const rule = lines.slice(section.start, end).findLast(isTableRule);
   const width = rule && lines[end - 1]?.startsWith('|') ? tableCells(rule).length : 0;
-  if (width < 2) return spliceLines(plan.text, end, 0, item);
+  if (width < 2) return appendItems(plan.text, end, item);
   const row = [text, ...Array<string>(width - 2).fill(''), detail ?? ''].map((cell) =>
     oneLine(cell).replaceAll('|', '\\|'),
   );
@@ -46,7 +47,7 @@ export function addJournalEntry(ws: Workspace, plan: Plan, kind: Journal, text: 
   return withStoreLock(ws.dirs, () => {
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
     const current = diskReader(ws.dirs.worktree)(file) || `# ${TITLES[kind]}\n\n`;
-    writePlanFile(ws, file, spliceLines(current, Number.MAX_SAFE_INTEGER, 0, entry));
+    writePlanFile(ws, file, appendItemsAtEnd(current, entry));
     const last = kind === 'decisions' || kind === 'errors' ? LATEST_ENTRY_FIELD[kind] : undefined;
     const show = (now: Plan): string =>
       last && findField(readPlanDocument(now.text), last)

@@ -30,7 +30,7 @@ import {
   usage,
 } from '../command.ts';
 import { issueJson, table } from '../present.ts';
-import { choice, names } from '../values.ts';
+import { choice, names, scopeEntries } from '../values.ts';
 
 const FIELD_FLAGS = {
   title: { value: 'TEXT', help: 'One line' },
@@ -101,7 +101,7 @@ export const commands: Commands = {
         ...fields(flags),
         title: needed(flags.title ?? args[0], '--title TEXT'),
         id: flags.id,
-        scope: names(flags.scope),
+        scope: scopeEntries(flags.scope, ws().dirs.worktree),
         acceptance: criteria(flags.acceptance, flags.run),
         blocked_by: names(flags['blocked-by']),
         sources: names(flags.source),
@@ -191,11 +191,12 @@ export const commands: Commands = {
     example: 'arm amend AUTH-T2 --add-scope src/config.ts --reason "The timeout is read there"',
     run(call) {
       const { flags } = call;
+      const { worktree } = call.ws().dirs;
       const changes = {
         ...fields(flags),
-        scope: flags.scope.length ? names(flags.scope) : undefined,
-        addScope: names(flags['add-scope']),
-        removeScope: names(flags['remove-scope']),
+        scope: flags.scope.length ? scopeEntries(flags.scope, worktree) : undefined,
+        addScope: scopeEntries(flags['add-scope'], worktree),
+        removeScope: scopeEntries(flags['remove-scope'], worktree),
         addAcceptance: criteria(flags.acceptance, flags.run),
         removeAcceptance: flags['remove-acceptance'],
       };

@@ -1,9 +1,9 @@
-import { shellWord, some } from '../../files/format.ts';
+import { some } from '../../files/format.ts';
 import { hasLapsed, holderName, isDelegated, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { toClaim } from '../../issues/claims/lease-files.ts';
 import { attachSubagent } from '../../issues/claims/lease-transitions.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
-import { covers, isBookkeeping } from '../../issues/model/scope.ts';
+import { covers, isBookkeeping, scopeArgument } from '../../issues/model/scope.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
 import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
@@ -19,7 +19,7 @@ function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string
 
 function outOfScope(file: string, [first, ...rest]: [Lease, ...Lease[]]): string {
   const scopes = [first, ...rest].map((lease) => `${lease.id} (${some(lease.scope, 12)})`).join(' and ');
-  const amend = `arm amend ${first.id} --add-scope ${shellWord(file)} --reason "<why>"`;
+  const amend = `arm amend ${first.id} --add-scope ${scopeArgument(file)} --reason "<why>"`;
   return `Armature [out-of-scope]: ${file} is outside the scope of ${scopes}.\nIf the work needs it, run \`${amend}\` and edit again.`;
 }
 

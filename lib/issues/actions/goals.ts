@@ -1,6 +1,7 @@
 import { ArmError } from '../../files/errors.ts';
 import { oneLine } from '../../files/format.ts';
-import { spliceLines, splitLines } from '../../files/text.ts';
+import { splitLines } from '../../files/text.ts';
+import { appendItemsAtEnd } from '../../files/verbatim.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { withStoreLock } from '../store/store-lock.ts';
@@ -33,7 +34,7 @@ export function changeGoals(ws: Workspace, goal: string | undefined, replace: bo
       .join('');
     const added =
       goal === undefined || (!replace && readGoals(ws.dirs).includes(oneLine(goal))) ? [] : [`- ${oneLine(goal)}`];
-    writeStoreFile(ws, GOALS, current, spliceLines(kept, Number.MAX_SAFE_INTEGER, 0, added));
+    writeStoreFile(ws, GOALS, current, added.length ? appendItemsAtEnd(kept, added) : kept.replace(/\n\n$/, '\n'));
     return readGoals(ws.dirs);
   });
 }

@@ -2,6 +2,7 @@ import { timestamp } from '../../files/format.ts';
 import { type Document, parseDocument } from '../../files/frontmatter.ts';
 import { type Checkbox, contentEnd, findCheckboxes, findSections, proseLines } from '../../files/markdown.ts';
 import { spliceLines, toLf } from '../../files/text.ts';
+import { appendItems, KEEP_AS_WRITTEN, verbatim } from '../../files/verbatim.ts';
 import { type Actor, displayName } from './actor.ts';
 
 export interface LogEntry {
@@ -45,6 +46,7 @@ export function readBody({ body, bodyLine }: Document): Body {
   const firstEntry = raw.findIndex((line) => LOG_ENTRY.test(line));
   const prose = proseLines(
     raw
+      .map((line) => (line === KEEP_AS_WRITTEN ? '' : line))
       .map((line, index) =>
         firstEntry >= 0 && index >= firstEntry && !line.startsWith('-->') ? line.replaceAll('-->', '   ') : line,
       )
@@ -56,6 +58,7 @@ export function readBody({ body, bodyLine }: Document): Body {
   for (const { start, end } of logs) {
     logged.add(start);
     for (let index = start + 1; index < end; index++) {
+      if (raw[index] === KEEP_AS_WRITTEN) logged.add(index);
       if (!LOG_ENTRY.test(raw[index] ?? '')) continue;
       let last = index + 1;
       while (last < end && /^(\s|$)/.test(raw[last] ?? '')) last++;
@@ -90,9 +93,9 @@ export function entryLines(actor: Actor, now: number, message: string): string[]
 
 export function appendLogLines(text: string, lines: string[]): string {
   const { logEnd } = readBody(parseDocument(text));
-  if (logEnd !== undefined) return spliceLines(text, logEnd, 0, lines);
+  if (logEnd !== undefined) return appendItems(text, logEnd, lines);
   const gap = toLf(text).endsWith('\n\n') ? [] : [''];
-  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, '## Log', ...lines]);
+  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, '## Log', '', ...verbatim(lines)]);
 }
 
 export function appendLog(text: string, actor: Actor, now: number, message: string): string {

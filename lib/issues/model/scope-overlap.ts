@@ -8,15 +8,19 @@ function segmentLists(path: string): string[][] {
   const alternatives = path.includes('{') ? load('braces').expand(path) : [path];
   return alternatives.map((alternative) => {
     const segments = alternative.split('/');
-    const last = segments.at(-1) ?? '';
-    return isGlob(path) || /\.|^[A-Z]+$|^[A-Z]\w*file$/.test(last) ? segments : [...segments, '**'];
+    // The dots of `[...slug]` start no extension.
+    const last = (segments.at(-1) ?? '').replace('[...', '[');
+    return /[*?{]/.test(path) || /\.|^[A-Z]+$|^[A-Z]\w*file$/.test(last) ? segments : [...segments, '**'];
   });
+}
+
+function namesMatch(glob: string, name: string): boolean {
+  return isGlob(glob) && !isWild(name) && globRegex(glob).test(name);
 }
 
 function segmentsMeet(a: string, b: string): boolean {
   if (a === b) return true;
-  if (!isWild(a)) return isGlob(b) && globRegex(b).test(a);
-  if (!isWild(b)) return globRegex(a).test(b);
+  if (!isWild(a) || !isWild(b)) return namesMatch(a, b) || namesMatch(b, a);
   const [startA = '', startB = ''] = [a, b].map((segment) => segment.split(/[*?[]/)[0]);
   const [endA = '', endB = ''] = [a, b].map((segment) => segment.split(/[*?\]]/).at(-1));
   return (startA.startsWith(startB) || startB.startsWith(startA)) && (endA.endsWith(endB) || endB.endsWith(endA));

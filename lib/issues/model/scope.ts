@@ -1,3 +1,4 @@
+import { shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
 
 /** An entry as a literal path and, for a glob, as the source of a regular expression. It survives JSON. */
@@ -44,9 +45,36 @@ export function scopeFault(entry: string): string | undefined {
   return alternatives > MAX_ALTERNATIVES ? `expands to over ${MAX_ALTERNATIVES} patterns` : undefined;
 }
 
+/** `[[...opt]]`, `[[:digit:]_]`, `[id]` or `[a-z]` */
+const BRACKETS = /\[\[[^:\]/][^\]/]*\]\]|\[(?:\[:\w+:\]|[^\]/])+\]/g;
+/** `[...slug]` or `[[lang]]`, which name a route and are never a character class. */
+const ROUTE_NAME = /^\[(?:\.\.\.|\[[^:].*\]\]$)/;
+/** Holds the place of brackets while the rest is compiled. picomatch passes letters through unchanged. */
+const PLACEHOLDER = 'xBRACKETSx';
+
+function compileGlob(glob: string): RegExp {
+  return load('picomatch').makeRe(glob.replace(/[()|+]/g, '\\$&'), { dot: true, windows: false, nonegate: true });
+}
+
+/** Brackets match themselves, and one character too if they can be read as a class. */
+function bracketsSource(brackets: string): string {
+  const literal = brackets.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  if (ROUTE_NAME.test(brackets)) return literal;
+  // picomatch turns an impossible range, as in `[user-id]`, into an expression that matches nothing.
+  const asClass = compileGlob(brackets).source.replace(/^\^|\$$/g, '');
+  return `(?:${literal}|${asClass})`;
+}
+
 /** Parentheses are folder names, as in `app/(admin)/`, and no pattern syntax. */
 export function globRegex(glob: string): RegExp {
-  return load('picomatch').makeRe(glob.replace(/[()|+]/g, '\\$&'), { dot: true, windows: false, nonegate: true });
+  const sources = (glob.match(BRACKETS) ?? []).map(bracketsSource);
+  const { source } = compileGlob(glob.replace(BRACKETS, PLACEHOLDER));
+  return RegExp(source.replaceAll(PLACEHOLDER, () => sources.shift() ?? PLACEHOLDER));
+}
+
+/** A path as the value of a scope flag, where a bare comma would start another entry. */
+export function scopeArgument(path: string): string {
+  return shellWord(path.replaceAll(',', '\\,'));
 }
 
 export function compileScope(scope: string[]): Pattern[] {

@@ -6,7 +6,7 @@ import { issueFile, renderIssue } from '../actions/create.ts';
 import { issueText } from '../actions/propose-change.ts';
 import { inTransaction } from '../actions/transaction.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { appendLog, readBody } from '../model/body.ts';
+import { appendLog, appendLogLines, readBody } from '../model/body.ts';
 import { findCycles } from '../model/graph.ts';
 import { type Issue, idKey, missingContract } from '../model/issue.ts';
 import { findIssue, isLeaf, isTaken, withIssues } from '../model/issue-index.ts';
@@ -170,7 +170,9 @@ export function applyDecomposition(
 function isUntouched(ws: Workspace, planned: PlannedIssue, issue: Issue): boolean {
   const text = toLf(issueText(ws, issue));
   const [created] = readBody(parseDocument(text)).rawLog;
-  return text === `${renderDraft(planned, issue.sources?.[0]).text}\n## Log\n${created?.[0]}\n`;
+  const draft = renderDraft(planned, issue.sources?.[0]).text;
+  const withTightLog = `${draft}\n## Log\n${created?.[0]}\n`;
+  return text === withTightLog || text === appendLogLines(draft, created?.slice(0, 1) ?? []);
 }
 
 /** Deletes the plan's drafts that nobody has touched, and that nothing else needs. */

@@ -8,6 +8,7 @@ import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, T
 import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
+import { wording } from '../model/wording.ts';
 import { cycleProblem } from './at-rest.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 
@@ -213,9 +214,10 @@ export const CHANGE_RULES: ChangeRule[] = [
       for (const lost of old.acceptance.map(criterionText).filter((text) => !kept.has(text))) {
         yield weakened('acceptance', `drop the criterion "${clip(lost, 80)}"`, '--remove-acceptance TEXT');
       }
-      const boxes = after.body().boxes.map((box) => box.text);
-      const gone = openBoxes(before).filter((text) => !boxes.some((now) => now.includes(text)));
-      const reworded = openBoxes(after).filter((text) => !openBoxes(before).includes(text));
+      const boxes = after.body().boxes.map((box) => wording(box.text));
+      const gone = openBoxes(before).filter((text) => !boxes.some((now) => now.includes(wording(text))));
+      const wasOpen = openBoxes(before).map(wording);
+      const reworded = openBoxes(after).filter((text) => !wasOpen.includes(wording(text)));
       if (gone.length <= reworded.length) return;
       const fix = 'Put it back and tick it when it is done. If it no longer applies, tick it and say why on its line.';
       yield { line: after.document.bodyLine + 1, message: `an edit cannot remove the open checkbox "${gone[0]}"`, fix };
@@ -236,16 +238,16 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'log-kept',
-    explanation: 'Entries under `## Log` are never removed or rewritten.',
+    explanation: 'Entries under `## Log` are never removed or reworded. A formatter may restyle them.',
     *check({ before, after }) {
       const flat = (lines: string[]): string => lines.map((line) => line.trimEnd()).join('\n');
-      const now = after.body().rawLog.map(flat);
+      const now = after.body().rawLog.map(flat).map(wording);
       const exact = new Set(now);
       const isKept = (entry: string): boolean => exact.has(entry) || now.some((text) => text.startsWith(entry));
       const lost = before
         ?.body()
         .rawLog.map(flat)
-        .find((entry) => !isKept(entry));
+        .find((entry) => !isKept(wording(entry)));
       if (lost === undefined) return;
       const fix = `Read the file again and keep its log whole. Add to it with \`arm note ${after.issue.id} --msg TEXT\`.`;
       yield { line: after.body().logEnd, message: `this would lose the log entry "${clip(lost, 120)}"`, fix };

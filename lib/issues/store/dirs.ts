@@ -42,10 +42,25 @@ export function hasStore(dirs: Dirs): boolean {
   return [CONFIG, ISSUES, `${STORE}/.git`].some((name) => existsSync(join(dirs.root, name)));
 }
 
-/** A path under `run/`, for writing: the folder is made, and ignores itself in git. */
+/**
+ * What hides `run/` from other tools. Prettier reads no ignore file in a subfolder, but does read settings there,
+ * and skips a file that lacks a required pragma. Its JSON parser knows no pragma, so another is named.
+ */
+const HIDING_FILES = {
+  '.gitignore': '*\n',
+  '.prettierrc': `{
+  "requirePragma": true,
+  "overrides": [{ "files": "*.json", "options": { "parser": "yaml" } }]
+}
+`,
+};
+
+/** A path under `run/`, for writing: the folder is made, and hides itself from git and Prettier. */
 export function runPath(dirs: Dirs, ...parts: string[]): string {
-  const ignore = join(dirs.run, '.gitignore');
-  if (!existsSync(ignore) && existsSync(dirname(dirs.store))) writeScratch(ignore, '*\n');
+  for (const [name, content] of Object.entries(HIDING_FILES)) {
+    const path = join(dirs.run, name);
+    if (!existsSync(path) && existsSync(dirname(dirs.store))) writeScratch(path, content);
+  }
   return join(dirs.run, ...parts);
 }
 

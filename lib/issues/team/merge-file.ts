@@ -4,6 +4,7 @@ import { asList, parseDocument } from '../../files/frontmatter.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { decode, encode, lineEnding, toLf } from '../../files/text.ts';
 import { appendLogLines, readBody } from '../model/body.ts';
+import { wording } from '../model/wording.ts';
 import { mergeFields } from './merge-fields.ts';
 import { mergeLines } from './merge-lines.ts';
 
@@ -28,10 +29,11 @@ function splitIssueText(text: string) {
 /** Every entry of both sides, by time, with each side's own order kept. */
 function mergeLog(a: string[], b: string[]): string[] {
   const unmatched = new Map<string, number>();
-  for (const entry of a) unmatched.set(entry, (unmatched.get(entry) ?? 0) + 1);
+  for (const entry of a.map(wording)) unmatched.set(entry, (unmatched.get(entry) ?? 0) + 1);
   const extra = b.filter((entry) => {
-    const copiesInA = unmatched.get(entry) ?? 0;
-    unmatched.set(entry, copiesInA - 1);
+    const words = wording(entry);
+    const copiesInA = unmatched.get(words) ?? 0;
+    unmatched.set(words, copiesInA - 1);
     return copiesInA <= 0;
   });
   const time = (entry: string | undefined): number => Date.parse(entry?.split(' ')[1] ?? '');
@@ -71,7 +73,7 @@ function mergeDocuments(texts: [string, string, string]): Merged<string> {
   const bare = [head.join('\n'), description].filter(Boolean).join('\n\n');
   const text = setFields(`${bare}\n`, { ...fields, ...recorded });
   const verdict = lost ? [`- ${lost.at} armature: the claim of ${lost.worker} gave way to that of ${lost.to}`] : [];
-  const log = [...new Set(verdict.filter((line) => !a.log.includes(line) && !b.log.includes(line)))];
+  const log = verdict.filter((line) => ![...a.log, ...b.log].map(wording).includes(wording(line)));
   const entries = [...mergeLog(a.log, b.log), ...log].flatMap((entry) => entry.split('\n'));
   return { content: entries.length ? appendLogLines(text, entries) : text, conflicted: conflicts.length > 0 };
 }

@@ -2,6 +2,7 @@ import { ArmError } from '../../files/errors.ts';
 import { clip, oneLine, timestamp } from '../../files/format.ts';
 import { lockOwner, tryLock } from '../../files/lock.ts';
 import { markProcess } from '../../files/processes.ts';
+import { verbatim } from '../../files/verbatim.ts';
 import { readGoals } from '../../issues/actions/goals.ts';
 import { runChecks } from '../../issues/actions/verify.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
@@ -48,7 +49,7 @@ export function countWorkLeft(
 function writeReport(ws: Workspace, { history, cost }: GoState, runs: RunSummary[]): string {
   const { verdict, reason } = judgeCycles(history);
   const list = (title: string, lines: string[]): string[] =>
-    lines.length ? [`## ${title}\n${lines.map((line) => `- ${clip(oneLine(line), 500)}`).join('\n')}`] : [];
+    lines.length ? [`## ${title}`, verbatim(lines.map((line) => `- ${clip(oneLine(line), 500)}`)).join('\n')] : [];
   const rows = history.map(
     ({ before, problems, started, merged, remaining }, at) =>
       `| ${at + 1} | ${before} | ${started} | ${merged} | ${problems} | ${remaining} |`,
@@ -57,11 +58,11 @@ function writeReport(ws: Workspace, { history, cost }: GoState, runs: RunSummary
     `# ${verdict} after cycle ${history.length}`,
     `${reason}.${cost ? ` Cost: $${cost.toFixed(2)}.` : ''}`,
     ...list('Goals', readGoals(ws.dirs)),
-    [
+    verbatim([
       '| cycle | problems before | started | merged | problems after | tasks left |',
       '|---|---|---|---|---|---|',
       ...rows,
-    ].join('\n'),
+    ]).join('\n'),
     ...list(
       'Work',
       runs.flatMap(({ issues }) =>
