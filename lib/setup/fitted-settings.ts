@@ -49,11 +49,11 @@ function projectCheck(ws: Workspace): string | undefined {
 }
 
 const ROWS: Row[] = [
-  { key: 'check', meaning: 'must pass before any task is done', fit: projectCheck },
-  { key: 'setup', meaning: 'prepares a fresh worktree', fit: ({ dirs }) => installCommand(dirs.root) },
-  { key: 'protected_branches', meaning: 'work cannot be finished on these', fit: branchesToProtect },
-  { key: 'companions', meaning: 'tests, docs, changelogs and lock files need no scope', fit: () => COMPANIONS },
-  { key: 'quick_issues', meaning: 'a task with no parent needs only a title', fit: () => true },
+  { key: 'check', meaning: 'what must pass before any task is done', fit: projectCheck },
+  { key: 'setup', meaning: 'what prepares a fresh worktree', fit: ({ dirs }) => installCommand(dirs.root) },
+  { key: 'protected_branches', meaning: 'where work cannot be finished', fit: branchesToProtect },
+  { key: 'companions', meaning: 'files such as tests and docs, which no scope need name', fit: () => COMPANIONS },
+  { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },
   { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
 ];
 
@@ -81,7 +81,7 @@ function valueText(value: FittedValue | undefined): string {
   return value.length > 3 ? `${value.length} patterns` : value.join(', ') || 'none';
 }
 
-/** A line for each: `check: npm test (must pass before any task is done)` */
+/** A line for each: `check: npm test (what must pass before any task is done)` */
 export function describeSettings(settings: FittedSettings): string[] {
   const rows = ROWS.filter(({ key }) => key in settings);
   return rows.map(({ key, meaning }) => `${key}: ${valueText(settings[key])} (${meaning})`);

@@ -32,6 +32,7 @@ test('real commits are refused only over manifests, CI or instructions, and the 
     .split('\n')
     .reverse();
   assert.ok(commits.length >= 20, 'The history is too short. In a shallow clone, run `git fetch --unshallow`.');
+  r.sh('git rm -q README.md');
   history(`archive ${first} ${WITHOUT_STORE} | tar -x`);
   r.ok('init', '--yes');
   // Running each commit's own tests would take hours, and says nothing about scope.
@@ -50,7 +51,8 @@ test('real commits are refused only over manifests, CI or instructions, and the 
     r.issue(id, { scope: JSON.stringify(folders.length ? folders : ['lib']) });
     history(`${diff('--binary')} > ../commit.patch`);
     assert.equal(agent.bash(`arm claim ${id}`).code, 0);
-    assert.equal(agent.bash('git apply ../commit.patch').code, 0, commit);
+    const applied = agent.bash('git apply ../commit.patch');
+    assert.equal(applied.code, 0, applied.output);
 
     const finish = () => agent.bash(`arm transition ${id} --to done --outcome "Replayed the commit ${commit}"`);
     const attempt = finish();
