@@ -28,8 +28,10 @@ test('tests, docs and lock files are companions; source, manifests, CI and instr
     GEMINI.md .claude/commands/a.md .cursor/rules/a.md .github/a.md skills/a/notes.md SKILL.md .gitlab-ci.yml`;
   const everywhere = (list) => list.split(/\s+/).flatMap((file) => [file, `packages/a/${file}`]);
   for (const file of everywhere(yes)) assert.ok(isCompanion(companions, file), file);
-  for (const file of everywhere('latest.js contest/a.js lock.ts history.ts')) assert.ok(!isCompanion(companions, file), file);
-  for (const file of everywhere(never)) assert.ok(!isCompanion(['**'], file) && !isCompanion(companions, `docs/${file}`), file);
+  for (const file of everywhere('latest.js contest/a.js lock.ts history.ts'))
+    assert.ok(!isCompanion(companions, file), file);
+  for (const file of everywhere(never))
+    assert.ok(!isCompanion(['**'], file) && !isCompanion(companions, `docs/${file}`), file);
   assert.ok(!isCompanion(['docs/', '!docs/api/'], 'docs/api/a.html'));
 });
 

@@ -39,7 +39,10 @@ test("--yes keeps the person's own settings, says what it chose and runs nothing
   r.config('# ours\nquick_issues: false\nprotected_branches: [live]\ncheck: ""');
   assert.match(r.ok('init', '--yes'), /check: npm test/);
   const { check, quick_issues, protected_branches, stop_gate } = r.ws().config;
-  assert.deepEqual([check, quick_issues, protected_branches, stop_gate], ['npm test', false, ['live'], 'until-steered']);
+  assert.deepEqual(
+    [check, quick_issues, protected_branches, stop_gate],
+    ['npm test', false, ['live'], 'until-steered'],
+  );
   assert.match(r.read('.armature/config.md'), /# ours/);
   assert.equal(r.ok('init', '--yes').trim(), 'Armature is set up already.');
   assert.ok(!r.exists('ran'));

@@ -45,6 +45,6 @@ export async function overview(): Promise<string> {
     '',
     ...table(others.map(([heading, group]) => [`${heading}:`, Object.keys(group).join(', ')])),
     '',
-    'Start with `arm init`. `arm COMMAND --help` has flags and an example; every command takes --json.',
+    'Start with `arm init --yes`. `arm COMMAND --help` has flags and an example; every command takes --json.',
   ].join('\n');
 }

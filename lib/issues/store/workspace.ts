@@ -53,7 +53,7 @@ export function requireStore(ws: Workspace): Workspace {
   throw new ArmError(
     'not-found',
     `There is no Armature store in ${ws.dirs.root}`,
-    'Run `arm init` there. If another branch has the store, switch to it or merge it instead.',
+    'Run `arm init --yes` there. If another branch has the store, switch to it or merge it instead.',
   );
 }
 
