@@ -13,6 +13,11 @@ function replacements(steps: Payload[]): FileEdit['apply'] {
     }, current);
 }
 
+/** `mcp__files__write`, and the client's other ways to run a command */
+const MAY_WRITE = /^(?:mcp_|PowerShell$|Monitor$)/;
+
+export const otherTool = (payload: Payload): Tool => ({ kind: 'other', mayWrite: MAY_WRITE.test(textAt(payload, 'tool_name') ?? '') });
+
 function readTool(payload: Payload): Tool {
   const input = objectAt(payload, 'tool_input');
   const response = objectAt(payload, 'tool_response');
@@ -31,7 +36,7 @@ function readTool(payload: Payload): Tool {
     case 'NotebookEdit':
       return edit('notebook_path');
     case 'Bash':
-      return { kind: 'shell', command: textAt(input, 'command') ?? '', output: textAt(response, 'stdout') };
+      return { kind: 'shell', command: textAt(input, 'command') ?? '', output: textAt(response, 'stdout'), inBackground: input.run_in_background === true || response.backgroundTaskId !== undefined };
     case 'ExitPlanMode':
       return { kind: 'plan', text: textAt(response, 'plan') ?? textAt(input, 'plan') };
     case 'WebFetch':
@@ -40,7 +45,7 @@ function readTool(payload: Payload): Tool {
     case 'Read':
       return { kind: /\.(png|jpe?g|gif|webp|pdf)$/i.test(textAt(input, 'file_path') ?? '') ? 'research' : 'other' };
     default:
-      return { kind: 'other' };
+      return otherTool(payload);
   }
 }
 
@@ -61,6 +66,7 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
   const agent = textAt(payload, 'agent_id') || undefined;
   const planning = payload.permission_mode === undefined ? undefined : payload.permission_mode === 'plan';
   const origin = { session: textAt(payload, 'session_id'), agent, cwd: textAt(payload, 'cwd') ?? '.', planning };
+  const took = typeof payload.duration_ms === 'number' ? payload.duration_ms : undefined;
   const name = payload.hook_event_name;
   // The summariser of a compaction stops like a subagent with no type.
   if (name === 'SubagentStop' && !(agent && payload.agent_type)) return undefined;
@@ -74,9 +80,9 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
     case 'PreToolUse':
       return { ...origin, kind: 'before', tool: toolOf(payload) };
     case 'PostToolUse':
-      return { ...origin, kind: 'after', tool: toolOf(payload) };
+      return { ...origin, kind: 'after', tool: toolOf(payload), took };
     case 'PostToolUseFailure':
-      return { ...origin, kind: 'after', tool: toolOf(payload), failure: textAt(payload, 'error') ?? '' };
+      return { ...origin, kind: 'after', tool: toolOf(payload), took, failure: textAt(payload, 'error') ?? '' };
     case 'Stop':
     case 'SubagentStop': {
       const lastMessage = textAt(payload, 'last_assistant_message') ?? '';

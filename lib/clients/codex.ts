@@ -1,5 +1,5 @@
 import type { Tool } from '../guard/events.ts';
-import { readEvent, withoutAsk, writeAnswer } from './claude.ts';
+import { otherTool, readEvent, withoutAsk, writeAnswer } from './claude.ts';
 import type { Client } from './client.ts';
 import { readPatch } from './codex-patch.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
@@ -14,7 +14,7 @@ function readTool(payload: Payload): Tool {
   if (patches) return { kind: 'edit', edits: readPatch(command) };
   return payload.tool_name === 'Bash'
     ? { kind: 'shell', command, output: textAt(payload, 'tool_response') }
-    : { kind: 'other' };
+    : otherTool(payload);
 }
 
 export const codex: Client = {

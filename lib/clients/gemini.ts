@@ -1,6 +1,6 @@
 import { toLf } from '../files/text.ts';
 import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
-import { withoutAsk } from './claude.ts';
+import { otherTool, withoutAsk } from './claude.ts';
 import type { Client } from './client.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 
@@ -29,7 +29,7 @@ function readTool(payload: Payload): Tool {
     };
   }
   if (name === 'web_fetch' || name === 'google_web_search') return { kind: 'research' };
-  if (!path || (name !== 'write_file' && name !== 'replace')) return { kind: 'other' };
+  if (!path || (name !== 'write_file' && name !== 'replace')) return otherTool(payload);
   return {
     kind: 'edit',
     edits: [{ path, apply: name === 'replace' ? replacement(input) : () => textAt(input, 'content') }],

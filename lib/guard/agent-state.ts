@@ -1,4 +1,5 @@
 import type { ShellState } from '../issues/claims/sessions.ts';
+import type { CallState } from '../issues/claims/tool-calls.ts';
 
 /** The session's active plan, as of `stamp`. */
 export interface PlanView {
@@ -36,9 +37,7 @@ export interface PlanState {
 }
 
 /** What the guard remembers of one agent between events. */
-export interface AgentState extends ShellState, PlanState {
-  /** It changed something since the person last spoke. */
-  worked?: boolean;
+export interface AgentState extends ShellState, CallState, PlanState {
   /** The stops held this turn: in all, in a row with no progress, what was left at the last, and for which keys. */
   stops?: { total: number; idle: number; left: string; held?: string[] };
   /** The issue edits that were let through and have not been reported back, by file. */

@@ -9,22 +9,23 @@ import { CONFIG, type Dirs, findDirs, hasStore, STORE } from '../issues/store/di
 import { sessionActor } from '../issues/store/resolve-actor.ts';
 import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
 import type { AgentState } from './agent-state.ts';
-import { onlyLooks } from './command-words.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
 import { type HookContext, noteEdit, type Target } from './hook-context.ts';
+import { noteAuthorsIfAtRisk } from './issues/note-authors.ts';
 import { renewOwn } from './issues/own-leases.ts';
 import { afterShell, beforeShell } from './issues/shell-command.ts';
 import { judgeSourceEdit } from './issues/source-edit.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { watchPlan } from './plans/watch-plan.ts';
 import { guardSecrets } from './protect-secrets.ts';
+import { endUnreportedCalls, startTurn, trackCall } from './track-calls.ts';
 
 export interface Host {
   env: Env;
   now(): number;
 }
 
-const TURN_KEYS = ['worked', 'stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
+const TURN_KEYS = ['stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
 
 const inStore = (file: string): boolean => file.toLowerCase().startsWith(`${STORE}/`);
 
@@ -92,18 +93,15 @@ async function respond(hook: HookContext, event: AgentEvent, target: Target | un
     case 'stop':
       return (await import('./stop-gate.ts')).onStop(hook, event);
     case 'prompt':
-      if (event.fromPerson) for (const key of TURN_KEYS) hook.state[key] = undefined;
+      if (!event.fromPerson) return {};
+      for (const key of TURN_KEYS) hook.state[key] = undefined;
+      startTurn(hook);
       return {};
     case 'start':
       return hook.hasStore ? { context: (await import('./issues/briefing.ts')).issueBriefing(hook, event.source) } : {};
     case 'compact':
       return hook.hasStore ? { context: (await import('./issues/briefing.ts')).compactionReminder(hook) } : {};
   }
-}
-
-function isWork(event: AgentEvent, target: Target | undefined, answer: Answer): boolean {
-  if ((event.kind !== 'before' && event.kind !== 'after') || answer.refuse) return false;
-  return event.tool.kind === 'shell' ? !onlyLooks(event.tool.command) : target !== undefined;
 }
 
 /** `task_plan.md`, `docs/login-state.md`, `.plan/overview.md`, but not the notes beside them. */
@@ -121,16 +119,12 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
   const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored };
+  endUnreportedCalls(hook, event);
+  await noteAuthorsIfAtRisk(hook, event);
   const ofIssues = await respond(hook, event, target);
   // A plan that cannot be read must not switch off the rules on issues.
   const answer = combine(ofIssues, await watchPlan(hook, event, target).catch((error) => failed(error, false)));
-  if (isWork(event, target, answer)) {
-    if (!state.worked && actor.agent) {
-      const parent = { session: actor.session };
-      writeSession(dirs, parent, { ...readSession<AgentState>(dirs, parent), worked: true } as AgentState);
-    }
-    state.worked = true;
-  }
+  trackCall(hook, event, target, answer.refuse !== undefined);
   if (JSON.stringify(state) !== saved) writeSession(dirs, actor, state);
   return answer;
 }

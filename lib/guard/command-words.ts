@@ -3,12 +3,6 @@ const INERT_TEXT =
   /<<-?\s*["']?(\w+)["']?[^\n]*\n[\s\S]*?\n\s*\1(?!\w)|(?<!\S)#[^\n]*|\\["']|"(?:[^"\\]|\\[\s\S])*"|'[^']*'/g;
 /** Captures `claim T1` in `./node_modules/.bin/arm claim T1`. */
 const ARM_CALL = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
-/** `ls -l`, `git diff`, `sed -n 1p a.txt` */
-const LOOKS =
-  /^(?:cd|ls|cat|head|tail|wc|grep|rg|pwd|echo|which|file|stat|tree|sort|diff|jq|date|true|find(?!.* -(?:delete|exec))|sed -n|git (?:status|log|diff|show|blame|grep|ls-files|rev-parse))(?:\s|$)/;
-/** `show T1`, `plan status` */
-const ARM_LOOKS =
-  /^(?:show|list|ready|search|log|validate|status|workers|render-context|plan (?:status|list|resume|todos|goal|check|validate))(?:\s|$)/;
 
 /** The simple commands of a command line, with quoted sentences blanked so that a message is not taken for one. */
 function simpleCommands(command: string): string[] {
@@ -28,12 +22,4 @@ function simpleCommands(command: string): string[] {
 /** What follows `arm` in each call of it. */
 export function armCalls(command: string): string[] {
   return command.includes('arm') ? simpleCommands(command).flatMap((part) => ARM_CALL.exec(part)?.[1] ?? []) : [];
-}
-
-/** Looking around to answer a question is no work on an issue. */
-export function onlyLooks(command: string): boolean {
-  const writes = (part: string): boolean => />(?!&\d|\s*\/dev\/null)/.test(part);
-  return simpleCommands(command).every(
-    (part) => !writes(part) && (LOOKS.test(part) || ARM_LOOKS.test(ARM_CALL.exec(part)?.[1] ?? '')),
-  );
 }

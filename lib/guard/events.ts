@@ -10,11 +10,13 @@ export interface FileEdit {
 
 export type Tool =
   | { kind: 'edit'; edits: FileEdit[] }
-  | { kind: 'shell'; command: string; output?: string } /** Submits a plan for the person's approval. */
+  | { kind: 'shell'; command: string; output?: string; inBackground?: boolean }
+  /** Submits a plan for the person's approval. */
   | { kind: 'plan'; text?: string }
   /** Reads the web or an image. */
   | { kind: 'research' }
-  | { kind: 'other' };
+  /** `mayWrite` marks a tool that can change any file, as an MCP server's can. */
+  | { kind: 'other'; mayWrite?: boolean };
 
 interface Origin {
   session?: string;
@@ -31,7 +33,8 @@ export type AgentEvent = Origin &
     | { kind: 'start'; source: string }
     | { kind: 'prompt'; text: string; fromPerson: boolean }
     | { kind: 'before'; tool: Tool }
-    | { kind: 'after'; tool: Tool; failure?: string }
+    /** `took` is in milliseconds, if the client says. */
+    | { kind: 'after'; tool: Tool; failure?: string; took?: number }
     | { kind: 'stop'; lastMessage: string; waiting: boolean; hasTeammates?: boolean }
     | { kind: 'compact' }
   );

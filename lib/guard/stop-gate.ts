@@ -17,6 +17,8 @@ import { currentLeases, isOwn } from './issues/own-leases.ts';
 import type { IssueHold } from './issues/stop-holds.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
+import { startTurn } from './track-calls.ts';
+import { isMidTurn, workedThisTurn } from './turn-work.ts';
 
 type Stop = AgentEvent & { kind: 'stop' };
 
@@ -39,7 +41,7 @@ function asksPerson(message: string): boolean {
 /** The client does not say whether a teammate is busy, but its own events do. */
 function isWaiting({ ws }: HookContext, event: Stop): boolean {
   if (event.waiting || !event.hasTeammates) return event.waiting;
-  return allSessions<AgentState>(ws.dirs, event.session).some((other) => other.agent && (other.worked || other.shell));
+  return allSessions<AgentState>(ws.dirs, event.session).some((other) => other.agent && isMidTurn(other));
 }
 
 /** Whether the gate let go of this in an earlier turn, so that the person has seen it unfinished and spoken since. */
@@ -50,15 +52,17 @@ function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
 
 /** The reasons to hold this stop. */
 async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[]): Promise<Hold[]> {
-  const { ws, state } = hook;
+  const { ws } = hook;
   const asks = asksPerson(event.lastMessage);
+  const mayHoldPlan = !asks && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
+  const leases = unfinished.map(({ lease }) => lease);
+  const worked = (mayHoldPlan || leases.length > 0) && (await workedThisTurn(hook, leases));
   const holds: Hold[] = unfinished.filter((hold) => {
     // Nobody steers an orchestrator's worker, and its whole turn is for the issue.
     if (isOrchestrated(hold.lease)) return !asks || isDisputed(hold.lease);
-    return state.worked && (!asks || isDisputed(hold.lease)) && !isSteered(hook, hold);
+    return worked && (!asks || isDisputed(hold.lease)) && !isSteered(hook, hold);
   });
-  const onPlan = state.worked && !asks && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
-  const ofPlan = onPlan ? (await import('./plans/plan-hold.ts')).planHolds(hook) : [];
+  const ofPlan = worked && mayHoldPlan ? (await import('./plans/plan-hold.ts')).planHolds(hook) : [];
   return [...holds, ...ofPlan.filter((hold) => !isSteered(hook, hold))];
 }
 
@@ -109,7 +113,7 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   const held = state.stops?.held;
   if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);
   if (!holds.length) state.stops = held && { total: 0, idle: 0, left: '', held };
-  state.worked = undefined;
+  startTurn(hook);
   await letGoOfLeases(hook, own);
   return noticeOf(hook, holds, unfinished);
 }

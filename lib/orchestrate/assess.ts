@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { explain, findingsOf } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/format.ts';
 import { textOf } from '../files/text.ts';
@@ -9,7 +10,7 @@ import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { describeFailure, verifyWork } from '../issues/actions/verify.ts';
 import { readDetail } from '../issues/claims/lease-files.ts';
-import { changedAt } from '../issues/evidence/foreign-changes.ts';
+import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model/issue.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
@@ -81,7 +82,7 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
       timeout: ws.config.verify_timeout,
     });
     // A hook that formats has changed what was verified, so the gate is asked about what it left.
-    const touched = paths.some((path) => work.delivered[path] !== DELETED && changedAt(work.dir, path) >= began - 10);
+    const touched = paths.some((path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10);
     if (!touched || !differs({ ...contentsAt(repo, commit, paths) }, { ...work.delivered })) return { work, commit };
     return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
   } catch (error) {

@@ -76,13 +76,15 @@ export async function verifyWork(
 ): Promise<{ results: CommandResult[]; work: Work }> {
   const commands = requiredCommands(tracker, issue);
   if (!commands.length) return { results: [], work: before };
-  let results = await runChecks(ws, before.dir, commands, options);
-  let after = readWork(ws, readTracker(ws), issue);
+  const runAndRead = async (): Promise<[CommandResult[], Work]> => {
+    const began = Date.now();
+    const outcomes = await runChecks(ws, before.dir, commands, options);
+    return [outcomes, readWork(ws, readTracker(ws), issue, began)];
+  };
+  let [results, after] = await runAndRead();
   // A formatter or a parallel edit changed the work while it was being checked.
-  if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed)) {
-    results = await runChecks(ws, before.dir, commands, options);
-    after = readWork(ws, readTracker(ws), issue);
-  }
+  if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed))
+    [results, after] = await runAndRead();
   const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
   const receipt = { digest: after.digest, passed: named(true), failed: named(false) };
   writeReceipt(ws.dirs, issue.id, receipt);

@@ -14,7 +14,10 @@ import { type Issue, idKey } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { changedAt, editedByOthers, withoutArrivals } from './foreign-changes.ts';
+import { withoutArrivals } from './arrivals.ts';
+import { type Author, findAuthors } from './authors.ts';
+import { statOf } from './change-times.ts';
+import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { freeCompanions } from './free-companions.ts';
 import { startingPoints } from './starting-points.ts';
 
@@ -32,8 +35,11 @@ export interface Work {
   base?: string;
   /** The changed files inside the scope, and the companions that the holder changed. */
   delivered: Contents;
-  /** The files changed under the claim outside its scope. */
+  /** The files that the holder changed outside its scope. */
   outOfScope: string[];
+  /** The files changed outside the scope by somebody else, and by the issue's own commands. */
+  byOthers?: string[];
+  byChecks?: string[];
   /** Changes with the work, and with nothing else. */
   digest: string;
   /** The holder's worktree, if it has been removed and none of the work is here. */
@@ -47,17 +53,18 @@ export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
   writeState(runPath(dirs, receiptName(id)), receipt);
 }
 
-function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string): Work {
+function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string, checksBegan?: number): Work {
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
   const detail = readDetail(ws.dirs, issue.id);
   const { base, fork } = startingPoints(ws, repo, issue, claim, detail.dirtyAtClaim !== undefined);
-  const sinceClaim = changedPaths(repo, base);
+  const changedSince = (commit?: string): string[] => withoutPlaceholders(repo, commit, changedPaths(repo, commit));
+  const sinceClaim = changedSince(base);
   const patterns = compileScope(issue.scope);
   // A file with a plan's name is work if the scope names it.
   const counts = (path: string): boolean =>
     !isBookkeeping(path) || (isPlanFile(path) && patterns.some(([entry]) => entry === path));
-  const inside = (fork === base ? sinceClaim : changedPaths(repo, fork)).filter(
+  const inside = (fork === base ? sinceClaim : changedSince(fork)).filter(
     (path) => counts(path) && covers(patterns, path),
   );
 
@@ -71,28 +78,32 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const now = hashFiles(repo, outside);
   const dirtyAtClaim = detail.dirtyIn === dir ? detail.dirtyAtClaim : undefined;
   // Without `run/`, the files' own times are the only record of what was there before the claim.
+  const predatesClaim = (path: string): boolean =>
+    (statOf(join(dir, path))?.ctimeMs ?? Number.POSITIVE_INFINITY) < (claim?.since ?? 0) + 1000;
   const wasThereBefore = (path: string): boolean =>
-    detail.dirtyAtClaim ? dirtyAtClaim?.[path] === now[path] : changedAt(dir, path) < (claim?.since ?? 0) + 1000;
-  const bystanders = new Set(editedByOthers(ws, claim, dir, outside));
-  const changed = Object.fromEntries(
-    outside.filter((path) => !wasThereBefore(path) && !bystanders.has(path)).map((path) => [path, now[path] ?? '']),
-  );
+    detail.dirtyAtClaim ? dirtyAtClaim?.[path] === now[path] : predatesClaim(path);
+  const contentsOf = (paths: string[]): Contents => Object.fromEntries(paths.map((path) => [path, now[path] ?? '']));
+  const fresh = outside.filter((path) => !wasThereBefore(path));
+  const origin = { base, branch: detail.branch, patterns };
+  const madeHere = claim?.base || !issue.scope.length ? fresh : withoutArrivals(ws, tracker, repo, origin, contentsOf(fresh));
+  const authors = findAuthors(ws, claim, { repo, contents: contentsOf(madeHere), checksBegan });
+  const madeBy = (author: Author): string[] => madeHere.filter((path) => authors.get(path) === author);
+  // What a merge brought in is not charged, but the commands have not passed with it.
+  const changed = contentsOf(fresh.filter((path) => (authors.get(path) ?? 'holder') === 'holder'));
 
   const delivered = issue.scope.length ? hashFiles(repo, inside, true) : changed;
   const executable = Object.keys(delivered).filter(
     (path) => delivered[path] !== DELETED && lstatSync(join(dir, path)).mode & 0o100,
   );
-  const charged = (): string[] =>
-    claim?.base
-      ? Object.keys(changed)
-      : withoutArrivals(ws, tracker, repo, { base, branch: detail.branch, patterns }, changed);
-  const beyondScope = issue.scope.length ? charged() : [];
+  const beyondScope = issue.scope.length ? madeBy('holder') : [];
   return {
     dir,
     branch: currentBranch(repo),
     base: fork,
     delivered: { ...delivered, ...hashFiles(repo, beyondScope.filter(isFreeCompanion), true) },
     outOfScope: beyondScope.filter((path) => !isFreeCompanion(path)),
+    byOthers: madeBy('other'),
+    byChecks: madeBy('check'),
     digest: sha256(JSON.stringify([base, delivered, executable, changed])),
   };
 }
@@ -123,14 +134,14 @@ function placesToLook({ root, worktree }: Dirs, claim: Claim | undefined, holder
 
 const hasDelivery = ({ delivered }: Work): boolean => Object.keys(delivered).length > 0;
 
-/** Reads the work in the first place that has any. */
-export function readWork(ws: Workspace, tracker: Tracker, issue: Issue): Work {
+/** Reads the work in the first place that has any. `checksBegan` says that the issue's commands have just been run. */
+export function readWork(ws: Workspace, tracker: Tracker, issue: Issue, checksBegan?: number): Work {
   const { dirs } = ws;
   const claim = claimOn(tracker, issue);
   const holders = claim?.worktree && existsSync(claim.worktree) ? claim.worktree : undefined;
   const [first = dirs.worktree, second] = placesToLook(dirs, claim, holders);
   const readIn = (dir: string): Work =>
-    dirs.checkout ? inRepository(ws, tracker, issue, dir) : inPlainFolder(ws, issue, dir);
+    dirs.checkout ? inRepository(ws, tracker, issue, dir, checksBegan) : inPlainFolder(ws, issue, dir);
 
   let work = readIn(first);
   if (second && !hasDelivery(work)) work = [readIn(second)].find(hasDelivery) ?? work;

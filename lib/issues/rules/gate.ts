@@ -2,6 +2,7 @@ import { clip, shellWord, some } from '../../files/format.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '../model/issue.ts';
 import { childrenOf, isContainer, treeOf } from '../model/issue-index.ts';
+import { separateFixAdvice, widenCommand } from '../model/scope-advice.ts';
 import { citationFix, lacksCitation } from './at-rest.ts';
 import type { Change, ChangeRule } from './rule.ts';
 
@@ -82,12 +83,15 @@ export const GATE_RULES: ChangeRule[] = [
   },
   {
     id: 'gate-scope',
-    explanation: 'Every change made under the claim is inside `scope`.',
+    explanation: 'Every change that the holder made is inside `scope`.',
     *check(change) {
       const outOfScope = ownWork(change) ? change.work().outOfScope : [];
       if (!outOfScope.length) return;
-      const add = outOfScope.slice(0, 5).map((path) => `--add-scope ${shellWord(path)}`);
-      const fix = `Undo those changes, or run \`arm amend ${change.after.issue.id} ${add.join(' ')} --reason TEXT\`.`;
+      const fix = [
+        `If the work needs them, run \`${widenCommand(change.after.issue.id, outOfScope)}\`.`,
+        separateFixAdvice(outOfScope, change.tracker.config.quick_issues),
+        'Take back only what you changed by mistake.',
+      ].join(' ');
       yield { key: 'scope', message: `changed outside the scope: ${some(outOfScope, 10)}`, fix };
     },
   },

@@ -1,30 +1,12 @@
-// Which of the changes outside a claim's scope were made by somebody else.
-import { lstatSync } from 'node:fs';
-import { join } from 'node:path';
+// What came in from another branch or issue. It is nobody's change, even when the holder ran the merge.
 import { type Contents, contentsAt } from '../../git/changes.ts';
 import { changedBetween, mergedInto } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
-import type { Claim } from '../claims/lease.ts';
-import { allSessions } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { deliveryLine } from '../model/delivery.ts';
 import { covers, type Pattern } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-
-export const changedAt = (dir: string, path: string): number =>
-  lstatSync(join(dir, path), { throwIfNoEntry: false })?.ctimeMs ?? Number.POSITIVE_INFINITY;
-
-/** The files whose last change was another session's edit. */
-export function editedByOthers({ dirs }: Workspace, claim: Claim | undefined, dir: string, paths: string[]): string[] {
-  const others =
-    paths.length && claim
-      ? allSessions(dirs).filter(({ session }) => session !== claim.session && session !== claim.worker)
-      : [];
-  return paths.filter((path) =>
-    others.some(({ edited }) => (edited?.[`${dir}/${path}`] ?? 0) + 5 >= changedAt(dir, path)),
-  );
-}
 
 export interface Origin {
   base?: string;

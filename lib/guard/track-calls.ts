@@ -1,0 +1,129 @@
+// Notes when an agent's tool calls begin and end. It starts no git and reads no tree.
+import { dirname } from 'node:path';
+import { readRef } from '../git/checkout.ts';
+import { isOrchestrated, roleInClaim } from '../issues/claims/lease.ts';
+import { readLeases } from '../issues/claims/lease-files.ts';
+import { recordSpan, type Span, type Turn } from '../issues/claims/tool-calls.ts';
+import { changeTime } from '../issues/evidence/change-times.ts';
+import type { AgentEvent } from './events.ts';
+import type { HookContext, Target } from './hook-context.ts';
+
+/** A call that is interrupted or declined reports no end, and is taken to last a shell command's default limit at most. */
+const UNREPORTED_MS = 120_000;
+/** How long after a call's end its hook may start. */
+const HOOK_DELAY_MS = 1000;
+const TURN_SPANS_KEPT = 50;
+
+type ToolEvent = AgentEvent & { kind: 'before' | 'after' };
+
+const pathOf = ({ dirs, file }: Target): string => `${dirs.worktree}/${file}`;
+
+/** A call ends after the moment that the clock shows, since the clock drops fractions of a millisecond. */
+const justAfter = ({ ws }: HookContext): number => ws.now() + 1;
+
+function headOf(worktree: string): string | undefined {
+  const head = readRef(worktree, 'HEAD');
+  return (head.startsWith('ref: ') ? readRef(worktree, head.slice('ref: '.length)) : head) || undefined;
+}
+
+/** What was done before now no longer counts as this turn's. */
+export function startTurn({ state, ws }: HookContext): void {
+  // A subagent's calls still count for its parent's turn.
+  if (!ws.actor().agent) state.turn = undefined;
+  state.turnBegan = ws.now() + 1;
+}
+
+function turnOf({ state, ws }: HookContext): Turn {
+  state.turn ??= { spans: [], head: headOf(ws.dirs.worktree) };
+  return state.turn;
+}
+
+function addToTurn(hook: HookContext, span: Span): void {
+  const turn = turnOf(hook);
+  if (span.file) {
+    turn.editedAt = span.to;
+    return;
+  }
+  turn.spans.push(span);
+  // The state is read at every call, so a long turn's oldest spans are joined.
+  const [first, second] = turn.spans;
+  if (first && second && turn.spans.length > TURN_SPANS_KEPT) turn.spans.splice(0, 2, { ...first, to: second.to });
+}
+
+function addToClaims({ ws, hasStore }: HookContext, span: Span): void {
+  const leases = hasStore ? readLeases(ws.dirs) : undefined;
+  for (const lease of leases ?? []) {
+    const role = roleInClaim(ws.actor(), lease);
+    if (role && !isOrchestrated(lease)) recordSpan(ws.dirs, lease.id, { ...span, byParent: role === 'parent' || undefined });
+  }
+}
+
+function record(hook: HookContext, span: Span): void {
+  addToTurn(hook, span);
+  addToClaims(hook, span);
+}
+
+function endEdit(hook: HookContext, target: Target): void {
+  const file = pathOf(target);
+  const begun = hook.state.editing?.file === file ? hook.state.editing : { from: hook.ws.now(), file };
+  record(hook, { ...begun, to: justAfter(hook) });
+}
+
+/** For a call whose beginning no hook saw, such as an MCP tool's. Without a duration it began after the last event. */
+function likelyStart({ state, ws }: HookContext, took: number | undefined): number {
+  const previous = state.lastEventAt ?? ws.now();
+  if (took === undefined) return previous;
+  const latest = ws.now() - took;
+  return Math.min(latest, Math.max(previous, latest - HOOK_DELAY_MS));
+}
+
+function endCall(hook: HookContext, event: AgentEvent & { kind: 'after' }, target: Target | undefined): void {
+  const { state } = hook;
+  const { tool, failure, took } = event;
+  if (target && failure === undefined) endEdit(hook, target);
+  if (tool.kind === 'edit') state.editing = undefined;
+  const isShell = tool.kind === 'shell';
+  if (!isShell && !(tool.kind === 'other' && tool.mayWrite)) return;
+  const from = (isShell ? state.callingSince : undefined) ?? likelyStart(hook, took);
+  record(hook, { from, to: justAfter(hook) });
+  if (isShell) state.callingSince = undefined;
+  if (isShell && tool.inBackground) state.backgroundSince ??= from;
+}
+
+/** Ends what is still open, when an event other than a call's end shows that it is over. */
+export function endUnreportedCalls(hook: HookContext, event: AgentEvent): void {
+  const { state } = hook;
+  if (event.kind === 'after' || event.kind === 'compact') return;
+  const now = justAfter(hook);
+  if (state.callingSince !== undefined)
+    record(hook, { from: state.callingSince, to: Math.min(now, state.callingSince + UNREPORTED_MS) });
+  state.callingSince = undefined;
+  state.editing = undefined;
+  if (event.kind === 'before') return;
+  // A background command counts until the turn ends. A server that stays up must not take on the person's later edits.
+  if (state.backgroundSince !== undefined) {
+    const lastSeen = event.kind === 'stop' ? now : (state.lastEventAt ?? now) + UNREPORTED_MS;
+    record(hook, { from: state.backgroundSince, to: Math.min(now, lastSeen) });
+  }
+  state.backgroundSince = undefined;
+  addToClaims(hook, { from: now, to: now });
+}
+
+function beginCall(hook: HookContext, { tool }: ToolEvent, target: Target | undefined): void {
+  const from = hook.ws.now();
+  if (target) {
+    const file = pathOf(target);
+    hook.state.editing = { from, file, folderTime: changeTime(dirname(file)) };
+  }
+  if (tool.kind !== 'shell') return;
+  turnOf(hook);
+  hook.state.callingSince = from;
+  hook.state.worker = hook.ws.actor().worker;
+}
+
+/** Called once the event has been answered, so that a call that makes a claim is recorded under it. */
+export function trackCall(hook: HookContext, event: AgentEvent, target: Target | undefined, refused: boolean): void {
+  if (event.kind === 'before' && !refused) beginCall(hook, event, target);
+  if (event.kind === 'after') endCall(hook, event, target);
+  hook.state.lastEventAt = hook.ws.now();
+}

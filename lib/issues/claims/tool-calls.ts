@@ -1,0 +1,65 @@
+// When the tool calls under a claim ran. Hooks append to the record, and the gate compares files' times with it.
+import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { remove } from '../../files/write.ts';
+import { idKey } from '../model/issue.ts';
+import { type Dirs, fileKey } from '../store/dirs.ts';
+
+/** The time that one tool call took. One that took none only shows that the hooks are reporting. */
+export interface Span {
+  from: number;
+  to: number;
+  /** The one file that it changed, by absolute path, if it was an edit. */
+  file?: string;
+  /** When that file's folder had last changed before the edit. */
+  folderTime?: number;
+  /** It was made by whoever handed the work out, so it does not show that the worker's hooks report. */
+  byParent?: boolean;
+}
+
+/** An agent's calls since the person last spoke. */
+export interface Turn {
+  /** The calls that may have changed any file. */
+  spans: Span[];
+  editedAt?: number;
+  /** The commit that was checked out at the first call. */
+  head?: string;
+}
+
+/** What an agent's state holds about its calls. */
+export interface CallState {
+  worker?: string;
+  /** When its running shell command began, and the first command that it left in the background this turn. */
+  callingSince?: number;
+  backgroundSince?: number;
+  editing?: Omit<Span, 'to'>;
+  lastEventAt?: number;
+  turn?: Turn;
+  turnBegan?: number;
+}
+
+const callsPath = (dirs: Dirs, id: string): string => join(dirs.run, 'claims', `${fileKey(idKey(id))}.calls`);
+export const authorsPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'authors');
+
+/** One write to the end of a file needs no lock. */
+export function recordSpan(dirs: Dirs, id: string, span: Span): void {
+  const path = callsPath(dirs, id);
+  mkdirSync(dirname(path), { recursive: true });
+  appendFileSync(path, `${JSON.stringify(span)}\n`);
+}
+
+export function forgetCalls(dirs: Dirs, id: string): void {
+  remove(callsPath(dirs, id));
+  remove(authorsPath(dirs, id));
+}
+
+/** Undefined when the record is missing or damaged, and so cannot show that a change was made between calls. */
+export function readSpans(dirs: Dirs, id: string): Span[] | undefined {
+  try {
+    const lines = readFileSync(callsPath(dirs, id), 'utf8').split('\n').filter(Boolean);
+    const spans: Span[] = lines.map((line) => JSON.parse(line));
+    return spans.every(({ from, to }) => from <= to) ? spans : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,149 @@
+// Who made each change under a claim: a change is the holder's if it happened during one of its tool calls.
+import { dirname, join } from 'node:path';
+import { readState, writeState } from '../../files/write.ts';
+import { type Contents, contentsAt, DELETED } from '../../git/changes.ts';
+import type { Repo } from '../../git/run.ts';
+import { type Claim, isOrchestrated, roleInClaim } from '../claims/lease.ts';
+import { allSessions, type ShellState } from '../claims/sessions.ts';
+import { authorsPath, type CallState, readSpans, type Span } from '../claims/tool-calls.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { changeTime, isDuring, statOf } from './change-times.ts';
+
+/** `check` is one of the issue's commands, run by Armature. `other` is the person, or another agent. */
+export type Author = 'holder' | 'check' | 'other';
+
+/** A file's time says only when it last changed, so what was once seen is kept. */
+interface Memory {
+  dir: string;
+  /** The author of each version that was seen, by path and then content. */
+  versions: [path: string, Record<string, Author>][];
+  /** The holder's files at the last look. They stay its own, whoever touches them, until they are as they were. */
+  charged: string[];
+  /** The files that a check created. They stay its output when the holder runs the same command by hand. */
+  outputs: string[];
+}
+
+/** The changes to judge, in one checkout. */
+interface Changes {
+  repo: Repo;
+  contents: Contents;
+  /** When the issue's commands began, if they have just been run. */
+  checksBegan?: number;
+}
+
+interface Calls {
+  spans: Span[];
+  /** Whether the holder's hooks were reporting at a time. */
+  wasWatched(time: number): boolean;
+  /** When other sessions last edited a file, by absolute path. */
+  editedByOthers: Map<string, number>;
+}
+
+/** No shell command runs longer, so one that is still open has been interrupted. */
+const LONGEST_CALL_MS = 30 * 60_000;
+/** How long after an edit its hook may note it. */
+const EDIT_NOTED_MS = 2000;
+
+function readCalls(ws: Workspace, claim: Claim): Calls {
+  const recorded = readSpans(ws.dirs, claim.id) ?? [];
+  const spans = [...recorded];
+  const editedByOthers = new Map<string, number>();
+  for (const state of allSessions<ShellState & CallState>(ws.dirs)) {
+    const { session, agent, worker = session ?? '' } = state;
+    if (roleInClaim({ worker, session, agent }, claim)) {
+      const open = [state.callingSince, state.backgroundSince].flatMap((from) => from ?? []);
+      spans.push(...open.map((from) => ({ from, to: from + LONGEST_CALL_MS })));
+      continue;
+    }
+    for (const [file, time] of Object.entries(state.edited ?? {}))
+      editedByOthers.set(file, Math.max(time, editedByOthers.get(file) ?? 0));
+  }
+  // Nobody else works in an orchestrated worker's checkout.
+  const reports = isOrchestrated(claim) ? [] : recorded.filter(({ byParent }) => !byParent);
+  // The claim may have passed to a worker that has no hooks.
+  const stillReports = reports.some(({ to }) => to >= claim.since);
+  const wasWatched = (time: number): boolean =>
+    time >= (reports[0]?.from ?? Number.POSITIVE_INFINITY) && (stillReports || time < claim.since);
+  return { spans, wasWatched, editedByOthers };
+}
+
+const commandsAt = (spans: Span[], time: number): Span[] => spans.filter((span) => !span.file && isDuring(span, time));
+
+/** A deleted file has only its folder's time. An edit of a neighbour moves that, and knows what it was before. */
+function deletionTime(file: string, spans: Span[]): number {
+  let time = changeTime(file);
+  for (const span of spans.toReversed()) {
+    const isNeighbour = span.file && dirname(span.file) === dirname(file);
+    if (isNeighbour && isDuring(span, time)) time = span.folderTime ?? time;
+  }
+  return time;
+}
+
+/** Who changed the file last. */
+function authorByTime({ spans, wasWatched, editedByOthers }: Calls, file: string, checks: Span | undefined): Author {
+  const stat = statOf(file);
+  const time = stat?.ctimeMs ?? deletionTime(file, spans);
+  const commands = commandsAt(spans, time);
+  // The call that runs the checks began before them. A later one is a subagent's, working meanwhile.
+  if (checks && isDuring(checks, time)) return commands.some(({ from }) => from > checks.from) ? 'holder' : 'check';
+  // An edit names its file, so it outweighs a command of the holder's that ran at the same time.
+  const edited = editedByOthers.get(file);
+  if (stat && edited && isDuring({ from: edited - EDIT_NOTED_MS, to: edited + 1 }, time)) return 'other';
+  return commands.length || !wasWatched(time) ? 'holder' : 'other';
+}
+
+/** Those of the files that were created during one of the spans and are not committed. */
+function createdDuring(repo: Repo, paths: string[], spans: Span[]): string[] {
+  const born = paths.filter((path) => commandsAt(spans, statOf(join(repo.dir, path))?.birthtimeMs ?? 0).length);
+  const committed = contentsAt(repo, 'HEAD', born);
+  return born.filter((path) => committed[path] === DELETED);
+}
+
+function remember(path: string, memory: Memory): void {
+  try {
+    writeState(path, memory);
+  } catch {
+    // A sandbox may keep the store read-only. The files' times still give an answer.
+  }
+}
+
+/** The author of each changed file. Where no hook has reported, all that a check did not write is the holder's. */
+export function findAuthors(ws: Workspace, claim: Claim | undefined, changes: Changes): Map<string, Author> {
+  const { repo, contents, checksBegan } = changes;
+  const { dir } = repo;
+  const paths = Object.keys(contents);
+  if (!claim) return new Map(paths.map((path) => [path, 'holder']));
+  const memoryPath = authorsPath(ws.dirs, claim.id);
+  const stored = readState<Memory>(memoryPath);
+  const known = stored?.dir === dir ? stored : {};
+  if (!paths.length && !known.charged?.length) return new Map();
+
+  const calls = readCalls(ws, claim);
+  const checks = checksBegan === undefined ? undefined : { from: checksBegan, to: Number.POSITIVE_INFINITY };
+  const versions = new Map(known.versions);
+  const charged = new Set(known.charged);
+  const outputs = new Set(known.outputs);
+  const edited = new Set(calls.spans.map(({ file }) => file));
+
+  const authorOf = (path: string): Author => {
+    const seen = versions.get(path)?.[contents[path] ?? ''];
+    if (seen === 'other') return seen;
+    if (charged.has(path) || edited.has(`${dir}/${path}`)) return 'holder';
+    if (outputs.has(path)) return 'check';
+    // What the holder has removed, a check may well write again.
+    if (seen && !(checks && seen === 'holder')) return seen;
+    return authorByTime(calls, `${dir}/${path}`, checks);
+  };
+  const authors = new Map(paths.map((path) => [path, authorOf(path)]));
+  const madeBy = (author: Author): string[] => paths.filter((path) => authors.get(path) === author);
+
+  // A file that the holder made is its own even if somebody touched it before the first look.
+  const neverSeen = madeBy('other').filter((path) => !versions.has(path));
+  for (const path of createdDuring(repo, neverSeen, calls.spans)) authors.set(path, 'holder');
+  for (const path of checks ? createdDuring(repo, madeBy('check'), [checks]) : []) outputs.add(path);
+
+  for (const [path, author] of authors) versions.set(path, { ...versions.get(path), [contents[path] ?? '']: author });
+  const memory = { dir, versions: [...versions], charged: madeBy('holder'), outputs: [...outputs] };
+  if (JSON.stringify(memory) !== JSON.stringify(stored)) remember(memoryPath, memory);
+  return authors;
+}

@@ -1,0 +1,29 @@
+import { lstatSync, type Stats } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Span } from '../claims/tool-calls.ts';
+
+/** The kernel stamps files from a clock that lags by up to one tick. */
+const TICK_MS = 10;
+/** Some file systems keep whole seconds, and FAT only every other one. */
+const COARSE_TICK_MS = 2000;
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return lstatSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * When a path last changed. No program can set this time, and a rename moves it too. A deleted file has only its
+ * nearest folder's, which is the latest that it can have gone.
+ */
+export function changeTime(path: string): number {
+  return statOf(path)?.ctimeMs ?? (dirname(path) === path ? 0 : changeTime(dirname(path)));
+}
+
+export function isDuring({ from, to }: Pick<Span, 'from' | 'to'>, time: number): boolean {
+  const lag = time % 1000 === 0 ? COARSE_TICK_MS : TICK_MS;
+  return from < to && time >= from - lag && time <= to;
+}
