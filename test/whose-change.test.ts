@@ -40,7 +40,7 @@ test("the person's edit, commit, deletion and rename are not charged, and the ag
   agent.bash('mv src/old.js src/new.js');
   isRefused('src/new.js, src/old.js');
   agent.bash('mv src/new.js src/old.js');
-  finishes();
+  assert.match(finishes(), /not part of T1: README.md, moved.txt, notes.txt/);
 });
 
 test("the person's deletion stays theirs when the agent then works in that folder", () => {
@@ -121,7 +121,7 @@ test('what a criterion writes is not charged and keeps the receipt, but it laund
   agent.bash('echo x >> notes.txt && arm verify T1');
   isRefused('notes.txt');
   agent.bash('git checkout -q notes.txt && echo by hand > report.xml');
-  finishes();
+  assert.match(finishes(), /Written by its checks.*notes.txt, report.xml/);
 });
 
 test("what the agent's merge brought in is not charged, nor the person's edit to it", () => {
@@ -141,7 +141,10 @@ test("a sandbox's placeholders are no changes, and other empty files are", () =>
   isRefused('.zshrc, empty.py');
 });
 
-const printed = (text, verb) => RegExp(`\`(arm ${verb} [^\`]+)\``).exec(text)[1].replaceAll(/<[^>]+>/g, 'The page names the shop');
+const printed = (text, verb) =>
+  RegExp(`\`(arm ${verb} [^\`]+)\``)
+    .exec(text)[1]
+    .replaceAll(/<[^>]+>/g, 'The page names the shop');
 
 test('the printed fix covers every file in one step', () => {
   const { agent, finishes } = working();

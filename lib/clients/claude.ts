@@ -16,7 +16,10 @@ function replacements(steps: Payload[]): FileEdit['apply'] {
 /** `mcp__files__write`, and the client's other ways to run a command */
 const MAY_WRITE = /^(?:mcp_|PowerShell$|Monitor$)/;
 
-export const otherTool = (payload: Payload): Tool => ({ kind: 'other', mayWrite: MAY_WRITE.test(textAt(payload, 'tool_name') ?? '') });
+export const otherTool = (payload: Payload): Tool => ({
+  kind: 'other',
+  mayWrite: MAY_WRITE.test(textAt(payload, 'tool_name') ?? ''),
+});
 
 function readTool(payload: Payload): Tool {
   const input = objectAt(payload, 'tool_input');
@@ -36,7 +39,12 @@ function readTool(payload: Payload): Tool {
     case 'NotebookEdit':
       return edit('notebook_path');
     case 'Bash':
-      return { kind: 'shell', command: textAt(input, 'command') ?? '', output: textAt(response, 'stdout'), inBackground: input.run_in_background === true || response.backgroundTaskId !== undefined };
+      return {
+        kind: 'shell',
+        command: textAt(input, 'command') ?? '',
+        output: textAt(response, 'stdout'),
+        inBackground: input.run_in_background === true || response.backgroundTaskId !== undefined,
+      };
     case 'ExitPlanMode':
       return { kind: 'plan', text: textAt(response, 'plan') ?? textAt(input, 'plan') };
     case 'WebFetch':

@@ -54,7 +54,8 @@ function addToClaims({ ws, hasStore }: HookContext, span: Span): void {
   const leases = hasStore ? readLeases(ws.dirs) : undefined;
   for (const lease of leases ?? []) {
     const role = roleInClaim(ws.actor(), lease);
-    if (role && !isOrchestrated(lease)) recordSpan(ws.dirs, lease.id, { ...span, byParent: role === 'parent' || undefined });
+    if (role && !isOrchestrated(lease))
+      recordSpan(ws.dirs, lease.id, { ...span, byParent: role === 'parent' || undefined });
   }
 }
 

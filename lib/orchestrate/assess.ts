@@ -82,7 +82,9 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
       timeout: ws.config.verify_timeout,
     });
     // A hook that formats has changed what was verified, so the gate is asked about what it left.
-    const touched = paths.some((path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10);
+    const touched = paths.some(
+      (path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10,
+    );
     if (!touched || !differs({ ...contentsAt(repo, commit, paths) }, { ...work.delivered })) return { work, commit };
     return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
   } catch (error) {

@@ -5,7 +5,7 @@ import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
 import { restore } from '../../issues/actions/restore.ts';
 import { syncIfPossible } from '../../issues/actions/sync.ts';
-import { transition } from '../../issues/actions/transition.ts';
+import { type TransitionOptions, transition } from '../../issues/actions/transition.ts';
 import { describeFailure, gateFindings, type VerifyOptions, verify } from '../../issues/actions/verify.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES } from '../../issues/model/issue.ts';
@@ -155,7 +155,15 @@ export const commands: Commands = {
       const { outcome, reason, force } = call.flags;
       const id = issueOf(call);
       const to = choice(needed(call.flags.to, '--to STATUS'), '--to', STATUSES);
-      return moved(call.ws(), await transition(call.ws(), id, to, { outcome, reason, force, ...verifyOptions(call) }));
+      const uncharged: string[] = [];
+      const onUncharged: TransitionOptions['onUncharged'] = ({ byOthers, byChecks }) => {
+        if (byOthers.length)
+          uncharged.push(`Changed outside the holder's tool calls, and not part of ${id}: ${some(byOthers, 10)}`);
+        if (byChecks.length) uncharged.push(`Written by its checks, and not part of ${id}: ${some(byChecks, 10)}`);
+      };
+      const options = { outcome, reason, force, onUncharged, ...verifyOptions(call) };
+      const result = moved(call.ws(), await transition(call.ws(), id, to, options));
+      return { ...result, text: [result.text, ...uncharged].join('\n') };
     },
   }),
 

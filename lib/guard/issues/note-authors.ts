@@ -8,7 +8,8 @@ import type { HookContext } from '../hook-context.ts';
 import { isOwn } from './own-leases.ts';
 
 /** `git stash`, `git -C app pull --autostash`: they write other people's changes out again. It decides only when to look. */
-const REWRITES_FILES = /\bgit\s+(?:-\S+\s+(?:[^-\s]\S*\s+)?){0,4}(?:stash|rebase|pull|merge|switch|checkout|reset)(?![\w-])/;
+const REWRITES_FILES =
+  /\bgit\s+(?:-\S+\s+(?:[^-\s]\S*\s+)?){0,4}(?:stash|rebase|pull|merge|switch|checkout|reset)(?![\w-])/;
 
 /** Whether a file came or went since the agent's last event, in a folder whose time the agent is likely to move. */
 function foldersChanged({ ws, state }: HookContext, { worktree = ws.dirs.worktree, patterns }: Lease): boolean {

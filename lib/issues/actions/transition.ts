@@ -3,7 +3,7 @@ import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Issue, Status } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
-import { requiredCommands } from '../rules/gate.ts';
+import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { judge } from '../rules/judge.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
@@ -19,6 +19,8 @@ export interface TransitionOptions extends VerifyOptions {
   force?: boolean;
   /** For `merged`: the branch that the work landed on. */
   into?: string;
+  /** For `done`: called with the files outside the scope that somebody else, or the issue's commands, changed. */
+  onUncharged?: (files: { byOthers: string[]; byChecks: string[] }) => void;
 }
 
 function propose(ws: Workspace, issue: Issue, to: Status, options: TransitionOptions): Proposal {
@@ -40,7 +42,12 @@ export function changeStatusLocked(
 ): Issue {
   const issue = getIssue(tracker.store, id);
   if (issue.status === to && !isDisputed(claimOn(tracker, issue)) && !options.outcome && !options.reason) return issue;
-  return judgeAndWrite(ws, tracker, propose(ws, issue, to, options));
+  const proposal = propose(ws, issue, to, options);
+  if (to !== 'done' || !options.onUncharged || !hasOwnWork(tracker, issue)) return judgeAndWrite(ws, tracker, proposal);
+  const work = buildChange(ws, tracker, proposal).work();
+  const finished = judgeAndWrite(ws, tracker, { ...proposal, work });
+  options.onUncharged({ byOthers: work.byOthers ?? [], byChecks: work.byChecks ?? [] });
+  return finished;
 }
 
 /** Moves an issue to a status. For `done` it runs the commands, once all else is in order. */

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { changedPaths } from '../../git/changes.ts';
 import { resolveCommit } from '../../git/refs.ts';
-import { repoOf, type Workspace } from '../store/workspace.ts';
 import { readTracker } from '../claims/tracker.ts';
 import { findIssue } from '../model/issue-index.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
 import { readWork, walkFiles } from './read-work.ts';
 
 /** Reading the work settles who made each change so far, and remembers it. */

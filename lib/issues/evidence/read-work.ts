@@ -17,8 +17,8 @@ import { repoOf, type Workspace } from '../store/workspace.ts';
 import { withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
 import { statOf } from './change-times.ts';
-import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { freeCompanions } from './free-companions.ts';
+import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { startingPoints } from './starting-points.ts';
 
 /** What `arm verify` saw pass, and on which content. */
@@ -85,7 +85,8 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const contentsOf = (paths: string[]): Contents => Object.fromEntries(paths.map((path) => [path, now[path] ?? '']));
   const fresh = outside.filter((path) => !wasThereBefore(path));
   const origin = { base, branch: detail.branch, patterns };
-  const madeHere = claim?.base || !issue.scope.length ? fresh : withoutArrivals(ws, tracker, repo, origin, contentsOf(fresh));
+  const madeHere =
+    claim?.base || !issue.scope.length ? fresh : withoutArrivals(ws, tracker, repo, origin, contentsOf(fresh));
   const authors = findAuthors(ws, claim, { repo, contents: contentsOf(madeHere), checksBegan });
   const madeBy = (author: Author): string[] => madeHere.filter((path) => authors.get(path) === author);
   // What a merge brought in is not charged, but the commands have not passed with it.
