@@ -158,6 +158,10 @@ test('an unrelated fix gets an issue of its own, and the held one is not widened
   agent.bash('echo fixed >> notes.txt');
   const { id } = JSON.parse(agent.bash(`${printed(isRefused('notes.txt'), 'create')} --json`).output);
   assert.equal(agent.bash(`arm claim ${id} && arm transition ${id} --to done --outcome 'The notes are right'`).code, 0);
+  const advice = printed(agent.write('README.md', '# The shop\n').deny, 'create');
+  const second = JSON.parse(agent.bash(`${advice} --json`).output).id;
+  agent.bash(`arm claim ${second}`);
+  assert.equal(agent.write('README.md', '# The shop\n').raw, '');
   finishes();
   assert.deepEqual(r.show('T1').scope, ['src/T1.js']);
 });

@@ -3,7 +3,8 @@ import { hasLapsed, holderName, isDelegated, isDisputed, type Lease, roleInClaim
 import { toClaim } from '../../issues/claims/lease-files.ts';
 import { attachSubagent } from '../../issues/claims/lease-transitions.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
-import { covers, isBookkeeping, scopeArgument } from '../../issues/model/scope.ts';
+import { covers, isBookkeeping } from '../../issues/model/scope.ts';
+import { separateFixAdvice, widenCommand } from '../../issues/model/scope-advice.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
 import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
@@ -17,10 +18,13 @@ function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string
   return `Armature [scope-held]: ${whose}. Leave the file to them, or tell them with \`arm note ${id} --msg TEXT\`.${adopt}`;
 }
 
-function outOfScope(file: string, [first, ...rest]: [Lease, ...Lease[]]): string {
+function outOfScope({ ws }: HookContext, file: string, [first, ...rest]: [Lease, ...Lease[]]): string {
   const scopes = [first, ...rest].map((lease) => `${lease.id} (${some(lease.scope, 12)})`).join(' and ');
-  const amend = `arm amend ${first.id} --add-scope ${scopeArgument(file)} --reason "<why>"`;
-  return `Armature [out-of-scope]: ${file} is outside the scope of ${scopes}.\nIf the work needs it, run \`${amend}\` and edit again.`;
+  return [
+    `Armature [out-of-scope]: ${file} is outside the scope of ${scopes}.`,
+    `If the work needs it, run \`${widenCommand(first.id, [file])}\` and edit again.`,
+    separateFixAdvice([file], ws.config.quick_issues),
+  ].join('\n');
 }
 
 /** Notes who really works on a claim, and where. */
@@ -60,7 +64,7 @@ async function objection(hook: HookContext, target: Target): Promise<string | un
   const other = live ?? foreign[0];
   if (other) return inForeignClaim(hook, file, other);
   const [first, ...rest] = held.length ? held : own.filter((lease) => !isDelegated(lease));
-  if (first) return own.every((lease) => lease.scope.length) ? outOfScope(file, [first, ...rest]) : undefined;
+  if (first) return own.every((lease) => lease.scope.length) ? outOfScope(hook, file, [first, ...rest]) : undefined;
   if (!ws.config.require_claim) return undefined;
   return `Armature [require-claim]: this repository needs a claim before ${file} is edited. See \`arm ready\`, then run \`arm claim ID\`.`;
 }

@@ -18,6 +18,7 @@ import {
 } from '../claims/lease-files.ts';
 import type { LeaseDetail } from '../claims/lease-format.ts';
 import { endDispute } from '../claims/lease-transitions.ts';
+import { forgetCalls } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Baseline } from '../evidence/starting-points.ts';
@@ -95,6 +96,7 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   write(ws, change, proposal, text);
+  if (earlier.dirtyIn !== dir) forgetCalls(dirs, issue.id);
   // What this worker left outside the scope under its last claim is still its own.
   for (const path of takeOutOfScope(dirs, issue.id, lease.worker)) delete dirtyAtClaim?.[path];
   const branch = earlier.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
@@ -125,6 +127,7 @@ function endLease(ws: Workspace, change: Change, lease: Lease): void {
   const mayComeBack = !isDelivered(change.after.issue) && !isOrchestrated(lease) && !otherClone(lease);
   if (mayComeBack) saveOutOfScope(dirs, lease, change.work().outOfScope);
   dropLease(dirs, lease.id);
+  forgetCalls(dirs, lease.id);
 }
 
 function writeOtherChange(ws: Workspace, change: Change, proposal: Proposal): string {

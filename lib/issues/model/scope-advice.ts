@@ -1,6 +1,6 @@
 // What the edit hook and the gate advise about files outside a scope.
 import { posix } from 'node:path';
-import { shellWord } from '../../files/format.ts';
+import { scopeArgument } from './scope.ts';
 
 const MOST_ENTRIES = 40;
 
@@ -18,7 +18,7 @@ function entriesCovering(files: string[]): string[] {
 }
 
 function flagsFor(flag: string, files: string[]): string {
-  const asValue = (entry: string): string => shellWord(entry.startsWith('-') ? `./${entry}` : entry);
+  const asValue = (entry: string): string => scopeArgument(entry.startsWith('-') ? `./${entry}` : entry);
   return entriesCovering(files)
     .map((entry) => `${flag} ${asValue(entry)}`)
     .join(' ');
