@@ -22,7 +22,7 @@ test('an issue, its records and what init installs pass Prettier, and notes stay
   r.ok('claim', 'A');
   r.ok('decision', 'A', '--topic', 'store', '--choice', ODD, '--rationale', `${long}\n"c:\\d"`);
   for (const note of NOTES) r.ok('note', 'A', '--msg', note);
-  r.ok('note', 'B', '--msg', NOTES[2]);
+  r.ok('note', 'B', '--msg', NOTES.at(-1));
   r.write('src/a.txt', 'a\n');
   r.done('A');
   r.ok('sources', 'add', '--url', 'README.md', '--title', ODD, '--type', 'filesystem');

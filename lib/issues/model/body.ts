@@ -33,12 +33,18 @@ const NOTE = 'note: ';
 /** Four spaces keep a note's own fences, headings and list items from counting as the file's. */
 const INDENT = '    ';
 
+/** Prettier never settles on a list that ends in an open fence, even an ignored one, so an empty item follows it. */
+const END_OF_NOTE = '- <!-- end of note -->';
+const FENCE = /^\s+(?:```|~~~)/;
+
 function readEntry([first = '', ...rest]: string[]): LogEntry {
   const [, time = '', worker = '', slot, start = ''] = LOG_ENTRY.exec(first) ?? [];
   const text = [start, ...rest.map((line) => line.replace(/^ {1,4}/, ''))].join('\n');
   const note = text.startsWith(NOTE);
   return { time, worker, ...(slot ? { slot } : {}), text: note ? text.slice(NOTE.length) : text, note };
 }
+
+const isLayout = (line: string | undefined): boolean => line === KEEP_AS_WRITTEN || line === END_OF_NOTE;
 
 export function readBody({ body, bodyLine }: Document): Body {
   const raw = toLf(body).split('\n');
@@ -58,7 +64,7 @@ export function readBody({ body, bodyLine }: Document): Body {
   for (const { start, end } of logs) {
     logged.add(start);
     for (let index = start + 1; index < end; index++) {
-      if (raw[index] === KEEP_AS_WRITTEN) logged.add(index);
+      if (isLayout(raw[index])) logged.add(index);
       if (!LOG_ENTRY.test(raw[index] ?? '')) continue;
       let last = index + 1;
       while (last < end && /^(\s|$)/.test(raw[last] ?? '')) last++;
@@ -91,7 +97,13 @@ export function entryLines(actor: Actor, now: number, message: string): string[]
   return [`- ${timestamp(now)} ${who}: ${first}`, ...rest.map((line) => line && INDENT + line)];
 }
 
-export function appendLogLines(text: string, lines: string[]): string {
+function endsInOpenFence(entries: string[]): boolean {
+  const last = entries.slice(entries.findLastIndex((line) => LOG_ENTRY.test(line)));
+  return last.filter((line) => FENCE.test(line)).length % 2 === 1;
+}
+
+export function appendLogLines(text: string, entries: string[]): string {
+  const lines = endsInOpenFence(entries) ? [...entries, END_OF_NOTE] : entries;
   const { logEnd } = readBody(parseDocument(text));
   if (logEnd !== undefined) return appendItems(text, logEnd, lines);
   const gap = toLf(text).endsWith('\n\n') ? [] : [''];
