@@ -42,6 +42,25 @@ test('the first hold says what is left, repeats are one line, and each turn is h
   assert.deepEqual(editAndStop(agent, 'still no').holds, holds);
 });
 
+test('a turn that changes nothing is not held, and one that changes something is, whatever the command', () => {
+  const { r, agent } = holding();
+  editAndStop(agent, 'no');
+  const holdsAfter = (command) => {
+    prompt(agent);
+    assert.equal(agent.bash(command).code, 0);
+    return stopForGood(agent).holds.length;
+  };
+  for (const command of ['git branch --show-current', 'node --version', 'git add -A && git commit -qm work'])
+    assert.equal(holdsAfter(command), 0, command);
+  r.write('src/A.js', 'by the person');
+  assert.equal(holdsAfter('sh check.sh || true'), 0);
+  for (const command of ['echo 1 > src/A.js', 'echo 2 > src/A.js && git commit -qam more', 'rm src/A.js'])
+    assert.equal(holdsAfter(command), 3, command);
+  assert.equal(holdsAfter("sed -i.bak 's/status: in-progress/status: done/' .armature/issues/A.md"), 3);
+  assert.equal(holdsAfter('node --version'), 0);
+  assert.match(agent.stop().notice, /A is not done: a shell command changed its file/);
+});
+
 test('the person hears of changed work that is not done, and of nothing else', () => {
   const { r, agent } = holding();
   const offer = { last_assistant_message: 'All done. Want me to commit it?' };
