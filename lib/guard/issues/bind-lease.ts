@@ -3,7 +3,7 @@ import { isRunning } from '../../files/processes.ts';
 import { issueText } from '../../issues/actions/propose-change.ts';
 import { acceptText, writeStoreFile } from '../../issues/actions/write-change.ts';
 import type { Lease } from '../../issues/claims/lease.ts';
-import { isDisputed, isReserved } from '../../issues/claims/lease.ts';
+import { isDisputed, isReserved, isWaiting } from '../../issues/claims/lease.ts';
 import { putLease, readLeases, updateLease } from '../../issues/claims/lease-files.ts';
 import type { Tracker } from '../../issues/claims/tracker.ts';
 import { appendLog } from '../../issues/model/body.ts';
@@ -29,7 +29,7 @@ export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean)
     const moved = { ...lease, session, pid, client: clientOf(actor) };
     const issue = findIssue(tracker.store, lease.id);
     const renamed = lease.worker === lease.session && lease.worker !== session;
-    if (!renamed || !issue || isDisputed(lease) || isReserved(lease)) {
+    if (!renamed || !issue || isDisputed(lease) || isReserved(lease) || isWaiting(lease)) {
       putLease(ws.dirs, moved);
       continue;
     }

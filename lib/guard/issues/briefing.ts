@@ -1,7 +1,14 @@
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { issueBody } from '../../issues/actions/show.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
-import { isDisputed, isOrchestrated, isReserved, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import {
+  isDisputed,
+  isOrchestrated,
+  isReserved,
+  type Lease,
+  roleInClaim,
+  waitingText,
+} from '../../issues/claims/lease.ts';
 import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { readyQueue } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
@@ -71,6 +78,10 @@ export function issueBriefing(hook: HookContext, source: string): string {
   const briefs = held.slice(0, 4).flatMap((lease) => {
     const issue = findIssue(tracker.store, lease.id);
     if (isDisputed(lease)) return clip(disputeText(lease), BUDGET / 4);
+    if (lease.phase.kind === 'waiting') {
+      const { message, fix } = waitingText(lease.id, lease.phase);
+      return `Armature: ${message}. ${fix}`;
+    }
     return issue ? claimBrief(hook, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
   });
   const more =

@@ -1,4 +1,4 @@
-import { disputeOf, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
+import { disputeOf, isDisputed, isWaiting, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { readDetail, readLeases } from '../../issues/claims/lease-files.ts';
 import { keepAlive } from '../../issues/claims/renewal.ts';
 import type { Dirs } from '../../issues/store/dirs.ts';
@@ -6,7 +6,8 @@ import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
 
 function isStale(dirs: Dirs, lease: Lease): boolean {
-  return readDetail(dirs, lease.id).accepted !== storeTextIfReadable(dirs, lease.file);
+  const { accepted, away } = readDetail(dirs, lease.id);
+  return (isWaiting(lease) ? away?.standIn : accepted) !== storeTextIfReadable(dirs, lease.file);
 }
 
 /**
@@ -45,5 +46,5 @@ export function disputeText(lease: Lease): string {
     `Armature: a shell command changed ${id} in a way that the rules refuse.`,
     disputeOf(lease) ?? [],
   );
-  return `${text}\nUndo that change (after a stash or checkout, by going back), or run \`arm restore ${id}\` to get the last accepted text back.`;
+  return `${text}\nRun \`arm restore ${id}\` to get the last accepted text back, or mend the file.`;
 }

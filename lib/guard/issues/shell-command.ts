@@ -1,7 +1,6 @@
 import type { Lease } from '../../issues/claims/lease.ts';
 import { isDisputed, roleInClaim } from '../../issues/claims/lease.ts';
 import { decideHolder } from '../../issues/claims/lease-transitions.ts';
-import { REWINDS } from '../../issues/claims/sessions.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import { armCalls } from '../command-words.ts';
 import type { Answer } from '../events.ts';
@@ -47,7 +46,7 @@ function newDisputes({ ws, state }: HookContext, leases: Lease[]): string | unde
 export async function afterShell(hook: HookContext, command: string, output: string, failed: boolean): Promise<Answer> {
   const actor = hook.ws.actor();
   const { root, worktree } = hook.ws.dirs;
-  const all = await currentLeases(hook, (lease) => isOwn(hook, lease) || REWINDS.test(command), true);
+  const all = await currentLeases(hook, (lease) => isOwn(hook, lease), true);
   const leases = all.filter((lease) => isOwn(hook, lease));
   renewOwn(hook, leases);
   for (const lease of leases) {

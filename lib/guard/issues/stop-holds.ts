@@ -2,7 +2,7 @@ import type { Finding } from '../../files/errors.ts';
 import { clip, oneLine, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { buildChange, withKeys } from '../../issues/actions/propose-change.ts';
-import { isDisputed, isOrchestrated, type Lease } from '../../issues/claims/lease.ts';
+import { isDisputed, isOrchestrated, type Lease, type Wait, waitingText } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { GATE_RULES, unprovenCommands } from '../../issues/rules/gate.ts';
@@ -66,6 +66,20 @@ function disputeHold(lease: Lease): IssueHold {
   };
 }
 
+/** It holds no stop of an agent that a person steers, but the person hears of it. */
+function waitingHold(lease: Lease, waiting: Wait): IssueHold {
+  const { message, fix } = waitingText(lease.id, waiting);
+  return {
+    lease,
+    key: keyOf(lease),
+    summary: `${lease.id} is not done: its claim waits until you ${waiting.wayBack}.`,
+    text: `Armature: ${message}. ${fix}`,
+    nextStep: fix,
+    progress: waiting.wayBack,
+    hasWork: true,
+  };
+}
+
 function gateHold(change: Change, lease: Lease): IssueHold[] {
   // The outcome is given in the step that finishes the issue, so it is not work that is left.
   const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
@@ -90,6 +104,7 @@ export function issueHolds({ ws }: HookContext, leases: Lease[]): IssueHold[] {
   const tracker = readTracker(ws);
   return leases.flatMap((lease) => {
     if (isDisputed(lease)) return disputeHold(lease);
+    if (lease.phase.kind === 'waiting') return waitingHold(lease, lease.phase);
     const issue = findIssue(tracker.store, lease.id);
     return issue ? gateHold(buildChange(ws, tracker, withKeys(ws, issue, {})), lease) : [];
   });

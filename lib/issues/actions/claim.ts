@@ -95,6 +95,8 @@ function claimLocked(
   const lease = findLease(ws.dirs, issue.id);
   const expires = lease ? toClaim(ws.dirs, lease, ws.now()).expires : ws.now();
   const warnings = behalf || extra?.worktree ? [] : branchWarnings(ws, issue);
+  const finishedOn = tracker.finishedOn(issue);
+  if (finishedOn) warnings.push(`${issue.id} is already done on the branch ${finishedOn}, which is not merged here.`);
   return { issue, worker: lease ? holderName(lease) : actor.worker, expires, warnings };
 }
 

@@ -1,5 +1,5 @@
 import { ArmError, reading } from '../../files/errors.ts';
-import { roleInClaim } from '../claims/lease.ts';
+import { isWaiting, roleInClaim } from '../claims/lease.ts';
 import { findLease, readDetail, renew, updateDetail } from '../claims/lease-files.ts';
 import { appendLog, asNote } from '../model/body.ts';
 import type { Issue } from '../model/issue.ts';
@@ -15,8 +15,9 @@ export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
   const add = (text: string): string => reading(issue.file, () => appendLog(text, ws.actor(), ws.now(), entry));
   const current = issueText(ws, issue);
   const text = add(current);
-  writeStoreFile(ws, issue.file, current, text);
   const lease = findLease(dirs, issue.id);
+  // A write now would block git's way back, so the entry reaches the file when that returns.
+  if (!isWaiting(lease)) writeStoreFile(ws, issue.file, current, text);
   const detail = readDetail(dirs, issue.id);
   if (!lease || !detail.accepted) return;
   const accepted = detail.accepted === current ? text : add(detail.accepted);

@@ -3,7 +3,7 @@ import { setFields } from '../../files/frontmatter-edit.ts';
 import { checkSize } from '../../files/text.ts';
 import { notLanded } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
-import { isDisputed } from '../claims/lease.ts';
+import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
@@ -37,10 +37,11 @@ function tryVersion(text: string, file: string): Version | undefined {
   }
 }
 
-/** While a shell's change is disputed, changes are judged from the last accepted text. */
+/** While a shell's change is disputed or a claim waits, changes are judged from the last accepted text. */
 function earlierText(ws: Workspace, tracker: Tracker, { file, current }: Proposal): string | undefined {
-  const disputed = [...tracker.claims.values()].find((claim) => claim.file === file && isDisputed(claim));
-  return (disputed && readDetail(ws.dirs, disputed.id).accepted) ?? current;
+  const claim = [...tracker.claims.values()].find((each) => each.file === file);
+  const isOutOfStep = claim && (isDisputed(claim) || isWaiting(claim));
+  return (isOutOfStep ? readDetail(ws.dirs, claim.id).accepted : undefined) ?? current;
 }
 
 /** Gathers what the rulebook needs. Throws if the proposed text cannot be read. */

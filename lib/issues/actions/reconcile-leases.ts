@@ -1,8 +1,18 @@
 import { ArmError, type Finding, unreadable } from '../../files/errors.ts';
-import { impliedLease, isDisputed, isReserved, type Lease, leaseFitsIssue, otherClone } from '../claims/lease.ts';
+import { type GitMove, issueIn } from '../claims/git-moves.ts';
+import {
+  impliedLease,
+  isDisputed,
+  isReserved,
+  isWaiting,
+  type Lease,
+  leaseFitsIssue,
+  otherClone,
+  type Wait,
+} from '../claims/lease.ts';
 import { dropLease, putLease, readDetail, readLeases, writeDetail, writeLeases } from '../claims/lease-files.ts';
 import { confirmReservation, dispute, endDispute } from '../claims/lease-transitions.ts';
-import { REWINDS, runningShells } from '../claims/sessions.ts';
+import { runningShells } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import type { Actor } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
@@ -12,6 +22,7 @@ import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import { actingAs, type Workspace } from '../store/workspace.ts';
+import { gitMoveOf, joinArrival, putRecordBack, waitForFile, withNotesOfTheWait } from './follow-git.ts';
 import { buildChange } from './propose-change.ts';
 import { acceptText, writeChange } from './write-change.ts';
 
@@ -20,7 +31,12 @@ const actorOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session
 /** Judges a change that was made behind the rules' back, and records it if they accept it. */
 function judgeAndRecord(ws: Workspace, tracker: Tracker, lease: Lease, current: string, text: string): Finding[] {
   const asHolder = actingAs(ws, actorOf(lease));
-  const claims = new Map(tracker.claims).set(idKey(lease.id), { ...lease, renewed: 0, expires: 0, live: true });
+  const claims = new Map(tracker.claims).set(idKey(lease.id), {
+    ...endDispute(lease),
+    renewed: 0,
+    expires: 0,
+    live: true,
+  });
   try {
     const change = buildChange(
       asHolder,
@@ -42,12 +58,8 @@ function judgeAndRecord(ws: Workspace, tracker: Tracker, lease: Lease, current: 
   }
 }
 
-/** Any agent's `git stash` or `git checkout` can take the file back to before the claim. */
-function isShellRunning(ws: Workspace, lease: Lease, issue: Issue | undefined): boolean {
-  return runningShells(ws.dirs, undefined, ws.now()).some(
-    ({ session, shell }) =>
-      session === lease.session || (issue?.status === 'open' && REWINDS.test(shell?.command ?? '')),
-  );
+function isShellRunning(ws: Workspace, lease: Lease): boolean {
+  return runningShells(ws.dirs, undefined, ws.now()).some(({ session }) => session === lease.session);
 }
 
 /** A record of a later claim came from git, not from the holder's hand. */
@@ -68,32 +80,86 @@ function followFile(ws: Workspace, tracker: Tracker, lease: Lease, text: string 
   else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(ws.dirs, lease.id);
 }
 
-/**
- * Brings a lease and its file back in step, and says whether they were not. A change counts as the holder's own while
- * one of its shell commands runs, and must then pass the rules. Any other change is a person's or git's, and stands.
- */
-export function reconcileLease(ws: Workspace, tracker: Tracker, lease: Lease, ranShell: boolean): boolean {
-  const { accepted } = readDetail(ws.dirs, lease.id);
-  const text = storeTextIfReadable(ws.dirs, lease.file);
-  const issue = findIssue(tracker.store, lease.id);
-  if (isReserved(lease)) {
-    const hasLanded = text !== undefined && issue?.status === 'in-progress';
-    if (!hasLanded) return false;
-    if (!judgeAndRecord(ws, tracker, lease, accepted ?? '', text).length) return true;
-  }
-  if (text === accepted && !isDisputed(lease)) return false;
+/** One lease whose file is not as the rules last accepted it. */
+interface Mismatch {
+  lease: Lease;
+  accepted: string | undefined;
+  text: string | undefined;
+  /** It came about during one of the holder's shell commands. */
+  byHolder: boolean;
+}
 
-  const byHolder = ranShell || isDisputed(lease) || isShellRunning(ws, lease, issue);
+function followGit(ws: Workspace, tracker: Tracker, mismatch: Mismatch, move: GitMove): void {
+  const { lease, accepted = '', text, byHolder } = mismatch;
+  const issue = findIssue(tracker.store, lease.id);
+  // A claim that was only found in a file comes and goes with that file.
+  const wasMadeHere = readDetail(ws.dirs, lease.id).root !== undefined;
+  const hasEnded = isSuperseded(lease, issue) || (issue?.status !== 'open' && issue?.status !== 'in-progress');
+  if (!wasMadeHere || (move.kind === 'arrived' && hasEnded)) {
+    followFile(ws, tracker, lease, text);
+  } else if (move.kind === 'away') {
+    const leftByHolder = lease.phase.kind === 'waiting' ? lease.phase.leftByHolder : byHolder;
+    waitForFile(ws, lease, { wayBack: move.wayBack, conflicted: move.conflicted, leftByHolder }, text);
+  } else if (move.kind === 'arrived') {
+    joinArrival(ws, lease, move.base, text ?? '');
+  } else {
+    // Unticking a box by hand leaves an older version too, and is no loss of the record.
+    const isAllowed =
+      text !== undefined &&
+      issue?.status === 'in-progress' &&
+      !judgeAndRecord(ws, tracker, lease, accepted, text).length;
+    if (!isAllowed) putRecordBack(ws, lease, accepted);
+  }
+}
+
+/** The holder's own change must pass the rules. Any other is a person's, and stands. */
+function followHand(ws: Workspace, tracker: Tracker, { lease, accepted, text, byHolder }: Mismatch): void {
+  const issue = findIssue(tracker.store, lease.id);
   const canJudge = accepted !== undefined && !otherClone(lease);
   if (canJudge && (byHolder || issue?.status === 'done')) {
     const findings = text === undefined ? [fileIsGone(lease)] : judgeAndRecord(ws, tracker, lease, accepted, text);
-    if (!findings.length) return true;
+    if (!findings.length) return;
     if (byHolder && !isSuperseded(lease, issue)) {
       putLease(ws.dirs, dispute(lease, findings));
-      return true;
+      return;
     }
   }
   followFile(ws, tracker, lease, text);
+}
+
+/** The file of a waiting claim holds a text that git has no copy of: the record, changed, or an edited stand-in. */
+function followWhileWaiting(ws: Workspace, tracker: Tracker, mismatch: Mismatch, waiting: Wait): void {
+  const { lease, accepted, text, byHolder } = mismatch;
+  const claimedAt = (version: string | undefined): string | undefined => issueIn(version, lease.file)?.claimed_at;
+  if (text !== undefined && claimedAt(text) === claimedAt(accepted)) {
+    const returned = withNotesOfTheWait(ws, lease, text);
+    followHand(ws, tracker, { ...mismatch, text: returned, byHolder: byHolder || waiting.leftByHolder === true });
+  } else if (byHolder && text !== readDetail(ws.dirs, lease.id).away?.standIn) {
+    followHand(ws, tracker, mismatch);
+  } else {
+    waitForFile(ws, lease, waiting, text);
+  }
+}
+
+/** Brings a lease and its file back in step, and says whether they were not. */
+export function reconcileLease(ws: Workspace, tracker: Tracker, lease: Lease, ranShell: boolean): boolean {
+  const { accepted } = readDetail(ws.dirs, lease.id);
+  const text = storeTextIfReadable(ws.dirs, lease.file);
+  if (isReserved(lease)) {
+    const hasLanded = text !== undefined && findIssue(tracker.store, lease.id)?.status === 'in-progress';
+    if (!hasLanded) return false;
+    if (!judgeAndRecord(ws, tracker, lease, accepted ?? '', text).length) return true;
+  }
+  if (text === accepted && !isDisputed(lease)) {
+    if (isWaiting(lease)) putLease(ws.dirs, endDispute(lease));
+    return isWaiting(lease);
+  }
+
+  const mismatch = { lease, accepted, text, byHolder: ranShell || isDisputed(lease) || isShellRunning(ws, lease) };
+  const move = gitMoveOf(ws, lease, text);
+  if (move) followGit(ws, tracker, mismatch, move);
+  else if (lease.phase.kind === 'waiting') followWhileWaiting(ws, tracker, mismatch, lease.phase);
+  else followHand(ws, tracker, mismatch);
   return true;
 }
 

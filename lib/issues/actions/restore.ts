@@ -3,7 +3,7 @@ import { ArmError } from '../../files/errors.ts';
 import { randomName } from '../../files/hash.ts';
 import { readText } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
-import { isDisputed } from '../claims/lease.ts';
+import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail, updateLease } from '../claims/lease-files.ts';
 import { endDispute } from '../claims/lease-transitions.ts';
 import { fileKey, runPath } from '../store/dirs.ts';
@@ -22,12 +22,12 @@ export function putBack(ws: Workspace, file: string, text: string): string {
   return copy;
 }
 
-/** Undoes a shell's change that the rules refused. Returns where the refused text is kept. */
+/** Undoes a shell's change that the rules refused, or ends a claim's wait here. Returns where the replaced text is kept. */
 export function restore(ws: Workspace, id?: string): { id: string; copy: string } {
   return inTransaction(ws, (tracker) => {
     const claim = soleClaim(ws, tracker, id);
     const { accepted } = readDetail(ws.dirs, claim.id);
-    if (!isDisputed(claim) || accepted === undefined) {
+    if (!(isDisputed(claim) || isWaiting(claim)) || accepted === undefined) {
       throw new ArmError('refused', `The rules accept ${claim.id} as it is`, 'There is nothing to restore.');
     }
     const copy = putBack(ws, claim.file, accepted);

@@ -5,7 +5,14 @@ import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import type { Claim, Lease } from './lease.ts';
 import type { LeaseDetail, StoredDetail, StoredLease } from './lease-format.ts';
-import { detailFromStored, detailToStored, isStoredLease, leaseFromStored, leaseToStored } from './lease-format.ts';
+import {
+  detailFromStored,
+  detailToStored,
+  isStoredLease,
+  leaseFromStored,
+  leaseToStored,
+  textMark,
+} from './lease-format.ts';
 
 /** Undefined when the leases are missing or damaged, and must be rebuilt from the issues. */
 export function readLeases(dirs: Dirs): Lease[] | undefined {
@@ -57,7 +64,10 @@ export function writeDetail(dirs: Dirs, id: string, detail: LeaseDetail, renewed
 
 /** Changes part of the detail without renewing the lease. */
 export function updateDetail(dirs: Dirs, lease: Lease, changes: LeaseDetail): void {
-  writeDetail(dirs, lease.id, { ...readDetail(dirs, lease.id), ...changes }, lastRenewal(dirs, lease));
+  const old = readDetail(dirs, lease.id);
+  const detail = { ...old, ...changes };
+  if (detail.accepted !== old.accepted) detail.acceptedBefore = [...(old.acceptedBefore ?? []), textMark(old.accepted)];
+  writeDetail(dirs, lease.id, detail, lastRenewal(dirs, lease));
 }
 
 const outOfScopePath = (dirs: Dirs, id: string): string => detailPath(dirs, id).replace(/json$/, 'strays');

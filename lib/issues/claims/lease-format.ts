@@ -1,7 +1,18 @@
 // How leases are stored under run/. A claim outlasts an upgrade, so these keys never change.
 import type { Finding } from '../../files/errors.ts';
+import { sha256 } from '../../files/hash.ts';
+import { toLf } from '../../files/text.ts';
 import type { Contents } from '../../git/changes.ts';
-import { disputeOf, type Holder, isDelegated, isOrchestrated, type Lease, otherClone, type Phase } from './lease.ts';
+import {
+  disputeOf,
+  type Holder,
+  isDelegated,
+  isOrchestrated,
+  type Lease,
+  otherClone,
+  type Phase,
+  type Wait,
+} from './lease.ts';
 
 export interface StoredLease extends Omit<Lease, 'holder' | 'phase'> {
   elsewhere?: string;
@@ -10,6 +21,7 @@ export interface StoredLease extends Omit<Lease, 'holder' | 'phase'> {
   unsure?: boolean;
   reservedUntil?: number;
   dispute?: Finding[];
+  waiting?: Wait;
 }
 
 export const isStoredLease = (lease: Partial<StoredLease> | null): boolean =>
@@ -24,12 +36,13 @@ function holderIn(stored: StoredLease): Holder {
 
 function phaseIn(stored: StoredLease): Phase {
   if (stored.dispute) return { kind: 'disputed', findings: stored.dispute };
+  if (stored.waiting) return { ...stored.waiting, kind: 'waiting' };
   if (stored.reservedUntil !== undefined) return { kind: 'reserved', until: stored.reservedUntil };
   return { kind: 'working' };
 }
 
 export function leaseFromStored(stored: StoredLease): Lease {
-  const { elsewhere, managed, delegated, unsure, reservedUntil, dispute, ...common } = stored;
+  const { elsewhere, managed, delegated, unsure, reservedUntil, dispute, waiting, ...common } = stored;
   return { ...common, holder: holderIn(stored), phase: phaseIn(stored) };
 }
 
@@ -43,6 +56,7 @@ export function leaseToStored(lease: Lease): StoredLease {
     unsure: holder.kind === 'undecided' || undefined,
     reservedUntil: phase.kind === 'reserved' ? phase.until : undefined,
     dispute: disputeOf(lease),
+    waiting: phase.kind === 'waiting' ? phase : undefined,
   };
 }
 
@@ -50,6 +64,10 @@ export function leaseToStored(lease: Lease): StoredLease {
 export interface LeaseDetail {
   /** The issue's text when the rules last accepted it. */
   accepted?: string;
+  /** The `textMark` of each text that they accepted before that, oldest first. */
+  acceptedBefore?: string[];
+  /** While the claim waits: the accepted text when it began to, and what the file holds meanwhile. */
+  away?: { left?: string; standIn?: string };
   /** The uncommitted changes that were there before the claim, and the worktree they were in. */
   dirtyAtClaim?: Contents;
   dirtyIn?: string;
@@ -57,6 +75,9 @@ export interface LeaseDetail {
   branch?: string;
   root?: string;
 }
+
+/** Recognises a text again, whatever line endings git has given it. */
+export const textMark = (text = ''): string => sha256(toLf(text)).slice(0, 12);
 
 export interface StoredDetail extends Omit<LeaseDetail, 'dirtyAtClaim' | 'dirtyIn'> {
   older?: Contents;

@@ -1,7 +1,7 @@
 // Every move of a lease between phases or holders. docs/architecture.md has them as a table.
 import type { Finding } from '../../files/errors.ts';
 import type { Actor } from '../model/actor.ts';
-import { isDisputed, type Lease } from './lease.ts';
+import { isDisputed, isWaiting, type Lease, type Wait } from './lease.ts';
 
 /** How long a claim by edit waits for the edit to land. */
 const RESERVATION_MS = 30_000;
@@ -19,8 +19,13 @@ export function dispute(lease: Lease, findings: Finding[]): Lease {
   return { ...lease, phase: { kind: 'disputed', findings } };
 }
 
+export function wait(lease: Lease, waiting: Wait): Lease {
+  return { ...lease, phase: { ...waiting, kind: 'waiting' } };
+}
+
+/** The file holds a text that the rules accept, which ends a dispute or a wait. */
 export function endDispute(lease: Lease): Lease {
-  return isDisputed(lease) ? { ...lease, phase: { kind: 'working' } } : lease;
+  return isDisputed(lease) || isWaiting(lease) ? { ...lease, phase: { kind: 'working' } } : lease;
 }
 
 /** A subagent starts on a delegated claim. Of two that start at once, the first keeps it. */

@@ -24,7 +24,18 @@ export type Phase =
   | { kind: 'reserved'; until: number }
   | { kind: 'working' }
   /** The holder's shell changed the file in a way that the rules refuse. */
-  | { kind: 'disputed'; findings: Finding[] };
+  | { kind: 'disputed'; findings: Finding[] }
+  /** Git has taken the claim's record away, to a stash or another branch. */
+  | ({ kind: 'waiting' } & Wait);
+
+export interface Wait {
+  /** The step that brings the record back, such as "run `git stash pop`". */
+  wayBack: string;
+  /** Git has left conflict markers in the file. */
+  conflicted?: boolean;
+  /** The record left during the holder's shell command, so what comes back is the holder's doing. */
+  leftByHolder?: boolean;
+}
 
 /** This clone's record of a claim. All leases are one small file, so a hook never has to read the store. */
 export interface Lease {
@@ -61,6 +72,7 @@ type Maybe = Lease | undefined;
 
 export const isReserved = (lease: Maybe): boolean => lease?.phase.kind === 'reserved';
 export const isDisputed = (lease: Maybe): boolean => lease?.phase.kind === 'disputed';
+export const isWaiting = (lease: Maybe): boolean => lease?.phase.kind === 'waiting';
 export const isOrchestrated = (lease: Maybe): boolean => lease?.holder.kind === 'orchestrated';
 export const isDelegated = (lease: Maybe): boolean =>
   lease?.holder.kind === 'delegate' || lease?.holder.kind === 'undecided';
@@ -74,6 +86,13 @@ export const otherClone = ({ holder }: Lease): string | undefined =>
 export function holderName(lease: Lease): string {
   const clone = otherClone(lease);
   return clone ? `${lease.worker} in ${clone}` : displayName(lease);
+}
+
+export function waitingText(id: string, { wayBack }: Wait): { message: string; fix: string } {
+  return {
+    message: `the claim on ${id} is waiting, since git has taken its file away`,
+    fix: `To go on, ${wayBack}. To go on from here instead, run \`arm restore ${id}\`.`,
+  };
 }
 
 export const publishedAt = (issue: Issue): number | undefined => Date.parse(issue.renewed_at ?? '') || undefined;
@@ -97,13 +116,13 @@ export function impliedLease(issue: Issue, config: Config, thisClone: string | u
   };
 }
 
-/** Whether a lease still counts. The issue's file decides, unless the holder's shell tampered with it. */
+/** Whether a lease still counts. The issue's file decides, unless it was tampered with or git has it away. */
 export function leaseFitsIssue(
   lease: Lease,
   issue: Issue | undefined,
   { now, clone }: { now: number; clone?: string },
 ): boolean {
-  if (isDisputed(lease)) return true;
+  if (isDisputed(lease) || isWaiting(lease)) return true;
   if (isReserved(lease)) return issue?.status === 'in-progress' || !hasLapsed(lease, now);
   if (issue?.status !== 'in-progress' || (issue.claimed_by ?? '') !== lease.worker) return false;
   const heldIn = otherClone(lease);

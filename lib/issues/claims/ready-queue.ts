@@ -17,7 +17,7 @@ import { claimOn, type Tracker } from './tracker.ts';
 
 /** One thing that keeps an issue out of the ready queue. */
 export interface Obstacle {
-  kind: 'container' | 'status' | 'claimed' | 'ancestor' | 'blocker' | 'overlap';
+  kind: 'container' | 'status' | 'claimed' | 'ancestor' | 'blocker' | 'overlap' | 'finished';
   message: string;
   fix: string;
 }
@@ -98,6 +98,11 @@ export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScop
   if (claim?.live) {
     yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
   }
+  const branch = claim?.live ? undefined : tracker.finishedOn(issue);
+  if (branch) {
+    const fix = `Merge ${branch}. To do the work again instead, delete that branch or run \`arm claim ${id}\`.`;
+    yield { kind: 'finished', message: `it is already done on the branch ${branch}`, fix };
+  }
   yield* graphObstacles(tracker, issue);
   yield* overlapObstacles(issue, claimed);
 }
@@ -143,6 +148,7 @@ const CAUSES: Record<Obstacle['kind'], string> = {
   ancestor: 'held back by an ancestor',
   blocker: 'waiting for a blocker',
   overlap: 'overlapping a claim',
+  finished: 'done on another branch',
 };
 
 export function whyEmpty(tracker: Tracker, work: Issue[]): string {
@@ -172,6 +178,7 @@ export function planWaves(tracker: Tracker, work: Issue[]): { waves: Issue[][]; 
   const dangles = (id: string): boolean => (findIssue(store, id)?.status ?? 'cancelled') === 'cancelled';
   const halted = (issue: Issue): boolean =>
     ['draft', 'blocked'].includes(issue.status) ||
+    (!claimOn(tracker, issue)?.live && tracker.finishedOn(issue) !== undefined) ||
     [...issue.blocked_by, ...(issue.parent ? [issue.parent] : [])].some(dangles) ||
     (isLeaf(store, issue) && !wanted.has(issue));
   const taken: ScopeIndex<Issue>[] = [];

@@ -6,8 +6,9 @@ import type { Config } from '../store/config.ts';
 import { loadStore } from '../store/load-issues.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import { once, type Workspace } from '../store/workspace.ts';
+import { finishedElsewhere } from './finished-elsewhere.ts';
 import { isInMainCheckout } from './landed-work.ts';
-import { type Claim, impliedLease, isDisputed, leaseFitsIssue } from './lease.ts';
+import { type Claim, impliedLease, isDisputed, isWaiting, leaseFitsIssue } from './lease.ts';
 import { readLeases, toClaim } from './lease-files.ts';
 
 /** The state that the rules and the queue are asked about. Facts that cost a call to git are functions. */
@@ -23,6 +24,8 @@ export interface Tracker {
   clone?: string;
   /** Whether the work of a `done` or `merged` issue is in the main checkout. */
   isInMainCheckout(issue: Issue): boolean;
+  /** The local branch on which an issue is finished, though it is not on this one. */
+  finishedOn(issue: Issue): string | undefined;
 }
 
 export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker {
@@ -33,7 +36,7 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
   for (const lease of readLeases(dirs) ?? []) {
     const key = idKey(lease.id);
     const issue = store.byId.get(key);
-    const scope = isDisputed(lease) || !issue ? lease.scope : issue.scope;
+    const scope = isDisputed(lease) || isWaiting(lease) || !issue ? lease.scope : issue.scope;
     if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key))
       claims.set(key, toClaim(dirs, { ...lease, scope }, now));
   }
@@ -56,7 +59,9 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
           .map((name) => idKey(idFromFile(name))),
       ),
   );
-  return { store, config, now, clone, claims, sources, isInMainCheckout: remembered };
+  const elsewhere = once(() => finishedElsewhere(ws));
+  const finishedOn = (issue: Issue): string | undefined => elsewhere().get(issue.file);
+  return { store, config, now, clone, claims, sources, finishedOn, isInMainCheckout: remembered };
 }
 
 export function claimOn(tracker: Tracker, issue: Issue): Claim | undefined {

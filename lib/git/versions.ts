@@ -1,0 +1,59 @@
+// The versions of one file that git keeps: in commits, the index and the stash.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkoutAt } from './checkout.ts';
+import { readBlobs } from './objects.ts';
+import { askGit, type Repo, tryGit } from './run.ts';
+
+const lines = (output: string | undefined): string[] => (output ?? '').split('\n').filter(Boolean);
+
+/** Reads a file in many places at once. A place is a commit, or a stage of the index such as `:0`. */
+export function versionsOf(repo: Repo, path: string, places: string[]): (place: string) => Uint8Array | undefined {
+  const blob = readBlobs(
+    repo,
+    places.map((place) => `${place}:${path}`),
+  );
+  return (place) => blob(`${place}:${path}`);
+}
+
+export function localBranches(repo: Repo): string[] {
+  return lines(askGit(repo, ['for-each-ref', '--format=%(refname)', 'refs/heads']));
+}
+
+/** Newest first, as `stash@{0}`. */
+export function stashes(repo: Repo): string[] {
+  return lines(askGit(repo, ['stash', 'list', '--format=%gd']));
+}
+
+/** The commits that `git commit` made in this checkout since a time, including those rewritten since. */
+export function commitsMadeHere(repo: Repo, since: number): string[] {
+  const entries = lines(
+    askGit(repo, ['log', '-g', '-500', '--no-show-signature', '--format=%H %ct %gs', 'HEAD', '--']),
+  );
+  return entries.flatMap((entry) => {
+    const [, commit, seconds] = /^(\w+) (\d+) commit(?: \(amend\))?:/.exec(entry) ?? [];
+    return commit && Number(seconds) >= Math.floor(since / 1000) ? commit : [];
+  });
+}
+
+export function lastCommitTouching(repo: Repo, path: string): string | undefined {
+  return askGit(repo, ['rev-list', '-1', 'HEAD', '--', path]) || undefined;
+}
+
+const OPERATION_FILES = { 'rebase-merge': 'rebase', 'rebase-apply': 'rebase', BISECT_LOG: 'bisect' };
+
+/** The command that has stopped half way, and has HEAD somewhere else until it ends. */
+export function unfinishedOperation(repo: Repo): string | undefined {
+  const gitDir = checkoutAt(repo.dir)?.gitDir;
+  return Object.entries(OPERATION_FILES).find(([name]) => gitDir && existsSync(join(gitDir, name)))?.[1];
+}
+
+/** The files of a folder that local branches have changed in commits which HEAD lacks, by branch. */
+export function changedOnOtherBranches(repo: Repo, folder: string): { branch: string; path: string }[] {
+  const format = ['--format=%x01%S', '--name-only', '--no-renames', '--no-show-signature', '-z'];
+  const { stdout } = tryGit(repo, ['log', '--source', ...format, '--branches', '--not', 'HEAD', '--', folder]);
+  return stdout.split('\x01').flatMap((commit) => {
+    const [branch = '', ...paths] = commit.split(/[\0\n]/).filter(Boolean);
+    return paths.map((path) => ({ branch, path }));
+  });
+}
