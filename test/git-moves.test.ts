@@ -20,6 +20,12 @@ function holding({ committed = true } = {}) {
 
 const notes = (r) => [...r.text('T1').matchAll(/note: (.*)/g)].map((match) => match[1]);
 
+function changeOnMain(r, from, to) {
+  r.sh('git worktree add -q ../other main');
+  r.in('../other').replace(FILE, from, to);
+  r.in('../other').commit();
+}
+
 const TRIPS = {
   stash: ['git stash -q', 'git stash pop -q'],
   switch: ['git commit -qam wip && git switch -q main', 'git switch -q work'],
@@ -89,15 +95,23 @@ test('arm restore takes a waiting claim up on the branch that is checked out', (
 for (const update of ['git commit -qam wip && git rebase -q main', 'git rebase -q --autostash main']) {
   test(`the issue's change on main comes in with ${update}`, () => {
     const { r, agent } = holding();
-    const other = r.in('../other');
-    r.sh('git worktree add -q ../other main');
-    other.replace(FILE, 'scope: [src/T1.js]', 'scope: [src/T1.js, src/more.js]');
-    other.commit();
+    changeOnMain(r, 'returns its value', 'returns two values');
     const { code, context } = agent.bash(update);
     assert.deepEqual([code, context, r.rules(), notes(r)], [0, undefined, [], ['half']]);
-    assert.equal(agent.write('src/more.js', '').raw, '');
+    assert.equal(r.show('T1').dod, 'T1 returns two values');
   });
 }
+
+test('a conflict in the file is waited out, and may be resolved by keeping both sides', () => {
+  const { r, agent } = holding();
+  changeOnMain(r, 'scope: [src/T1.js]', 'scope: [src/T1.js, src/more.js]');
+  const resolved = r.text('T1').replace('[src/T1.js]', '[src/T1.js, src/more.js]');
+  const { code, context } = agent.bash('git commit -qam wip && git rebase -q main');
+  assert.deepEqual([code, context], [1, undefined]);
+  assert.equal(agent.write(FILE, resolved).deny, undefined);
+  assert.equal(agent.bash('git add -A && GIT_EDITOR=true git rebase --continue').context, undefined);
+  assert.equal(agent.write('src/more.js', '').raw, '');
+});
 
 for (const [name, command] of Object.entries({
   staged: `${WEAKEN} && git add -A`,

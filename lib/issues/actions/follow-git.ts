@@ -1,7 +1,7 @@
 // What becomes of a claim when git replaces its issue's file.
 import { writeText } from '../../files/write.ts';
 import { type GitMove, issueIn, type Merge, readGitMove } from '../claims/git-moves.ts';
-import { isDisputed, isReserved, isWaiting, type Lease, otherClone } from '../claims/lease.ts';
+import { isDisputed, isReserved, isWaiting, type Lease, otherClone, type Wait } from '../claims/lease.ts';
 import { putLease, readDetail, updateDetail } from '../claims/lease-files.ts';
 import { wait } from '../claims/lease-transitions.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
@@ -11,7 +11,7 @@ import { mergeText } from '../team/merge-file.ts';
 import { mergeLines } from '../team/merge-lines.ts';
 import { acceptText } from './write-change.ts';
 
-const mergeAsGitDoes: Merge = (base, ours, theirs) => {
+const byLine: Merge = (base, ours, theirs) => {
   let clashed = false;
   const lines = mergeLines(base.split('\n'), ours.split('\n'), theirs.split('\n'), () => {
     clashed = true;
@@ -20,23 +20,23 @@ const mergeAsGitDoes: Merge = (base, ours, theirs) => {
   return clashed ? undefined : lines.join('\n');
 };
 
+const byField: Merge = (base, ours, theirs) => {
+  const { content, conflicted } = mergeText(base, ours, theirs);
+  return conflicted ? undefined : content;
+};
+
 /** Undefined if the change is not git's. A store on a branch of its own does not move with the checkout. */
 export function gitMoveOf(ws: Workspace, lease: Lease, text: string | undefined): GitMove | undefined {
   const detail = readDetail(ws.dirs, lease.id);
   const canMove = ws.dirs.checkout && !isDual(ws.dirs) && !otherClone(lease) && !isReserved(lease);
   if (!canMove || detail.accepted === undefined) return undefined;
-  const move = readGitMove(ws, lease, detail, text, mergeAsGitDoes);
+  const move = readGitMove(ws, lease, detail, text, { byLine, byField });
   // A refused change is not forgiven for being carried out of sight.
   return isDisputed(lease) && move?.kind !== 'reset' ? undefined : move;
 }
 
 /** Lets the claim wait, and writes nothing that git tracks. */
-export function waitForFile(
-  { dirs }: Workspace,
-  lease: Lease,
-  waiting: Parameters<typeof wait>[1],
-  text?: string,
-): void {
+export function waitForFile({ dirs }: Workspace, lease: Lease, waiting: Wait, text?: string): void {
   const { accepted, away } = readDetail(dirs, lease.id);
   const left = isWaiting(lease) ? away?.left : accepted;
   updateDetail(dirs, lease, { away: { left, standIn: text } });

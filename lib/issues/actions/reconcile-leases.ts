@@ -10,7 +10,15 @@ import {
   otherClone,
   type Wait,
 } from '../claims/lease.ts';
-import { dropLease, putLease, readDetail, readLeases, writeDetail, writeLeases } from '../claims/lease-files.ts';
+import {
+  dropLease,
+  putLease,
+  readDetail,
+  readLeases,
+  updateDetail,
+  writeDetail,
+  writeLeases,
+} from '../claims/lease-files.ts';
 import { confirmReservation, dispute, endDispute } from '../claims/lease-transitions.ts';
 import { runningShells } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
@@ -99,6 +107,7 @@ function followGit(ws: Workspace, tracker: Tracker, mismatch: Mismatch, move: Gi
     followFile(ws, tracker, lease, text);
   } else if (move.kind === 'away') {
     const leftByHolder = lease.phase.kind === 'waiting' ? lease.phase.leftByHolder : byHolder;
+    if (move.record && !isWaiting(lease)) updateDetail(ws.dirs, lease, { accepted: move.record });
     waitForFile(ws, lease, { wayBack: move.wayBack, conflicted: move.conflicted, leftByHolder }, text);
   } else if (move.kind === 'arrived') {
     joinArrival(ws, lease, move.base, text ?? '');

@@ -18,8 +18,8 @@ import type { Lease } from './lease.ts';
 import { type LeaseDetail, textMark } from './lease-format.ts';
 
 export type GitMove =
-  /** The claim's record is somewhere that git can bring it back from. */
-  | { kind: 'away'; wayBack: string; conflicted?: boolean }
+  /** The claim's record is somewhere that git can bring it back from. After a conflict, `record` has both sides. */
+  | { kind: 'away'; wayBack: string; conflicted?: boolean; record?: string }
   /** An older version has replaced it, and git has no better one. */
   | { kind: 'reset' }
   /** Somebody else's later change has come in. `base` is the version that both sides began from. */
@@ -91,9 +91,22 @@ function isAfterClaim({ repo, base }: Holdings, commit: string | undefined): boo
   return commit !== undefined && commit !== base && (!base || isAncestor(repo, base, commit));
 }
 
+/** A trunk on which the claim's own work is being done does not count. */
+function trunksOf(ws: Workspace, { repo, branch, home }: Holdings): string[] {
+  const trunks = branchesNamed(repo, ['main', 'master', ...ws.config.protected_branches]);
+  return trunks.filter((ref) => branch !== home || ref !== `refs/heads/${home}`);
+}
+
+/** The side of a conflict that a trunk has brought since the claim. */
+function trunkSideOfConflict(ws: Workspace, held: Holdings): string | undefined {
+  const trunks = trunksOf(ws, held).filter((trunk) => isAfterClaim(held, trunk));
+  const version = versionsOf(held.repo, held.lease.file, trunks);
+  return [held.at(':2'), held.at(':3')].find((side) => trunks.some((trunk) => textIn(version(trunk)) === side));
+}
+
 /** Committing an edit does not make it git's. What has reached a trunk is the project's own change to the issue. */
 function wasEditCommitted(ws: Workspace, held: Holdings): boolean {
-  const { repo, lease, branch, home } = held;
+  const { repo, lease } = held;
   const commits = commitsMadeHere(repo, lease.since);
   const version = versionsOf(repo, lease.file, [...commits, ...commits.map((commit) => `${commit}^`)]);
   const edits = commits.filter((commit) => {
@@ -101,9 +114,7 @@ function wasEditCommitted(ws: Workspace, held: Holdings): boolean {
     return text !== textIn(version(`${commit}^`)) && held.age(text) < 0 && isAfterClaim(held, commit);
   });
   if (!edits.length) return false;
-  const trunks = branchesNamed(repo, ['main', 'master', ...ws.config.protected_branches]).filter(
-    (ref) => branch !== home || ref !== `refs/heads/${home}`,
-  );
+  const trunks = trunksOf(ws, held);
   return edits.some((commit) => !trunks.some((trunk) => isAncestor(repo, commit, trunk)));
 }
 
@@ -150,19 +161,22 @@ export function readGitMove(
   lease: Lease,
   detail: LeaseDetail,
   onDisk: string | undefined,
-  merge: Merge,
+  merge: { byLine: Merge; byField: Merge },
 ): GitMove | undefined {
   const held = readHoldings(ws, lease, detail);
   const { at, repo } = held;
   const text = onDisk && toLf(onDisk);
-  const isUnmerged = at(':2') !== undefined || at(':3') !== undefined;
-  if (isUnmerged && !issueIn(text, lease.file))
-    return { kind: 'away', wayBack: `resolve the conflict in ${lease.file}`, conflicted: true };
-
+  const accepted = toLf(detail.accepted ?? '');
   const base = (held.base && at(held.base)) ?? '';
+  const isUnmerged = at(':2') !== undefined || at(':3') !== undefined;
+  if (isUnmerged && !issueIn(text, lease.file)) {
+    const incoming = trunkSideOfConflict(ws, held);
+    const record = incoming === undefined ? undefined : merge.byField(base, accepted, incoming);
+    return { kind: 'away', wayBack: `resolve the conflict in ${lease.file}`, conflicted: true, record };
+  }
+
   // Popping a stash onto a later commit merges the two.
-  const isPopped = (): boolean =>
-    text !== undefined && text === merge(base, toLf(detail.accepted ?? ''), at('HEAD') ?? '');
+  const isPopped = (): boolean => text !== undefined && text === merge.byLine(base, accepted, at('HEAD') ?? '');
   if (!isHeld(held, text) && !isPopped()) return undefined;
 
   const isNew = held.age(text) < 0 && text !== base && isAfterClaim(held, lastCommitTouching(repo, lease.file));
