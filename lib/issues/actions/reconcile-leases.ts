@@ -160,7 +160,7 @@ export function reconcileLease(ws: Workspace, tracker: Tracker, lease: Lease, ra
     if (!judgeAndRecord(ws, tracker, lease, accepted ?? '', text).length) return true;
   }
   if (text === accepted && !isDisputed(lease)) {
-    if (isWaiting(lease)) putLease(ws.dirs, endDispute(lease));
+    if (isWaiting(lease)) followFile(ws, tracker, lease, text);
     return isWaiting(lease);
   }
 
