@@ -98,7 +98,7 @@ export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScop
   if (claim?.live) {
     yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
   }
-  const branch = status === 'open' ? tracker.finishedOn(issue) : undefined;
+  const branch = claim?.live ? undefined : tracker.finishedOn(issue);
   if (branch) {
     const fix = `Merge ${branch}. To do the work again instead, delete that branch or run \`arm claim ${id}\`.`;
     yield { kind: 'finished', message: `it is already done on the branch ${branch}`, fix };

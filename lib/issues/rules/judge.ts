@@ -1,6 +1,5 @@
 import type { Finding } from '../../files/errors.ts';
 import { ISSUE_RULES } from './at-rest.ts';
-import { CLAIM_WAITING } from './claim-waiting.ts';
 import { GATE_RULES } from './gate.ts';
 import { CHANGE_RULES } from './lifecycle.ts';
 import { applyRules, type Change, type ChangeRule, isFrom, movesTo, type Version } from './rule.ts';
@@ -31,8 +30,6 @@ export function judgeGate(change: Change): Finding[] {
 
 /** The rulebook: what is wrong with a change. Commands, the library and hooks all ask here. */
 export function judge(change: Change): Finding[] {
-  const waiting = run([CLAIM_WAITING], change);
-  if (waiting.length) return waiting;
   const forced = change.permit.force !== undefined;
   const findings = run(
     CHANGE_RULES.filter((rule) => !(forced && rule.forceable)),

@@ -10,6 +10,7 @@ import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
 import { wording } from '../model/wording.ts';
 import { cycleProblem } from './at-rest.ts';
+import { CLAIM_WAITING } from './claim-waiting.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 
 /** Why an issue is being blocked or cancelled: its `reason`, or a log entry added by the same edit. */
@@ -53,6 +54,7 @@ function addedScope({ before, after }: Change): string[] {
 
 /** The rules on how an issue may change. */
 export const CHANGE_RULES: ChangeRule[] = [
+  CLAIM_WAITING,
   {
     id: 'fixed-id',
     explanation: 'An issue keeps its ID, and a new file is named after it.',
@@ -174,7 +176,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       // Dropping a blocker in the same edit does not make the issue ready.
       const blocked_by = [...new Set([...issue.blocked_by, ...(change.before?.issue.blocked_by ?? [])])];
       for (const { kind, message, fix } of obstacles(change.tracker, { ...issue, blocked_by })) {
-        if (kind === 'claimed' || kind === 'overlap') continue;
+        if (kind === 'claimed' || kind === 'overlap' || kind === 'finished') continue;
         yield { key: 'status', message: `${issue.id} is not ready: ${message}`, fix };
       }
     },
