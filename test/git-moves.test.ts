@@ -51,7 +51,9 @@ for (const [name, [leave, back]] of Object.entries(TRIPS)) {
       own.fails(1, /claim-waiting[\s\S]*To go on/, 'release', 'T1');
       r.as('rival').fails(4, /held by/, 'claim', 'T1');
       assert.match(agent.write('README.md', 'stray').deny, /outside the scope/);
-      assert.equal(agent.stop().block, undefined);
+      const stop = agent.stop();
+      assert.equal(stop.block, undefined);
+      assert.match(stop.notice, /T1 is not done: its claim waits/);
       assert.deepEqual([r.sh('git status --porcelain'), r.rules()], ['', []]);
       run(back);
       own.done('T1');

@@ -60,6 +60,7 @@ async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[])
   const holds: Hold[] = unfinished.filter((hold) => {
     // Nobody steers an orchestrator's worker, and its whole turn is for the issue.
     if (isOrchestrated(hold.lease)) return !asks || isDisputed(hold.lease);
+    if (hold.lease.phase.kind === 'waiting') return false;
     return worked && (!asks || isDisputed(hold.lease)) && !isSteered(hook, hold);
   });
   const ofPlan = worked && mayHoldPlan ? (await import('./plans/plan-hold.ts')).planHolds(hook) : [];

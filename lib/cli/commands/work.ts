@@ -107,7 +107,7 @@ export const commands: Commands = {
   }),
 
   restore: command({
-    summary: "Undo a shell command's change to your issue that the rules refused",
+    summary: "Put your issue's last accepted text back, after a refused change or a move of git",
     args: '[ID]',
     flags: ISSUE_FLAG,
     example: 'arm restore AUTH-T2',

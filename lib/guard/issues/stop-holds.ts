@@ -104,7 +104,7 @@ export function issueHolds({ ws }: HookContext, leases: Lease[]): IssueHold[] {
   const tracker = readTracker(ws);
   return leases.flatMap((lease) => {
     if (isDisputed(lease)) return disputeHold(lease);
-    if (lease.phase.kind === 'waiting') return isOrchestrated(lease) ? waitingHold(lease, lease.phase) : [];
+    if (lease.phase.kind === 'waiting') return waitingHold(lease, lease.phase);
     const issue = findIssue(tracker.store, lease.id);
     return issue ? gateHold(buildChange(ws, tracker, withKeys(ws, issue, {})), lease) : [];
   });

@@ -19,7 +19,7 @@ import {
   writeDetail,
   writeLeases,
 } from '../claims/lease-files.ts';
-import { confirmReservation, dispute, endDispute } from '../claims/lease-transitions.ts';
+import { confirmReservation, dispute, resumeWork } from '../claims/lease-transitions.ts';
 import { runningShells } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import type { Actor } from '../model/actor.ts';
@@ -40,7 +40,7 @@ const actorOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session
 function judgeAndRecord(ws: Workspace, tracker: Tracker, lease: Lease, current: string, text: string): Finding[] {
   const asHolder = actingAs(ws, actorOf(lease));
   const claims = new Map(tracker.claims).set(idKey(lease.id), {
-    ...endDispute(lease),
+    ...resumeWork(lease),
     renewed: 0,
     expires: 0,
     live: true,
@@ -83,7 +83,7 @@ function fileIsGone(lease: Lease): Finding {
 /** The file is the truth: the lease goes on under its text, or ends. */
 function followFile(ws: Workspace, tracker: Tracker, lease: Lease, text: string | undefined): void {
   const issue = findIssue(tracker.store, lease.id);
-  if (issue && text !== undefined && leaseFitsIssue(endDispute(lease), issue, tracker))
+  if (issue && text !== undefined && leaseFitsIssue(resumeWork(lease), issue, tracker))
     acceptText(ws, lease, issue, text);
   else if (!tracker.store.brokenById.has(idKey(lease.id))) dropLease(ws.dirs, lease.id);
 }

@@ -5,7 +5,7 @@ import { readText } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
 import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail, updateLease } from '../claims/lease-files.ts';
-import { endDispute } from '../claims/lease-transitions.ts';
+import { resumeWork } from '../claims/lease-transitions.ts';
 import { fileKey, runPath } from '../store/dirs.ts';
 import { storePath, storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -31,7 +31,7 @@ export function restore(ws: Workspace, id?: string): { id: string; copy: string 
       throw new ArmError('refused', `The rules accept ${claim.id} as it is`, 'There is nothing to restore.');
     }
     const copy = putBack(ws, claim.file, accepted);
-    updateLease(ws.dirs, claim.id, endDispute);
+    updateLease(ws.dirs, claim.id, resumeWork);
     return { id: claim.id, copy };
   });
 }

@@ -17,7 +17,7 @@ import {
   writeDetail,
 } from '../claims/lease-files.ts';
 import type { LeaseDetail } from '../claims/lease-format.ts';
-import { endDispute } from '../claims/lease-transitions.ts';
+import { resumeWork } from '../claims/lease-transitions.ts';
 import { forgetCalls } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
@@ -118,7 +118,7 @@ function excuseNeighbours({ dirs }: Workspace, work: Work): void {
 export function acceptText({ dirs }: Workspace, lease: Lease, issue: Issue, text: string): void {
   updateDetail(dirs, lease, { accepted: text });
   const { scope } = issue;
-  putLease(dirs, { ...endDispute(lease), scope, patterns: compileScope(scope), published: publishedAt(issue) });
+  putLease(dirs, { ...resumeWork(lease), scope, patterns: compileScope(scope), published: publishedAt(issue) });
 }
 
 function endLease(ws: Workspace, change: Change, lease: Lease): void {

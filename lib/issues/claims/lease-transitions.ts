@@ -24,7 +24,7 @@ export function wait(lease: Lease, waiting: Wait): Lease {
 }
 
 /** The file holds a text that the rules accept, which ends a dispute or a wait. */
-export function endDispute(lease: Lease): Lease {
+export function resumeWork(lease: Lease): Lease {
   return isDisputed(lease) || isWaiting(lease) ? { ...lease, phase: { kind: 'working' } } : lease;
 }
 

@@ -15,9 +15,6 @@ export interface ShellState {
   edited?: Record<string, number>;
 }
 
-/** The git commands that can put an older version of a file in its place. */
-export const REWINDS = /\bgit\b.*\b(?:stash|checkout|switch|reset|restore)\b/;
-
 /** A command that the person declined never reports its end. */
 const SHELL_MS = 30 * 60_000;
 const KEPT_MS = 30 * 86_400_000;
