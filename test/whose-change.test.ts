@@ -35,12 +35,13 @@ function working(fields = {}) {
 const shell = (command, more = {}) => ({ tool_name: 'Bash', tool_input: { command, ...more } });
 
 test("the person's edit, commit, deletion and rename are not charged, and the agent's are", () => {
-  const { agent, person, isRefused, finishes } = working();
+  const { r, agent, person, isRefused, finishes } = working();
   person('echo mine >> README.md && git commit -qm mine README.md && mv notes.txt moved.txt');
   agent.bash('mv src/old.js src/new.js');
   isRefused('src/new.js, src/old.js');
   agent.bash('mv src/new.js src/old.js');
   assert.match(finishes(), /not part of T1: README.md, moved.txt, notes.txt/);
+  assert.match(r.text('T1'), /not the holder's changes: README.md, moved.txt, notes.txt/);
 });
 
 test("the person's deletion stays theirs when the agent then works in that folder", () => {

@@ -1,4 +1,4 @@
-import { timestamp } from '../../files/format.ts';
+import { some, timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import { deliveryKeys } from '../claims/delivery-record.ts';
 import { FORCED_LANDING, findLanding } from '../claims/landed-work.ts';
@@ -68,6 +68,14 @@ export function landingKeys(ws: Workspace, change: Change, into: string | undefi
   return { landed: findLanding(ws, before.issue, into).commit?.slice(0, 12) };
 }
 
+/** The gate lets these changes pass, so the reviewer is told of them. */
+function unchargedNote(change: Change): string | undefined {
+  if (!hasOwnWork(change.tracker, change.after.issue)) return undefined;
+  const { byOthers = [], byChecks = [] } = change.work();
+  const files = [...byOthers, ...byChecks];
+  return files.length ? `not the holder's changes: ${some(files, 10)}` : undefined;
+}
+
 /** For every status but `in-progress`. Text that leaves the frontmatter goes into the log, so none is lost. */
 export function statusStamp(ws: Workspace, change: Change, detail?: string): Stamp {
   const { before, after, permit } = change;
@@ -82,6 +90,7 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
     if (text && !after.body().log.some((entry) => entry.text.includes(text))) parts.push(`the ${key} was: ${text}`);
   };
   if (status === 'done') Object.assign(keys, doneKeys(ws, change));
+  if (status === 'done') parts.push(unchargedNote(change));
   if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;
   if (reopened) {
     Object.assign(keys, cleared(DONE_KEYS));
