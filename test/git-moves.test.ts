@@ -47,6 +47,7 @@ for (const [name, [leave, back]] of Object.entries(TRIPS)) {
         assert.deepEqual([code, context], [0, undefined]);
       };
       run(leave);
+      assert.deepEqual(r.ready(), []);
       own.ok('note', 'T1', '--msg', 'meanwhile');
       own.fails(1, /claim-waiting[\s\S]*To go on/, 'release', 'T1');
       r.as('rival').fails(4, /held by/, 'claim', 'T1');
@@ -122,6 +123,7 @@ for (const [name, command] of Object.entries({
   'committed and rebased': `${WEAKEN} && git commit -qam wip && git rebase -qf main`,
   'stashed and popped': `${WEAKEN} && git stash -q && git stash pop -q`,
   'made to the stand-in': `git stash -q && ${WEAKEN}`,
+  'a committed finish': `sed -i.bak 's/^status:.*/status: done/' ${FILE} && git commit -qam done`,
   'a committed removal': `git rm -qf ${FILE} && git commit -qm gone`,
 })) {
   test(`a shell's own change is still disputed: ${name}`, () => {
@@ -144,6 +146,28 @@ test('a stray is still charged after a trip through the stash and a new claim', 
   agent.bash('git stash pop -q');
   own.fails(1, /README.md/, 'transition', 'T1', '--to', 'done', '--outcome', 'T1 returns its value');
 });
+
+for (const trip of ['stash', 'switch']) {
+  test(`the holder's stray is still charged after the person's ${trip} between turns`, () => {
+    const { r, agent, own } = holding();
+    agent.bash('echo stray >> README.md');
+    agent.stop();
+    const [leave, back] = TRIPS[trip];
+    r.sh(leave);
+    agent.bash('true');
+    agent.stop();
+    r.sh(back);
+    own.fails(1, /README.md/, 'transition', 'T1', '--to', 'done', '--outcome', 'T1 returns its value');
+  });
+
+  test(`the person's edit is not charged after the holder's ${trip}`, () => {
+    const { r, agent, own } = holding();
+    agent.stop();
+    r.write('README.md', 'mine');
+    for (const command of TRIPS[trip]) agent.bash(command);
+    own.done('T1');
+  });
+}
 
 test('a branch made from main after claiming is judged from main, and a rebased one is not', () => {
   for (const move of ['git switch -qc task main', 'git commit -q --amend -m reworded']) {

@@ -1,11 +1,10 @@
 // What becomes of a claim when git replaces its issue's file.
 import { writeText } from '../../files/write.ts';
 import { type GitMove, issueIn, type Merge, readGitMove } from '../claims/git-moves.ts';
-import { isDisputed, isReserved, isWaiting, type Lease, otherClone, type Wait } from '../claims/lease.ts';
+import { isDisputed, isWaiting, type Lease, type Wait } from '../claims/lease.ts';
 import { putLease, readDetail, updateDetail } from '../claims/lease-files.ts';
 import { wait } from '../claims/lease-transitions.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
-import { isDual } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { mergeText } from '../team/merge-file.ts';
 import { mergeLines } from '../team/merge-lines.ts';
@@ -25,11 +24,9 @@ const byField: Merge = (base, ours, theirs) => {
   return conflicted ? undefined : content;
 };
 
-/** Undefined if the change is not git's. A store on a branch of its own does not move with the checkout. */
+/** Undefined if the change is not git's. */
 export function gitMoveOf(ws: Workspace, lease: Lease, text: string | undefined): GitMove | undefined {
   const detail = readDetail(ws.dirs, lease.id);
-  const canMove = ws.dirs.checkout && !isDual(ws.dirs) && !otherClone(lease) && !isReserved(lease);
-  if (!canMove || detail.accepted === undefined) return undefined;
   const move = readGitMove(ws, lease, detail, text, { byLine, byField });
   // A refused change is not forgiven for being carried out of sight.
   return isDisputed(lease) && move?.kind !== 'reset' ? undefined : move;

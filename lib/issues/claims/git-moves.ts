@@ -13,8 +13,11 @@ import {
 } from '../../git/versions.ts';
 import type { Issue } from '../model/issue.ts';
 import { parseIssue } from '../model/parse-issue.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
+import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import type { Lease } from './lease.ts';
+import { isReserved, type Lease, otherClone } from './lease.ts';
+import { readDetail } from './lease-files.ts';
 import { type LeaseDetail, textMark } from './lease-format.ts';
 
 export type GitMove =
@@ -163,10 +166,13 @@ export function readGitMove(
   onDisk: string | undefined,
   merge: { byLine: Merge; byField: Merge },
 ): GitMove | undefined {
+  // A store on a branch of its own does not move with the checkout.
+  const canMove = ws.dirs.checkout && !isDual(ws.dirs) && !otherClone(lease) && !isReserved(lease);
+  if (!canMove || detail.accepted === undefined) return undefined;
   const held = readHoldings(ws, lease, detail);
   const { at, repo } = held;
   const text = onDisk && toLf(onDisk);
-  const accepted = toLf(detail.accepted ?? '');
+  const accepted = toLf(detail.accepted);
   const base = (held.base && at(held.base)) ?? '';
   const isUnmerged = at(':2') !== undefined || at(':3') !== undefined;
   if (isUnmerged && !issueIn(text, lease.file)) {
@@ -185,4 +191,14 @@ export function readGitMove(
   const wayBack = findWayBack(held, text);
   if (wayBack) return { kind: 'away', wayBack };
   return isNew && text !== undefined ? { kind: 'arrived', base } : { kind: 'reset' };
+}
+
+/** For a reader that comes before any hook or write has noticed: whether git has only hidden a claim made here. */
+export function isHiddenByGit(ws: Workspace, lease: Lease): boolean {
+  const detail = readDetail(ws.dirs, lease.id);
+  if (detail.root === undefined) return false;
+  const noMerge = (): undefined => undefined;
+  const text = storeTextIfReadable(ws.dirs, lease.file);
+  const move = readGitMove(ws, lease, detail, text, { byLine: noMerge, byField: noMerge });
+  return move !== undefined && move.kind !== 'arrived';
 }

@@ -7,6 +7,7 @@ import { loadStore } from '../store/load-issues.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import { once, type Workspace } from '../store/workspace.ts';
 import { finishedElsewhere } from './finished-elsewhere.ts';
+import { isHiddenByGit } from './git-moves.ts';
 import { isInMainCheckout } from './landed-work.ts';
 import { type Claim, impliedLease, isDisputed, isWaiting, leaseFitsIssue } from './lease.ts';
 import { readLeases, toClaim } from './lease-files.ts';
@@ -37,7 +38,7 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
     const key = idKey(lease.id);
     const issue = store.byId.get(key);
     const scope = isDisputed(lease) || isWaiting(lease) || !issue ? lease.scope : issue.scope;
-    if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key))
+    if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key) || isHiddenByGit(ws, lease))
       claims.set(key, toClaim(dirs, { ...lease, scope }, now));
   }
   for (const issue of store.issues) {
