@@ -1,4 +1,4 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { realPath, within } from '../files/paths.ts';
 import type { Env } from '../files/run-command.ts';
@@ -47,9 +47,10 @@ function guardStoreFile({ dirs, file }: Target): Answer | undefined {
     };
   }
   if (dirs.worktree !== dirs.root) {
-    const use = 'Use `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';
+    const use =
+      'Use `arm create`, `arm claim`, `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';
     return {
-      refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}, or edit ${join(dirs.root, file)}.`,
+      refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}.`,
     };
   }
   return file.toLowerCase() === CONFIG

@@ -52,7 +52,9 @@ export const GATE_RULES: ChangeRule[] = [
       yield {
         key: outcome ? 'outcome' : 'status',
         message: outcome ? `the outcome "${outcome}" does not say what was delivered` : `${id} has no outcome`,
-        fix: 'Add `outcome: <what now works, and where>` to the frontmatter, or pass `--outcome TEXT`.',
+        fix: change.permit.byEdit
+          ? 'Add `outcome: <what now works, and where>` to the frontmatter, or pass `--outcome TEXT`.'
+          : `Say what now works, and where: \`arm transition ${id} --to done --outcome TEXT\`.`,
       };
     },
   },
@@ -61,7 +63,7 @@ export const GATE_RULES: ChangeRule[] = [
     explanation: 'Every checkbox in the body is ticked.',
     *check({ after }) {
       for (const box of after.body().boxes.filter(({ ticked }) => !ticked)) {
-        const fix = `Do it, then mark it \`[x]\` or run \`arm tick ${after.issue.id} ${shellWord(box.text.slice(0, 60))}\`.`;
+        const fix = `Do it, then run \`arm tick ${after.issue.id} ${shellWord(box.text.slice(0, 60))}\`.`;
         yield { line: box.index + 1, message: `open checkbox: ${clip(box.text, 200)}`, fix };
       }
     },
