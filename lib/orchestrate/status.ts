@@ -7,11 +7,12 @@ import { readLog } from '../issues/actions/read-log.ts';
 import { progressOf } from '../issues/actions/show.ts';
 import { listWorkstreams, membership } from '../issues/actions/workstreams.ts';
 import { writeStoreFile } from '../issues/actions/write-change.ts';
-import { holderName } from '../issues/claims/lease.ts';
+import { holderId } from '../issues/claims/lease.ts';
 import { remainingWork } from '../issues/claims/ready-queue.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
 import { type Issue, isFinished, PRIORITIES, STATUSES } from '../issues/model/issue.ts';
 import { isContainer } from '../issues/model/issue-index.ts';
+import { readableName } from '../issues/model/readable-name.ts';
 import { STORE } from '../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
@@ -59,7 +60,7 @@ export function readStatus(ws: Workspace) {
       jobs: run.jobs.filter(isActive).map(({ id, step, attempts }) => ({ id, step, attempts })),
     })),
     workers: [...tracker.claims.values()].map((claim) => ({
-      worker: holderName(claim),
+      worker: holderId(claim),
       issue: claim.id,
       expired: !claim.live,
     })),
@@ -92,7 +93,9 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
     });
   const sections: Record<string, string[]> = {
     Run: [...(go ? [`go: ${go.state}, after cycle ${go.cycle} of ${go.cycles}`] : []), ...runLines],
-    Workers: workers.map(({ worker, issue, expired }) => `${issue}: ${worker}${expired ? ' (expired)' : ''}`),
+    Workers: workers.map(
+      ({ worker, issue, expired }) => `${issue}: ${readableName(worker)}${expired ? ' (expired)' : ''}`,
+    ),
     Goals: goals,
     Issues: [
       ...counts('all', status.by_status),
@@ -100,7 +103,9 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
       ...counts('left by workstream', status.by_workstream),
     ],
     Progress: epics.map(({ id, title, finished, total }) => `${id} ${finished}/${total}: ${title}`),
-    'Recent activity': recent.map(({ time, issue, worker, text }) => `${time} ${issue} ${worker}: ${clip(text, 120)}`),
+    'Recent activity': recent.map(({ time, issue, worker, text }) =>
+      readableName(`${time} ${issue} ${worker}: ${clip(text, 120)}`),
+    ),
     'Last report': last_report ? [last_report] : [],
   };
   const blocks = Object.entries(sections).map(([title, lines]) => {

@@ -4,9 +4,10 @@ import { formatFinding } from '../../files/errors.ts';
 import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/format.ts';
 import { writeBytes } from '../../files/write.ts';
 import { sync } from '../../issues/actions/sync.ts';
-import { holderName, otherClone } from '../../issues/claims/lease.ts';
+import { holderId, otherClone } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { readableName } from '../../issues/model/readable-name.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
@@ -26,13 +27,13 @@ export const commands: Commands = {
           shown.map(({ id, status, claimed_by = '', title }) => [
             `  ${id}`,
             status,
-            claimed_by,
+            readableName(claimed_by),
             clip(oneLine(title), 80),
           ]),
         ),
         ...rest,
         ...(other_files.length ? [`Also changed: ${some(other_files)}`] : []),
-        ...lost.map(({ id, worker, to }) => `${worker} has lost ${id} to ${to}: stop working on it.`),
+        ...lost.map(({ id, worker, to }) => readableName(`${worker} has lost ${id} to ${to}: stop working on it.`)),
         ...findings.slice(0, 20).map(formatFinding),
       ];
       return { json: synced, text: lines.join('\n') };
@@ -47,7 +48,7 @@ export const commands: Commands = {
       const { claims, store, now } = readTracker(ws());
       const { shown, rest } = bounded([...claims.values()], flags.limit);
       const workers = shown.map((claim) => ({
-        worker: holderName(claim),
+        worker: holderId(claim),
         issue: claim.id,
         where: otherClone(claim) ?? claim.worktree ?? 'unknown',
         renewed: timestamp(claim.renewed),
@@ -58,7 +59,7 @@ export const commands: Commands = {
       const rows = workers.map(({ worker, issue, where, renewed, expired, offline }) => {
         const age = `renewed ${formatDuration(Math.max(now - Date.parse(renewed), 0))} ago`;
         return [
-          worker,
+          readableName(worker),
           issue,
           where,
           [age, expired && 'expired', offline && 'claimed offline'].filter(Boolean).join(', '),

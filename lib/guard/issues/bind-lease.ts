@@ -16,16 +16,26 @@ export function changeLease(ws: Workspace, id: string, change: (lease: Lease) =>
   return withStoreLock(ws.dirs, () => updateLease(ws.dirs, id, change));
 }
 
+/** What the person does to leave one session for another in the same client, by the new session's `source`. */
+const SWITCHES_SESSION = new Map([
+  ['clear', '/clear'],
+  ['resume', '/resume'],
+  ['fork', 'a fork'],
+]);
+
 /**
- * After `/clear` the session has a new ID in the same process; after a resume, the same ID in a new process.
- * It needs the store's lock.
+ * After `/clear` or `/resume` the same process has another session; after `--resume`, the same session has a new
+ * process. Returns the IDs of the claims that changed session. It needs the store's lock.
  */
-export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean): void {
+export function followSession(ws: Workspace, tracker: Tracker, source: string): string[] {
+  const command = SWITCHES_SESSION.get(source);
+  const carried: string[] = [];
   const actor = ws.actor();
   const { session, pid } = actor;
   for (const lease of readLeases(ws.dirs) ?? []) {
     const sameClient = pid !== undefined && lease.pid === pid && isRunning(lease.client) !== false;
-    if (!session || (lease.session !== session && !(cleared && sameClient))) continue;
+    if (!session || (lease.session !== session && !(command && sameClient))) continue;
+    if (lease.session !== session) carried.push(lease.id);
     const moved = { ...lease, session, pid, client: clientOf(actor) };
     const issue = findIssue(tracker.store, lease.id);
     const renamed = lease.worker === lease.session && lease.worker !== session;
@@ -34,9 +44,10 @@ export function followSession(ws: Workspace, tracker: Tracker, cleared: boolean)
       continue;
     }
     const current = issueText(ws, issue);
-    const entry = `claimed, carried over from ${lease.worker} by /clear`;
+    const entry = `claimed, carried over from ${lease.worker} by ${command}`;
     const text = appendLog(setFields(current, { claimed_by: session }), actor, ws.now(), entry);
     writeStoreFile(ws, issue.file, current, text);
     acceptText(ws, { ...moved, worker: session }, issue, text);
   }
+  return carried;
 }

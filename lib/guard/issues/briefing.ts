@@ -10,14 +10,17 @@ import {
   waitingText,
 } from '../../issues/claims/lease.ts';
 import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
+import { noteSessionStart } from '../../issues/claims/presence.ts';
 import { readyQueue } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { readableName } from '../../issues/model/readable-name.ts';
 import type { HookContext } from '../hook-context.ts';
 import { followSession } from './bind-lease.ts';
 import { disputeText, renewOwn } from './own-leases.ts';
+import { unfinishedWork } from './unfinished-work.ts';
 
 /** Clients cut injected text at 10,000 characters, and a plan needs room too. */
 const BUDGET = 4000;
@@ -51,26 +54,33 @@ function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
   ].join('\n');
 }
 
-function howToStart(tracker: Tracker): string {
+function howToStart({ ws }: HookContext, tracker: Tracker): string {
+  // In a linked worktree the store is outside the working folder, where a client may refuse edits.
+  const byEdit = ws.dirs.worktree === ws.dirs.root ? ' (or set `status: in-progress` in its file)' : '';
   return [
     `Armature tracks this repository's work in .armature/issues/. You hold no issue; ${count(readyQueue(tracker).length, 'is', 'are')} ready.`,
-    'To take one: `arm ready`, `arm show ID`, then `arm claim ID` (or set `status: in-progress` in its file).',
+    `To take one: \`arm ready\`, \`arm show ID\`, then \`arm claim ID\`${byEdit}.`,
     'Stay inside its scope, and finish with `arm transition ID --to done --outcome TEXT`.',
   ].join('\n');
 }
 
 function delegatedLine(leases: Lease[]): string[] {
-  const names = leases.map((lease) => `${lease.id} (${lease.agent ?? lease.worker})`);
+  const names = leases.map((lease) => `${lease.id} (${lease.agent ?? readableName(lease.worker)})`);
   return names.length ? [`Armature: claimed for your subagents: ${some(names, 20)}.`] : [];
+}
+
+/** The conversation that was resumed may be about something else. */
+function carriedLine({ id }: Lease): string {
+  return `${id} came with you from the session that the person left. \`arm claim ${id}\` renews it, and \`arm release ${id}\` hands it back.`;
 }
 
 /** The session's claims with their contracts and last notes, or how to find work. */
 export function issueBriefing(hook: HookContext, source: string): string {
   const { ws } = hook;
   forgetOldSessions(ws.dirs, ws.now());
-  const tracker = inTransaction(ws, (tracker) => {
-    followSession(ws, tracker, source === 'clear');
-    return tracker;
+  const { tracker, carried } = inTransaction(ws, (tracker) => {
+    noteSessionStart(ws.dirs, ws.actor());
+    return { tracker, carried: followSession(ws, tracker, source) };
   });
   const leases = (readLeases(ws.dirs) ?? []).filter((lease) => !isReserved(lease));
   renewOwn(hook, leases);
@@ -94,7 +104,10 @@ export function issueBriefing(hook: HookContext, source: string): string {
         ]
       : [];
   const delegated = delegatedLine(leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'parent'));
-  return [...briefs, ...more, ...delegated].join('\n\n') || howToStart(tracker);
+  const resumed = source === 'resume' ? held.filter(({ id }) => carried.includes(id)).slice(0, 4) : [];
+  const own = [...briefs, ...resumed.map(carriedLine), ...more, ...delegated].join('\n\n');
+  const unfinished = unfinishedWork(ws, tracker, carried);
+  return (own ? [own, unfinished] : [unfinished, howToStart(hook, tracker)]).filter(Boolean).join('\n\n');
 }
 
 /** For the summariser. The contract itself comes back at the next session start. */

@@ -2,6 +2,7 @@ import { some } from '../../files/format.ts';
 import { hasLapsed, holderName, isDelegated, isDisputed, type Lease, roleInClaim } from '../../issues/claims/lease.ts';
 import { toClaim } from '../../issues/claims/lease-files.ts';
 import { attachSubagent } from '../../issues/claims/lease-transitions.ts';
+import { orphanAdvice } from '../../issues/claims/take-over.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
 import { covers, isBookkeeping } from '../../issues/model/scope.ts';
 import { separateFixAdvice, widenCommand } from '../../issues/model/scope-advice.ts';
@@ -11,9 +12,11 @@ import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
 
 function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string {
   const { id } = lease;
-  const { live } = toClaim(ws.dirs, lease, ws.now());
+  const claim = toClaim(ws.dirs, lease, ws.now());
   const whose = `${file} is in the scope of ${id}, which ${holderName(lease) || 'somebody'} holds`;
-  if (!live) return `Armature [scope-held]: ${whose}. That claim has expired: take it over with \`arm claim ${id}\`.`;
+  if (!claim.live)
+    return `Armature [scope-held]: ${whose}. That claim has expired: take it over with \`arm claim ${id}\`.`;
+  if (claim.orphaned) return `Armature [scope-held]: ${whose}. ${orphanAdvice(claim)}`;
   const adopt = lease.session ? '' : ` If the person claimed it for you, run \`arm claim ${id}\`.`;
   return `Armature [scope-held]: ${whose}. Leave the file to them, or tell them with \`arm note ${id} --msg TEXT\`.${adopt}`;
 }

@@ -1,9 +1,9 @@
 import { ArmError } from '../../files/errors.ts';
-import { isRunning } from '../../files/processes.ts';
 import { currentBranch } from '../../git/refs.ts';
-import { type Claim, holderName, isDelegated, isReserved, type Lease, roleInClaim } from '../claims/lease.ts';
+import { type Claim, holderId, isDelegated, isReserved, type Lease, roleInClaim } from '../claims/lease.ts';
 import { findLease, renew, toClaim, updateLease } from '../claims/lease-files.ts';
 import { readyQueue, remainingWork, whyEmpty } from '../claims/ready-queue.ts';
+import { isAbandoned } from '../claims/take-over.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { cleanName } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
@@ -34,16 +34,16 @@ export interface Claimed {
   warnings: string[];
 }
 
-/** Nobody is locked out by themselves: a session may pick up where its person, or a dead client, left off. */
+/** Nobody is locked out by themselves: anybody may go on after an ended client, and a session after its person. */
 function canAdopt(ws: Workspace, claim: Claim): boolean {
-  if (!ws.actor().session || isDelegated(claim)) return false;
-  if (claim.session) return isRunning(claim.client) === false;
+  if (isAbandoned(claim)) return true;
+  if (!ws.actor().session || claim.session || isDelegated(claim)) return false;
   return claim.worktree !== undefined && personNames(repoOf(ws)).includes(claim.worker);
 }
 
 /** By what right the actor may have an issue that is claimed already, and how the log puts it. */
 function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit: Permit; how: string } {
-  const from = holderName(claim) || 'nobody';
+  const from = holderId(claim) || 'nobody';
   const role = roleInClaim(ws.actor(), claim);
   if (role && isReserved(claim)) return { permit: {}, how: '' };
   if (role && (role === 'holder' || options.for || (claim.holder.kind === 'delegate' && ws.actor().agent))) {
@@ -97,7 +97,7 @@ function claimLocked(
   const warnings = behalf || extra?.worktree ? [] : branchWarnings(ws, issue);
   const finishedOn = tracker.finishedOn(issue);
   if (finishedOn) warnings.push(`${issue.id} is already done on the branch ${finishedOn}, which is not merged here.`);
-  return { issue, worker: lease ? holderName(lease) : actor.worker, expires, warnings };
+  return { issue, worker: lease ? holderId(lease) : actor.worker, expires, warnings };
 }
 
 /** Claims an issue, or renews the caller's own claim on it. */

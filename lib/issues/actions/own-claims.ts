@@ -1,15 +1,18 @@
 import { ArmError } from '../../files/errors.ts';
 import { type Claim, holderName, roleInClaim } from '../claims/lease.ts';
+import { orphanAdvice, takeCommand } from '../claims/take-over.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { displayName } from '../model/actor.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
+import { readableName } from '../model/readable-name.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { refuse } from './write-change.ts';
 
 export function held(claim: Claim): never {
-  const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
-  const fix = `Take other work with \`arm claim --next\`. If the holder is gone, run ${take}.`;
+  const fix =
+    orphanAdvice(claim) ??
+    `Take other work with \`arm claim --next\`. If the holder is gone, run ${takeCommand(claim)}.`;
   const message = `${claim.id} is held by ${holderName(claim)}`;
   return refuse([{ severity: 'error', rule: 'held', file: claim.file, line: 1, message, fix }]);
 }
@@ -25,7 +28,11 @@ export function ownClaims(ws: Workspace, tracker: Tracker, id?: string): Claim[]
   const near = [...tracker.claims.values()].filter((claim) => roleInClaim(actor, claim));
   const own = near.filter((claim) => roleInClaim(actor, claim) === 'holder');
   if (near.length) return own.length ? own : near;
-  throw new ArmError('not-found', `${displayName(actor)} holds no issue`, 'Claim one with `arm claim --next`.');
+  throw new ArmError(
+    'not-found',
+    `${readableName(displayName(actor))} holds no issue`,
+    'Claim one with `arm claim --next`.',
+  );
 }
 
 export function soleClaim(ws: Workspace, tracker: Tracker, id?: string): Claim {

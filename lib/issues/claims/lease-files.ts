@@ -13,6 +13,7 @@ import {
   leaseToStored,
   textMark,
 } from './lease-format.ts';
+import { isInToolCall, isOrphaned } from './presence.ts';
 
 /** Undefined when the leases are missing or damaged, and must be rebuilt from the issues. */
 export function readLeases(dirs: Dirs): Lease[] | undefined {
@@ -96,8 +97,14 @@ function lastRenewal(dirs: Dirs, lease: Lease): number {
   return Math.max(lease.since, lease.published ?? 0, Math.round(touched));
 }
 
+function expiry(dirs: Dirs, lease: Lease, renewed: number, now: number): number {
+  if (lease.phase.kind === 'reserved') return lease.phase.until;
+  const due = renewed + lease.ttl;
+  return now >= due && isInToolCall(dirs, lease, now) ? now + lease.ttl : due;
+}
+
 export function toClaim(dirs: Dirs, lease: Lease, now: number): Claim {
   const renewed = lastRenewal(dirs, lease);
-  const expires = lease.phase.kind === 'reserved' ? lease.phase.until : renewed + lease.ttl;
-  return { ...lease, renewed, expires, live: now < expires };
+  const expires = expiry(dirs, lease, renewed, now);
+  return { ...lease, renewed, expires, live: now < expires, orphaned: isOrphaned(dirs, lease) };
 }

@@ -3,6 +3,7 @@ import { parseDuration } from '../../files/format.ts';
 import type { ProcessMark } from '../../files/processes.ts';
 import { type Actor, displayName } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
+import { readableName } from '../model/readable-name.ts';
 import type { Pattern } from '../model/scope.ts';
 import type { Config } from '../store/config.ts';
 
@@ -66,6 +67,8 @@ export interface Claim extends Lease {
   renewed: number;
   expires: number;
   live: boolean;
+  /** The client that made it has ended. */
+  orphaned?: boolean;
 }
 
 type Maybe = Lease | undefined;
@@ -83,7 +86,8 @@ export const disputeOf = (lease: Maybe): Finding[] | undefined =>
 export const otherClone = ({ holder }: Lease): string | undefined =>
   holder.kind === 'other-clone' ? holder.clone : undefined;
 
-export function holderName(lease: Lease): string {
+/** The holder as files and JSON have it. */
+export function holderId(lease: Lease): string {
   const clone = otherClone(lease);
   return clone ? `${lease.worker} in ${clone}` : displayName(lease);
 }
@@ -94,6 +98,9 @@ export function waitingText(id: string, { wayBack }: Wait): { message: string; f
     fix: `To go on, ${wayBack}. To go on from here instead, run \`arm restore ${id}\`.`,
   };
 }
+
+/** The holder as messages have it. */
+export const holderName = (lease: Lease): string => readableName(holderId(lease));
 
 export const publishedAt = (issue: Issue): number | undefined => Date.parse(issue.renewed_at ?? '') || undefined;
 

@@ -13,6 +13,7 @@ import {
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
 import type { Claim } from './lease.ts';
 import { holderName } from './lease.ts';
+import { orphanAdvice } from './take-over.ts';
 import { claimOn, type Tracker } from './tracker.ts';
 
 /** One thing that keeps an issue out of the ready queue. */
@@ -79,7 +80,8 @@ function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<
     if (seen.has(idKey(claim.id))) continue;
     seen.add(idKey(claim.id));
     const message = `its scope overlaps ${path} of ${claim.id}, which ${holderName(claim)} holds`;
-    yield { kind: 'overlap', message, fix: `Wait for ${claim.id}, or take other work from \`arm ready\`.` };
+    const fix = orphanAdvice(claim) ?? `Wait for ${claim.id}, or take other work from \`arm ready\`.`;
+    yield { kind: 'overlap', message, fix };
   }
 }
 
@@ -96,7 +98,8 @@ export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScop
   }
   const claim = claimOn(tracker, issue);
   if (claim?.live) {
-    yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix: 'Take other work from `arm ready`.' };
+    const fix = orphanAdvice(claim) ?? 'Take other work from `arm ready`.';
+    yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix };
   }
   const branch = claim?.live ? undefined : tracker.finishedOn(issue);
   if (branch) {

@@ -2,6 +2,7 @@ import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
 import { type Claim, holderName, isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
+import { orphanAdvice, takeCommand } from '../claims/take-over.ts';
 import { claimOn } from '../claims/tracker.ts';
 import { cycleThrough } from '../model/graph.ts';
 import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
@@ -127,13 +128,13 @@ export const CHANGE_RULES: ChangeRule[] = [
     *check(change) {
       const claim = foreignClaim(change);
       if (!claim || change.permit.takeover || change.permit.amend || !(isClaim(change) || touchesWork(change))) return;
-      const take = `\`arm claim ${claim.id} --take --reason TEXT\``;
+      const fix = claim.live
+        ? `Take other work from \`arm ready\`. If the holder is gone, run ${takeCommand(claim)}.`
+        : `Take it over with \`arm claim ${claim.id}\`.`;
       yield {
         key: 'status',
         message: `${claim.id} is held by ${holderName(claim)}${claim.live ? '' : ', whose claim has expired'}`,
-        fix: claim.live
-          ? `Take other work from \`arm ready\`. If the holder is gone, run ${take}.`
-          : `Take it over with \`arm claim ${claim.id}\`.`,
+        fix: orphanAdvice(claim) ?? fix,
       };
     },
   },
