@@ -30,6 +30,7 @@ function headOf(worktree: string): string | undefined {
 export function startTurn({ state, ws }: HookContext): void {
   // A subagent's calls still count for its parent's turn.
   if (!ws.actor().agent) state.turn = undefined;
+  state.worked = undefined;
   state.turnBegan = ws.now() + 1;
 }
 

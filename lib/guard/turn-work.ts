@@ -29,7 +29,7 @@ export async function workedThisTurn(hook: HookContext, held: Lease[]): Promise<
   const subagents = agent || !session ? [] : allSessions<AgentState>(ws.dirs, session).filter((each) => each.agent);
   const turns = [state, ...subagents].flatMap(({ turn }) => turn ?? []);
   const isRecent = (time = 0): boolean => time > (state.turnBegan ?? 0);
-  if (turns.some(({ editedAt }) => isRecent(editedAt))) return true;
+  if (state.worked || turns.some(({ editedAt }) => isRecent(editedAt))) return true;
 
   const spans: Span[] = turns.flatMap((turn) => turn.spans).filter(({ to }) => isRecent(to));
   if (!spans.length) return false;

@@ -36,6 +36,8 @@ export interface CallState {
   lastEventAt?: number;
   turn?: Turn;
   turnBegan?: number;
+  /** Only read: the release marks a turn with work this way, and one may be under way at an upgrade. */
+  worked?: boolean;
 }
 
 const callsPath = (dirs: Dirs, id: string): string => join(dirs.run, 'claims', `${fileKey(idKey(id))}.calls`);
