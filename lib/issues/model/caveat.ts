@@ -1,0 +1,24 @@
+/** The kinds of caveat, and whether each is serious. */
+const SERIOUS = {
+  forced: true,
+  'by-hand': true,
+  'nothing-changed': true,
+  'contract-weakened': true,
+  'tests-weakened': true,
+  'checks-silenced': false,
+  unchecked: false,
+  unproven: false,
+  'expectations-changed': false,
+};
+
+export type CaveatKind = keyof typeof SERIOUS;
+
+export const CAVEAT_KINDS = Object.keys(SERIOUS) as CaveatKind[];
+
+/** A fact that a reviewer should know about a finished issue. */
+export interface Caveat {
+  kind: CaveatKind;
+  detail: string;
+}
+
+export const isSerious = ({ kind }: Caveat): boolean => SERIOUS[kind];
