@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { chmodSync } from 'node:fs';
 import { test } from 'node:test';
-import { at, PROJECT, repo } from './support/repo.ts';
+import { at, PROJECT, repo } from '../support/repo.ts';
 
 const START = 'export const zero = 0;\n';
 const WORK = `${START}export function total(items){let sum=0

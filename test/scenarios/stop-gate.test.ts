@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { repo } from './support/repo.ts';
+import { repo } from '../support/repo.ts';
 
 const NOT_DONE = 'Armature: A is not done: `sh check.sh` has not passed.';
 const TEAMMATE = { background_tasks: [{ id: 't1', type: 'teammate', status: 'running' }] };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { repo } from './support/repo.ts';
+import { repo } from '../support/repo.ts';
 
 const FILE = '.armature/issues/T1.md';
 const WEAKEN = `sed -i.bak 's/^dod:.*/dod: anything/' ${FILE} && rm ${FILE}.bak`;

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { test } from 'node:test';
-import { sleep } from '../lib/files/write.ts';
-import { repo } from './support/repo.ts';
+import { sleep } from '../../lib/files/write.ts';
+import { repo } from '../support/repo.ts';
 
 const DONE = "arm transition T1 --to done --outcome 'T1 returns its value now'";
 
