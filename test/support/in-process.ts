@@ -31,7 +31,8 @@ function runInThread(request) {
   process.chdir(request.cwd);
   Atomics.store(answered, 0, 0);
   port.postMessage({ ...request, cwd: process.cwd() });
-  Atomics.wait(answered, 0, 0, HANG_MS);
+  // The signal of the last answer may come late, and wake this wait with nothing to read.
+  while (Atomics.wait(answered, 0, 0, HANG_MS) === 'ok');
   process.chdir(home);
   const result = receiveMessageOnPort(port)?.message ?? { crash: 'It gave no answer' };
   if (!result.crash) return result;
