@@ -186,6 +186,7 @@ export const commands: Commands = {
       acceptance: { value: 'TEXT', many: true, alias: 'add-acceptance', help: 'Add a criterion in words' },
       run: { value: 'COMMAND', many: true, alias: 'add-run', help: 'Add a criterion that Armature runs' },
       'remove-acceptance': { value: 'TEXT', many: true, help: 'Remove the criterion with this text or command' },
+      allow: { value: 'KIND', many: true, help: 'Let the issue finish with a caveat that `refuse` names' },
       reason: { value: 'TEXT', help: 'Why; needed while the issue is claimed' },
     },
     example: 'arm amend AUTH-T2 --add-scope src/config.ts --reason "The timeout is read there"',
@@ -199,6 +200,7 @@ export const commands: Commands = {
         removeScope: scopeEntries(flags['remove-scope'], worktree),
         addAcceptance: criteria(flags.acceptance, flags.run),
         removeAcceptance: flags['remove-acceptance'],
+        allow: flags.allow,
       };
       if (
         Object.values(changes)

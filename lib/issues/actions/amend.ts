@@ -5,9 +5,10 @@ import type { Changes } from '../../files/frontmatter-edit.ts';
 import type { Value } from '../../files/yaml.ts';
 import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { CAVEAT_KINDS, type CaveatKind } from '../model/caveat.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
-import { readCriterion } from '../model/parse-issue.ts';
+import { readChoice, readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -31,6 +32,8 @@ export interface Amendment {
   addAcceptance?: Criterion[];
   /** Each is the text or the command of a criterion. */
   removeAcceptance?: string[];
+  /** Kinds of caveat to add to `allow`. */
+  allow?: string[];
   /** Needed to change the contract of a claimed issue. */
   reason?: string;
 }
@@ -39,6 +42,15 @@ export function without<T>(list: T[], names: string[], matches: (item: T, name: 
   const absent = names.find((name) => !list.some((item) => matches(item, name)));
   if (absent === undefined) return list.filter((item) => !names.some((name) => matches(item, name)));
   throw new ArmError('not-found', `\`${absent}\` is not in the ${what}`, 'See `arm show` for the exact text.');
+}
+
+function amendedAllow(issue: Issue, words: string[] = []): CaveatKind[] | undefined {
+  const kinds = words.map((word) => {
+    const kind = readChoice(word, CAVEAT_KINDS);
+    if (kind) return kind;
+    throw new ArmError('usage', `\`${word}\` is not a kind of caveat`, `Use one of: ${CAVEAT_KINDS.join(', ')}.`);
+  });
+  return kinds.length ? [...new Set([...(issue.allow ?? []), ...kinds])] : issue.allow;
 }
 
 function amendedKeys(issue: Issue, amendment: Amendment): Changes {
@@ -57,7 +69,8 @@ function amendedKeys(issue: Issue, amendment: Amendment): Changes {
     parent = issue.parent,
     dod = issue.dod,
   } = amendment;
-  const wanted = { title, type, priority, parent: parent || undefined, dod: dod || undefined, scope, acceptance };
+  const contract = { dod: dod || undefined, scope, acceptance, allow: amendedAllow(issue, amendment.allow) };
+  const wanted = { title, type, priority, parent: parent || undefined, ...contract };
   return Object.fromEntries(Object.entries(wanted).filter(([key, value]) => differs(issue[key as keyof Issue], value)));
 }
 
@@ -74,8 +87,8 @@ function asWritten(ws: Workspace, issue: Issue, keys: Changes): Changes {
 }
 
 function describeAmendment(key: string, before: unknown, after: unknown): string {
-  const items = (value: unknown): string[] => (value as Criterion[]).map(criterionText);
-  if (!Array.isArray(before)) return `${key} "${asText(before as string)}" -> "${asText(after as string)}"`;
+  const items = (value: unknown): string[] => ((value ?? []) as Criterion[]).map(criterionText);
+  if (!Array.isArray(after)) return `${key} "${asText(before as string)}" -> "${asText(after as string)}"`;
   const removed = items(before).filter((item) => !items(after).includes(item));
   const added = items(after).filter((item) => !items(before).includes(item));
   return `${key} ${some([...added.map((item) => `+${item}`), ...removed.map((item) => `-${item}`)], Infinity)}`;
@@ -94,7 +107,7 @@ export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amend
       `Run \`arm restore ${issue.id}\` first.`,
     );
   }
-  if (claim && !reason?.trim() && ['dod', 'scope', 'acceptance'].some((key) => key in keys)) {
+  if (claim && !reason?.trim() && ['dod', 'scope', 'acceptance', 'allow'].some((key) => key in keys)) {
     throw new ArmError(
       'usage',
       `${issue.id} is claimed, so a change to its contract needs a reason`,

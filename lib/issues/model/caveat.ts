@@ -22,3 +22,14 @@ export interface Caveat {
 }
 
 export const isSerious = ({ kind }: Caveat): boolean => SERIOUS[kind];
+
+export const isCaveatKind = (word: string): word is CaveatKind => Object.hasOwn(SERIOUS, word);
+
+/** As a file stores it and a person reads it: `forced: the build server is down` */
+export const caveatText = ({ kind, detail }: Caveat): string => (detail ? `${kind}: ${detail}` : kind);
+
+/** Undefined for a kind that this version does not know. */
+export function readCaveat(text: string): Caveat | undefined {
+  const [kind = '', ...detail] = text.split(':');
+  return isCaveatKind(kind) ? { kind, detail: detail.join(':').trim() } : undefined;
+}

@@ -1,3 +1,5 @@
+import type { Caveat, CaveatKind } from './caveat.ts';
+
 export const TYPES = ['task', 'bug', 'feature', 'story', 'epic'] as const;
 export const STATUSES = ['draft', 'open', 'in-progress', 'blocked', 'done', 'merged', 'cancelled'] as const;
 export const PRIORITIES = ['critical', 'high', 'medium', 'low'] as const;
@@ -29,6 +31,8 @@ export interface Issue {
   scope: string[];
   dod?: string;
   acceptance: Criterion[];
+  /** The kinds of caveat that the gate lets through here, although the `refuse` setting names them. */
+  allow?: CaveatKind[];
   sources?: string[];
   /** Why it needs no source. */
   citation_accepted?: string;
@@ -67,6 +71,8 @@ export interface Issue {
   landed?: string;
   /** The reason given for skipping the completion gate. */
   forced?: string;
+  /** As stored at `done`. `caveatsOf` also knows those of a file that stores none. */
+  caveats?: Caveat[];
   /** `<format>:<key>` in the tracker that it came from. */
   imported?: string;
   imported_from?: string;
@@ -106,6 +112,7 @@ export const DONE_KEYS = [
   'delivered_groups',
   'landed',
   'forced',
+  'caveats',
 ] as const;
 
 /** What git or Windows refuses: `a..b`, `a.`, `con`, `lpt1` */

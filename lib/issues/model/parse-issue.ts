@@ -1,6 +1,7 @@
 import { ReadError } from '../../files/errors.ts';
 import { asList, asOptional, asText, type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
+import { CAVEAT_KINDS, readCaveat } from './caveat.ts';
 import {
   CLAIM_KEYS,
   type Criterion,
@@ -85,6 +86,8 @@ export const ISSUE_KEYS: string[] = [
   'blocked_by',
   'scope',
   'acceptance',
+  'allow',
+  'caveats',
   ...TEXT_KEYS,
   ...LIST_KEYS,
 ];
@@ -138,6 +141,8 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
     if (value !== undefined) issue[key] = value;
   }
   for (const key of LIST_KEYS) if (fields[key]) issue[key] = asList(fields[key]);
+  if (fields.allow) issue.allow = asList(fields.allow).flatMap((word) => readChoice(word, CAVEAT_KINDS) ?? []);
+  if (fields.caveats) issue.caveats = asList(fields.caveats).flatMap((line) => readCaveat(line) ?? []);
   if (problems.length) issue.problems = problems;
   return issue;
 }

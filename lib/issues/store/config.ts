@@ -5,6 +5,7 @@ import { asList, asOptional, keyLine, parseDocument } from '../../files/frontmat
 import { readText } from '../../files/text.ts';
 import { readState, writeState } from '../../files/write.ts';
 import type { Value } from '../../files/yaml.ts';
+import { CAVEAT_KINDS } from '../model/caveat.ts';
 import { CONFIG, type Dirs, runPath } from './dirs.ts';
 
 export const FORMAT = 1;
@@ -82,6 +83,7 @@ const SETTINGS = {
   companions: names([]),
   quick_issues: flag(false),
   stop_gate: oneOf('every-turn', 'until-steered'),
+  refuse: names([], CAVEAT_KINDS),
   check: text(),
   setup: text(),
   discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
