@@ -34,8 +34,8 @@ async function takeTour(build) {
   return answers;
 }
 
-/** The tour sees only the refusals of these. They succeed in work-under-way.ts, after a dispute and a killed run. */
-const ONLY_REFUSED = ['restore', 'resume'];
+/** The tour sees only the refusal of this. It succeeds in work-under-way.ts, after a dispute. */
+const ONLY_REFUSED = ['restore'];
 
 test('every released command gives the same exit code and JSON keys', async (t) => {
   const [released, today] = await Promise.all([takeTour(RELEASE), takeTour(TODAY)]);

@@ -88,6 +88,7 @@ arm orchestrate --dry-run ${AGENT}
 arm orchestrate ${AGENT}
 arm create Third --id C --scope src/C.js ${CONTRACT}
 arm create Fourth --id E --scope src/E.js ${CONTRACT}
+arm accept-citation --issue C E
 arm orchestrate --command 'arm stop; echo 42 > src/$ARM_ISSUE.js'
 arm status
 arm resume
