@@ -43,6 +43,7 @@ test('every door offers the claim of a client that has ended, and none that of a
   for (const text of answers()) assert.doesNotMatch(text, /`arm claim T1`/);
   await old.quit();
   for (const text of answers()) assert.match(text, /That session has ended: go on with `arm claim T1`/);
+  r.fails(4, /has ended: run `arm claim T1 --take/, 'claim', 'T1');
   assert.equal(next.bash('arm claim T1').code, 0);
   assert.equal(next.write('src/T1.js', '42').deny, undefined);
   assert.match(next.write('src/stray.js', '42').deny, /out-of-scope/);

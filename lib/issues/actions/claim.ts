@@ -3,7 +3,7 @@ import { currentBranch } from '../../git/refs.ts';
 import { type Claim, holderId, isDelegated, isReserved, type Lease, roleInClaim } from '../claims/lease.ts';
 import { findLease, renew, toClaim, updateLease } from '../claims/lease-files.ts';
 import { readyQueue, remainingWork, whyEmpty } from '../claims/ready-queue.ts';
-import { isAbandoned } from '../claims/take-over.ts';
+import { isAbandoned, takeCommand } from '../claims/take-over.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { cleanName } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
@@ -34,10 +34,11 @@ export interface Claimed {
   warnings: string[];
 }
 
-/** Nobody is locked out by themselves: anybody may go on after an ended client, and a session after its person. */
+/** Nobody is locked out by themselves: a session may go on after an ended client, or after its person. */
 function canAdopt(ws: Workspace, claim: Claim): boolean {
+  if (!ws.actor().session) return false;
   if (isAbandoned(claim)) return true;
-  if (!ws.actor().session || claim.session || isDelegated(claim)) return false;
+  if (claim.session || isDelegated(claim)) return false;
   return claim.worktree !== undefined && personNames(repoOf(ws)).includes(claim.worker);
 }
 
@@ -52,7 +53,7 @@ function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit:
   if (options.take) return { permit: { takeover: 'live' }, how: `, taken from ${from}: ${options.take}` };
   if (!claim.live) return { permit: { takeover: 'expired' }, how: `, after the claim of ${from} expired` };
   if (canAdopt(ws, claim)) return { permit: { takeover: 'live' }, how: `, adopted from ${from}` };
-  return held(claim);
+  return held(claim, isAbandoned(claim) ? `That session has ended: run ${takeCommand(claim)}.` : undefined);
 }
 
 export function branchWarnings(ws: Workspace, issue: Issue): string[] {

@@ -9,10 +9,8 @@ import { readableName } from '../model/readable-name.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { refuse } from './write-change.ts';
 
-export function held(claim: Claim): never {
-  const fix =
-    orphanAdvice(claim) ??
-    `Take other work with \`arm claim --next\`. If the holder is gone, run ${takeCommand(claim)}.`;
+export function held(claim: Claim, advice = orphanAdvice(claim)): never {
+  const fix = advice ?? `Take other work with \`arm claim --next\`. If the holder is gone, run ${takeCommand(claim)}.`;
   const message = `${claim.id} is held by ${holderName(claim)}`;
   return refuse([{ severity: 'error', rule: 'held', file: claim.file, line: 1, message, fix }]);
 }
