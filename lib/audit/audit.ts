@@ -1,8 +1,9 @@
 import type { Finding } from '../files/errors.ts';
 import { some } from '../files/format.ts';
-import { issueBody } from '../issues/actions/show.ts';
+import { issueBody, readCaveats } from '../issues/actions/show.ts';
 import { verifySources } from '../issues/actions/sources.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
+import type { Caveat } from '../issues/model/caveat.ts';
 import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../issues/model/issue.ts';
 import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
@@ -22,6 +23,8 @@ export interface Audit {
   checks: AuditCheck[];
   /** Criteria in words, beside the outcome: no program can judge these. */
   review: { id: string; outcome?: string; acceptance: string[] }[];
+  /** Each with the ID of its issue. They fail no check. */
+  caveats: (Caveat & { id: string })[];
 }
 
 const error = (rule: string, file: string, message: string, fix: string): Finding => ({
@@ -93,5 +96,6 @@ export function auditStory(ws: Workspace, id: string): Audit {
     passed: checks.every(({ passed }) => passed),
     checks,
     review: review.filter(({ acceptance }) => acceptance.length),
+    caveats: tree.flatMap((issue) => readCaveats(ws, issue).map((caveat) => ({ id: issue.id, ...caveat }))),
   };
 }

@@ -5,6 +5,8 @@ import { currentBranch, getSetting } from '../git/refs.ts';
 import { remoteGit } from '../git/remote.ts';
 import { uncommitted } from '../git/worktrees.ts';
 import { decisionsInForce } from '../issues/actions/decisions.ts';
+import { readCaveats } from '../issues/actions/show.ts';
+import { type Caveat, caveatText } from '../issues/model/caveat.ts';
 import { type Issue, isDelivered, isFinished } from '../issues/model/issue.ts';
 import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { STORE } from '../issues/store/dirs.ts';
@@ -15,6 +17,7 @@ export interface PullRequest {
   title: string;
   body: string;
   warnings: string[];
+  caveats: (Caveat & { id: string })[];
 }
 
 function taskLine(issue: Issue): string {
@@ -29,11 +32,16 @@ export function draftPullRequest(ws: Workspace, id: string): PullRequest {
   const tree = treeOf(store, story);
   const tasks = tree.filter((issue) => !isContainer(store, issue));
   const decisions = decisionsInForce(ws.dirs).filter((decision) => tree.some((issue) => issue.id === decision.issue));
+  const caveats = tree.flatMap((issue) => readCaveats(ws, issue).map((caveat) => ({ id: issue.id, ...caveat })));
   const list = (heading: string, lines: string[]): string =>
     lines.length ? `## ${heading}\n\n${lines.join('\n')}` : '';
   const body = [
     tasks.includes(story) ? story.dod : (story.outcome ?? story.dod),
     list('Tasks', tasks.map(taskLine)),
+    list(
+      'Caveats',
+      caveats.map((caveat) => oneLine(`- **${caveat.id}** ${caveatText(caveat)}`)),
+    ),
     list(
       'Decisions',
       decisions.map(({ topic, choice, rationale }) =>
@@ -50,6 +58,7 @@ export function draftPullRequest(ws: Workspace, id: string): PullRequest {
   return {
     title: `${story.type === 'bug' ? 'fix' : 'feat'}(${story.id}): ${oneLine(story.title)}`,
     body: body.filter(Boolean).join('\n\n'),
+    caveats,
     warnings: [
       ...(unfinished.length ? [`not finished: ${some(unfinished)}`] : []),
       ...(pending.length

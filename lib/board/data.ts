@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import { timestamp } from '../files/format.ts';
-import { progressOf } from '../issues/actions/show.ts';
+import { progressOf, readCaveats } from '../issues/actions/show.ts';
 import { holderName } from '../issues/claims/lease.ts';
 import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
 import { claimOn, readTracker } from '../issues/claims/tracker.ts';
+import type { Caveat } from '../issues/model/caveat.ts';
 import { criticalPath } from '../issues/model/graph.ts';
 import { criterionText, type Issue } from '../issues/model/issue.ts';
 import { findIssue, isContainer } from '../issues/model/issue-index.ts';
@@ -18,6 +19,7 @@ export interface Card
     'id' | 'title' | 'type' | 'status' | 'priority' | 'parent' | 'blocked_by' | 'scope' | 'dod' | 'outcome' | 'file'
   > {
   acceptance: string[];
+  caveats: Caveat[];
   markdown: string;
   /** Its place in the ready queue, from 1. */
   rank?: number;
@@ -61,6 +63,7 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
       parent: parent && spelled(parent),
       blocked_by: issue.blocked_by.map(spelled),
       acceptance: issue.acceptance.map(criterionText),
+      caveats: readCaveats(ws, issue),
       markdown: (storeTextIfReadable(dirs, file) ?? '').replace(FRONTMATTER, '').trim(),
       rank: ranks.get(issue),
       why: reasons.get(issue),

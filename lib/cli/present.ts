@@ -1,5 +1,7 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
 import { clip, count, oneLine, unicodeEscape } from '../files/format.ts';
+import { caveatsOf } from '../issues/evidence/caveats.ts';
+import { type Caveat, caveatText, kindsOf } from '../issues/model/caveat.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import type { Store } from '../issues/model/issue-index.ts';
 import { readableName } from '../issues/model/readable-name.ts';
@@ -19,8 +21,10 @@ export function bounded<T>(rows: T[], limit: string | undefined): { shown: T[]; 
 /** The keys that a program may rely on are there even when empty. */
 export function issueJson<T extends Issue>({ problems: _, ...issue }: T): object {
   const { parent = null, dod = null, sources = [], claimed_by = null, outcome = null } = issue;
-  return { ...issue, parent, dod, sources, claimed_by, outcome };
+  return { ...issue, parent, dod, sources, claimed_by, outcome, caveats: caveatsOf(issue) };
 }
+
+export const caveatLine = (caveat: Caveat): string => `caveat ${oneLine(caveatText(caveat))}`;
 
 export function table(rows: string[][]): string[] {
   const widths: number[] = [];
@@ -36,7 +40,9 @@ export function table(rows: string[][]): string[] {
 export function issueRow(issue: Issue): string[] {
   const holder =
     issue.status === 'in-progress' && issue.claimed_by ? ` (${readableName(oneLine(issue.claimed_by))})` : '';
-  return [issue.id, issue.type, issue.status, issue.priority, clip(oneLine(issue.title), 120) + holder];
+  const kinds = kindsOf(caveatsOf(issue));
+  const caveats = kinds.length ? ` [${kinds.join(', ')}]` : '';
+  return [issue.id, issue.type, issue.status, issue.priority, clip(oneLine(issue.title), 120) + holder + caveats];
 }
 
 /** A list never hides a file that it could not read. */

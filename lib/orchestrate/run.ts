@@ -1,11 +1,13 @@
 import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
+import { readCaveats } from '../issues/actions/show.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { inWorkstream } from '../issues/actions/workstreams.ts';
 import { planWaves, readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../issues/claims/tracker.ts';
+import type { Caveat } from '../issues/model/caveat.ts';
 import { type Issue, idKey } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
@@ -34,7 +36,15 @@ import {
 
 export interface RunSummary {
   target: string;
-  issues: { id: string; status: Job['step']; attempts: number; commit?: string; reason?: string; worktree?: string }[];
+  issues: {
+    id: string;
+    status: Job['step'];
+    attempts: number;
+    commit?: string;
+    reason?: string;
+    worktree?: string;
+    caveats: Caveat[];
+  }[];
   retries: number;
   cost: number;
   tokens: number;
@@ -188,6 +198,10 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
   }));
   const named = new Set(options.ids.map(idKey));
   const merged = jobs.filter(({ step }) => step === 'merged');
+  const caveatsFor = (id: string): Caveat[] => {
+    const issue = findIssue(tracker.store, id);
+    return issue ? readCaveats(ws, issue) : [];
+  };
   const checkResult = merged.length ? 'passed' : 'not run';
   return {
     target,
@@ -198,6 +212,7 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
       commit: step === 'merged' ? commit : undefined,
       reason: failure,
       worktree: dir,
+      caveats: caveatsFor(id),
     })),
     retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
     cost: costOf(jobs),

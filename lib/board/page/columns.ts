@@ -1,3 +1,4 @@
+import { isSerious, kindsOf } from '../../issues/model/caveat.ts';
 import type { Card } from '../data.ts';
 import { h, meter, sentence } from './dom.ts';
 
@@ -13,6 +14,7 @@ export function badges(card: Card): HTMLElement[] {
     ...(card.type === 'task' || card.id.startsWith(card.type) ? [] : [badge('type', card.type)]),
     ...(urgent ? [badge(card.priority, card.priority)] : []),
     ...(card.rank ? [badge('ready', 'ready')] : []),
+    ...kindsOf(card.caveats).map((kind) => badge(isSerious({ kind, detail: '' }) ? 'critical' : 'type', kind)),
   ];
 }
 

@@ -20,6 +20,7 @@ import {
   WORKSTREAM_FLAG,
   wholeNumber,
 } from '../command.ts';
+import { caveatLine } from '../present.ts';
 import { choice, duration, names } from '../values.ts';
 import { watched } from '../watch-run.ts';
 
@@ -73,6 +74,7 @@ function summaryResult(summary: RunSummary): Result {
       ({ id, status, commit, reason = '', worktree }) =>
         `  ${id} ${status}${commit ? ` ${commit.slice(0, 7)}` : `: ${clip(oneLine(reason), 400)}${worktree ? `\n    kept in ${worktree}` : ''}`}`,
     ),
+    ...issues.flatMap(({ id, caveats }) => caveats.map((caveat) => `  ${id} ${caveatLine(caveat)}`)),
     ...(issues.length
       ? [
           `Retries: ${retries}. Cost: ${cost ? `$${cost.toFixed(4)}` : 'not reported'}${tokens ? `, ${tokens} tokens` : ''}. Check: ${check}.`,

@@ -1,3 +1,4 @@
+import { readCaveats } from '../../issues/actions/show.ts';
 import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
@@ -94,7 +95,8 @@ export const commands: Commands = {
       const store = loadStore(ws().dirs);
       const issues = listIssues(store, { parent: flags.parent, status, type });
       if (flags.group) issues.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
-      const { shown, rest } = bounded(issues, flags.limit);
+      const { shown: listed, rest } = bounded(issues, flags.limit);
+      const shown = listed.map((issue) => ({ ...issue, caveats: readCaveats(ws(), issue) }));
       const group = (name: string): string[] => {
         const members = shown.filter((issue) => issue.status === name);
         return members.length

@@ -5,6 +5,7 @@ import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { displayName } from '../../issues/model/actor.ts';
 import type { LogEntry } from '../../issues/model/body.ts';
+import { caveatText } from '../../issues/model/caveat.ts';
 import { criterionText } from '../../issues/model/issue.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
@@ -33,10 +34,12 @@ function showText(issue: IssueDetail): string {
     ['dod', issue.dod],
     ['scope', issue.scope],
     ['acceptance', issue.acceptance.map(criterionText)],
+    ['allow', issue.allow?.join(', ')],
     ['sources', issue.sources?.join(', ')],
     ['outcome', issue.outcome],
     ['verified', issue.verified],
     ['forced', issue.forced],
+    ['caveats', issue.caveats.map(caveatText)],
     [
       'decisions',
       issue.decisions.map(({ topic, choice, rationale }) => `${topic}: ${choice}${rationale ? ` (${rationale})` : ''}`),

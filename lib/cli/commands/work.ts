@@ -4,6 +4,7 @@ import { claim, claimNext } from '../../issues/actions/claim.ts';
 import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
 import { restore } from '../../issues/actions/restore.ts';
+import { readCaveats } from '../../issues/actions/show.ts';
 import { syncIfPossible } from '../../issues/actions/sync.ts';
 import { type TransitionOptions, transition } from '../../issues/actions/transition.ts';
 import { describeFailure, gateFindings, type VerifyOptions, verify } from '../../issues/actions/verify.ts';
@@ -23,7 +24,7 @@ import {
   type Result,
   usage,
 } from '../command.ts';
-import { issueJson } from '../present.ts';
+import { caveatLine, issueJson } from '../present.ts';
 import { choice, duration } from '../values.ts';
 
 const TIMEOUT_FLAG = { timeout: { value: 'TIME', help: 'The limit for each command, such as 90s' } } as const;
@@ -45,10 +46,12 @@ function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say' | '
 
 function moved(ws: Workspace, issue: Issue): Result {
   const unsent = issue.status === 'done' ? undefined : syncIfPossible(ws);
+  const caveats = readCaveats(ws, issue);
+  const status = `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.`;
   return {
-    json: issueJson(issue),
+    json: issueJson({ ...issue, caveats }),
     warnings: unsent ? [unsent] : [],
-    text: `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.`,
+    text: [status, ...caveats.map(caveatLine)].join('\n'),
   };
 }
 

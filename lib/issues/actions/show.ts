@@ -2,9 +2,12 @@ import { reading } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { obstacles } from '../claims/ready-queue.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { caveatsOf } from '../evidence/caveats.ts';
 import { type Body, type LogEntry, readBody } from '../model/body.ts';
-import { type Issue, idKey, isFinished } from '../model/issue.ts';
+import type { Caveat } from '../model/caveat.ts';
+import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
 import { childrenOf, getIssue, isContainer, isLeaf, type Store, treeOf } from '../model/issue-index.ts';
+import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { type Decision, decisionsInForce } from './decisions.ts';
 import { issueText } from './propose-change.ts';
@@ -20,6 +23,7 @@ export interface IssueDetail extends Issue {
   body: string;
   checklist: { text: string; done: boolean }[];
   log: LogEntry[];
+  caveats: Caveat[];
   children: string[];
   progress?: { finished: number; total: number };
   /** The issues that wait for this one. */
@@ -34,6 +38,13 @@ export function issueBody(ws: Workspace, issue: Issue): Body {
   return reading(issue.file, () => readBody(parseDocument(issueText(ws, issue))));
 }
 
+/** An issue's caveats. Its log is parsed only if it may add one. */
+export function readCaveats(ws: Workspace, issue: Issue): Caveat[] {
+  const needsLog =
+    isDelivered(issue) && !issue.caveats && storeTextIfReadable(ws.dirs, issue.file)?.includes(': amended ');
+  return caveatsOf(issue, needsLog ? issueBody(ws, issue).log : []);
+}
+
 export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueDetail {
   const { store } = tracker;
   const issue = getIssue(store, id);
@@ -46,6 +57,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     body: description,
     checklist: boxes.map(({ text, ticked }) => ({ text, done: ticked })),
     log,
+    caveats: caveatsOf(issue, log),
     children: childrenOf(store, issue).map((child) => child.id),
     progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
     blocks: store.issues.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),

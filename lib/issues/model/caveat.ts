@@ -33,3 +33,5 @@ export function readCaveat(text: string): Caveat | undefined {
   const [kind = '', ...detail] = text.split(':');
   return isCaveatKind(kind) ? { kind, detail: detail.join(':').trim() } : undefined;
 }
+
+export const kindsOf = (caveats: Caveat[]): CaveatKind[] => [...new Set(caveats.map(({ kind }) => kind))];
