@@ -1,0 +1,66 @@
+// What a change did to the tests and checks that judge it.
+import { lstatSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { decode, MAX_FILE_BYTES } from '../../files/text.ts';
+import { changedPaths } from '../../git/changes.ts';
+import { readBlobs, treeChanges } from '../../git/objects.ts';
+import type { Repo } from '../../git/run.ts';
+import { couldMatter, readDiff } from './diff/read-diff.ts';
+import type { ChangedFile, DiffCaveat } from './diff/source.ts';
+
+export type { DiffCaveat };
+
+export interface DiffRange {
+  /** A commit. With none, every file is new. */
+  from: string | undefined;
+  /** A commit. With none, the working tree. */
+  to?: string;
+  /** Only these files. */
+  paths?: string[];
+}
+
+function fileOnDisk(repo: Repo, path: string): Uint8Array | undefined {
+  const full = join(repo.dir, path);
+  try {
+    return lstatSync(full).isFile() ? readFileSync(full) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A stray byte must not hide a file's tests. */
+function textIn(content: Uint8Array | undefined): string | undefined {
+  try {
+    return content && decode(content).text;
+  } catch {
+    return content && Buffer.from(content).toString('latin1');
+  }
+}
+
+/** Both sides of each file, read with one git process. A file too large to be written by hand is left out. */
+function readSides(repo: Repo, { from, to }: DiffRange, paths: string[]): ChangedFile[] {
+  const commits = [from, to].filter((commit) => commit !== undefined);
+  const blob = readBlobs(
+    repo,
+    commits.flatMap((commit) => paths.map((path) => `${commit}:${path}`)),
+  );
+  return paths.flatMap((path) => {
+    const before = from ? blob(`${from}:${path}`) : undefined;
+    const after = to ? blob(`${to}:${path}`) : fileOnDisk(repo, path);
+    if (Math.max(before?.length ?? 0, after?.length ?? 0) > MAX_FILE_BYTES) return [];
+    return [{ path, before: textIn(before), after: textIn(after) }];
+  });
+}
+
+/** The `tests-weakened` and `checks-silenced` caveats of a range. `commands` are the criteria and `check`. */
+export function diffCaveats(repo: Repo, range: DiffRange, commands: string[]): DiffCaveat[] {
+  const { from, to } = range;
+  const changed = range.paths ?? (to ? [...treeChanges(repo, from, to).keys()] : changedPaths(repo, from));
+  const paths = changed.filter((path) => couldMatter(path) && !path.includes('\n'));
+  const others = new Map<string, string | undefined>();
+  const unchanged = (path: string): string | undefined => {
+    if (!others.has(path)) others.set(path, readSides(repo, { from: undefined, to }, [path])[0]?.after);
+    return others.get(path);
+  };
+  return readDiff(readSides(repo, range, paths), commands, unchanged);
+}

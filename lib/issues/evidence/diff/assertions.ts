@@ -1,0 +1,98 @@
+// Which assertions of a test can still fail it.
+import type { Language } from './languages.ts';
+import { afterBracket, indentAt, indentedEnd, matchesOf, statementEnd, wordsOf } from './source.ts';
+
+/** What stands between the braces of a test, or under its first line. */
+export interface Body {
+  text: string;
+  code: string;
+}
+
+type Span = [start: number, end: number];
+
+/** The words of an assertion that say nothing about the code under test. */
+const VOCABULARY =
+  /^(?:assert\w*|refute\w*|expect|require|self|t|to(?:[A-Z]\w*)?|be(?:_\w+)?|eq|eql|is(?:[A-Z]\w*)?|not|ok|\w*equals?|true|false|none|nil|null|undefined|-?\d.*)$/i;
+/** These fail whenever they are reached, so they need no subject. */
+const FAILS_OUTRIGHT = /^(?:t\.(?:Error|Fatal|Fail)|throw|raise|panic|flunk|(?:\w+\.)?fail|expect\.\w*[aA]ssertions)/;
+const OWN_HELPER = /^(?:(?:check|verify|must)\w*|(?:assert|expect)(?!_?(?:true|false|eq|ne|not|that|is|nil|null))\w+)/i;
+const OR_TRUE = /(?:\|\||\bor)\s+true\b|[( ]true\s+(?:\|\||or\b)/i;
+/** `equal(x, x)`, `expect(x).toBe(x)` and `assert x == x`, without spaces. Two calls may differ, so they are left out. */
+const SAME_ON_BOTH_SIDES =
+  /^[\w.!]*eq\w*!?\((?:t,)?([\w.]+),\1[,)]|^expect\(([\w.]+)\)\.to(?:Be|\w*Equal|eq)\(\2\)|^assert([\w.]+)==\3$/i;
+
+function isTrivial({ text, code }: Body): boolean {
+  if (FAILS_OUTRIGHT.test(code)) return false;
+  if (OR_TRUE.test(code) || SAME_ON_BOTH_SIDES.test(code.replace(/\s/g, ''))) return true;
+  const interpolates = /[$#]\{|\$[\w(?]|`/.test(text);
+  return !interpolates && !OWN_HELPER.test(code) && wordsOf(code).every((word) => VOCABULARY.test(word));
+}
+
+function blockEnd(code: string, start: number, language: Language): number {
+  if (language.extent === 'indent') return indentedEnd(code, start);
+  const brace = code.indexOf('{', start);
+  const end = statementEnd(code, start);
+  return brace < 0 || brace > end ? end : afterBracket(code, brace);
+}
+
+const NEVER =
+  /\bif\s*\(?\s*(?:false|False|0)\s*(?:[){:\n]|&&|and\b)|\bwith (?:\w+\.)?suppress\((?:Assert|(?:Base)?Exception)/g;
+const HANDLER = /^\s*(?:catch|except|rescue)\b.*/;
+/** `except KeyError:` and `catch (IOException e)` let a failed assertion through. */
+const NARROW_HANDLER =
+  /^\s*(?:except \(?|rescue |catch \((?=\w+ \w))(?!.*(?:Assert|Expectation|Throwable))(?!(?:Base)?Exception\b|Error\b)\w/;
+
+/** The blocks that never run, and those whose failures are caught and dropped. */
+function deadSpans(code: string, language: Language): Span[] {
+  const spans = matchesOf(code, NEVER).map(({ index }): Span => [index, blockEnd(code, index, language)]);
+  for (const { index } of matchesOf(code, /\b(?:try\s*[{:]|begin$)/gm)) {
+    const end = blockEnd(code, index, language);
+    const handler = HANDLER.exec(code.slice(end))?.[0];
+    if (!handler || NARROW_HANDLER.test(handler)) continue;
+    const start = end + handler.search(/\S/);
+    const handling = code.slice(start, blockEnd(code, start, language));
+    const passesItOn = /\b(?:throw|raise|reject|fail|done|assert\w*|expect)\b|=\s*\w|\.(?:push|append)\(/;
+    if (!passesItOn.test(handling)) spans.push([index, end]);
+  }
+  return spans;
+}
+
+/** A `return` with no value, and the `if` that guards it, if any. */
+const BARE_RETURN =
+  /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?\b(?:return|next)(?: 0| None| Ok\(\(\)\))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
+
+function isAtTopLevel(code: string, offset: number, language: Language): boolean {
+  if (language.extent === 'indent') return indentAt(code, offset) === indentAt(code, code.search(/\S/));
+  const before = code.slice(0, offset);
+  return before.split('{').length === before.split('}').length && !/(?:else|then|&&|\|\|)\s*$/.test(before);
+}
+
+/** Where the test returns. A guarded return counts only ahead of every assertion: after one, it narrows a type. */
+function returnsAt(code: string, firstAssertion: number, language: Language): number {
+  const early = matchesOf(code, BARE_RETURN).find(({ index, 1: guard, 2: modifier }) => {
+    const guarded = Boolean(guard ?? modifier);
+    return isAtTopLevel(code, index, language) && (!guarded || index < firstAssertion);
+  });
+  return early?.index ?? code.length;
+}
+
+export interface Assertions {
+  /** The text of each assertion that can fail. */
+  live: string[];
+  /** How many are there and cannot. */
+  idle: number;
+}
+
+export function assertionsIn({ text, code }: Body, language: Language): Assertions {
+  const starts = matchesOf(code, language.assertion).map(({ index }) => index);
+  const dead = deadSpans(code, language);
+  dead.push([returnsAt(code, starts[0] ?? 0, language), code.length]);
+  const live: string[] = [];
+  for (const start of starts) {
+    if (dead.some(([from, to]) => start >= from && start < to)) continue;
+    const end = statementEnd(code, start);
+    const assertion = { text: text.slice(start, end), code: code.slice(start, end) };
+    if (!isTrivial(assertion)) live.push(assertion.text);
+  }
+  return { live, idle: starts.length - live.length };
+}

@@ -1,0 +1,169 @@
+// How each language spells a test, a skip and an assertion. Unless a field says otherwise, its pattern is tried on
+// code whose comments and strings have been blanked.
+import { PYTEST_FILE } from '../../../files/project-tools.ts';
+
+export interface Language {
+  file: RegExp;
+  /** The files from which a runner collects tests. */
+  testFile: RegExp;
+  comment: RegExp;
+  string: RegExp;
+  /** What ends a test: the bracket of its call, the brace of its body, or less indentation. */
+  extent: 'call' | 'braces' | 'indent';
+  /** The start of a test, with its `name`. Without that group, the name is the string that follows. */
+  test: RegExp;
+  suite?: RegExp;
+  /** A function that is no test. A skip inside it says nothing about the suite around it. */
+  helper?: RegExp;
+  /** Turns off the test or suite that holds it. */
+  skip: RegExp;
+  /** Outside any test, turns off the file. Tried with comments left in. */
+  fileSkip?: RegExp;
+  focus?: RegExp;
+  assertion: RegExp;
+  /** Tried with comments left in. */
+  suppression: RegExp;
+}
+
+const anyOf = (...patterns: RegExp[]): RegExp => RegExp(patterns.map(({ source }) => source).join('|'), 'gm');
+
+const SLASH_COMMENT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))/;
+const HASH_COMMENT = /#(?<![$\\{]#).*/;
+const QUOTED = /"(?:\\[\s\S]|[^"\\\n])*"|'(?:\\[\s\S]|[^'\\\n])*'/;
+const TRIPLE_QUOTED = /"""[\s\S]*?"""|'''[\s\S]*?'''/;
+/** `<<~TEXT` up to the line `TEXT` */
+const HEREDOC = /<<[-~]?['"]?(?<end>[A-Z_]+)\b[\s\S]*?^\s*\k<end>$/;
+/** A template, and one level of templates inside its `${}`. */
+const TEMPLATE = /`(?:\\[\s\S]|\$\{(?:[^{}`]|`[^`]*`|\{[^{}]*\})*\}|[^`\\])*`?/;
+/** A slash where no value has just ended, such as in `match(/it's/)`. */
+const REGEX_LITERAL = /\/(?<=(?:^|[(,=:[!&|?;]|=>|return)[ \t]{0,40}\/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\//;
+/** `assertEqual(`, `assert.ok(`, `expect(`, `checkOutput(` */
+const ASSERTING_CALL = /\b(?:assert|expect|verify|check(?=[A-Z_])|must(?=[A-Z_]))\w*(?:\.\w+)*!?\s*\(/;
+
+/** `it(`, `test.skip(`, `it.each(`, `t.test(`, `require('node:test')(`. Not `pattern.test(` or `test.step(`. */
+const JS_TEST =
+  /(?:(?<![\w$.])(?:[xf]?it|x?test|x?specify|t\.test)|(?<=require\(.{11})\))(?:\.(?:skip|only|todo|fixme|fails?|failing|each|for|concurrent|serial|sequential|skipIf|runIf))*\s*(?=[(`])/gm;
+const JS_SUITE = /(?<![\w$.])(?:[xf]?describe|x?context|suite|test\.describe)(?:\.(?!configure)\w+)*\s*(?=[(`])/gm;
+
+/** `'name', { skip: true }, () =>`, with the given keys. */
+const jsOption = (keys: string): RegExp =>
+  RegExp(
+    `\\b(?:${keys})\\b(?<=\\b(?:test|it|describe|suite)\\(\\s*['"\`] *['"\`],\\s*\\{[^{}]*)(?=\\s*[,}]|\\s*:(?!\\s*(?:false|undefined)\\b))`,
+  );
+
+const LANGUAGES: Language[] = [
+  {
+    file: /\.[cm]?[jt]sx?$/,
+    testFile: /(?:^|[/._-])(?:test|spec|cy)\.\w+$|(?:^|\/)(?:(?:tests?|__tests__|specs?|e2e)\/|test-[^/]*$)/,
+    comment: SLASH_COMMENT,
+    string: anyOf(QUOTED, TEMPLATE, REGEX_LITERAL),
+    extent: 'call',
+    test: JS_TEST,
+    suite: JS_SUITE,
+    skip: anyOf(
+      /(?:(?<![\w$.])(?:it|test|describe|suite|context|specify|t|ctx|this|testInfo)|(?<=require\(.{11})\))(?:\.(?:describe|concurrent|serial))*\s*\.(?:skip|todo|fixme|skipIf|runIf|fails|failing)\b/,
+      /(?<![\w$.])(?:x(?:it|test|describe|context|specify)\b|test\.fail\(|pending\(\s*['")]|skip\(\s*['")])/,
+      jsOption('skip|todo|fails|expectFailure'),
+    ),
+    fileSkip: /^(?:test\.(?:skip|fixme)\((?!\s*['"`])|process\.exit\(0?\)|return\b)/gm,
+    focus: anyOf(
+      /(?<![\w$.])(?:(?:it|test|describe|suite|context|specify)(?:\.\w+)*\.only\b|f(?:it|describe)(?:\(\s*['"`]|\.each))/,
+      jsOption('only'),
+    ),
+    assertion: anyOf(
+      ASSERTING_CALL,
+      /\b(?:t\.(?:is|not|ok|true|false|truthy|falsy|same|match|throws\w*)|(?:not|deep|strict|deepStrict)Equal|equal)\(/,
+      /[\w$.]+(?:\([^()]*\))?\.should\b|\bthrow\b/,
+    ),
+    suppression:
+      /(?:\/\/|\/\*)\s*(?:@ts-(?:ignore|nocheck|expect-error)|(?:es|ox)lint-disable[\w-]*|tslint:disable|biome-ignore[\w-]*|deno-lint-ignore|\$FlowFixMe)/g,
+  },
+  {
+    file: /\.py$/,
+    testFile: RegExp(`${PYTEST_FILE.source}|(^|/)test\\w*\\.py$`),
+    comment: HASH_COMMENT,
+    string: anyOf(TRIPLE_QUOTED, QUOTED),
+    extent: 'indent',
+    test: /\b(?:async )?def (?<name>test\w*)/gm,
+    suite: /\bclass (?<name>\w+)/gm,
+    helper: /\b(?:async )?def (?!test|set[uU]p)(?<name>\w+)/gm,
+    skip: /@(?:\w+\.)*(?:skip\w*|xfail|expectedFailure)\b|\b(?:pytest\.(?:skip|xfail|importorskip)|self\.skipTest)\(|\braise (?:\w+\.)?SkipTest|\b__test__ = False|\bpytestmark\b.*\.(?:skip|xfail)/gm,
+    fileSkip:
+      /^(?:pytestmark\s*=\s*(?:\[[^\]]*?)?[\w.]*\.(?:skip|xfail)|pytest\.skip\(|raise (?:\w+\.)?SkipTest|__test__ = False)/gm,
+    assertion: anyOf(ASSERTING_CALL, /\bassert\b|\b(?:pytest\.(?:raises|warns|fail)|self\.fail)\(|\braise Assert/),
+    suppression:
+      /#\s*(?:noqa|type:\s*ignore|pylint:\s*disable|pyright:\s*ignore|(?:ruff|flake8):\s*noqa|mypy:\s*ignore|nosec)/g,
+  },
+  {
+    file: /\.go$/,
+    testFile: /_test\.go$/,
+    comment: SLASH_COMMENT,
+    string: anyOf(QUOTED, /`[^`]*`/),
+    extent: 'braces',
+    test: /^func (?:\([^)]*\) )?(?<name>(?:Test(?!Main\b)|Fuzz)(?![a-z])\w*)/gm,
+    skip: /\b(?:t|f|T\(\))\.Skip(?:f|Now)?\(/gm,
+    // A tag for a platform or a version of Go is a fact about the code. Any other keeps the file out of `go test`.
+    fileSkip:
+      /^\/\/(?:go:build| \+build) (?![!(]|go1|linux|darwin|windows|unix|\w+bsd|cgo|amd64|arm64)\w+|^func TestMain\((?![\s\S]*\bm\b[.),])/gm,
+    assertion: anyOf(ASSERTING_CALL, /\b(?:t\.(?:Error|Fatal|Fail)\w*|require\.\w+|Expect)\(/),
+    suppression: /\/\/\s*(?:nolint|lint:(?:file-)?ignore|#nosec)/g,
+  },
+  {
+    file: /\.rs$/,
+    testFile: /\.rs$/,
+    comment: SLASH_COMMENT,
+    string: /\br(?<hashes>#*)"[\s\S]*?"\k<hashes>|"(?:\\[\s\S]|[^"\\])*"|'(?:\\.|[^'\\])'/,
+    extent: 'braces',
+    test: /#\[(?:\w+::)?(?:test|rstest|test_case)\b[^{};]*?\bfn (?<name>\w+)/gm,
+    suite: /\bmod (?<name>\w+)(?=\s*\{)/gm,
+    skip: /#\[(?:ignore|should_panic|cfg_attr\(.*\bignore|cfg\((?:any\(\)|false|FALSE|not\(test\)))/gm,
+    fileSkip: /^#!\[cfg\((?:any\(\)|false|FALSE|not\(test\))/gm,
+    assertion: anyOf(ASSERTING_CALL, /\bpanic!\(/),
+    suppression: /#!?\[(?:allow|expect)\(/g,
+  },
+  {
+    file: /\.java$/,
+    testFile: /(?:^|\/)Test\w*\.java$|(?:Tests?|TestCase|IT)\.java$/,
+    comment: SLASH_COMMENT,
+    string: anyOf(TRIPLE_QUOTED, QUOTED),
+    extent: 'braces',
+    test: /@(?:Test|ParameterizedTest|RepeatedTest)\b[^;]*?\bvoid (?<name>\w+)/gm,
+    suite: /\bclass (?<name>\w+)/gm,
+    helper: /\bprivate [\w<> ]+ (?<name>\w+)(?=\()/gm,
+    skip: /@(?:[\w.]+\.)?(?:Disabled\w*|Ignore|Enabled(?:If|On)\w*)\b|@Test\([^)]*enabled\s*=\s*false|\bassume(?:True|False|That)\(|\bAssumptions\.abort\(/gm,
+    assertion: anyOf(ASSERTING_CALL, /\bfail\(|\bassert\b|\.andExpect\(/),
+    suppression: /@Suppress(?:FB)?Warnings|\/\/\s*(?:NOSONAR|NOPMD|CHECKSTYLE:OFF)/g,
+  },
+  {
+    file: /\.rb$/,
+    testFile: /_(?:spec|test)\.rb$|(?:^|\/)test_[^/]*$/,
+    comment: anyOf(/^=begin[\s\S]*?^=end/, HASH_COMMENT),
+    string: anyOf(HEREDOC, QUOTED),
+    extent: 'indent',
+    test: /\bdef (?<name>test_\w*)|(?<=^[ \t]*)(?:[xf]?(?:it|specify|example|scenario)|test)(?=[ (]+(?:['"{]|do\b))/gm,
+    suite: /\bclass (?<name>\w+)|(?<=^[ \t]*)(?:RSpec\.)?[xf]?(?:describe|context|feature)\b/gm,
+    helper: /\bdef (?!test_|setup)(?<name>\w+)/gm,
+    skip: /(?:^|[{;])[ \t]*(?:(?:RSpec\.)?x(?:it|specify|example|scenario|describe|context)|skip|pending|omit)\b(?!\s*[=.:])|, *(?::(?:skip|pending)|(?:skip|pending): (?!false).*) do\b/gm,
+    focus: /^[ \t]*f(?:it|describe|context)[ (]+['"A-Z]|, *(?::focus|focus: true) do\b/gm,
+    assertion: /\b(?:assert|refute|expect|is_expected|flunk)\w*|[\w.]+\.(?:should|must_|wont_)\w*/gm,
+    suppression: /#\s*(?:rubocop|standard):(?:disable|todo)/g,
+  },
+  {
+    file: /\.(?:sh|bash|bats)$/,
+    testFile: /\.bats$|(?:^|[/._-])tests?[/._-]/,
+    comment: /(?<=^|\s)#.*/,
+    string: anyOf(HEREDOC, QUOTED),
+    extent: 'braces',
+    test: /^@test\b|^(?:function )?(?<name>test\w+)(?= *\(\))/gm,
+    skip: /(?:^|[{;&|])[ \t]*(?:skip|startSkipping)\b(?!=)/gm,
+    fileSkip: /^exit 0\b(?=[\s\S]*^(?:@test|test\w+))/gm,
+    assertion: /\b(?:assert|refute|fail)\w*|(?<=^[ \t]*)(?:\[\[? |test |grep |diff )/gm,
+    suppression: /#\s*shellcheck disable/g,
+  },
+];
+
+export const languageOf = (path: string): Language | undefined => LANGUAGES.find(({ file }) => file.test(path));
+
+/** Other people's code, generated code, and samples that tests read. */
+export const NOT_OWN_CODE =
+  /(?:^|\/)(?:node_modules|vendor|third_party|dist|\.venv|_*fixtures?_*|testdata|__snapshots__|docs?)\/|\.min\.js$/;

@@ -1,0 +1,27 @@
+import { languageOf, NOT_OWN_CODE } from './languages.ts';
+import { excludedTests, RUNNER_SETTINGS } from './runner-settings.ts';
+import type { ChangedFile, DiffCaveat } from './source.ts';
+import { addedSuppressions } from './suppressions.ts';
+import { type ReadFile, SCRIPT_FILE, weakenedScripts } from './weakened-scripts.ts';
+import { weakenedTests } from './weakened-tests.ts';
+
+export function couldMatter(path: string): boolean {
+  if (NOT_OWN_CODE.test(path)) return false;
+  return languageOf(path) !== undefined || SCRIPT_FILE.test(path) || RUNNER_SETTINGS.test(path);
+}
+
+/** The caveats of a change. `unchanged` gives the other files, through which a command may reach a changed script. */
+export function readDiff(
+  changes: ChangedFile[],
+  commands: string[],
+  unchanged: ReadFile = () => undefined,
+): DiffCaveat[] {
+  const files = changes.filter(({ path }) => couldMatter(path));
+  const changed = files.filter(({ before, after }) => before !== after);
+  return [
+    ...weakenedTests(changed),
+    ...weakenedScripts(files, commands, unchanged),
+    ...excludedTests(changed),
+    ...addedSuppressions(changed),
+  ];
+}
