@@ -57,6 +57,11 @@ function rulesPage(): string[] {
     "A command, a library call and an agent's edit are judged by the same rules. A change is refused only for what it introduces, so a faulty file can be repaired step by step.",
     ...ruleTable('Files at rest', [
       { id: 'unreadable', explanation: 'A file cannot be decoded or parsed, or holds conflict markers.' },
+      {
+        id: 'misplaced',
+        severity: 'warning',
+        explanation: 'An issue is in a subfolder of `issues/`, where it is not read.',
+      },
       ...ISSUE_RULES,
       ...RECORD_RULES,
       { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is no setting.' },

@@ -213,7 +213,11 @@ export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTrack
   const healthFindings = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
     [...check(ws, tracker, clients)].map((found) => ({ severity, rule: id, line: 1, ...found })),
   );
-  return errorsFirst([...storeFindings(ws, tracker).filter(({ severity }) => severity === 'error'), ...healthFindings]);
+  return errorsFirst([
+    ...storeFindings(ws, tracker).filter(({ severity }) => severity === 'error'),
+    ...tracker.store.misplaced,
+    ...healthFindings,
+  ]);
 }
 
 /** Repairs until nothing more can be, since one repair can allow the next. Returns what was repaired. */

@@ -7,7 +7,7 @@ import { claimOn, readTracker } from '../issues/claims/tracker.ts';
 import type { Caveat } from '../issues/model/caveat.ts';
 import { criticalPath } from '../issues/model/graph.ts';
 import { criterionText, type Issue } from '../issues/model/issue.ts';
-import { findIssue, isContainer } from '../issues/model/issue-index.ts';
+import { findIssue, isContainer, unreadFiles } from '../issues/model/issue-index.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from '../plans/active.ts';
@@ -86,8 +86,6 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
         next: nextAction(plan),
         phases: plan.phases.map(({ title, status }) => ({ title, status })),
       })),
-    unreadable: [...store.broken.map(({ finding }) => finding), ...findings].map(
-      ({ file, line, message }) => `${file}:${line}: ${message}`,
-    ),
+    unreadable: [...unreadFiles(store), ...findings].map(({ file, line, message }) => `${file}:${line}: ${message}`),
   };
 }

@@ -3,7 +3,7 @@ import { clip, count, oneLine, unicodeEscape } from '../files/format.ts';
 import { caveatsOf } from '../issues/evidence/caveats.ts';
 import { type Caveat, caveatText, kindsOf } from '../issues/model/caveat.ts';
 import type { Issue } from '../issues/model/issue.ts';
-import type { Store } from '../issues/model/issue-index.ts';
+import { type Store, unreadFiles } from '../issues/model/issue-index.ts';
 import { readableName } from '../issues/model/readable-name.ts';
 import { type Result, wholeNumber } from './command.ts';
 
@@ -46,8 +46,9 @@ export function issueRow(issue: Issue): string[] {
 }
 
 /** A list never hides a file that it could not read. */
-export function brokenWarnings({ broken }: Store): string[] {
-  const lines = broken.slice(0, 5).map(({ finding }) => `${finding.file}:${finding.line}: ${finding.message}`);
+export function brokenWarnings(store: Store): string[] {
+  const broken = unreadFiles(store);
+  const lines = broken.slice(0, 5).map((finding) => `${finding.file}:${finding.line}: ${finding.message}`);
   return broken.length > 5 ? [...lines, `${broken.length - 5} more files cannot be read; see \`arm validate\``] : lines;
 }
 

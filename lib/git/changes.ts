@@ -8,10 +8,19 @@ export type Contents = Record<string, string>;
 export const DELETED = 'deleted';
 
 /** The files that differ from a commit, committed or not. With no commit, every file. Ignored ones never. */
-export function changedPaths(repo: Repo, base: string | undefined): string[] {
+export function changedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
   const from = base ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const tracked = git(repo, ['diff', '--name-only', '--no-renames', '--ignore-submodules=dirty', '-z', from, '--']);
-  const untracked = nulSeparated(git(repo, ['ls-files', '-z', '--others', '--exclude-standard']));
+  const tracked = git(repo, [
+    'diff',
+    '--name-only',
+    '--no-renames',
+    '--ignore-submodules=dirty',
+    '-z',
+    from,
+    '--',
+    ...folders,
+  ]);
+  const untracked = nulSeparated(git(repo, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...folders]));
   // A trailing slash marks a nested repository or worktree, whose files are not this one's.
   return [...new Set([...nulSeparated(tracked), ...untracked.filter((path) => !path.endsWith('/'))])].sort();
 }

@@ -10,7 +10,7 @@ export function remoteGit(repo: Repo, args: string[]): GitResult {
   return tryGit(repo, args, { env, timeout: Number(repo.env.ARM_REMOTE_TIMEOUT) * 1000 || TIMEOUT_MS });
 }
 
-const trackingRef = (remote: string, branch: string): string => `refs/remotes/${remote}/${branch}`;
+export const trackingRef = (remote: string, branch: string): string => `refs/remotes/${remote}/${branch}`;
 
 export function hasRemote(repo: Repo, remote: string): boolean {
   return !remote.startsWith('-') && getSetting(repo, `remote.${remote}.url`) !== undefined;

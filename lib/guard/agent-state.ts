@@ -44,4 +44,8 @@ export interface AgentState extends ShellState, CallState, PlanState {
   edits?: Record<string, { before?: string; claim?: boolean }>;
   /** The last dispute that it was told of. */
   reportedDisputes?: string;
+  /** The time of the issues' folder when it last looked. */
+  issuesFolderTime?: number;
+  /** Issue files finished or removed by hand that it has been told of, or that are somebody else's doing. */
+  knownByHand?: string[];
 }

@@ -15,6 +15,7 @@ import { noteAuthorsIfAtRisk } from './issues/note-authors.ts';
 import { renewOwn } from './issues/own-leases.ts';
 import { afterShell, beforeShell } from './issues/shell-command.ts';
 import { judgeSourceEdit } from './issues/source-edit.ts';
+import { checkSideDoor, watchFolder } from './issues/watch-folder.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { watchPlan } from './plans/watch-plan.ts';
 import { guardSecrets } from './protect-secrets.ts';
@@ -85,6 +86,14 @@ async function afterTool(
   return (await import('./issues/store-edit.ts')).afterStoreEdit(hook, target);
 }
 
+async function onPrompt(hook: HookContext): Promise<Answer> {
+  // A turn that the person interrupted has had no stop.
+  const { refuse, notice } = await checkSideDoor(hook);
+  for (const key of TURN_KEYS) hook.state[key] = undefined;
+  startTurn(hook);
+  return { context: refuse, notice };
+}
+
 async function respond(hook: HookContext, event: AgentEvent, target: Target | undefined): Promise<Answer> {
   switch (event.kind) {
     case 'before':
@@ -94,10 +103,7 @@ async function respond(hook: HookContext, event: AgentEvent, target: Target | un
     case 'stop':
       return (await import('./stop-gate.ts')).onStop(hook, event);
     case 'prompt':
-      if (!event.fromPerson) return {};
-      for (const key of TURN_KEYS) hook.state[key] = undefined;
-      startTurn(hook);
-      return {};
+      return event.fromPerson ? onPrompt(hook) : {};
     case 'start':
       return hook.hasStore ? { context: (await import('./issues/briefing.ts')).issueBriefing(hook, event.source) } : {};
     case 'compact':
@@ -122,6 +128,7 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored };
   endUnreportedCalls(hook, event);
   await noteAuthorsIfAtRisk(hook, event);
+  await watchFolder(hook, event);
   const ofIssues = await respond(hook, event, target);
   // A plan that cannot be read must not switch off the rules on issues.
   const answer = combine(ofIssues, await watchPlan(hook, event, target).catch((error) => failed(error, false)));

@@ -11,10 +11,11 @@ import { detachSubagent } from '../issues/claims/lease-transitions.ts';
 import { allSessions } from '../issues/claims/sessions.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentState } from './agent-state.ts';
-import type { AgentEvent, Answer, Hold } from './events.ts';
+import { type AgentEvent, type Answer, combine, type Hold } from './events.ts';
 import type { HookContext } from './hook-context.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
 import type { IssueHold } from './issues/stop-holds.ts';
+import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { startTurn } from './track-calls.ts';
@@ -101,15 +102,16 @@ async function letGoOfLeases({ ws }: HookContext, leases: Lease[]): Promise<void
 export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   const { ws, state } = hook;
   const leases = await currentLeases(hook, (lease) => isOwn(hook, lease));
+  const sideDoor = await checkSideDoor(hook);
   if (isDual(ws.dirs)) (await import('../issues/team/auto-commit.ts')).commitDirectEdits(ws);
   const own = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const open = own.filter((lease) => !isReserved(lease));
   const unfinished = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
-  if (isWaiting(hook, event)) return noticeOf(hook, [], unfinished);
+  if (isWaiting(hook, event)) return combine(sideDoor, noticeOf(hook, [], unfinished));
 
   const holds = await holdsFor(hook, event, unfinished);
   const refuse = holds.length ? holdWithinLimits(hook, holds) : undefined;
-  if (refuse) return { refuse };
+  if (refuse || sideDoor.refuse) return combine(sideDoor, { refuse });
 
   const held = state.stops?.held;
   if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);

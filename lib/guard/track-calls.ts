@@ -34,8 +34,9 @@ export function startTurn({ state, ws }: HookContext): void {
   state.turnBegan = ws.now() + 1;
 }
 
-function turnOf({ state, ws }: HookContext): Turn {
-  state.turn ??= { spans: [], head: headOf(ws.dirs.worktree) };
+export function turnOf({ state, ws }: HookContext): Turn {
+  const { worktree, store, root } = ws.dirs;
+  state.turn ??= { spans: [], head: headOf(worktree), storeHead: headOf(store) ?? headOf(root) };
   return state.turn;
 }
 

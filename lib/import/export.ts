@@ -4,6 +4,7 @@ import { readGoals } from '../issues/actions/goals.ts';
 import { SOURCES } from '../issues/actions/sources.ts';
 import { WORKSTREAMS } from '../issues/actions/workstreams.ts';
 import { readBody } from '../issues/model/body.ts';
+import { unreadFiles } from '../issues/model/issue-index.ts';
 import { ISSUE_KEYS } from '../issues/model/parse-issue.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
@@ -32,11 +33,6 @@ export function exportStore({ dirs, config }: Workspace) {
     sources: sources.records,
     workstreams: workstreams.records,
     goals: readGoals(dirs),
-    unreadable: [
-      ...store.broken.map(({ finding }) => finding),
-      ...decisions.findings,
-      ...sources.findings,
-      ...workstreams.findings,
-    ],
+    unreadable: [...unreadFiles(store), ...decisions.findings, ...sources.findings, ...workstreams.findings],
   };
 }

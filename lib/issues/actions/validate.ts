@@ -4,6 +4,7 @@ import { disputeOf } from '../claims/lease.ts';
 import { readTracker, type Tracker } from '../claims/tracker.ts';
 import { findCycles } from '../model/graph.ts';
 import type { Issue } from '../model/issue.ts';
+import { unreadFiles } from '../model/issue-index.ts';
 import { cycleProblem, ISSUE_RULES, isCited, RECORD_RULES } from '../rules/at-rest.ts';
 import { qualityFindings } from '../rules/planning-advice.ts';
 import { applyRules } from '../rules/rule.ts';
@@ -42,7 +43,7 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const rules = [...ISSUE_RULES, ...RECORD_RULES];
   const ofIssue = (issue: Issue): Finding[] => applyRules(rules, [issue, tracker], issue.file, () => textOf(issue));
   return errorsFirst([
-    ...tracker.store.broken.map(({ finding }) => finding),
+    ...unreadFiles(tracker.store),
     ...tracker.store.issues.flatMap(ofIssue),
     ...cycleFindings(tracker, textOf),
     ...[...tracker.claims.values()].flatMap((claim) => disputeOf(claim) ?? []),

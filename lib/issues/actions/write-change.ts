@@ -31,6 +31,7 @@ import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
 import { CHANGE_RULES } from '../rules/lifecycle.ts';
 import { type Change, isClaim, isFrom, movesTo, statusBefore } from '../rules/rule.ts';
+import { keepingHandTime } from '../store/file-sightings.ts';
 import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
@@ -68,7 +69,8 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
     throw new ArmError('refused', `${file} was changed meanwhile, so nothing was written`, 'Run the command again.');
   }
   reading(file, () => checkSize(Buffer.byteLength(text)));
-  if (text !== current) writeText(storePath(ws.dirs, file), text, onDisk?.encoding);
+  if (text === current) return;
+  keepingHandTime(ws.dirs, file, current, () => writeText(storePath(ws.dirs, file), text, onDisk?.encoding));
 }
 
 /** With a shared store, a claim or a finish is written here only after the remote has accepted it. */

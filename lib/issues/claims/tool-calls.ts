@@ -24,6 +24,9 @@ export interface Turn {
   editedAt?: number;
   /** The commit that was checked out at the first call. */
   head?: string;
+  /** The same for the checkout that holds the store, and the stashes from before the turn's first use of one. */
+  storeHead?: string;
+  stashes?: string[];
 }
 
 /** What an agent's state holds about its calls. */

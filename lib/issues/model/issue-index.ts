@@ -16,6 +16,8 @@ export interface Store {
   brokenById: Map<string, Broken>;
   children: Map<string, Issue[]>;
   brokenParents: Set<string>;
+  /** Issue files in subfolders, which are not read. */
+  misplaced: Finding[];
 }
 
 export function pushTo<Key, Item>(map: Map<Key, Item[]>, key: Key, item: Item): void {
@@ -30,7 +32,7 @@ function duplicate(issue: Issue, other: string): Broken {
 }
 
 /** Files that share an ID all count as broken: neither is guessed to be the real one. */
-export function indexStore(read: Issue[], unreadable: Broken[]): Store {
+export function indexStore(read: Issue[], unreadable: Broken[], misplaced: Finding[] = []): Store {
   const brokenById = new Map(unreadable.map((item) => [idKey(item.id), item]));
   const broken = [...unreadable];
   const byId = new Map<string, Issue>();
@@ -52,7 +54,7 @@ export function indexStore(read: Issue[], unreadable: Broken[]): Store {
   const children = new Map<string, Issue[]>();
   for (const issue of issues) if (issue.parent) pushTo(children, idKey(issue.parent), issue);
   const brokenParents = new Set(broken.flatMap((item) => (item.parent ? idKey(item.parent) : [])));
-  return { issues, broken, byId, brokenById, children, brokenParents };
+  return { issues, broken, byId, brokenById, children, brokenParents, misplaced };
 }
 
 /** The store as it would be with these files written. */
@@ -62,7 +64,13 @@ export function withIssues(store: Store, changed: Issue[]): Store {
   return indexStore(
     [...kept, ...changed],
     store.broken.filter((item) => !files.has(item.finding.file)),
+    store.misplaced,
   );
+}
+
+/** Every file that holds an issue which the store lacks. */
+export function unreadFiles({ broken, misplaced }: Store): Finding[] {
+  return [...broken.map(({ finding }) => finding), ...misplaced];
 }
 
 export function findIssue(store: Store, id: string | undefined): Issue | undefined {

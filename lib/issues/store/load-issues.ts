@@ -7,6 +7,7 @@ import { type Broken, indexStore, type Store } from '../model/issue-index.ts';
 import { BadValue, idFromFile, parseIssue } from '../model/parse-issue.ts';
 import { type Dirs, ISSUES } from './dirs.ts';
 import { type Cache, isCurrent, readCache, remember, writeCache } from './issue-cache.ts';
+import { misplacedFiles } from './misplaced-files.ts';
 import { storePath } from './store-files.ts';
 import { finishBatch } from './write-batch.ts';
 
@@ -41,7 +42,8 @@ export function loadStore(dirs: Dirs): Store {
   const options = { throwIfNoEntry: false };
   let cursor = 0;
   let added = false;
-  for (const name of listFolder(folder)) {
+  const names = listFolder(folder);
+  for (const name of names) {
     const stat = isMarkdown(name) && lstatSync(`${folder}/${name}`, options);
     if (!stat) continue;
     const file = `${ISSUES}/${name}`;
@@ -59,5 +61,5 @@ export function loadStore(dirs: Dirs): Store {
     if (stat.isFile() && remember(next, read, stat, readAt) && !hit) added = true;
   }
   if (added || next.issues.length < old.issues.length / 2) writeCache(dirs, next);
-  return indexStore(issues, broken);
+  return indexStore(issues, broken, misplacedFiles(dirs, names));
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { reading } from '../../files/errors.ts';
 import { readState, remove, writeText } from '../../files/write.ts';
 import { type Dirs, runPath } from './dirs.ts';
+import { forgetFiles } from './file-sightings.ts';
 import { storePath } from './store-files.ts';
 import { withStoreLock } from './store-lock.ts';
 
@@ -21,6 +22,7 @@ function carryOut(dirs: Dirs, batch: Partial<Batch>, written: string[] = []): vo
     writeText(path, text);
     written.push(path);
   }
+  forgetFiles(dirs, batch.remove ?? []);
   for (const file of batch.remove ?? []) remove(reading(file, () => storePath(dirs, file)));
 }
 
