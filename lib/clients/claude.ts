@@ -13,8 +13,8 @@ function replacements(steps: Payload[]): FileEdit['apply'] {
     }, current);
 }
 
-/** `mcp__files__write`, and the client's other ways to run a command */
-const MAY_WRITE = /^(?:mcp_|PowerShell$|Monitor$)/;
+/** `mcp__files__write`, and the client's other way to run a command */
+const MAY_WRITE = /^(?:mcp_|Monitor$)/;
 
 export const otherTool = (payload: Payload): Tool => ({
   kind: 'other',
@@ -39,6 +39,7 @@ function readTool(payload: Payload): Tool {
     case 'NotebookEdit':
       return edit('notebook_path');
     case 'Bash':
+    case 'PowerShell':
       return {
         kind: 'shell',
         command: textAt(input, 'command') ?? '',
@@ -135,7 +136,7 @@ export const claude: Client = {
   hooks: {
     SessionStart: { entry: 'session-start' },
     UserPromptSubmit: { entry: 'user-prompt-submit' },
-    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash|ExitPlanMode' },
+    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash|PowerShell|ExitPlanMode' },
     PostToolUse: { entry: 'post-tool-use' },
     PostToolUseFailure: { entry: 'post-tool-use' },
     Stop: { entry: 'stop' },

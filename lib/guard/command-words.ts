@@ -1,25 +1,70 @@
-/** Here-documents, comments, escapes and quoted text. One pattern, so that an apostrophe in one cannot open another. */
-const INERT_TEXT =
-  /<<-?\s*["']?(\w+)["']?[^\n]*\n[\s\S]*?\n\s*\1(?!\w)|(?<!\S)#[^\n]*|\\["']|"(?:[^"\\]|\\[\s\S])*"|'[^']*'/g;
-/** Captures `claim T1` in `./node_modules/.bin/arm claim T1`. */
-const ARM_CALL = /(?:^|[\s/\\])(?:arm(?:\.cjs|\.ts|\.cmd)?|armature-md)\s+(.*)/s;
+/** `cat <<'END' > file`, then lines up to `END`. Captures the rest of its first line, and the lines. */
+const HERE_DOCUMENT = /<<-?\s*["']?(?<end>\w+)["']?(?<rest>[^\n]*)\n(?<lines>[\s\S]*?)\n\s*\k<end>(?!\w)/g;
+/** A shell's, and PowerShell's */
+const LINE_CONTINUATION = /\\\r?\n| `\r?\n/g;
+/** A comment, a redirection such as `2>&1`, what ends a command, or a word such as `--dod="It's done"`. */
+const TOKEN =
+  /#[^\n]*|\d*[<>]+&?\s*[^\s;|&()]*|(?<end>[;|&\n()`])|(?<word>(?:'[^']*'|"(?:[^"\\]|\\[\s\S])*"|\\[\s\S]|[^\s;|&()`'"<>\\])+)/g;
+/** A backslash before a letter is kept, as in `C:\bin\arm.cmd`. */
+const QUOTING = /'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\(\W)/g;
+/** `arm`, `./node_modules/.bin/arm`, `armature-md@1` */
+const ARM_PROGRAM = /(?:^|[/\\])(?:arm(?:\.(?:cjs|ts|cmd|ps1))?|armature-md(?:@\S+)?)$/;
+/** Programs that run the text that they are given. */
+const INTERPRETER = /(?:^|[/\\])(?:(?:ba|z|da)?sh|eval|pwsh|powershell|cmd|iex|Invoke-Expression)(?:\.exe)?$/i;
+/** Programs whose arguments are only text. */
+const PRINTER = /^(?:echo|printf|grep|rg|Write-Host|Write-Output)$/;
+/** Captures `arm ready` in `"Next: $(arm ready)"`. */
+const QUOTED_SUBSTITUTION = /^[^']*?"[^"]*?(?<!\\)\$\((.*)\)/s;
 
-/** The simple commands of a command line, with quoted sentences blanked so that a message is not taken for one. */
-function simpleCommands(command: string): string[] {
-  const bare = command
-    .replaceAll('\\\n', ' ')
-    .replace(/\b(?:ba|z)?sh\s+-\w*c\s+(["'])(.*)\1/s, '; $2')
-    .replace(INERT_TEXT, (text) => {
-      if (!/^["']/.test(text)) return text.startsWith('<<') && text.split('\n')[0]?.includes('>') ? '>_' : '';
-      return /\s/.test(text) && !/[/\\]arm(\.\w+)?.$/.test(text) ? '_' : text.slice(1, -1);
-    });
-  return bare
-    .split(/[;|\n()`]|&&|&(?!\d)/)
-    .map((part) => part.trim())
-    .filter(Boolean);
+function unquoted(word: string): string {
+  return word.replace(QUOTING, (_, single?: string, double?: string, escaped?: string) => {
+    return single ?? escaped ?? (double ?? '').replace(/\\(["\\$`])/g, '$1');
+  });
 }
 
-/** What follows `arm` in each call of it. */
+/** A here-document is only text, unless a shell reads it. */
+function withoutHereDocuments(line: string): string {
+  return line.replace(HERE_DOCUMENT, (_, _end, rest: string, lines: string, at: number) => {
+    const reader = line.slice(0, at).trimEnd().split(/\s/).at(-1) ?? '';
+    return INTERPRETER.test(reader) ? `${rest}\n${lines}` : rest;
+  });
+}
+
+/** The words of each simple command in a command line, and in the text that it hands to another shell. */
+function simpleCommands(line: string): string[][] {
+  const commands: string[][] = [];
+  let words: string[] = [];
+  let isInterpreted = false;
+  for (const { groups = {} } of withoutHereDocuments(line).replace(LINE_CONTINUATION, ' ').matchAll(TOKEN)) {
+    if (groups.end) {
+      commands.push(words);
+      words = [];
+      isInterpreted = false;
+    }
+    if (!groups.word) continue;
+    const word = unquoted(groups.word);
+    const isScript = isInterpreted && word !== groups.word;
+    const inner = isScript ? word : QUOTED_SUBSTITUTION.exec(groups.word)?.[1];
+    if (inner) commands.push(...simpleCommands(inner));
+    isInterpreted ||= INTERPRETER.test(word) && !words.some((each) => ARM_PROGRAM.test(each));
+    words.push(word);
+  }
+  return [...commands, words];
+}
+
+/** The arguments of each call of `arm`, as it will get them. Variables are left as they are written. */
+export function armArguments(command: string): string[][] {
+  if (!command.includes('arm')) return [];
+  return simpleCommands(command).flatMap((words) => {
+    const at = words.findIndex((word) => ARM_PROGRAM.test(word));
+    if (at < 0 || PRINTER.test(words[0] ?? '')) return [];
+    // In `npx -p armature-md arm ready` and `npm exec arm -- ready`, the arguments start later.
+    const rest = words.slice(at + 1);
+    return [rest[0] === '--' || rest[0] === 'arm' ? rest.slice(1) : rest];
+  });
+}
+
+/** What follows `arm` in each call of it, with sentences blanked so that a message is not taken for flags. */
 export function armCalls(command: string): string[] {
-  return command.includes('arm') ? simpleCommands(command).flatMap((part) => ARM_CALL.exec(part)?.[1] ?? []) : [];
+  return armArguments(command).map((words) => words.map((word) => (/\s/.test(word) ? '_' : word)).join(' '));
 }

@@ -60,6 +60,23 @@ export function settingsFaults({ root }: Dirs, client: HookHost): Fault[] {
   });
 }
 
+function matches(matcher: string | undefined, tool: string): boolean {
+  if (!matcher || matcher === '*') return true;
+  try {
+    return RegExp(`^(?:${matcher})$`).test(tool);
+  } catch {
+    return false;
+  }
+}
+
+/** The tools that an event's hook should be called for, and is not. */
+function unguardedTools(client: HookHost, text: string): string[] {
+  return Object.entries(ourHooks(text)).flatMap(([event, groups]) => {
+    const tools = client.hooks[event]?.matcher?.split('|') ?? [];
+    return tools.filter((tool) => !groups.some(({ matcher }) => matches(matcher, tool)));
+  });
+}
+
 function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | undefined {
   const text = readText(join(dirs.root, file))?.text ?? '';
   const hooks = ourHooks(text);
@@ -72,6 +89,7 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   );
   const gone = scripts.find((script) => !existsSync(script));
   const absent = Object.keys(client.hooks).filter((event) => !hooks[event]);
+  const unguarded = unguardedTools(client, text);
   const reinstall = {
     file,
     fix: 'Run `arm doctor --fix`.',
@@ -81,6 +99,7 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   return [
     ...(gone ? [{ ...reinstall, message: `the hooks point at nothing: ${gone}` }] : []),
     ...(absent.length ? [{ ...reinstall, message: `hooks are missing for ${absent.join(', ')}` }] : []),
+    ...(unguarded.length ? [{ ...reinstall, message: `the hooks are not called for ${unguarded.join(', ')}` }] : []),
     ...(off ? [{ file, message: 'all hooks are switched off', fix: 'Remove `disableAllHooks`.' }] : []),
   ];
 }
