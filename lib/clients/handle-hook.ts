@@ -2,7 +2,7 @@ import { ArmError } from '../files/errors.ts';
 import type { Env } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { answer, failed } from '../guard/answer-event.ts';
-import { combine } from '../guard/events.ts';
+import { type AgentEvent, type Answer, combine } from '../guard/events.ts';
 import { findDirs } from '../issues/store/dirs.ts';
 import { HOOK_MARK } from '../setup/hook-host.ts';
 import { claude } from './claude.ts';
@@ -43,6 +43,17 @@ function parsePayload(input: Uint8Array): Payload {
 /** `"file_path": "/repo/.armature/`, found even in input that does not parse */
 const STORE_PATH_IN_PAYLOAD = /"file_path"\s*:\s*"[^"]*\.armature[/\\]/;
 
+/** `.claude/settings.local.json`, `.codex/hooks.json`, in a project or a home folder */
+const SETTINGS_FILE = /\.(?:claude|gemini|codex)[/\\](?:settings(?:\.local)?|hooks)\.json$/i;
+
+async function guardSettings(event: AgentEvent, env: Env): Promise<Answer[]> {
+  if (event.kind !== 'before' || event.tool.kind !== 'edit') return [];
+  const edits = event.tool.edits.filter(({ path }) => SETTINGS_FILE.test(path));
+  if (!edits.length) return [];
+  const { askAboutSettings } = await import('./settings-edit.ts');
+  return edits.map((edit) => askAboutSettings(edit, event.cwd, env));
+}
+
 /** Turns a client's input into the text to print. `eventName` serves when the input names none. */
 export async function handleHook(eventName: string, input: Uint8Array, args: string[], env: Env): Promise<string> {
   if (env.ARM_DISABLE === '1') return '';
@@ -54,7 +65,8 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
     if (!event || isRegisteredTwice(args, event.cwd, env)) return '';
     const greeting =
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
-    return client.write(combine(await answer(event, { env, now: Date.now }), greeting), name);
+    const answers = [await answer(event, { env, now: Date.now }), ...(await guardSettings(event, env))];
+    return client.write(combine(...answers, greeting), name);
   } catch (error) {
     const editsStore = STORE_PATH_IN_PAYLOAD.test(input.subarray(0, 65_536).toString());
     return client.write(failed(error, eventName === 'PreToolUse' && editsStore), eventName);

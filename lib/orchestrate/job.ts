@@ -13,6 +13,7 @@ import { findIssue } from '../issues/model/issue-index.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { type Assessment, assess } from './assess.ts';
+import { putContractsBack, readContracts } from './keep-contracts.ts';
 import { closeIfMerged, mergeJob } from './merge.ts';
 import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
 import { runAgent } from './run-agent.ts';
@@ -68,11 +69,15 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Asse
     job.id,
     job.attempts > 1 ? `attempt ${job.attempts}, after: ${clip(oneLine(job.failure ?? 'a restart'), 200)}` : 'started',
   );
+  const contracts = readContracts(ws);
   const run = await runAgent(context, job, dir);
   const disputed = inTransaction(ws, () => disputeOf(findLease(ws.dirs, job.id)), [job.id]);
+  if (disputed && holds(context, job)) restore(ws, job.id);
+  const putBack = putContractsBack(ws, job, contracts);
+  for (const sentence of putBack) context.report(job.id, sentence);
+  if (putBack.length) updateJob(context, job, { putBack: [...(job.putBack ?? []), ...putBack] });
   if (context.signal.aborted || !holds(context, job)) return undefined;
   if (disputed) {
-    restore(ws, job.id);
     return {
       files: [],
       failure: `The issue's file was changed against the rules, and was put back: ${disputed[0]?.message}`,

@@ -44,6 +44,8 @@ export interface Job {
   litter?: string[];
   /** The commands when it was claimed. Nobody watches a worker, so it may not amend them away. */
   commands?: string[];
+  /** A sentence for each contract that was weakened while its agent ran. */
+  putBack?: string[];
   /** The process group that runs for it now. */
   process?: ProcessMark;
   /** Saved before the target moves to it, so that a resumed run can tell whether it did. */

@@ -42,13 +42,22 @@ function shapeFaults(text: string): string[] {
   ];
 }
 
+/** Why a client would reject these settings, and with them every hook in the file. */
+export function rejectionCauses(text: string, allowsComments = false): string[] {
+  if (!text.trim()) return [];
+  try {
+    if (!allowsComments) parseJson(text);
+    return shapeFaults(text);
+  } catch (error) {
+    return [explain(error).message];
+  }
+}
+
 export function settingsFaults({ root }: Dirs, client: HookHost): Fault[] {
   return filesOf(client).flatMap((file) => {
     let causes: string[];
     try {
-      const text = readText(join(root, file))?.text ?? '';
-      if (text.trim() && !client.comments) parseJson(text);
-      causes = text.trim() ? shapeFaults(text) : [];
+      causes = rejectionCauses(readText(join(root, file))?.text ?? '', client.comments);
     } catch (error) {
       causes = [explain(error).message];
     }
@@ -60,7 +69,7 @@ export function settingsFaults({ root }: Dirs, client: HookHost): Fault[] {
   });
 }
 
-function matches(matcher: string | undefined, tool: string): boolean {
+export function matchesTool(matcher: string | undefined, tool: string): boolean {
   if (!matcher || matcher === '*') return true;
   try {
     return RegExp(`^(?:${matcher})$`).test(tool);
@@ -73,7 +82,7 @@ function matches(matcher: string | undefined, tool: string): boolean {
 function unguardedTools(client: HookHost, text: string): string[] {
   return Object.entries(ourHooks(text)).flatMap(([event, groups]) => {
     const tools = client.hooks[event]?.matcher?.split('|') ?? [];
-    return tools.filter((tool) => !groups.some(({ matcher }) => matches(matcher, tool)));
+    return tools.filter((tool) => !groups.some(({ matcher }) => matchesTool(matcher, tool)));
   });
 }
 

@@ -3,7 +3,7 @@ import { ArmError } from '../../files/errors.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
-import { initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
+import { assignedIssue, initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
@@ -104,6 +104,11 @@ export const commands: Commands = {
     flags: DRY_RUN_FLAG,
     example: 'arm uninstall',
     run({ cwd, env, flags }) {
+      const own = assignedIssue(env);
+      if (own && !flags['dry-run']) {
+        const fix = `If the hooks are in the way, run \`arm transition ${own} --to blocked --reason TEXT\`.`;
+        throw new ArmError('refused', "An orchestrator's worker cannot remove the hooks", fix);
+      }
       // It must work with a config.md that cannot be read.
       const steps = planUninstall(workspaceAt(findDirs(cwd), { cwd, env }, DEFAULT_CONFIG), CLIENTS);
       return report(steps, flags['dry-run'], 'Your issues and plans are kept.', 'No hooks are installed.');

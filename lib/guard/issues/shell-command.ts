@@ -11,10 +11,7 @@ export async function beforeShell(hook: HookContext, command: string): Promise<A
   // What differs before the command starts is not the command's doing.
   renewOwn(hook, await currentLeases(hook, (lease) => isOwn(hook, lease) && !isDisputed(lease)));
   hook.state.shell = { command: command.slice(0, 4000), at: hook.ws.now(), config: JSON.stringify(hook.ws.config) };
-  if (!armCalls(command).some((call) => /(?:^|\s)--force(?:\s|$)/.test(call))) return {};
-  return {
-    ask: "Armature: `--force` skips the rules, so it is the person's decision. Otherwise meet them, or mark the issue blocked.",
-  };
+  return command.includes('arm') ? (await import('./asking-commands.ts')).askAboutCommand(hook, command) : {};
 }
 
 async function changeLease({ ws }: HookContext, id: string, change: (lease: Lease) => Lease): Promise<void> {

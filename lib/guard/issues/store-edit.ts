@@ -14,6 +14,7 @@ import { hasLapsed, holderName, roleInClaim } from '../../issues/claims/lease.ts
 import { findLease, putLease, readDetail, toClaim, writeDetail } from '../../issues/claims/lease-files.ts';
 import { reserve } from '../../issues/claims/lease-transitions.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
 import { judge } from '../../issues/rules/judge.ts';
 import { type Change, isClaim } from '../../issues/rules/rule.ts';
@@ -23,7 +24,9 @@ import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { AgentState } from '../agent-state.ts';
 import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
+import { aboutChange } from './weakening-question.ts';
 
+const CREATED_KEPT = 200;
 const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
 
 const isIssueFile = (file: string): boolean => /^\.armature\/issues\/[^/.][^/]*\.md$/i.test(file);
@@ -32,7 +35,8 @@ function refused(findings: Finding[]): Answer {
   return findings.length ? { refuse: listFindings('Armature refused this edit.', findings) } : {};
 }
 
-function beforeIssueEdit({ ws, state }: HookContext, { edit, file }: Target): Answer {
+function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
+  const { ws, state } = hook;
   if (edit.deletes)
     return { refuse: 'Armature: issues are not deleted. Run `arm transition ID --to cancelled --reason TEXT`.' };
   return inTransaction(ws, (tracker) => {
@@ -62,7 +66,7 @@ function beforeIssueEdit({ ws, state }: HookContext, { edit, file }: Target): An
       writeDetail(ws.dirs, issue.id, { accepted: current }, ws.now());
       putLease(ws.dirs, reserve(leaseFor(ws, issue), ws.now()));
     }
-    return {};
+    return { ask: change?.before && aboutChange(hook, change.before, change.after) };
   });
 }
 
@@ -113,6 +117,13 @@ function undoEdit({ ws }: HookContext, issue: Issue, earlier: string, findings: 
   return { refuse: listFindings(heading, findings) };
 }
 
+/** What the person approved goes into the log, as it would from `arm amend`. A cancellation has its own entry. */
+function approvedEntry(hook: HookContext, { before, after }: Change): string | undefined {
+  if (!before || !aboutChange(hook, before, after)) return undefined;
+  const weakened = weakenings(before, after).map(describeWeakening);
+  return weakened.length ? `amended by an edit: ${weakened.join('; ')}` : undefined;
+}
+
 /**
  * The person may have approved an edit long after it was judged. So a claim, or an edit to a file that changed
  * meanwhile, is judged again, and undone if it no longer holds. It needs the store's lock.
@@ -140,7 +151,8 @@ function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | 
 
   const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];
   if (findings.length && current !== undefined) return undoEdit(hook, issue, current, findings);
-  const recorded = writeChange(ws, change, { file, current: text, text });
+  if (current === undefined) hook.state.created = [...(hook.state.created ?? []), file].slice(-CREATED_KEPT);
+  const recorded = writeChange(ws, change, { file, current: text, text, log: approvedEntry(hook, change) });
   return isClaim(change) ? { context: claimedText(hook, recorded) } : {};
 }
 

@@ -10,6 +10,7 @@ import { type Criterion, criterionText, type Issue, type IssueType, type Priorit
 import { getIssue } from '../model/issue-index.ts';
 import { readChoice, readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
+import { CONTRACT_KEYS } from '../rules/persons-decisions.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { issueText, withKeys } from './propose-change.ts';
@@ -53,7 +54,7 @@ function amendedAllow(issue: Issue, words: string[] = []): CaveatKind[] | undefi
   return kinds.length ? [...new Set([...(issue.allow ?? []), ...kinds])] : issue.allow;
 }
 
-function amendedKeys(issue: Issue, amendment: Amendment): Changes {
+export function amendedKeys(issue: Issue, amendment: Amendment): Changes {
   const { addScope = [], removeScope = [], addAcceptance = [], removeAcceptance = [] } = amendment;
   const samePath = (a: string, b: string): boolean => scopePath(a) === scopePath(b);
   const scope = without(amendment.scope ?? issue.scope, removeScope, samePath, 'scope');
@@ -107,7 +108,7 @@ export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amend
       `Run \`arm restore ${issue.id}\` first.`,
     );
   }
-  if (claim && !reason?.trim() && ['dod', 'scope', 'acceptance', 'allow'].some((key) => key in keys)) {
+  if (claim && !reason?.trim() && CONTRACT_KEYS.some((key) => key in keys)) {
     throw new ArmError(
       'usage',
       `${issue.id} is claimed, so a change to its contract needs a reason`,

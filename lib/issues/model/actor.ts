@@ -10,6 +10,8 @@ export interface Actor {
   agent?: string;
   /** The agent client's process. */
   pid?: number;
+  /** The issue that an orchestrator started it for, whatever name it goes by. */
+  assigned?: string;
   /** Only labels log entries. */
   slot?: string;
 }

@@ -4,14 +4,16 @@ import { type Claim, holderName, isOrchestrated, roleInClaim } from '../claims/l
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
 import { orphanAdvice, takeCommand } from '../claims/take-over.ts';
 import { claimOn } from '../claims/tracker.ts';
+import { weakenings } from '../model/contract.ts';
 import { cycleThrough } from '../model/graph.ts';
-import { CLAIM_KEYS, criterionText, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
+import { CLAIM_KEYS, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
 import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
 import { wording } from '../model/wording.ts';
 import { cycleProblem } from './at-rest.ts';
 import { CLAIM_WAITING } from './claim-waiting.ts';
+import { WORKER_CONTRACT } from './persons-decisions.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 
 /** Why an issue is being blocked or cancelled: its `reason`, or a log entry added by the same edit. */
@@ -33,7 +35,7 @@ function openBoxes(version: Change['before']): string[] {
 }
 
 function touchesWork({ before, after }: Change): boolean {
-  const keys = ['status', 'dod', 'scope', 'acceptance', 'outcome', 'claimed_by'] as const;
+  const keys = ['status', 'dod', 'scope', 'acceptance', 'allow', 'outcome', 'claimed_by'] as const;
   return (
     keys.some((key) => differs(before?.issue[key], after.issue[key])) || differs(openBoxes(before), openBoxes(after))
   );
@@ -56,6 +58,7 @@ function addedScope({ before, after }: Change): string[] {
 /** The rules on how an issue may change. */
 export const CHANGE_RULES: ChangeRule[] = [
   CLAIM_WAITING,
+  WORKER_CONTRACT,
   {
     id: 'fixed-id',
     explanation: 'An issue keeps its ID, and a new file is named after it.',
@@ -198,32 +201,32 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'weakened-contract',
-    explanation: 'Under a claim, an edit cannot change `dod`, widen `scope`, or remove a criterion or open checkbox.',
+    explanation:
+      'Under a claim, an edit cannot change `dod`, widen `scope`, add to `allow`, or remove a criterion or open checkbox.',
     *check(change) {
       const { before, after, permit } = change;
       if (!before || permit.amend || !(before.issue.status === 'in-progress' || isClaim(change) || heldBefore(change)))
         return;
-      const [old, { id, dod, scope, acceptance }] = [before.issue, after.issue];
-      const weakened = (key: string, what: string, flag: string) => ({
+      const { id, scope } = after.issue;
+      const refused = (key: string, what: string, flag: string) => ({
         key,
         message: `an edit cannot ${what} once ${id} has been claimed`,
-        fix: `Put it back. If it must change, run \`arm amend ${id} ${flag} --reason TEXT\`, which is logged.`,
+        fix: `Put it back. If it must change, run \`arm amend ${id} ${flag} --reason TEXT\`, which ${key === 'scope' ? 'is logged' : 'the person must approve'}.`,
       });
-      if (old.dod && old.dod !== dod) yield weakened('dod', 'change the dod', '--dod TEXT');
       const wider = scope.length ? addedScope(change) : ['everything'];
-      if (old.scope.length && wider.length)
-        yield weakened('scope', `add ${some(wider)} to the scope`, '--add-scope PATH');
-      const kept = new Set(acceptance.map(criterionText));
-      for (const lost of old.acceptance.map(criterionText).filter((text) => !kept.has(text))) {
-        yield weakened('acceptance', `drop the criterion "${clip(lost, 80)}"`, '--remove-acceptance TEXT');
+      if (before.issue.scope.length && wider.length)
+        yield refused('scope', `add ${some(wider)} to the scope`, '--add-scope PATH');
+      const found = weakenings(before, after);
+      for (const { key, old = '', new: now } of found) {
+        if (key === 'dod') yield refused(key, 'change the dod', '--dod TEXT');
+        if (key === 'allow') yield refused(key, `allow ${now}`, '--allow KIND');
+        if (key === 'acceptance')
+          yield refused(key, `drop the criterion "${clip(old, 80)}"`, '--remove-acceptance TEXT');
       }
-      const boxes = after.body().boxes.map((box) => wording(box.text));
-      const gone = openBoxes(before).filter((text) => !boxes.some((now) => now.includes(wording(text))));
-      const wasOpen = openBoxes(before).map(wording);
-      const reworded = openBoxes(after).filter((text) => !wasOpen.includes(wording(text)));
-      if (gone.length <= reworded.length) return;
+      const box = found.find(({ key }) => key === 'checkbox');
+      if (!box) return;
       const fix = 'Put it back and tick it when it is done. If it no longer applies, tick it and say why on its line.';
-      yield { line: after.document.bodyLine + 1, message: `an edit cannot remove the open checkbox "${gone[0]}"`, fix };
+      yield { line: after.document.bodyLine + 1, message: `an edit cannot remove the open checkbox "${box.old}"`, fix };
     },
   },
   {

@@ -28,6 +28,11 @@ export function personNames(repo: Repo): string[] {
   return names.length ? names : [cleanName(load('node:os').userInfo().username) ?? 'unknown'];
 }
 
+/** An orchestrator names each worker `run-<run>-<issue>`. */
+export function assignedIssue({ ARM_WORKER: worker, ARM_ISSUE: issue }: Env): string | undefined {
+  return issue && worker?.startsWith('run-') && worker.endsWith(`-${issue}`) ? issue : undefined;
+}
+
 export function sessionActor(env: Env, session: string | undefined, agent?: string): Actor {
   return {
     worker: cleanName(env.ARM_WORKER) ?? cleanName(session) ?? '',
@@ -35,6 +40,7 @@ export function sessionActor(env: Env, session: string | undefined, agent?: stri
     agent,
     pid: Number(env.CLAUDE_PID) || undefined,
     slot: cleanName(env.ARM_LOG_SLOT),
+    assigned: assignedIssue(env),
   };
 }
 

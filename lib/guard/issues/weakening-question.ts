@@ -1,0 +1,51 @@
+import { ArmError } from '../../files/errors.ts';
+import { amendedKeys } from '../../issues/actions/amend.ts';
+import { withKeys } from '../../issues/actions/propose-change.ts';
+import { findIssue } from '../../issues/model/issue-index.ts';
+import { concessions, isFreeToChange } from '../../issues/rules/persons-decisions.ts';
+import { readVersion, type Version } from '../../issues/rules/rule.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
+import type { HookContext } from '../hook-context.ts';
+import { type IssueRequest, isUnknown } from './asking-commands.ts';
+
+const OTHERWISE = 'Otherwise meet the contract, or mark the issue blocked.';
+
+function isFree({ ws, state }: HookContext, version: Version): boolean {
+  return isFreeToChange(version, ws.actor(), state.created?.includes(version.issue.file));
+}
+
+/** The question for the person, if the change needs one. */
+export function aboutChange(hook: HookContext, before: Version, after: Version, reason?: string): string | undefined {
+  const conceded = isFree(hook, before) ? [] : concessions(before, after);
+  if (!conceded.length) return undefined;
+  return [
+    `Armature: this asks less of ${before.issue.id}, so it is the person's decision. The agent will have:`,
+    ...conceded.map((what) => `- ${what}`),
+    ...(reason ? [`Its reason: ${reason}`] : []),
+    OTHERWISE,
+  ].join('\n');
+}
+
+/** For a command whose effect cannot be worked out beforehand. */
+function aboutUnknown(subject: string, { cancel }: IssueRequest): string {
+  const effect = cancel ? 'cancel' : 'weaken the contract of';
+  return `Armature: this command may ${effect} ${subject}, so it is the person's decision. ${OTHERWISE}`;
+}
+
+export function aboutRequest(hook: HookContext, request: IssueRequest): string | undefined {
+  const { ws } = hook;
+  const { id, amendment = {}, cancel } = request;
+  // The rulebook refuses a worker, and tells it what to do instead.
+  if (ws.actor().assigned) return undefined;
+  const issue = findIssue(loadStore(ws.dirs), id);
+  if (!issue) return isUnknown(id) ? aboutUnknown('an issue that the shell names', request) : undefined;
+  const before = readVersion(withKeys(ws, issue, {}).text, issue.file);
+  if (isFree(hook, before)) return undefined;
+  try {
+    const keys = cancel ? { status: 'cancelled', reason: cancel.reason } : amendedKeys(issue, amendment);
+    return aboutChange(hook, before, readVersion(withKeys(ws, issue, keys).text, issue.file), amendment.reason);
+  } catch (error) {
+    if (error instanceof ArmError) return aboutUnknown(issue.id, request);
+    throw error;
+  }
+}
