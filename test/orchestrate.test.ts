@@ -183,7 +183,7 @@ test("the gate judges what a commit hook leaves, a worker's amendment and what t
   r.fails(1, /A blocked: `grep -q 42/, ...once, 'A', '--command', HONEST);
   r.fails(
     1,
-    /criterion .* was removed/,
+    /B blocked: `grep -q 42/,
     ...once,
     'B',
     '--command',

@@ -4,6 +4,7 @@ import { runCommand, tail } from '../files/run-command.ts';
 import { currentBranch, getSetting } from '../git/refs.ts';
 import { remoteGit } from '../git/remote.ts';
 import { uncommitted } from '../git/worktrees.ts';
+import { contractAdditions } from '../issues/actions/contract-additions.ts';
 import { decisionsInForce } from '../issues/actions/decisions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { type Caveat, caveatText } from '../issues/model/caveat.ts';
@@ -41,6 +42,10 @@ export function draftPullRequest(ws: Workspace, id: string): PullRequest {
     list(
       'Caveats',
       caveats.map((caveat) => oneLine(`- **${caveat.id}** ${caveatText(caveat)}`)),
+    ),
+    list(
+      'Added under a claim',
+      tree.flatMap((issue) => contractAdditions(ws, issue).map((line) => `- **${issue.id}** ${line}`)),
     ),
     list(
       'Decisions',

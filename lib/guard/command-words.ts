@@ -68,3 +68,6 @@ export function armArguments(command: string): string[][] {
 export function armCalls(command: string): string[] {
   return armArguments(command).map((words) => words.map((word) => (/\s/.test(word) ? '_' : word)).join(' '));
 }
+
+/** The shell fills it in, so its value is not known yet: `$ID`, or the `{}` of xargs. */
+export const isUnknown = (word: string | undefined): boolean => !word || /[$%{*]/.test(word);

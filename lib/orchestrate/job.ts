@@ -74,7 +74,6 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Asse
   const disputed = inTransaction(ws, () => disputeOf(findLease(ws.dirs, job.id)), [job.id]);
   if (disputed && holds(context, job)) restore(ws, job.id);
   const putBack = putContractsBack(ws, job, contracts);
-  for (const sentence of putBack) context.report(job.id, sentence);
   if (putBack.length) updateJob(context, job, { putBack: [...(job.putBack ?? []), ...putBack] });
   if (context.signal.aborted || !holds(context, job)) return undefined;
   if (disputed) {

@@ -1,9 +1,11 @@
 // The rulebook refuses a worker's commands and edits. What its shell does to a contract is put back here.
 import { setFields } from '../files/frontmatter-edit.ts';
+import { lineEnding, splitLines } from '../files/text.ts';
 import { buildChange, issueText } from '../issues/actions/propose-change.ts';
 import { putBack } from '../issues/actions/restore.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { writeChange } from '../issues/actions/write-change.ts';
+import { weakenings } from '../issues/model/contract.ts';
 import { commandsOf, isFinished } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { CONTRACT_KEYS, concessions } from '../issues/rules/persons-decisions.ts';
@@ -40,9 +42,10 @@ function needsPuttingBack(job: Job, before: Version, after: Version): boolean {
 function withEarlierContract(before: Version, after: Version): string {
   const status = after.issue.status === 'cancelled' ? (['status', 'reason'] as const) : [];
   const changed = [...CONTRACT_KEYS, ...status].filter((key) => differs(before.issue[key], after.issue[key]));
-  const onlyRemovesText = !changed.length && !differs(before.body().rawLog, after.body().rawLog);
-  if (onlyRemovesText) return before.text;
-  return setFields(after.text, Object.fromEntries(changed.map((key) => [key, before.issue[key]])));
+  const boxes = weakenings(before, after).filter(({ key }) => key === 'checkbox');
+  const lines = splitLines(after.text);
+  lines.splice(after.document.bodyLine, 0, ...boxes.map(({ old }) => `- [ ] ${old}${lineEnding(after.text)}`));
+  return setFields(lines.join(''), Object.fromEntries(changed.map((key) => [key, before.issue[key]])));
 }
 
 /** Undoes what was weakened while a job's agent ran, and returns a sentence for each issue. */

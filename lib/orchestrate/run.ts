@@ -1,6 +1,7 @@
 import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
+import { contractAdditions } from '../issues/actions/contract-additions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
@@ -44,6 +45,8 @@ export interface RunSummary {
     reason?: string;
     worktree?: string;
     caveats: Caveat[];
+    /** What its contract gained, and the contracts that were put back after its worker. */
+    contract_changes: string[];
   }[];
   retries: number;
   cost: number;
@@ -202,10 +205,14 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
     const issue = findIssue(tracker.store, id);
     return issue ? readCaveats(ws, issue) : [];
   };
+  const additionsTo = (id: string): string[] => {
+    const issue = findIssue(tracker.store, id);
+    return issue ? contractAdditions(ws, issue) : [];
+  };
   const checkResult = merged.length ? 'passed' : 'not run';
   return {
     target,
-    issues: jobs.map(({ id, step, attempts, commit, failure, dir }) => ({
+    issues: jobs.map(({ id, step, attempts, commit, failure, dir, putBack = [] }) => ({
       id,
       status: step,
       attempts,
@@ -213,6 +220,7 @@ function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): Ru
       reason: failure,
       worktree: dir,
       caveats: caveatsFor(id),
+      contract_changes: [...additionsTo(id), ...putBack],
     })),
     retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
     cost: costOf(jobs),

@@ -75,6 +75,7 @@ function summaryResult(summary: RunSummary): Result {
         `  ${id} ${status}${commit ? ` ${commit.slice(0, 7)}` : `: ${clip(oneLine(reason), 400)}${worktree ? `\n    kept in ${worktree}` : ''}`}`,
     ),
     ...issues.flatMap(({ id, caveats }) => caveats.map((caveat) => `  ${id} ${caveatLine(caveat)}`)),
+    ...issues.flatMap(({ id, contract_changes }) => contract_changes.map((line) => `  ${id}: ${oneLine(line)}`)),
     ...(issues.length
       ? [
           `Retries: ${retries}. Cost: ${cost ? `$${cost.toFixed(4)}` : 'not reported'}${tokens ? `, ${tokens} tokens` : ''}. Check: ${check}.`,

@@ -1,6 +1,7 @@
 import { formatFinding } from '../../files/errors.ts';
 import { formatDuration, some, timestamp } from '../../files/format.ts';
 import { claim, claimNext } from '../../issues/actions/claim.ts';
+import { contractAdditions } from '../../issues/actions/contract-additions.ts';
 import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
 import { restore } from '../../issues/actions/restore.ts';
@@ -47,11 +48,12 @@ function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say' | '
 function moved(ws: Workspace, issue: Issue): Result {
   const unsent = issue.status === 'done' ? undefined : syncIfPossible(ws);
   const caveats = readCaveats(ws, issue);
+  const additions = issue.status === 'done' ? contractAdditions(ws, issue) : [];
   const status = `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.`;
   return {
     json: issueJson({ ...issue, caveats }),
     warnings: unsent ? [unsent] : [],
-    text: [status, ...caveats.map(caveatLine)].join('\n'),
+    text: [status, ...caveats.map(caveatLine), ...additions].join('\n'),
   };
 }
 

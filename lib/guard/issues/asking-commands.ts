@@ -1,20 +1,13 @@
 // The `arm` commands that are put to the person before an agent runs them.
-import type { Amendment } from '../../issues/actions/amend.ts';
-import { armArguments } from '../command-words.ts';
+import { armArguments, isUnknown } from '../command-words.ts';
 import { type Answer, combine } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
+import type { IssueRequest } from './weakening-question.ts';
 
 interface ArmCall {
   name: string;
   args: string[];
   flags: Map<string, string[]>;
-}
-
-/** What a command would do to an issue. Whether that needs the person depends on the issue. */
-export interface IssueRequest {
-  id: string | undefined;
-  amendment?: Amendment;
-  cancel?: { reason: string | undefined };
 }
 
 type Request = IssueRequest | { question: string };
@@ -23,9 +16,6 @@ type Request = IssueRequest | { question: string };
 const SWITCHES = new Set(['json', 'help', 'force', 'offline', 'dry-run']);
 /** `--dod`, `--dod=text` */
 const FLAG = /^--([\w-]+)(?:=(.*))?$/s;
-
-/** The shell fills it in, so its value is not known yet: `$ID`, or the `{}` of xargs. */
-export const isUnknown = (word: string | undefined): boolean => !word || /[$%{*]/.test(word);
 
 function readCall(words: string[]): ArmCall {
   const rest = words.map((word) => (word === '-h' ? '--help' : word));

@@ -1,6 +1,7 @@
 import { type Finding, findingsOf, reading } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { toLf } from '../../files/text.ts';
+import { describeAmendment } from '../../issues/actions/amend.ts';
 import { branchWarnings } from '../../issues/actions/claim.ts';
 import { DECISIONS } from '../../issues/actions/decisions.ts';
 import { buildChange } from '../../issues/actions/propose-change.ts';
@@ -14,19 +15,18 @@ import { hasLapsed, holderName, roleInClaim } from '../../issues/claims/lease.ts
 import { findLease, putLease, readDetail, toClaim, writeDetail } from '../../issues/claims/lease-files.ts';
 import { reserve } from '../../issues/claims/lease-transitions.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
 import { judge } from '../../issues/rules/judge.ts';
-import { type Change, isClaim } from '../../issues/rules/rule.ts';
+import { CONTRACT_KEYS } from '../../issues/rules/persons-decisions.ts';
+import { type Change, differs, isClaim } from '../../issues/rules/rule.ts';
 import { type RecordKind, readRecord } from '../../issues/store/record-files.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { AgentState } from '../agent-state.ts';
 import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
-import { aboutChange } from './weakening-question.ts';
+import { aboutChange, noteCreated } from './weakening-question.ts';
 
-const CREATED_KEPT = 200;
 const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
 
 const isIssueFile = (file: string): boolean => /^\.armature\/issues\/[^/.][^/]*\.md$/i.test(file);
@@ -117,11 +117,15 @@ function undoEdit({ ws }: HookContext, issue: Issue, earlier: string, findings: 
   return { refuse: listFindings(heading, findings) };
 }
 
-/** What the person approved goes into the log, as it would from `arm amend`. A cancellation has its own entry. */
-function approvedEntry(hook: HookContext, { before, after }: Change): string | undefined {
-  if (!before || !aboutChange(hook, before, after)) return undefined;
-  const weakened = weakenings(before, after).map(describeWeakening);
-  return weakened.length ? `amended by an edit: ${weakened.join('; ')}` : undefined;
+/** What the person approved goes into the log, as it would from `arm amend`. So does a criterion added under a claim. */
+function contractEntry(hook: HookContext, { before, after }: Change): string | undefined {
+  if (!before || before.issue.status !== after.issue.status) return undefined;
+  const [old, now] = [before.issue, after.issue];
+  const added = now.acceptance.length > old.acceptance.length && now.status === 'in-progress';
+  if (!added && !aboutChange(hook, before, after)) return undefined;
+  const keys = CONTRACT_KEYS.filter((key) => differs(old[key], now[key]));
+  const parts = keys.map((key) => describeAmendment(key, old[key], now[key]));
+  return `amended ${parts.join('; ') || 'the checkboxes'}`;
 }
 
 /**
@@ -151,8 +155,8 @@ function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | 
 
   const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];
   if (findings.length && current !== undefined) return undoEdit(hook, issue, current, findings);
-  if (current === undefined) hook.state.created = [...(hook.state.created ?? []), file].slice(-CREATED_KEPT);
-  const recorded = writeChange(ws, change, { file, current: text, text, log: approvedEntry(hook, change) });
+  if (current === undefined) noteCreated(hook.state, file);
+  const recorded = writeChange(ws, change, { file, current: text, text, log: contractEntry(hook, change) });
   return isClaim(change) ? { context: claimedText(hook, recorded) } : {};
 }
 

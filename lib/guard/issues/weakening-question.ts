@@ -1,17 +1,37 @@
 import { ArmError } from '../../files/errors.ts';
-import { amendedKeys } from '../../issues/actions/amend.ts';
+import { type Amendment, amendedKeys } from '../../issues/actions/amend.ts';
 import { withKeys } from '../../issues/actions/propose-change.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { concessions, isFreeToChange } from '../../issues/rules/persons-decisions.ts';
 import { readVersion, type Version } from '../../issues/rules/rule.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
+import type { AgentState } from '../agent-state.ts';
+import { isUnknown } from '../command-words.ts';
 import type { HookContext } from '../hook-context.ts';
-import { type IssueRequest, isUnknown } from './asking-commands.ts';
+
+/** What a command would do to an issue. Whether that needs the person depends on the issue. */
+export interface IssueRequest {
+  id: string | undefined;
+  amendment?: Amendment;
+  cancel?: { reason: string | undefined };
+}
 
 const OTHERWISE = 'Otherwise meet the contract, or mark the issue blocked.';
 
+const CREATED_KEPT = 200;
+
+interface AuthorState extends AgentState {
+  /** The issue files that the agent made by an edit, which leaves no entry in their log. */
+  created?: string[];
+}
+
+export function noteCreated(state: AuthorState, file: string): void {
+  state.created = [...(state.created ?? []), file].slice(-CREATED_KEPT);
+}
+
 function isFree({ ws, state }: HookContext, version: Version): boolean {
-  return isFreeToChange(version, ws.actor(), state.created?.includes(version.issue.file));
+  const { created }: AuthorState = state;
+  return isFreeToChange(version, ws.actor(), created?.includes(version.issue.file));
 }
 
 /** The question for the person, if the change needs one. */

@@ -87,7 +87,7 @@ function asWritten(ws: Workspace, issue: Issue, keys: Changes): Changes {
   };
 }
 
-function describeAmendment(key: string, before: unknown, after: unknown): string {
+export function describeAmendment(key: string, before: unknown, after: unknown): string {
   const items = (value: unknown): string[] => ((value ?? []) as Criterion[]).map(criterionText);
   if (!Array.isArray(after)) return `${key} "${asText(before as string)}" -> "${asText(after as string)}"`;
   const removed = items(before).filter((item) => !items(after).includes(item));

@@ -1,0 +1,31 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { armArguments } from '../lib/guard/command-words.ts';
+
+const CALLS = [
+  [`arm amend A --dod="It's done" 2>&1 | tail`, ['amend', 'A', "--dod=It's done"]],
+  [`cd x && FOO=1 ./node_modules/.bin/arm amend A \\\n --dod 'a; b'`, ['amend', 'A', '--dod', 'a; b']],
+  [`bash -lc "arm amend A --dod 'a b'"`, ['amend', 'A', '--dod', 'a b']],
+  ['echo "now: $(arm uninstall)"', ['uninstall']],
+  ['sh <<END\narm uninstall\nEND', ['uninstall']],
+  ['npx -p armature-md arm uninstall', ['uninstall']],
+  ["& 'C:\\My Tools\\arm.cmd' amend A `\r\n --allow forced", ['amend', 'A', '--allow', 'forced']],
+  ['pwsh -Command "arm uninstall"', ['uninstall']],
+];
+
+const ONLY_TEXT = [
+  'git commit -m "Explain arm uninstall"',
+  "cat > notes.md <<'END'\nDon't run\narm uninstall\nEND",
+  'echo arm uninstall',
+  'ls # arm uninstall',
+  "echo '$(arm uninstall)'",
+  'alarm uninstall',
+];
+
+test('a call of arm is found with the arguments that it will get', () => {
+  for (const [command, words] of CALLS) assert.deepEqual(armArguments(command), [words], command);
+});
+
+test('text that mentions arm is no call of it', () => {
+  for (const command of ONLY_TEXT) assert.deepEqual(armArguments(command), [], command);
+});
