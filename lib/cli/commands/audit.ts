@@ -3,7 +3,8 @@ import { diagnose, repairAll } from '../../audit/doctor.ts';
 import { draftPullRequest, openPullRequest } from '../../audit/pull-request.ts';
 import { CLIENTS } from '../../clients/all.ts';
 import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
-import { type Commands, command, ISSUE_FLAG, issueOf } from '../command.ts';
+import { auditSince, SINCE_FLAGS } from '../audit-since.ts';
+import { type Commands, command, ISSUE_FLAG, issueOf, optionalIssue, usage } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
 
 export const commands: Commands = {
@@ -32,9 +33,13 @@ export const commands: Commands = {
   audit: command({
     summary: 'Prove that a story is finished: citations, sources, outcomes, overlap and health',
     args: 'STORY',
-    flags: ISSUE_FLAG,
+    flags: { ...ISSUE_FLAG, ...SINCE_FLAGS },
     example: 'arm audit AUTH',
     run(call) {
+      const { since, rerun, strict } = call.flags;
+      if (since !== undefined && optionalIssue(call))
+        usage('--since judges a branch, not a story', 'Give one of them.');
+      if (since !== undefined || rerun || strict) return auditSince(call);
       const audit = auditStory(call.ws(), issueOf(call));
       const checks = audit.checks.flatMap(({ name, passed, findings }) => [
         `${passed ? 'PASS' : 'FAIL'} ${name}`,

@@ -1,0 +1,137 @@
+// `arm audit --since`: judges a branch from git alone.
+import type { Finding } from '../files/errors.ts';
+import type { Repo } from '../git/run.ts';
+import type { CommandResult } from '../issues/actions/verify.ts';
+import { diffCaveats } from '../issues/evidence/diff-caveats.ts';
+import type { Caveat } from '../issues/model/caveat.ts';
+import { type Issue, idKey, isDelivered, isWorkType } from '../issues/model/issue.ts';
+import { CONFIG } from '../issues/store/dirs.ts';
+import {
+  type AuditCaveat,
+  allowedIn,
+  contractCommands,
+  isWorkOf,
+  recordCaveats,
+  settingsCaveats,
+  weighed,
+} from './branch-caveats.ts';
+import { branchIssues, type EndedIssue } from './branch-issues.ts';
+import { branchRange } from './branch-range.ts';
+import { type Rerun, type RerunOptions, rerun } from './rerun.ts';
+
+export interface BranchAuditOptions extends Pick<RerunOptions, 'signal' | 'onProgress'> {
+  since: string;
+  rerun: boolean;
+  strict: boolean;
+}
+
+export interface BranchAudit {
+  since: string;
+  base: string;
+  head: string;
+  rerun: boolean;
+  strict: boolean;
+  passed: boolean;
+  issues: (Pick<Issue, 'id' | 'title' | 'status' | 'outcome'> & { caveats: AuditCaveat[] })[];
+  cancelled: Pick<Issue, 'id' | 'title' | 'reason'>[];
+  deleted: Pick<Issue, 'id' | 'title'>[];
+  /** Those that belong to no finished issue. */
+  caveats: AuditCaveat[];
+  /** Issue files that cannot be judged. */
+  unreadable: Finding[];
+  results: CommandResult[];
+  warnings: string[];
+}
+
+export function allCaveats({ issues, caveats }: Pick<BranchAudit, 'issues' | 'caveats'>): AuditCaveat[] {
+  return [...issues.flatMap((issue) => issue.caveats), ...caveats];
+}
+
+const NOT_RERUN: Rerun = { results: [], passWithoutWork: [], failWithEarlierTests: [], warnings: [] };
+
+const quoted = (commands: string[]): string => commands.map((command) => `\`${command}\``).join(', ');
+
+function expectationCaveats(commands: string[], { failWithEarlierTests }: Rerun): Caveat[] {
+  const failing = commands.filter((command) => failWithEarlierTests.includes(command));
+  if (!failing.length) return [];
+  return [{ kind: 'expectations-changed', detail: `the earlier tests fail on the new code: ${quoted(failing)}` }];
+}
+
+function unprovenCaveats(commands: string[], { passWithoutWork }: Rerun): Caveat[] {
+  if (!commands.length || !commands.every((command) => passWithoutWork.includes(command))) return [];
+  return [{ kind: 'unproven', detail: `its commands pass without the work too: ${quoted(commands)}` }];
+}
+
+/** The agreed type counts, so calling a task a story excuses nothing. */
+function hasOwnWork({ agreed, now }: EndedIssue, all: Issue[]): boolean {
+  if (now.issue.done_in) return true;
+  const isChild = ({ parent = '', status }: Issue): boolean =>
+    idKey(parent) === idKey(now.issue.id) && status !== 'cancelled';
+  return isWorkType((agreed ?? now).issue) && !all.some(isChild);
+}
+
+export async function auditBranch(repo: Repo, options: BranchAuditOptions): Promise<BranchAudit> {
+  const range = branchRange(repo, options.since);
+  const { base, head, changed } = range;
+  const { ended, all, settings, unreadable } = branchIssues(range);
+  const { before, after } = settings;
+  const present = ended.filter(({ deleted }) => !deleted);
+  const finished = present.filter(({ now }) => isDelivered(now.issue));
+  const checks = [...new Set([before.check, after.check])].filter(Boolean);
+  const commands = [...new Set([...finished.flatMap(contractCommands), ...checks])];
+  const inDiff = diffCaveats(repo, { from: base, to: head }, commands);
+  const limits = { setup: before.setup || after.setup, timeout: before.verify_timeout };
+  const ran = options.rerun ? await rerun(range, commands, { ...options, ...limits }) : NOT_RERUN;
+
+  const issues = finished.map((each) => {
+    const { id, title, status, outcome, file } = each.now.issue;
+    const facts = { changed, check: checks[0] ?? '', hasOwnWork: hasOwnWork(each, all) };
+    const criteria = contractCommands(each);
+    const ownChecks = facts.hasOwnWork ? checks : [];
+    const ofIssue = [
+      ...recordCaveats(each, facts),
+      ...unprovenCaveats(criteria.length ? criteria : ownChecks, ran),
+      ...expectationCaveats([...new Set([...criteria, ...ownChecks])], ran),
+    ];
+    const ofFiles = facts.hasOwnWork ? inDiff.filter((caveat) => isWorkOf(each, caveat.file)) : [];
+    const caveats = [
+      ...ofIssue.map((caveat) => weighed({ ...caveat, file }, each.agreed?.issue.allow)),
+      ...ofFiles.map((caveat) => {
+        // Two issues may change one file, and one `allow` is enough.
+        const owners = finished.filter((owner) => isWorkOf(owner, caveat.file));
+        return weighed(
+          caveat,
+          owners.flatMap((owner) => allowedIn(owner, caveat.file, before)),
+        );
+      }),
+    ];
+    return { id, title, status, outcome, caveats };
+  });
+
+  const workers = finished.filter((each) => hasOwnWork(each, all));
+  const elsewhere = [
+    ...settingsCaveats(settings),
+    ...inDiff.filter(({ file }) => !workers.some((each) => isWorkOf(each, file))),
+    ...expectationCaveats(workers.length ? [] : checks, ran).map((caveat) => ({ ...caveat, file: CONFIG })),
+  ];
+  const caveats = elsewhere.map((caveat) => weighed(caveat));
+  const isDoubtful =
+    unreadable.length > 0 || allCaveats({ issues, caveats }).some(({ serious, allowed }) => serious && !allowed);
+  return {
+    since: options.since,
+    base,
+    head,
+    rerun: options.rerun,
+    strict: options.strict,
+    passed: ran.results.every(({ passed }) => passed) && !(options.strict && isDoubtful),
+    issues,
+    cancelled: present
+      .filter(({ now }) => now.issue.status === 'cancelled')
+      .map(({ now: { issue } }) => ({ id: issue.id, title: issue.title, reason: issue.reason })),
+    deleted: ended.filter(({ deleted }) => deleted).map(({ now: { issue } }) => ({ id: issue.id, title: issue.title })),
+    caveats,
+    unreadable,
+    results: ran.results,
+    warnings: ran.warnings,
+  };
+}
