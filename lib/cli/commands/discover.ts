@@ -2,7 +2,7 @@ import { clip, oneLine } from '../../files/format.ts';
 import { changeGoals, readGoals } from '../../issues/actions/goals.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import { discover } from '../../orchestrate/go/discover.ts';
-import { countWorkLeft } from '../../orchestrate/go/loop.ts';
+import { countProbes, countWorkLeft } from '../../orchestrate/go/loop.ts';
 import { readGo } from '../../orchestrate/go/state.ts';
 import { fileCauses, triage } from '../../orchestrate/go/triage.ts';
 import { judgeCycles } from '../../orchestrate/go/verdict.ts';
@@ -98,7 +98,7 @@ export const commands: Commands = {
       let cycles = readGo(ws.dirs)?.history ?? [];
       if (!cycles.length) {
         const found = await discover(ws, { signal: call.signal() });
-        const now = { ...countWorkLeft(ws, triage(ws, found)), unmeasured: found.unmeasured };
+        const now = { ...countWorkLeft(ws, triage(ws, found)), ...countProbes(found) };
         // Problems that have no issue yet are work that a cycle could start.
         cycles = [{ ...now, before: now.problems, merged: 0, started: now.remaining ? 0 : now.problems }];
       }

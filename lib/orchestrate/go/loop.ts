@@ -1,25 +1,23 @@
 import { ArmError } from '../../files/errors.ts';
-import { clip, oneLine, timestamp } from '../../files/format.ts';
 import { lockOwner, tryLock } from '../../files/lock.ts';
 import { markProcess } from '../../files/processes.ts';
-import { verbatim } from '../../files/verbatim.ts';
-import { readGoals } from '../../issues/actions/goals.ts';
 import { runChecks } from '../../issues/actions/verify.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
-import { writeStoreFile } from '../../issues/actions/write-change.ts';
 import { readyQueue, remainingWork } from '../../issues/claims/ready-queue.ts';
-import { readTracker } from '../../issues/claims/tracker.ts';
+import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
+import type { Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { runPath, STORE } from '../../issues/store/dirs.ts';
+import { runPath } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
-import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { inMergeQueue, recordProgress } from '../merge.ts';
 import { orchestrate, type RunSummary } from '../run.ts';
 import { workerEnv } from '../run-agent.ts';
 import type { RunHost } from '../run-context.ts';
 import { forgetRun, stopRequested } from '../state.ts';
-import { discover } from './discover.ts';
+import { type Discovery, discover } from './discover.ts';
+import { writeReport } from './report.ts';
+import { beginUndertaking, findShortcuts, type Undertaking, widenUndertaking } from './shortcuts.ts';
 import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
 import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
 import { type CycleCounts, judgeCycles, type Verdict } from './verdict.ts';
@@ -32,51 +30,26 @@ export interface GoResult {
   report: string;
 }
 
+function tasksLeft(ws: Workspace, tracker: Tracker, workstream: string | undefined): Issue[] {
+  return inWorkstream(ws.dirs, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
+}
+
+export function countProbes({ probes, unmeasured }: Discovery): Pick<CycleCounts, 'measured' | 'unmeasured'> {
+  return { measured: probes.length - unmeasured, unmeasured };
+}
+
 export function countWorkLeft(
   ws: Workspace,
   causes: Cause[],
   workstream?: string,
 ): Pick<CycleCounts, 'problems' | 'remaining' | 'ready'> {
   const tracker = readTracker(ws);
-  const work = inWorkstream(ws.dirs, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
+  const work = tasksLeft(ws, tracker, workstream);
   return {
     problems: openProblems(tracker.store, causes),
     remaining: work.length,
     ready: readyQueue(tracker, work).length,
   };
-}
-
-function writeReport(ws: Workspace, { history, cost }: GoState, runs: RunSummary[]): string {
-  const { verdict, reason } = judgeCycles(history);
-  const list = (title: string, lines: string[]): string[] =>
-    lines.length ? [`## ${title}`, verbatim(lines.map((line) => `- ${clip(oneLine(line), 500)}`)).join('\n')] : [];
-  const rows = history.map(
-    ({ before, problems, started, merged, remaining }, at) =>
-      `| ${at + 1} | ${before} | ${started} | ${merged} | ${problems} | ${remaining} |`,
-  );
-  const text = [
-    `# ${verdict} after cycle ${history.length}`,
-    `${reason}.${cost ? ` Cost: $${cost.toFixed(2)}.` : ''}`,
-    ...list('Goals', readGoals(ws.dirs)),
-    verbatim([
-      '| cycle | problems before | started | merged | problems after | tasks left |',
-      '|---|---|---|---|---|---|',
-      ...rows,
-    ]).join('\n'),
-    ...list(
-      'Work',
-      runs.flatMap(({ issues }) =>
-        issues.map(({ id, status, reason: why }) => `${id}: ${status}${why ? `: ${why}` : ''}`),
-      ),
-    ),
-    ...list(
-      'Left',
-      (runs.at(-1)?.left ?? []).slice(0, 50).map(({ id, reason: why }) => `${id}: ${why}`),
-    ),
-  ].join('\n\n');
-  const file = `${STORE}/reports/${timestamp(ws.now()).replaceAll(':', '')}-cycle-${String(history.length).padStart(3, '0')}.md`;
-  writeStoreFile(ws, file, storeTextIfReadable(ws.dirs, file), `${text}\n`);
-  return file;
 }
 
 /** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
@@ -93,54 +66,102 @@ async function fixesForFailingCheck(ws: Workspace, check: string, causes: Cause[
   return ids;
 }
 
-async function runCycles(ws: Workspace, state: GoState, host: RunHost): Promise<GoResult> {
-  const { dirs } = ws;
-  const { options, history } = state;
-  const { workstream, maxCost, check = ws.config.check } = options.run;
-  const stopWanted = (): boolean => stopRequested(dirs, GO);
-  let unmeasured = 0;
-  const discoverAndFile = async (): Promise<Cause[]> => {
-    const found = await discover(ws, { signal: host.signal });
-    for (const line of found.skipped) host.report(undefined, `Not looked at: ${line}`);
-    unmeasured = found.unmeasured;
-    const causes = triage(ws, found, workstream);
-    const created = host.signal.aborted ? [] : await fileCauses(ws, causes, host.signal);
-    if (created.length) host.report(undefined, `Filed ${created.join(', ')}.`);
-    return causes;
+/** One `arm go`, as its steps share it. */
+interface Loop {
+  ws: Workspace;
+  state: GoState;
+  host: RunHost;
+}
+
+/** What discovery found, and the same grouped by cause. */
+interface Survey {
+  found: Discovery;
+  causes: Cause[];
+}
+
+async function discoverAndFile({ ws, state, host }: Loop): Promise<Survey> {
+  const { workstream } = state.options.run;
+  const found = await discover(ws, { signal: host.signal });
+  for (const line of found.skipped) host.report(undefined, `Not looked at: ${line}`);
+  const causes = triage(ws, found, workstream);
+  const created = host.signal.aborted ? [] : await fileCauses(ws, causes, host.signal);
+  if (created.length) host.report(undefined, `Filed ${created.join(', ')}.`);
+  return { found, causes };
+}
+
+/** Saved before any agent starts, so that a task cannot leave the run unnoticed. */
+function noteUndertaking({ ws, state }: Loop, { found }: Survey): Undertaking {
+  const tasks = tasksLeft(ws, readTracker(ws), state.options.run.workstream);
+  state.undertaking = widenUndertaking(state.undertaking ?? beginUndertaking(ws), found, tasks);
+  saveGo(ws.dirs, state);
+  return state.undertaking;
+}
+
+async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise<RunSummary> {
+  const { maxCost, check = ws.config.check } = state.options.run;
+  const checkFixes = await fixesForFailingCheck(ws, check, causes, host);
+  const options = {
+    ...state.options.run,
+    maxCost: maxCost && maxCost - state.cost,
+    ids: checkFixes,
+    check: checkFixes.length ? '' : check,
   };
+  return orchestrate(ws, options, { ...host, stopWanted: () => stopRequested(ws.dirs, GO) });
+}
+
+function whyStopped({ ws, host }: Loop, summary: RunSummary): string | undefined {
+  if (host.signal.aborted) return 'it was interrupted';
+  return summary.stopped ?? (stopRequested(ws.dirs, GO) ? 'it was asked to stop' : undefined);
+}
+
+/** Works on what a survey found, measures again, and adds the cycle to the state. */
+async function runCycle(loop: Loop, earlier: Survey): Promise<{ summary: RunSummary; survey: Survey }> {
+  const { ws, state, host } = loop;
+  const { workstream } = state.options.run;
+  const undertaking = noteUndertaking(loop, earlier);
+  const before = countWorkLeft(ws, earlier.causes, workstream).problems;
+  const summary = await runAgents(loop, earlier);
+  const merged = summary.issues.filter(({ status }) => status === 'merged').length;
+  const survey = merged && !host.signal.aborted ? await discoverAndFile(loop) : earlier;
+  state.cost += summary.cost;
+  state.history.push({
+    before,
+    started: summary.issues.length,
+    merged,
+    stopped: whyStopped(loop, summary),
+    ...countProbes(survey.found),
+    ...countWorkLeft(ws, survey.causes, workstream),
+    shortcuts: findShortcuts(ws, undertaking, survey.found),
+  });
+  return { summary, survey };
+}
+
+async function publishReport({ ws, state, host }: Loop, runs: RunSummary[], run: RunSummary): Promise<string> {
+  const report = writeReport(ws, state, runs);
+  if (runs.some(({ issues }) => issues.length))
+    await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run }, 'report'));
+  return report;
+}
+
+async function runCycles(loop: Loop): Promise<GoResult> {
+  const { ws, state, host } = loop;
+  const { options, history } = state;
   const runs: RunSummary[] = [];
-  let causes = await discoverAndFile();
+  let latest = await discoverAndFile(loop);
   for (;;) {
-    const before = countWorkLeft(ws, causes, workstream).problems;
-    const checkFixes = await fixesForFailingCheck(ws, check, causes, host);
-    const run = {
-      ...options.run,
-      maxCost: maxCost && maxCost - state.cost,
-      ids: checkFixes,
-      check: checkFixes.length ? '' : check,
-    };
-    const summary = await orchestrate(ws, run, { ...host, stopWanted });
-    const merged = summary.issues.filter(({ status }) => status === 'merged').length;
-    if (merged && !host.signal.aborted) causes = await discoverAndFile();
-    const askedToStop = (): string | undefined => (stopWanted() ? 'it was asked to stop' : undefined);
-    const stopped = host.signal.aborted ? 'it was interrupted' : (summary.stopped ?? askedToStop());
+    const { summary, survey } = await runCycle(loop, latest);
+    latest = survey;
     runs.push(summary);
-    history.push({
-      before,
-      started: summary.issues.length,
-      merged,
-      stopped,
-      unmeasured,
-      ...countWorkLeft(ws, causes, workstream),
-    });
+
     const { verdict, reason } = judgeCycles(history);
-    const ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
-    saveGo(dirs, Object.assign(state, { cost: state.cost + summary.cost, verdict, ended }));
+    state.verdict = verdict;
+    state.ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
+    saveGo(ws.dirs, state);
     host.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
-    const report = ended || history.length % options.reportEvery === 0 ? writeReport(ws, state, runs) : '';
-    if (report && runs.some(({ issues }) => issues.length))
-      await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run: summary }, 'report'));
-    if (ended) return { verdict, reason, cycles: history, cost: state.cost, report };
+
+    const isReportDue = state.ended || history.length % options.reportEvery === 0;
+    const report = isReportDue ? await publishReport(loop, runs, summary) : '';
+    if (state.ended) return { verdict, reason, cycles: history, cost: state.cost, report };
   }
 }
 
@@ -162,9 +183,10 @@ export async function go(opened: Workspace, options: GoOptions, host: RunHost, e
       options,
       history: earlier?.history ?? [],
       cost: earlier?.cost ?? 0,
+      undertaking: earlier?.undertaking,
     };
     saveGo(ws.dirs, state);
-    return await runCycles(ws, state, host);
+    return await runCycles({ ws, state, host });
   } finally {
     release();
   }

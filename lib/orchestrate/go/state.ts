@@ -3,6 +3,7 @@ import type { ProcessMark } from '../../files/processes.ts';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { type Dirs, runPath } from '../../issues/store/dirs.ts';
 import { forgetRun, type RunOptions } from '../state.ts';
+import type { Undertaking } from './shortcuts.ts';
 import type { CycleCounts, Verdict } from './verdict.ts';
 
 export interface GoOptions {
@@ -16,6 +17,7 @@ export interface GoState {
   options: GoOptions;
   history: CycleCounts[];
   cost: number;
+  undertaking?: Undertaking;
   verdict?: Verdict;
   ended?: boolean;
 }
