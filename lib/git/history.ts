@@ -50,3 +50,13 @@ export function mergedInto(repo: Repo, base: string | undefined, ownBranch: stri
 export function hasCommitsTouching(repo: Repo, path: string): boolean {
   return Boolean(askGit(repo, ['rev-list', '-1', '--all', '--', path]));
 }
+
+/** The files that commits by anybody but this clone's author have changed between two commits. */
+export function changedByOtherAuthors(repo: Repo, from: string, to: string): string[] {
+  const own = /<(.*)>/.exec(askGit(repo, ['var', 'GIT_AUTHOR_IDENT']) ?? '')?.[1];
+  const log = askGit(repo, ['log', '--no-show-signature', '--no-merges', '--format=%H %ae', `${from}..${to}`]) ?? '';
+  const theirs = [...log.matchAll(/^(\w+) (.*)$/gm)].flatMap(([, id = '', email]) => (email === own ? [] : id));
+  if (!own || !theirs.length) return [];
+  const names = ['show', '--no-show-signature', '--format=', '--name-only', '--no-renames', '-z'];
+  return nulSeparated(git(repo, [...names, ...theirs.slice(0, 500), '--']));
+}

@@ -55,6 +55,11 @@ const ROWS: Row[] = [
   { key: 'companions', meaning: 'files such as tests and docs, which no scope need name', fit: () => COMPANIONS },
   { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },
   { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
+  {
+    key: 'refuse',
+    meaning: 'the caveats that stop a task from being done',
+    fit: () => ['nothing-changed', 'tests-weakened'],
+  },
 ];
 
 /** `answers` take the place of what would be fitted. */

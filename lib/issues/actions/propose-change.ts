@@ -6,8 +6,10 @@ import type { Lease } from '../claims/lease.ts';
 import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import type { Tracker } from '../claims/tracker.ts';
+import { findCaveats } from '../evidence/find-caveats.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
 import { type Issue, isDelivered } from '../model/issue.ts';
+import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { type Change, type Permit, readVersion, type Version } from '../rules/rule.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { once, type Workspace } from '../store/workspace.ts';
@@ -55,7 +57,19 @@ export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal)
     version.body();
     return version;
   });
-  const judged = { ...after.issue, base: before?.issue.base };
+  const { base, first_base, earlier_work } = before?.issue ?? {};
+  const judged = { ...after.issue, base, first_base, earlier_work };
+  const work = once(() => proposal.work ?? readWork(ws, tracker, judged));
+  const caveats = once(() =>
+    findCaveats(ws, {
+      tracker,
+      issue: judged,
+      body: after.body(),
+      work: hasOwnWork(tracker, judged) ? work() : undefined,
+      commands: requiredCommands(tracker, judged),
+      forced: permit.force,
+    }),
+  );
   return {
     tracker,
     actor: ws.actor(),
@@ -66,7 +80,8 @@ export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal)
       !before &&
       (!isDelivered(after.issue) || RegExp(`status\\W+${after.issue.status}`, 'i').test(earlier)),
     permit,
-    work: once(() => proposal.work ?? readWork(ws, tracker, judged)),
+    work,
+    caveats,
     notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
   };
 }

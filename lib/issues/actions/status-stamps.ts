@@ -1,13 +1,17 @@
 import { some, timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
-import { deliveryKeys } from '../claims/delivery-record.ts';
+import { deliveryKeys, readDelivery } from '../claims/delivery-record.ts';
 import { FORCED_LANDING, findLanding } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { CLAIM_KEYS, DONE_KEYS, isDelivered } from '../model/issue.ts';
+import { caveatsOf } from '../evidence/caveats.ts';
+import { readFirstClaim } from '../evidence/first-claim.ts';
+import { caveatText } from '../model/caveat.ts';
+import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, type Issue, isDelivered } from '../model/issue.ts';
+import { compileScope, covers } from '../model/scope.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { reasonGiven } from '../rules/lifecycle.ts';
-import { type Change, statusBefore } from '../rules/rule.ts';
+import { type Change, differs, statusBefore } from '../rules/rule.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 
 /** What Armature adds to an accepted change of status: keys, and one log entry. */
@@ -59,6 +63,39 @@ function doneKeys(ws: Workspace, change: Change): Changes {
   };
 }
 
+/** An empty list is written only where the other keys alone would suggest a caveat. */
+function caveatKeys(change: Change, keys: Changes): Changes {
+  const caveats = change.caveats().map(caveatText);
+  const stamped = { ...change.after.issue, ...keys, caveats: undefined } as Issue;
+  return { caveats: caveats.length || caveatsOf(stamped, change.after.body().log).length ? caveats : undefined };
+}
+
+/** These keys as they were, whatever an edit made of them. */
+export function keptKeys({ before, after }: Change, keys: readonly string[] = EARLIER_KEYS): Changes {
+  const [old, now] = [before?.document.fields, after.document.fields];
+  return old ? Object.fromEntries(keys.filter((key) => differs(old[key], now[key])).map((key) => [key, old[key]])) : {};
+}
+
+/** More would not fit in the frontmatter. Files inside the scope are compared with the first claim anyway. */
+const MAX_EARLIER_FILES = 300;
+
+/** When a claim ends unfinished, or finished work is reopened: where the next `done` has to look from. */
+function earlierKeys(ws: Workspace, change: Change): Changes {
+  const old = change.before?.issue;
+  if (!old?.base) return {};
+  const work = isDelivered(old) ? undefined : change.work();
+  const delivered = work?.delivered ?? readDelivery(repoOf(ws), old).contents;
+  const patterns = compileScope(old.scope);
+  const paths = [...new Set([...(old.earlier_work ?? []), ...Object.keys(delivered), ...(work?.outOfScope ?? [])])];
+  const outsideFirst = paths.toSorted((a, b) => Number(covers(patterns, a)) - Number(covers(patterns, b)));
+  // At `done`, `base` went back to where the branch began.
+  const claimed = isDelivered(old) ? readFirstClaim(ws.dirs, old.id).base?.slice(0, 12) : undefined;
+  return {
+    first_base: old.first_base ?? claimed ?? old.base,
+    earlier_work: paths.length ? outsideFirst.slice(0, MAX_EARLIER_FILES) : undefined,
+  };
+}
+
 /** Other clones may lack the branch that shows what a review made of the work, so they are told where it landed. */
 export function landingKeys(ws: Workspace, change: Change, into: string | undefined): Changes {
   const { tracker, permit, before, after } = change;
@@ -83,7 +120,7 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
   const from = statusBefore(change);
   const halted = status === 'blocked' || status === 'cancelled';
   const reopened = before !== undefined && isDelivered(before.issue) && !isDelivered(after.issue);
-  const keys: Changes = isDelivered(after.issue) ? {} : cleared(CLAIM_KEYS);
+  const keys: Changes = isDelivered(after.issue) ? {} : { ...cleared(CLAIM_KEYS), ...earlierKeys(ws, change) };
   const parts = [halted ? reasonGiven(change) : status === 'done' ? outcome : undefined, detail];
   const retire = (key: string, text: string | undefined): void => {
     keys[key] = undefined;
@@ -91,7 +128,10 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
   };
   if (status === 'done') Object.assign(keys, doneKeys(ws, change));
   if (status === 'done') parts.push(unchargedNote(change));
+  if (status === 'merged' && from === 'done') Object.assign(keys, keptKeys(change, DONE_KEYS));
   if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;
+  const isFinish = status === 'done' || (status === 'merged' && from === 'in-progress');
+  if (isFinish) Object.assign(keys, caveatKeys(change, keys));
   if (reopened) {
     Object.assign(keys, cleared(DONE_KEYS));
     retire('outcome', outcome);

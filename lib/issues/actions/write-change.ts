@@ -20,6 +20,7 @@ import type { LeaseDetail } from '../claims/lease-format.ts';
 import { resumeWork } from '../claims/lease-transitions.ts';
 import { forgetCalls } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Baseline } from '../evidence/starting-points.ts';
 import { baseline } from '../evidence/starting-points.ts';
@@ -28,6 +29,7 @@ import { type Issue, idKey, isDelivered } from '../model/issue.ts';
 import { findIssue, withIssues } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope } from '../model/scope.ts';
+import { requiredCommands } from '../rules/gate.ts';
 import { judge } from '../rules/judge.ts';
 import { CHANGE_RULES } from '../rules/lifecycle.ts';
 import { type Change, isClaim, isFrom, movesTo, statusBefore } from '../rules/rule.ts';
@@ -37,7 +39,7 @@ import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { publishFile } from '../team/remote.ts';
 import { buildChange, type Proposal } from './propose-change.ts';
-import { claimStamp, landingKeys, statusStamp } from './status-stamps.ts';
+import { claimStamp, keptKeys, landingKeys, statusStamp } from './status-stamps.ts';
 
 export function refuse(findings: Finding[]): never {
   throw refusal(findings, findings.some((finding) => isFrom(CHANGE_RULES, 'meansHeld', finding)) ? 'held' : 'refused');
@@ -95,12 +97,18 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const dir = lease.worktree ?? dirs.worktree;
   const earlier = change.permit.takeover ? readDetail(dirs, issue.id) : {};
   const { base, dirtyAtClaim } = startOfWork(ws, issue, lease, dir, earlier);
-  const stamped = setFields(proposal.text, claimStamp(lease, base, change.tracker, ws.offline));
+  const stamped = setFields(proposal.text, {
+    ...keptKeys(change),
+    ...claimStamp(lease, base, change.tracker, ws.offline),
+  });
   const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
   write(ws, change, proposal, text);
   if (earlier.dirtyIn !== dir) forgetCalls(dirs, issue.id);
   // What this worker left outside the scope under its last claim is still its own.
   for (const path of takeOutOfScope(dirs, issue.id, lease.worker)) delete dirtyAtClaim?.[path];
+  const isFirst = !change.permit.takeover && !issue.first_base && !wasClaimed(change.after.body().log);
+  const commands = requiredCommands(change.tracker, issue);
+  if (!change.permit.takeover) recordClaim(ws, { issue, text, dir, base, dirtyAtClaim, commands, isFirst });
   const branch = earlier.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
   writeDetail(dirs, issue.id, { accepted: text, dirtyAtClaim, dirtyIn: dir, branch, root: dirs.root }, lease.since);
   putLease(dirs, lease);
@@ -137,7 +145,7 @@ function writeOtherChange(ws: Workspace, change: Change, proposal: Proposal): st
   const moved = change.before !== undefined && statusBefore(change) !== issue.status;
   const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
   const { keys, entry } = stamp ? statusStamp(ws, change, proposal.log) : { keys: {}, entry: proposal.log };
-  const stamped = setFields(proposal.text, { ...keys, ...landingKeys(ws, change, proposal.into) });
+  const stamped = setFields(proposal.text, { ...keptKeys(change), ...keys, ...landingKeys(ws, change, proposal.into) });
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
   write(ws, change, proposal, text);
   const lease = findLease(ws.dirs, issue.id);

@@ -16,7 +16,7 @@ export interface Origin {
 }
 
 /** The commits of others that a merge, rebase or pull has brought in since the claim. */
-function arrivals(ws: Workspace, repo: Repo, { base, branch, patterns }: Origin): string[] {
+export function arrivals(ws: Workspace, repo: Repo, { base, branch, patterns }: Origin): string[] {
   const current = currentBranch(repo);
   const trunks = branchesNamed(repo, ws.config.protected_branches).filter((ref) => ref !== `refs/heads/${current}`);
   const main = repo.dir === ws.dirs.root ? undefined : resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');

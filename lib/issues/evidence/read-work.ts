@@ -33,6 +33,8 @@ export interface Work {
   dir: string;
   branch?: string;
   base?: string;
+  /** The commit that the claim began at. `base` is earlier where the branch already had commits. */
+  start?: string;
   /** The changed files inside the scope, and the companions that the holder changed. */
   delivered: Contents;
   /** The files that the holder changed outside its scope. */
@@ -101,6 +103,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     dir,
     branch: currentBranch(repo),
     base: fork,
+    start: base,
     delivered: { ...delivered, ...hashFiles(repo, beyondScope.filter(isFreeCompanion), true) },
     outOfScope: beyondScope.filter((path) => !isFreeCompanion(path)),
     byOthers: madeBy('other'),

@@ -54,6 +54,9 @@ export interface Issue {
   conflicts?: string[];
   /** The commit that the work started from. */
   base?: string;
+  /** Once a claim has ended: the commit of the first claim, and the files that its holders have changed. */
+  first_base?: string;
+  earlier_work?: string[];
   done_at?: string;
   /** `main` for the main checkout, or `worktree`. */
   done_in?: string;
@@ -101,6 +104,7 @@ export const CLAIM_KEYS = [
   'renewed_at',
   'base',
 ] as const;
+export const EARLIER_KEYS = ['first_base', 'earlier_work'] as const;
 export const DONE_KEYS = [
   'done_at',
   'done_in',

@@ -64,6 +64,7 @@ const TEXT_KEYS = [
   'reason',
   'outcome',
   ...CLAIM_KEYS,
+  'first_base',
   'done_at',
   'done_in',
   'branch',
@@ -74,7 +75,15 @@ const TEXT_KEYS = [
   'imported',
   'imported_from',
 ] as const;
-const LIST_KEYS = ['sources', 'context_files', 'conflicts', 'verified', 'delivered', 'fingerprints'] as const;
+const LIST_KEYS = [
+  'sources',
+  'context_files',
+  'conflicts',
+  'earlier_work',
+  'verified',
+  'delivered',
+  'fingerprints',
+] as const;
 
 /** The frontmatter keys that mean something to Armature. */
 export const ISSUE_KEYS: string[] = [

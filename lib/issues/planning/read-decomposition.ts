@@ -3,7 +3,16 @@ import type { Changes } from '../../files/frontmatter-edit.ts';
 import { isObject, type JsonObject, type JsonPath, toValue } from '../../files/json.ts';
 import { toLf } from '../../files/text.ts';
 import type { NewIssue } from '../actions/create.ts';
-import { CLAIM_KEYS, type Criterion, DONE_KEYS, ID_FIX, isValidId, PRIORITIES, TYPES } from '../model/issue.ts';
+import {
+  CLAIM_KEYS,
+  type Criterion,
+  DONE_KEYS,
+  EARLIER_KEYS,
+  ID_FIX,
+  isValidId,
+  PRIORITIES,
+  TYPES,
+} from '../model/issue.ts';
 import { readChoice } from '../model/parse-issue.ts';
 
 export interface PlannedIssue {
@@ -38,7 +47,7 @@ const KNOWN_KEYS = [
   'sources',
   'description',
 ];
-const RESERVED_KEYS: string[] = ['status', 'outcome', ...CLAIM_KEYS, ...DONE_KEYS];
+const RESERVED_KEYS: string[] = ['status', 'outcome', ...CLAIM_KEYS, ...EARLIER_KEYS, ...DONE_KEYS];
 
 const isAbsent = (value: unknown): boolean =>
   value === undefined || value === null || (typeof value === 'string' && !value.trim());

@@ -4,6 +4,7 @@ import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '
 import { childrenOf, isContainer, treeOf } from '../model/issue-index.ts';
 import { separateFixAdvice, widenCommand } from '../model/scope-advice.ts';
 import { citationFix, lacksCitation } from './at-rest.ts';
+import { REFUSED_CAVEATS } from './refused-caveats.ts';
 import type { Change, ChangeRule } from './rule.ts';
 
 /** A container has no work of its own to judge, unless it is claimed, or is a task whose children were all cancelled. */
@@ -30,7 +31,7 @@ export function unprovenCommands(change: Change): string[] {
 
 const ownWork = ({ tracker, after }: Change): boolean => hasOwnWork(tracker, after.issue);
 
-/** What `done` needs. `--force` skips all of it. */
+/** What `done` needs. `--force` skips all of it, unless the `refuse` setting names `forced`. */
 export const GATE_RULES: ChangeRule[] = [
   {
     id: 'gate-children',
@@ -97,6 +98,7 @@ export const GATE_RULES: ChangeRule[] = [
       yield { key: 'scope', message: `changed outside the scope: ${some(outOfScope, 10)}`, fix };
     },
   },
+  REFUSED_CAVEATS,
   {
     id: 'gate-worktree',
     explanation: "The work is here to be judged: the holder's worktree was not removed with it.",

@@ -2,6 +2,7 @@ import type { Finding } from '../../files/errors.ts';
 import { ISSUE_RULES } from './at-rest.ts';
 import { GATE_RULES } from './gate.ts';
 import { CHANGE_RULES } from './lifecycle.ts';
+import { REFUSED_CAVEATS } from './refused-caveats.ts';
 import { applyRules, type Change, type ChangeRule, isFrom, movesTo, type Version } from './rule.ts';
 
 function errorsAtRest(change: Change, { issue, text }: Version): Finding[] {
@@ -37,5 +38,6 @@ export function judge(change: Change): Finding[] {
   );
   const fatal = findings.filter((finding) => isFrom(CHANGE_RULES, 'reportedAlone', finding));
   if (fatal.length) return fatal;
-  return [...findings, ...introduced(change), ...(movesTo(change, 'done') && !forced ? judgeGate(change) : [])];
+  const gate = forced ? [REFUSED_CAVEATS] : GATE_RULES;
+  return [...findings, ...introduced(change), ...(movesTo(change, 'done') ? run(gate, change) : [])];
 }

@@ -4,6 +4,7 @@ import type { Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Actor } from '../model/actor.ts';
 import { type Body, readBody } from '../model/body.ts';
+import type { Caveat } from '../model/caveat.ts';
 import type { Issue, Problem, Status } from '../model/issue.ts';
 import { issueFrom } from '../model/parse-issue.ts';
 import { once } from '../store/workspace.ts';
@@ -46,6 +47,8 @@ export interface Change {
   repair?: boolean;
   permit: Permit;
   work(): Work;
+  /** What the issue would be finished with. */
+  caveats(): Caveat[];
   /** The delivered files that have not landed. */
   notLanded(): string[];
 }

@@ -1,13 +1,13 @@
 import { asList, asOptional, asText, type Fields } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
 import { FORCED_LANDING } from '../claims/landed-work.ts';
-import { CLAIM_KEYS, DONE_KEYS, STATUSES, type Status } from '../model/issue.ts';
+import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, STATUSES, type Status } from '../model/issue.ts';
 import { readChoice } from '../model/parse-issue.ts';
 import { differs } from '../rules/rule.ts';
 
 /** These only make sense together, so they come from one side. */
-const LIFECYCLE_KEYS: string[] = ['status', 'reason', ...CLAIM_KEYS, ...DONE_KEYS];
-const LIST_KEYS = ['blocked_by', 'scope', 'sources', 'context_files', 'paths'];
+const LIFECYCLE_KEYS: string[] = ['status', 'reason', ...CLAIM_KEYS, ...EARLIER_KEYS, ...DONE_KEYS];
+const LIST_KEYS = ['blocked_by', 'scope', 'sources', 'context_files', 'allow', 'paths'];
 
 /** Which status stands when both sides changed it. A finished one never gives way to an unfinished one. */
 const PRECEDENCE: Status[] = ['merged', 'done', 'cancelled', 'in-progress', 'blocked', 'draft', 'open'];

@@ -1,0 +1,141 @@
+// Works out the caveats of an issue that is about to be done.
+
+import { clip, oneLine } from '../../files/format.ts';
+import { parseDocument } from '../../files/frontmatter.ts';
+import { changedPaths } from '../../git/changes.ts';
+import { changedByOtherAuthors } from '../../git/history.ts';
+import { resolveCommit } from '../../git/refs.ts';
+import { readDetail } from '../claims/lease-files.ts';
+import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { type Body, readBody } from '../model/body.ts';
+import { type Caveat, kindsOf } from '../model/caveat.ts';
+import { describeWeakening, type Weakening, weakenings } from '../model/contract.ts';
+import { deliveryLine } from '../model/delivery.ts';
+import type { Issue } from '../model/issue.ts';
+import { parseIssue } from '../model/parse-issue.ts';
+import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
+import { arrivals } from './arrivals.ts';
+import { amendmentCaveat, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
+import { diffCaveats } from './diff-caveats.ts';
+import { readFirstClaim } from './first-claim.ts';
+import type { Work } from './read-work.ts';
+import { startingPoints } from './starting-points.ts';
+
+export interface Finish {
+  tracker: Tracker;
+  issue: Issue;
+  body: Body;
+  /** Undefined for a container, which has no work of its own. */
+  work?: Work;
+  /** What the gate runs. */
+  commands: string[];
+  forced?: string;
+}
+
+/** These keep the stored list well inside the limit on frontmatter. */
+const MAX_OF_A_KIND = 20;
+const MAX_DETAIL = 600;
+
+/** A logged amendment says who made it. A change that no command made shows only against the first claim's text. */
+function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
+  const entries = weakeningEntries(issue, body.log);
+  const { text } = readFirstClaim(ws.dirs, issue.id);
+  const first = text && { issue: parseIssue(text, issue.file), body: () => readBody(parseDocument(text)) };
+  const isLogged = (change: Weakening): boolean =>
+    change.key !== 'checkbox' && entries.some((entry) => entry.text.includes(change.old ?? change.new ?? ''));
+  const unlogged = first ? weakenings(first, { issue, body: () => body }).filter((each) => !isLogged(each)) : [];
+  return [
+    ...entries.map(amendmentCaveat),
+    ...unlogged.map((each): Caveat => ({ kind: 'contract-weakened', detail: `an edit ${describeWeakening(each)}` })),
+  ];
+}
+
+/** Files, and the commit that they are compared with. */
+interface Span {
+  from?: string;
+  paths: string[];
+}
+
+/** What differs from the first claim and is this issue's: what earlier holders changed, and the rest of its scope. */
+function sinceFirstClaim(ws: Workspace, { tracker, issue }: Finish, work: Work): Span {
+  const repo = repoOf(ws, work.dir);
+  if (!issue.first_base || !resolveCommit(repo, issue.first_base)) return { paths: [] };
+  const from = startingPoints(ws, repo, { ...issue, base: issue.first_base }, undefined, false).base;
+  // An orchestrator's base moves with its target, which has every other issue's work.
+  const patterns = compileScope(claimOn(tracker, issue)?.base ? [] : issue.scope);
+  const byOthers = new Set(from && work.start ? changedByOtherAuthors(repo, from, work.start) : []);
+  const isOwn = (path: string): boolean =>
+    issue.earlier_work?.includes(path) || (covers(patterns, path) && !isBookkeeping(path) && !byOthers.has(path));
+  return { from, paths: changedPaths(repo, from).filter(isOwn) };
+}
+
+/** The same fact, although its line has moved. */
+const identity = ({ kind, detail }: Caveat): string => `${kind} ${detail.replace(/:\d+/, '')}`;
+
+/** Each of `known` cancels one caveat, so a second skip like the first still counts. */
+function without(caveats: Caveat[], known: Caveat[]): Caveat[] {
+  const left = known.map(identity);
+  return caveats.filter((caveat) => {
+    const at = left.indexOf(identity(caveat));
+    if (at >= 0) left.splice(at, 1);
+    return at < 0;
+  });
+}
+
+/** Leaves out what a merge, pull or rebase brought into the same files. */
+function caveatsIn(ws: Workspace, { issue, commands }: Finish, work: Work, { from, paths }: Span): Caveat[] {
+  if (!from || !paths.length) return [];
+  const repo = repoOf(ws, work.dir);
+  const found = diffCaveats(repo, { from, paths }, commands);
+  if (!found.length) return [];
+  const origin = { base: from, branch: readDetail(ws.dirs, issue.id).branch, patterns: compileScope(issue.scope) };
+  const arrived = [...new Set(arrivals(ws, repo, origin))].flatMap((to) =>
+    diffCaveats(repo, { from, to, paths }, commands),
+  );
+  return without(found, arrived);
+}
+
+/** What the issues that were finished since this one's first claim already answer for. */
+function chargedElsewhere({ tracker, issue, body }: Finish): Caveat[] {
+  const began = body.log.find(({ note, text }) => !note && text.startsWith('claimed'))?.time ?? issue.claimed_at ?? '';
+  const others = tracker.store.issues.filter((other) => other.id !== issue.id && (other.done_at ?? '') >= began);
+  return others.flatMap((other) => other.caveats ?? []);
+}
+
+/** On a shared branch the delivery also lists what earlier issues left in the scope. */
+function deliversAnything({ tracker, issue }: Finish, work: Work): boolean {
+  const others = tracker.store.issues.filter((other) => other.id !== issue.id);
+  const theirs = new Set(others.flatMap((other) => other.delivered ?? []));
+  return Object.entries(work.delivered).some(([path, content]) => !theirs.has(deliveryLine(path, content)));
+}
+
+function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
+  const earlier = sinceFirstClaim(ws, finish, work);
+  const changed = [...Object.keys(work.delivered), ...work.outOfScope];
+  const current = { from: work.start, paths: changed.filter((path) => !earlier.paths.includes(path)) };
+  const found = [earlier, current].flatMap((span) => caveatsIn(ws, finish, work, span));
+  const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
+  const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
+  const isEmpty = !keptEarlierWork && !deliversAnything(finish, work);
+  return [...(isEmpty ? [NOTHING_CHANGED] : []), ...without(found, notItsOwn)];
+}
+
+function bounded(caveats: Caveat[]): Caveat[] {
+  return kindsOf(caveats).flatMap((kind) => {
+    const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => clip(oneLine(detail), MAX_DETAIL));
+    const rest = details.length > MAX_OF_A_KIND ? [`and ${details.length - MAX_OF_A_KIND} more`] : [];
+    return [...details.slice(0, MAX_OF_A_KIND), ...rest].map((detail) => ({ kind, detail }));
+  });
+}
+
+export function findCaveats(ws: Workspace, finish: Finish): Caveat[] {
+  const { work, commands, forced } = finish;
+  return bounded([
+    ...(forced === undefined ? [] : [{ kind: 'forced' as const, detail: forced }]),
+    ...contractCaveats(ws, finish),
+    // Without git nothing says what changed.
+    ...(work && ws.dirs.checkout ? workCaveats(ws, finish, work) : []),
+    ...(work && !commands.length && forced === undefined ? [UNCHECKED] : []),
+  ]);
+}

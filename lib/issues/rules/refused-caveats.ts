@@ -1,0 +1,35 @@
+import { some } from '../../files/format.ts';
+import { type CaveatKind, caveatText, kindsOf } from '../model/caveat.ts';
+import type { ChangeRule } from './rule.ts';
+
+/** What makes each kind go away. */
+const MENDS: Partial<Record<CaveatKind, string>> = {
+  forced: 'Finish it through the gate, without `--force`.',
+  'nothing-changed': 'Do the work that the issue asks for.',
+  'contract-weakened': 'Put the contract back as it was, and meet it.',
+  'tests-weakened': 'Put the test back as it was, and make the code pass it.',
+  'checks-silenced': 'Take the suppression out, and mend what the check reports.',
+  unchecked: 'Add a command that proves the work, with `arm amend --run`.',
+};
+
+export const REFUSED_CAVEATS: ChangeRule = {
+  id: 'gate-caveat',
+  explanation: "The work has no caveat that the `refuse` setting names, unless the issue's `allow` lists it.",
+  *check(change) {
+    const { id, allow = [] } = change.after.issue;
+    const isForced = change.permit.force !== undefined;
+    const refused = change.tracker.config.refuse.filter(
+      (kind) => !allow.some((allowed) => allowed === kind) && (!isForced || kind === 'forced'),
+    );
+    const caveats = refused.length ? change.caveats().filter(({ kind }) => refused.includes(kind)) : [];
+    for (const kind of kindsOf(caveats)) {
+      const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => detail);
+      const fix = [
+        MENDS[kind],
+        `If that cannot be done, run \`arm transition ${id} --to blocked --reason TEXT\`.`,
+        `If it is meant, the person can accept it with \`arm amend ${id} --allow ${kind} --reason TEXT\`.`,
+      ].join(' ');
+      yield { key: 'status', message: caveatText({ kind, detail: some(details) }), fix };
+    }
+  },
+};
