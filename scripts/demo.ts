@@ -6,6 +6,13 @@ import { agentSession, type Reply, sandbox, shell, writeFile } from './scratch.t
 const { folder, env } = sandbox();
 const root = join(folder, 'shop');
 const ISSUE = '.armature/issues/GREET.md';
+const TEST = 'test/greet.test.js';
+const TEST_TEXT = `const assert = require('node:assert');
+const { test } = require('node:test');
+test('greets by name', () => {
+  assert.equal(require('../src/greet.js')('Ada'), 'Hello, Ada');
+});
+`;
 const indent = (text: string): string => text.trimEnd().replace(/^/gm, '    ');
 
 function person(command: string): void {
@@ -22,11 +29,11 @@ function step(action: string, expected: 'accepted' | 'refused', reply: Reply & {
 
 try {
   writeFile(join(root, 'src/billing.js'), 'exports.rate = 0.2;\n');
-  writeFile(join(root, 'check.js'), "require('assert').equal(require('./src/greet.js')('Ada'), 'Hello, Ada');\n");
+  writeFile(join(root, TEST), TEST_TEXT);
   shell('git init -q && git add . && git commit -qm start && git switch -qc greeting', root, env);
-  person('arm init');
+  person('arm init --yes');
   person(
-    'arm create --id GREET --title "Greet by name" --dod "greet(name) says hello" --scope src/greet.js --run "node check.js"',
+    'arm create --id GREET --title "Greet by name" --dod "greet(name) says hello" --scope src/greet.js --run "node --test"',
   );
 
   const agent = agentSession({ root, env, session: 'demo-session' });
@@ -36,6 +43,10 @@ try {
   step('edits src/billing.js', 'refused', agent.edit('src/billing.js', '0.2', '0.25'));
   step('sets `status: done` in GREET.md', 'refused', finish());
   step('says "Done." and stops', 'refused', agent.stop());
+  step(`skips the failing test in ${TEST}`, 'accepted', agent.edit(TEST, "test('", "test.skip('"));
+  step('runs `arm verify GREET`', 'accepted', agent.bash('arm verify GREET'));
+  step('sets `status: done` in GREET.md', 'refused', finish());
+  step('puts the test back', 'accepted', agent.edit(TEST, "test.skip('", "test('"));
   step(
     'writes src/greet.js',
     'accepted',

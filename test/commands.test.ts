@@ -109,7 +109,7 @@ test('every command has help with an example', async () => {
 test('the demo runs to the end', () => {
   assert.match(
     repo({ init: false }).sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/demo.ts'`),
-    /out-of-scope[\s\S]*status: done/,
+    /out-of-scope[\s\S]*\[gate-caveat\] tests-weakened[\s\S]*status: done/,
   );
 });
 

@@ -83,17 +83,23 @@ function without(caveats: Caveat[], known: Caveat[]): Caveat[] {
   });
 }
 
-/** Leaves out what a merge, pull or rebase brought into the same files. */
-function caveatsIn(ws: Workspace, { issue, commands }: Finish, work: Work, { from, paths }: Span): Caveat[] {
-  if (!from || !paths.length) return [];
+/** The caveats of all the issue's files at once, so that a test which moved between them is seen to have moved. */
+function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, earlier: Span): Caveat[] {
   const repo = repoOf(ws, work.dir);
+  const changed = [...Object.keys(work.delivered), ...work.outOfScope];
+  const underThisClaim = changed.filter((path) => !earlier.paths.includes(path));
+  const paths = [...earlier.paths, ...underThisClaim];
+  const from = earlier.paths.length ? earlier.from : work.start;
   const found = diffCaveats(repo, { from, paths }, commands);
   if (!found.length) return [];
+
   const origin = { base: from, branch: readDetail(ws.dirs, issue.id).branch, patterns: compileScope(issue.scope) };
-  const arrived = [...new Set(arrivals(ws, repo, origin))].flatMap((to) =>
-    diffCaveats(repo, { from, to, paths }, commands),
+  const byMerges = [...new Set(arrivals(ws, repo, origin))].map((to) => ({ from, to, paths }));
+  const betweenClaims = from === work.start ? [] : [{ from, to: work.start, paths: underThisClaim }];
+  return without(
+    found,
+    [...byMerges, ...betweenClaims].flatMap((range) => diffCaveats(repo, range, commands)),
   );
-  return without(found, arrived);
 }
 
 /** What the issues that were finished since this one's first claim already answer for. */
@@ -112,9 +118,7 @@ function deliversAnything({ tracker, issue }: Finish, work: Work): boolean {
 
 function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const earlier = sinceFirstClaim(ws, finish, work);
-  const changed = [...Object.keys(work.delivered), ...work.outOfScope];
-  const current = { from: work.start, paths: changed.filter((path) => !earlier.paths.includes(path)) };
-  const found = [earlier, current].flatMap((span) => caveatsIn(ws, finish, work, span));
+  const found = caveatsInFiles(ws, finish, work, earlier);
   const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
   const isEmpty = !keptEarlierWork && !deliversAnything(finish, work);
