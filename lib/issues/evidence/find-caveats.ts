@@ -94,7 +94,9 @@ function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, 
   if (!found.length) return [];
 
   const origin = { base: from, branch: readDetail(ws.dirs, issue.id).branch, patterns: compileScope(issue.scope) };
-  const byMerges = [...new Set(arrivals(ws, repo, origin))].map((to) => ({ from, to, paths }));
+  // A branch that has all of the work is where the work landed, and not where it came from.
+  const lacksTheWork = (commit: string): boolean => changedPaths(repo, commit).some((path) => paths.includes(path));
+  const byMerges = [...new Set(arrivals(ws, repo, origin))].filter(lacksTheWork).map((to) => ({ from, to, paths }));
   const betweenClaims = from === work.start ? [] : [{ from, to: work.start, paths: underThisClaim }];
   return without(
     found,
