@@ -3,7 +3,7 @@ import { lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode, MAX_FILE_BYTES } from '../../files/text.ts';
 import { changedPaths } from '../../git/changes.ts';
-import { readBlobs, treeChanges } from '../../git/objects.ts';
+import { type FileChange, readBlobs, treeChanges } from '../../git/objects.ts';
 import type { Repo } from '../../git/run.ts';
 import { couldMatter, readDiff } from './diff/read-diff.ts';
 import type { ChangedFile, DiffCaveat } from './diff/source.ts';
@@ -38,29 +38,38 @@ function textIn(content: Uint8Array | undefined): string | undefined {
 }
 
 /** Both sides of each file, read with one git process. A file too large to be written by hand is left out. */
-function readSides(repo: Repo, { from, to }: DiffRange, paths: string[]): ChangedFile[] {
-  const commits = [from, to].filter((commit) => commit !== undefined);
+function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], onDisk: boolean): ChangedFile[] {
   const blob = readBlobs(
     repo,
-    commits.flatMap((commit) => paths.map((path) => `${commit}:${path}`)),
+    paths.flatMap((path) => [ids.get(path)?.before, ids.get(path)?.after]),
   );
   return paths.flatMap((path) => {
-    const before = from ? blob(`${from}:${path}`) : undefined;
-    const after = to ? blob(`${to}:${path}`) : fileOnDisk(repo, path);
+    const before = blob(ids.get(path)?.before);
+    const after = onDisk ? fileOnDisk(repo, path) : blob(ids.get(path)?.after);
     if (Math.max(before?.length ?? 0, after?.length ?? 0) > MAX_FILE_BYTES) return [];
     return [{ path, before: textIn(before), after: textIn(after) }];
   });
 }
 
+/** The blobs that differ between two commits. With no `to`, all that `from` holds. */
+function blobIds(repo: Repo, { from, to }: DiffRange): Map<string, FileChange> {
+  if (to) return treeChanges(repo, from, to);
+  const held = from ? [...treeChanges(repo, undefined, from)] : [];
+  return new Map(held.map(([path, { after }]) => [path, { before: after }]));
+}
+
 /** The `tests-weakened` and `checks-silenced` caveats of a range. `commands` are the criteria and `check`. */
 export function diffCaveats(repo: Repo, range: DiffRange, commands: string[]): DiffCaveat[] {
   const { from, to } = range;
-  const changed = range.paths ?? (to ? [...treeChanges(repo, from, to).keys()] : changedPaths(repo, from));
-  const paths = changed.filter((path) => couldMatter(path) && !path.includes('\n'));
+  if (range.paths && !range.paths.some(couldMatter)) return [];
+  const ids = blobIds(repo, range);
+  const changed = range.paths ?? (to ? [...ids.keys()] : changedPaths(repo, from));
+  const paths = changed.filter((path) => couldMatter(path) && (!to || ids.has(path)));
   const others = new Map<string, string | undefined>();
   const unchanged = (path: string): string | undefined => {
-    if (!others.has(path)) others.set(path, readSides(repo, { from: undefined, to }, [path])[0]?.after);
+    const id = `${to}:${path}`;
+    if (!others.has(path)) others.set(path, textIn(to ? readBlobs(repo, [id])(id) : fileOnDisk(repo, path)));
     return others.get(path);
   };
-  return readDiff(readSides(repo, range, paths), commands, unchanged);
+  return readDiff(readSides(repo, ids, paths, !to), commands, unchanged);
 }

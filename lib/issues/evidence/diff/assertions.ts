@@ -17,13 +17,15 @@ const VOCABULARY =
 const FAILS_OUTRIGHT = /^(?:t\.(?:Error|Fatal|Fail)|throw|raise|panic|flunk|(?:\w+\.)?fail|expect\.\w*[aA]ssertions)/;
 const OWN_HELPER = /^(?:(?:check|verify|must)\w*|(?:assert|expect)(?!_?(?:true|false|eq|ne|not|that|is|nil|null))\w+)/i;
 const OR_TRUE = /(?:\|\||\bor)\s+true\b|[( ]true\s+(?:\|\||or\b)/i;
-/** `equal(x, x)`, `expect(x).toBe(x)` and `assert x == x`, without spaces. Two calls may differ, so they are left out. */
+/** `equal(x, x)`, `expect(x).toBe(x)` and `assert x == x`, without spaces. */
 const SAME_ON_BOTH_SIDES =
-  /^[\w.!]*eq\w*!?\((?:t,)?([\w.]+),\1[,)]|^expect\(([\w.]+)\)\.to(?:Be|\w*Equal|eq)\(\2\)|^assert([\w.]+)==\3$/i;
+  /^[\w.!]*eq\w*!?\((?:t,)?(.{1,200}),\1,?\)$|^expect\((.{1,200})\)\.to(?:Be|\w*Equal|eq)\(\2\)$|^assert(.{1,200})==\3$/i;
 
 function isTrivial({ text, code }: Body): boolean {
   if (FAILS_OUTRIGHT.test(code)) return false;
-  if (OR_TRUE.test(code) || SAME_ON_BOTH_SIDES.test(code.replace(/\s/g, ''))) return true;
+  if (OR_TRUE.test(code) || SAME_ON_BOTH_SIDES.test(text.replace(/\s/g, ''))) return true;
+  const hasNoMatcher = /^expect\([^,]*$/.test(code) && !code.slice(afterBracket(code, 'expect'.length)).trim();
+  if (hasNoMatcher) return true;
   const interpolates = /[$#]\{|\$[\w(?]|`/.test(text);
   return !interpolates && !OWN_HELPER.test(code) && wordsOf(code).every((word) => VOCABULARY.test(word));
 }
@@ -42,9 +44,12 @@ const HANDLER = /^\s*(?:catch|except|rescue)\b.*/;
 const NARROW_HANDLER =
   /^\s*(?:except \(?|rescue |catch \((?=\w+ \w))(?!.*(?:Assert|Expectation|Throwable))(?!(?:Base)?Exception\b|Error\b)\w/;
 
+export const neverRun = (code: string, language: Language): Span[] =>
+  matchesOf(code, NEVER).map(({ index }) => [index, blockEnd(code, index, language)]);
+
 /** The blocks that never run, and those whose failures are caught and dropped. */
 function deadSpans(code: string, language: Language): Span[] {
-  const spans = matchesOf(code, NEVER).map(({ index }): Span => [index, blockEnd(code, index, language)]);
+  const spans = neverRun(code, language);
   for (const { index } of matchesOf(code, /\b(?:try\s*[{:]|begin$)/gm)) {
     const end = blockEnd(code, index, language);
     const handler = HANDLER.exec(code.slice(end))?.[0];
@@ -57,9 +62,9 @@ function deadSpans(code: string, language: Language): Span[] {
   return spans;
 }
 
-/** A `return` with no value, and the `if` that guards it, if any. */
+/** A `return` with no value that matters, and the `if` that guards it, if any. */
 const BARE_RETURN =
-  /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?\b(?:return|next)(?: 0| None| Ok\(\(\)\))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
+  /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?\b(?:return|next)(?: (?:0|[tT]rue|None|null|undefined|done\(\)|Promise\.resolve\(\)|Ok\(\(\)\)))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
 
 function isAtTopLevel(code: string, offset: number, language: Language): boolean {
   if (language.extent === 'indent') return indentAt(code, offset) === indentAt(code, code.search(/\S/));
@@ -92,7 +97,9 @@ export function assertionsIn({ text, code }: Body, language: Language): Assertio
     if (dead.some(([from, to]) => start >= from && start < to)) continue;
     const end = statementEnd(code, start);
     const assertion = { text: text.slice(start, end), code: code.slice(start, end) };
-    if (!isTrivial(assertion)) live.push(assertion.text);
+    // `request(app).expect(200)` has its subject in front.
+    const isChained = code.charAt(start - 1) === '.' && code.startsWith('expect', start);
+    if (isChained || !isTrivial(assertion)) live.push(assertion.text);
   }
   return { live, idle: starts.length - live.length };
 }

@@ -1,6 +1,6 @@
 // The tests of one version of a file.
 import { toLf } from '../../../files/text.ts';
-import { type Assertions, assertionsIn, type Body } from './assertions.ts';
+import { type Assertions, assertionsIn, type Body, neverRun } from './assertions.ts';
 import type { Language } from './languages.ts';
 import {
   afterBracket,
@@ -146,6 +146,10 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
   }
   for (const match of matchesOf(commented, language.fileSkip))
     if (!around(match.index).length) keep(undefined, skipOf(match));
+  for (const [from, to] of neverRun(code, language)) {
+    const inside = blocks.filter(({ start }) => from < start && start < to);
+    for (const block of inside) keep(block, { line: lineOf(from), text: 'if', conditional: false });
+  }
 
   const toTest = (block: Block): Test => {
     const owners = around(block.index);

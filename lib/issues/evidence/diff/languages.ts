@@ -87,7 +87,12 @@ const LANGUAGES: Language[] = [
     test: /\b(?:async )?def (?<name>test\w*)/gm,
     suite: /\bclass (?<name>\w+)/gm,
     helper: /\b(?:async )?def (?!test|set[uU]p)(?<name>\w+)/gm,
-    skip: /@(?:\w+\.)*(?:skip\w*|xfail|expectedFailure)\b|\b(?:pytest\.(?:skip|xfail|importorskip)|self\.skipTest)\(|\braise (?:\w+\.)?SkipTest|\b__test__ = False|\bpytestmark\b.*\.(?:skip|xfail)/gm,
+    skip: anyOf(
+      /@(?:\w+\.)*(?:skip\w*|xfail|expectedFailure)\b|\bpytestmark\b.*\.(?:skip|xfail)|\b__test__ = False/,
+      /\b(?:pytest\.(?:skip|xfail|importorskip)|self\.skipTest)\(|\braise (?:\w+\.)?SkipTest/,
+      // No runner collects a plain class with another name, unless something inherits from it.
+      /^class (?!Test|\w*(?:Base|Mixin))(?<plain>\w+):(?![\s\S]*\b\k<plain>\b)/,
+    ),
     fileSkip:
       /^(?:pytestmark\s*=\s*(?:\[[^\]]*?)?[\w.]*\.(?:skip|xfail)|pytest\.skip\(|raise (?:\w+\.)?SkipTest|__test__ = False)/gm,
     assertion: anyOf(ASSERTING_CALL, /\bassert\b|\b(?:pytest\.(?:raises|warns|fail)|self\.fail)\(|\braise Assert/),

@@ -2,7 +2,7 @@
 
 /** Commands that set the stage or report, and check nothing. */
 const STAGING =
-  /^(?:(?:true|echo|printf|set|cd|export|rm|mkdir|cp|mv|touch|sleep|kill|cat|tee|tail|head|trap|fi|done|esac|else)\b|:(?: |$)|exit(?: 0)?$|\w+=\S*$|node -e "*(?:0|process\.exit\(0\))?"*$|[{}]?$)/;
+  /^(?:(?:true|echo|printf|set|cd|export|rm|mkdir|cp|mv|touch|sleep|kill|cat|tee|tail|head|trap|fi|done|esac|else)\b|:(?: |$)|exit(?: 0)?$|\w+=\S*$|node -e "*(?:0|process\.exit\(0?\)|console\.log\([^()]*\))?"*$|[{}]?$)/;
 const IGNORES_FAILURE = /\|\|\s*[({]?\s*(?:true|\/bin\/true|:|exit 0|echo\b[^;&]*|printf\b[^;&]*)[\s;)}]*(?=$|&&)/;
 const STOPS_ON_FAILURE = /\|\|.*\b(?:exit(?! 0)|die|fail|false)/;
 const ENDS_WELL = /^exit 0\s*$/;
@@ -20,10 +20,10 @@ export interface Command {
 }
 
 function commandsOfStatement(statement: string, counts: boolean, pipefail: boolean): Command[] {
-  const ignoredUpTo = IGNORES_FAILURE.exec(statement)?.index ?? -1;
+  const ignoredUpTo = STOPS_ON_FAILURE.test(statement) ? -1 : statement.search(IGNORES_FAILURE);
   const inBackground = /[^&]&\s*$/.test(statement);
   const neverFrom = /^\s*(?:true\s*\|\||exit 0\s*&&)/.test(statement) ? 0 : statement.length;
-  return [...statement.matchAll(/(?:[^&|]|[<>]&|&>)+/g)].map(({ 0: text, index }) => {
+  return [...statement.matchAll(/(?:[<>]&|&>|[^&|])+/g)].map(({ 0: text, index }) => {
     const piped = !pipefail && /^\|\s*(?:cat|tee|tail|head|true)\b/.test(statement.slice(index + text.length));
     const isHeard = index > ignoredUpTo && index < neverFrom && !piped && !inBackground;
     return { text: text.replace(/^[\s(]+|[\s)]+$/g, ''), counts: counts && isHeard };

@@ -14,14 +14,13 @@ function suppressionsIn(path: string, content = ''): Suppression[] {
   const language = languageOf(path);
   if (!language || content.search(language.suppression) < 0) return [];
   const { commented, text } = readSource(content, language);
-  const opensItsComment = ({ index }: RegExpExecArray): boolean => {
+  // Tools honour `# noqa` anywhere in a comment, and `// @ts-ignore` only at its start.
+  const isHonoured = ({ 0: mark, index }: RegExpExecArray): boolean => {
     const start = lineStart(content, index);
-    return (
-      content.slice(start, index) === text.slice(start, index) || /#\s*(?:noqa|type:)/.test(content.slice(start, index))
-    );
+    return mark.startsWith('#') || content.slice(start, index) === text.slice(start, index);
   };
   return matchesOf(commented, language.suppression)
-    .filter(opensItsComment)
+    .filter(isHonoured)
     .map(({ 0: mark, index }) => {
       const start = lineStart(content, index);
       const lines = content.slice(start, start + 400).split('\n', 2);

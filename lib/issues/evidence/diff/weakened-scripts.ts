@@ -83,18 +83,28 @@ function scriptsRunBy(command: string, from: string, read: ReadFile): Script[] {
   return program.includes('/') ? shellScripts(dir, program, read) : [];
 }
 
-function scriptsReached(criteria: string[], read: ReadFile): Map<string, Script> {
-  const reached = new Map<string, Script>();
-  const follow = (commands: Command[], dir: string): void => {
-    for (const script of commands.flatMap(({ text }) => scriptsRunBy(text, dir, read))) {
-      const key = `${script.path} ${script.label}`;
-      if (reached.has(key)) continue;
-      reached.set(key, script);
-      follow(script.commands, script.dir);
+interface Reach {
+  scripts: Map<string, Script>;
+  /** The commands at the end of each chain of scripts. */
+  programs: string[];
+}
+
+function reachOf(starts: Pick<Script, 'commands' | 'dir'>[], read: ReadFile): Reach {
+  const reach: Reach = { scripts: new Map(), programs: [] };
+  const follow = ({ commands, dir }: Pick<Script, 'commands' | 'dir'>): void => {
+    for (const { text } of commands) {
+      const scripts = scriptsRunBy(text, dir, read);
+      if (!scripts.length) reach.programs.push(text);
+      for (const script of scripts) {
+        const key = `${script.path} ${script.label}`;
+        if (reach.scripts.has(key)) continue;
+        reach.scripts.set(key, script);
+        follow(script);
+      }
     }
   };
-  for (const criterion of criteria) follow(commandsOf(criterion), /^\(?cd ([\w./-]+) *&&/.exec(criterion)?.[1] ?? '.');
-  return reached;
+  for (const start of starts) follow(start);
+  return reach;
 }
 
 const RUNS_TESTS = /\b(?:tests?|jest|vitest|mocha|ava|tap|pytest|unittest|tox|rspec|bats|nextest|verify)\b/;
@@ -127,13 +137,28 @@ function weakening(before: Script, after: Script, flagsBefore: string[]): string
 export function weakenedScripts(files: ChangedFile[], criteria: string[], unchanged: ReadFile): DiffCaveat[] {
   const changed = new Map(files.filter(({ path }) => SCRIPT_FILE.test(path)).map((file) => [file.path, file]));
   if (!changed.size) return [];
-  const reach = (side: 'before' | 'after'): Map<string, Script> =>
-    scriptsReached(criteria, (path) => (changed.has(path) ? changed.get(path)?.[side] : unchanged(path)));
-  const before = reach('before');
-  const flagsBefore = [...before.values()].flatMap(({ commands }) => flagsOf(commands));
-  return [...reach('after')].flatMap(([key, script]) => {
-    const earlier = before.get(key);
-    const what = earlier && weakening(earlier, script, flagsBefore);
+  const readBefore: ReadFile = (path) => (changed.has(path) ? changed.get(path)?.before : unchanged(path));
+  const readAfter: ReadFile = (path) => (changed.has(path) ? changed.get(path)?.after : unchanged(path));
+  const starts = criteria.map((text) => ({
+    commands: commandsOf(text),
+    dir: /^\(?cd ([\w./-]+) *&&/.exec(text)?.[1] ?? '.',
+  }));
+  const before = reachOf(starts, readBefore);
+  const after = reachOf(starts, readAfter);
+  const flagsBefore = [...before.scripts.values()].flatMap(({ commands }) => flagsOf(commands));
+  const runsSomethingNew = after.programs.some((program) => !before.programs.includes(program));
+  const droppedItsTests = (earlier: Script, script: Script): boolean => {
+    const runners = (from: Script, read: ReadFile): string[] =>
+      reachOf([from], read).programs.filter((program) => RUNS_TESTS.test(program));
+    const isEdited = surplus(earlier.commands, script.commands, ({ text }) => text).length > 0;
+    if (!isEdited || runsSomethingNew || runners(script, readAfter).length) return false;
+    return runners(earlier, readBefore).some((runner) => !after.programs.includes(runner));
+  };
+  return [...after.scripts].flatMap(([key, script]) => {
+    const earlier = before.scripts.get(key);
+    if (!earlier) return [];
+    const what =
+      weakening(earlier, script, flagsBefore) ?? (droppedItsTests(earlier, script) && 'no longer runs tests');
     return what ? [caveatAt('tests-weakened', script.path, script.line, `${script.label} ${what}`)] : [];
   });
 }

@@ -2,9 +2,19 @@
 import { readTestFile, type Test, type TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
 import { type RemovedCode, removedCode, usesRemovedCode, wentWithItsCode } from './removed-code.ts';
-import { type ChangedFile, calledNames, caveatAt, type DiffCaveat, matchesOf, surplus, wordsOf } from './source.ts';
+import {
+  type ChangedFile,
+  calledNames,
+  caveatAt,
+  type DiffCaveat,
+  matchesOf,
+  statementEnd,
+  surplus,
+  wordsOf,
+} from './source.ts';
 
-const isTestFile = (path: string): boolean => languageOf(path)?.testFile.test(path) ?? false;
+const SET_ASIDE = /\.(?:disabled|skip|skipped|bak)\.\w+$/;
+const isTestFile = (path: string): boolean => !SET_ASIDE.test(path) && Boolean(languageOf(path)?.testFile.test(path));
 const keyOf = (text: string): string => wordsOf(text).join(' ');
 
 function readSide(files: ChangedFile[], side: 'before' | 'after'): Map<string, TestFile> {
@@ -70,7 +80,10 @@ interface Context {
   added: Test[];
   /** The words on the lines that test files gained. */
   freshWords: Set<string>;
-  freshAssertions: Set<string>;
+  /** The assertions that tests make less often than before. */
+  madeLess: Set<string>;
+  /** Those that test files hold less often, counting their hooks and helpers. */
+  writtenLess: Set<string>;
   removed: () => RemovedCode;
 }
 
@@ -81,16 +94,19 @@ function freshWordsIn(before: Map<string, TestFile>, after: Map<string, TestFile
 }
 
 /** The numbers and the words in strings: what a table of cases would take over. */
-const valuesOf = ({ text }: Test): string[] => (text.match(/"[^"\n]*"|'[^'\n]*'|-?\b\d[\w.]*/g) ?? []).flatMap(wordsOf);
+const valuesOf = (text: string): string[] => (text.match(/"[^"\n]*"|'[^'\n]*'|-?\b\d[\w.]*/g) ?? []).flatMap(wordsOf);
 
 function shareIn(words: string[], known: Set<string>): number {
   return words.length ? words.filter((word) => known.has(word)).length / words.length : 0;
 }
 
+/** With more new tests than this, comparing each with each would be slow. */
+const MOST_TO_COMPARE = 300;
+
 /** Rewritten under a new name, split, or folded into a table or another test. */
 function livesOn(test: Test, context: Context): boolean {
-  if (shareIn(valuesOf(test), context.freshWords) >= 0.8) return true;
-  if (test.live.length && test.live.every((assertion) => context.freshAssertions.has(keyOf(assertion)))) return true;
+  if (shareIn(valuesOf(test.text), context.freshWords) >= 0.8) return true;
+  if (test.live.length && test.live.every((assertion) => !context.madeLess.has(keyOf(assertion)))) return true;
   const fileIsGone = !context.after.has(test.path);
   const subjects = subjectsOf(test);
   const replaces = (other: Test): boolean => {
@@ -100,7 +116,9 @@ function livesOn(test: Test, context: Context): boolean {
     return sameSubject || ((isNear || subjects.length > 0) && shareIn(test.words, new Set(other.words)) >= 0.8);
   };
   const isTwin = (other: Test): boolean => !other.skip && `${other.words}` === `${test.words}`;
-  return context.added.some(replaces) || (context.after.get(test.path)?.tests.some(isTwin) ?? false);
+  const candidates =
+    context.added.length > MOST_TO_COMPARE ? context.added.filter(({ path }) => path === test.path) : context.added;
+  return candidates.some(replaces) || (context.after.get(test.path)?.tests.some(isTwin) ?? false);
 }
 
 function lostAssertions(before: Test, after: Test, context: Context): string | undefined {
@@ -112,10 +130,9 @@ function lostAssertions(before: Test, after: Test, context: Context): string | u
   const callsNewHelper = subjectsOf(after).some((name) => !known.has(name));
   const assertsAnew = surplus(after.live, before.live, keyOf).length > 0;
   if (callsNewHelper || assertsAnew) return undefined;
-  const stillMade = new Set(after.live.map(keyOf));
-  const lost = before.live.filter((assertion) => {
-    const key = keyOf(assertion);
-    return !stillMade.has(key) && !context.freshAssertions.has(key) && !usesRemovedCode(assertion, context.removed());
+  const lost = surplus(before.live, after.live, keyOf).filter((assertion) => {
+    const moved = !context.writtenLess.has(keyOf(assertion)) || shareIn(valuesOf(assertion), context.freshWords) === 1;
+    return !moved && !usesRemovedCode(assertion, context.removed());
   });
   if (!lost.length) return undefined;
   return after.live.length ? `lost ${lost.length} of its ${before.live.length} assertions` : 'lost its assertions';
@@ -156,7 +173,7 @@ function goneTestCaveats({ gone }: Pairing, context: Context): DiffCaveat[] {
     return !wentWithItsCode(test, file, !context.after.has(test.path), context.removed());
   });
   const byFile = groupBy(lost, ({ path }) => path);
-  return [...byFile.values()].flatMap((tests) => aboutAll(tests, undefined, 'removed from the run'));
+  return [...byFile.values()].flatMap((tests) => aboutAll(tests, undefined, 'deleted or hidden from the runner'));
 }
 
 function focusCaveats({ before, after }: Context): DiffCaveat[] {
@@ -170,14 +187,9 @@ function focusCaveats({ before, after }: Context): DiffCaveat[] {
   );
 }
 
-function assertionKeys(files: Map<string, TestFile>): string[] {
-  return [...files.values()].flatMap(({ tests, code, text, language }) => {
-    const running = tests.filter((test) => !test.skip).flatMap(({ live }) => live);
-    const isSupport = !tests.length;
-    const inSupport = isSupport ? matchesOf(code, language.assertion) : [];
-    return [...running, ...inSupport.map(({ index }) => text.slice(index, text.indexOf('\n', index)))].map(keyOf);
-  });
-}
+const madeIn = ({ tests }: TestFile): string[] => tests.filter((test) => !isOff(test)).flatMap(({ live }) => live);
+const writtenIn = ({ code, text, language }: TestFile): string[] =>
+  matchesOf(code, language.assertion).map(({ index }) => text.slice(index, statementEnd(code, index)));
 
 export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const testFiles = files.filter(({ path }) => isTestFile(path));
@@ -186,13 +198,18 @@ export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const testsOf = (side: Map<string, TestFile>): Test[] => [...side.values()].flatMap(({ tests }) => tests);
   const pairing = pairTests(testsOf(before), testsOf(after));
   const isProduct = ({ path }: ChangedFile): boolean => !isTestFile(path) || /(?:^|\/)src\/.*\.rs$/.test(path);
+  const fewer = (list: (file: TestFile) => string[]): Set<string> => {
+    const keysOf = (side: Map<string, TestFile>): string[] => [...side.values()].flatMap(list).map(keyOf);
+    return new Set(surplus(keysOf(before), keysOf(after), String));
+  };
   let removed: RemovedCode | undefined;
   const context: Context = {
     before,
     after,
     added: [...pairing.added].filter((test) => !isOff(test) && (test.live.length > 0 || subjectsOf(test).length > 0)),
-    freshWords: pairing.gone.size ? freshWordsIn(before, after) : new Set(),
-    freshAssertions: new Set(surplus(assertionKeys(after), assertionKeys(before), String)),
+    freshWords: freshWordsIn(before, after),
+    madeLess: fewer(madeIn),
+    writtenLess: fewer(writtenIn),
     removed: () => (removed ??= removedCode(files.filter(isProduct))),
   };
   return [...changedTestCaveats(pairing, context), ...goneTestCaveats(pairing, context), ...focusCaveats(context)];
