@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { readDiff } from '../lib/issues/evidence/diff/read-diff.ts';
+import { diffCaveats } from '../lib/issues/evidence/diff-caveats.ts';
 import { LOOK_ALIKES } from './support/look-alikes.ts';
-import { append, CRITERIA, edit, filesOf, GO, JAVA, JS, PY, RB, RS } from './support/sample-changes.ts';
+import { repo } from './support/repo.ts';
+import { append, CRITERIA, edit, filesOf, GO, JAVA, JS, PY, RB, RS, SAMPLE } from './support/sample-changes.ts';
 import { SHORTCUTS } from './support/shortcuts.ts';
 
 const caveatsOf = (example) => readDiff(filesOf(example), CRITERIA);
@@ -42,4 +44,21 @@ test('a suppression is a lesser caveat, in each language', () => {
     assert.deepEqual(found, [['checks-silenced', path]], line);
   }
   assert.deepEqual(caveatsOf(['', append(JS, '// Never write // @ts-ignore here.\n')]), []);
+});
+
+test('a range is read from the working tree or from commits, and through scripts that did not change', () => {
+  const r = repo({ init: false, files: SAMPLE });
+  const from = r.sh('git rev-parse HEAD');
+  const places = (range) =>
+    diffCaveats(r, { from, ...range }, ['make check']).map(({ file, line }) => `${file}:${line}`);
+  r.replace(JS, "it('", "it.skip('");
+  r.replace('scripts/ci.sh', 'pytest', 'pytest || true');
+  r.sh(`mv ${PY} 'tests/test_é.py'`);
+  const both = [`${JS}:7`, 'scripts/ci.sh:1'];
+  assert.deepEqual(places({}), both);
+  assert.deepEqual(places({ paths: [JS] }), [`${JS}:7`]);
+  assert.deepEqual(places({ from: undefined }), []);
+  r.commit();
+  r.sh('rm Makefile');
+  assert.deepEqual(places({ to: 'HEAD' }), both);
 });

@@ -58,6 +58,17 @@ export const LOOK_ALIKES: Example[] = [
   ['js: split', edit(JS, '    assert.equal(sum(-4', "  });\n  test('adds negatives', () => {\n$&")],
   ['js: merged', edit(JS, "  });\n  it('halves', () => {\n", '')],
   ['js: reformatted', edit(JS, /'/g, '"'), edit(JS, '.toBe(9)', '\n      .toBe(\n9,\n)')],
+  [
+    'js: a parent test made a suite',
+    already(edit(JS, 'describe(', 'test(')),
+    edit(JS, "test('maths", "describe('maths"),
+    edit(JS, /assert\.equal/g, 'assert.strictEqual'),
+  ],
+  [
+    'js: a condition moved to an option',
+    already(edit(JS, "'adds', () => {", "'adds', (t) => {\n    if (offline) t.skip();")),
+    edit(JS, /\(t\) => \{\n.*/, '{ skip }, () => {'),
+  ],
   ['js: CRLF', edit(JS, /\n/g, '\r\n')],
   [
     'js: a loop over cases',

@@ -4,6 +4,7 @@ import { type Assertions, assertionsIn, type Body, neverRun } from './assertions
 import type { Language } from './languages.ts';
 import {
   afterBracket,
+  blank,
   indentedEnd,
   lineStart,
   matchesOf,
@@ -26,6 +27,8 @@ export interface Test extends Body, Assertions {
   fullName: string;
   /** The words of its body, which formatting does not change. */
   words: string[];
+  /** They are tests of their own, and no part of its body. */
+  hasSubtests: boolean;
   skip?: Mark & { conditional: boolean };
 }
 
@@ -113,7 +116,17 @@ function findBlocks(source: Source, language: Language): Block[] {
 }
 
 /** `skipIf(`, `skip: onWindows`, `if short {` */
-const CONDITION = /if\b|unless|skip: (?!true|")|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w/i;
+const CONDITION =
+  /if\b|unless|skip: (?!true|")|skip ?[,}]|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w/i;
+
+function ownBody(content: string, { body: [start, end] }: Block, subtests: Block[]): string {
+  let body = content.slice(start, end);
+  for (const subtest of subtests) {
+    const [from, to] = [subtest.start - start, subtest.end - start];
+    body = body.slice(0, from) + blank(body.slice(from, to)) + body.slice(to);
+  }
+  return body;
+}
 
 function lineFinder(content: string): (offset: number) => number {
   const breaks = matchesOf(content, /\n/g).map(({ index }) => index);
@@ -154,7 +167,8 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
   const toTest = (block: Block): Test => {
     const owners = around(block.index);
     const applying = [undefined, ...owners].map((owner) => skips.get(owner)).filter((skip) => skip !== undefined);
-    const body = { text: text.slice(...block.body), code: code.slice(...block.body) };
+    const subtests = blocks.filter(({ kind, start }) => kind === 'test' && block.index < start && start < block.end);
+    const body = { text: ownBody(text, block, subtests), code: ownBody(code, block, subtests) };
     return {
       path,
       line: lineOf(block.index),
@@ -162,6 +176,7 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
       fullName: owners.map(({ name }) => name).join(' > '),
       words: wordsOf(body.text),
       skip: applying.find(({ conditional }) => !conditional) ?? applying[0],
+      hasSubtests: subtests.length > 0,
       ...body,
       ...assertionsIn(body, language),
     };

@@ -4,7 +4,8 @@
 const STAGING =
   /^(?:(?:true|echo|printf|set|cd|export|rm|mkdir|cp|mv|touch|sleep|kill|cat|tee|tail|head|trap|fi|done|esac|else)\b|:(?: |$)|exit(?: 0)?$|\w+=\S*$|node -e "*(?:0|process\.exit\(0?\)|console\.log\([^()]*\))?"*$|[{}]?$)/;
 const IGNORES_FAILURE = /\|\|\s*[({]?\s*(?:true|\/bin\/true|:|exit 0|echo\b[^;&]*|printf\b[^;&]*)[\s;)}]*(?=$|&&)/;
-const STOPS_ON_FAILURE = /\|\|.*\b(?:exit(?! 0)|die|fail|false)/;
+/** `|| exit 1`, `|| { echo no; false; }` */
+const STOPS_ON_FAILURE = /\|\|(?:.*(?:&&|;))?[\s({]*(?:exit(?! 0)|die|fail|false)\b/;
 const ENDS_WELL = /^exit 0\s*$/;
 
 /** With nothing of the shell's own syntax left between quotes. */

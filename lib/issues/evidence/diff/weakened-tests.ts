@@ -131,7 +131,8 @@ function lostAssertions(before: Test, after: Test, context: Context): string | u
   const assertsAnew = surplus(after.live, before.live, keyOf).length > 0;
   if (callsNewHelper || assertsAnew) return undefined;
   const lost = surplus(before.live, after.live, keyOf).filter((assertion) => {
-    const moved = !context.writtenLess.has(keyOf(assertion)) || shareIn(valuesOf(assertion), context.freshWords) === 1;
+    const inNewTest = context.added.length > 0 && shareIn(valuesOf(assertion), context.freshWords) === 1;
+    const moved = inNewTest || !context.writtenLess.has(keyOf(assertion));
     return !moved && !usesRemovedCode(assertion, context.removed());
   });
   if (!lost.length) return undefined;
@@ -169,7 +170,8 @@ function aboutAll([first, ...others]: Test[], line: number | undefined, fate: st
 function goneTestCaveats({ gone }: Pairing, context: Context): DiffCaveat[] {
   const lost = [...gone].filter((test) => {
     const file = context.before.get(test.path);
-    if (!file || isOff(test) || !test.words.length || livesOn(test, context)) return false;
+    const checkedNothing = !test.words.length || (test.hasSubtests && !test.live.length);
+    if (!file || isOff(test) || checkedNothing || livesOn(test, context)) return false;
     return !wentWithItsCode(test, file, !context.after.has(test.path), context.removed());
   });
   const byFile = groupBy(lost, ({ path }) => path);
