@@ -10,6 +10,7 @@ import { findLease } from '../issues/claims/lease-files.ts';
 import { keepAlive } from '../issues/claims/renewal.ts';
 import { commandsOf, type Status } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
+import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { type Assessment, assess } from './assess.ts';
@@ -30,6 +31,7 @@ export function claimFor(context: RunContext, job: Job): void {
     { holder: { kind: 'orchestrated' }, base: tipOf(context.ws, context.run.target) },
   );
   job.commands = commandsOf(issue);
+  for (const warning of nothingToRun(issue, context.ws.config.check)) context.report(undefined, `Warning: ${warning}`);
 }
 
 const holds = ({ ws }: RunContext, job: Job): boolean => findLease(ws.dirs, job.id)?.worker === job.worker;

@@ -13,6 +13,7 @@ import { type Issue, idKey } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
+import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { isShared } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
@@ -100,6 +101,7 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
     setup: ws.config.setup,
     waves: waves.map((wave) => wave.map(previewJob)),
     stuck: stuck.map(({ id }) => id),
+    warnings: waves.flat().flatMap((issue) => nothingToRun(issue, ws.config.check)),
     uncited: work.filter((issue) => lacksCitation(tracker, issue)).map(({ id }) => id),
   };
 }

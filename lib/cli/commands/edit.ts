@@ -16,6 +16,7 @@ import { addNote } from '../../issues/actions/note.ts';
 import { tick } from '../../issues/actions/tick.ts';
 import { type Criterion, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { contractFix } from '../../issues/rules/at-rest.ts';
+import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import {
@@ -108,12 +109,14 @@ export const commands: Commands = {
         body: flags.body,
       });
       const advice = `\nIt is a draft: missing ${missing.join(', ')}. ${contractFix(issue.id, missing)}, then \`arm transition ${issue.id} --to open\`.`;
+      // A draft has just been told what it lacks.
+      const unchecked = missing.length ? [] : nothingToRun(issue, ws().config.check);
       const path = `${ws().dirs.root}/${issue.file}`;
       const shownPath = ws().dirs.worktree === ws().dirs.root ? issue.file : path;
       return {
         json: { ...issueJson(issue), path, missing },
         text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,
-        warnings: misplaced(ws(), cwd, issue.scope),
+        warnings: [...misplaced(ws(), cwd, issue.scope), ...unchecked],
       };
     },
   }),

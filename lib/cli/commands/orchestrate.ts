@@ -107,7 +107,7 @@ function previewResult(preview: ReturnType<typeof previewRun>): Result {
     ...(stuck.length ? [`Stuck (see \`arm ready --explain\`): ${stuck.join(', ')}`] : []),
     ...(uncited.length ? [`Not started until they cite a source (see \`arm validate\`): ${uncited.join(', ')}`] : []),
   ];
-  return { json: preview, text: lines.join('\n') };
+  return { json: preview, text: lines.join('\n'), warnings: preview.warnings };
 }
 
 function goResult(result: GoResult): Result {

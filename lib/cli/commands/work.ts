@@ -13,6 +13,7 @@ import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES } from '../../issues/model/issue.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
+import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import {
   type Call,
@@ -88,7 +89,11 @@ export const commands: Commands = {
         ...(issue.dod ? [`Done when: ${issue.dod}`] : []),
         ...(issue.scope.length ? [`Scope: ${some(issue.scope, 20)}`] : []),
       ];
-      return { json: { ...issueJson(issue), expires: timestamp(expires), warnings }, text: lines.join('\n'), warnings };
+      return {
+        json: { ...issueJson(issue), expires: timestamp(expires), warnings },
+        text: lines.join('\n'),
+        warnings: [...warnings, ...nothingToRun(issue, ws.config.check)],
+      };
     },
   }),
 
