@@ -13,6 +13,7 @@ import {
   isWorkOf,
   recordCaveats,
   settingsCaveats,
+  unfinishedCaveats,
   weighed,
 } from './branch-caveats.ts';
 import { branchIssues, type EndedIssue } from './branch-issues.ts';
@@ -73,7 +74,7 @@ function hasOwnWork({ agreed, now }: EndedIssue, all: Issue[]): boolean {
 export async function auditBranch(repo: Repo, options: BranchAuditOptions): Promise<BranchAudit> {
   const range = branchRange(repo, options.since);
   const { base, head, changed } = range;
-  const { ended, all, settings, unreadable } = branchIssues(range);
+  const { ended, underWay, all, settings, unreadable } = branchIssues(range);
   const { before, after } = settings;
   const present = ended.filter(({ deleted }) => !deleted);
   const finished = present.filter(({ now }) => isDelivered(now.issue));
@@ -111,6 +112,7 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const workers = finished.filter((each) => hasOwnWork(each, all));
   const elsewhere = [
     ...settingsCaveats(settings),
+    ...underWay.flatMap(unfinishedCaveats),
     ...inDiff.filter(({ file }) => !workers.some((each) => isWorkOf(each, file))),
     ...expectationCaveats(workers.length ? [] : checks, ran).map((caveat) => ({ ...caveat, file: CONFIG })),
   ];

@@ -121,6 +121,11 @@ export function recordCaveats(ended: EndedIssue, { changed, check, hasOwnWork }:
   return [...caveats, ...fromGit];
 }
 
+export function unfinishedCaveats(underWay: EndedIssue): PlacedCaveat[] {
+  const { id, file } = underWay.now.issue;
+  return contractCaveats(underWay, []).map(({ kind, detail }) => ({ kind, detail: `${id}: ${detail}`, file }));
+}
+
 export function settingsCaveats({ before, after }: BranchIssues['settings']): PlacedCaveat[] {
   const details: string[] = [];
   if (before.check && before.check !== after.check) {

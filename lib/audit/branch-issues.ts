@@ -4,7 +4,7 @@ import { branchNames, commitsIn, forkTime, isCutShort } from '../git/range.ts';
 import { branchesNamed, isAncestor, resolveCommit } from '../git/refs.ts';
 import { unlandedAfterReview } from '../git/reviewed-landing.ts';
 import { readDelivery } from '../issues/claims/delivery-record.ts';
-import { type Issue, idKey, isDelivered } from '../issues/model/issue.ts';
+import { type Issue, idKey, isDelivered, isFinished } from '../issues/model/issue.ts';
 import { compileScope, covers } from '../issues/model/scope.ts';
 import type { Config } from '../issues/store/config.ts';
 import { BRANCH } from '../issues/store/store-mode.ts';
@@ -31,6 +31,8 @@ export interface EndedIssue {
 
 export interface BranchIssues {
   ended: EndedIssue[];
+  /** Claimed at some time and not ended. A later branch would take their contracts as agreed. */
+  underWay: EndedIssue[];
   /** Every issue at the tip. */
   all: Issue[];
   settings: { before: Config; after: Config };
@@ -64,7 +66,7 @@ function committedWithCode({ repo, base, head }: BranchRange): BranchIssues {
   const { versions } = issueHistory(source, `${base}..${head}`);
   const broken = new Set(after.unreadable.map(({ file }) => file));
   const keys = new Set([...before.issues.keys(), ...versions.keys(), ...after.issues.keys()]);
-  const ended = [...keys].flatMap((key) => {
+  const issues = [...keys].flatMap((key) => {
     const agreed = before.issues.get(key);
     const later = versions.get(key) ?? [];
     const now = after.issues.get(key) ?? later.at(-1) ?? agreed;
@@ -73,7 +75,8 @@ function committedWithCode({ repo, base, head }: BranchRange): BranchIssues {
   });
   const brokenBefore = new Set(before.unreadable.map(({ file }) => file));
   return {
-    ended: ended.filter(endedSinceBase),
+    ended: issues.filter(endedSinceBase),
+    underWay: issues.filter(({ now, deleted }) => !deleted && !isFinished(now.issue) && firstClaim([now]) === 0),
     all: issuesOf(after),
     settings: { before: settingsAt(source, base), after: settingsAt(source, head) },
     unreadable: after.unreadable.filter(({ file }) => !brokenBefore.has(file)),
@@ -150,6 +153,7 @@ function onOwnBranch(range: BranchRange, tip: string): BranchIssues {
   const beforeWork = firstStart ? (resolveCommit(repo, `${firstStart}^`) ?? firstStart) : tip;
   return {
     ended: ended.sort((a, b) => idKey(a.now.issue.id).localeCompare(idKey(b.now.issue.id))),
+    underWay: [],
     all: issuesOf(after),
     settings: { before: settingsAt(source, beforeWork), after: settingsAt(source, tip) },
     unreadable,

@@ -151,6 +151,16 @@ test('unproven and expectations-changed fail nothing, and a shared command runs 
   assert.equal(run.err.match(/sh test\/price.sh/g).length, 3);
 });
 
+test('an unfinished issue may be planned again until it is claimed', () => {
+  const r = planned();
+  r.issue('A', { ...CONTRACT, acceptance: '[{run: "true"}]' });
+  r.commit();
+  r.ok('audit', '--since', 'trunk', '--strict');
+  r.ok('claim', 'A');
+  r.commit();
+  r.fails(1, /A: commit \w+ by .* removed the criterion/, 'audit', '--since', 'trunk', '--strict');
+});
+
 test('a shallow clone is given a command that works', () => {
   const r = planned({ dual: true });
   finish(r);
