@@ -5,7 +5,7 @@ import { CLIENTS } from '../../clients/all.ts';
 import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
 import { auditSince, SINCE_FLAGS } from '../audit-since.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, optionalIssue, usage } from '../command.ts';
-import { findingsResult, LIMIT_FLAG } from '../present.ts';
+import { caveatLine, findingsResult, LIMIT_FLAG } from '../present.ts';
 
 export const commands: Commands = {
   doctor: command({
@@ -51,6 +51,7 @@ export const commands: Commands = {
       ]);
       const lines = [
         ...checks,
+        ...audit.caveats.map((caveat) => `${caveat.id} ${caveatLine(caveat)}`),
         ...(review.length ? ['Criteria in words, to read against each outcome:', ...review] : []),
       ];
       return {

@@ -23,7 +23,7 @@ export interface Caveat {
 
 export const isSerious = ({ kind }: Caveat): boolean => SERIOUS[kind];
 
-export const isCaveatKind = (word: string): word is CaveatKind => Object.hasOwn(SERIOUS, word);
+const isCaveatKind = (word: string): word is CaveatKind => Object.hasOwn(SERIOUS, word);
 
 /** As a file stores it and a person reads it: `forced: the build server is down` */
 export const caveatText = ({ kind, detail }: Caveat): string => (detail ? `${kind}: ${detail}` : kind);

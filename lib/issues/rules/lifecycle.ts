@@ -211,7 +211,10 @@ export const CHANGE_RULES: ChangeRule[] = [
       const refused = (key: string, what: string, flag: string) => ({
         key,
         message: `an edit cannot ${what} once ${id} has been claimed`,
-        fix: `Put it back. If it must change, run \`arm amend ${id} ${flag} --reason TEXT\`, which ${key === 'scope' ? 'is logged' : 'the person must approve'}.`,
+        fix:
+          key === 'scope'
+            ? `Put it back. If the work needs it, run \`arm amend ${id} ${flag} --reason TEXT\`, which is logged.`
+            : `Put it back and meet it. If it cannot be met, run \`arm transition ${id} --to blocked --reason TEXT\`. Changing it is the person's decision: \`arm amend ${id} ${flag} --reason TEXT\`.`,
       });
       const wider = scope.length ? addedScope(change) : ['everything'];
       if (before.issue.scope.length && wider.length)
