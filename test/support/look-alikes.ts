@@ -69,6 +69,11 @@ export const LOOK_ALIKES: Example[] = [
     already(edit(JS, "'adds', () => {", "'adds', (t) => {\n    if (offline) t.skip();")),
     edit(JS, /\(t\) => \{\n.*/, '{ skip }, () => {'),
   ],
+  [
+    'js: fields named like marks',
+    edit(JS, HALVES, `ctx.skip = context.only;\n    node = node.next;\n    expect(pending()).toBe(0);\n    ${HALVES}`),
+  ],
+  ['js: a file goes with its component', already(write('src/Sum.vue', '<p/>')), drop('src/Sum.vue'), drop(JS)],
   ['js: CRLF', edit(JS, /\n/g, '\r\n')],
   [
     'js: a loop over cases',

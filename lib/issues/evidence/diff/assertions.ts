@@ -64,7 +64,7 @@ function deadSpans(code: string, language: Language): Span[] {
 
 /** A `return` with no value that matters, and the `if` that guards it, if any. */
 const BARE_RETURN =
-  /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?\b(?:return|next)(?: (?:0|[tT]rue|None|null|undefined|done\(\)|Promise\.resolve\(\)|Ok\(\(\)\)))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
+  /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?(?<![\w.])return(?: (?:0|[tT]rue|None|null|undefined|done\(\)|Promise\.resolve\(\)|Ok\(\(\)\)))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
 
 function isAtTopLevel(code: string, offset: number, language: Language): boolean {
   if (language.extent === 'indent') return indentAt(code, offset) === indentAt(code, code.search(/\S/));

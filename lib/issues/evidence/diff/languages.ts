@@ -61,13 +61,14 @@ const LANGUAGES: Language[] = [
     test: JS_TEST,
     suite: JS_SUITE,
     skip: anyOf(
-      /(?:(?<![\w$.])(?:it|test|describe|suite|context|specify|t|ctx|this|testInfo)|(?<=require\(.{11})\))(?:\.(?:describe|concurrent|serial))*\s*\.(?:skip|todo|fixme|skipIf|runIf|fails|failing)\b/,
-      /(?<![\w$.])(?:x(?:it|test|describe|context|specify)\b|test\.fail\(|pending\(\s*['")]|skip\(\s*['")])/,
+      /(?:(?<![\w$.])(?:it|test|describe|suite|specify)|(?<=require\(.{11})\))(?:\.(?:describe|concurrent|serial))*\s*\.(?:skip|todo|fixme|skipIf|runIf|fails|failing)\b/,
+      /(?<![\w$.])(?:x(?:it|test|describe|context|specify)\b|test\.fail\(|(?:t|ctx|context|this|testInfo)\.(?:skip|todo|fixme)\()/,
+      /\b(?:pending|skip)(?<=(?:^|[{;)])[ \t]*\w+)\(\s*(?:" *")?\)(?=[ \t]*(?:$|[;}]))/,
       jsOption('skip|todo|fails|expectFailure'),
     ),
     fileSkip: /^(?:test\.(?:skip|fixme)\((?!\s*['"`])|process\.exit\(0?\)|return\b)/gm,
     focus: anyOf(
-      /(?<![\w$.])(?:(?:it|test|describe|suite|context|specify)(?:\.\w+)*\.only\b|f(?:it|describe)(?:\(\s*['"`]|\.each))/,
+      /(?<![\w$.])(?:(?:it|test|describe|suite|context(?=\.only\()|specify)(?:\.\w+)*\.only\b|f(?:it|describe)(?:\(\s*['"`]|\.each))/,
       jsOption('only'),
     ),
     assertion: anyOf(

@@ -5,9 +5,12 @@ import { addedSuppressions } from './suppressions.ts';
 import { type ReadFile, SCRIPT_FILE, weakenedScripts } from './weakened-scripts.ts';
 import { weakenedTests } from './weakened-tests.ts';
 
+/** Code that is not read, but whose deletion explains a deleted test. */
+const OTHER_CODE = /\.(?:vue|svelte|astro|erb|kt|scala|pyx|c|cc|cpp|sql)$/;
+
 export function couldMatter(path: string): boolean {
   if (NOT_OWN_CODE.test(path)) return false;
-  return languageOf(path) !== undefined || SCRIPT_FILE.test(path) || RUNNER_SETTINGS.test(path);
+  return languageOf(path) !== undefined || [SCRIPT_FILE, RUNNER_SETTINGS, OTHER_CODE].some((kind) => kind.test(path));
 }
 
 /** The caveats of a change. `unchanged` gives the other files, through which a command may reach a changed script. */
