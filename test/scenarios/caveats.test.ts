@@ -32,7 +32,9 @@ test('a skipped test is stored, and shown wherever the finished issue is', () =>
   const stored = /caveats:.*\n(?: +- .*\n)*/.exec(r.text('A'))[0];
   assert.match(agent.edit(r.file('A'), stored, '').deny, /recorded-key/);
   r.commit();
-  agent.write(r.file('A'), r.text('A').replace(stored, '').replace('status: done', 'status: merged'));
+  r.sh('git branch -f main');
+  const merged = r.text('A').replace(stored, '').replace('status: done', 'status: merged');
+  assert.equal(agent.write(r.file('A'), merged).deny, undefined);
   assert.match(r.ok('show', 'A'), /merged[\s\S]*tests-weakened/);
 });
 
