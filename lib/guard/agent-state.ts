@@ -42,6 +42,8 @@ export interface AgentState extends ShellState, CallState, PlanState {
   stops?: { total: number; idle: number; left: string; held?: string[] };
   /** The issue edits that were let through and have not been reported back, by file. */
   edits?: Record<string, { before?: string; claim?: boolean }>;
+  /** The issue files that it made by an edit, which leaves no entry in their log. */
+  created?: string[];
   /** The last dispute that it was told of. */
   reportedDisputes?: string;
   /** The time of the issues' folder when it last looked. */

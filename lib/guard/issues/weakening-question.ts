@@ -20,17 +20,12 @@ const OTHERWISE = 'Otherwise meet the contract, or mark the issue blocked.';
 
 const CREATED_KEPT = 200;
 
-interface AuthorState extends AgentState {
-  /** The issue files that the agent made by an edit, which leaves no entry in their log. */
-  created?: string[];
-}
-
-export function noteCreated(state: AuthorState, file: string): void {
+export function noteCreated(state: AgentState, file: string): void {
   state.created = [...(state.created ?? []), file].slice(-CREATED_KEPT);
 }
 
 function isFree({ ws, state }: HookContext, version: Version): boolean {
-  const { created }: AuthorState = state;
+  const { created } = state;
   return isFreeToChange(version, ws.actor(), created?.includes(version.issue.file));
 }
 
