@@ -21,6 +21,19 @@ export function shellWord(text: string): string {
   return /^[\w./:@+=,-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
+/**
+ * One word for the platform's own shell: `sh`, or `cmd.exe` on Windows. PowerShell and Git Bash read the Windows
+ * form alike, if it holds no `%`, `$`, backquote, double quote or backslash.
+ */
+export function platformShellWord(text: string, platform: NodeJS.Platform = process.platform): string {
+  if (platform !== 'win32') return shellWord(text);
+  if (/^[\w./:+-]+$/.test(text)) return text;
+  // A program reads backslashes before a quote as escapes, so those are doubled.
+  const quote = (part: string): string => `"${part.replace(/(\\+)("|$)/g, '$1$1$2').replaceAll('"', '""')}"`;
+  // cmd.exe expands `%NAME%` even in quotes, and takes `^` as an escape only outside them.
+  return text.split('%').map(quote).join('^%');
+}
+
 /** One UTF-16 unit, as JSON, YAML and JavaScript all escape it. */
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;

@@ -23,6 +23,7 @@ interface Modules {
   'node:zlib': typeof import('node:zlib');
   '@clack/prompts': typeof import('@clack/prompts');
   braces: typeof import('braces');
+  'cross-spawn': typeof import('cross-spawn');
   'fast-glob': typeof import('fast-glob');
   'gray-matter': typeof import('gray-matter');
   'js-yaml': typeof import('js-yaml');

@@ -35,7 +35,9 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
   const shell = typeof command === 'string';
   const detached = process.platform !== 'win32';
   const stdio: StdioOptions = [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
-  const child = load('node:child_process').spawn(program, args, {
+  // On Windows npm installs a program as a `.cmd` file, which Node cannot start without a shell.
+  const { spawn } = load(process.platform === 'win32' ? 'cross-spawn' : 'node:child_process');
+  const child = spawn(program, args, {
     cwd,
     env,
     shell,

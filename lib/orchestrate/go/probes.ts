@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { shellWord } from '../../files/format.ts';
+import { platformShellWord } from '../../files/format.ts';
 import { PYTEST_FILE, packageScripts, testScript } from '../../files/project-tools.ts';
 import { textOf } from '../../files/text.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
@@ -14,7 +14,7 @@ export interface Probe {
   only?(file: string): string;
 }
 
-const asArgument = (file: string): string => shellWord(file.startsWith('-') ? `./${file}` : file);
+const asArgument = (file: string): string => platformShellWord(file.startsWith('-') ? `./${file}` : file);
 
 /** The command that takes one test file, if the test script is a plain call of a runner that has one. */
 function singleFileRunner(script: string): string | undefined {
@@ -53,7 +53,7 @@ function detectProbes(dir: string, files: string[]): Probe[] {
         name: 'go',
         kind: 'test',
         command: 'go test ./...',
-        only: (file) => `go test ${shellWord(`./${posix.dirname(file)}`)}`,
+        only: (file) => `go test ${platformShellWord(`./${posix.dirname(file)}`)}`,
       },
     ],
     [

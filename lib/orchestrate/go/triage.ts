@@ -1,4 +1,4 @@
-import { clip, count, oneLine, shellWord } from '../../files/format.ts';
+import { clip, count, oneLine, platformShellWord, shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { createIssue, type NewIssue } from '../../issues/actions/create.ts';
 import { runChecks } from '../../issues/actions/verify.ts';
@@ -74,7 +74,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
   }
   const failing = [...new Set(group.flatMap((problem) => [problem.file ?? [], problem.related ?? []].flat()))];
   const run = file
-    ? (probe.only?.(file) ?? `arm discover --probe ${shellWord(probe.name)} --file ${shellWord(file)}`)
+    ? (probe.only?.(file) ?? `arm discover --probe ${platformShellWord(probe.name)} --file ${platformShellWord(file)}`)
     : probe.command;
   const where = file ? `in ${file}` : `of ${probe.command}`;
   return {
