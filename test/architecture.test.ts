@@ -81,7 +81,7 @@ test('only the command line prints, exits or reads the environment, and only git
     SOURCES.filter((file) => folderOf(file) !== folder && pattern.test(read(file)));
   assert.deepEqual(offenders(/\bconsole\.|(?<!`)process\.(env|exit|stdout|stderr|argv|cwd)/, 'cli'), []);
   assert.deepEqual(offenders(/files\/stdio\.ts/, 'cli'), ['lib/clients/hook-process.ts']);
-  assert.deepEqual(offenders(/\b(git|tryGit|askGit)\(|spawn\w*\('git'/, 'git'), []);
+  assert.deepEqual(offenders(/\b(git|attemptGit|git(Bytes|Value|List|SaysYes|Lookup))\(|spawn\w*\('git'/, 'git'), []);
 });
 
 test('every export is used by another file', () => {

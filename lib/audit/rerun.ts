@@ -6,7 +6,7 @@ import { load } from '../files/packages.ts';
 import { runCommand, tail } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { contentsAt, DELETED } from '../git/changes.ts';
-import { gitEnv } from '../git/run.ts';
+import { gitEnv } from '../git/environment.ts';
 import { scratchCheckout } from '../git/scratch-checkout.ts';
 import type { CommandResult } from '../issues/actions/verify.ts';
 import { languageOf } from '../issues/evidence/diff/languages.ts';

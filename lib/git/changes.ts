@@ -1,6 +1,7 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { askGit, git, nulSeparated, type Repo, tryGit } from './run.ts';
+import { resolveCommit } from './refs.ts';
+import { GitError, gitList, gitSaysYes, gitValue, type Repo } from './run.ts';
 
 /** Content by path: a blob ID, or `DELETED`. */
 export type Contents = Record<string, string>;
@@ -9,8 +10,8 @@ export const DELETED = 'deleted';
 
 /** The files that differ from a commit, committed or not. With no commit, every file. Ignored ones never. */
 export function changedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
-  const from = base ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const tracked = git(repo, [
+  const from = base ?? gitValue(repo, ['hash-object', '-t', 'tree', '--stdin']);
+  const tracked = gitList(repo, [
     'diff',
     '--name-only',
     '--no-renames',
@@ -20,13 +21,13 @@ export function changedPaths(repo: Repo, base: string | undefined, ...folders: s
     '--',
     ...folders,
   ]);
-  const untracked = nulSeparated(git(repo, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...folders]));
+  const untracked = gitList(repo, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...folders]);
   // A trailing slash marks a nested repository or worktree, whose files are not this one's.
-  return [...new Set([...nulSeparated(tracked), ...untracked.filter((path) => !path.endsWith('/'))])].sort();
+  return [...new Set([...tracked, ...untracked.filter((path) => !path.endsWith('/'))])].sort();
 }
 
 export function listFiles(repo: Repo): string[] {
-  return nulSeparated(git(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']));
+  return gitList(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']);
 }
 
 function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {
@@ -39,13 +40,20 @@ function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {
   }
 }
 
+/** Git's words when it may not write an object */
+const CANNOT_STORE = /unable to (create temporary file|add .* to database)|insufficient permission/i;
+
 /** What each file would be if committed now. `keep` stores the blobs, so they can be compared later. */
 export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
   const contents: Contents = Object.create(null);
   // A sandbox may have made the repository read-only, and the IDs are the same without storing the blobs.
-  const hash = (flag: string, input: string): string => {
-    const stored = keep ? tryGit(repo, ['hash-object', '-w', flag], { input }) : undefined;
-    return stored?.ok ? stored.stdout.trimEnd() : git(repo, ['hash-object', flag], { input });
+  const hash = (flag: string, input: string, count: number): string[] => {
+    try {
+      if (keep) return gitList(repo, ['hash-object', '-w', flag], { input, count });
+    } catch (error) {
+      if (!(error instanceof GitError && CANNOT_STORE.test(error.message))) throw error;
+    }
+    return gitList(repo, ['hash-object', flag], { input, count });
   };
   const files: string[] = [];
   for (const path of paths) {
@@ -53,14 +61,14 @@ export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
     const kind = kindOf(full);
     contents[path] = DELETED;
     if (kind === 'file') files.push(path);
-    if (kind === 'link') contents[path] = hash('--stdin', readlinkSync(full));
+    if (kind === 'link') contents[path] = hash('--stdin', readlinkSync(full), 1).join('');
     if (kind === 'folder' && kindOf(join(full, '.git'))) {
-      contents[path] = askGit({ ...repo, dir: full }, ['rev-parse', 'HEAD']) ?? DELETED;
+      contents[path] = resolveCommit({ ...repo, dir: full }, 'HEAD') ?? DELETED;
     }
   }
   if (!files.length) return contents;
   const quoted = files.map((path) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"\n`);
-  const ids = hash('--stdin-paths', quoted.join('')).split('\n');
+  const ids = hash('--stdin-paths', quoted.join(''), files.length);
   for (const [index, path] of files.entries()) contents[path] = ids[index] ?? DELETED;
   return contents;
 }
@@ -70,7 +78,9 @@ export function contentsAt(repo: Repo, commit: string, paths: string[]): Content
   const contents: Contents = Object.create(null);
   const askable = paths.filter((path) => !path.includes('\n'));
   const input = askable.map((path) => `${commit}:${path}\n`).join('');
-  const lines = input ? git(repo, ['cat-file', '--batch-check=%(objectname)'], { input }).split('\n') : [];
+  const lines = input
+    ? gitList(repo, ['cat-file', '--batch-check=%(objectname)'], { input, count: askable.length })
+    : [];
   for (const [index, path] of askable.entries()) {
     contents[path] = /^([0-9a-f]+)(?: submodule)?$/.exec(lines[index] ?? '')?.[1] ?? DELETED;
   }
@@ -78,5 +88,12 @@ export function contentsAt(repo: Repo, commit: string, paths: string[]): Content
 }
 
 export function isIgnored(repo: Repo, path: string): boolean {
-  return tryGit(repo, ['check-ignore', '-q', '--', `./${path}`]).ok;
+  const args = ['check-ignore', '-q', '--', `./${path}`];
+  try {
+    return gitSaysYes(repo, args, { no: 1 });
+  } catch (error) {
+    // Git will not speak of a path beyond a link or inside a submodule, so no rule of this repository ignores it.
+    if (error instanceof GitError && /beyond a symbolic link|is in submodule/.test(error.message)) return false;
+    throw error;
+  }
 }

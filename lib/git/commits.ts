@@ -4,9 +4,10 @@ import { ArmError } from '../files/errors.ts';
 import { type RunOptions, runCommand, tail } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
+import { gitEnv } from './environment.ts';
 import { asPathspecs, FROM_INPUT, resetTo } from './index-file.ts';
 import { getSetting, resolveCommit } from './refs.ts';
-import { git, gitEnv, nulSeparated, type Repo, tryGit } from './run.ts';
+import { attemptGit, git, gitFailure, gitList, gitSaysYes, type Repo } from './run.ts';
 import { listWorktrees } from './worktrees.ts';
 
 const NO_UPKEEP = ['-c', 'maintenance.auto=false', '-c', 'gc.auto=0'];
@@ -46,7 +47,7 @@ function mergeCommand(repo: Repo): string[] {
 export function tryMerge(repo: Repo, tip: string): boolean {
   if (resolveCommit(repo, 'MERGE_HEAD')) return false;
   const careful = ['--ff', '--no-edit', '--no-verify', '--no-autostash', '--no-overwrite-ignore'];
-  const { ok } = tryGit(repo, [...mergeCommand(repo), ...careful, tip]);
+  const { ok } = attemptGit(repo, [...mergeCommand(repo), ...careful, tip]);
   if (!ok && resolveCommit(repo, 'MERGE_HEAD')) git(repo, ['merge', '--abort']);
   return ok;
 }
@@ -57,9 +58,7 @@ export function tryMerge(repo: Repo, tip: string): boolean {
  */
 export function mergeUncommitted(repo: Repo, tip: string): string[] {
   const args = [...mergeCommand(repo), '--no-commit', '--no-ff', tip];
-  const conflicts = tryGit(repo, args).ok
-    ? []
-    : nulSeparated(git(repo, ['diff', '--name-only', '-z', '--diff-filter=U']));
+  const conflicts = attemptGit(repo, args).ok ? [] : gitList(repo, ['diff', '--name-only', '-z', '--diff-filter=U']);
   if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args);
   resetTo(repo, tip);
   return conflicts;
@@ -82,9 +81,14 @@ export function fastForward(repo: Repo, branch: string, from: string, to: string
 
 /** Commits one folder, if it changed. Whatever else is staged stays staged, and out of the commit. */
 export function commitFolder(repo: Repo, folder: string, message: string): void {
-  if (!tryGit(repo, ['add', '-A', '--', folder]).ok) return;
+  const add = ['add', '-A', '--', folder];
+  const added = attemptGit(repo, add);
+  if (!added.ok && /ignored by one of your|did not match any files/.test(added.stderr)) return;
+  if (!added.ok) throw gitFailure(repo, add, added);
   const args = [...NO_UPKEEP, 'commit', '-q', '--no-verify', '--only', '-m', message, '--', folder];
-  if (!tryGit(repo, args).ok && !tryGit(repo, ['diff', '--cached', '--quiet', '--', folder]).ok) git(repo, args);
+  const committed = attemptGit(repo, args);
+  if (committed.ok || gitSaysYes(repo, ['diff', '--cached', '--quiet', '--', folder], { no: 1 })) return;
+  throw gitFailure(repo, args, committed);
 }
 
 export function switchToNew(repo: Repo, branch: string): void {

@@ -17,9 +17,9 @@ const content = (id: string): string => (/^0+$/.test(id) ? DELETED : id);
 
 /** The edits of each file in the commits that `selection` names to `git log`, oldest first. It may hold other files too. */
 export function fileEdits(repo: Repo, selection: string[], paths: string[] = []): Map<string, FileEdit[]> {
-  const format = ['--format=', '--raw', '-z', '--root', '--no-abbrev', '--no-renames', '--no-show-signature'];
+  const format = ['--format=', '--raw', '-z', '--root', '--no-abbrev', '--no-renames'];
   const pathspecs = paths.join('').length > MAX_PATH_CHARACTERS ? [] : paths.map(literalPathspec);
-  const args = ['-c', 'log.follow=false', 'log', ...format, '--full-history', '--reverse', ...selection];
+  const args = ['log', ...format, '--full-history', '--reverse', ...selection];
   const log = git(repo, [...args, '--', ...pathspecs]);
   const edits = new Map<string, FileEdit[]>();
   for (const [, before = '', after = '', path = ''] of log.matchAll(RAW_EDIT)) {

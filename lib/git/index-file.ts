@@ -1,13 +1,13 @@
 // The index and the working files of one worktree.
 import { commitTree } from './objects.ts';
-import { git, literalPathspec, nulSeparated, type Repo } from './run.ts';
+import { git, gitList, gitValue, literalPathspec, type Repo } from './run.ts';
 
 export const FROM_INPUT = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 
 export const asPathspecs = (paths: string[]): { input: string } => ({ input: paths.map(literalPathspec).join('\0') });
 
 export function trackedFiles(repo: Repo, folder = '.'): string[] {
-  return nulSeparated(git(repo, ['ls-files', '-z', '--', folder]));
+  return gitList(repo, ['ls-files', '-z', '--', folder]);
 }
 
 /** The files stay on disk. */
@@ -27,9 +27,9 @@ export function restoreFiles(repo: Repo, paths: string[]): void {
 /** Commits files as they are on disk, running no hook. */
 export function commitFiles(repo: Repo, parent: string, paths: string[], message: string): void {
   git(repo, ['update-index', '--add', '--remove', '-z', '--stdin'], { input: paths.join('\0') });
-  git(repo, ['update-ref', 'HEAD', commitTree(repo, git(repo, ['write-tree']), [parent], message)]);
+  git(repo, ['update-ref', 'HEAD', commitTree(repo, gitValue(repo, ['write-tree']), [parent], message)]);
 }
 
 export function hooksFolder(repo: Repo): string {
-  return git(repo, ['rev-parse', '--git-path', 'hooks']);
+  return gitValue(repo, ['rev-parse', '--git-path', 'hooks']);
 }

@@ -4,27 +4,39 @@ import { load } from '../files/packages.ts';
 import { remove } from '../files/write.ts';
 import { type Contents, contentsAt, DELETED } from './changes.ts';
 import { commitsBetween, fileEdits, versionsIn } from './file-edits.ts';
+import { findBlobs } from './objects.ts';
 import { resolveCommit } from './refs.ts';
-import { askGit, type Repo, tryGit } from './run.ts';
+import { attemptGit, gitFailure, gitList, type Repo } from './run.ts';
 
 export const MAX_VERSIONS = 50;
 
 export function stashCommits(repo: Repo): string[] {
-  return askGit(repo, ['rev-list', '--walk-reflogs', 'refs/stash', '--'])?.split('\n').filter(Boolean) ?? [];
+  return gitList(repo, ['rev-list', '--ignore-missing', '--walk-reflogs', 'refs/stash', '--']);
 }
+
+/** `git merge-file` exits with the number of conflicts, up to this. */
+const MAX_CONFLICTS = 127;
+
+/** As git tells: by a zero among the first bytes. */
+const isBinary = (blob: Uint8Array): boolean => blob.subarray(0, 8000).includes(0);
 
 /** Whether applying the change from `before` to `after` would leave `version` as it is. */
 export function holdsChange(repo: Repo, version: string, before: string, after: string): boolean {
-  const blobs = [version, before, after].map((id) => tryGit(repo, ['cat-file', 'blob', id]));
-  if (blobs.some((blob) => !blob.ok)) return false;
+  const ids = [version, before, after];
+  if (ids.includes(DELETED)) return false;
+  const blobs = ids.map(findBlobs(repo, ids)).filter((blob) => blob !== undefined);
+  // The delivered blob may be in another clone only, and git merges no binary file.
+  if (blobs.length < ids.length || blobs.some(isBinary)) return false;
   const folder = mkdtempSync(join(load('node:os').tmpdir(), 'arm-landing-'));
   try {
     const files = blobs.map((blob, index) => {
-      writeFileSync(join(folder, `${index}`), blob.bytes);
+      writeFileSync(join(folder, `${index}`), blob);
       return join(folder, `${index}`);
     });
-    const merged = tryGit(repo, ['merge-file', '-p', '-q', ...files]);
-    return merged.ok && merged.stdout === blobs[0]?.stdout;
+    const args = ['merge-file', '-p', '-q', ...files];
+    const merged = attemptGit(repo, args);
+    if (merged.status === null || merged.status > MAX_CONFLICTS) throw gitFailure(repo, args, merged);
+    return merged.ok && Buffer.from(blobs[0] ?? []).equals(merged.bytes);
   } finally {
     remove(folder);
   }

@@ -4,7 +4,7 @@ import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
-import { askGit, git, nulSeparated, type Repo, tryGit } from './run.ts';
+import { GitError, git, gitBytes, gitList, gitValue, type Repo, shortAnswer } from './run.ts';
 
 /** Blob IDs by path. Undefined stands for no file. */
 export type Blobs = Map<string, string | undefined>;
@@ -16,8 +16,10 @@ export interface FileChange {
 
 /** Regular files only: a link or submodule in somebody else's commit is never written here. */
 export function treeChanges(repo: Repo, from: string | undefined, to: string): Map<string, FileChange> {
-  const start = from ?? git(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const fields = nulSeparated(git(repo, ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', start, to]));
+  const start = from ?? gitValue(repo, ['hash-object', '-t', 'tree', '--stdin']);
+  const args = ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', start, to];
+  const fields = gitList(repo, args);
+  if (fields.length % 2) throw shortAnswer(args);
   const changes = new Map<string, FileChange>();
   for (let at = 0; at < fields.length; at += 2) {
     const [oldMode, newMode, before, after] = (fields[at] ?? '').slice(1).split(' ');
@@ -28,25 +30,52 @@ export function treeChanges(repo: Repo, from: string | undefined, to: string): M
   return changes;
 }
 
-/** Reads many blobs with one process. */
-export function readBlobs(repo: Repo, ids: (string | undefined)[]): (id: string | undefined) => Uint8Array | undefined {
-  const wanted = [...new Set(ids)].filter((id) => id !== undefined);
-  const output = Buffer.from(
-    wanted.length ? tryGit(repo, ['cat-file', '--batch'], { input: `${wanted.join('\n')}\n` }).bytes : [],
-  );
+type BlobReader = (name: string | undefined) => Uint8Array | undefined;
+
+/** `<ID> blob 120`, before an object's content */
+const OBJECT_HEADER = /^[0-9a-f]+ (\w+) (\d+)$/;
+
+/** `HEAD:a.md missing`, which has no content after it */
+const NO_OBJECT = / (missing|ambiguous|submodule)$/;
+
+const LINE_FEED = 10;
+
+/** Reads many blobs with one process. Git must answer for each, and undefined means that it said it has none. */
+export function findBlobs(repo: Repo, names: (string | undefined)[]): BlobReader {
+  const wanted = [...new Set(names)].filter((name): name is string => name !== undefined && !name.includes('\n'));
+  if (!wanted.length) return () => undefined;
+  const args = ['cat-file', '--batch'];
+  const output = gitBytes(repo, args, { input: `${wanted.join('\n')}\n` });
   const blobs = new Map<string | undefined, Uint8Array>();
   let at = 0;
-  for (const id of wanted) {
-    const start = output.indexOf(10, at) + 1;
-    const size = /^\w+ blob (\d+)\n$/.exec(output.toString('latin1', at, start))?.[1];
-    if (size) blobs.set(id, output.subarray(start, start + Number(size)));
-    at = size ? start + Number(size) + 1 : start;
+  for (const name of wanted) {
+    const headerEnd = output.indexOf(LINE_FEED, at);
+    if (headerEnd < 0) throw shortAnswer(args);
+    const header = output.toString('latin1', at, headerEnd);
+    at = headerEnd + 1;
+    if (NO_OBJECT.test(header)) continue;
+    const [, type, size] = OBJECT_HEADER.exec(header) ?? [];
+    const end = at + Number(size);
+    if (output[end] !== LINE_FEED) throw shortAnswer(args);
+    if (type === 'blob') blobs.set(name, output.subarray(at, end));
+    at = end + 1;
   }
-  return (id) => blobs.get(id);
+  return (name) => blobs.get(name);
+}
+
+/** Reads blobs that a tree names, and throws if one is missing. Only a `commit:path` may name no file. */
+export function readBlobs(repo: Repo, names: (string | undefined)[]): BlobReader {
+  const blob = findBlobs(repo, names);
+  const lacking = names.find((name) => name !== undefined && !name.includes(':') && !blob(name));
+  if (!lacking) return blob;
+  throw new GitError(
+    `git cannot read the stored file ${lacking}`,
+    'A partial clone needs its remote for that: try again when it can be reached. In any other, run `git fsck`.',
+  );
 }
 
 export function writeBlob(repo: Repo, content: Uint8Array): string {
-  return git(repo, ['hash-object', '-w', '--stdin'], { input: content });
+  return gitValue(repo, ['hash-object', '-w', '--stdin'], { input: content });
 }
 
 /** The tracker is committed even where git has no identity. */
@@ -57,9 +86,17 @@ const FALLBACK_IDENTITY: Env = {
   GIT_COMMITTER_EMAIL: 'armature@localhost',
 };
 
+/** Git's words when it has no name or address to commit with */
+const NO_IDENTITY = /identity unknown|tell me who you are|empty ident|auto-detect|disallowed characters/;
+
 export function commitTree(repo: Repo, tree: string, parents: string[], message: string): string {
   const args = ['commit-tree', '--no-gpg-sign', ...parents.flatMap((parent) => ['-p', parent]), '-m', message, tree];
-  return askGit(repo, args) ?? git(repo, args, { env: FALLBACK_IDENTITY });
+  try {
+    return gitValue(repo, args);
+  } catch (error) {
+    if (!(error instanceof GitError && NO_IDENTITY.test(error.message))) throw error;
+    return gitValue(repo, args, { env: FALLBACK_IDENTITY });
+  }
 }
 
 /** A commit that is its first parent with some files changed. */
@@ -71,7 +108,7 @@ export function commitWith(repo: Repo, parents: string[], blobs: Blobs, message:
   try {
     git(repo, ['read-tree', parents[0] ?? '--empty'], { env });
     if (input) git(repo, ['update-index', '-z', '--index-info'], { env, input });
-    return commitTree(repo, git(repo, ['write-tree'], { env }), parents, message);
+    return commitTree(repo, gitValue(repo, ['write-tree'], { env }), parents, message);
   } finally {
     remove(index);
   }

@@ -1,5 +1,5 @@
 // What git knows of the commits between a branch's base and its tip.
-import { askGit, git, type Repo } from './run.ts';
+import { git, gitList, gitValue, type Repo } from './run.ts';
 
 /** One commit's version of one file. `blob` is undefined where the commit deleted it. */
 export interface FileVersion {
@@ -11,10 +11,8 @@ export interface FileVersion {
   blob?: string;
 }
 
-const lines = (output: string | undefined): string[] => (output ?? '').split('\n').filter(Boolean);
-
 export function isShallow(repo: Repo): boolean {
-  return askGit(repo, ['rev-parse', '--is-shallow-repository']) === 'true';
+  return gitValue(repo, ['rev-parse', '--is-shallow-repository']) === 'true';
 }
 
 /** Whether a shallow clone lacks the parents of some commit in the range. */
@@ -23,19 +21,19 @@ export function isCutShort(repo: Repo, range: string): boolean {
 }
 
 export function commitsIn(repo: Repo, range: string): string[] {
-  return lines(git(repo, ['rev-list', range, '--']));
+  return gitList(repo, ['rev-list', range, '--']);
 }
 
 /** When the branch left its base, in seconds. Author dates count, since a rebase keeps them. */
 export function forkTime(repo: Repo, base: string, head: string): number {
-  const log = (...args: string[]): string[] => lines(git(repo, ['log', '--no-show-signature', ...args, '--']));
+  const log = (...args: string[]): string[] => gitList(repo, ['log', ...args, '--']);
   const times = [...log('--boundary', '--format=%at', `${base}..${head}`), ...log('-1', '--format=%ct', base)];
   return times.map(Number).reduce((a, b) => Math.min(a, b));
 }
 
 /** The names, without a remote's, of the branches that a filter of `git for-each-ref` selects. */
 export function branchNames(repo: Repo, filter: string[]): string[] {
-  const refs = lines(git(repo, ['for-each-ref', '--format=%(refname)', ...filter, 'refs/heads', 'refs/remotes']));
+  const refs = gitList(repo, ['for-each-ref', '--format=%(refname)', ...filter, 'refs/heads', 'refs/remotes']);
   return refs.map((ref) => ref.replace(/^refs\/(heads|remotes\/[^/]+)\//, ''));
 }
 
@@ -45,8 +43,8 @@ const RAW_EDIT = /:\d+ \d+ \w+ (\w+) \w+\0([^\0]+)\0/g;
 /** Every version that the range's commits gave the files under some paths, parents first. Merges are left out. */
 export function fileVersions(repo: Repo, range: string, paths: string[]): FileVersion[] {
   const format = ['--format=%x01%H %ct %an', '--raw', '-z', '--root', '--no-abbrev', '--no-renames'];
-  const order = ['--full-history', '--no-merges', '--date-order', '--reverse', '--no-show-signature'];
-  const log = git(repo, ['-c', 'log.follow=false', 'log', ...format, ...order, range, '--', ...paths]);
+  const order = ['--full-history', '--no-merges', '--date-order', '--reverse'];
+  const log = git(repo, ['log', ...format, ...order, range, '--', ...paths]);
   return log.split('\x01').flatMap((entry) => {
     const [, commit = '', time, author = ''] = /^(\w+) (\d+) ([^\0\n]*)/.exec(entry) ?? [];
     return [...entry.matchAll(RAW_EDIT)].map(([, id = '', path = '']) => {

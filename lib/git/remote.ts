@@ -1,5 +1,5 @@
 import { getSetting, resolveCommit } from './refs.ts';
-import { type GitResult, type Repo, tryGit } from './run.ts';
+import { attemptGit, type GitResult, type Repo } from './run.ts';
 
 const TIMEOUT_MS = 20_000;
 
@@ -7,7 +7,7 @@ const TIMEOUT_MS = 20_000;
 export function remoteGit(repo: Repo, args: string[]): GitResult {
   const ssh = repo.env.GIT_SSH_COMMAND ?? getSetting(repo, 'core.sshCommand') ?? (repo.env.GIT_SSH ? undefined : 'ssh');
   const env = ssh && /^\S*\bssh(\.exe)?(\s|$)/.test(ssh) ? { GIT_SSH_COMMAND: `${ssh} -o BatchMode=yes` } : {};
-  return tryGit(repo, args, { env, timeout: Number(repo.env.ARM_REMOTE_TIMEOUT) * 1000 || TIMEOUT_MS });
+  return attemptGit(repo, args, { env, timeout: Number(repo.env.ARM_REMOTE_TIMEOUT) * 1000 || TIMEOUT_MS });
 }
 
 export const trackingRef = (remote: string, branch: string): string => `refs/remotes/${remote}/${branch}`;

@@ -3,8 +3,8 @@ import { type Contents, contentsAt, DELETED } from './changes.ts';
 import { commitsBetween, type FileEdit, fileEdits, versionsIn } from './file-edits.ts';
 import { type Fingerprint, fingerprintOf, parseFingerprint, shareShown } from './fingerprint.ts';
 import { holdsChange, MAX_VERSIONS, unlanded } from './landing.ts';
-import { readBlobs } from './objects.ts';
-import { askGit, literalPathspec, type Repo } from './run.ts';
+import { findBlobs } from './objects.ts';
+import { gitList, literalPathspec, type Repo } from './run.ts';
 
 export interface Delivery {
   contents: Contents;
@@ -40,7 +40,7 @@ export function deliveredFiles(repo: Repo, delivery: Delivery, paths: string[]):
     delivered: contents[path] ?? DELETED,
   }));
   const ids = files.flatMap(({ original, delivered }) => [original, delivered]).filter((id) => id !== DELETED);
-  const blob = readBlobs(repo, ids);
+  const blob = findBlobs(repo, ids);
   return files.map((file) => {
     const stored = parseFingerprint(fingerprints[file.path]);
     const after = blob(file.delivered);
@@ -57,7 +57,7 @@ export function versionsShowing(repo: Repo, file: DeliveredFile, versions: strin
   const needed = share ?? (fingerprint.phrases.length < FEW_PHRASES ? 1 : MOST);
   const changed = versions.filter((version) => version !== original && version !== DELETED);
   const candidates = [...new Set([...changed.slice(0, MAX_VERSIONS), ...changed.slice(-MAX_VERSIONS)])];
-  const blob = readBlobs(repo, candidates);
+  const blob = findBlobs(repo, candidates);
   return [...new Set([...exact, ...candidates.filter((id) => shareShown(fingerprint, blob(id)) >= needed)])];
 }
 
@@ -94,16 +94,8 @@ function survivedReview(repo: Repo, file: DeliveredFile, landed: string[], elsew
 /** What the commit that brought the delivery's record changed. A squash brings the record and the work together. */
 function editsBesideRecord(repo: Repo, { base, record }: Delivery, target: string): Map<string, FileEdit[]> {
   if (!record) return new Map();
-  const search = [
-    'log',
-    '--format=%H',
-    '--no-show-signature',
-    `-G${record.line}`,
-    base ? `${base}..${target}` : target,
-  ];
-  const commit = askGit(repo, [...search, '--', literalPathspec(record.file)])
-    ?.split('\n')
-    .at(-1);
+  const search = ['log', '--format=%H', `-G${record.line}`, base ? `${base}..${target}` : target];
+  const commit = gitList(repo, [...search, '--', literalPathspec(record.file)]).at(-1);
   return commit ? fileEdits(repo, ['-1', commit]) : new Map();
 }
 

@@ -1,9 +1,11 @@
-import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
+// The one door to git. A failed or short answer throws: it never reads as empty, missing or unchanged.
+import { closeSync, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ArmError } from '../files/errors.ts';
+import { ArmError, errorCode } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
+import { gitEnv, type Settings, withSettings } from './environment.ts';
 
 /** Where git runs, and with what environment. */
 export interface Repo {
@@ -14,6 +16,7 @@ export interface Repo {
 export interface GitOptions {
   input?: string | Uint8Array;
   env?: Env;
+  settings?: Settings;
   timeout?: number;
 }
 
@@ -25,25 +28,19 @@ export interface GitResult {
   stderr: string;
 }
 
-/** Git exports these to its own hooks, where they would point every call at one repository. */
-const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
-
-/** No prompt, no editor, no translated messages. */
-const NON_INTERACTIVE: Env = {
-  GIT_TERMINAL_PROMPT: '0',
-  GCM_INTERACTIVE: 'never',
-  GIT_ASKPASS: '',
-  SSH_ASKPASS_REQUIRE: 'never',
-  GIT_EDITOR: 'true',
-  GIT_OPTIONAL_LOCKS: '0',
-  LANGUAGE: 'en',
-};
-
-export function gitEnv(repo: Repo): Env {
-  const env = { ...repo.env, ...NON_INTERACTIVE };
-  for (const name of REPOSITORY_VARIABLES) delete env[name];
-  return env;
+/** Git did not answer. `status` is its exit code, if it ran to an end. */
+export class GitError extends ArmError {
+  constructor(
+    message: string,
+    fix: string,
+    readonly status: number | null = null,
+  ) {
+    super('refused', message, fix);
+  }
 }
+
+/** There is no git program to start. */
+export class NoGitError extends GitError {}
 
 /** In Codex's sandbox Node cannot close a child's input, which is a socket, so git would wait for ever. A file ends. */
 function inputFile(env: Env, input: GitOptions['input']): number | undefined {
@@ -55,13 +52,14 @@ function inputFile(env: Env, input: GitOptions['input']): number | undefined {
   return descriptor;
 }
 
-export function tryGit(repo: Repo, args: string[], options: GitOptions = {}): GitResult {
-  const env = gitEnv(repo);
+/** Only for a caller that reads the failure itself, and then reports it, recovers from it or throws `gitFailure`. */
+export function attemptGit(repo: Repo, args: string[], options: GitOptions = {}): GitResult {
+  const env = withSettings({ ...gitEnv(repo), ...options.env }, options.settings);
   const file = inputFile(env, options.input);
   const input = file === undefined && options.input?.length ? options.input : undefined;
   const result = load('node:child_process').spawnSync('git', args, {
     cwd: repo.dir,
-    env: { ...env, ...options.env },
+    env,
     input,
     stdio: [file ?? (input ? 'pipe' : 'ignore'), 'pipe', 'pipe'],
     timeout: options.timeout,
@@ -69,29 +67,85 @@ export function tryGit(repo: Repo, args: string[], options: GitOptions = {}): Gi
     windowsHide: true,
   });
   if (file !== undefined) closeSync(file);
+  if (errorCode(result.error) === 'ENOENT' && existsSync(repo.dir))
+    throw new NoGitError('git is not installed, or not on PATH', 'Install git 2.31 or later, then try again.');
   const bytes = result.stdout ?? Buffer.alloc(0);
   const stderr = `${result.stderr ?? ''}`.trim() || (result.error?.message ?? '');
   return { ok: result.status === 0, status: result.status, bytes, stdout: bytes.toString(), stderr };
 }
 
-/** Standard output without its last line break. Throws with git's own words when it fails. */
+const commandIn = (args: string[]): string => `git ${args.find((arg) => /^[a-z][a-z-]+$/.test(arg))}`;
+
+/** The error for a failed attempt, in git's own words. */
+export function gitFailure(repo: Repo, args: string[], result: GitResult): GitError {
+  const cause = result.stderr || result.stdout.trim() || 'it ended without a word';
+  const fix = `Mend what git reports in ${repo.dir}, then try again.`;
+  return new GitError(`${commandIn(args)} failed: ${cause}`, fix, result.status);
+}
+
+/** The error for an answer that lacks its end, or some of what was asked for. */
+export function shortAnswer(args: string[]): GitError {
+  return new GitError(`${commandIn(args)} gave an incomplete answer`, 'Try again. If it repeats, run `git fsck`.');
+}
+
+/** Git ends every line or entry, so text that stops anywhere else was cut off. */
+function wholeText(args: string[], { stdout }: GitResult): string {
+  const terminator = args.includes('-z') ? '\0' : '\n';
+  if (stdout && !stdout.endsWith(terminator)) throw shortAnswer(args);
+  return stdout.replace(/\n$/, '');
+}
+
+function succeed(repo: Repo, args: string[], options?: GitOptions): GitResult {
+  const result = attemptGit(repo, args, options);
+  if (!result.ok) throw gitFailure(repo, args, result);
+  return result;
+}
+
+/** Standard output as it is. The caller checks that it is whole. */
+export function gitBytes(repo: Repo, args: string[], options?: GitOptions): Buffer {
+  return Buffer.from(succeed(repo, args, options).bytes);
+}
+
+/** Standard output without its last line break. */
 export function git(repo: Repo, args: string[], options?: GitOptions): string {
-  const result = tryGit(repo, args, options);
-  if (result.ok) return result.stdout.replace(/\n$/, '');
-  const name = args.find((arg) => /^[a-z][a-z-]+$/.test(arg));
-  const message = `git ${name} failed: ${result.stderr || result.stdout.trim()}`;
-  throw new ArmError('refused', message, `Mend what git reports in ${repo.dir}, then try again.`);
+  return wholeText(args, succeed(repo, args, options));
 }
 
-/** Standard output, or undefined when git says no. */
-export function askGit(repo: Repo, args: string[]): string | undefined {
-  const result = tryGit(repo, args);
-  return result.ok ? result.stdout.trim() : undefined;
+/** An answer that is never empty, such as an object's ID. */
+export function gitValue(repo: Repo, args: string[], options?: GitOptions): string {
+  const value = git(repo, args, options);
+  if (!value) throw shortAnswer(args);
+  return value;
 }
 
-/** The entries of `-z` output. */
-export function nulSeparated(output: string): string[] {
-  return output.split('\0').filter(Boolean);
+/** The lines of the answer, or its entries if `-z` is among the arguments. With `count`, exactly that many. */
+export function gitList(repo: Repo, args: string[], options: GitOptions & { count?: number } = {}): string[] {
+  const entries = git(repo, args, options)
+    .split(args.includes('-z') ? '\0' : '\n')
+    .filter(Boolean);
+  if (options.count !== undefined && entries.length !== options.count) throw shortAnswer(args);
+  return entries;
+}
+
+/** A question, with the one exit code that means no. */
+export type Question = GitOptions & { no: number };
+
+function ask(repo: Repo, args: string[], question: Question): GitResult {
+  const result = attemptGit(repo, args, question);
+  if (!result.ok && result.status !== question.no) throw gitFailure(repo, args, result);
+  return result;
+}
+
+export function gitSaysYes(repo: Repo, args: string[], question: Question): boolean {
+  return ask(repo, args, question).ok;
+}
+
+/** A value, or undefined when git says that there is none. */
+export function gitLookup(repo: Repo, args: string[], question: Question): string | undefined {
+  const result = ask(repo, args, question);
+  if (!result.ok) return undefined;
+  if (!result.stdout) throw shortAnswer(args);
+  return wholeText(args, result);
 }
 
 /** A pathspec that means this very path. */

@@ -3,9 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkoutAt } from './checkout.ts';
 import { readBlobs } from './objects.ts';
-import { askGit, type Repo, tryGit } from './run.ts';
-
-const lines = (output: string | undefined): string[] => (output ?? '').split('\n').filter(Boolean);
+import { git, gitList, type Repo } from './run.ts';
 
 /** Reads a file in many places at once. A place is a commit, or a stage of the index such as `:0`. */
 export function versionsOf(repo: Repo, path: string, places: string[]): (place: string) => Uint8Array | undefined {
@@ -17,19 +15,17 @@ export function versionsOf(repo: Repo, path: string, places: string[]): (place: 
 }
 
 export function localBranches(repo: Repo): string[] {
-  return lines(askGit(repo, ['for-each-ref', '--format=%(refname)', 'refs/heads']));
+  return gitList(repo, ['for-each-ref', '--format=%(refname)', 'refs/heads']);
 }
 
 /** Newest first, as `stash@{0}`. */
 export function stashes(repo: Repo): string[] {
-  return lines(askGit(repo, ['stash', 'list', '--format=%gd']));
+  return gitList(repo, ['stash', 'list', '--format=%gd']);
 }
 
 /** The commits that `git commit` made in this checkout since a time, including those rewritten since. */
 export function commitsMadeHere(repo: Repo, since: number): string[] {
-  const entries = lines(
-    askGit(repo, ['log', '-g', '-500', '--no-show-signature', '--format=%H %ct %gs', 'HEAD', '--']),
-  );
+  const entries = gitList(repo, ['log', '-g', '-500', '--format=%H %ct %gs', '--ignore-missing', 'HEAD', '--']);
   return entries.flatMap((entry) => {
     const [, commit, seconds] = /^(\w+) (\d+) commit(?: \(amend\))?:/.exec(entry) ?? [];
     return commit && Number(seconds) >= Math.floor(since / 1000) ? commit : [];
@@ -37,7 +33,7 @@ export function commitsMadeHere(repo: Repo, since: number): string[] {
 }
 
 export function lastCommitTouching(repo: Repo, path: string): string | undefined {
-  return askGit(repo, ['rev-list', '-1', 'HEAD', '--', path]) || undefined;
+  return git(repo, ['rev-list', '-1', '--ignore-missing', 'HEAD', '--', path]) || undefined;
 }
 
 const OPERATION_FILES = { 'rebase-merge': 'rebase', 'rebase-apply': 'rebase', BISECT_LOG: 'bisect' };
@@ -50,9 +46,19 @@ export function unfinishedOperation(repo: Repo): string | undefined {
 
 /** The files of a folder that local branches have changed in commits which HEAD lacks, by branch. */
 export function changedOnOtherBranches(repo: Repo, folder: string): { branch: string; path: string }[] {
-  const format = ['--format=%x01%S', '--name-only', '--no-renames', '--no-show-signature', '-z'];
-  const { stdout } = tryGit(repo, ['log', '--source', ...format, '--branches', '--not', 'HEAD', '--', folder]);
-  return stdout.split('\x01').flatMap((commit) => {
+  const format = ['--format=%x01%S', '--name-only', '--no-renames', '-z'];
+  const log = git(repo, [
+    'log',
+    '--source',
+    ...format,
+    '--ignore-missing',
+    '--branches',
+    '--not',
+    'HEAD',
+    '--',
+    folder,
+  ]);
+  return log.split('\x01').flatMap((commit) => {
     const [branch = '', ...paths] = commit.split(/[\0\n]/).filter(Boolean);
     return paths.map((path) => ({ branch, path }));
   });

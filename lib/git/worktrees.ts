@@ -1,6 +1,6 @@
 import { realPath } from '../files/paths.ts';
 import { resolveCommit } from './refs.ts';
-import { git, nulSeparated, type Repo, tryGit } from './run.ts';
+import { attemptGit, git, gitList, gitValue, type Repo } from './run.ts';
 
 export interface Worktree {
   dir: string;
@@ -11,7 +11,7 @@ export interface Worktree {
 }
 
 export function listWorktrees(repo: Repo): Worktree[] {
-  return git(repo, ['worktree', 'list', '--porcelain'])
+  return gitValue(repo, ['worktree', 'list', '--porcelain'])
     .split('\n\n')
     .flatMap((block) => {
       const dir = /^worktree (.*)$/m.exec(block)?.[1];
@@ -24,8 +24,8 @@ export function listWorktrees(repo: Repo): Worktree[] {
 
 /** The paths with uncommitted changes, untracked files included. */
 export function uncommitted(repo: Repo, pathspecs: string[] = []): string[] {
-  const status = git(repo, ['status', '--porcelain', '--no-renames', '-z', '-uall', '--', ...pathspecs]);
-  return nulSeparated(status).map((entry) => entry.slice(3));
+  const status = gitList(repo, ['status', '--porcelain', '--no-renames', '-z', '-uall', '--', ...pathspecs]);
+  return status.map((entry) => entry.slice(3));
 }
 
 /** Git itself refuses if there are uncommitted changes, unless `force` is set. */
@@ -50,9 +50,9 @@ function checkoutArguments(repo: Repo, dir: string, branch: string | undefined, 
 /** Checks out `branch` in a new folder, making the branch at `start` if there is none. Without one, it is detached. */
 export function addWorktree(repo: Repo, dir: string, branch: string | undefined, start: string): void {
   const args = ['worktree', 'add', '-q', ...checkoutArguments(repo, dir, branch, start)];
-  if (tryGit(repo, args).ok) return;
+  if (attemptGit(repo, args).ok) return;
   // Git may still list a worktree of this name whose folder is gone.
-  tryGit(repo, ['worktree', 'unlock', '--', dir]);
+  attemptGit(repo, ['worktree', 'unlock', '--', dir]);
   git(repo, ['worktree', 'prune']);
   git(repo, args);
 }

@@ -1,4 +1,4 @@
-import { ArmError } from '../../files/errors.ts';
+import { ArmError, explain } from '../../files/errors.ts';
 import { randomName } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { isRunning, markProcess, type ProcessMark } from '../../files/processes.ts';
@@ -16,10 +16,14 @@ export function workerIdentity(repo: Repo): string | undefined {
 
 export function initWorker(repo: Repo, name?: string): string {
   const worker = cleanName(name) ?? workerIdentity(repo) ?? `worker-${randomName(6)}`;
-  setSetting(repo, WORKER_SETTING, worker);
-  if (workerIdentity(repo) === worker) return worker;
-  const message = 'The identity is kept in git config, which cannot be written here';
-  throw new ArmError('refused', message, 'Run `git init` first, or set ARM_WORKER.');
+  try {
+    setSetting(repo, WORKER_SETTING, worker);
+  } catch (error) {
+    if (workerIdentity(repo) === worker) return worker;
+    const message = `The identity is kept in git config, which cannot be written here: ${explain(error).message}`;
+    throw new ArmError('refused', message, 'Run `git init` first, or set ARM_WORKER.');
+  }
+  return worker;
 }
 
 /** The names that this clone's person goes by, best first. */
