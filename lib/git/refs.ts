@@ -1,20 +1,17 @@
-import { readRef } from './checkout.ts';
+import { branchInFiles, refInFiles } from './ref-files.ts';
 import { git, gitList, gitLookup, gitSaysYes, NoGitError, type Repo } from './run.ts';
 
 /** Undefined on a detached head. A branch with no commit yet has a name too. */
 export function currentBranch(repo: Repo): string | undefined {
-  const name =
-    /^ref: (refs\/heads\/[^.].*)/.exec(readRef(repo.dir, 'HEAD'))?.[1] ??
-    gitLookup(repo, ['symbolic-ref', '-q', 'HEAD'], { no: 1 });
-  return name?.replace(/^refs\/heads\//, '');
+  const known = branchInFiles(repo.dir);
+  if (known) return known.branch;
+  return gitLookup(repo, ['symbolic-ref', '-q', 'HEAD'], { no: 1 })?.replace(/^refs\/heads\//, '');
 }
 
 export function resolveCommit(repo: Repo, name: string): string | undefined {
-  const head = name === 'HEAD' ? readRef(repo.dir, name).replace(/^ref: /, '') : name;
-  const loose = /^refs\/heads\/(?!.*\.\.)[\w./-]+$/.test(head) ? readRef(repo.dir, head) : '';
-  return /^[0-9a-f]{40,}$/.test(loose)
-    ? loose
-    : gitLookup(repo, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`], { no: 1 });
+  const known = refInFiles(repo.dir, name);
+  if (known) return known.commit;
+  return gitLookup(repo, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`], { no: 1 });
 }
 
 /** A commit that is not here, as before the first one or beyond a shallow clone's end, is related to no other. */

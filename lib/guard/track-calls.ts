@@ -1,6 +1,6 @@
 // Notes when an agent's tool calls begin and end. It starts no git and reads no tree.
 import { dirname } from 'node:path';
-import { readRef } from '../git/checkout.ts';
+import { nameOfHead } from '../git/ref-files.ts';
 import { isOrchestrated, roleInClaim } from '../issues/claims/lease.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
 import { recordSpan, type Span, type Turn } from '../issues/claims/tool-calls.ts';
@@ -21,11 +21,6 @@ const pathOf = ({ dirs, file }: Target): string => `${dirs.worktree}/${file}`;
 /** A call ends after the moment that the clock shows, since the clock drops fractions of a millisecond. */
 const justAfter = ({ ws }: HookContext): number => ws.now() + 1;
 
-function headOf(worktree: string): string | undefined {
-  const head = readRef(worktree, 'HEAD');
-  return (head.startsWith('ref: ') ? readRef(worktree, head.slice('ref: '.length)) : head) || undefined;
-}
-
 /** What was done before now no longer counts as this turn's. */
 export function startTurn({ state, ws }: HookContext): void {
   // A subagent's calls still count for its parent's turn.
@@ -36,6 +31,7 @@ export function startTurn({ state, ws }: HookContext): void {
 
 export function turnOf({ state, ws }: HookContext): Turn {
   const { worktree, store, root } = ws.dirs;
+  const headOf = (top: string): string | undefined => nameOfHead(top, ws.now());
   state.turn ??= { spans: [], head: headOf(worktree), storeHead: headOf(store) ?? headOf(root) };
   return state.turn;
 }

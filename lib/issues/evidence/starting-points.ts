@@ -1,5 +1,4 @@
 import { type Contents, changedPaths, contentsAt, hashFiles } from '../../git/changes.ts';
-import { readRef } from '../../git/checkout.ts';
 import { changedBetween } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
@@ -31,7 +30,7 @@ export function baseline(ws: Workspace, dir: string): Baseline {
 function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
   const inMain = repo.dir === ws.dirs.root;
   const trunk = inMain
-    ? ws.config.protected_branches.map((name) => readRef(repo.dir, `refs/heads/${name}`)).find(Boolean)
+    ? ws.config.protected_branches.map((name) => resolveCommit(repo, `refs/heads/${name}`)).find(Boolean)
     : undefined;
   const target = inMain
     ? (trunk ?? branchesNamed(repo, ws.config.protected_branches)[0])
