@@ -7,6 +7,12 @@ import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { gitEnv, type Settings, withSettings } from './environment.ts';
 
+/** The first git that takes settings from the environment, and lists which worktrees are locked or gone. */
+export const MINIMUM_GIT = '2.31';
+
+/** Git's exit code for an option that it does not know. */
+const BAD_USAGE = 129;
+
 /** Where git runs, and with what environment. */
 export interface Repo {
   dir: string;
@@ -68,7 +74,7 @@ export function attemptGit(repo: Repo, args: string[], options: GitOptions = {})
   });
   if (file !== undefined) closeSync(file);
   if (errorCode(result.error) === 'ENOENT' && existsSync(repo.dir))
-    throw new NoGitError('git is not installed, or not on PATH', 'Install git 2.31 or later, then try again.');
+    throw new NoGitError('git is not installed, or not on PATH', `Install git ${MINIMUM_GIT} or later.`);
   const bytes = result.stdout ?? Buffer.alloc(0);
   const stderr = `${result.stderr ?? ''}`.trim() || (result.error?.message ?? '');
   return { ok: result.status === 0, status: result.status, bytes, stdout: bytes.toString(), stderr };
@@ -79,7 +85,10 @@ const commandIn = (args: string[]): string => `git ${args.find((arg) => /^[a-z][
 /** The error for a failed attempt, in git's own words. */
 export function gitFailure(repo: Repo, args: string[], result: GitResult): GitError {
   const cause = result.stderr || result.stdout.trim() || 'it ended without a word';
-  const fix = `Mend what git reports in ${repo.dir}, then try again.`;
+  const fix =
+    result.status === BAD_USAGE
+      ? `Check that \`git version\` is ${MINIMUM_GIT} or later.`
+      : `Mend what git reports in ${repo.dir}, then try again.`;
   return new GitError(`${commandIn(args)} failed: ${cause}`, fix, result.status);
 }
 
