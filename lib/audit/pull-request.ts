@@ -1,8 +1,9 @@
 import { ArmError } from '../files/errors.ts';
 import { oneLine, some } from '../files/format.ts';
 import { runCommand, tail } from '../files/run-command.ts';
+import { forkOwner } from '../git/fork.ts';
 import { currentBranch, getSetting } from '../git/refs.ts';
-import { remoteGit } from '../git/remote.ts';
+import { pushBranch } from '../git/remote.ts';
 import { uncommitted } from '../git/worktrees.ts';
 import { contractAdditions } from '../issues/actions/contract-additions.ts';
 import { decisionsInForce } from '../issues/actions/decisions.ts';
@@ -85,9 +86,11 @@ export async function openPullRequest(ws: Workspace, { title, body }: PullReques
     );
   }
   const remote = getSetting(repo, `branch.${branch}.pushRemote`) ?? getSetting(repo, 'remote.pushDefault') ?? 'origin';
-  const push = remoteGit(repo, ['push', '--set-upstream', '--', remote, `refs/heads/${branch}`]);
-  if (!push.ok)
-    throw new ArmError('refused', `The push failed: ${push.stderr}`, 'Mend that, then run the command again.');
+  const failure = pushBranch(repo, remote, branch);
+  if (failure !== undefined)
+    throw new ArmError('refused', `The push failed: ${tail(failure)}`, 'Mend that, then run the command again.');
+  // To `gh`, a bare name is a branch of the repository that receives the pull request.
+  const owner = forkOwner(repo, remote);
   const args = [
     'gh',
     'pr',
@@ -97,7 +100,7 @@ export async function openPullRequest(ws: Workspace, { title, body }: PullReques
     '--body',
     body,
     '--head',
-    branch,
+    owner ? `${owner}:${branch}` : branch,
     ...(base ? ['--base', base] : []),
   ];
   const run = await runCommand(args, { cwd: repo.dir, env: { ...ws.env, GH_PROMPT_DISABLED: '1' }, timeout: 120_000 });

@@ -1,13 +1,35 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Env } from '../files/run-command.ts';
+import { hooksFolder } from './index-file.ts';
 import { getSetting, resolveCommit } from './refs.ts';
-import { attemptGit, type GitResult, type Repo } from './run.ts';
+import { attemptGit, type GitOptions, type GitResult, type Repo } from './run.ts';
 
 const TIMEOUT_MS = 20_000;
 
-/** Talks to a remote within a time limit, and with no way to ask for a password or about a host key. */
-export function remoteGit(repo: Repo, args: string[]): GitResult {
+/** A pre-push hook often runs the project's tests. */
+const PRE_PUSH_MS = 30 * 60_000;
+
+/** `ssh`, `/usr/bin/ssh -i key` */
+const OPENSSH_COMMAND = /^\S*\bssh(\.exe)?(\s|$)/;
+
+const timeLimit = (repo: Repo): number => Number(repo.env.ARM_REMOTE_TIMEOUT) * 1000 || TIMEOUT_MS;
+
+/** `SSH_ASKPASS` alone is often a desktop's dialog. Forcing it is how a script supplies a passphrase. */
+function sshEnv(repo: Repo): Env {
+  if (repo.env.SSH_ASKPASS_REQUIRE === 'force') return { SSH_ASKPASS_REQUIRE: 'force' };
   const ssh = repo.env.GIT_SSH_COMMAND ?? getSetting(repo, 'core.sshCommand') ?? (repo.env.GIT_SSH ? undefined : 'ssh');
-  const env = ssh && /^\S*\bssh(\.exe)?(\s|$)/.test(ssh) ? { GIT_SSH_COMMAND: `${ssh} -o BatchMode=yes` } : {};
-  return attemptGit(repo, args, { env, timeout: Number(repo.env.ARM_REMOTE_TIMEOUT) * 1000 || TIMEOUT_MS });
+  return ssh && OPENSSH_COMMAND.test(ssh) ? { GIT_SSH_COMMAND: `${ssh} -o BatchMode=yes` } : {};
+}
+
+/** Talks to a remote within a time limit. It never prompts, but an editor's or CI's askpass program may answer. */
+export function remoteGit(repo: Repo, args: string[], options: GitOptions = {}): GitResult {
+  const askpass = repo.env.GIT_ASKPASS ?? getSetting(repo, 'core.askPass') ?? '';
+  return attemptGit(repo, args, {
+    timeout: timeLimit(repo),
+    ...options,
+    env: { ...sshEnv(repo), GIT_ASKPASS: askpass },
+  });
 }
 
 export const trackingRef = (remote: string, branch: string): string => `refs/remotes/${remote}/${branch}`;
@@ -16,10 +38,21 @@ export function hasRemote(repo: Repo, remote: string): boolean {
   return !remote.startsWith('-') && getSetting(repo, `remote.${remote}.url`) !== undefined;
 }
 
-/** The remote's tip, which is undefined if it lacks the branch; or else git's words on why it was not reached. */
-export function fetchBranch(repo: Repo, remote: string, branch: string): { tip?: string; failure?: string } {
+export const FETCH_FLAGS = ['-q', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
+
+/** Unlike `--unshallow`, a depth deepens only the branch that is asked for. */
+const WHOLE_HISTORY = '--depth=1000000000';
+
+export interface Fetched {
+  /** Undefined if the remote lacks the branch. */
+  tip?: string;
+  /** Git's words on why the remote was not reached. */
+  failure?: string;
+}
+
+export function fetchBranch(repo: Repo, remote: string, branch: string, { wholeHistory = false } = {}): Fetched {
   const ref = trackingRef(remote, branch);
-  const flags = ['-q', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
+  const flags = wholeHistory ? [...FETCH_FLAGS, WHOLE_HISTORY] : FETCH_FLAGS;
   const result = remoteGit(repo, ['fetch', ...flags, '--', remote, `+refs/heads/${branch}:${ref}`]);
   if (result.ok) return { tip: resolveCommit(repo, ref) };
   return /couldn't find remote ref/.test(result.stderr) ? {} : { failure: result.stderr };
@@ -54,4 +87,12 @@ export function pushCommit(repo: Repo, remote: string, commit: string, branch: s
   if (result.ok) return { outcome: 'accepted', detail };
   if (LOST_RACE.test(verdict)) return { outcome: 'behind', detail };
   return { outcome: verdict.startsWith('[remote rejected]') ? 'declined' : 'unknown', detail };
+}
+
+/** Pushes a branch of the user's code, through their pre-push hook. Returns what was printed if it failed. */
+export function pushBranch(repo: Repo, remote: string, branch: string): string | undefined {
+  const hasHook = existsSync(resolve(repo.dir, hooksFolder(repo), 'pre-push'));
+  const timeout = timeLimit(repo) + (hasHook ? PRE_PUSH_MS : 0);
+  const result = remoteGit(repo, ['push', '--set-upstream', '--', remote, `refs/heads/${branch}`], { timeout });
+  return result.ok ? undefined : `${result.stdout}${result.stderr}`;
 }

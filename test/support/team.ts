@@ -29,3 +29,9 @@ export const notes = (r, id = 'T1') =>
     .log.filter((entry) => entry.note)
     .map((entry) => entry.text)
     .sort();
+
+/** Another clone of a team's remote, where `arm init` has not run. Git honours `--depth` and `--filter` only for a URL. */
+export function cloneOf(r, flags) {
+  r.sh(`git clone -q ${flags} "file://$PWD/../remote.git" ../narrow`);
+  return at(r.path('../narrow'), r.env);
+}

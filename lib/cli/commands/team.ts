@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { formatFinding } from '../../files/errors.ts';
+import { ArmError, formatFinding } from '../../files/errors.ts';
 import { clip, count, formatDuration, oneLine, some, timestamp } from '../../files/format.ts';
 import { writeBytes } from '../../files/write.ts';
-import { sync } from '../../issues/actions/sync.ts';
+import { type SyncOptions, sync } from '../../issues/actions/sync.ts';
 import { holderId, otherClone } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
@@ -12,13 +12,24 @@ import { mergeContent } from '../../issues/team/merge-file.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 
+function syncOptions(allow: boolean | undefined, restore: boolean | undefined): SyncOptions {
+  if (allow && restore)
+    throw new ArmError('usage', '--allow-deletions and --restore are opposites', 'Give one of them.');
+  if (allow) return { deletions: 'allow' };
+  return restore ? { deletions: 'restore' } : {};
+}
+
 export const commands: Commands = {
   sync: command({
     summary: 'Fetch, merge and push the shared tracker',
-    flags: LIMIT_FLAG,
+    flags: {
+      ...LIMIT_FLAG,
+      restore: { help: 'Bring back the files that were deleted here and not pushed' },
+      'allow-deletions': { help: 'Push deletions that look like an accident' },
+    },
     example: 'arm sync',
     run({ ws, flags }) {
-      const synced = sync(ws());
+      const synced = sync(ws(), syncOptions(flags['allow-deletions'], flags.restore));
       const { incoming, other_files, pushed, lost, findings } = synced;
       const { shown, rest } = bounded(incoming, flags.limit);
       const lines = [

@@ -10,6 +10,7 @@ import { STORE } from '../store/dirs.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { withStore } from '../team/auto-commit.ts';
+import { allowDeletions, restoreDeleted } from '../team/deletions.ts';
 import { publishFile, pushStore, RemoteError, untilPushed } from '../team/remote.ts';
 import { mergeIntoStore, storeHead, trustFiles } from '../team/store-branch.ts';
 import { issueText } from './propose-change.ts';
@@ -45,8 +46,13 @@ function confirmOffline(ws: Workspace, { store }: Tracker): void {
   }
 }
 
+export interface SyncOptions {
+  /** What becomes of the files that the remote has and this clone has deleted. */
+  deletions?: 'allow' | 'restore';
+}
+
 /** Fetches, merges and pushes. */
-export function sync(ws: Workspace): Synced {
+export function sync(ws: Workspace, { deletions }: SyncOptions = {}): Synced {
   if (!isShared(ws)) {
     throw new ArmError(
       'refused',
@@ -60,6 +66,9 @@ export function sync(ws: Workspace): Synced {
   const pushed = untilPushed(ws, (tip) => {
     inTransaction(ws, () => {});
     for (const name of withStore(ws, () => (tip ? mergeIntoStore(ws, tip) : []))) changed.add(`${STORE}/${name}`);
+    if (deletions === 'allow') withStore(ws, () => allowDeletions(ws));
+    if (deletions === 'restore')
+      for (const name of withStore(ws, () => restoreDeleted(ws))) changed.add(`${STORE}/${name}`);
     inTransaction(ws, (tracker) => confirmOffline(ws, tracker));
     const head = storeHead(ws);
     if (head !== tip) pushStore(ws, head);

@@ -4,6 +4,7 @@ import { reading } from '../../files/errors.ts';
 import { readState, remove, writeText } from '../../files/write.ts';
 import { type Dirs, runPath } from './dirs.ts';
 import { forgetFiles } from './file-sightings.ts';
+import { markDeletionsMeant } from './meant-deletions.ts';
 import { storePath } from './store-files.ts';
 import { withStoreLock } from './store-lock.ts';
 
@@ -23,6 +24,7 @@ function carryOut(dirs: Dirs, batch: Partial<Batch>, written: string[] = []): vo
     written.push(path);
   }
   forgetFiles(dirs, batch.remove ?? []);
+  markDeletionsMeant(dirs, batch.remove ?? []);
   for (const file of batch.remove ?? []) remove(reading(file, () => storePath(dirs, file)));
 }
 

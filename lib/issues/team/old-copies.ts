@@ -1,7 +1,8 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
+import { headStamp } from '../../git/head-stamp.ts';
 import { restoreFiles, trackedFiles } from '../../git/index-file.ts';
 import { getSetting } from '../../git/refs.ts';
 import { uncommitted } from '../../git/worktrees.ts';
@@ -12,11 +13,7 @@ import { storeRepo, trustFiles } from './store-branch.ts';
 /** Set in git config when code commits hold a copy of the store. */
 export const OLD_COPIES = 'armature.oldCopies';
 
-function checkoutStamp({ dirs }: Workspace): string {
-  const stat = (name: string): unknown =>
-    statSync(join(dirs.checkout?.commonDir ?? '', name), { throwIfNoEntry: false })?.mtimeMs;
-  return String(['HEAD', 'logs/HEAD'].map(stat));
-}
+const checkoutStamp = (ws: Workspace): string => headStamp(repoOf(ws, ws.dirs.root));
 
 const stampFile = ({ dirs }: Workspace): string => join(dirs.run, 'checkout.json');
 

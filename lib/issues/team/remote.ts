@@ -1,17 +1,21 @@
 // The remote decides: a claim or a finish is pushed first, and written here only once the push is accepted.
 
 import { ArmError } from '../../files/errors.ts';
+import { count, some } from '../../files/format.ts';
 import { withLock } from '../../files/lock.ts';
 import { encode, UTF8 } from '../../files/text.ts';
 import { sleep } from '../../files/write.ts';
 import { commitWith, writeBlob } from '../../git/objects.ts';
-import { isAncestor } from '../../git/refs.ts';
-import { fetchBranch, hasRemote, pushCommit } from '../../git/remote.ts';
+import { fetchContents } from '../../git/partial-clone.ts';
+import { isShallow } from '../../git/range.ts';
+import { isAncestor, mergeBase } from '../../git/refs.ts';
+import { type Fetched, fetchBranch, hasRemote, pushCommit } from '../../git/remote.ts';
 import type { Repo } from '../../git/run.ts';
 import { runPath, STORE } from '../store/dirs.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { BRANCH } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
+import { suspectDeletions } from './deletions.ts';
 import { commitStore, moveStoreTo, storeHead, storeRepo } from './store-branch.ts';
 
 const MAX_TRIES = 60;
@@ -32,6 +36,18 @@ const OFFLINE_FIX =
 /** A remote's relative path counts from the main checkout. */
 const remoteRepo = (ws: Workspace): Repo => repoOf(ws, ws.dirs.root);
 
+/** Fetches the store's branch with what a merge needs, and a shallow or partial clone may lack. */
+function fetchForMerge(ws: Workspace): Fetched {
+  const { remote } = ws.config;
+  const repo = remoteRepo(ws);
+  let fetched = fetchBranch(repo, remote, BRANCH);
+  if (fetched.tip && isShallow(repo) && !mergeBase(repo, storeHead(ws), fetched.tip))
+    fetched = fetchBranch(repo, remote, BRANCH, { wholeHistory: true });
+  const { tip } = fetched;
+  if (!tip || tip === storeHead(ws)) return fetched;
+  return { tip, failure: fetchContents(repo, remote, tip) };
+}
+
 function fetchTip(ws: Workspace): string | undefined {
   const { remote } = ws.config;
   const repo = remoteRepo(ws);
@@ -40,12 +56,22 @@ function fetchTip(ws: Workspace): string | undefined {
       `This clone has no git remote called ${remote}`,
       `Add it with \`git remote add\`. ${OFFLINE_FIX}`,
     );
-  const { tip, failure } = withLock(runPath(ws.dirs, 'fetch.lock'), () => fetchBranch(repo, remote, BRANCH));
+  const { tip, failure } = withLock(runPath(ws.dirs, 'fetch.lock'), () => fetchForMerge(ws));
   if (failure === undefined) return tip;
   throw new RemoteError(`The remote ${remote} cannot be reached: ${failure}`, OFFLINE_FIX);
 }
 
+function refuseAccidentalDeletions(ws: Workspace, commit: string): void {
+  const names = suspectDeletions(ws, commit).map((file) => file.slice(STORE.length + 1));
+  if (!names.length) return;
+  throw new RemoteError(
+    `Nothing was pushed, since it would delete ${count(names.length, 'file')} for everybody: ${some(names)}`,
+    'Run `arm sync --restore` to get them back. If you deleted them on purpose, run `arm sync --allow-deletions`.',
+  );
+}
+
 export function pushStore(ws: Workspace, commit: string): void {
+  refuseAccidentalDeletions(ws, commit);
   const { remote } = ws.config;
   const { outcome, detail } = pushCommit(remoteRepo(ws), remote, commit, BRANCH);
   if (outcome === 'accepted') return;

@@ -42,10 +42,14 @@ export const storeHead = (ws: Workspace): string => resolveCommit(storeRepo(ws),
 /** Only the holder of the store's lock runs git here, so a lock of git's that stays was left by a killed process. */
 function clearGitLocks({ dirs }: Workspace): void {
   const { gitDir = '', commonDir = '' } = checkoutAt(dirs.store) ?? {};
-  const own = listFolder(gitDir)
-    .filter((name) => name.endsWith('.lock'))
-    .map((name) => join(gitDir, name));
-  for (const path of [...own, join(commonDir, 'refs/heads', `${BRANCH}.lock`)]) {
+  if (!gitDir) return;
+  const locksIn = (folder: string): string[] =>
+    listFolder(folder)
+      .filter((name) => name.endsWith('.lock'))
+      .map((name) => join(folder, name));
+  // With reftable, one lock covers every branch. It may be the user's, so only this worktree's own table is looked at.
+  const branchLock = join(commonDir, 'refs/heads', `${BRANCH}.lock`);
+  for (const path of [...locksIn(gitDir), ...locksIn(join(gitDir, 'reftable')), branchLock].filter(existsSync)) {
     const age = (): number => Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
     for (let waited = 0; age() < GIT_LOCK_MS && waited < GIT_LOCK_MS; waited += 50) sleep(50);
     if (existsSync(path)) remove(path);
