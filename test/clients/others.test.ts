@@ -1,9 +1,13 @@
 import assert from 'node:assert/strict';
+import { tmpdir } from 'node:os';
 import { delimiter } from 'node:path';
 import { test } from 'node:test';
 import { repo } from '../support/repo.ts';
 import { BIN, inOrder } from './claude.ts';
 import { approveCodexHooks, codexModel, geminiModel, runClient } from './others.ts';
+
+// Codex's sandbox has a /dev of its own, so it cannot see repositories that are kept in memory.
+process.env.TMPDIR = tmpdir();
 
 const FILE = '.armature/issues/T1.md';
 const patch = (...parts) => ({ name: 'apply_patch', args: `*** Begin Patch\n${parts.join('\n')}\n*** End Patch\n` });

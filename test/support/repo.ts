@@ -24,10 +24,8 @@ function memoryFolder() {
   return bavail * bsize > 2 ** 30 ? '/dev/shm' : undefined;
 }
 
-const SCRATCH_PARENT = memoryFolder();
-
 export function scratch() {
-  const box = sandbox(SCRATCH_PARENT);
+  const box = sandbox(memoryFolder());
   folders.push(box.folder);
   return box;
 }
