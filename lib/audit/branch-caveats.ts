@@ -79,7 +79,9 @@ function admitted({ agreed, later, now }: EndedIssue): Caveat[] {
   return [...byText.values()].filter(({ kind }) => !READ_FROM_GIT.includes(kind));
 }
 
-const delivers = (issue: Issue, path: string): boolean => !!issue.delivered?.some((line) => line.endsWith(` ${path}`));
+/** A branch shows the files of a submodule as one path, its folder. */
+const delivers = (issue: Issue, path: string): boolean =>
+  !!issue.delivered?.some((line) => line.endsWith(` ${path}`) || line.includes(` ${path}/`));
 
 export function isWorkOf({ now: { issue } }: EndedIssue, path: string): boolean {
   return delivers(issue, path) || covers(compileScope(issue.scope), path);

@@ -2,7 +2,7 @@ import { ArmError, type ErrorCode, explain, formatFinding } from '../files/error
 import { identifyCaller } from '../issues/claims/identify-caller.ts';
 import type { Actor } from '../issues/model/actor.ts';
 import { DEFAULT_CONFIG } from '../issues/store/config.ts';
-import { type Dirs, findDirs } from '../issues/store/dirs.ts';
+import { type Dirs, findDirs, nearestDirs } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
 import { didYouMean, parseArguments } from './arguments.ts';
@@ -92,7 +92,8 @@ async function dispatch(argv: string[], world: World): Promise<Result> {
   const [name, spec] = found;
   const parsed = parseArguments(name, spec, argv.slice(name.split(' ').length));
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
-  const dirs = findDirs(world.cwd());
+  // `arm init` in a submodule gives it a store of its own.
+  const dirs = name === 'init' ? nearestDirs(world.cwd()) : findDirs(world.cwd());
   const call = makeCall(argv, parsed, world, dirs, 'worker' in spec.flags);
   if (!isDual(dirs) || parsed.flags['dry-run']) return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.

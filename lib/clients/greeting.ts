@@ -9,6 +9,7 @@ import type { Env } from '../files/run-command.ts';
 import { writeScratch } from '../files/write.ts';
 import type { Answer } from '../guard/events.ts';
 import { findDirs, hasStore } from '../issues/store/dirs.ts';
+import { storeOutsideCone } from '../issues/store/store-home.ts';
 import { hasPlans } from '../plans/layouts.ts';
 
 /** The plugin is loaded in every repository, and says once in each how to start. */
@@ -27,6 +28,8 @@ function introduction(root: string, env: Env): Answer {
 /** Makes `arm` work as skills and messages spell it, also where it is only a local dependency or a plugin. */
 export function greet(cwd: string, env: Env, isPlugin: boolean): Answer {
   const dirs = findDirs(cwd);
+  const offDisk = storeOutsideCone(dirs, env);
+  if (offDisk) return { notice: `Armature: ${offDisk.message}. ${offDisk.fix}` };
   const active = hasStore(dirs) || hasPlans(dirs.worktree);
   if (!active && !isPlugin) return {};
   if (env.CLAUDE_ENV_FILE) appendFileSync(env.CLAUDE_ENV_FILE, `\nexport PATH=${shellWord(LAUNCHER_FOLDER)}:"$PATH"\n`);

@@ -2,14 +2,21 @@ import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveCommit } from './refs.ts';
 import { GitError, gitList, gitSaysYes, gitValue, type Repo } from './run.ts';
+import { outsideCone } from './sparse.ts';
+import { checkedOutSubmodules, pathsInside } from './submodule-folders.ts';
+import { changesBehind, hasCommit, pointersAt, submodulesHolding } from './submodules.ts';
 
 /** Content by path: a blob ID, or `DELETED`. */
 export type Contents = Record<string, string>;
 
 export const DELETED = 'deleted';
 
-/** The files that differ from a commit, committed or not. With no commit, every file. Ignored ones never. */
-export function changedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
+/** The content of a file in a submodule's commit that this clone lacks. It equals no other. */
+const UNREADABLE = 'unreadable';
+
+const inside = (repo: Repo, submodule: string): Repo => ({ ...repo, dir: join(repo.dir, submodule) });
+
+function ownChangedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
   const from = base ?? gitValue(repo, ['hash-object', '-t', 'tree', '--stdin']);
   const tracked = gitList(repo, [
     'diff',
@@ -26,7 +33,7 @@ export function changedPaths(repo: Repo, base: string | undefined, ...folders: s
   return [...new Set([...tracked, ...untracked.filter((path) => !path.endsWith('/'))])].sort();
 }
 
-export function listFiles(repo: Repo): string[] {
+function ownFiles(repo: Repo): string[] {
   return gitList(repo, ['ls-files', '-z', '--cached', '--others', '--exclude-standard']);
 }
 
@@ -43,8 +50,7 @@ function kindOf(path: string): 'file' | 'link' | 'folder' | undefined {
 /** Git's words when it may not write an object */
 const CANNOT_STORE = /unable to (create temporary file|add .* to database)|insufficient permission/i;
 
-/** What each file would be if committed now. `keep` stores the blobs, so they can be compared later. */
-export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
+function hashOwnFiles(repo: Repo, paths: string[], keep = false): Contents {
   const contents: Contents = Object.create(null);
   // A sandbox may have made the repository read-only, and the IDs are the same without storing the blobs.
   const hash = (flag: string, input: string, count: number): string[] => {
@@ -73,8 +79,7 @@ export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
   return contents;
 }
 
-/** What each path holds in a commit. */
-export function contentsAt(repo: Repo, commit: string, paths: string[]): Contents {
+function ownContentsAt(repo: Repo, commit: string, paths: string[]): Contents {
   const contents: Contents = Object.create(null);
   const askable = paths.filter((path) => !path.includes('\n'));
   const input = askable.map((path) => `${commit}:${path}\n`).join('');
@@ -87,7 +92,7 @@ export function contentsAt(repo: Repo, commit: string, paths: string[]): Content
   return contents;
 }
 
-export function isIgnored(repo: Repo, path: string): boolean {
+function isOwnIgnored(repo: Repo, path: string): boolean {
   const args = ['check-ignore', '-q', '--', `./${path}`];
   try {
     return gitSaysYes(repo, args, { no: 1 });
@@ -96,4 +101,78 @@ export function isIgnored(repo: Repo, path: string): boolean {
     if (error instanceof GitError && /beyond a symbolic link|is in submodule/.test(error.message)) return false;
     throw error;
   }
+}
+
+/** The changes in a submodule since its pointer, or else its uncommitted ones. A store of its own is not work. */
+function changedInSubmodule(submodule: Repo, pointer: string | undefined): string[] {
+  const paths = changedPaths(submodule, pointer ?? resolveCommit(submodule, 'HEAD'));
+  return paths.filter((path) => !path.startsWith('.armature/'));
+}
+
+/**
+ * The files that differ from a commit, committed or not. With no commit, every file. Ignored ones never. Unless
+ * `folders` are named, a submodule's files are listed too, and stand for the move of its pointer.
+ */
+export function changedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
+  const changed = new Set(ownChangedPaths(repo, base, ...folders));
+  const submodules = folders.length ? [] : checkedOutSubmodules(repo.dir);
+  const pointers = pointersAt(repo, base, submodules);
+  for (const submodule of submodules) {
+    const pointer = pointers.get(submodule);
+    const hasMoved = changed.has(submodule);
+    if (!pointer && !hasMoved) continue;
+    const isComparable = pointer !== undefined && (!hasMoved || hasCommit(inside(repo, submodule), pointer));
+    const files = changedInSubmodule(inside(repo, submodule), isComparable ? pointer : undefined);
+    if (isComparable && files.length) changed.delete(submodule);
+    for (const file of files) changed.add(`${submodule}/${file}`);
+  }
+  return [...changed].sort();
+}
+
+export function listFiles(repo: Repo): string[] {
+  const inSubmodules = checkedOutSubmodules(repo.dir).flatMap((submodule) =>
+    listFiles(inside(repo, submodule)).map((path) => `${submodule}/${path}`),
+  );
+  return [...ownFiles(repo), ...inSubmodules];
+}
+
+/** What each file would be if committed now. `keep` stores the blobs, so they can be compared later. */
+export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
+  const found = outsideCone(repo, paths);
+  for (const submodule of checkedOutSubmodules(repo.dir)) {
+    const hashed = hashFiles(inside(repo, submodule), pathsInside(submodule, paths), keep);
+    for (const [path, content] of Object.entries(hashed)) found.set(`${submodule}/${path}`, content);
+  }
+  const own = hashOwnFiles(
+    repo,
+    paths.filter((path) => !found.has(path)),
+    keep,
+  );
+  const contents: Contents = Object.create(null);
+  for (const path of paths) contents[path] = found.get(path) ?? own[path] ?? DELETED;
+  return contents;
+}
+
+/** What each path holds in a commit, or in the commit of a submodule that it points to. */
+export function contentsAt(repo: Repo, commit: string, paths: string[]): Contents {
+  const contents = ownContentsAt(repo, commit, paths);
+  for (const [submodule, pointer] of pointersAt(repo, commit, submodulesHolding(repo, paths))) {
+    const held = changesBehind(repo, submodule, { after: pointer });
+    const isUnreadable = (path: string): boolean => foldersOf(path).some((folder) => held.has(folder));
+    for (const path of paths.filter((each) => each.startsWith(`${submodule}/`)))
+      contents[path] = held.get(path)?.after ?? (isUnreadable(path) ? UNREADABLE : DELETED);
+  }
+  return contents;
+}
+
+/** `a` and `a/b`, for `a/b/c` */
+function foldersOf(path: string): string[] {
+  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+}
+
+export function isIgnored(repo: Repo, path: string): boolean {
+  const [submodule] = submodulesHolding(repo, [path]);
+  if (!submodule) return isOwnIgnored(repo, path);
+  const isCheckedOut = checkedOutSubmodules(repo.dir).includes(submodule);
+  return isCheckedOut && isIgnored(inside(repo, submodule), path.slice(submodule.length + 1));
 }

@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { realPath } from '../files/paths.ts';
+import { listFolder, realPath } from '../files/paths.ts';
 import { writeScratch } from '../files/write.ts';
 
 export interface Checkout {
   top: string;
   gitDir: string;
   commonDir: string;
-  /** The main checkout. Undefined in a bare repository that has not remembered one. */
+  /** The main checkout. Undefined where git records none, and none has been remembered. */
   main?: string;
 }
 
@@ -22,18 +22,53 @@ function readTrimmed(path: string): string {
   }
 }
 
-function configValue(config: string, section: string, key: string): string | undefined {
-  const lines = config.split(/^\s*(?=\[)/m).filter((part) => part.toLowerCase().startsWith(`[${section}]`));
-  const value = new RegExp(`^\\s*${key}\\s*=\\s*(.+)$`, 'im').exec(lines.join('\n'))?.[1]?.trim();
-  return value?.replace(/^"(.*)"$/, '$1').replace(/\\(["\\])/g, '$1');
+/** The first value of a key in each part of a git config file with this section name. */
+export function configValues(config: string, section: string, key: string): string[] {
+  const heading = new RegExp(`^\\[${section}[\\]\\s]`, 'i');
+  // `path = "a #1" ; a comment`
+  const assignment = new RegExp(`^\\s*${key}\\s*=[ \\t]*((?:"(?:\\\\.|[^"\\\\])*"|\\\\.|[^#;\\n])+)`, 'im');
+  const parts = config.split(/^\s*(?=\[)/m).filter((part) => heading.test(part));
+  const values = parts.flatMap((part) => assignment.exec(part)?.[1]?.trim() ?? []);
+  return values.map((value) => value.replace(/\\(["\\])|"/g, '$1'));
 }
 
-function mainCheckoutOf(commonDir: string): string | undefined {
-  const config = readTrimmed(join(commonDir, 'config'));
-  const named = configValue(config, 'armature', 'home') ?? configValue(config, 'core', 'worktree');
-  if (named && existsSync(resolve(commonDir, named))) return realPath(resolve(commonDir, named));
-  const bare = configValue(config, 'core', 'bare') === 'true';
-  return !bare && basename(commonDir) === '.git' ? dirname(commonDir) : undefined;
+/** `git sparse-checkout` moves `core.bare` and `core.worktree` to the second file. */
+function settingsIn(commonDir: string): string {
+  return ['config', 'config.worktree'].map((name) => readTrimmed(join(commonDir, name))).join('\n');
+}
+
+export function isBare(commonDir: string): boolean {
+  return configValues(settingsIn(commonDir), 'core', 'bare').at(-1) === 'true';
+}
+
+function folderSetting(commonDir: string, section: string, key: string): string | undefined {
+  const named = configValues(settingsIn(commonDir), section, key).at(-1);
+  return named && existsSync(resolve(commonDir, named)) ? realPath(resolve(commonDir, named)) : undefined;
+}
+
+const chosenHome = (commonDir: string): string | undefined => folderSetting(commonDir, 'armature', 'home');
+
+function recordedMain(commonDir: string): string | undefined {
+  const named = chosenHome(commonDir) ?? folderSetting(commonDir, 'core', 'worktree');
+  if (named) return named;
+  return basename(commonDir) === '.git' && !isBare(commonDir) ? dirname(commonDir) : undefined;
+}
+
+/** The folders of the linked worktrees, some of which may be gone. */
+export function linkedWorktrees(commonDir: string): string[] {
+  const records = listFolder(join(commonDir, 'worktrees')).map((name) => join(commonDir, 'worktrees', name));
+  return records.map((record) => dirname(resolve(record, readTrimmed(join(record, 'gitdir')))));
+}
+
+/** Whether another worktree would fail to find the main checkout that this one knows. */
+export function isMainUnrecorded({ top, gitDir, commonDir, main }: Checkout): boolean {
+  return gitDir !== join(top, '.git') && recordedMain(commonDir) !== main;
+}
+
+function mainOfLinked(commonDir: string, top: string): string | undefined {
+  const recorded = recordedMain(commonDir);
+  if (recorded) return recorded;
+  return isBare(commonDir) && linkedWorktrees(commonDir).length === 1 ? top : undefined;
 }
 
 /** The checkout whose top is this folder. It reads git's files, since starting git costs a hook too much. */
@@ -49,9 +84,9 @@ export function checkoutAt(top: string): Checkout | undefined {
   if (!target) return undefined;
   const gitDir = realPath(resolve(top, target));
   const common = readTrimmed(join(gitDir, 'commondir'));
-  if (!common) return { top, gitDir, commonDir: gitDir, main: top };
+  if (!common) return { top, gitDir, commonDir: gitDir, main: chosenHome(gitDir) ?? top };
   const commonDir = resolve(gitDir, common);
-  return { top, gitDir, commonDir, main: mainCheckoutOf(commonDir) };
+  return { top, gitDir, commonDir, main: mainOfLinked(commonDir, top) };
 }
 
 /** A ref's own file, which is much quicker to read than git is to start. Empty if git keeps it another way. */

@@ -5,6 +5,7 @@ import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { GitError, git, gitBytes, gitList, gitValue, type Repo, shortAnswer } from './run.ts';
+import { withSubmoduleObjects } from './submodules.ts';
 
 /** Blob IDs by path. Undefined stands for no file. */
 export type Blobs = Map<string, string | undefined>;
@@ -45,7 +46,7 @@ export function findBlobs(repo: Repo, names: (string | undefined)[]): BlobReader
   const wanted = [...new Set(names)].filter((name): name is string => name !== undefined && !name.includes('\n'));
   if (!wanted.length) return () => undefined;
   const args = ['cat-file', '--batch'];
-  const output = gitBytes(repo, args, { input: `${wanted.join('\n')}\n` });
+  const output = gitBytes(withSubmoduleObjects(repo), args, { input: `${wanted.join('\n')}\n` });
   const blobs = new Map<string | undefined, Uint8Array>();
   let at = 0;
   for (const name of wanted) {

@@ -7,6 +7,7 @@ import { readSession, writeSession } from '../issues/claims/sessions.ts';
 import { isBookkeeping, isPlanFile } from '../issues/model/scope.ts';
 import { CONFIG, type Dirs, findDirs, hasStore, STORE } from '../issues/store/dirs.ts';
 import { sessionActor } from '../issues/store/resolve-actor.ts';
+import { unknownHome } from '../issues/store/store-home.ts';
 import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
 import type { AgentState } from './agent-state.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
@@ -47,6 +48,8 @@ function guardStoreFile({ dirs, file }: Target): Answer | undefined {
       refuse: "Armature [run-folder]: run/ is Armature's own state. Use `arm claim`, `arm heartbeat` or `arm verify`.",
     };
   }
+  const homeless = unknownHome(dirs);
+  if (homeless) return { refuse: `Armature [stale-copy]: ${homeless.message}. ${homeless.fix}` };
   if (dirs.worktree !== dirs.root) {
     const use =
       'Use `arm create`, `arm claim`, `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';

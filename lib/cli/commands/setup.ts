@@ -4,6 +4,7 @@ import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { assignedIssue, initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
+import { rememberHome, requireRoomForStore } from '../../issues/store/store-home.ts';
 import { workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
@@ -67,6 +68,7 @@ export const commands: Commands = {
         ),
       );
       const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
+      requireRoomForStore(anyWs().dirs, call.env);
       const fitted = await chooseSettings(call, flags.yes);
       // A store that is attached to brings its team's settings.
       const attaches = (): boolean => !hasStore(anyWs().dirs) && shouldAttach(anyWs());
@@ -89,6 +91,7 @@ export const commands: Commands = {
           : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate light|off\` asks for less.\n`;
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
+      if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
       const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().dirs)].filter(Boolean);
       const choices = describeSettings(settings).map((line) => `  ${line}`);
       const heading = choices.length ? ['Settings for this repository:'] : [];

@@ -5,6 +5,9 @@ import { decode, MAX_FILE_BYTES } from '../../files/text.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { type FileChange, readBlobs, treeChanges } from '../../git/objects.ts';
 import type { Repo } from '../../git/run.ts';
+import { outsideCone } from '../../git/sparse.ts';
+import { declaredSubmodules } from '../../git/submodule-folders.ts';
+import { submoduleChanges, submodulesHolding } from '../../git/submodules.ts';
 import { couldMatter, readDiff } from './diff/read-diff.ts';
 import type { ChangedFile, DiffCaveat } from './diff/source.ts';
 
@@ -39,22 +42,29 @@ function textIn(content: Uint8Array | undefined): string | undefined {
 
 /** Both sides of each file, read with one git process. A file too large to be written by hand is left out. */
 function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], onDisk: boolean): ChangedFile[] {
+  const offDisk = outsideCone(repo, onDisk ? paths : []);
+  const afterId = (path: string): string | undefined => offDisk.get(path) ?? ids.get(path)?.after;
   const blob = readBlobs(
     repo,
-    paths.flatMap((path) => [ids.get(path)?.before, ids.get(path)?.after]),
+    paths.flatMap((path) => [ids.get(path)?.before, afterId(path)]),
   );
   return paths.flatMap((path) => {
     const before = blob(ids.get(path)?.before);
-    const after = onDisk ? fileOnDisk(repo, path) : blob(ids.get(path)?.after);
+    const after = onDisk && !offDisk.has(path) ? fileOnDisk(repo, path) : blob(afterId(path));
     if (Math.max(before?.length ?? 0, after?.length ?? 0) > MAX_FILE_BYTES) return [];
     return [{ path, before: textIn(before), after: textIn(after) }];
   });
 }
 
 /** The blobs that differ between two commits. With no `to`, all that `from` holds. */
-function blobIds(repo: Repo, { from, to }: DiffRange): Map<string, FileChange> {
-  if (to) return treeChanges(repo, from, to);
-  const held = from ? [...treeChanges(repo, undefined, from)] : [];
+function blobIds(repo: Repo, { from, to, paths }: DiffRange): Map<string, FileChange> {
+  const submodules = paths ? submodulesHolding(repo, paths) : declaredSubmodules(repo.dir);
+  const between = (older: string | undefined, newer: string): [string, FileChange][] => [
+    ...treeChanges(repo, older, newer),
+    ...submoduleChanges(repo, older, newer, submodules),
+  ];
+  if (to) return new Map(between(from, to));
+  const held = from ? between(undefined, from) : [];
   return new Map(held.map(([path, { after }]) => [path, { before: after }]));
 }
 

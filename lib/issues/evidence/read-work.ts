@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sha256 } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
@@ -96,7 +96,7 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
 
   const delivered = issue.scope.length ? hashFiles(repo, inside, true) : changed;
   const executable = Object.keys(delivered).filter(
-    (path) => delivered[path] !== DELETED && lstatSync(join(dir, path)).mode & 0o100,
+    (path) => delivered[path] !== DELETED && (statOf(join(dir, path))?.mode ?? 0) & 0o100,
   );
   const beyondScope = issue.scope.length ? madeBy('holder') : [];
   return {

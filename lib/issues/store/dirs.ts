@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { ancestors, realPath } from '../../files/paths.ts';
 import { writeScratch } from '../../files/write.ts';
 import { type Checkout, checkoutAt } from '../../git/checkout.ts';
+import { superprojectOf } from '../../git/submodule-folders.ts';
 
 export const STORE = '.armature';
 export const ISSUES = `${STORE}/issues`;
@@ -23,18 +24,32 @@ function dirsAt(root: string, worktree: string, checkout?: Checkout): Dirs {
   return { root, worktree, store: join(root, STORE), run: join(root, STORE, 'run'), checkout };
 }
 
-/** The nearest repository decides, so an inner one never adopts an outer one's store. */
-export function findDirs(start: string): Dirs {
+const dirsOf = (checkout: Checkout): Dirs => dirsAt(checkout.main ?? checkout.top, checkout.top, checkout);
+
+/** The nearest repository, whether or not it is a submodule. */
+export function nearestDirs(start: string): Dirs {
   const here = realPath(resolve(start));
   // The store may be a git worktree itself, and is still part of the checkout around it.
   const folders = ancestors(here).filter((folder) => basename(folder) !== STORE);
   for (const folder of folders) {
     const checkout = checkoutAt(folder);
-    if (checkout) return dirsAt(checkout.main ?? folder, folder, checkout);
+    if (checkout) return dirsOf(checkout);
   }
   const holding = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
   const root = holding(STORE) ?? holding('.plan') ?? holding('task_plan.md') ?? here;
   return dirsAt(root, root);
+}
+
+function nearestWithStore(dirs: Dirs): Dirs | undefined {
+  if (hasStore(dirs)) return dirs;
+  const superproject = dirs.checkout && superprojectOf(dirs.checkout);
+  return superproject && nearestWithStore(dirsOf(superproject));
+}
+
+/** A submodule with no store of its own belongs to its superproject. No other inner repository adopts an outer store. */
+export function findDirs(start: string): Dirs {
+  const nearest = nearestDirs(start);
+  return nearestWithStore(nearest) ?? nearest;
 }
 
 /** `run/` alone is no store: a repository with only plans has one too. */

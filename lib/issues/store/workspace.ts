@@ -7,6 +7,7 @@ import type { Actor } from '../model/actor.ts';
 import { type Config, loadConfig } from './config.ts';
 import { type Dirs, findDirs, hasStore } from './dirs.ts';
 import { resolveActor } from './resolve-actor.ts';
+import { rememberHome, storeOutsideCone, unknownHome } from './store-home.ts';
 
 /** All that the library knows of the world. */
 export interface Workspace {
@@ -49,7 +50,12 @@ export function workspaceAt(dirs: Dirs, options: OpenOptions, config = loadConfi
 }
 
 export function requireStore(ws: Workspace): Workspace {
-  if (hasStore(ws.dirs)) return ws;
+  const refusal = storeOutsideCone(ws.dirs, ws.env) ?? unknownHome(ws.dirs);
+  if (refusal) throw refusal;
+  if (hasStore(ws.dirs)) {
+    rememberHome(ws.dirs, ws.env);
+    return ws;
+  }
   throw new ArmError(
     'not-found',
     `There is no Armature store in ${ws.dirs.root}`,
