@@ -1,13 +1,24 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ArmError, errorCode } from './errors.ts';
+import { formatDuration } from './format.ts';
 import { load } from './packages.ts';
-import { isRunning, markProcess, type ProcessMark } from './processes.ts';
+import {
+  describeOutOfSight,
+  isOutOfSight,
+  isReallyRunning,
+  isRunning,
+  markProcess,
+  OUT_OF_SIGHT_FIX,
+  type ProcessMark,
+} from './processes.ts';
 import { readState, remove, sleep, writeState } from './write.ts';
 
-/** How long a lock stands when nothing says whether its owner lives. */
+/** How long a lock stands with no owner on record. An owner signs it at once. */
 const ORPHAN_MS = 10_000;
 const WAIT_MS = 60_000;
+/** How long an owner that cannot be seen may leave a long lock unrefreshed before its waiters give up. */
+const LONG_WAIT_MS = 600_000;
 
 const held = new Set<string>();
 
@@ -25,13 +36,37 @@ export function lockOwner(path: string): Partial<ProcessMark> | undefined {
   return readState<ProcessMark>(`${path}.owner`);
 }
 
+/** How long ago the lock was taken or refreshed. Synchronous work never refreshes it, so age proves no death. */
+function lockAge(path: string): number {
+  const stat = statSync(path, { throwIfNoEntry: false });
+  return stat ? Date.now() - stat.mtimeMs : 0;
+}
+
+/** A lock whose owner cannot be seen from here is never abandoned, since that owner may live. */
 export function isAbandoned(path: string): boolean {
   const owner = lockOwner(path);
-  const running = isRunning(owner);
+  const isOld = lockAge(path) > ORPHAN_MS;
+  const running = isOld ? isReallyRunning(owner) : isRunning(owner);
   // An owner that released and then ended has removed its mark, so the mark is read again.
   if (running !== undefined) return !running && lockOwner(path)?.pid === owner?.pid;
-  const stat = statSync(path, { throwIfNoEntry: false });
-  return stat !== undefined && Date.now() - stat.mtimeMs > ORPHAN_MS;
+  return isOld && !isOutOfSight(owner);
+}
+
+/** Removes a lock on the person's word that its owner, who cannot be seen from here, has ended. */
+export function declareOwnerEnded(path: string): void {
+  const owner = lockOwner(path);
+  if (!isOutOfSight(owner)) return;
+  writeState(`${path}.owner`, { ...owner, ended: true });
+  breakAbandoned(path);
+}
+
+/** Waiting does not help if the owner is dead, and only the person can know that. */
+function refuseIfSilent(path: string, patience: number): void {
+  const owner = lockOwner(path);
+  const age = lockAge(path);
+  if (!owner || age <= patience || !isOutOfSight(owner)) return;
+  const message = `${path} has been locked for ${formatDuration(age)} by ${describeOutOfSight(owner)}`;
+  throw new ArmError('held', message, OUT_OF_SIGHT_FIX);
 }
 
 /**
@@ -76,6 +111,7 @@ export function withLock<T>(path: string, work: () => T): T {
   const deadline = Date.now() + WAIT_MS;
   let release = tryLock(path);
   for (let tries = 1; !release; tries++) {
+    refuseIfSilent(path, WAIT_MS);
     if (Date.now() > deadline) {
       const owner = lockOwner(path)?.pid ?? 'unknown';
       throw new ArmError('held', `${path} is locked by process ${owner}`, 'Wait for it or end it, then try again.');
@@ -96,6 +132,7 @@ export function withLock<T>(path: string, work: () => T): T {
 export async function withLongLock<T>(path: string, work: () => T | Promise<T>): Promise<T> {
   let release = tryLock(path);
   while (!release) {
+    refuseIfSilent(path, LONG_WAIT_MS);
     await new Promise((resolve) => setTimeout(resolve, 10 + Math.random() * 40));
     release = tryLock(path);
   }

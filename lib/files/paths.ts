@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
-import { basename, delimiter, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep, win32 } from 'node:path';
 import { errorCode } from './errors.ts';
 
 /** Resolves symlinks in a path whose tail may not exist yet, a dangling link included. */
@@ -53,7 +53,21 @@ export function firstExisting(folder: string, names: string[]): string | undefin
   return names.map((name) => join(folder, name)).find((path) => existsSync(path));
 }
 
-export function isOnPath(program: string, env: Record<string, string | undefined>): boolean {
-  const names = ['', '.exe', '.cmd'].map((ending) => program + ending);
-  return (env.PATH ?? env.Path ?? '').split(delimiter).some((folder) => firstExisting(folder, names));
+type Variables = Record<string, string | undefined>;
+
+/** Every file that a program's name could mean. Windows ignores the case of a variable, and allows quotes in PATH. */
+export function pathCandidates(program: string, env: Variables, platform: NodeJS.Platform): string[] {
+  if (platform !== 'win32') return (env.PATH ?? '').split(':').map((folder) => posix.join(folder, program));
+  const listIn = (variable: string): string[] | undefined => {
+    const value = Object.entries(env).find(([name]) => name.toUpperCase() === variable)?.[1];
+    return value?.match(/(?:"[^"]*"|[^;"])+/g)?.map((entry) => entry.replaceAll('"', ''));
+  };
+  const endings = listIn('PATHEXT') ?? ['.COM', '.EXE', '.BAT', '.CMD'];
+  const hasEnding = endings.some((ending) => program.toUpperCase().endsWith(ending.toUpperCase()));
+  const names = hasEnding ? [program] : endings.map((ending) => program + ending);
+  return (listIn('PATH') ?? []).flatMap((folder) => names.map((name) => win32.join(folder, name)));
+}
+
+export function isOnPath(program: string, env: Variables): boolean {
+  return pathCandidates(program, env, process.platform).some((path) => existsSync(path));
 }

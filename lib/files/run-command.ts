@@ -1,6 +1,6 @@
 import type { StdioOptions } from 'node:child_process';
 import { load } from './packages.ts';
-import { killGroup } from './processes.ts';
+import { GROUP_ENV, killGroup, millisecondsUntilProvable } from './processes.ts';
 
 export type Env = Record<string, string | undefined>;
 
@@ -29,7 +29,8 @@ const GRACE_MS = 1000;
 
 /** Runs a shell command line, or an argument list without a shell. Nothing that it starts outlives it. */
 export function runCommand(command: string | string[], options: RunOptions): Promise<RunResult> {
-  const { cwd, env, signal } = options;
+  const { cwd, signal } = options;
+  const env = options.onStart ? { ...options.env, ...GROUP_ENV } : options.env;
   const began = Date.now();
   const [program = '', ...args] = typeof command === 'string' ? [command] : command;
   const shell = typeof command === 'string';
@@ -45,7 +46,10 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     stdio,
     windowsHide: true,
   });
-  const kill = (how?: 'SIGTERM'): void => void (child.pid && killGroup(child.pid, how));
+  let exited = false;
+  const kill = (how?: 'SIGTERM'): void => {
+    if (child.pid && !exited) killGroup(child.pid, how);
+  };
   const timers: NodeJS.Timeout[] = [];
   let output = '';
   let stdout = '';
@@ -70,7 +74,11 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
       options.onOutput?.(text);
     });
   }
-  child.stdin?.on('error', () => {}).end(options.input);
+  const sendInput = (): void => void child.stdin?.on('error', () => {}).end(options.input);
+  // An agent waits for its input, so it does nothing until a later run could prove that it is ours.
+  const delay = child.pid && options.onStart ? millisecondsUntilProvable(child.pid) : 0;
+  if (delay) timers.push(setTimeout(sendInput, delay));
+  else sendInput();
 
   return new Promise((resolve) => {
     const finish = (code: number | null, ending: string): void => {
@@ -80,7 +88,9 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     };
     child.on('error', (error) => finish(null, `could not start: ${error.message}`));
     child.on('exit', () => {
-      kill();
+      // A group keeps its number while it has members. On Windows the number is free for any process at once.
+      if (detached) kill();
+      exited = true;
       // A daemon that left the group can hold the pipes open for ever.
       timers.push(setTimeout(() => [child.stdout?.destroy(), child.stderr?.destroy()], GRACE_MS));
     });

@@ -1,4 +1,4 @@
-import { markProcess } from '../files/processes.ts';
+import { markGroup } from '../files/processes.ts';
 import { actingAs, type Workspace } from '../issues/store/workspace.ts';
 import { type Job, type Run, saveRun } from './state.ts';
 
@@ -47,5 +47,5 @@ export function updateJob(context: RunContext, job: Job, changes: Partial<Job>):
 
 /** Options for a command of a job, so that Ctrl-C ends it and a resumed run can find it. */
 export function jobProcessOptions(context: RunContext, job: Job): { signal: AbortSignal; onStart(pid: number): void } {
-  return { signal: context.signal, onStart: (pid) => updateJob(context, job, { process: markProcess(pid) }) };
+  return { signal: context.signal, onStart: (pid) => updateJob(context, job, { process: markGroup(pid) }) };
 }

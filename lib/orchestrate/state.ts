@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { listFolder } from '../files/paths.ts';
-import { isRunning, type ProcessMark } from '../files/processes.ts';
+import { isReallyRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, remove, writeScratch, writeState } from '../files/write.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
 
@@ -69,7 +69,8 @@ export interface Run {
 }
 
 export const isActive = (job: Job): boolean => job.step === 'working' || job.step === 'merging';
-export const isLive = (run: Pick<Run, 'owner' | 'ended'>): boolean => !run.ended && isRunning(run.owner) !== false;
+export const isLive = (run: Pick<Run, 'owner' | 'ended'>): boolean =>
+  !run.ended && isReallyRunning(run.owner) !== false;
 export const costOf = (jobs: Job[]): number => jobs.reduce((total, job) => total + job.cost, 0);
 
 const runsFolder = (dirs: Dirs): string => join(dirs.run, 'runs');

@@ -2,9 +2,11 @@ import { HARNESSES } from '../../clients/harnesses.ts';
 import { ArmError } from '../../files/errors.ts';
 import { clip, count, oneLine, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
+import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
 import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
+import { findOutOfSight, type OutOfSight } from '../../orchestrate/out-of-sight.ts';
 import { orchestrate, previewRun, type RunSummary, resumableRun } from '../../orchestrate/run.ts';
 import { autoWorkers } from '../../orchestrate/scheduling.ts';
 import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
@@ -119,6 +121,15 @@ function goResult(result: GoResult): Result {
   return { json: result, text: `${head}: ${reason}.\nReport: ${report}`, exit: verdict === 'GOAL ACHIEVED' ? 0 : 1 };
 }
 
+function declareEnded(unseen: OutOfSight[]): Result {
+  for (const each of unseen) each.declareEnded();
+  const ended = unseen.map(({ name }) => name);
+  const text = ended.length
+    ? `Taken as ended: ${ended.join(', ')}.`
+    : 'No run or lock has an owner that is out of sight.';
+  return { json: { stopping: [], ended }, text };
+}
+
 export const commands: Commands = {
   orchestrate: command({
     summary: 'Run agents over the ready queue in worktrees, and merge what passes the gate',
@@ -176,10 +187,12 @@ export const commands: Commands = {
 
   stop: command({
     summary: 'Let every run end after its current step',
-    flags: {},
+    flags: { ended: { help: 'Take the runs and locks whose process cannot be seen from here as ended' } },
     example: 'arm stop',
-    run({ ws }) {
+    run({ ws, flags }) {
       const { dirs } = ws();
+      const unseen = findOutOfSight(dirs);
+      if (flags.ended) return declareEnded(unseen);
       const going = readGo(dirs);
       const stopping = [
         ...(going && isLive(going) ? [GO] : []),
@@ -188,12 +201,11 @@ export const commands: Commands = {
           .map(({ id }) => id),
       ];
       for (const id of stopping) requestStop(dirs, id);
-      return {
-        json: { stopping },
-        text: stopping.length
-          ? 'Stopping after the current step. `arm resume` goes on from there.'
-          : 'Nothing is running.',
-      };
+      const outcome = stopping.length
+        ? 'Stopping after the current step. `arm resume` goes on from there.'
+        : 'Nothing is running.';
+      const doubts = unseen.map(({ name, owner }) => `The owner of ${name} is ${owner}. ${OUT_OF_SIGHT_FIX}`);
+      return { json: { stopping }, text: [outcome, ...doubts].join('\n') };
     },
   }),
 

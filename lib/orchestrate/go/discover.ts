@@ -1,5 +1,6 @@
 import { clip } from '../../files/format.ts';
 import { isObject, parseJson } from '../../files/json.ts';
+import { isOnPath } from '../../files/paths.ts';
 import { runCommand } from '../../files/run-command.ts';
 import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
@@ -7,6 +8,7 @@ import { trackedFiles } from '../../git/index-file.ts';
 import { walkFiles } from '../../issues/evidence/read-work.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
+import { isMissingTool } from './missing-tool.ts';
 import { findProbes, type Probe } from './probes.ts';
 import { readFailures } from './read-failures.ts';
 
@@ -115,7 +117,7 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
     options.onCommand?.(command);
     const run = await runCommand(command, { cwd: dir, env: { ...ws.env, CI: 'true', NO_COLOR: '1' }, timeout, signal });
     if (run.ok || signal?.aborted) continue;
-    if (run.ending === 'exit 127' || /No module named (pytest|mypy)\b/.test(run.output)) {
+    if (isMissingTool(command, run, (program) => isOnPath(program, ws.env))) {
       skipped.push(`\`${command}\` is not installed`);
       continue;
     }

@@ -14,6 +14,9 @@ export interface Probe {
   only?(file: string): string;
 }
 
+/** Python's installer for Windows makes no `python3`. */
+const PYTHON = process.platform === 'win32' ? 'python' : 'python3';
+
 const asArgument = (file: string): string => platformShellWord(file.startsWith('-') ? `./${file}` : file);
 
 /** The command that takes one test file, if the test script is a plain call of a runner that has one. */
@@ -44,7 +47,7 @@ function npmProbes(dir: string): Probe[] {
 
 function detectProbes(dir: string, files: string[]): Probe[] {
   const has = (file: string): boolean => existsSync(join(dir, file));
-  const pytest = 'python3 -m pytest -q';
+  const pytest = `${PYTHON} -m pytest -q`;
   const table: [boolean, Probe][] = [
     [has('Cargo.toml'), { name: 'cargo', kind: 'test', command: 'cargo test --no-fail-fast' }],
     [
@@ -62,7 +65,7 @@ function detectProbes(dir: string, files: string[]): Probe[] {
     ],
     [
       has('mypy.ini') || textOf(dir, 'pyproject.toml').includes('[tool.mypy]'),
-      { name: 'mypy', kind: 'types', command: 'python3 -m mypy .' },
+      { name: 'mypy', kind: 'types', command: `${PYTHON} -m mypy .` },
     ],
   ];
   return [...npmProbes(dir), ...table.flatMap(([found, probe]) => (found ? probe : []))];

@@ -22,15 +22,23 @@ const CRASH =
   /\b(?:TypeError|ReferenceError|SyntaxError|RangeError|AttributeError|NameError|ImportError|ModuleNotFoundError|IndexError|KeyError|Segmentation fault|SIGSEGV)\b|^panic: /m;
 const PATH_LIKE = /[^\s'"()[\]<>:,]+\.\w+/g;
 
+/** Takes the repository's folder off the paths in a text, and gives them forward slashes. */
+function withRelativePaths(text: string, dir: string, platform: NodeJS.Platform): string {
+  if (platform !== 'win32') return text.replaceAll(`file://${encodeURI(dir)}/`, '').replaceAll(`${dir}/`, '');
+  const folder = `${dir.replaceAll('\\', '/')}/`;
+  const spellings = [`file:///${encodeURI(folder)}`, folder].map((path) => path.replace(/[^\w/]/g, '\\$&'));
+  // TAP doubles a backslash, and tools differ on the case of a drive letter.
+  return text.replace(/\\+/g, '/').replace(new RegExp(spellings.join('|'), 'gi'), '');
+}
+
 /** Finds the repository's files in a piece of output. Go prints only their base names. */
-function fileFinder(dir: string, files: string[]): (text: string) => string[] {
+function fileFinder(dir: string, files: string[], platform: NodeJS.Platform): (text: string) => string[] {
   const known = new Set(files);
   const byName = new Map(
     files.filter((file) => file.endsWith('.go')).map((file) => [file.slice(file.lastIndexOf('/') + 1), file]),
   );
   return (text) => {
-    const relative = text.replaceAll(`file://${encodeURI(dir)}/`, '').replaceAll(`${dir}/`, '');
-    const words = relative
+    const words = withRelativePaths(text, dir, platform)
       .split('\n')
       .flatMap((line) => line.slice(0, 500).match(PATH_LIKE) ?? [])
       .map((word) => word.replace(/^\.\//, ''));
@@ -58,11 +66,15 @@ const STARTS_WITH_PATH = /^\s*(?:--> )?\S+(?:[:(]\d+|$)/;
 const ESLINT_LINE = /^\s+\d+:\d+\s+(error|warning)/;
 
 /** `file:line: message`, `file(line,col): message`, rustc's `--> file`, and eslint's file above its lines. */
-function diagnostics(lines: string[], locate: (text: string) => string[]): Failure[] {
+function diagnostics(
+  lines: string[],
+  locate: (text: string) => string[],
+  relative: (text: string) => string,
+): Failure[] {
   let heading: string | undefined;
   return lines.flatMap((line, at) => {
-    const [file] = STARTS_WITH_PATH.test(line) ? locate(line) : [];
-    const hasLineNumber = /[:(]\d+/.test(line);
+    const [file] = STARTS_WITH_PATH.test(relative(line)) ? locate(line) : [];
+    const hasLineNumber = /[:(]\d+/.test(relative(line));
     if (!hasLineNumber) {
       if (file) heading = file;
       return [];
@@ -79,16 +91,26 @@ function diagnostics(lines: string[], locate: (text: string) => string[]): Failu
 const AROUND_TEST_NAME = /^\s*(not ok \d+ -|✖)|\([\d.]+m?s\)/g;
 
 /** At least one failure, since the command failed. */
-export function readFailures(output: string, isTest: boolean, dir: string, files: string[]): Failure[] {
+export function readFailures(
+  output: string,
+  isTest: boolean,
+  dir: string,
+  files: string[],
+  platform: NodeJS.Platform = process.platform,
+): Failure[] {
   const lines = output.replace(/\p{Cc}\[[\d;]*m/gu, '').split(/\r?\n/);
-  const locate = fileFinder(dir, files);
+  const locate = fileFinder(dir, files, platform);
   const fromBlock = (block: string, message: string): Failure => {
     const [file, ...related] = locate(block);
     return { file, related, message: message.trim(), crash: CRASH.test(block) };
   };
   const nameOf = (block: string): string =>
     block.split('\n')[block.startsWith('test at') ? 1 : 0]?.replace(AROUND_TEST_NAME, '') ?? '';
-  const found = isTest ? testBlocks(lines).map((block) => fromBlock(block, nameOf(block))) : diagnostics(lines, locate);
+  // The folder's own name may hold spaces and brackets, as in `C:\Users\Ann Lee`.
+  const relative = (text: string): string => withRelativePaths(text, dir, platform);
+  const found = isTest
+    ? testBlocks(lines).map((block) => fromBlock(block, nameOf(block)))
+    : diagnostics(lines, locate, relative);
   if (found.length) return found;
   const whole = fromBlock(
     lines.filter((line) => !line.startsWith('> ')).join('\n'),

@@ -1,4 +1,4 @@
-import { clip, count, oneLine, platformShellWord, shellWord } from '../../files/format.ts';
+import { clip, count, oneLine, platformShellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { createIssue, type NewIssue } from '../../issues/actions/create.ts';
 import { runChecks } from '../../issues/actions/verify.ts';
@@ -36,6 +36,12 @@ const PROBLEM_NOUN = { test: 'failing test', types: 'type error', lint: 'lint er
 const asCodeBlock = (lines: string[]): string =>
   lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
 
+/** A command that passes once a file has no marked comment. `cmd.exe` has neither `!` nor grep. */
+function noMarkedComments(path: string): string {
+  const search = `-nE ${platformShellWord(MARKED_COMMENT)} ${platformShellWord(path)}`;
+  return process.platform === 'win32' ? `git grep --no-index ${search} && exit 1 || exit 0` : `! grep ${search}`;
+}
+
 function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group: Problem[]): Cause {
   const { source, file, message, outside } = group[0] as Problem;
   const kind = KINDS.find((each) => group.some((problem) => problem.kind === each)) ?? 'minor';
@@ -61,7 +67,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
   const body = asCodeBlock(group.slice(0, 30).map((problem) => clip(oneLine(problem.message), 300)));
   const probe = probes.find(({ name }) => name === source);
   if (!probe) {
-    const run = `! grep -nE ${shellWord(MARKED_COMMENT)} ${shellWord(`./${file}`)}`;
+    const run = noMarkedComments(`./${file}`);
     const dod = `What each marked comment in ${file} asks for is done, and the comment is gone.`;
     return {
       ...common,
