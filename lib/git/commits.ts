@@ -5,12 +5,18 @@ import { type RunOptions, runCommand, tail } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
 import { gitEnv } from './environment.ts';
-import { asPathspecs, FROM_INPUT, resetTo } from './index-file.ts';
-import { getSetting, resolveCommit } from './refs.ts';
-import { attemptGit, git, gitFailure, gitList, gitSaysYes, type Repo } from './run.ts';
+import { asPathspecs, FROM_INPUT, resetTo, stagePaths } from './index-file.ts';
+import { currentBranch, getSetting, isAncestor, resolveCommit } from './refs.ts';
+import { attemptGit, type GitOptions, git, gitFailure, gitList, type Repo } from './run.ts';
 import { listWorktrees } from './worktrees.ts';
 
 const NO_UPKEEP = ['-c', 'maintenance.auto=false', '-c', 'gc.auto=0'];
+const MERGE = ['merge', '-q', '--no-verify-signatures', '--no-autostash', '--no-overwrite-ignore'];
+
+/** Settings such as `--squash` or the strategy `ours` make a merge succeed without taking in the other side. */
+function plainMerge(branch: string | undefined): GitOptions {
+  return { settings: { [`branch.${branch ?? 'HEAD'}.mergeOptions`]: '--no-squash', 'pull.twohead': 'recursive' } };
+}
 
 /** Makes the branch one commit on top of `base`, holding these paths as they are on disk and nothing else. */
 export async function squashOnto(
@@ -22,7 +28,7 @@ export async function squashOnto(
 ): Promise<string> {
   if (resolveCommit(repo, 'HEAD') !== base || !paths.every((path) => existsSync(join(repo.dir, path))))
     resetTo(repo, base);
-  git(repo, ['add', '-A', '-f', ...FROM_INPUT], asPathspecs(paths));
+  stagePaths(repo, paths);
   // The user's hooks run here and may take long, so nothing else waits for them.
   const args = ['git', ...NO_UPKEEP, 'commit', '-q', '--only', '-m', message, ...FROM_INPUT];
   const run = await runCommand(args, { cwd: repo.dir, env: gitEnv(repo), ...asPathspecs(paths), ...limits });
@@ -32,7 +38,9 @@ export async function squashOnto(
       `git commit failed (${run.ending}): ${tail(run.output)}`,
       'Mend what its hooks report.',
     );
-  return resolveCommit(repo, 'HEAD') ?? base;
+  const commit = resolveCommit(repo, 'HEAD');
+  if (commit && commit !== base) return commit;
+  throw new ArmError('refused', 'git commit reported success, but made no commit', 'Look at what its hooks do.');
 }
 
 /** Git wants a name for a merge, even one that it does not commit. */
@@ -40,16 +48,16 @@ function mergeCommand(repo: Repo): string[] {
   const identity = getSetting(repo, 'user.email')
     ? []
     : ['-c', 'user.name=Armature', '-c', 'user.email=armature@localhost'];
-  return [...identity, ...NO_UPKEEP, 'merge', '-q', '--no-verify-signatures'];
+  return [...identity, ...NO_UPKEEP, ...MERGE];
 }
 
 /** Merges `tip` into the branch, around any uncommitted work. If git cannot, all stays as it was. */
 export function tryMerge(repo: Repo, tip: string): boolean {
   if (resolveCommit(repo, 'MERGE_HEAD')) return false;
-  const careful = ['--ff', '--no-edit', '--no-verify', '--no-autostash', '--no-overwrite-ignore'];
-  const { ok } = attemptGit(repo, [...mergeCommand(repo), ...careful, tip]);
+  const careful = ['--ff', '--no-edit', '--no-verify'];
+  const { ok } = attemptGit(repo, [...mergeCommand(repo), ...careful, tip], plainMerge(currentBranch(repo)));
   if (!ok && resolveCommit(repo, 'MERGE_HEAD')) git(repo, ['merge', '--abort']);
-  return ok;
+  return ok && isAncestor(repo, tip, 'HEAD');
 }
 
 /**
@@ -58,8 +66,11 @@ export function tryMerge(repo: Repo, tip: string): boolean {
  */
 export function mergeUncommitted(repo: Repo, tip: string): string[] {
   const args = [...mergeCommand(repo), '--no-commit', '--no-ff', tip];
-  const conflicts = attemptGit(repo, args).ok ? [] : gitList(repo, ['diff', '--name-only', '-z', '--diff-filter=U']);
-  if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args);
+  const options = plainMerge(currentBranch(repo));
+  const conflicts = attemptGit(repo, args, options).ok
+    ? []
+    : gitList(repo, ['diff', '--name-only', '-z', '--diff-filter=U']);
+  if (!conflicts.length && !resolveCommit(repo, 'MERGE_HEAD')) git(repo, args, options);
   resetTo(repo, tip);
   return conflicts;
 }
@@ -74,21 +85,23 @@ export function fastForward(repo: Repo, branch: string, from: string, to: string
   if (worktrees.some((each) => rebasing(checkoutAt(each.dir)?.gitDir)))
     throw new ArmError('refused', `${branch} is being rebased`, 'Finish the rebase, then reopen the issue.');
   const dir = checkedOutHere ? repo.dir : worktrees.find((each) => each.branch === branch)?.dir;
-  if (dir)
-    git({ ...repo, dir }, [...NO_UPKEEP, 'merge', '-q', '--ff-only', '--no-autostash', '--no-overwrite-ignore', to]);
+  if (dir) git({ ...repo, dir }, [...NO_UPKEEP, ...MERGE, '--ff-only', to], plainMerge(branch));
   else git(repo, ['update-ref', `refs/heads/${branch}`, to, from]);
+  const now = resolveCommit(repo, `refs/heads/${branch}`);
+  if (now === to || (now && isAncestor(repo, to, now))) return;
+  const message = `git reported success, but ${branch} does not hold ${to.slice(0, 7)}.`;
+  throw new ArmError('refused', message, 'Look at what its hooks do, then reopen the issue.');
 }
 
-/** Commits one folder, if it changed. Whatever else is staged stays staged, and out of the commit. */
-export function commitFolder(repo: Repo, folder: string, message: string): void {
-  const add = ['add', '-A', '--', folder];
-  const added = attemptGit(repo, add);
-  if (!added.ok && /ignored by one of your|did not match any files/.test(added.stderr)) return;
-  if (!added.ok) throw gitFailure(repo, add, added);
-  const args = [...NO_UPKEEP, 'commit', '-q', '--no-verify', '--only', '-m', message, '--', folder];
-  const committed = attemptGit(repo, args);
-  if (committed.ok || gitSaysYes(repo, ['diff', '--cached', '--quiet', '--', folder], { no: 1 })) return;
-  throw gitFailure(repo, args, committed);
+/** Commits these paths, if they changed. Whatever else is staged stays staged, and out of the commit. */
+export function commitPaths(repo: Repo, paths: string[], message: string): void {
+  if (!paths.length) return;
+  stagePaths(repo, paths);
+  const args = [...NO_UPKEEP, 'commit', '-q', '--no-verify', '--only', '-m', message, ...FROM_INPUT];
+  const committed = attemptGit(repo, args, asPathspecs(paths));
+  if (committed.ok) return;
+  const staged = gitList(repo, ['diff', '--cached', '--name-only', '--no-renames', '-z']);
+  if (staged.some((path) => paths.includes(path))) throw gitFailure(repo, args, committed);
 }
 
 export function switchToNew(repo: Repo, branch: string): void {

@@ -19,6 +19,7 @@ import { differs } from '../issues/rules/rule.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { asWorker, jobProcessOptions, type RunContext } from './run-context.ts';
 import type { Job } from './state.ts';
+import { pathsToCommit } from './submodule-work.ts';
 
 export type PassedWork = { commit: string; work: Work };
 export type Assessment = PassedWork | { failure: string; files: string[] };
@@ -75,17 +76,19 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
   if (late.length) return fail(late);
   try {
     const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(job, issue, work)}`;
-    const paths = Object.keys(work.delivered);
+    const paths = pathsToCommit(repo, Object.keys(work.delivered));
     const began = Date.now();
     const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
       ...jobProcessOptions(context, job),
       timeout: ws.config.verify_timeout,
     });
     // A hook that formats has changed what was verified, so the gate is asked about what it left.
-    const touched = paths.some(
+    const committed = paths.filter((path) => path in work.delivered);
+    const touched = committed.some(
       (path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10,
     );
-    if (!touched || !differs({ ...contentsAt(repo, commit, paths) }, { ...work.delivered })) return { work, commit };
+    const verified = Object.fromEntries(committed.map((path) => [path, work.delivered[path]]));
+    if (!touched || !differs({ ...contentsAt(repo, commit, committed) }, verified)) return { work, commit };
     return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
   } catch (error) {
     return fail([explain(error).message]);

@@ -1,8 +1,9 @@
 import { basename, join } from 'node:path';
+import { explain } from '../files/errors.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { killMarked } from '../files/processes.ts';
-import { listWorktrees, removeWorktree } from '../git/worktrees.ts';
+import { discardWorktree, isInOurFolder, listWorktrees } from '../git/worktrees.ts';
 import { release } from '../issues/actions/release.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
 import { findLease } from '../issues/claims/lease-files.ts';
@@ -38,6 +39,17 @@ function forgetDeadRuns(ws: Workspace, { removed, kept }: CleanupReport): void {
   removed.push('the state of `arm go`');
 }
 
+/** `remove` returns why it keeps the worktree, if it does. One that git fails on does not hold up the rest. */
+function tidyWorktree({ removed, kept }: CleanupReport, path: string, remove: () => string | undefined): void {
+  try {
+    const reason = remove();
+    if (reason) kept.push({ path, reason });
+    else removed.push(path);
+  } catch (error) {
+    kept.push({ path, reason: explain(error).message });
+  }
+}
+
 export function cleanUp(ws: Workspace): CleanupReport {
   const { dirs } = ws;
   const tidied: CleanupReport = { removed: [], kept: [] };
@@ -50,18 +62,17 @@ export function cleanUp(ws: Workspace): CleanupReport {
   forgetDeadRuns(ws, tidied);
   const live = readRuns(dirs).map(({ id }) => `.preflight-${id}`);
   for (const { dir } of dirs.checkout ? listWorktrees(repoOf(ws)) : []) {
-    if (!basename(dir).startsWith('.preflight-') || live.includes(basename(dir))) continue;
-    removeWorktree(repoOf(ws), dir, true);
-    tidied.removed.push(dir);
+    const isPreflight = isInOurFolder(dir) && basename(dir).startsWith('.preflight-');
+    if (!isPreflight || live.includes(basename(dir))) continue;
+    tidyWorktree(tidied, dir, () => void discardWorktree(repoOf(ws), dir));
   }
   const tracker = readTracker(ws);
   for (const worktree of taskWorktrees(ws, tracker)) {
-    const reason = reasonToKeep(ws, tracker, worktree);
-    if (reason) tidied.kept.push({ path: worktree.dir, reason });
-    else {
-      removeTaskWorktree(ws, worktree);
-      tidied.removed.push(worktree.dir);
-    }
+    tidyWorktree(tidied, worktree.dir, () => {
+      const reason = reasonToKeep(ws, tracker, worktree);
+      if (!reason) removeTaskWorktree(ws, worktree);
+      return reason;
+    });
   }
   return tidied;
 }

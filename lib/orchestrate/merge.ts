@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { explain } from '../files/errors.ts';
 import { some } from '../files/format.ts';
 import { withLongLock } from '../files/lock.ts';
-import { commitFolder, fastForward, mergeUncommitted } from '../git/commits.ts';
+import { fastForward, mergeUncommitted } from '../git/commits.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
-import { deleteBranch, hasIgnoredFiles, removeWorktree, uncommitted } from '../git/worktrees.ts';
+import { deleteBranch, hasIgnoredFiles, removeIfSaved } from '../git/worktrees.ts';
 import { ownClaims } from '../issues/actions/own-claims.ts';
 import { syncIfPossible } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
@@ -13,31 +13,33 @@ import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { judgeAndWrite } from '../issues/actions/write-change.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
-import { runPath, STORE } from '../issues/store/dirs.ts';
+import { runPath } from '../issues/store/dirs.ts';
 import { isDual, isShared } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { type Assessment, assess, closingProposal, type PassedWork } from './assess.ts';
+import { commitIssues } from './commit-store.ts';
 import { setBase, tipOf } from './prepare-checkouts.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
 import type { Job } from './state.ts';
 import { writeStatusPage } from './status.ts';
+import { saveSubmoduleCommits } from './submodule-work.ts';
 
 /** One merge at a time, across every orchestrator of the clone. */
 export function inMergeQueue<T>({ dirs }: Workspace, work: () => T | Promise<T>): Promise<T> {
   return withLongLock(runPath(dirs, 'merge.lock'), work);
 }
 
-/** Refreshes the status page and commits the store, if it lives on the target. It needs the merge queue. */
+/** Refreshes the status page and commits these issues, if the store lives on the target. It needs the merge queue. */
 export function recordProgress(
   { ws, run, report }: Pick<RunContext, 'ws' | 'report'> & { run: Pick<RunContext['run'], 'target'> },
+  ids: string[],
   message: string,
 ): void {
   try {
     writeStatusPage(ws);
     const repo = repoOf(ws, ws.dirs.root);
-    if (!isDual(ws.dirs) && currentBranch(repo) === run.target)
-      commitFolder(repo, STORE, `chore(armature): ${message}`);
+    if (!isDual(ws.dirs) && currentBranch(repo) === run.target) commitIssues(ws, ids, `chore(armature): ${message}`);
     commitDirectEdits(ws);
     const unsent = syncIfPossible(ws);
     if (unsent) report(undefined, unsent);
@@ -47,19 +49,17 @@ export function recordProgress(
 }
 
 /** Removes the job's worktree and branch, or says what in it would be lost. */
-function removeJobWorktree(ws: Workspace, { id, dir, inherited, litter = [] }: Job): string | undefined {
+function removeJobWorktree(ws: Workspace, { id, dir, commit, inherited, litter }: Job): string | undefined {
   const repo = repoOf(ws, ws.dirs.root);
+  const branch = taskBranch(id);
+  const tip = resolveCommit(repo, `refs/heads/${branch}`);
+  if (tip && tip !== commit && !(commit && isAncestor(repo, tip, commit))) return 'commits that were not merged';
   if (dir && existsSync(dir)) {
     if (inherited && hasIgnoredFiles(repoOf(ws, dir))) return 'ignored files from before this run';
-    try {
-      removeWorktree(repo, dir);
-    } catch {
-      const left = uncommitted(repoOf(ws, dir)).filter((path) => !litter.includes(path));
-      if (left.length) return `files that were not merged: ${some(left)}`;
-      removeWorktree(repo, dir, true);
-    }
+    const unsaved = removeIfSaved(repo, dir, litter);
+    if (unsaved) return unsaved;
   }
-  if (resolveCommit(repo, `refs/heads/${taskBranch(id)}`)) deleteBranch(repo, taskBranch(id));
+  if (tip) deleteBranch(repo, branch);
   return undefined;
 }
 
@@ -73,10 +73,14 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work): void {
       judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     changeStatusLocked(ws, tracker, job.id, 'merged', { into: job.commit });
   });
-  const kept = removeJobWorktree(ws, job);
-  if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
+  try {
+    const kept = removeJobWorktree(ws, job);
+    if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);
+  } catch (error) {
+    context.report(undefined, `${job.dir} or its branch is left over: ${explain(error).message}`);
+  }
   job.step = 'merged';
-  recordProgress(context, `merge ${job.id}`);
+  recordProgress(context, [job.id], `merge ${job.id}`);
   updateJob(context, job, { failure: undefined, dir: undefined });
 }
 
@@ -114,6 +118,7 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
     }
     // With a shared store, another clone may have taken the issue over meanwhile.
     if (isShared(ws)) inSharedTransaction(ws, (tracker) => ownClaims(asWorker(context, job), tracker, job.id));
+    saveSubmoduleCommits(context, job.id, result.work.dir, Object.keys(result.work.delivered));
     updateJob(context, job, { commit: result.commit });
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);

@@ -9,15 +9,20 @@ import { remove } from '../files/write.ts';
 import { checkoutAt } from '../git/checkout.ts';
 import { switchToNew, tryMerge } from '../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
-import { addWorktree, listWorktrees, removeWorktree } from '../git/worktrees.ts';
+import { widenSparseCheckout } from '../git/widen-checkout.ts';
+import { addWorktree, discardWorktree, listWorktrees } from '../git/worktrees.ts';
 import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
 import { describeFailure, runChecks } from '../issues/actions/verify.ts';
 import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
 import { baseline } from '../issues/evidence/starting-points.ts';
+import { getIssue } from '../issues/model/issue-index.ts';
+import { compileScope, covers } from '../issues/model/scope.ts';
+import { loadStore } from '../issues/store/load-issues.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
+import { requireSubmodules } from './submodule-work.ts';
 
 export function tipOf(ws: Workspace, branch: string): string {
   const tip = resolveCommit(repoOf(ws), `refs/heads/${branch}`);
@@ -102,7 +107,7 @@ export async function preflight(context: RunContext): Promise<void> {
     }
     context.report(undefined, `The check already fails on ${run.target}. Only work that makes it pass can be merged.`);
   } finally {
-    removeWorktree(repoOf(ws), dir, true);
+    discardWorktree(repoOf(ws), dir);
   }
 }
 
@@ -130,7 +135,7 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   const dir = listed?.dir ?? worktreePath(ws.dirs, job.id);
   // Git locks a worktree while it makes it, so a locked one of an unprepared job is half made.
   const halfMade = listed?.locked && job.dir === dir && !job.prepared;
-  if (halfMade) removeWorktree(repo, dir, true);
+  if (halfMade) discardWorktree(repo, dir);
   const fresh = !listed || halfMade || !existsSync(dir);
   const unfinished = job.dir === dir && !job.prepared;
   updateJob(context, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
@@ -141,6 +146,9 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
     context.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);
   const base = earlier ? (mergeBase(repoOf(ws, dir), 'HEAD', tip) ?? tip) : tip;
   setBase(ws, job.id, base, dir);
+  const { scope } = getIssue(loadStore(ws.dirs), job.id);
+  const patterns = compileScope(scope);
+  widenSparseCheckout(repoOf(ws, dir), (path) => covers(patterns, path));
   if (ws.config.setup && !job.prepared) {
     await runSetup(context, dir, jobProcessOptions(context, job).onStart);
     // What the setup leaves lying around is not the worker's doing.
@@ -150,6 +158,7 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
       writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), dirtyAtClaim, dirtyIn: dir }, ws.now()),
     );
   }
+  requireSubmodules(ws, dir, scope);
   updateJob(context, job, { prepared: true });
   return dir;
 }

@@ -270,7 +270,8 @@ export async function orchestrate(
     run.ended = true;
     saveRun(ws.dirs, run);
   }
-  if (run.jobs.length || resuming) await inMergeQueue(ws, () => recordProgress(context, 'end a run'));
+  const ids = run.jobs.map(({ id }) => id);
+  if (ids.length || resuming) await inMergeQueue(ws, () => recordProgress(context, ids, 'end a run'));
   if (!run.stopped) forgetRun(ws.dirs, run);
   return summarise(context, passedOver);
 }

@@ -120,7 +120,7 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
   return blocks.filter(Boolean).join('\n\n');
 }
 
-const STATUS_PAGE = `${STORE}/status.md`;
+export const STATUS_PAGE = `${STORE}/status.md`;
 
 export function writeStatusPage(ws: Workspace): void {
   const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws), true)}\n`;

@@ -1,11 +1,19 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { writeScratch } from '../../files/write.ts';
 import { changedPaths, hashFiles } from '../../git/changes.ts';
 import { unlanded } from '../../git/landing.ts';
 import { mergeBase, resolveCommit } from '../../git/refs.ts';
-import { deleteBranch, listWorktrees, removeWorktree, uncommitted, type Worktree } from '../../git/worktrees.ts';
+import {
+  deleteBranch,
+  listWorktrees,
+  removeIfSaved,
+  unsavedWork,
+  WORKTREES,
+  type Worktree,
+} from '../../git/worktrees.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, isFinished } from '../model/issue.ts';
 import { findIssue } from '../model/issue-index.ts';
@@ -37,10 +45,10 @@ export function reasonToKeep(ws: Workspace, tracker: Tracker, worktree: TaskWork
   if (claimed) return `${claimed.id} is claimed`;
   if (locked) return 'it is locked';
   if (dir === ws.dirs.worktree) return 'it is the current worktree';
+  const unsaved = unsavedWork(repoOf(ws, ws.dirs.root), dir);
+  if (unsaved) return `it has ${unsaved}`;
   if (missing) return undefined;
   const repo = repoOf(ws, dir);
-  const dirty = uncommitted(repo);
-  if (dirty.length) return `it has uncommitted or untracked files: ${some(dirty)}`;
   const target = resolveCommit(repoOf(ws, ws.dirs.root), 'HEAD');
   const base = target && mergeBase(repo, 'HEAD', target);
   const left = base ? unlanded(repo, hashFiles(repo, changedPaths(repo, base)), base, target) : ['all of it'];
@@ -51,11 +59,10 @@ export function reasonToKeep(ws: Workspace, tracker: Tracker, worktree: TaskWork
 /** Only a `task/` branch goes with its worktree, and only when the worktree was there to be checked. */
 export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Worktree): void {
   const repo = repoOf(ws, ws.dirs.root);
-  removeWorktree(repo, dir);
+  const unsaved = removeIfSaved(repo, dir);
+  if (unsaved) throw new ArmError('refused', `${dir} has ${unsaved}`, 'Save what you need, then try again.');
   if (!missing && branch?.startsWith('task/')) deleteBranch(repo, branch);
 }
-
-const WORKTREES = '.armature-worktrees';
 
 /** Where a worktree of Armature's making goes: beside the store, in a folder that ignores itself in git. */
 export function worktreePath({ root }: Dirs, name: string): string {

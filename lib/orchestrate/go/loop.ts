@@ -138,8 +138,10 @@ async function runCycle(loop: Loop, earlier: Survey): Promise<{ summary: RunSumm
 
 async function publishReport({ ws, state, host }: Loop, runs: RunSummary[], run: RunSummary): Promise<string> {
   const report = writeReport(ws, state, runs);
+  const discovered = loadStore(ws.dirs).issues.filter(({ fingerprints }) => fingerprints?.length);
+  const ids = [...discovered, ...runs.flatMap(({ issues }) => issues)].map(({ id }) => id);
   if (runs.some(({ issues }) => issues.length))
-    await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run }, 'report'));
+    await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run }, ids, 'report'));
   return report;
 }
 
