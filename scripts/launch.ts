@@ -5,16 +5,20 @@ import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 
 /** Set by the build. */
-declare const BUILD_ID: string;
 declare const ENTRY: string;
 
 const COMPILED = join(import.meta.dirname, 'compiled');
 const loaded = new Map<string, { exports: unknown }>();
 
-/** V8 crashes on damaged code, so the file holds it twice: comparing is quicker than loading a checksum's module. */
-function readCompiled(path: string): Buffer | undefined {
+/**
+ * The file holds the source, since V8 checks only its length, and then the code twice, since V8 crashes on damaged
+ * code. Comparing is quicker than loading a checksum's module.
+ */
+function readCompiled(path: string, source: Buffer): Buffer | undefined {
   try {
-    const bytes = readFileSync(path);
+    const file = readFileSync(path);
+    if (!source.equals(file.subarray(0, source.length))) return undefined;
+    const bytes = file.subarray(source.length);
     const code = bytes.subarray(0, bytes.length >> 1);
     return code.length && code.equals(bytes.subarray(code.length)) ? code : undefined;
   } catch {
@@ -22,13 +26,13 @@ function readCompiled(path: string): Buffer | undefined {
   }
 }
 
-function keepCompiled(path: string, script: Script): void {
+function keepCompiled(path: string, source: Buffer, script: Script): void {
   const temporary = `${path}.${process.pid}`;
   try {
     mkdirSync(COMPILED, { recursive: true });
     try {
       const code = script.createCachedData();
-      writeFileSync(temporary, Buffer.concat([code, code]));
+      writeFileSync(temporary, Buffer.concat([source, code, code]));
       renameSync(temporary, path);
     } finally {
       rmSync(temporary, { force: true });
@@ -42,11 +46,14 @@ function keepCompiled(path: string, script: Script): void {
 function run(filename: string, use = ''): unknown {
   const known = loaded.get(filename);
   if (known) return known.exports;
-  const path = join(COMPILED, [basename(filename), use, BUILD_ID, process.version, process.arch].join('-'));
-  const cachedData = readCompiled(path);
-  const source = `(function(module,exports,require,__dirname){${readFileSync(filename, 'latin1')}\n})`;
-  const script = new Script(source, { filename, cachedData });
-  if (!cachedData || script.cachedDataRejected) process.once('exit', (code) => code || keepCompiled(path, script));
+  const path = join(COMPILED, [basename(filename), use, process.version, process.arch].join('-'));
+  const source = readFileSync(filename);
+  const cachedData = readCompiled(path, source);
+  const wrapped = `(function(module,exports,require,__dirname){${source.toString('latin1')}\n})`;
+  const script = new Script(wrapped, { filename, cachedData });
+  if (!cachedData || script.cachedDataRejected) {
+    process.once('exit', (code) => code || keepCompiled(path, source, script));
+  }
   const folder = dirname(filename);
   const unit = { exports: {} };
   loaded.set(filename, unit);
