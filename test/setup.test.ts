@@ -21,7 +21,7 @@ test("init twice keeps a symlink and other people's hooks, and uninstall puts al
   assert.ok(lstatSync(r.path(LOCAL)).isSymbolicLink());
   assert.deepEqual(
     JSON.parse(once).hooks.Stop.map((group) => group.hooks[0].command.split(' ')[0]),
-    ['say', 'node'],
+    ['say', 'test'],
   );
   assert.equal(r.sh('git status --porcelain'), '?? .armature/');
   r.issue('T1');

@@ -20,13 +20,17 @@ import { STORE } from '../issues/store/dirs.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { gitHookFaults } from '../setup/git-hook.ts';
 import { hookFaults, settingsFaults } from '../setup/hook-faults.ts';
 import type { HookHost } from '../setup/hook-host.ts';
+import { mergeDriverFaults } from '../setup/merge-driver.ts';
 import { lostFiles } from './lost-work.ts';
 
 /** A finding, with the repair for it if that can lose nothing. */
 export interface RepairableFinding extends Finding {
   repair?: () => void;
+  /** It works as it is: `--fix` renews it, and nothing warns of it. */
+  harmless?: boolean;
 }
 
 interface HealthCheck {
@@ -202,6 +206,19 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     check: (ws, _, clients) => hookFaults(ws.dirs, clients),
   },
   {
+    id: 'git-hook',
+    severity: 'warning',
+    explanation:
+      'The git hook points at a lost install, is where git does not run it, or has renamed yours. `--fix` mends it.',
+    check: gitHookFaults,
+  },
+  {
+    id: 'merge-driver',
+    severity: 'warning',
+    explanation: 'The merge driver points at a lost install. `--fix` points it at this one.',
+    check: mergeDriverFaults,
+  },
+  {
     id: 'settings',
     severity: 'error',
     explanation: 'The client would reject a settings file, and with it every hook in that file.',
@@ -209,7 +226,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   },
 ];
 
-export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): RepairableFinding[] {
+function allFindings(ws: Workspace, clients: HookHost[], tracker: Tracker): RepairableFinding[] {
   const healthFindings = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
     [...check(ws, tracker, clients)].map((found) => ({ severity, rule: id, line: 1, ...found })),
   );
@@ -220,12 +237,16 @@ export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTrack
   ]);
 }
 
+export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): RepairableFinding[] {
+  return allFindings(ws, clients, tracker).filter(({ harmless }) => !harmless);
+}
+
 /** Repairs until nothing more can be, since one repair can allow the next. Returns what was repaired. */
 export function repairAll(ws: Workspace, clients: HookHost[], rules?: string[]): Finding[] {
   const fixed = new Map<string, Finding>();
   for (let before = -1; before < fixed.size; ) {
     before = fixed.size;
-    for (const { repair, ...finding } of diagnose(ws, clients)) {
+    for (const { repair, harmless, ...finding } of allFindings(ws, clients, readTracker(ws))) {
       const key = finding.file + finding.message;
       if (!repair || fixed.has(key) || (rules && !rules.includes(finding.rule))) continue;
       repair();

@@ -1,80 +1,120 @@
-// The merge driver and the pre-commit hook.
-
-import { chmodSync, existsSync, lstatSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+// Which pre-commit hook runs `arm validate`, and with what command.
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { shellWord } from '../files/format.ts';
-import { PACKAGE_ROOT } from '../files/packages.ts';
 import { realPath, within } from '../files/paths.ts';
-import { textOf } from '../files/text.ts';
-import { remove, rename, writeText } from '../files/write.ts';
 import { hooksFolder } from '../git/index-file.ts';
-import { getSetting, setSetting } from '../git/refs.ts';
 import { STORE } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { infoStep } from './git-info-files.ts';
+import { type Fault, repairable } from './fault.ts';
+import { execArmFromGit, SAY_NOT_FOUND, staleTarget } from './find-install.ts';
+import { requireGit } from './git-info-files.ts';
+import {
+  addBlock,
+  moveAside,
+  mustMoveAside,
+  ourLine,
+  removeBlock,
+  requireRoomAside,
+  takesShellLine,
+  wasRenamed,
+} from './pre-commit-file.ts';
 import type { Step } from './steps.ts';
 
-const DRIVER = 'merge.armature.driver';
-const ARM = `node ${shellWord(join(PACKAGE_ROOT, 'dist', 'arm.cjs').replaceAll('\\', '/'))}`;
-
-function requireGit({ dirs }: Workspace, what: string): void {
-  if (!dirs.checkout) throw new ArmError('refused', `${what} needs a git repository`, 'Run `git init` first.');
+interface PreCommit {
+  path: string;
+  /** Who else has the file: nobody, whoever clones the project, or this person's other repositories. */
+  reach: 'clone' | 'project' | 'elsewhere';
 }
 
-export function mergeDriverSteps(ws: Workspace, wanted: boolean): Step[] {
-  if (wanted) requireGit(ws, 'The merge driver');
-  if (!ws.dirs.checkout) return [];
-  const command = wanted ? `${ARM} merge-driver %O %A %B %P` : undefined;
-  const summary = `${wanted ? 'add' : 'remove'} the merge driver`;
-  const configure: Step = { file: '.git/config', summary, take: () => setSetting(repoOf(ws), DRIVER, command) };
-  return [
-    ...(getSetting(repoOf(ws), DRIVER) === command ? [] : [configure]),
-    ...infoStep(ws.dirs, 'attributes', `/${STORE}/**/*.md merge=armature`, wanted, ''),
-  ];
+const ADD_BY_HAND = 'Add `arm validate` to that hook yourself.';
+
+/** Husky writes `.husky/_/` anew at each install. What is there runs the project's script in the folder above. */
+function isHuskyOutput(folder: string): boolean {
+  return basename(folder) === '_' && (basename(dirname(folder)) === '.husky' || existsSync(join(folder, 'h')));
 }
 
-const OUR_BLOCK = /^# >>> Armature\n.*\n# <<< Armature\n/m;
-const SHEBANG = '#!/bin/sh\n';
-const CHAIN = 'exec "$0.before-armature" "$@"\n';
-
-/** A shell script gets one marked block at its top. Any other hook is moved aside, and still runs. */
-export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
-  if (wanted) requireGit(ws, 'The git hook');
-  if (!ws.dirs.checkout) return [];
+/** The hook that our block belongs in, and the others of this repository that hold one. */
+function findHooks(ws: Workspace, commonDir: string): { active: PreCommit; misplaced: PreCommit[] } {
   const { root } = ws.dirs;
+  const hookIn = (folder: string): PreCommit => {
+    const real = realPath(folder);
+    const path = join(real, 'pre-commit');
+    if (within(commonDir, real) !== undefined) return { path, reach: 'clone' };
+    return { path, reach: within(root, real) === undefined ? 'elsewhere' : 'project' };
+  };
   const folder = resolve(root, hooksFolder(repoOf(ws, root)));
-  const [path, aside] = [join(folder, 'pre-commit'), join(folder, 'pre-commit.before-armature')];
-  const text = textOf(folder, 'pre-commit');
-  const isPrivate = within(ws.dirs.checkout.commonDir, realPath(folder)) !== undefined;
-  if (!isPrivate && within(root, realPath(folder)) === undefined) {
-    if (!wanted) return [];
-    throw new ArmError(
-      'refused',
-      `core.hooksPath is ${folder}, which other repositories may use`,
-      'Add `arm validate` to that hook yourself.',
-    );
+  const active = hookIn(isHuskyOutput(folder) ? dirname(folder) : folder);
+  const others = [...new Set([folder, join(commonDir, 'hooks')])].map(hookIn);
+  const misplaced = others.filter(({ path, reach }) => path !== active.path && reach !== 'elsewhere' && ourLine(path));
+  return { active, misplaced };
+}
+
+/**
+ * A commit of code alone is not held up. A hook that may be committed holds no path of this machine, and lets a
+ * person who has no Armature commit.
+ */
+function validateLine({ reach }: PreCommit): string {
+  const onlyCode = `{ test ! -f ${STORE}/.git && git diff --cached --quiet -- ${STORE} .plan; }`;
+  const isCommitted = reach === 'project';
+  const withoutArm = isCommitted ? 'exit 0' : `${SAY_NOT_FOUND}; exit 1`;
+  return `${onlyCode} || (${execArmFromGit('validate', isCommitted)}; ${withoutArm}) || exit 1`;
+}
+
+function whyNotOurs({ path, reach }: PreCommit): string | undefined {
+  if (reach === 'elsewhere') return `core.hooksPath is ${dirname(path)}, which other repositories may use`;
+  if (reach === 'project' && !takesShellLine(path)) return `${path} is the project's, and is no plain shell script`;
+  return undefined;
+}
+
+function addSteps(root: string, hook: PreCommit): Step[] {
+  const { path, reach } = hook;
+  const refusal = whyNotOurs(hook);
+  if (refusal) throw new ArmError('refused', refusal, ADD_BY_HAND);
+  const line = validateLine(hook);
+  if (ourLine(path) === line && !wasRenamed(path)) return [];
+  const moves = reach === 'clone' && mustMoveAside(path);
+  if (moves) requireRoomAside(path);
+  const take = (): void => {
+    if (moves) moveAside(path);
+    addBlock(path, line);
+  };
+  return [{ file: relative(root, path), summary: 'validate before each commit', take }];
+}
+
+function removeSteps(root: string, { path, reach }: PreCommit): Step[] {
+  if (reach === 'elsewhere' || !ourLine(path)) return [];
+  return [{ file: relative(root, path), summary: 'remove the git hook', take: () => removeBlock(path) }];
+}
+
+export function gitHookSteps(ws: Workspace, wanted: boolean): Step[] {
+  const { root, checkout } = ws.dirs;
+  if (wanted) requireGit(ws.dirs, 'The git hook');
+  if (!checkout) return [];
+  const { active, misplaced } = findHooks(ws, checkout.commonDir);
+  return [...(wanted ? addSteps : removeSteps)(root, active), ...misplaced.flatMap((hook) => removeSteps(root, hook))];
+}
+
+export function gitHookFaults(ws: Workspace): Fault[] {
+  const { root, checkout } = ws.dirs;
+  if (!checkout) return [];
+  const { active, misplaced } = findHooks(ws, checkout.commonDir);
+  const file = relative(root, active.path);
+  const refusal = whyNotOurs(active);
+  const renew = (message: string): Fault => repairable(file, message, () => gitHookSteps(ws, true));
+  if (wasRenamed(active.path)) {
+    const message = 'your own pre-commit hook was renamed, which can switch it off';
+    if (!refusal) return [renew(message)];
+    return [repairable(file, `${message}; once it is back, add \`arm validate\` to it`, () => gitHookSteps(ws, false))];
   }
-  // A hook that may be committed holds no path of this machine. A commit of code alone is not held up.
-  const validate = isPrivate ? `${ARM} validate` : '! command -v arm >/dev/null || arm validate';
-  const block = `# >>> Armature\n{ test ! -f ${STORE}/.git && git diff --cached --quiet -- ${STORE} .plan; } || ${validate} || exit 1\n# <<< Armature\n`;
-  const rest = text.replace(OUR_BLOCK, '');
-  const add = (): void => {
-    const isScript = /^#!.*\b(ba|z|da)?sh\b.*\n/.test(rest) && !lstatSync(path).isSymbolicLink();
-    if (!isScript && existsSync(path)) rename(path, aside);
-    const script = isScript ? rest : SHEBANG + (existsSync(aside) ? CHAIN : '');
-    writeText(
-      path,
-      script.replace(/^.*\n/, (first) => first + block),
-    );
-    chmodSync(path, 0o755);
-  };
-  const drop = (): void => {
-    if (rest === SHEBANG + CHAIN) rename(aside, path);
-    else if (rest === SHEBANG) remove(path);
-    else writeText(path, rest);
-  };
-  const file = relative(root, path);
-  if (wanted) return text.includes(block) ? [] : [{ file, summary: 'validate before each commit', take: add }];
-  return rest === text ? [] : [{ file, summary: 'remove the git hook', take: drop }];
+  const line = ourLine(active.path);
+  if (misplaced[0] && !line) {
+    const from = relative(root, misplaced[0].path);
+    const message = `the git hook is in ${from}, which git does not run or husky will overwrite`;
+    return [refusal ? { file: from, message: `${message}: ${refusal}`, fix: ADD_BY_HAND } : renew(message)];
+  }
+  if (!line || refusal || line === validateLine(active)) return [];
+  const stale = staleTarget(line);
+  if (stale) return [renew(`the git hook points at ${stale}`)];
+  return [{ ...renew('the git hook was set up by another install'), harmless: true }];
 }

@@ -1,8 +1,13 @@
 import { join, relative } from 'node:path';
+import { ArmError } from '../files/errors.ts';
 import { readText } from '../files/text.ts';
 import { writeText } from '../files/write.ts';
 import type { Dirs } from '../issues/store/dirs.ts';
 import type { Step } from './steps.ts';
+
+export function requireGit(dirs: Dirs, what: string): void {
+  if (!dirs.checkout) throw new ArmError('refused', `${what} needs a git repository`, 'Run `git init` first.');
+}
 
 /** Adds a marked line to a file in `.git/info/`, or takes it out. The user's .gitignore is never touched. */
 export function infoStep(dirs: Dirs, name: string, line: string, present: boolean, summary: string): Step[] {

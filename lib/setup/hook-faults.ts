@@ -1,20 +1,13 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { readText } from '../files/text.ts';
 import type { Dirs } from '../issues/store/dirs.ts';
+import { type Fault, repairable } from './fault.ts';
+import { pinnedScript, staleTarget } from './find-install.ts';
 import type { HookHost } from './hook-host.ts';
-import { installHooks } from './hooks.ts';
+import { installHooks, renewHooks } from './hooks.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';
-import { takeSteps } from './steps.ts';
-
-interface Fault {
-  file: string;
-  message: string;
-  fix: string;
-  repair?: () => void;
-}
 
 const filesOf = ({ settings }: HookHost): string[] => [...new Set([settings.local, settings.shared])];
 const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
@@ -86,6 +79,20 @@ function unguardedTools(client: HookHost, text: string): string[] {
   });
 }
 
+/** A client that wants its hooks approved skips them once their commands change. */
+const withTrust = ({ trust }: HookHost, message: string): string =>
+  trust ? `${message}. After the repair: ${trust}` : message;
+
+function commandFaults(dirs: Dirs, client: HookHost, file: string, commands: string[]): Fault[] {
+  const renew = (message: string): Fault =>
+    repairable(file, withTrust(client, message), () => renewHooks(dirs, client, file));
+  const canRenew = renewHooks(dirs, client, file).length > 0;
+  const stale = commands.map(staleTarget).find(Boolean);
+  if (!stale) return canRenew ? [{ ...renew('the hooks were set up by another install'), harmless: true }] : [];
+  const message = `the hooks point at ${stale}`;
+  return [canRenew ? renew(message) : { file, message, fix: 'Correct that path, or run `arm init`.' }];
+}
+
 function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | undefined {
   const text = readText(join(dirs.root, file))?.text ?? '';
   const hooks = ourHooks(text);
@@ -93,22 +100,15 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   const commands = Object.values(hooks).flatMap((groups) =>
     groups.flatMap((group) => group.hooks.map(({ command = '' }) => command)),
   );
-  const scripts = commands.flatMap(
-    (command) => /^node '?(.+?\.cjs)/.exec(command)?.[1]?.replaceAll("'\\''", "'") ?? [],
-  );
-  const gone = scripts.find((script) => !existsSync(script));
   const absent = Object.keys(client.hooks).filter((event) => !hooks[event]);
   const unguarded = unguardedTools(client, text);
-  const reinstall = {
-    file,
-    fix: 'Run `arm doctor --fix`.',
-    repair: () => takeSteps(installHooks(dirs, client, !scripts.length)),
-  };
+  const isShared = !commands.some(pinnedScript);
+  const reinstall = (message: string): Fault => repairable(file, message, () => installHooks(dirs, client, isShared));
   const off = (readSettings(text) as JsonObject).disableAllHooks === true;
   return [
-    ...(gone ? [{ ...reinstall, message: `the hooks point at nothing: ${gone}` }] : []),
-    ...(absent.length ? [{ ...reinstall, message: `hooks are missing for ${absent.join(', ')}` }] : []),
-    ...(unguarded.length ? [{ ...reinstall, message: `the hooks are not called for ${unguarded.join(', ')}` }] : []),
+    ...commandFaults(dirs, client, file, commands),
+    ...(absent.length ? [reinstall(`hooks are missing for ${absent.join(', ')}`)] : []),
+    ...(unguarded.length ? [reinstall(`the hooks are not called for ${unguarded.join(', ')}`)] : []),
     ...(off ? [{ file, message: 'all hooks are switched off', fix: 'Remove `disableAllHooks`.' }] : []),
   ];
 }

@@ -13,11 +13,12 @@ import { isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
 import { type FittedSettings, stillToSet } from './fitted-settings.ts';
-import { gitHookSteps, mergeDriverSteps } from './git-hook-and-driver.ts';
+import { gitHookSteps } from './git-hook.ts';
 import { excludeStep } from './git-info-files.ts';
 import { installGuides, removeGuides } from './guides.ts';
 import type { HookHost } from './hook-host.ts';
 import { installHooks, removeHooks } from './hooks.ts';
+import { mergeDriverSteps } from './merge-driver.ts';
 import { type Step, takeSteps, writeStep } from './steps.ts';
 
 export interface InitOptions {

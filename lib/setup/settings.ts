@@ -66,6 +66,22 @@ export function withoutOurHooks(text: string): string {
     : withValueAt(result, ['hooks'], undefined);
 }
 
+/** Changes the commands of our hooks, and leaves their matchers, timeouts and order. */
+export function withOurCommands(text: string, change: (command: string) => string): string {
+  let result = text;
+  for (const [event, groups] of Object.entries(readHooks(text))) {
+    for (const [groupIndex, { hooks }] of groups.entries()) {
+      for (const [index, hook] of hooks.entries()) {
+        if (!isOurs(hook) || !hook.command) continue;
+        const command = change(hook.command);
+        const path = ['hooks', event, groupIndex, 'hooks', index, 'command'];
+        if (command !== hook.command) result = withValueAt(result, path, command);
+      }
+    }
+  }
+  return result;
+}
+
 export function withOurHooks(text: string, wanted: Hooks): string {
   const present = ourHooks(text);
   const events = Object.keys({ ...present, ...wanted });

@@ -73,10 +73,20 @@ function runStep(command, cwd, env, input) {
   return shell(command, cwd, env, input);
 }
 
+/** `test -f SCRIPT && exec node SCRIPT --client=codex; ...`, as `arm init` registers a hook. */
+const REGISTERED_HOOK = RegExp(`^test -f (${PLAIN_WORD}) && exec (node \\1(?: --client=\\w+)?);`);
+
+/** The part of a registered hook that runs, when its script is this build's. Any other command as it is. */
+function withoutFallbacks(command) {
+  const start = REGISTERED_HOOK.exec(command)?.[2];
+  return start && hookEventOf(wordsOf(start)[1]) ? start : command;
+}
+
 /** As `shell`. Only plain commands joined by `&&` are taken apart: a pipe, a variable or a `cd` gets a real shell. */
-export function runShell(command, cwd, env, input?) {
+export function runShell(given, cwd, env, input?) {
+  const command = withoutFallbacks(given);
   const isPlain = PLAIN_CHAIN.test(command) && !CHANGES_SHELL.test(command);
-  if (!isPlain || !/\barm\b/.test(command) || needsProcess(env)) return shell(command, cwd, env, input);
+  if (!isPlain || !/\barm\b/.test(command) || needsProcess(env)) return shell(given, cwd, env, input);
   const all = { status: 0, stdout: '', stderr: '' };
   for (const step of command.match(RegExp(PLAIN_COMMAND, 'g'))) {
     const { status, stdout, stderr } = runStep(step, cwd, env, input);
