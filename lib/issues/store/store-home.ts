@@ -5,7 +5,7 @@ import type { Env } from '../../files/run-command.ts';
 import { HOME_SETTING, isBare, isMainUnrecorded } from '../../git/checkout.ts';
 import { setSetting } from '../../git/refs.ts';
 import { outsideCone } from '../../git/sparse.ts';
-import { CONFIG, type Dirs, STORE } from './dirs.ts';
+import { CONFIG, type Dirs, hasStore, STORE } from './dirs.ts';
 
 /** The refusal for a store that is committed, and that a sparse checkout keeps off the disk. */
 export function storeOutsideCone({ root }: Dirs, env: Env): ArmError | undefined {
@@ -18,11 +18,12 @@ export function storeOutsideCone({ root }: Dirs, env: Env): ArmError | undefined
 }
 
 /** The refusal for a worktree that cannot find the main checkout, and so cannot tell its copy from the live store. */
-export function unknownHome({ checkout, worktree }: Dirs): ArmError | undefined {
+export function unknownHome(dirs: Dirs): ArmError | undefined {
+  const { checkout, worktree } = dirs;
   if (!checkout || checkout.main) return undefined;
   const chooseThis = `git config ${HOME_SETTING} ${shellWord(worktree)}`;
   return new ArmError(
-    'refused',
+    hasStore(dirs) ? 'refused' : 'not-found',
     "Git does not record which of this repository's worktrees holds the live store",
     isBare(checkout.commonDir)
       ? 'Run `arm init` in the worktree that should hold it.'
