@@ -51,6 +51,16 @@ test('packed refs and a detached head are read without git', () => {
   assert.deepEqual([resolveCommit(noGit, 'HEAD'), currentBranch(noGit)], [head, undefined]);
 });
 
+test('issues can be read and noted on a machine without git', () => {
+  const r = repo();
+  r.issue('T1');
+  const noGit = r.with({ PATH: r.path('none') });
+  assert.deepEqual(noGit.ready(), ['T1']);
+  noGit.ok('note', 'T1', '--msg', 'Seen from a container');
+  r.ok('note', 'T1', '--msg', 'Seen at home');
+  assert.match(noGit.ok('show', 'T1'), /from a container[\s\S]*ada.*at home/);
+});
+
 test('a git that is too old or missing is named', () => {
   const r = repo({ init: false, git: false });
   const fault = (version) => gitVersionFault(withGit(r, `echo 'git version ${version}'`));

@@ -1,5 +1,5 @@
 import { branchInFiles, refInFiles } from './ref-files.ts';
-import { git, gitList, gitLookup, gitSaysYes, NoGitError, type Repo } from './run.ts';
+import { git, gitList, gitLookup, gitSaysYes, type Repo, unlessGitIsMissing } from './run.ts';
 
 /** Undefined on a detached head. A branch with no commit yet has a name too. */
 export function currentBranch(repo: Repo): string | undefined {
@@ -8,9 +8,14 @@ export function currentBranch(repo: Repo): string | undefined {
   return gitLookup(repo, ['symbolic-ref', '-q', 'HEAD'], { no: 1 })?.replace(/^refs\/heads\//, '');
 }
 
+/** A commit as an issue records it, `1f0294f179ee`, which is often still HEAD. */
+const STORED_ID = /^[0-9a-f]{12,}$/;
+
 export function resolveCommit(repo: Repo, name: string): string | undefined {
   const known = refInFiles(repo.dir, name);
   if (known) return known.commit;
+  const head = STORED_ID.test(name) ? refInFiles(repo.dir, 'HEAD')?.commit : undefined;
+  if (head?.startsWith(name)) return head;
   return gitLookup(repo, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{commit}`], { no: 1 });
 }
 
@@ -41,13 +46,19 @@ export function branchesNamed(repo: Repo, names: string[]): string[] {
 }
 
 /** On a machine without git, nothing is set. */
+function readConfig(repo: Repo, args: string[]): string | undefined {
+  return unlessGitIsMissing(() => gitLookup(repo, ['config', ...args], { no: 1 }));
+}
+
 export function getSetting(repo: Repo, key: string): string | undefined {
-  try {
-    return gitLookup(repo, ['config', '--get', key], { no: 1 })?.trim() || undefined;
-  } catch (error) {
-    if (error instanceof NoGitError) return undefined;
-    throw error;
-  }
+  return readConfig(repo, ['--get', key])?.trim() || undefined;
+}
+
+/** Several settings with one process. Keys are in lower case. Git lists each as its key, a line break and its value. */
+export function getSettings(repo: Repo, keys: string[]): (string | undefined)[] {
+  const pattern = `^(${keys.join('|').replaceAll('.', '\\.')})$`;
+  const entries = readConfig(repo, ['-z', '--get-regexp', pattern])?.split('\0') ?? [];
+  return keys.map((key) => entries.findLast((entry) => entry.startsWith(`${key}\n`))?.slice(key.length + 1));
 }
 
 export function setSetting(repo: Repo, key: string, value: string | undefined): void {

@@ -48,6 +48,16 @@ export class GitError extends ArmError {
 /** There is no git program to start. */
 export class NoGitError extends GitError {}
 
+/** For what a store must be readable without. Any other failure of git still throws. */
+export function unlessGitIsMissing<T>(ask: () => T): T | undefined {
+  try {
+    return ask();
+  } catch (error) {
+    if (error instanceof NoGitError) return undefined;
+    throw error;
+  }
+}
+
 /** In Codex's sandbox Node cannot close a child's input, which is a socket, so git would wait for ever. A file ends. */
 function inputFile(env: Env, input: GitOptions['input']): number | undefined {
   if (!input?.length || !env.CODEX_SANDBOX_NETWORK_DISABLED) return undefined;

@@ -1,4 +1,5 @@
 import { readBlobs } from '../../git/objects.ts';
+import { unlessGitIsMissing } from '../../git/run.ts';
 import { changedOnOtherBranches } from '../../git/versions.ts';
 import { isDelivered } from '../model/issue.ts';
 import { ISSUES } from '../store/dirs.ts';
@@ -12,7 +13,7 @@ export function finishedElsewhere(ws: Workspace): Map<string, string> {
   const found = new Map<string, string>();
   if (!ws.dirs.checkout || isDual(ws.dirs)) return found;
   const repo = repoOf(ws, ws.dirs.root);
-  const changes = changedOnOtherBranches(repo, ISSUES);
+  const changes = unlessGitIsMissing(() => changedOnOtherBranches(repo, ISSUES)) ?? [];
   const byName = new Map(changes.map((change) => [`refs/heads/${change.branch}:${change.path}`, change]));
   const blob = readBlobs(repo, [...byName.keys()]);
   for (const [name, { branch, path }] of byName) {

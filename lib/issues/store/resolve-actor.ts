@@ -3,7 +3,7 @@ import { randomName } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { isRunning, markProcess, type ProcessMark } from '../../files/processes.ts';
 import type { Env } from '../../files/run-command.ts';
-import { getSetting, setSetting } from '../../git/refs.ts';
+import { getSetting, getSettings, setSetting } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import { type Actor, cleanName } from '../model/actor.ts';
 
@@ -28,7 +28,7 @@ export function initWorker(repo: Repo, name?: string): string {
 
 /** The names that this clone's person goes by, best first. */
 export function personNames(repo: Repo): string[] {
-  const names = [workerIdentity(repo), cleanName(getSetting(repo, 'user.name'))].filter((name) => name !== undefined);
+  const names = getSettings(repo, [WORKER_SETTING, 'user.name']).flatMap((name) => cleanName(name) ?? []);
   return names.length ? names : [cleanName(load('node:os').userInfo().username) ?? 'unknown'];
 }
 
