@@ -61,6 +61,12 @@ test('issues can be read and noted on a machine without git', () => {
   assert.match(noGit.ok('show', 'T1'), /from a container[\s\S]*ada.*at home/);
 });
 
+test('init and doctor warn of an old git', () => {
+  const r = repo({ init: false });
+  const old = withGit(r, `[ "$1" = version ] && echo git version 2.30.2 || exec '${r.sh('command -v git')}' "$@"`);
+  for (const command of ['init', 'doctor']) assert.match(old.arm(command).text, /2\.30\.2 is too old[\s\S]*2\.31/);
+});
+
 test('a git that is too old or missing is named', () => {
   const r = repo({ init: false, git: false });
   const fault = (version) => gitVersionFault(withGit(r, `echo 'git version ${version}'`));

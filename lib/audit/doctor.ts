@@ -4,6 +4,8 @@ import { formatDuration, shellWord, some } from '../files/format.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { recentCommits } from '../git/history.ts';
+import { MINIMUM_GIT } from '../git/run.ts';
+import { gitVersionFault } from '../git/version.ts';
 import { opsLogAdvice } from '../import/armature-ops.ts';
 import { DECISIONS } from '../issues/actions/decisions.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
@@ -53,6 +55,15 @@ const ID_LIKE_WORD = /[\p{L}\p{N}](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}])?/gu;
 const UNLIKE_PROSE = /^(?=.*\p{L})(?=.*[\d-])/u;
 
 export const HEALTH_CHECKS: HealthCheck[] = [
+  {
+    id: 'git-version',
+    severity: 'warning',
+    explanation: `The installed git is older than ${MINIMUM_GIT}.`,
+    *check(ws) {
+      const fault = ws.dirs.checkout && gitVersionFault(repoOf(ws));
+      if (fault) yield { file: '.git', ...fault };
+    },
+  },
   {
     id: 'unfinished-commit',
     severity: 'warning',

@@ -89,12 +89,6 @@ export function checkoutAt(top: string): Checkout | undefined {
   return { top, gitDir, commonDir, main: mainOfLinked(commonDir, top) };
 }
 
-/** A ref's own file, which is much quicker to read than git is to start. Empty if git keeps it another way. */
-export function readRef(top: string, name: string): string {
-  const checkout = checkoutAt(top);
-  return checkout ? readTrimmed(join(name === 'HEAD' ? checkout.gitDir : checkout.commonDir, name)) : '';
-}
-
 /** Whether the folder is a worktree of this repository. Git links by absolute path, so a moved or copied one is mended. */
 export function isLinked(commonDir: string, folder: string): boolean {
   const link = join(folder, '.git');

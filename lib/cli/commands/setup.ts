@@ -1,11 +1,12 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
+import { gitVersionFault } from '../../git/version.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { assignedIssue, initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { rememberHome, requireRoomForStore } from '../../issues/store/store-home.ts';
-import { workspaceAt } from '../../issues/store/workspace.ts';
+import { repoOf, workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
 import { describeSettings, type FittedSettings, fitSettings, stillToSet } from '../../setup/fitted-settings.ts';
@@ -95,7 +96,9 @@ export const commands: Commands = {
       const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().dirs)].filter(Boolean);
       const choices = describeSettings(settings).map((line) => `  ${line}`);
       const heading = choices.length ? ['Settings for this repository:'] : [];
+      const oldGit = anyWs().dirs.checkout && gitVersionFault(repoOf(anyWs()));
       return {
+        warnings: oldGit ? [`${oldGit.message}. ${oldGit.fix}`] : [],
         json: { ...result.json, advice, ...(fitted && { settings }) },
         text: [...heading, ...choices, result.text, ...advice].join('\n'),
       };
