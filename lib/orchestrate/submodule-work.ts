@@ -1,12 +1,11 @@
 // Work in a submodule is merged as a commit of that submodule, which the issue's own commit points at.
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { some } from '../files/format.ts';
 import { checkoutAt } from '../git/checkout.ts';
-import { indexEntries } from '../git/index-entries.ts';
 import type { Repo } from '../git/run.ts';
 import { copySubmoduleHead } from '../git/submodule-commits.ts';
+import { declaredSubmodules } from '../git/submodule-folders.ts';
 import { surveyCheckout } from '../git/unsaved-work.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { compileScope } from '../issues/model/scope.ts';
@@ -16,16 +15,14 @@ import type { RunContext } from './run-context.ts';
 const isWithin = (folder: string, path: string): boolean => path === folder || path.startsWith(`${folder}/`);
 
 /** The submodules that these paths name, or lie in. */
-export function submodulesHolding(repo: Repo, paths: string[]): string[] {
-  if (!existsSync(join(repo.dir, '.gitmodules'))) return [];
-  const submodules = indexEntries(repo).filter(({ isSubmodule }) => isSubmodule);
-  return submodules.map(({ path }) => path).filter((folder) => paths.some((path) => isWithin(folder, path)));
+function submodulesTouched(repo: Repo, paths: string[]): string[] {
+  return declaredSubmodules(repo.dir).filter((folder) => paths.some((path) => isWithin(folder, path)));
 }
 
 /** Before an agent is paid for: each submodule in the scope has a clone to work in, and one to keep the work in. */
 export function requireSubmodules(ws: Workspace, dir: string, scope: string[]): void {
   const paths = compileScope(scope).map(([entry = '']) => entry);
-  for (const path of submodulesHolding(repoOf(ws, dir), paths)) {
+  for (const path of submodulesTouched(repoOf(ws, dir), paths)) {
     const refusal = (problem: string, fix: string): ArmError =>
       new ArmError('refused', `No agent was started, since the submodule ${path} ${problem}.`, fix);
     if (!checkoutAt(join(dir, path)))
@@ -40,7 +37,7 @@ export function requireSubmodules(ws: Workspace, dir: string, scope: string[]): 
 
 /** The paths that commit the delivered files: a submodule stands for all in it, so that must be committed there. */
 export function pathsToCommit(repo: Repo, delivered: string[]): string[] {
-  const submodules = submodulesHolding(repo, delivered);
+  const submodules = submodulesTouched(repo, delivered);
   if (!submodules.length) return delivered;
   const inSubmodule = (path: string): boolean => submodules.some((folder) => path.startsWith(`${folder}/`));
   const loose = surveyCheckout(repo).files.filter(
@@ -55,7 +52,7 @@ export function pathsToCommit(repo: Repo, delivered: string[]): string[] {
 
 /** Gives the main checkout the submodule commits that the work points at, before the target moves to it. */
 export function saveSubmoduleCommits({ ws, report }: RunContext, id: string, dir: string, delivered: string[]): void {
-  const changed = submodulesHolding(repoOf(ws, dir), delivered);
+  const changed = submodulesTouched(repoOf(ws, dir), delivered);
   if (!changed.length) return;
   const { submodules } = surveyCheckout(repoOf(ws, dir));
   for (const path of submodules.filter((each) => changed.some((folder) => isWithin(folder, each)))) {
