@@ -34,6 +34,7 @@ const PINNED: Settings = {
   'status.showUntrackedFiles': 'normal',
   'diff.autoRefreshIndex': 'true',
   'diff.ignoreSubmodules': 'none',
+  'diff.orderFile': '/dev/null',
   'diff.relative': 'false',
   'log.diffMerges': 'separate',
   'log.follow': 'false',
