@@ -10,7 +10,7 @@ import { fetchContents } from '../git/partial-clone.ts';
 import { branchesNamed, getSetting, resolveCommit, setSetting } from '../git/refs.ts';
 import { fetchBranch, hasRemote } from '../git/remote.ts';
 import type { Repo } from '../git/run.ts';
-import { leftOutOfCheckout } from '../git/sparse-checkout.ts';
+import { leftOutOfCheckout } from '../git/sparse.ts';
 import { linkFolder, unlinkFolder } from '../git/store-link.ts';
 import { hasStore, STORE } from '../issues/store/dirs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';

@@ -27,7 +27,6 @@ for (const index of ['--no-sparse-index', '--sparse-index']) {
 test('a store outside the cone is named, with the command that brings it in', () => {
   const r = project();
   r.sh('git sparse-checkout set src');
-  r.fails(3, /outside the sparse checkout/, 'init');
   assert.match(r.agent().hook('SessionStart', { source: 'startup' }).notice, /sparse-checkout add \.armature/);
   const [, command] = /`(git .*)`/.exec(r.fails(3, /outside the sparse checkout/, 'list'));
   r.sh(command);

@@ -69,7 +69,7 @@ export const commands: Commands = {
         ),
       );
       const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
-      requireRoomForStore(anyWs().dirs, call.env);
+      requireRoomForStore(anyWs().dirs);
       const fitted = await chooseSettings(call, flags.yes);
       // A store that is attached to brings its team's settings.
       const attaches = (): boolean => !hasStore(anyWs().dirs) && shouldAttach(anyWs());

@@ -32,9 +32,9 @@ export function unknownHome(dirs: Dirs): ArmError | undefined {
 }
 
 /** `arm init` chooses among a bare clone's worktrees. Anywhere else it would hide a store that may be in use. */
-export function requireRoomForStore(dirs: Dirs, env: Env): void {
+export function requireRoomForStore(dirs: Dirs): void {
   const mayChoose = dirs.checkout !== undefined && isBare(dirs.checkout.commonDir);
-  const refusal = storeOutsideCone(dirs, env) ?? (mayChoose ? undefined : unknownHome(dirs));
+  const refusal = mayChoose ? undefined : unknownHome(dirs);
   if (refusal) throw refusal;
 }
 
