@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { HONEST } from '../support/backlog.ts';
 import { at, repo } from '../support/repo.ts';
-import { notes } from '../support/team.ts';
+import { notes, team } from '../support/team.ts';
 
 const UNUSUAL = `
 [user]
@@ -131,4 +131,12 @@ test('they work where refs are in a reftable', (t) => {
   r.sh('git init -q -b work && git add -A && git commit -qm start');
   if (!r.exists('.git/reftable')) return t.skip('reftable needs git 2.45');
   wholeFlow(r);
+});
+
+test('a sync fails when git cannot commit the store, and the next one sends the note', () => {
+  const [a] = team(1);
+  a.sh('git config status.renameLimit many && arm note T1 --msg kept');
+  a.fails(1, /git status failed/, 'sync');
+  a.sh('git config --unset status.renameLimit && arm sync');
+  assert.match(a.sh('git -C ../remote.git show _armature:issues/T1.md'), /note: kept/);
 });

@@ -9,7 +9,7 @@ import { findIssue } from '../model/issue-index.ts';
 import { STORE } from '../store/dirs.ts';
 import { cloneName, isShared } from '../store/store-mode.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { withStore } from '../team/auto-commit.ts';
+import { commitDirectEdits, withStore } from '../team/auto-commit.ts';
 import { allowDeletions, restoreDeleted } from '../team/deletions.ts';
 import { publishFile, pushStore, RemoteError, untilPushed } from '../team/remote.ts';
 import { mergeIntoStore, storeHead, trustFiles } from '../team/store-branch.ts';
@@ -63,6 +63,8 @@ export function sync(ws: Workspace, { deletions }: SyncOptions = {}): Synced {
   const held = (readLeases(ws.dirs) ?? []).filter((lease) => !otherClone(lease));
   const changed = new Set<string>();
   inTransaction(ws, (tracker) => noteRenewals(ws, tracker));
+  // Other commands may leave their commit for later. Here that would report edits as sent that are not.
+  commitDirectEdits(ws);
   const pushed = untilPushed(ws, (tip) => {
     inTransaction(ws, () => {});
     for (const name of withStore(ws, () => (tip ? mergeIntoStore(ws, tip) : []))) changed.add(`${STORE}/${name}`);
