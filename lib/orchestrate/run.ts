@@ -1,15 +1,11 @@
 import { ArmError } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
-import { contractAdditions } from '../issues/actions/contract-additions.ts';
-import { readCaveats } from '../issues/actions/show.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
-import { inWorkstream } from '../issues/actions/workstreams.ts';
-import { planWaves, readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
+import { planWaves, readyQueue } from '../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../issues/claims/tracker.ts';
-import type { Caveat } from '../issues/model/caveat.ts';
-import { type Issue, idKey } from '../issues/model/issue.ts';
+import type { Issue } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
@@ -23,8 +19,8 @@ import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
 import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
 import type { RunContext, RunHost } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
+import { selectedIssues } from './selected-issues.ts';
 import {
-  costOf,
   forgetRun,
   isActive,
   isLive,
@@ -35,38 +31,7 @@ import {
   saveRun,
   stopRequested,
 } from './state.ts';
-
-export interface RunSummary {
-  target: string;
-  issues: {
-    id: string;
-    status: Job['step'];
-    attempts: number;
-    commit?: string;
-    reason?: string;
-    worktree?: string;
-    caveats: Caveat[];
-    /** What its contract gained, and the contracts that were put back after its worker. */
-    contract_changes: string[];
-  }[];
-  retries: number;
-  cost: number;
-  tokens: number;
-  /** The project's check on the last commit that was merged. */
-  check: 'passed' | 'none' | 'not run';
-  left: { id: string; reason: string }[];
-  stopped?: string;
-  /** All that it started, or was told by name to start, is merged. */
-  ok: boolean;
-}
-
-function selectedIssues(ws: Workspace, tracker: Tracker, { ids, parent, workstream }: RunOptions): Issue[] {
-  const under = new Set(remainingWork(tracker, parent));
-  const named = ids.length
-    ? [...new Set(ids.flatMap((id) => remainingWork(tracker, id)))].filter((issue) => under.has(issue))
-    : [...under];
-  return inWorkstream(ws.dirs, workstream, named);
-}
+import { type RunSummary, summarise } from './summary.ts';
 
 function storyOf(tracker: Tracker, work: Issue[], { parent }: RunOptions): string | undefined {
   const parents = new Set(work.map((issue) => issue.parent));
@@ -185,53 +150,6 @@ async function runReadyJobs(context: RunContext, passedOver: Map<string, string>
     await Promise.all(running);
     clearInterval(timer);
   }
-}
-
-function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): RunSummary {
-  const { jobs, options, target, stopped } = run;
-  const tracker = readTracker(ws);
-  const rest = selectedIssues(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
-  const why = new Map(
-    unready(tracker, rest).map(({ issue, obstacles: [first] }) => [
-      issue.id,
-      first?.kind === 'status' ? `${first.message}. ${first.fix}` : first?.message,
-    ]),
-  );
-  const left = rest.map(({ id }) => ({
-    id,
-    reason: why.get(id) ?? passedOver.get(id) ?? `not started, since ${stopped}`,
-  }));
-  const named = new Set(options.ids.map(idKey));
-  const merged = jobs.filter(({ step }) => step === 'merged');
-  const caveatsFor = (id: string): Caveat[] => {
-    const issue = findIssue(tracker.store, id);
-    return issue ? readCaveats(ws, issue) : [];
-  };
-  const additionsTo = (id: string): string[] => {
-    const issue = findIssue(tracker.store, id);
-    return issue ? contractAdditions(ws, issue) : [];
-  };
-  const checkResult = merged.length ? 'passed' : 'not run';
-  return {
-    target,
-    issues: jobs.map(({ id, step, attempts, commit, failure, dir, putBack = [] }) => ({
-      id,
-      status: step,
-      attempts,
-      commit: step === 'merged' ? commit : undefined,
-      reason: failure,
-      worktree: dir,
-      caveats: caveatsFor(id),
-      contract_changes: [...additionsTo(id), ...putBack],
-    })),
-    retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
-    cost: costOf(jobs),
-    tokens: jobs.reduce((total, job) => total + job.tokens, 0),
-    check: ws.config.check ? checkResult : 'none',
-    left,
-    stopped,
-    ok: merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),
-  };
 }
 
 /** Takes ready issues to merged work until none is left. `resuming` also takes every job of a dead run. */

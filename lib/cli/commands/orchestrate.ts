@@ -1,13 +1,13 @@
 import { HARNESSES } from '../../clients/harnesses.ts';
 import { ArmError } from '../../files/errors.ts';
-import { clip, count, oneLine, shellWord } from '../../files/format.ts';
+import { count, oneLine, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
 import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
 import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
 import { findOutOfSight, type OutOfSight } from '../../orchestrate/out-of-sight.ts';
-import { orchestrate, previewRun, type RunSummary, resumableRun } from '../../orchestrate/run.ts';
+import { orchestrate, previewRun, resumableRun } from '../../orchestrate/run.ts';
 import { autoWorkers } from '../../orchestrate/scheduling.ts';
 import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
 import {
@@ -22,7 +22,7 @@ import {
   WORKSTREAM_FLAG,
   wholeNumber,
 } from '../command.ts';
-import { caveatLine } from '../present.ts';
+import { summaryResult } from '../run-summary.ts';
 import { choice, duration, names } from '../values.ts';
 import { watched } from '../watch-run.ts';
 
@@ -64,33 +64,6 @@ function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): 
     retries: wholeNumber(flags.retries, '--retries', 2, 0, 100),
     ...{ model, check, setup, workstream, maxCost, workers },
   };
-}
-
-function summaryResult(summary: RunSummary): Result {
-  const { issues, target, retries, cost, tokens, check, left, stopped } = summary;
-  const merged = issues.filter(({ status }) => status === 'merged').length;
-  const blocked = issues.find(({ status }) => status === 'blocked');
-  const lines = [
-    issues.length ? `Merged ${merged} of ${count(issues.length, 'issue')} into ${target}.` : 'Nothing was started.',
-    ...issues.map(
-      ({ id, status, commit, reason = '', worktree }) =>
-        `  ${id} ${status}${commit ? ` ${commit.slice(0, 7)}` : `: ${clip(oneLine(reason), 400)}${worktree ? `\n    kept in ${worktree}` : ''}`}`,
-    ),
-    ...issues.flatMap(({ id, caveats }) => caveats.map((caveat) => `  ${id} ${caveatLine(caveat)}`)),
-    ...issues.flatMap(({ id, contract_changes }) => contract_changes.map((line) => `  ${id}: ${oneLine(line)}`)),
-    ...(issues.length
-      ? [
-          `Retries: ${retries}. Cost: ${cost ? `$${cost.toFixed(4)}` : 'not reported'}${tokens ? `, ${tokens} tokens` : ''}. Check: ${check}.`,
-        ]
-      : []),
-    ...(left.length ? ['Left:', ...left.slice(0, 20).map(({ id, reason }) => `  ${id}: ${reason}`)] : []),
-    ...(left.length > 20 ? [`  and ${left.length - 20} more`] : []),
-    ...(blocked
-      ? [`To try again, mend the cause, commit, and reopen: \`arm transition ${blocked.id} --to open\`.`]
-      : []),
-    ...(stopped ? [`It ended early: ${stopped}. \`arm resume\` goes on.`] : []),
-  ];
-  return { json: summary, text: lines.join('\n'), exit: summary.ok ? 0 : 1 };
 }
 
 function previewResult(preview: ReturnType<typeof previewRun>): Result {

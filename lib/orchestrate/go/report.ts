@@ -5,7 +5,7 @@ import { writeStoreFile } from '../../issues/actions/write-change.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import type { RunSummary } from '../run.ts';
+import type { RunSummary } from '../summary.ts';
 import type { GoState } from './state.ts';
 import { type CycleCounts, judgeCycles } from './verdict.ts';
 
