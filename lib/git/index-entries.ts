@@ -12,8 +12,8 @@ export interface IndexEntry {
 
 const SUBMODULE_MODE = '160000';
 
-export function indexEntries(repo: Repo): IndexEntry[] {
-  return gitList(repo, ['ls-files', '-z', '--stage', '-v']).map((line) => {
+export function indexEntries(repo: Repo, folder = '.'): IndexEntry[] {
+  return gitList(repo, ['ls-files', '-z', '--stage', '-v', '--', folder]).map((line) => {
     const tab = line.indexOf('\t');
     const [tag = '', mode, id = ''] = line.slice(0, tab).split(' ');
     const skipped = tag.toUpperCase() === 'S';
