@@ -3,6 +3,7 @@ import type { Finding } from '../files/errors.ts';
 import { formatDuration, shellWord, some } from '../files/format.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
+import { OUT_OF_SIGHT_FIX } from '../files/processes.ts';
 import { recentCommits } from '../git/history.ts';
 import { MINIMUM_GIT } from '../git/run.ts';
 import { gitVersionFault } from '../git/version.ts';
@@ -22,6 +23,7 @@ import { STORE } from '../issues/store/dirs.ts';
 import { loadRecords } from '../issues/store/record-files.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { findOutOfSight } from '../orchestrate/out-of-sight.ts';
 import { gitHookFaults } from '../setup/git-hook.ts';
 import { hookFaults, settingsFaults } from '../setup/hook-faults.ts';
 import type { HookHost } from '../setup/hook-host.ts';
@@ -179,6 +181,16 @@ export const HEALTH_CHECKS: HealthCheck[] = [
           repair,
         };
       }
+    },
+  },
+  {
+    id: 'unseen-owner',
+    severity: 'warning',
+    explanation:
+      'The process of a run or lock cannot be seen from here, so it counts as live until `arm stop --ended`.',
+    *check({ dirs }) {
+      for (const { name, owner } of findOutOfSight(dirs))
+        yield { file: `${STORE}/run`, message: `the owner of ${name} is ${owner}`, fix: OUT_OF_SIGHT_FIX };
     },
   },
   {

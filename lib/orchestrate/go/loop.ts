@@ -1,6 +1,12 @@
 import { ArmError } from '../../files/errors.ts';
 import { lockOwner, tryLock } from '../../files/lock.ts';
-import { markProcess } from '../../files/processes.ts';
+import {
+  describeOutOfSight,
+  isOutOfSight,
+  markProcess,
+  OUT_OF_SIGHT_FIX,
+  type ProcessMark,
+} from '../../files/processes.ts';
 import { runChecks } from '../../issues/actions/verify.ts';
 import { inWorkstream } from '../../issues/actions/workstreams.ts';
 import { readyQueue, remainingWork } from '../../issues/claims/ready-queue.ts';
@@ -168,17 +174,26 @@ async function runCycles(loop: Loop): Promise<GoResult> {
   }
 }
 
+function alreadyRunning(owner: Partial<ProcessMark> | undefined): ArmError {
+  if (owner && isOutOfSight(owner))
+    return new ArmError(
+      'held',
+      `\`arm go\` is running here already, as ${describeOutOfSight(owner)}`,
+      OUT_OF_SIGHT_FIX,
+    );
+  return new ArmError(
+    'held',
+    `\`arm go\` is running here already, as process ${owner?.pid}`,
+    'See `arm status`, or end it with `arm stop`.',
+  );
+}
+
 /** Cycles of discover, triage, orchestrate and judge. `earlier` is the state of a run to go on with. */
 export async function go(opened: Workspace, options: GoOptions, host: RunHost, earlier?: GoState): Promise<GoResult> {
   const ws = { ...opened, env: workerEnv(opened) };
   const lock = runPath(ws.dirs, 'go.lock');
   const release = tryLock(lock);
-  if (!release)
-    throw new ArmError(
-      'held',
-      `\`arm go\` is running here already, as process ${lockOwner(lock)?.pid}`,
-      'See `arm status`, or end it with `arm stop`.',
-    );
+  if (!release) throw alreadyRunning(lockOwner(lock));
   try {
     forgetRun(ws.dirs, { id: GO });
     const state: GoState = {
