@@ -1,9 +1,11 @@
 // The person's side of a run: what they see of it, and what they are asked.
+
 import { HARNESSES } from '../clients/harnesses.ts';
-import { clip, formatDuration, oneLine } from '../files/format.ts';
+import { clip, oneLine } from '../files/format.ts';
 import type { Checkpoint, RunHost, SupervisorChoice } from '../orchestrate/run-context.ts';
 import { openPrompt } from './ask.ts';
 import { type Call, usage } from './command.ts';
+import { liveLines } from './live-lines.ts';
 
 export interface Manner {
   supervised: boolean;
@@ -29,29 +31,6 @@ function question(checkpoint: Checkpoint): string {
     return `Next: ${checkpoint.id}. Ready: ${checkpoint.queue.slice(0, 10).join(', ')}.\ncontinue, reorder ID..., exclude ID..., skip or stop?`;
   const failure = clip(oneLine(checkpoint.failure), 300).replace(/\p{Cc}/gu, '');
   return `${checkpoint.id} failed: ${failure}\ncontinue (${checkpoint.next}), retry, skip or stop?`;
-}
-
-/** A line for each worker, redrawn under the milestones. */
-function liveLines({ say, world }: Pick<Call, 'say' | 'world'>): { report: RunHost['report']; close(): void } {
-  const workers = new Map<string, { message: string; since: number }>();
-  let drawn = 0;
-  const redraw = (milestone?: string): void => {
-    if (drawn) world.write(1, `\x1b[${drawn}A\x1b[J`);
-    if (milestone) say(milestone);
-    const width = (process.stdout.columns || 80) - 1;
-    for (const [id, { message, since }] of workers)
-      say(clip(`  ${id} ${formatDuration(Date.now() - since)}: ${message}`, width));
-    drawn = workers.size;
-  };
-  const timer = setInterval(redraw, 1000);
-  return {
-    report(id, message, ended) {
-      if (id && ended) workers.delete(id);
-      else if (id) workers.set(id, { message, since: workers.get(id)?.since ?? Date.now() });
-      redraw(id && !ended ? undefined : `${id ? `${id}: ` : ''}${message}`);
-    },
-    close: () => clearInterval(timer),
-  };
 }
 
 /** Runs some work in the surroundings that the flags ask for. */
@@ -84,6 +63,7 @@ export async function watched<T>(
       report:
         live?.report ??
         ((id, message) => void (manner['summary-only'] || call.say(id ? `${id}: ${message}` : message))),
+      activity: live?.activity,
       output: manner.verbose ? (id, text) => call.say(text.trimEnd().replace(/^/gm, () => `${id} | `)) : undefined,
       supervise: prompt && oneAtATime,
     });

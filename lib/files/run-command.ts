@@ -11,7 +11,7 @@ export interface RunOptions {
   input?: string;
   signal?: AbortSignal;
   onStart?: (pid: number) => void;
-  onOutput?: (text: string) => void;
+  onOutput?: (text: string, from: 'stdout' | 'stderr') => void;
 }
 
 export interface RunResult {
@@ -71,7 +71,7 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     stream?.setEncoding('utf8').on('data', (text: string) => {
       output = keepEnd(output + text);
       if (stream === child.stdout) stdout = keepEnd(stdout + text);
-      options.onOutput?.(text);
+      options.onOutput?.(text, stream === child.stdout ? 'stdout' : 'stderr');
     });
   }
   const sendInput = (): void => void child.stdin?.on('error', () => {}).end(options.input);

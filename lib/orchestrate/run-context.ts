@@ -2,9 +2,17 @@ import { markGroup } from '../files/processes.ts';
 import { actingAs, type Workspace } from '../issues/store/workspace.ts';
 import { type Job, type Run, saveRun } from './state.ts';
 
+/** One event of an agent at work: as its log shows it, and in a few words if the agent did something. */
+export interface Progress {
+  text: string;
+  action?: string;
+}
+
 /** How to start an agent client headless. */
 export interface Harness {
   command(task: { store: string; commands: string[]; model?: string }): string[];
+  /** Reads one line of output, if it is an event of work in progress. */
+  progress?(event: Record<string, unknown>): Progress | undefined;
   /** What the client says of its run on standard output. */
   report(stdout: string): { cost?: number; tokens?: number; said?: string };
 }
@@ -23,6 +31,8 @@ export interface RunHost {
   /** A milestone. `ended` says that nothing more will come of this issue. */
   report(id: string | undefined, message: string, ended?: boolean): void;
   output?(id: string, text: string): void;
+  /** What an issue's agent did last, or what has been reported of its cost. */
+  activity?(id: string, news: { action: string } | { cost: number }): void;
   /** Asks the person. Without it the run is autonomous. */
   supervise?(checkpoint: Checkpoint): Promise<SupervisorChoice>;
   /** Whether something around the run wants it to end. */
@@ -43,6 +53,7 @@ export function asWorker({ ws }: RunContext, job: Job): Workspace {
 export function updateJob(context: RunContext, job: Job, changes: Partial<Job>): void {
   Object.assign(job, changes);
   saveRun(context.ws.dirs, context.run);
+  context.activity?.(job.id, { cost: job.cost });
 }
 
 /** Options for a command of a job, so that Ctrl-C ends it and a resumed run can find it. */

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { clip, oneLine } from '../files/format.ts';
 import { listFolder } from '../files/paths.ts';
+import { OUT_OF_SIGHT_FIX } from '../files/processes.ts';
 import { verbatim } from '../files/verbatim.ts';
 import { readGoals } from '../issues/actions/goals.ts';
 import { readLog } from '../issues/actions/read-log.ts';
@@ -17,7 +18,9 @@ import { STORE } from '../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { modifiedAt } from '../plans/read.ts';
+import { attemptLogs } from './attempt-log.ts';
 import { readGo } from './go/state.ts';
+import { findOutOfSight } from './out-of-sight.ts';
 import { isActive, isLive, type Run, readRuns } from './state.ts';
 
 const RECENT = 8;
@@ -57,8 +60,14 @@ export function readStatus(ws: Workspace) {
       id: run.id,
       target: run.target,
       state: stateOf(run),
-      jobs: run.jobs.filter(isActive).map(({ id, step, attempts }) => ({ id, step, attempts })),
+      jobs: run.jobs
+        .filter(isActive)
+        .map(({ id, step, attempts }) => ({ id, step, attempts, log: attemptLogs(dirs, id, run.id).at(-1) })),
     })),
+    out_of_sight: findOutOfSight(dirs).map(({ name, owner }) => ({ name, owner })),
+    blocked: store.issues
+      .filter(({ status }) => status === 'blocked')
+      .map(({ id, reason }) => ({ id, reason, log: attemptLogs(dirs, id).at(-1) })),
     workers: [...tracker.claims.values()].map((claim) => ({
       worker: holderId(claim),
       issue: claim.id,
@@ -91,11 +100,16 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
       const doing = jobs.map((job) => `; ${job.id} ${job.step}, attempt ${job.attempts}`).join('');
       return `${id} into ${target}: ${state}${state === 'running' ? '' : ' (`arm resume` goes on)'}${doing}`;
     });
+  // These hold for one clone alone, and the file is committed.
+  const unseen = asFile ? [] : status.out_of_sight;
+  const logged = asFile ? [] : [...runs.flatMap(({ jobs }) => jobs), ...status.blocked].filter(({ log }) => log);
   const sections: Record<string, string[]> = {
     Run: [...(go ? [`go: ${go.state}, after cycle ${go.cycle} of ${go.cycles}`] : []), ...runLines],
+    'Out of sight': unseen.map(({ name, owner }) => `The owner of ${name} is ${owner}. ${OUT_OF_SIGHT_FIX}`),
     Workers: workers.map(
       ({ worker, issue, expired }) => `${issue}: ${readableName(worker)}${expired ? ' (expired)' : ''}`,
     ),
+    'Latest attempts': logged.map((each) => `${each.id} ${'step' in each ? each.step : 'blocked'}: ${each.log}`),
     Goals: goals,
     Issues: [
       ...counts('all', status.by_status),

@@ -5,6 +5,7 @@ import { readTracker } from '../issues/claims/tracker.ts';
 import type { Caveat } from '../issues/model/caveat.ts';
 import { idKey } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
+import { attemptLogs } from './attempt-log.ts';
 import type { RunContext } from './run-context.ts';
 import { selectedIssues } from './selected-issues.ts';
 import { costOf, type Job } from './state.ts';
@@ -16,8 +17,12 @@ export interface RunSummary {
     status: Job['step'];
     attempts: number;
     commit?: string;
+    /** What now works, as its issue records it. */
+    outcome?: string;
     reason?: string;
     worktree?: string;
+    /** The prompt and output of each agent that this run started for it. */
+    logs: string[];
     caveats: Caveat[];
     /** What its contract gained, and the contracts that were put back after its worker. */
     contract_changes: string[];
@@ -65,8 +70,10 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
       status: step,
       attempts,
       commit: step === 'merged' ? commit : undefined,
+      outcome: step === 'merged' ? findIssue(tracker.store, id)?.outcome : undefined,
       reason: failure,
       worktree: dir,
+      logs: attemptLogs(ws.dirs, id, run.id),
       caveats: caveatsFor(id),
       contract_changes: [...additionsTo(id), ...putBack],
     })),
