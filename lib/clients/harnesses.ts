@@ -1,5 +1,7 @@
 // How each client is started headless. None of them has its permission checks switched off.
+import { isObject } from '../files/json.ts';
 import type { Harness } from '../orchestrate/run-context.ts';
+import { type AllowedCommand, allowedCommands } from './allowed-commands.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 
 /** The JSON objects in some output: one a line, or one that spans lines. */
@@ -16,18 +18,24 @@ function jsonObjectsIn(stdout: string): Payload[] {
 const sum = (payload: Payload, keys: string[]): number =>
   keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);
 
-/** The simple commands in some command lines. One that a permission rule cannot spell is left to `arm verify`. */
-function allowableCommands(commands: string[]): string[] {
-  return [...new Set(commands.flatMap((line) => line.split(/&&|\|\||[;|]/)).map((part) => part.trim()))].filter(
-    (part) => part && !/[()*,\n]/.test(part),
-  );
+function claudeRules({ command, isPrefix }: AllowedCommand): string[] {
+  return isPrefix ? [`Bash(${command})`, `Bash(${command} *)`] : [`Bash(${command})`];
+}
+
+/** A shell command as it was typed, or another tool with its file or address. */
+function claudeDenials({ permission_denials: denials }: Payload): string[] {
+  return (Array.isArray(denials) ? denials : []).filter(isObject).map((denial) => {
+    const input = objectAt(denial, 'tool_input');
+    const target = textAt(input, 'file_path') || textAt(input, 'url');
+    return textAt(input, 'command') || [textAt(denial, 'tool_name'), target].filter(Boolean).join(' ');
+  });
 }
 
 const withModel = (model: string | undefined): string[] => (model ? [`--model=${model}`] : []);
 
 export const HARNESSES: Record<string, Harness> = {
   claude: {
-    command: ({ store, commands, model }) => [
+    command: ({ store, commands, allow, model }) => [
       ...[
         'claude',
         '-p',
@@ -43,7 +51,7 @@ export const HARNESSES: Record<string, Harness> = {
         '--allowedTools',
         'Bash(arm *)',
         'Bash(export ARM_LOG_SLOT=*)',
-        ...allowableCommands(commands).map((command) => `Bash(${command})`),
+        ...allowedCommands(commands, allow).flatMap(claudeRules),
       ],
     ],
     report(stdout) {
@@ -54,11 +62,16 @@ export const HARNESSES: Record<string, Harness> = {
         'cache_creation_input_tokens',
         'cache_read_input_tokens',
       ]);
-      return { cost: sum(result, ['total_cost_usd']), tokens, said: textAt(result, 'result') };
+      return {
+        cost: sum(result, ['total_cost_usd']),
+        tokens,
+        said: textAt(result, 'result'),
+        denied: claudeDenials(result),
+      };
     },
   },
   gemini: {
-    command: ({ store, commands, model }) => [
+    command: ({ store, commands, allow, model }) => [
       ...[
         'gemini',
         '-p',
@@ -71,7 +84,7 @@ export const HARNESSES: Record<string, Harness> = {
         store,
         ...withModel(model),
       ],
-      ...['arm', ...allowableCommands(commands)].flatMap((command) => [
+      ...['arm', ...allowedCommands(commands, allow).map(({ command }) => command)].flatMap((command) => [
         '--allowed-tools',
         `run_shell_command(${command})`,
       ]),

@@ -10,11 +10,11 @@ export interface Progress {
 
 /** How to start an agent client headless. */
 export interface Harness {
-  command(task: { store: string; commands: string[]; model?: string }): string[];
+  command(task: { store: string; commands: string[]; allow?: string[]; model?: string }): string[];
   /** Reads one line of output, if it is an event of work in progress. */
   progress?(event: Record<string, unknown>): Progress | undefined;
   /** What the client says of its run on standard output. */
-  report(stdout: string): { cost?: number; tokens?: number; said?: string };
+  report(stdout: string): { cost?: number; tokens?: number; said?: string; denied?: string[] };
 }
 
 export type SupervisorChoice =
