@@ -56,13 +56,16 @@ function makeCall(
   };
 }
 
-/** For words that people try, and that no spelling is near. */
-function meant(words: string): string | undefined {
-  if (/^(done|close|finish|complete)$/.test(words)) return 'Run `arm transition ID --to done`.';
-  if (/^plan (done|finish|complete)$/.test(words))
-    return 'Run `arm plan advance` for a phase, or `arm plan set complete`.';
-  return undefined;
-}
+/** Words that people try, often from other tools, and that no spelling is near. */
+const OTHER_WORDS: [words: RegExp, advice: string][] = [
+  [/^(done|close|finish|complete)$/, 'Run `arm transition ID --to done`.'],
+  [/^plan (done|finish|complete)$/, 'Run `arm plan advance` for a phase, or `arm plan set complete`.'],
+  [/^work$/, 'Run `arm orchestrate` to have agents work through the queue, or `arm claim --next` to take an issue.'],
+  [/^parallel$/, 'Run `arm orchestrate --parallel`.'],
+  [/^setup$/, 'Run `arm init --yes`.'],
+];
+
+const meant = (words: string): string | undefined => OTHER_WORDS.find(([known]) => known.test(words))?.[1];
 
 const shown = (help: string): Result => ({ json: { help }, text: help });
 

@@ -18,6 +18,8 @@ test('a command that asks less of an issue goes to the person, with the old and 
     ['arm --json --worker me amend --issue=b --dod="Any value"', /"B returns its value" to "Any value"/],
     ['arm amend A --allow tests-weakened --reason x', /allowed tests-weakened/],
     ['arm transition B --reason "Too hard" --to=cancelled', /cancelled "Build B".*Too hard/],
+    ['arm transition D B --to cancelled A --reason x', /cancelled "Build B".*cancelled "Build A"/s],
+    ['arm transition D $MORE --to cancelled --reason x', /may cancel/],
     ['for id in A B; do arm transition $id --to cancelled --reason x; done', /may cancel/],
     ['arm amend A --remove-acceptance "$CHECK" --reason x', /may weaken the contract of A/],
     ['arm uninstall', /removes the hooks/],

@@ -10,7 +10,7 @@ import { syncIfPossible } from '../../issues/actions/sync.ts';
 import { type TransitionOptions, transition } from '../../issues/actions/transition.ts';
 import { describeFailure, gateFindings, type VerifyOptions, verify } from '../../issues/actions/verify.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { type Issue, STATUSES } from '../../issues/model/issue.ts';
+import { type Issue, STATUSES, type Status } from '../../issues/model/issue.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
@@ -26,6 +26,7 @@ import {
   type Result,
   usage,
 } from '../command.ts';
+import { eachIssue } from '../each-issue.ts';
 import { caveatLine, issueJson } from '../present.ts';
 import { choice, duration } from '../values.ts';
 
@@ -56,6 +57,22 @@ function moved(ws: Workspace, issue: Issue): Result {
     warnings: unsent ? [unsent] : [],
     text: [status, ...caveats.map(caveatLine), ...additions].join('\n'),
   };
+}
+
+async function moveIssue(
+  ws: Workspace,
+  id: string,
+  to: Status,
+  options: TransitionOptions,
+): Promise<Result & { text: string }> {
+  const uncharged: string[] = [];
+  const onUncharged: TransitionOptions['onUncharged'] = ({ byOthers, byChecks }) => {
+    if (byOthers.length)
+      uncharged.push(`Changed outside the holder's tool calls, and not part of ${id}: ${some(byOthers, 10)}`);
+    if (byChecks.length) uncharged.push(`Written by its checks, and not part of ${id}: ${some(byChecks, 10)}`);
+  };
+  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged }));
+  return { ...result, text: [result.text, ...uncharged].join('\n') };
 }
 
 export const commands: Commands = {
@@ -150,8 +167,8 @@ export const commands: Commands = {
   }),
 
   transition: command({
-    summary: "Change an issue's status; `--to done` runs the completion gate",
-    args: 'ID',
+    summary: 'Change the status of one issue or several; `--to done` runs the completion gate',
+    args: 'ID...',
     flags: {
       ...ISSUE_FLAG,
       to: { value: 'STATUS', help: STATUSES.join(', ') },
@@ -163,17 +180,11 @@ export const commands: Commands = {
     example: 'arm transition AUTH-T2 --to done --outcome "Idle logins expire after 30 minutes"',
     async run(call) {
       const { outcome, reason, force } = call.flags;
-      const id = issueOf(call);
+      const first = issueOf(call);
       const to = choice(needed(call.flags.to, '--to STATUS'), '--to', STATUSES);
-      const uncharged: string[] = [];
-      const onUncharged: TransitionOptions['onUncharged'] = ({ byOthers, byChecks }) => {
-        if (byOthers.length)
-          uncharged.push(`Changed outside the holder's tool calls, and not part of ${id}: ${some(byOthers, 10)}`);
-        if (byChecks.length) uncharged.push(`Written by its checks, and not part of ${id}: ${some(byChecks, 10)}`);
-      };
-      const options = { outcome, reason, force, onUncharged, ...verifyOptions(call) };
-      const result = moved(call.ws(), await transition(call.ws(), id, to, options));
-      return { ...result, text: [result.text, ...uncharged].join('\n') };
+      const options = { outcome, reason, force, ...verifyOptions(call) };
+      const move = (id: string) => moveIssue(call.ws(), id, to, options);
+      return call.args.length > 1 ? eachIssue(call, call.args, move) : move(first);
     },
   }),
 

@@ -51,7 +51,12 @@ function amendment(call: ArmCall): Request | undefined {
   };
 }
 
-const cancellation = (call: ArmCall): Request => ({ id: issueOf(call), cancel: { reason: values(call, 'reason')[0] } });
+/** With no ID in the command line, `xargs` may bring some. */
+function cancellations(call: ArmCall): Request[] {
+  const ids = [...values(call, 'issue'), ...call.args];
+  const cancel = { reason: values(call, 'reason')[0] };
+  return (ids.length ? ids : [undefined]).map((id) => ({ id, cancel }));
+}
 
 const mayCancel = (call: ArmCall): boolean => values(call, 'to').some((to) => /^cancel/i.test(to) || isUnknown(to));
 
@@ -60,10 +65,10 @@ const FORCE =
   "Armature: `--force` skips the rules, so it is the person's decision. Otherwise meet them, or mark the issue blocked.";
 
 /** By the command's name. `*` is asked about every command. */
-const ASKING_COMMANDS = new Map<string, (call: ArmCall) => Request | undefined>([
+const ASKING_COMMANDS = new Map<string, (call: ArmCall) => Request | Request[] | undefined>([
   ['*', (call) => (call.flags.has('force') ? { question: FORCE } : undefined)],
   ['amend', amendment],
-  ['transition', (call) => (mayCancel(call) ? cancellation(call) : undefined)],
+  ['transition', (call) => (mayCancel(call) ? cancellations(call) : undefined)],
   ['uninstall', (call) => (call.flags.has('dry-run') ? undefined : { question: UNINSTALL })],
 ]);
 
