@@ -10,6 +10,7 @@ import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { describeFailure, verifyWork } from '../issues/actions/verify.ts';
 import { readDetail } from '../issues/claims/lease-files.ts';
+import type { Tracker } from '../issues/claims/tracker.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model/issue.ts';
@@ -39,58 +40,89 @@ export function closingProposal(ws: Workspace, job: Job, issue: Issue, work: Wor
   };
 }
 
+/** What the steps of one assessment share. `ws` acts as the job's worker. */
+interface Subject {
+  ws: Workspace;
+  tracker: Tracker;
+  job: Job;
+  issue: Issue;
+}
+
+function gateObjections({ ws, tracker, job, issue }: Subject, work: Work, exceptRule?: string): string[] {
+  return findingsOf(() => judge(buildChange(ws, tracker, closingProposal(ws, job, issue, work))))
+    .filter(({ rule }) => rule !== exceptRule)
+    .map(({ message, fix }) => `${message}. ${fix}`);
+}
+
+/** `<<<<<<< HEAD` and `>>>>>>> <commit>`, as our own merge leaves them */
+const CONFLICT_MARKERS = [/^<{7} HEAD\r?$/m, /^>{7} [0-9a-f]{40}/m];
+
+function hasConflictMarkers(dir: string, file: string): boolean {
+  const text = textOf(dir, file);
+  return CONFLICT_MARKERS.every((marker) => marker.test(text));
+}
+
+/** All that can be said against the work without running a command. */
+function faultsBeforeChecks(subject: Subject, work: Work): string[] {
+  const { ws, job, issue } = subject;
+  if (currentBranch(repoOf(ws, work.dir)) !== taskBranch(job.id))
+    return [`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`];
+  const files = Object.keys(work.delivered);
+  const { dirtyAtClaim } = readDetail(ws.dirs, job.id);
+  const isUnchanged = files.every((file) => dirtyAtClaim?.[file] === work.delivered[file]);
+  const marked = files.filter((file) => hasConflictMarkers(work.dir, file));
+  const dropped = (job.commands ?? []).filter((command) => !commandsOf(issue).includes(command));
+  return [
+    ...(isUnchanged ? ['Nothing in the scope was changed.'] : []),
+    ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
+    ...gateObjections(subject, work, 'gate-verify'),
+    ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
+  ];
+}
+
+/** The commands may change files, so the work comes back as they left it. */
+async function runCriteria(context: RunContext, subject: Subject, before: Work) {
+  const { ws, tracker, job, issue } = subject;
+  const { results, work } = await verifyWork(ws, tracker, issue, before, jobProcessOptions(context, job));
+  const failures = results.filter(({ passed }) => !passed).map(describeFailure);
+  return { work, faults: failures.length || work === before ? failures : gateObjections(subject, work) };
+}
+
+/** Makes the work one commit on its base. A hook that formats may commit something other than what was verified. */
+async function commitWork(context: RunContext, { ws, job, issue }: Subject, work: Work) {
+  const repo = repoOf(ws, work.dir);
+  const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(job, issue, work)}`;
+  const paths = pathsToCommit(repo, Object.keys(work.delivered));
+  const began = Date.now();
+  const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
+    ...jobProcessOptions(context, job),
+    timeout: ws.config.verify_timeout,
+  });
+  const committed = paths.filter((path) => path in work.delivered);
+  const touched = committed.some(
+    (path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10,
+  );
+  const verified = Object.fromEntries(committed.map((path) => [path, work.delivered[path]]));
+  return { commit, changedByHook: touched && differs({ ...contentsAt(repo, commit, committed) }, verified) };
+}
+
 /** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
 export async function assess(context: RunContext, job: Job, again = false): Promise<Assessment> {
   const ws = asWorker(context, job);
   const tracker = inTransaction(ws, (settled) => settled);
-  const issue = getIssue(tracker.store, job.id);
-  const before = readWork(ws, tracker, issue);
-  const files = Object.keys(before.delivered);
-  const fail = (lines: string[]): Assessment => ({ failure: lines.join('\n'), files });
-  const objections = (work: Work, except?: string): string[] =>
-    findingsOf(() => judge(buildChange(ws, tracker, closingProposal(ws, job, issue, work))))
-      .filter(({ rule }) => rule !== except)
-      .map(({ message, fix }) => `${message}. ${fix}`);
+  const subject = { ws, tracker, job, issue: getIssue(tracker.store, job.id) };
+  const before = readWork(ws, tracker, subject.issue);
+  const fail = (lines: string[]): Assessment => ({ failure: lines.join('\n'), files: Object.keys(before.delivered) });
 
-  const repo = repoOf(ws, before.dir);
-  if (currentBranch(repo) !== taskBranch(job.id))
-    return fail([`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`]);
-  const marked = files.filter((file) =>
-    [/^<{7} HEAD\r?$/m, /^>{7} [0-9a-f]{40}/m].every((marker) => marker.test(textOf(before.dir, file))),
-  );
-  const dropped = (job.commands ?? []).filter((command) => !commandsOf(issue).includes(command));
-  const early = [
-    ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
-    ...objections(before, 'gate-verify'),
-  ];
-  early.push(
-    ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
-  );
-  const { dirtyAtClaim } = readDetail(ws.dirs, job.id);
-  if (files.every((file) => dirtyAtClaim?.[file] === before.delivered[file]))
-    early.unshift('Nothing in the scope was changed.');
+  const early = faultsBeforeChecks(subject, before);
   if (early.length) return fail(early);
-  const { results, work } = await verifyWork(ws, tracker, issue, before, jobProcessOptions(context, job));
-  const failures = results.filter(({ passed }) => !passed).map(describeFailure);
-  const late = failures.length || work === before ? failures : objections(work);
-  if (late.length) return fail(late);
+  const { work, faults } = await runCriteria(context, subject, before);
+  if (faults.length) return fail(faults);
   try {
-    const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(job, issue, work)}`;
-    const paths = pathsToCommit(repo, Object.keys(work.delivered));
-    const began = Date.now();
-    const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
-      ...jobProcessOptions(context, job),
-      timeout: ws.config.verify_timeout,
-    });
-    // A hook that formats has changed what was verified, so the gate is asked about what it left.
-    const committed = paths.filter((path) => path in work.delivered);
-    const touched = committed.some(
-      (path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10,
-    );
-    const verified = Object.fromEntries(committed.map((path) => [path, work.delivered[path]]));
-    if (!touched || !differs({ ...contentsAt(repo, commit, committed) }, verified)) return { work, commit };
-    return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
+    const { commit, changedByHook } = await commitWork(context, subject, work);
+    if (!changedByHook) return { work, commit };
   } catch (error) {
     return fail([explain(error).message]);
   }
+  return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);
 }
