@@ -1,8 +1,10 @@
 // How each client is started headless. None of them has its permission checks switched off.
+
 import { isObject } from '../files/json.ts';
 import type { Harness } from '../orchestrate/run-context.ts';
 import { type AllowedCommand, allowedCommands } from './allowed-commands.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
+import { claudeProgress, codexProgress } from './progress.ts';
 
 /** The JSON objects in some output: one a line, or one that spans lines. */
 function jsonObjectsIn(stdout: string): Payload[] {
@@ -40,7 +42,8 @@ export const HARNESSES: Record<string, Harness> = {
         'claude',
         '-p',
         '--output-format',
-        'json',
+        'stream-json',
+        '--verbose',
         '--permission-mode',
         'acceptEdits',
         '--add-dir',
@@ -54,6 +57,7 @@ export const HARNESSES: Record<string, Harness> = {
         ...allowedCommands(commands, allow).flatMap(claudeRules),
       ],
     ],
+    progress: claudeProgress,
     report(stdout) {
       const result = jsonObjectsIn(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
       const tokens = sum(objectAt(result, 'usage'), [
@@ -111,6 +115,7 @@ export const HARNESSES: Record<string, Harness> = {
       ...withModel(model),
       '-',
     ],
+    progress: codexProgress,
     report(stdout) {
       const events = jsonObjectsIn(stdout);
       const tokens = events.reduce(
