@@ -1,6 +1,7 @@
 import { commitPaths } from '../git/commits.ts';
 import { trackedFiles } from '../git/index-file.ts';
 import { uncommitted } from '../git/worktrees.ts';
+import { GOALS } from '../issues/actions/goals.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { CONFIG, STORE } from '../issues/store/dirs.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
@@ -17,7 +18,7 @@ const SET_UP = [CONFIG, `${STORE}/.gitignore`, `${STORE}/.gitattributes`];
 export function commitIssues(ws: Workspace, ids: string[], message: string): void {
   const repo = repoOf(ws, ws.dirs.root);
   const store = loadStore(ws.dirs);
-  const own = new Set([STATUS_PAGE, ...ids.map((id) => findIssue(store, id)?.file)]);
+  const own = new Set([STATUS_PAGE, GOALS, ...ids.map((id) => findIssue(store, id)?.file)]);
   const needed = new Set(SET_UP);
   const reached = new Set(ids.map((id) => findIssue(store, id)));
   for (const issue of reached) {

@@ -8,7 +8,7 @@ import { withStoreLock } from '../store/store-lock.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { writeStoreFile } from './write-change.ts';
 
-const GOALS = `${STORE}/goals.md`;
+export const GOALS = `${STORE}/goals.md`;
 const MAX_LENGTH = 500;
 const ITEM = /^[-*] +(?=\S)/;
 
