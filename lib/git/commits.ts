@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { type RunOptions, runCommand, tail } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
-import { gitEnv } from './environment.ts';
+import { type CommitOptions, commitWithHooks } from './commit-trace.ts';
 import { asPathspecs, FROM_INPUT, resetTo, stagePaths } from './index-file.ts';
 import { currentBranch, getSetting, isAncestor, resolveCommit } from './refs.ts';
 import { attemptGit, type GitOptions, git, gitFailure, gitList, type Repo } from './run.ts';
@@ -24,20 +23,13 @@ export async function squashOnto(
   base: string,
   paths: string[],
   message: string,
-  limits: Pick<RunOptions, 'timeout' | 'signal' | 'onStart'>,
+  options: CommitOptions,
 ): Promise<string> {
   if (resolveCommit(repo, 'HEAD') !== base || !paths.every((path) => existsSync(join(repo.dir, path))))
     resetTo(repo, base);
   stagePaths(repo, paths);
-  // The user's hooks run here and may take long, so nothing else waits for them.
-  const args = ['git', ...NO_UPKEEP, 'commit', '-q', '--only', '-m', message, ...FROM_INPUT];
-  const run = await runCommand(args, { cwd: repo.dir, env: gitEnv(repo), ...asPathspecs(paths), ...limits });
-  if (!run.ok)
-    throw new ArmError(
-      'refused',
-      `git commit failed (${run.ending}): ${tail(run.output)}`,
-      'Mend what its hooks report.',
-    );
+  const args = [...NO_UPKEEP, 'commit', '-q', '--only', '-m', message, ...FROM_INPUT];
+  await commitWithHooks(repo, args, { ...asPathspecs(paths), ...options });
   const commit = resolveCommit(repo, 'HEAD');
   if (commit && commit !== base) return commit;
   throw new ArmError('refused', 'git commit reported success, but made no commit', 'Look at what its hooks do.');

@@ -18,6 +18,7 @@ import { getIssue } from '../issues/model/issue-index.ts';
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { findSetupFault } from './failures.ts';
 import { asWorker, jobProcessOptions, type RunContext } from './run-context.ts';
 import type { Job } from './state.ts';
 import { pathsToCommit } from './submodule-work.ts';
@@ -97,6 +98,7 @@ async function commitWork(context: RunContext, { ws, job, issue }: Subject, work
   const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
     ...jobProcessOptions(context, job),
     timeout: ws.config.verify_timeout,
+    hooksFrom: ws.dirs.worktree,
   });
   const committed = paths.filter((path) => path in work.delivered);
   const touched = committed.some(
@@ -122,6 +124,11 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
     const { commit, changedByHook } = await commitWork(context, subject, work);
     if (!changedByHook) return { work, commit };
   } catch (error) {
+    if (findSetupFault(error)) {
+      // The work has passed, so a resumed run needs no agent for it.
+      job.step = 'merging';
+      throw error;
+    }
     return fail([explain(error).message]);
   }
   return again ? fail(['A git hook changes the files at every commit.']) : assess(context, job, true);

@@ -1,4 +1,4 @@
-import { ArmError, explain } from '../files/errors.ts';
+import { explain } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/format.ts';
 import { tail } from '../files/run-command.ts';
 import { claim } from '../issues/actions/claim.ts';
@@ -8,14 +8,18 @@ import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { disputeOf, isDisputed } from '../issues/claims/lease.ts';
 import { findLease } from '../issues/claims/lease-files.ts';
 import { keepAlive } from '../issues/claims/renewal.ts';
+import { readTracker } from '../issues/claims/tracker.ts';
+import { readWork } from '../issues/evidence/read-work.ts';
 import { commandsOf, type Status } from '../issues/model/issue.ts';
-import { findIssue } from '../issues/model/issue-index.ts';
+import { findIssue, getIssue } from '../issues/model/issue-index.ts';
 import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { type Assessment, assess } from './assess.ts';
+import { findOutage, findQuestion, findSetupFault } from './failures.ts';
 import { putContractsBack, readContracts } from './keep-contracts.ts';
 import { closeIfMerged, mergeJob } from './merge.ts';
+import { countIdle, keepForResume, outlastingOutages, requireRunFolder } from './pause.ts';
 import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
 import { runAgent } from './run-agent.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
@@ -50,7 +54,7 @@ function giveUp(context: RunContext, job: Job, to: Status, reason: string): void
   end(context, job, to === 'blocked' ? 'blocked' : 'left', reason);
 }
 
-function pause(context: RunContext, job: Job, failure: string): void {
+function awaitRemote(context: RunContext, job: Job, failure: string): void {
   context.run.stopped = 'the remote was not reached';
   end(context, job, job.step, failure);
 }
@@ -63,8 +67,18 @@ function concede(context: RunContext, job: Job): void {
   end(context, job, issue?.status === 'blocked' ? 'blocked' : 'left', reason);
 }
 
+/** Differs whenever the files of the work do. */
+function workStamp(context: RunContext, job: Job): string {
+  const ws = asWorker(context, job);
+  const tracker = readTracker(ws);
+  return JSON.stringify(readWork(ws, tracker, getIssue(tracker.store, job.id)).delivered);
+}
+
+/** A failed attempt in which the worker asked something says so. `idle` is its ending, if no file is changed. */
+type Attempt = Assessment & { question?: string; idle?: string };
+
 /** An exit code of 0 proves nothing, and only a time limit or a failed gate counts against the work. */
-async function attempt(context: RunContext, job: Job, dir: string): Promise<Assessment | undefined> {
+async function attempt(context: RunContext, job: Job, dir: string): Promise<Attempt | undefined> {
   const ws = asWorker(context, job);
   updateJob(context, job, { step: 'working', attempts: job.attempts + 1 });
   context.report(
@@ -72,12 +86,14 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Asse
     job.attempts > 1 ? `attempt ${job.attempts}, after: ${clip(oneLine(job.failure ?? 'a restart'), 200)}` : 'started',
   );
   const contracts = readContracts(ws);
+  const before = workStamp(context, job);
   const run = await runAgent(context, job, dir);
   const disputed = inTransaction(ws, () => disputeOf(findLease(ws.dirs, job.id)), [job.id]);
   if (disputed && holds(context, job)) restore(ws, job.id);
   const putBack = putContractsBack(ws, job, contracts);
   if (putBack.length) updateJob(context, job, { putBack: [...(job.putBack ?? []), ...putBack] });
   if (context.signal.aborted || !holds(context, job)) return undefined;
+  requireRunFolder(context, job);
   if (disputed) {
     return {
       files: [],
@@ -87,9 +103,24 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Asse
   if (run.ending.startsWith('timed out')) return { files: [], failure: `The agent ${run.ending}.` };
   context.report(job.id, 'checking');
   const result = await assess(context, job);
-  return 'failure' in result && !run.ok
-    ? { ...result, failure: `${result.failure}\nThe agent ended with ${run.ending}:\n${tail(run.output, 10)}` }
-    : result;
+  if ('commit' in result) return result;
+
+  const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before };
+  const outage = findOutage(ending);
+  if (outage) {
+    updateJob(context, job, { attempts: job.attempts - 1 });
+    throw outage;
+  }
+  const clientRan = run.ok && context.run.options.command === undefined;
+  const words = `The agent ended with ${run.ending}:\n${job.said || tail(run.output, 10)}`;
+  return {
+    ...result,
+    failure: run.ok
+      ? result.failure
+      : `${result.failure}\nThe agent ended with ${run.ending}:\n${tail(run.output, 10)}`,
+    question: findQuestion(ending),
+    idle: result.files.length || clientRan ? undefined : words,
+  };
 }
 
 async function nextAfterFailure(
@@ -112,7 +143,9 @@ async function work(context: RunContext, job: Job): Promise<void> {
   const dir = await prepareWorktree(context, job);
   let resumed = job.step === 'merging' ? await assess(context, job) : undefined;
   for (;;) {
-    let result = resumed ?? (await attempt(context, job, dir));
+    let result: Attempt | undefined =
+      resumed ?? (await outlastingOutages(context, job, () => attempt(context, job, dir)));
+    if (!result?.idle) context.run.idle = undefined;
     resumed = undefined;
     const atMerge = result !== undefined && 'commit' in result;
     if (result && 'commit' in result && !context.signal.aborted) {
@@ -123,7 +156,10 @@ async function work(context: RunContext, job: Job): Promise<void> {
     }
     if (context.signal.aborted) return giveUp(context, job, 'open', 'the run was interrupted');
     if (!result || 'commit' in result) return concede(context, job);
+    requireRunFolder(context, job);
+    if (result.question) return giveUp(context, job, 'blocked', `The worker asks: ${result.question}`);
     const next = await nextAfterFailure(context, job, result.failure, atMerge);
+    if (next === 'block' && result.idle) countIdle(context, job, result.idle);
     const reason = job.clash ? `It could not be merged (${some(job.clash, 20)}). ${result.failure}` : result.failure;
     if (next !== 'retry') return giveUp(context, job, next === 'block' ? 'blocked' : 'open', reason);
     updateJob(context, job, { step: 'working', failure: result.failure, clash: atMerge ? result.files : job.clash });
@@ -143,17 +179,14 @@ export async function runJob(context: RunContext, job: Job): Promise<void> {
     await work(context, job);
   } catch (error) {
     const { message, fix } = explain(error);
+    const fault = findSetupFault(error);
     try {
       // Verified work waits for the remote, with its claim, until the run is resumed.
-      if (error instanceof RemoteError) pause(context, job, message);
+      if (error instanceof RemoteError) awaitRemote(context, job, message);
       else if (!holds(context, job)) concede(context, job);
-      else
-        giveUp(
-          context,
-          job,
-          error instanceof ArmError && !context.signal.aborted ? 'blocked' : 'open',
-          `${message} ${fix}`,
-        );
+      else if (context.signal.aborted) giveUp(context, job, 'open', `${message} ${fix}`);
+      else if (fault) giveUp(context, job, 'open', keepForResume(context, job, fault));
+      else giveUp(context, job, 'blocked', `${message} ${fix}`);
     } catch {
       Object.assign(job, { step: 'left', failure: message });
     }

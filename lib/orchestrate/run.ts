@@ -15,6 +15,7 @@ import { isShared } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
+import { unpause } from './pause.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
 import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
 import type { RunContext, RunHost } from './run-context.ts';
@@ -77,10 +78,13 @@ function adoptDeadRuns({ ws, run }: RunContext, wanted: (id: string) => boolean)
     for (const dead of readRuns(ws.dirs).filter((other) => !isLive(other))) {
       for (const job of dead.jobs.filter(isActive)) if (job.process) killMarked(job.process);
       const taken = dead.jobs.filter((job) => isActive(job) && dead.target === run.target && wanted(job.id));
+      const paused = [...(dead.waiting ?? []), ...dead.jobs.filter((job) => job.paused && !isActive(job))];
+      if (dead.target === run.target) run.waiting = [...(run.waiting ?? []), ...paused];
       const rest = dead.jobs.filter((job) => !taken.includes(job));
       run.jobs.push(...taken.filter((job) => !run.jobs.some(({ id }) => id === job.id)));
-      if (taken.length) saveRun(ws.dirs, run);
-      if (rest.some(isActive)) saveRun(ws.dirs, { ...dead, jobs: rest });
+      if (taken.length || paused.length) saveRun(ws.dirs, run);
+      if (rest.some(isActive))
+        saveRun(ws.dirs, { ...dead, jobs: rest.filter((job) => !paused.includes(job)), waiting: [] });
       else forgetRun(ws.dirs, dead);
     }
   });
@@ -93,6 +97,8 @@ function tryClaim(context: RunContext, job: Job, passedOver: Map<string, string>
   saveRun(ws.dirs, run);
   try {
     claimFor(context, job);
+    unpause(context, job);
+    run.waiting = run.waiting?.filter(({ id }) => id !== job.id);
     return true;
   } catch (error) {
     run.jobs.splice(run.jobs.indexOf(job), 1);
@@ -100,6 +106,11 @@ function tryClaim(context: RunContext, job: Job, passedOver: Map<string, string>
     passedOver.set(job.id, error.message);
     return false;
   }
+}
+
+function jobFor(run: Run, id: string): Job {
+  const paused = run.waiting?.findLast((job) => job.id === id);
+  return { attempts: 0, cost: 0, tokens: 0, ...paused, id, worker: `run-${run.id}-${id}`, step: 'working' };
 }
 
 async function runReadyJobs(context: RunContext, passedOver: Map<string, string>): Promise<void> {
@@ -139,7 +150,7 @@ async function runReadyJobs(context: RunContext, passedOver: Map<string, string>
         queue: queue.filter((each) => !passedOver.has(each)),
       })) ?? { action: 'continue' };
       const spelled = 'ids' in choice ? choice.ids.map((each) => findIssue(tracker.store, each)?.id ?? each) : [id];
-      const job: Job = { id, worker: `run-${run.id}-${id}`, step: 'working', attempts: 0, cost: 0, tokens: 0 };
+      const job = jobFor(run, id);
       if (choice.action === 'stop') run.stopped = 'the person stopped it';
       else if (choice.action === 'reorder') preferred = spelled;
       else if (choice.action === 'skip' || choice.action === 'exclude')

@@ -24,7 +24,9 @@ export function nextToStart(
   if (run.stopped || run.jobs.filter(isActive).length >= run.options.workers) return undefined;
   const tried = new Set(run.jobs.map(({ id }) => id));
   const open = ready.filter((id) => !tried.has(id) && !passedOver.has(id));
-  return preferred.find((id) => open.includes(id)) ?? open[0];
+  // These go last, so that issues on which an agent does nothing cannot pause every resumed run before the rest.
+  const idle = (run.waiting ?? []).filter(({ paused }) => paused?.idle).map(({ id }) => id);
+  return preferred.find((id) => open.includes(id)) ?? open.find((id) => !idle.includes(id)) ?? open[0];
 }
 
 /** A failed attempt is retried up to the limit. A clash at the merge goes back to a worker exactly once. */

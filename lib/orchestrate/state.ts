@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { listFolder } from '../files/paths.ts';
 import { isReallyRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, remove, writeScratch, writeState } from '../files/write.ts';
+import type { LeaseDetail } from '../issues/claims/lease-format.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
 
 /** All that a run was asked to do. It is saved, so that `resume` can go on with it. */
@@ -52,6 +53,8 @@ export interface Job {
   commit?: string;
   /** The agent's closing words. */
   said?: string;
+  /** The issue was given back through no fault of its worker. This is where `resume` takes it up. */
+  paused?: { step: Step; failure?: string; dirtyAtClaim?: LeaseDetail['dirtyAtClaim']; idle?: boolean };
   cost: number;
   tokens: number;
 }
@@ -63,6 +66,10 @@ export interface Run {
   options: RunOptions;
   target: string;
   jobs: Job[];
+  /** Paused jobs of earlier runs, until their issues come up. */
+  waiting?: Job[];
+  /** The latest issues in a row that failed with no change. */
+  idle?: string[];
   /** Why it ended early. */
   stopped?: string;
   ended?: boolean;
