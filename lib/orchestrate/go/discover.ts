@@ -10,7 +10,7 @@ import { isBookkeeping } from '../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { isMissingTool } from './missing-tool.ts';
 import { findProbes, type Probe } from './probes.ts';
-import { readFailures } from './read-failures.ts';
+import { type Failure, readFailures } from './read-failures.ts';
 
 /** Most urgent first. */
 export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;
@@ -20,7 +20,11 @@ export interface Problem {
   /** The probe's name, `comment` or `github`. */
   source: string;
   file?: string;
+  /** The package, when no file is known. */
+  folder?: string;
   message: string;
+  /** The failed assertion. */
+  detail?: string;
   related?: string[];
   /** For a report from outside: its number, address and text. */
   outside?: { number: string; url: string; body: string };
@@ -98,6 +102,12 @@ export function projectFiles(ws: Workspace): string[] {
   );
 }
 
+/** Two pipes can be read out of order, and the order says which package a line is about. */
+const inOneStream = (command: string): string => (process.platform === 'win32' ? command : `exec 2>&1; ${command}`);
+
+const failsInWorktree = (command: string, worktree = ''): string =>
+  `\`${command}\` fails only in the worktree ${worktree}. Run \`arm cleanup\`, or have the tool ignore that folder`;
+
 export interface DiscoverOptions {
   timeout?: number;
   signal?: AbortSignal;
@@ -115,18 +125,24 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
   const skipped: string[] = [];
   for (const { name: source, kind, command } of probes) {
     options.onCommand?.(command);
-    const run = await runCommand(command, { cwd: dir, env: { ...ws.env, CI: 'true', NO_COLOR: '1' }, timeout, signal });
+    const run = await runCommand(inOneStream(command), {
+      cwd: dir,
+      env: { ...ws.env, CI: 'true', NO_COLOR: '1' },
+      timeout,
+      signal,
+    });
     if (run.ok || signal?.aborted) continue;
     if (isMissingTool(command, run, (program) => isOnPath(program, ws.env))) {
       skipped.push(`\`${command}\` is not installed`);
       continue;
     }
-    const failures = run.ending.startsWith('exit')
+    const failures: Failure[] = run.ending.startsWith('exit')
       ? readFailures(run.output, kind === 'test', dir, files)
-      : [{ message: `\`${command}\` ${run.ending}`, crash: true }];
+      : [{ message: `\`${command}\` ${run.ending}`, crash: true, related: [] }];
     const usualKind = kind === 'lint' ? 'minor' : kind;
-    for (const { crash, ...failure } of failures)
-      problems.push({ ...failure, source, kind: crash ? 'crash' : usualKind });
+    const own = failures.filter(({ worktree }) => !worktree);
+    if (!own.length) skipped.push(failsInWorktree(command, failures[0]?.worktree));
+    for (const { crash, ...failure } of own) problems.push({ ...failure, source, kind: crash ? 'crash' : usualKind });
   }
   const unmeasured = skipped.length;
   // A worker's worktree has only what is committed.

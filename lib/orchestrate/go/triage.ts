@@ -8,7 +8,7 @@ import { findIssue, isTaken, pushTo, type Store } from '../../issues/model/issue
 import { loadStore } from '../../issues/store/load-issues.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Discovery, KINDS, MARKED_COMMENT, type Problem } from './discover.ts';
-import { scopeFor } from './problem-scope.ts';
+import { likelySources, scopeFor } from './problem-scope.ts';
 
 /** The problems that have one cause, as the issue that would mend them. */
 export interface Cause extends NewIssue {
@@ -36,6 +36,13 @@ const PROBLEM_NOUN = { test: 'failing test', types: 'type error', lint: 'lint er
 const asCodeBlock = (lines: string[]): string =>
   lines.map((line) => `    ${line.replace(/\[[ ~/]?\]/g, '( )')}`).join('\n');
 
+const MOST_EXPLAINED = 5;
+
+function problemLines({ message, detail }: Problem, at: number): string[] {
+  const explanation = detail && at < MOST_EXPLAINED ? detail.split('\n') : [];
+  return [clip(oneLine(message), 300), ...explanation.map((line) => `  ${oneLine(line)}`)];
+}
+
 /** A command that passes once a file has no marked comment. `cmd.exe` has neither `!` nor grep. */
 function noMarkedComments(path: string): string {
   const search = `-nE ${platformShellWord(MARKED_COMMENT)} ${platformShellWord(path)}`;
@@ -43,7 +50,7 @@ function noMarkedComments(path: string): string {
 }
 
 function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group: Problem[]): Cause {
-  const { source, file, message, outside } = group[0] as Problem;
+  const { source, file, folder, message, outside } = group[0] as Problem;
   const kind = KINDS.find((each) => group.some((problem) => problem.kind === each)) ?? 'minor';
   const common = {
     id: `fix-${sha256(key).slice(0, 6)}`,
@@ -64,7 +71,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
       outside: true,
     };
   }
-  const body = asCodeBlock(group.slice(0, 30).map((problem) => clip(oneLine(problem.message), 300)));
+  const body = asCodeBlock(group.slice(0, 30).flatMap(problemLines));
   const probe = probes.find(({ name }) => name === source);
   if (!probe) {
     const run = noMarkedComments(`./${file}`);
@@ -82,12 +89,12 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
   const run = file
     ? (probe.only?.(file) ?? `arm discover --probe ${platformShellWord(probe.name)} --file ${platformShellWord(file)}`)
     : probe.command;
-  const where = file ? `in ${file}` : `of ${probe.command}`;
+  const where = file ? `in ${file}` : `of ${probe.command}${folder ? ` in ${folder}` : ''}`;
   return {
     ...common,
     title: `Fix ${count(group.length, PROBLEM_NOUN[probe.kind])} ${where}`,
     dod: `\`${probe.command}\` reports nothing${file ? ` in ${file}` : ''}, with no test or check weakened.`,
-    scope: scopeFor(ws.dirs.worktree, files, failing, probe.kind !== 'test'),
+    scope: file ? scopeFor(ws.dirs.worktree, files, failing, probe.kind !== 'test') : likelySources(files, folder),
     acceptance: [{ run }],
     fallback: probe.command,
     body,
@@ -98,7 +105,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
 export function triage(ws: Workspace, found: Discovery, workstream?: string): Cause[] {
   const groups = new Map<string, Problem[]>();
   for (const problem of found.problems)
-    pushTo(groups, `${problem.source} ${problem.outside?.number ?? problem.file}`, problem);
+    pushTo(groups, `${problem.source} ${problem.outside?.number ?? problem.file ?? problem.folder}`, problem);
   const causes = [...groups].map(([key, group]) => causeOf(ws, found, key, group));
   return inWorkstream(ws.dirs, workstream, causes).sort(
     (a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || b.problems - a.problems,
@@ -131,7 +138,9 @@ export async function fileCauses(ws: Workspace, causes: Cause[], signal?: AbortS
     const narrow = typeof first === 'object' && cause.fallback && first.run !== cause.fallback ? [first.run] : [];
     const [tried] = await runChecks(ws, ws.dirs.worktree, narrow, { signal });
     const acceptance = tried?.passed && cause.fallback ? [{ run: cause.fallback }] : cause.acceptance;
-    const extra = cause.outside ? { status: 'draft' } : { citation_accepted: 'Found by arm discover' };
+    // With no scope a worker could change anything, so a person gives it one.
+    const status = cause.scope.length ? {} : { status: 'draft' };
+    const extra = cause.outside ? status : { ...status, citation_accepted: 'Found by arm discover' };
     created.push(createIssue(ws, { ...cause, id, acceptance }, extra).issue.id);
   }
   return created;

@@ -35,7 +35,10 @@ export function judgeCycles(history: CycleCounts[]): { verdict: Verdict; reason:
   if (!last) return { verdict: 'CONTINUE', reason: 'nothing has been measured yet' };
   const left = `problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;
   if (!last.problems && !last.remaining && last.unmeasured)
-    return { verdict: 'BLOCKED', reason: `a test or check is not installed, so nothing shows success; ${left}` };
+    return {
+      verdict: 'BLOCKED',
+      reason: `a test or check is not installed or cannot be judged, so nothing shows success; ${left}`,
+    };
   if (!last.problems && !last.remaining && !last.stopped?.includes('interrupted')) {
     const hollow = whyHollow(history, last);
     return hollow ? { verdict: 'NOT ACHIEVED', reason: hollow } : { verdict: 'GOAL ACHIEVED', reason: left };
