@@ -53,11 +53,13 @@ export function summaryResult(summary: RunSummary): Result {
   const changes = issues.flatMap(({ id, contract_changes }) =>
     contract_changes.map((line) => `${id}: ${oneLine(line)}`),
   );
+  const questions = issues.flatMap(({ id, question }) => (question ? `${id}: ${oneLine(question)}` : []));
   const lines = [
     issues.length ? `Merged ${merged} of ${count(issues.length, 'issue')} into ${target}.` : 'Nothing was started.',
     ...issues.flatMap(outcomeLines).map((line) => `  ${line}`),
     ...section('Caveats', caveats),
     ...section('Widened scopes and other changed contracts', changes),
+    ...section('Open questions', questions),
     ...section('Left', leftLines(summary)),
     ...(issues.length ? [totalsLine(summary)] : []),
     ...nextSteps(summary),

@@ -79,7 +79,8 @@ function ifDiskAllows(write: () => void): void {
 const isInsideCharacter = (byte = 0): boolean => (byte & 0xc0) === 0x80;
 
 function withoutMiddle(content: Buffer): Buffer {
-  let headEnd = KEPT_BYTES;
+  const earlierGap = content.subarray(0, KEPT_BYTES + GAP.length).indexOf(GAP);
+  let headEnd = earlierGap < 0 ? KEPT_BYTES : earlierGap;
   let tailStart = content.length - KEPT_BYTES;
   while (isInsideCharacter(content[headEnd])) headEnd -= 1;
   while (isInsideCharacter(content[tailStart])) tailStart += 1;

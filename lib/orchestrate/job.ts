@@ -16,6 +16,7 @@ import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { type Assessment, assess } from './assess.ts';
+import { ASKS, noteLog, reasonForFile } from './blocked-reason.ts';
 import { findOutage, findQuestion, findSetupFault } from './failures.ts';
 import { putContractsBack, readContracts } from './keep-contracts.ts';
 import { closeIfMerged, mergeJob } from './merge.ts';
@@ -50,7 +51,9 @@ function giveUp(context: RunContext, job: Job, to: Status, reason: string): void
   const ws = asWorker(context, job);
   if (isDisputed(findLease(ws.dirs, job.id))) restore(ws, job.id);
   if (holds(context, job))
-    inTransaction(ws, (tracker) => changeStatusLocked(ws, tracker, job.id, to, { reason: clip(oneLine(reason), 600) }));
+    inTransaction(ws, (tracker) =>
+      changeStatusLocked(ws, tracker, job.id, to, { reason: reasonForFile(context, job, reason) }),
+    );
   end(context, job, to === 'blocked' ? 'blocked' : 'left', reason);
 }
 
@@ -64,6 +67,7 @@ function concede(context: RunContext, job: Job): void {
   const issue = findIssue(loadStore(context.ws.dirs), job.id);
   const reason =
     issue?.reason ?? (issue?.claimed_by ? `${issue.claimed_by} has it` : `it is ${issue?.status ?? 'unreadable'} now`);
+  if (issue?.status === 'blocked') noteLog(context, job);
   end(context, job, issue?.status === 'blocked' ? 'blocked' : 'left', reason);
 }
 
@@ -157,7 +161,7 @@ async function work(context: RunContext, job: Job): Promise<void> {
     if (context.signal.aborted) return giveUp(context, job, 'open', 'the run was interrupted');
     if (!result || 'commit' in result) return concede(context, job);
     requireRunFolder(context, job);
-    if (result.question) return giveUp(context, job, 'blocked', `The worker asks: ${result.question}`);
+    if (result.question) return giveUp(context, job, 'blocked', ASKS + result.question);
     const next = await nextAfterFailure(context, job, result.failure, atMerge);
     if (next === 'block' && result.idle) countIdle(context, job, result.idle);
     const reason = job.clash ? `It could not be merged (${some(job.clash, 20)}). ${result.failure}` : result.failure;

@@ -2,12 +2,14 @@ import { delimiter } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { LAUNCHER_FOLDER } from '../files/packages.ts';
 import { isOnPath } from '../files/paths.ts';
-import { type Env, type RunResult, runCommand } from '../files/run-command.ts';
+import type { Env, RunResult } from '../files/run-command.ts';
 import { renderDispatch } from '../issues/actions/render-brief.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { requiredCommands } from '../issues/rules/gate.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import { followAgent } from './follow-agent.ts';
+import { portableText } from './portable-text.ts';
 import { type Harness, jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
@@ -60,13 +62,6 @@ function workerPrompt(ws: Workspace, job: Job): string {
   return `${renderDispatch(ws, readTracker(ws), id, { finish }).text}${retry}\n`;
 }
 
-/** The agent waits for an empty first line, which is sent once its process is on record. So none runs unrecorded. */
-function waitingForStart(command: string | string[], input: string): [string | string[], string] {
-  if (process.platform === 'win32') return [command, input];
-  const words = typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
-  return [['/bin/sh', '-c', 'read _ && exec "$@"', 'agent', ...words], `\n${input}`];
-}
-
 /** Another agent may report as Claude Code does. If not, its last line is what it said, unless that is JSON. */
 function commandReport({ claude }: Record<string, Harness>, stdout: string): ReturnType<Harness['report']> {
   const report = claude?.report(stdout);
@@ -78,15 +73,12 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
   const { ws, harnesses, run } = context;
   const tracker = readTracker(ws);
   const commands = requiredCommands(tracker, getIssue(tracker.store, job.id));
-  const [command, input] = waitingForStart(agentCommand(ws, harnesses, run.options, commands), workerPrompt(ws, job));
+  const agent = { command: agentCommand(ws, harnesses, run.options, commands), prompt: workerPrompt(ws, job) };
   const env = { ...ws.env, ARM_ISSUE: job.id, ARM_WORKER: job.worker, ARM_LOG_SLOT: job.id, PWD: dir };
-  const onOutput = (text: string): void => context.output?.(job.id, text);
-  const result = await runCommand(command, {
+  const result = await followAgent(context, job, agent, {
     cwd: dir,
     env,
-    input,
     timeout: run.options.timeout,
-    onOutput,
     ...jobProcessOptions(context, job),
   });
   const {
@@ -94,6 +86,11 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
     tokens = 0,
     said,
   } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
-  updateJob(context, job, { cost: job.cost + cost, tokens: job.tokens + tokens, said, process: undefined });
+  updateJob(context, job, {
+    cost: job.cost + cost,
+    tokens: job.tokens + tokens,
+    said: said && portableText(ws, said, dir),
+    process: undefined,
+  });
   return result;
 }

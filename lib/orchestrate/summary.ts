@@ -6,6 +6,7 @@ import type { Caveat } from '../issues/model/caveat.ts';
 import { idKey } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { attemptLogs } from './attempt-log.ts';
+import { questionIn } from './blocked-reason.ts';
 import type { RunContext } from './run-context.ts';
 import { selectedIssues } from './selected-issues.ts';
 import { costOf, type Job } from './state.ts';
@@ -20,6 +21,8 @@ export interface RunSummary {
     /** What now works, as its issue records it. */
     outcome?: string;
     reason?: string;
+    /** What its worker wants answered, if that is why it is blocked. */
+    question?: string;
     worktree?: string;
     /** The prompt and output of each agent that this run started for it. */
     logs: string[];
@@ -72,6 +75,7 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
       commit: step === 'merged' ? commit : undefined,
       outcome: step === 'merged' ? findIssue(tracker.store, id)?.outcome : undefined,
       reason: failure,
+      question: step === 'blocked' ? questionIn(failure) : undefined,
       worktree: dir,
       logs: attemptLogs(ws.dirs, id, run.id),
       caveats: caveatsFor(id),

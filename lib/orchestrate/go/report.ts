@@ -5,6 +5,7 @@ import { writeStoreFile } from '../../issues/actions/write-change.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
+import { portableText } from '../portable-text.ts';
 import type { RunSummary } from '../summary.ts';
 import type { GoState } from './state.ts';
 import { type CycleCounts, judgeCycles } from './verdict.ts';
@@ -25,17 +26,19 @@ function cycleTable(history: CycleCounts[]): string {
   return verbatim([head, '|---|---|---|---|---|---|', ...rows]).join('\n');
 }
 
-function reportText(goals: string[], { history, cost }: GoState, runs: RunSummary[]): string {
+function reportText(ws: Workspace, { history, cost }: GoState, runs: RunSummary[]): string {
   const { verdict, reason } = judgeCycles(history);
   const work = runs
     .flatMap(({ issues }) => issues)
-    .map((job) => [job.id, job.status, job.reason].filter(Boolean).join(': '));
-  const left = (runs.at(-1)?.left ?? []).slice(0, MOST_LEFT).map((issue) => `${issue.id}: ${issue.reason}`);
+    .map((job) => [job.id, job.status, portableText(ws, job.reason ?? '', job.worktree)].filter(Boolean).join(': '));
+  const left = (runs.at(-1)?.left ?? [])
+    .slice(0, MOST_LEFT)
+    .map((issue) => `${issue.id}: ${portableText(ws, issue.reason)}`);
   const spent = cost ? ` Cost: $${cost.toFixed(2)}.` : '';
   return [
     `# ${verdict} after cycle ${history.length}`,
     `${reason}.${spent}`,
-    ...section('Goals', goals),
+    ...section('Goals', readGoals(ws.dirs)),
     cycleTable(history),
     ...section('Not solved', history.at(-1)?.shortcuts ?? []),
     ...section('Work', work),
@@ -48,6 +51,6 @@ export function writeReport(ws: Workspace, state: GoState, runs: RunSummary[]): 
   const time = timestamp(ws.now()).replaceAll(':', '');
   const cycle = String(state.history.length).padStart(3, '0');
   const file = `${STORE}/reports/${time}-cycle-${cycle}.md`;
-  writeStoreFile(ws, file, storeTextIfReadable(ws.dirs, file), `${reportText(readGoals(ws.dirs), state, runs)}\n`);
+  writeStoreFile(ws, file, storeTextIfReadable(ws.dirs, file), `${reportText(ws, state, runs)}\n`);
   return file;
 }
