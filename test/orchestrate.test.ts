@@ -156,7 +156,7 @@ test('killed while its agent runs, a resumed run ends that agent before starting
 test('a supervisor can reorder, exclude, retry, skip and stop', async () => {
   const r = backlog({ A: {}, B: {}, C: {}, D: {}, E: {} });
   r.fails(2, /needs a terminal/, 'orchestrate', '--supervised');
-  const answers = ['exclude A', 'reorder d', 'c', 'retry', 'skip', '', 'stop'];
+  const answers = ['exclude A', 'reorder d', 'c', 'retry', 'skip', '', 'yes', 'stop'];
   const asked = [];
   const supervise = async ({ kind, id }) => {
     asked.push(`${kind} ${id}`);
@@ -164,7 +164,7 @@ test('a supervisor can reorder, exclude, retry, skip and stop', async () => {
   };
   const options = { ids: [], command: `test $ARM_ISSUE = D || { ${HONEST}; }`, timeout: 9000, retries: 0, workers: 1 };
   await orchestrate(r.ws(), options, { harnesses: {}, signal: new AbortController().signal, report() {}, supervise });
-  assert.deepEqual(asked, ['start A', 'start B', 'start D', 'failure D', 'failure D', 'start B', 'start C']);
+  assert.deepEqual(asked, ['start A', 'start B', 'start D', 'failure D', 'failure D', 'start B', 'merge B', 'start C']);
   assert.deepEqual(statuses(r), { A: 'open', B: 'merged', C: 'open', D: 'open', E: 'open' });
 });
 

@@ -1,7 +1,7 @@
 // The person's side of a run: what they see of it, and what they are asked.
 
 import { HARNESSES } from '../clients/harnesses.ts';
-import { clip, oneLine } from '../files/format.ts';
+import { clip, oneLine, some } from '../files/format.ts';
 import type { Checkpoint, RunHost, SupervisorChoice } from '../orchestrate/run-context.ts';
 import { openPrompt } from './ask.ts';
 import { type Call, usage } from './command.ts';
@@ -16,20 +16,36 @@ export interface Manner {
 const ACTIONS = {
   start: ['continue', 'reorder', 'exclude', 'skip', 'stop'],
   failure: ['continue', 'retry', 'skip', 'stop'],
+  merge: ['continue', 'yes', 'no', 'skip', 'stop'],
 } as const;
 
 export function readChoice(kind: Checkpoint['kind'], answer: string): SupervisorChoice | undefined {
   const [word = 'continue', ...ids] = answer.split(/[\s,]+/).filter(Boolean);
   const [action, ...others] = ACTIONS[kind].filter((each) => each.startsWith(word.toLowerCase()));
   if (!action || others.length) return undefined;
+  if (action === 'yes') return { action: 'continue' };
+  if (action === 'no') return { action: 'skip' };
   if (action === 'reorder' || action === 'exclude') return ids.length ? { action, ids } : undefined;
   return { action };
 }
 
+const printable = (text: string): string => text.replace(/\p{Cc}/gu, '');
+
+function mergeQuestion({ id, target, commit, files, caveats }: Checkpoint & { kind: 'merge' }): string {
+  const lines = [
+    `${id} is ready to merge into ${target}. \`git show ${commit.slice(0, 7)}\` shows it.`,
+    `Changed: ${some(files, 50)}`,
+    ...(caveats.length ? caveats.map((caveat) => `Caveat: ${caveat}`) : ['No caveats.']),
+    'Merge it? yes, no or stop?',
+  ];
+  return lines.map(printable).join('\n');
+}
+
 function question(checkpoint: Checkpoint): string {
+  if (checkpoint.kind === 'merge') return mergeQuestion(checkpoint);
   if (checkpoint.kind === 'start')
     return `Next: ${checkpoint.id}. Ready: ${checkpoint.queue.slice(0, 10).join(', ')}.\ncontinue, reorder ID..., exclude ID..., skip or stop?`;
-  const failure = clip(oneLine(checkpoint.failure), 300).replace(/\p{Cc}/gu, '');
+  const failure = printable(clip(oneLine(checkpoint.failure), 300));
   return `${checkpoint.id} failed: ${failure}\ncontinue (${checkpoint.next}), retry, skip or stop?`;
 }
 

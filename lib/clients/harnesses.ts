@@ -57,6 +57,10 @@ export const HARNESSES: Record<string, Harness> = {
         ...allowedCommands(commands, allow).flatMap(claudeRules),
       ],
     ],
+    reviewCommand: (model) => [
+      ...['claude', '-p', '--output-format', 'stream-json', '--verbose', ...withModel(model)],
+      ...['--permission-mode', 'dontAsk', '--strict-mcp-config', '--tools', 'Read,Glob,Grep'],
+    ],
     progress: claudeProgress,
     report(stdout) {
       const result = jsonObjectsIn(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
@@ -93,6 +97,10 @@ export const HARNESSES: Record<string, Harness> = {
         `run_shell_command(${command})`,
       ]),
     ],
+    reviewCommand: (model) => [
+      ...['gemini', '-p', 'Review the work above.', '-o', 'json'],
+      ...['--approval-mode', 'default', ...withModel(model)],
+    ],
     report(stdout) {
       const [result = {}] = jsonObjectsIn(stdout);
       const models = objectAt(objectAt(result, 'stats'), 'models');
@@ -115,6 +123,7 @@ export const HARNESSES: Record<string, Harness> = {
       ...withModel(model),
       '-',
     ],
+    reviewCommand: (model) => ['codex', 'exec', '--json', '-s', 'read-only', ...withModel(model), '-'],
     progress: codexProgress,
     report(stdout) {
       const events = jsonObjectsIn(stdout);

@@ -3,6 +3,7 @@ import { explain } from '../files/errors.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
 import { killMarked } from '../files/processes.ts';
+import { remove } from '../files/write.ts';
 import { discardWorktree, isInOurFolder, listWorktrees } from '../git/worktrees.ts';
 import { release } from '../issues/actions/release.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actions/task-worktrees.ts';
@@ -10,6 +11,7 @@ import { findLease } from '../issues/claims/lease-files.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
 import { actingAs, repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { forgetGo, readGo } from './go/state.ts';
+import { reviewFolder } from './review/run-reviewer.ts';
 import { forgetRun, isActive, isLive, readRuns } from './state.ts';
 
 export interface CleanupReport {
@@ -22,6 +24,7 @@ function forgetDeadRuns(ws: Workspace, { removed, kept }: CleanupReport): void {
   for (const run of readRuns(ws.dirs).filter((each) => !isLive(each))) {
     const jobs = run.jobs.filter(isActive);
     for (const job of jobs) if (job.process) killMarked(job.process);
+    for (const job of jobs) if (job.review) remove(reviewFolder({ ws }, job.id));
     if (jobs.some(({ commit }) => commit)) {
       kept.push({ path: `run ${run.id}`, reason: 'it died in a merge, which `arm resume` finishes' });
       continue;

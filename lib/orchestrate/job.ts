@@ -22,6 +22,7 @@ import { putContractsBack, readContracts } from './keep-contracts.ts';
 import { closeIfMerged, mergeJob } from './merge.ts';
 import { countIdle, keepForResume, outlastingOutages, requireRunFolder } from './pause.ts';
 import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
+import { objectionToMerge } from './review/approve-merge.ts';
 import { runAgent } from './run-agent.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
 import { afterFailure } from './scheduling.ts';
@@ -144,6 +145,7 @@ async function nextAfterFailure(
 async function work(context: RunContext, job: Job): Promise<void> {
   if (job.commit && (await closeIfMerged(context, job))) return end(context, job, 'merged');
   if (!holds(context, job)) return concede(context, job);
+  job.review = context.run.options.review ?? job.review;
   const dir = await prepareWorktree(context, job);
   let resumed = job.step === 'merging' ? await assess(context, job) : undefined;
   for (;;) {
@@ -151,9 +153,15 @@ async function work(context: RunContext, job: Job): Promise<void> {
       resumed ?? (await outlastingOutages(context, job, () => attempt(context, job, dir)));
     if (!result?.idle) context.run.idle = undefined;
     resumed = undefined;
-    const atMerge = result !== undefined && 'commit' in result;
     if (result && 'commit' in result && !context.signal.aborted) {
       updateJob(context, job, { step: 'merging' });
+      const objection = await objectionToMerge(context, job, result);
+      if (!holds(context, job)) return concede(context, job);
+      if (objection?.kind === 'declined') return giveUp(context, job, 'blocked', objection.reason);
+      if (objection) result = { failure: objection.reason, files: [] };
+    }
+    const atMerge = result !== undefined && 'commit' in result;
+    if (result && 'commit' in result && !context.signal.aborted) {
       context.report(job.id, 'merging');
       result = await mergeJob(context, job, result);
       if ('commit' in result) return end(context, job, 'merged');

@@ -11,6 +11,8 @@ export interface Progress {
 /** How to start an agent client headless. */
 export interface Harness {
   command(task: { store: string; commands: string[]; allow?: string[]; model?: string }): string[];
+  /** The same client, able to read and unable to edit. */
+  reviewCommand(model?: string): string[];
   /** Reads one line of output, if it is an event of work in progress. */
   progress?(event: Record<string, unknown>): Progress | undefined;
   /** What the client says of its run on standard output. */
@@ -22,6 +24,7 @@ export type SupervisorChoice =
 
 export type Checkpoint =
   | { kind: 'start'; id: string; queue: string[] }
+  | { kind: 'merge'; id: string; target: string; commit: string; files: string[]; caveats: string[] }
   | { kind: 'failure'; id: string; failure: string; next: 'retry' | 'block' };
 
 /** The edge of a run: the clients that it can start, and the person who watches it. */

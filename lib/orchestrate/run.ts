@@ -17,6 +17,7 @@ import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { unpause } from './pause.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
+import { requireReviewer, reviewerCommand } from './review/run-reviewer.ts';
 import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
 import type { RunContext, RunHost } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
@@ -64,6 +65,7 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
     target,
     from,
     workers: options.workers,
+    reviewer: options.review && reviewerCommand(harnesses, options.review),
     setup: ws.config.setup,
     waves: waves.map((wave) => wave.map(previewJob)),
     stuck: stuck.map(({ id }) => id),
@@ -191,6 +193,7 @@ export async function orchestrate(
     adoptDeadRuns(context, (id) => takesEveryJob || work.some((issue) => issue.id === id));
     if (run.jobs.length || readyQueue(tracker, work).length) {
       requireAgent(ws, host.harnesses, options);
+      requireReviewer(context);
       if (!run.jobs.length) await preflight(context);
       await inMergeQueue(ws, () => enterTarget(context, storyOf(tracker, work, options)));
       await runReadyJobs(context, passedOver);

@@ -6,6 +6,13 @@ import { readState, remove, writeScratch, writeState } from '../files/write.ts';
 import type { LeaseDetail } from '../issues/claims/lease-format.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
 
+/** Who judges the work before its merge: a shell command, or else a client. */
+export interface Reviewer {
+  command?: string;
+  harness?: string;
+  model?: string;
+}
+
 /** All that a run was asked to do. It is saved, so that `resume` can go on with it. */
 export interface RunOptions {
   ids: string[];
@@ -20,6 +27,7 @@ export interface RunOptions {
   workers: number;
   maxCost?: number;
   into?: string;
+  review?: Reviewer;
   /** These two replace the settings of the same name. */
   check?: string;
   setup?: string;
@@ -55,6 +63,10 @@ export interface Job {
   said?: string;
   /** The issue was given back through no fault of its worker. This is where `resume` takes it up. */
   paused?: { step: Step; failure?: string; dirtyAtClaim?: LeaseDetail['dirtyAtClaim']; idle?: boolean };
+  /** It stays with the job, so that whichever run takes the work over has it reviewed. */
+  review?: Reviewer;
+  /** The person was asked about its merge, and has not answered. */
+  awaitsPerson?: boolean;
   cost: number;
   tokens: number;
 }

@@ -9,7 +9,7 @@ import { GO, readGo } from '../../orchestrate/go/state.ts';
 import { findOutOfSight, type OutOfSight } from '../../orchestrate/out-of-sight.ts';
 import { orchestrate, previewRun, resumableRun } from '../../orchestrate/run.ts';
 import { autoWorkers } from '../../orchestrate/scheduling.ts';
-import { costOf, isLive, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
+import { costOf, isLive, type Reviewer, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
 import {
   type Call,
   type Commands,
@@ -26,6 +26,11 @@ import { summaryResult } from '../run-summary.ts';
 import { choice, duration, names } from '../values.ts';
 import { watched } from '../watch-run.ts';
 
+const REVIEW_FLAGS = {
+  review: { help: 'Before each merge, have a fresh agent that cannot edit judge every criterion' },
+  'review-command': { value: 'COMMAND', help: 'The same, by a shell command that reads the request on standard input' },
+} as const;
+
 const AGENT_FLAGS = {
   harness: { value: 'NAME', help: `The client to start: ${Object.keys(HARNESSES).join(', ')}; claude by default` },
   model: { value: 'NAME', help: "The client's model" },
@@ -35,18 +40,26 @@ const AGENT_FLAGS = {
   'max-cost': { value: 'DOLLARS', help: 'Start no new work once the clients report this much' },
   check: { value: 'COMMAND', help: 'In place of the `check` setting' },
   setup: { value: 'COMMAND', help: 'In place of the `setup` setting' },
+  ...REVIEW_FLAGS,
   ...WORKSTREAM_FLAG,
 } as const;
 
 const MANNER_FLAGS = {
   autonomous: { help: 'Ask nothing, which is the default' },
-  supervised: { help: 'Ask before each issue and after each failure' },
+  supervised: { help: 'Ask before each issue and each merge, and after each failure' },
   verbose: { help: "Show the agents' output" },
   'summary-only': { help: 'Show no milestones' },
 } as const;
 
 function workerCount(text: string, flag: string): number {
   return text === 'auto' ? autoWorkers(load('node:os').totalmem()) : wholeNumber(text, flag, 1, 1, 64);
+}
+
+/** `--review` alone means the workers' client and model. */
+function reviewerOf(flags: Call<typeof REVIEW_FLAGS>['flags'], { harness, model }: Reviewer): Reviewer | undefined {
+  const command = flags['review-command'];
+  if (command !== undefined) return { command: needed(command, '--review-command COMMAND') };
+  return flags.review ? { harness, model } : undefined;
 }
 
 function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): RunOptions {
@@ -60,22 +73,27 @@ function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): 
     ids: [],
     harness: choice(flags.harness, '--harness', Object.keys(HARNESSES)),
     command: flags.command === undefined ? undefined : needed(flags.command, '--command COMMAND'),
+    review: reviewerOf(flags, flags),
     timeout: duration(flags.timeout, '--timeout') ?? 30 * 60_000,
     retries: wholeNumber(flags.retries, '--retries', 2, 0, 100),
     ...{ model, check, setup, workstream, maxCost, workers },
   };
 }
 
+const commandText = (words: string | string[]): string =>
+  typeof words === 'string' ? words : words.map(shellWord).join(' ');
+
 function previewResult(preview: ReturnType<typeof previewRun>): Result {
-  const { target, from, workers, setup, waves, stuck, uncited } = preview;
+  const { target, from, workers, reviewer, setup, waves, stuck, uncited } = preview;
   const lines = [
     `Would merge into ${target}${from ? `, a new branch, since ${from} is protected` : ''}, with ${count(workers, 'worker')}.`,
     ...(setup ? [`Setup: ${setup}`] : []),
+    ...(reviewer ? [`Reviewer: ${commandText(reviewer)}`] : []),
     ...waves.flatMap((wave, at) => [
       `Wave ${at + 1}:`,
       ...wave.flatMap(({ id, title, branch, agent, checks }) => [
         `  ${id} on ${branch}: ${oneLine(title)}`,
-        `    agent: ${typeof agent === 'string' ? agent : agent.map(shellWord).join(' ')}`,
+        `    agent: ${commandText(agent)}`,
         ...checks.map((check) => `    check: ${check}`),
       ]),
     ]),
@@ -184,13 +202,18 @@ export const commands: Commands = {
 
   resume: command({
     summary: 'Go on with a run that was stopped or killed',
-    flags: MANNER_FLAGS,
+    flags: { ...REVIEW_FLAGS, ...MANNER_FLAGS },
     example: 'arm resume',
     async run(call) {
       const ws = call.ws();
+      const withReviewer = (saved: RunOptions): RunOptions => ({
+        ...saved,
+        review: reviewerOf(call.flags, saved) ?? saved.review,
+      });
       const going = readGo(ws.dirs);
       if (going && !isLive(going) && (!going.ended || going.verdict === 'STOPPED')) {
-        return goResult(await watched(call, call.flags, (around) => go(ws, going.options, around, going)));
+        const options = { ...going.options, run: withReviewer(going.options.run) };
+        return goResult(await watched(call, call.flags, (around) => go(ws, options, around, going)));
       }
       const run = resumableRun(ws);
       if (!run) throw new ArmError('not-found', 'There is no run to resume', 'Start one with `arm orchestrate`.');
@@ -198,7 +221,7 @@ export const commands: Commands = {
       // A run that died keeps what was left of its budget; one that used it up gets the same again.
       const spent = run.ended ? 0 : costOf(run.jobs.filter(({ step }) => step === 'merged' || step === 'blocked'));
       const options = {
-        ...run.options,
+        ...withReviewer(run.options),
         into: run.jobs.length ? run.target : run.options.into,
         maxCost: maxCost && maxCost - spent,
       };
