@@ -1,4 +1,5 @@
 // The branch that a run merges into, and the worktrees that it works in.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
@@ -20,6 +21,7 @@ import { compileScope, covers } from '../issues/model/scope.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { SetupError } from './failures.ts';
 import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 import { requireSubmodules } from './submodule-work.ts';
@@ -67,8 +69,7 @@ async function runSetup({ ws, signal }: RunContext, dir: string, onStart?: (pid:
     ? await runCommand(setup, { cwd: dir, env: { ...ws.env, ARM_ROOT: ws.dirs.root }, timeout, signal, onStart })
     : undefined;
   if (!run || run.ok) return;
-  throw new ArmError(
-    'refused',
+  throw new SetupError(
     `The setup command \`${setup}\` failed (${run.ending}):\n${tail(run.output)}`,
     'Mend `setup` in .armature/config.md.',
   );

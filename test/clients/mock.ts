@@ -1,6 +1,14 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 
+/** Thrown by a model's script, it becomes the service's error response. */
+export class Refusal extends Error {
+  constructor(status, body) {
+    super(`HTTP ${status}`);
+    Object.assign(this, { status, body });
+  }
+}
+
 /** A model on loopback. `respond` gets each request's path and JSON, and returns server-sent events or an object. */
 export async function mockModel(respond) {
   const failures = [];
@@ -15,6 +23,8 @@ export async function mockModel(respond) {
       );
       response.writeHead(200, { 'content-type': 'text/event-stream' }).end(frames.join(''));
     } catch (error) {
+      if (error instanceof Refusal)
+        return response.writeHead(error.status, { 'content-type': 'application/json' }).end(JSON.stringify(error.body));
       failures.push(error);
       response.writeHead(400).end();
     }
