@@ -1,21 +1,11 @@
 // How each client is started headless. None of them has its permission checks switched off.
 
 import { isObject } from '../files/json.ts';
+import { jsonObjectsIn } from '../files/json-objects.ts';
 import type { Harness } from '../orchestrate/run-context.ts';
 import { type AllowedCommand, allowedCommands } from './allowed-commands.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 import { claudeProgress, codexProgress } from './progress.ts';
-
-/** The JSON objects in some output: one a line, or one that spans lines. */
-function jsonObjectsIn(stdout: string): Payload[] {
-  return [stdout.slice(stdout.search(/^\{/m)), ...stdout.split('\n')].flatMap((text) => {
-    try {
-      return text.startsWith('{') ? [JSON.parse(text) as Payload] : [];
-    } catch {
-      return [];
-    }
-  });
-}
 
 const sum = (payload: Payload, keys: string[]): number =>
   keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/format.ts';
 import { tail } from '../files/run-command.ts';
+import { DELETED } from '../git/changes.ts';
 import { claim } from '../issues/actions/claim.ts';
 import { restore } from '../issues/actions/restore.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
@@ -9,6 +11,7 @@ import { disputeOf, isDisputed } from '../issues/claims/lease.ts';
 import { findLease } from '../issues/claims/lease-files.ts';
 import { keepAlive } from '../issues/claims/renewal.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
+import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork } from '../issues/evidence/read-work.ts';
 import { commandsOf, type Status } from '../issues/model/issue.ts';
 import { findIssue, getIssue } from '../issues/model/issue-index.ts';
@@ -72,11 +75,14 @@ function concede(context: RunContext, job: Job): void {
   end(context, job, issue?.status === 'blocked' ? 'blocked' : 'left', reason);
 }
 
-/** Differs whenever the files of the work do. */
+/** Differs whenever a file of the work is written, even with the text that it had. */
 function workStamp(context: RunContext, job: Job): string {
   const ws = asWorker(context, job);
   const tracker = readTracker(ws);
-  return JSON.stringify(readWork(ws, tracker, getIssue(tracker.store, job.id)).delivered);
+  const { dir, delivered } = readWork(ws, tracker, getIssue(tracker.store, job.id));
+  return JSON.stringify(
+    Object.keys(delivered).map((file) => [file, delivered[file] === DELETED || changeTime(join(dir, file))]),
+  );
 }
 
 /** A failed attempt in which the worker asked something says so. `idle` is its ending, if no file is changed. */
@@ -106,11 +112,11 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Atte
     };
   }
   if (run.ending.startsWith('timed out')) return { files: [], failure: `The agent ${run.ending}.` };
+  const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before };
   context.report(job.id, 'checking');
   const result = await assess(context, job);
   if ('commit' in result) return result;
 
-  const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before };
   const outage = findOutage(ending);
   if (outage) {
     updateJob(context, job, { attempts: job.attempts - 1 });

@@ -13,6 +13,7 @@ import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { isShared } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import { checkCommits } from './check-commits.ts';
 import { claimFor, runJob } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { unpause } from './pause.ts';
@@ -194,6 +195,7 @@ export async function orchestrate(
     if (run.jobs.length || readyQueue(tracker, work).length) {
       requireAgent(ws, host.harnesses, options);
       requireReviewer(context);
+      checkCommits(context);
       if (!run.jobs.length) await preflight(context);
       await inMergeQueue(ws, () => enterTarget(context, storyOf(tracker, work, options)));
       await runReadyJobs(context, passedOver);

@@ -26,6 +26,13 @@ test('a passing error costs no attempt', () => {
   assert.deepEqual([status, attempts], ['merged', 1]);
 });
 
+test('a worker that merely prints the words of an outage while it works is retried, and blocked', () => {
+  const r = backlog({ A: {} });
+  const worker = 'mkdir -p src; echo 41 > src/A.js; echo Error: rate limit exceeded; exit 1';
+  const { stopped, issues } = r.json('orchestrate', '--retries', '1', '--command', worker);
+  assert.deepEqual([stopped, issues[0].status, issues[0].attempts], [undefined, 'blocked', 2]);
+});
+
 test('`arm go` stops at an outage, and resumes', () => {
   const r = backlog({ A: {} });
   const worker = `test -f $OUT/up || { echo Usage limit reached; exit 1; }; ${HONEST}`;
