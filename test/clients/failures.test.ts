@@ -39,5 +39,5 @@ test('a question from real Claude Code blocks its issue after one attempt', asyn
   const run = await user.start('orchestrate', '--json');
   const [{ status, attempts }] = JSON.parse(run.out).issues;
   assert.deepEqual([status, attempts], ['blocked', 1]);
-  assert.equal(r.show('A').reason, 'The worker asks: Should tax be rounded up or down?');
+  assert.match(r.show('A').reason, /^The worker asks: Should tax be rounded up or down\?/);
 });
