@@ -8,7 +8,7 @@ const verdict = (lines) => (text) => `${/"(REVIEW \w+)"/.exec(text)[1]}\n${lines
 
 test('a real Claude Code reviewer rejects and then approves, cannot edit, and is not held by our hooks', async (t) => {
   const r = repo();
-  r.write('.claude/settings.local.json', JSON.stringify({ permissions: { allow: ['Bash', 'Write', 'Edit'] } }));
+  r.write(`${r.env.HOME}/.claude/settings.json`, JSON.stringify({ permissions: { allow: ['Bash', 'Write', 'Edit'] } }));
   r.issue('A', { acceptance: '[The value is explained in a comment]' });
   r.sh('git add -f .claude');
   r.commit();

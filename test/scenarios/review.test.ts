@@ -34,7 +34,7 @@ test('work that is always rejected is blocked after its retries', () => {
 test('nothing that a reviewer edits or commits is merged, also after a rejection or on a target that moved', () => {
   const r = backlog({ A: {}, B: {} });
   const meddle = 'echo meddled >> src/$ARM_ISSUE.js; git commit -qam meddled; echo meddled > stray.js';
-  const reviewer = `${meddle}; if mkdir $OUT/seen-$ARM_ISSUE; then ${REJECT}; else ${APPROVE}; fi`;
+  const reviewer = `${meddle}; cd "$(git remote get-url origin)"; ${meddle}; if mkdir $OUT/seen-$ARM_ISSUE; then ${REJECT}; else ${APPROVE}; fi`;
   r.ok(...reviewed(reviewer, 'mkdir -p src; echo 42 >> src/$ARM_ISSUE.js'), '--parallel');
   assert.deepEqual([r.read('src/A.js'), r.read('src/B.js'), r.exists('stray.js')], ['42\n42\n', '42\n42\n', false]);
 });

@@ -1,7 +1,11 @@
+import { join } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
 import { isOnPath } from '../../files/paths.ts';
 import type { Env, RunResult } from '../../files/run-command.ts';
 import { remove } from '../../files/write.ts';
+import { changedPaths, contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
+import { resetTo, restoreFiles } from '../../git/index-file.ts';
 import { scratchCheckout } from '../../git/scratch-checkout.ts';
 import { worktreePath } from '../../issues/actions/task-worktrees.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
@@ -28,21 +32,45 @@ export function requireReviewer({ ws, harnesses, run }: RunContext): void {
 export const reviewFolder = ({ ws }: Pick<RunContext, 'ws'>, id: string): string =>
   worktreePath(ws.dirs, `.review-${id}`);
 
+/** A command can find its way to the real worktree. Its changes there are undone, and git keeps their text. */
+function undoChanges(context: RunContext, job: Job, { work, commit }: PassedWork, changedBefore: string[]): void {
+  const repo = repoOf(context.ws, work.dir);
+  const changed = changedPaths(repo, commit).filter((path) => !changedBefore.includes(path));
+  if (!changed.length) return;
+  const blobs = hashFiles(repo, changed, true);
+  const committed = contentsAt(repo, commit, changed);
+  resetTo(repo, commit);
+  for (const path of changed) if (committed[path] === DELETED) remove(join(work.dir, path));
+  restoreFiles(
+    repo,
+    changed.filter((path) => committed[path] !== DELETED),
+  );
+  const files = some(
+    changed.map((path) => `${path} (${blobs[path]?.slice(0, 10)})`),
+    20,
+  );
+  context.report(undefined, `Changes to ${job.id} during its review were undone. \`git show\` has each text: ${files}`);
+}
+
 /** Lends a clone of the work and then throws it away, so that no edit or commit made there can be merged. */
 async function inCopyOf<T>(
   context: RunContext,
   job: Job,
-  { work, commit }: PassedWork,
+  passed: PassedWork,
   use: (dir: string) => Promise<T>,
 ): Promise<T> {
+  const { work, commit } = passed;
+  const repo = repoOf(context.ws, work.dir);
+  const changedBefore = changedPaths(repo, commit);
   const dir = reviewFolder(context, job.id);
   // A killed run leaves its copy.
   remove(dir);
   try {
-    scratchCheckout(repoOf(context.ws, work.dir), dir, commit, commit, []);
+    scratchCheckout(repo, dir, commit, commit, []);
     return await use(dir);
   } finally {
     remove(dir);
+    undoChanges(context, job, passed, changedBefore);
   }
 }
 
