@@ -54,11 +54,13 @@ export function summaryResult(summary: RunSummary): Result {
     contract_changes.map((line) => `${id}: ${oneLine(line)}`),
   );
   const questions = issues.flatMap(({ id, question }) => (question ? `${id}: ${oneLine(question)}` : []));
+  const denials = issues.flatMap(({ id, denied }) => denied.map((call) => `${id}: ${oneLine(call)}`));
   const lines = [
     issues.length ? `Merged ${merged} of ${count(issues.length, 'issue')} into ${target}.` : 'Nothing was started.',
     ...issues.flatMap(outcomeLines).map((line) => `  ${line}`),
     ...section('Caveats', caveats),
     ...section('Widened scopes and other changed contracts', changes),
+    ...section('Denied to workers (--allow or `worker_allow` permits a command)', denials),
     ...section('Open questions', questions),
     ...section('Left', leftLines(summary)),
     ...(issues.length ? [totalsLine(summary)] : []),

@@ -1,5 +1,6 @@
 import { delimiter } from 'node:path';
 import { ArmError } from '../files/errors.ts';
+import { clip } from '../files/format.ts';
 import { LAUNCHER_FOLDER } from '../files/packages.ts';
 import { isOnPath } from '../files/paths.ts';
 import type { Env, RunResult } from '../files/run-command.ts';
@@ -17,6 +18,8 @@ import type { Job, RunOptions } from './state.ts';
 const SESSION_VARIABLE =
   /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_(SESSION_ID|CLI)|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
 
+const MOST_DENIALS = 10;
+
 export function workerEnv({ env }: Workspace): Env {
   const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
   const kept = Object.entries(env).filter(([name]) => !SESSION_VARIABLE.test(name));
@@ -33,8 +36,9 @@ export function agentCommand(
   options: RunOptions,
   commands: string[],
 ): string | string[] {
+  const allow = [...ws.config.worker_allow, ...(options.allow ?? [])];
   return (
-    harnessOf(harnesses, options)?.command({ store: ws.dirs.store, commands, model: options.model }) ??
+    harnessOf(harnesses, options)?.command({ store: ws.dirs.store, commands, allow, model: options.model }) ??
     options.command ??
     ''
   );
@@ -85,11 +89,13 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
     cost = 0,
     tokens = 0,
     said,
+    denied = [],
   } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
   updateJob(context, job, {
     cost: job.cost + cost,
     tokens: job.tokens + tokens,
     said: said && portableText(ws, said, dir),
+    denied: [...new Set([...(job.denied ?? []), ...denied.map((call) => clip(call, 200))])].slice(0, MOST_DENIALS),
     process: undefined,
   });
   return result;

@@ -21,6 +21,8 @@ export interface RunOptions {
   harness?: string;
   model?: string;
   command?: string;
+  /** Commands that workers may run, besides those of the `worker_allow` setting. */
+  allow?: string[];
   /** For each attempt, in milliseconds. */
   timeout: number;
   retries: number;
@@ -61,6 +63,8 @@ export interface Job {
   commit?: string;
   /** The agent's closing words. */
   said?: string;
+  /** What the client did not let the agent do, over all attempts. */
+  denied?: string[];
   /** The issue was given back through no fault of its worker. This is where `resume` takes it up. */
   paused?: { step: Step; failure?: string; dirtyAtClaim?: LeaseDetail['dirtyAtClaim']; idle?: boolean };
   /** It stays with the job, so that whichever run takes the work over has it reviewed. */

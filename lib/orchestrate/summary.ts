@@ -29,6 +29,8 @@ export interface RunSummary {
     caveats: Caveat[];
     /** What its contract gained, and the contracts that were put back after its worker. */
     contract_changes: string[];
+    /** The commands and other tool calls that the client did not let its worker make. */
+    denied: string[];
   }[];
   retries: number;
   cost: number;
@@ -68,7 +70,7 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
   const checkResult = merged.length ? 'passed' : 'not run';
   return {
     target,
-    issues: jobs.map(({ id, step, attempts, commit, failure, dir, putBack = [] }) => ({
+    issues: jobs.map(({ id, step, attempts, commit, failure, dir, putBack = [], denied = [] }) => ({
       id,
       status: step,
       attempts,
@@ -80,6 +82,7 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
       logs: attemptLogs(ws.dirs, id, run.id),
       caveats: caveatsFor(id),
       contract_changes: [...additionsTo(id), ...putBack],
+      denied,
     })),
     retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
     cost: costOf(jobs),

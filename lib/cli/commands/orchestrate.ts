@@ -35,6 +35,7 @@ const AGENT_FLAGS = {
   harness: { value: 'NAME', help: `The client to start: ${Object.keys(HARNESSES).join(', ')}; claude by default` },
   model: { value: 'NAME', help: "The client's model" },
   command: { value: 'COMMAND', help: 'Any other agent: a shell command that reads the brief on standard input' },
+  allow: { value: 'COMMAND', many: true, help: 'A command that workers may run, with any arguments' },
   timeout: { value: 'TIME', help: 'The limit for each attempt: 30 minutes by default' },
   retries: { value: 'N', help: 'Further attempts after a failure: 2 by default' },
   'max-cost': { value: 'DOLLARS', help: 'Start no new work once the clients report this much' },
@@ -71,6 +72,7 @@ function runOptions(flags: Call<typeof AGENT_FLAGS>['flags'], workers: number): 
     usage(`--max-cost cannot be "${flags['max-cost']}"`, 'Give an amount in dollars, such as 5.');
   return {
     ids: [],
+    allow: flags.allow,
     harness: choice(flags.harness, '--harness', Object.keys(HARNESSES)),
     command: flags.command === undefined ? undefined : needed(flags.command, '--command COMMAND'),
     review: reviewerOf(flags, flags),
