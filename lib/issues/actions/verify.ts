@@ -1,6 +1,6 @@
 import type { Finding } from '../../files/errors.ts';
 import { type RunResult, runCommand, tail } from '../../files/run-command.ts';
-import { roleInClaim } from '../claims/lease.ts';
+import { isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { findLease } from '../claims/lease-files.ts';
 import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
@@ -110,5 +110,7 @@ export async function verify(ws: Workspace, id: string, options: VerifyOptions =
 
 /** What the completion gate would say of an issue as it stands. It runs no command. */
 export function gateFindings(ws: Workspace, tracker: Tracker, issue: Issue): Finding[] {
-  return judgeGate(buildChange(ws, tracker, withKeys(ws, issue, {})));
+  const findings = judgeGate(buildChange(ws, tracker, withKeys(ws, issue, {})));
+  // The orchestrator writes the outcome, when it closes the issue.
+  return isOrchestrated(claimOn(tracker, issue)) ? findings.filter(({ rule }) => rule !== 'gate-outcome') : findings;
 }
