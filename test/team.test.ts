@@ -144,7 +144,7 @@ test('a blocker that another clone merged counts only once its code is here', ()
   const [a, b] = team(2, { A: {}, B: { blocked_by: '[A]' } });
   const worker = ['--command', 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js'];
   a.ok('orchestrate', 'A', ...worker);
-  assert.equal(a.sh('git log --format=%s -2'), 'feat(A): Build A\nstart');
+  assert.equal(a.sh('git log --format=%s -2'), 'feat(A): build A\nstart');
   assert.match(b.ok('orchestrate', ...worker), /B: it waits for A, which is merged but not in the main checkout/);
   b.sh(`git pull -q --ff-only '${a.dir}' work`);
   assert.match(b.ok('orchestrate', ...worker), /Merged 1 of 1/);

@@ -38,7 +38,7 @@ function failedHook(trace: string): FailedHook | undefined {
 }
 
 /** Husky's hooks are in an ignored folder, which a new worktree lacks. Git would run none there, and say nothing. */
-function borrowedHooks(repo: Repo, main: string): string[] {
+export function borrowedHooks(repo: Repo, main: string): string[] {
   const folder = getSetting(repo, 'core.hooksPath');
   if (!folder || isAbsolute(folder) || existsSync(join(repo.dir, folder))) return [];
   return existsSync(join(main, folder)) ? ['-c', `core.hooksPath=${join(main, folder)}`] : [];

@@ -13,6 +13,7 @@ import { readDetail } from '../issues/claims/lease-files.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
+import { DEFAULT_TEMPLATE, workMessage } from '../issues/model/commit-message.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model/issue.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { judge } from '../issues/rules/judge.ts';
@@ -92,7 +93,7 @@ async function runCriteria(context: RunContext, subject: Subject, before: Work) 
 /** Makes the work one commit on its base. A hook that formats may commit something other than what was verified. */
 async function commitWork(context: RunContext, { ws, job, issue }: Subject, work: Work) {
   const repo = repoOf(ws, work.dir);
-  const message = `feat(${issue.id}): ${oneLine(issue.title)}\n\n${outcomeOf(job, issue, work)}`;
+  const message = workMessage(DEFAULT_TEMPLATE, issue, outcomeOf(job, issue, work));
   const paths = pathsToCommit(repo, Object.keys(work.delivered));
   const began = Date.now();
   const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {

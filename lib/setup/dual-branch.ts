@@ -12,6 +12,7 @@ import { fetchBranch, hasRemote } from '../git/remote.ts';
 import type { Repo } from '../git/run.ts';
 import { leftOutOfCheckout } from '../git/sparse.ts';
 import { linkFolder, unlinkFolder } from '../git/store-link.ts';
+import { storeMessage } from '../issues/model/commit-message.ts';
 import { hasStore, STORE } from '../issues/store/dirs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { BRANCH, isDual } from '../issues/store/store-mode.ts';
@@ -112,7 +113,7 @@ function attachStoreBranch(ws: Workspace, remote: string | undefined): void {
   const { store, checkout } = ws.dirs;
   const code = repoOf(ws, ws.dirs.root);
   const start = fetchStart(code, remote);
-  const tip = start.tip ?? commitWith(code, [], new Map(), 'Start the tracker');
+  const tip = start.tip ?? commitWith(code, [], new Map(), storeMessage('start the tracker'));
   // After a spell in single-branch mode the files are newer than the branch.
   const filesAreNewer = start.isLocal && hasStore(ws.dirs) && getSetting(code, MODE_SETTING) === 'single-branch';
   if (!filesAreNewer) markDual(code);

@@ -1,13 +1,6 @@
 // Companions are the files, such as tests and docs, that any holder may change without naming them in its scope.
+import { MANIFESTS } from './dependency-files.ts';
 import { matchingPattern } from './file-patterns.ts';
-
-const MANIFESTS = [
-  '{package.json,deno.json,deno.jsonc,pnpm-workspace.yaml,composer.json}',
-  '{pyproject.toml,setup.py,setup.cfg,Pipfile,environment.yml,*requirements*.{txt,in},constraints*.txt}',
-  '**/requirements/*.{txt,in}',
-  '{Cargo.toml,go.mod,go.work,Gemfile,*.gemspec,mix.exs,pubspec.yaml,Package.swift,Podfile}',
-  '{pom.xml,*.gradle,*.gradle.kts,build.sbt,*.csproj,*.fsproj,CMakeLists.txt}',
-];
 
 const CI_FILES = [
   '**/{.github,.gitlab,.gitea,.forgejo,.circleci,.buildkite,.woodpecker,.ci,.husky}/**',

@@ -11,6 +11,7 @@ import { isShallow } from '../../git/range.ts';
 import { isAncestor, mergeBase } from '../../git/refs.ts';
 import { type Fetched, fetchBranch, hasRemote, pushCommit } from '../../git/remote.ts';
 import type { Repo } from '../../git/run.ts';
+import { storeMessage } from '../model/commit-message.ts';
 import { runPath, STORE } from '../store/dirs.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import { BRANCH } from '../store/store-mode.ts';
@@ -100,7 +101,7 @@ export function publishFile(ws: Workspace, file: string, text: string, message: 
   const repo = storeRepo(ws);
   const head = storeHead(ws);
   const blob = writeBlob(repo, encode(text, readStoreFile(ws.dirs, file)?.encoding ?? UTF8));
-  const commit = commitWith(repo, [head], new Map([[file.slice(STORE.length + 1), blob]]), message);
+  const commit = commitWith(repo, [head], new Map([[file.slice(STORE.length + 1), blob]]), storeMessage(message));
   pushStore(ws, commit);
   moveStoreTo(ws, head, commit);
 }

@@ -14,6 +14,7 @@ import type { Repo } from '../../git/run.ts';
 import { uncommitted } from '../../git/worktrees.ts';
 import { isDisputed } from '../claims/lease.ts';
 import { readLeases, updateDetail } from '../claims/lease-files.ts';
+import { storeMessage } from '../model/commit-message.ts';
 import { runPath, STORE } from '../store/dirs.ts';
 import { storePath } from '../store/store-files.ts';
 import { BRANCH } from '../store/store-mode.ts';
@@ -108,12 +109,8 @@ export function commitStore(ws: Workspace): void {
     (name) => !/^run\/|(^|\/)\.[^/]*\.(tmp|swp)$/.test(name) && !disputed.includes(name),
   );
   if (!changed.length) return;
-  commitFiles(
-    repo,
-    storeHead(ws),
-    changed,
-    `Update ${some(changed.map((name) => name.replace(/^issues\/|\.md$/g, '')))}`,
-  );
+  const names = changed.map((name) => name.replace(/^issues\/|\.md$/g, ''));
+  commitFiles(repo, storeHead(ws), changed, storeMessage(`update ${some(names)}`));
 }
 
 /** Merges another clone's commit in. Returns the files that changed here. */
@@ -136,5 +133,5 @@ export function mergeIntoStore(ws: Workspace, theirs: string): string[] {
       : undefined;
     blobs.set(name, mine.has(name) ? merged && writeBlob(repo, merged) : after);
   }
-  return moveStoreTo(ws, ours, commitWith(repo, [ours, theirs], blobs, 'Merge the tracker'));
+  return moveStoreTo(ws, ours, commitWith(repo, [ours, theirs], blobs, storeMessage('merge the tracker')));
 }
