@@ -29,6 +29,7 @@ import { hookFaults, settingsFaults } from '../setup/hook-faults.ts';
 import type { HookHost } from '../setup/hook-host.ts';
 import { mergeDriverFaults } from '../setup/merge-driver.ts';
 import { lostFiles } from './lost-work.ts';
+import { worktreeFaults } from './worktree-faults.ts';
 
 /** A finding, with the repair for it if that can lose nothing. */
 export interface RepairableFinding extends Finding {
@@ -212,6 +213,12 @@ export const HEALTH_CHECKS: HealthCheck[] = [
         };
       }
     },
+  },
+  {
+    id: 'worktree-place',
+    severity: 'warning',
+    explanation: 'A test runner would collect a worktree in the checkout, or the `worktrees` folder cannot be used.',
+    check: worktreeFaults,
   },
   {
     id: 'ops-log',

@@ -6,10 +6,11 @@ import { resolveCommit } from './refs.ts';
 import { git, gitList, gitValue, type Repo } from './run.ts';
 import { unsavedContent } from './unsaved-work.ts';
 
-/** The folder that holds the worktrees of Armature's making. */
+/** The folder that holds the worktrees of Armature's making, unless the `worktrees` setting names another. */
 export const WORKTREES = '.armature-worktrees';
 
-export const isInOurFolder = (dir: string): boolean => basename(dirname(dir)) === WORKTREES;
+/** In the checkout, or beside it as in `shop.armature-worktrees`. */
+export const isInOurFolder = (dir: string): boolean => basename(dirname(dir)).endsWith(WORKTREES);
 
 export interface Worktree {
   dir: string;

@@ -1,4 +1,4 @@
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { breakAbandoned, isAbandoned } from '../files/lock.ts';
 import { listFolder } from '../files/paths.ts';
@@ -10,6 +10,7 @@ import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../issues/actio
 import { findLease } from '../issues/claims/lease-files.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
 import { actingAs, repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { removeUnusedFolder, worktreesFolder } from '../issues/store/worktrees-folder.ts';
 import { forgetGo, readGo } from './go/state.ts';
 import { reviewFolder } from './review/run-reviewer.ts';
 import { forgetRun, isActive, isLive, readRuns } from './state.ts';
@@ -65,7 +66,8 @@ export function cleanUp(ws: Workspace): CleanupReport {
   forgetDeadRuns(ws, tidied);
   const live = readRuns(dirs).map(({ id }) => `.preflight-${id}`);
   for (const { dir } of dirs.checkout ? listWorktrees(repoOf(ws)) : []) {
-    const isPreflight = isInOurFolder(dir) && basename(dir).startsWith('.preflight-');
+    const isOurs = isInOurFolder(dir) || dirname(dir) === worktreesFolder(ws);
+    const isPreflight = isOurs && basename(dir).startsWith('.preflight-');
     if (!isPreflight || live.includes(basename(dir))) continue;
     tidyWorktree(tidied, dir, () => void discardWorktree(repoOf(ws), dir));
   }
@@ -77,5 +79,6 @@ export function cleanUp(ws: Workspace): CleanupReport {
       return reason;
     });
   }
+  if (!live.length) removeUnusedFolder(ws);
   return tidied;
 }

@@ -1,10 +1,10 @@
 // The branch that a run merges into, and the worktrees that it works in.
 
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { timestamp } from '../files/format.ts';
-import { listFolder } from '../files/paths.ts';
+import { shellWord, timestamp } from '../files/format.ts';
+import { listFolder, realPath } from '../files/paths.ts';
 import { runCommand, tail } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { checkoutAt } from '../git/checkout.ts';
@@ -12,7 +12,7 @@ import { switchToNew, tryMerge } from '../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../git/refs.ts';
 import { widenSparseCheckout } from '../git/widen-checkout.ts';
 import { addWorktree, discardWorktree, listWorktrees } from '../git/worktrees.ts';
-import { taskBranch, worktreePath } from '../issues/actions/task-worktrees.ts';
+import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { describeFailure, runChecks } from '../issues/actions/verify.ts';
 import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
 import { baseline } from '../issues/evidence/starting-points.ts';
@@ -21,6 +21,7 @@ import { compileScope, covers } from '../issues/model/scope.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { newWorktreePath, whyFolderIsUnusable } from '../issues/store/worktrees-folder.ts';
 import { SetupError } from './failures.ts';
 import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
@@ -88,9 +89,11 @@ export async function preflight(context: RunContext): Promise<void> {
       'Rename it with `git branch -m task NAME`.',
     );
   }
+  const unusable = whyFolderIsUnusable(ws);
+  if (unusable) context.report(undefined, `Warning: ${unusable}.`);
   const { check, setup } = ws.config;
   if (!check && !setup) return;
-  const dir = worktreePath(ws.dirs, `.preflight-${run.id}`);
+  const dir = newWorktreePath(ws, `.preflight-${run.id}`);
   addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
   try {
     await runSetup(context, dir);
@@ -123,6 +126,17 @@ function clearGitLocks(dir: string): void {
     remove(join(gitDir, name));
 }
 
+/** Git links by absolute path, so a checkout that was moved or copied lists worktrees that answer to its old place. */
+function requireOwnWorktree({ dirs }: Workspace, dir: string): void {
+  const link = checkoutAt(dir);
+  if (!link || realPath(link.gitDir).startsWith(realPath(dirs.checkout?.commonDir ?? dirs.root) + sep)) return;
+  throw new ArmError(
+    'refused',
+    `The worktree ${dir} belongs to the repository at ${link.gitDir}.`,
+    `If this checkout was moved, run \`git worktree repair ${shellWord(dir)}\`.`,
+  );
+}
+
 /** Makes the job's worktree, or takes up the one that earlier work on the issue left. */
 export async function prepareWorktree(context: RunContext, job: Job): Promise<string> {
   const { ws, run } = context;
@@ -133,7 +147,8 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   const listed = earlier ? listWorktrees(repo).find((each) => each.branch === branch && !each.missing) : undefined;
   if (listed?.dir === ws.dirs.root)
     throw new ArmError('refused', `${branch} is checked out in the main checkout`, 'Switch it to another branch.');
-  const dir = listed?.dir ?? worktreePath(ws.dirs, job.id);
+  if (listed) requireOwnWorktree(ws, listed.dir);
+  const dir = listed?.dir ?? newWorktreePath(ws, job.id);
   // Git locks a worktree while it makes it, so a locked one of an unprepared job is half made.
   const halfMade = listed?.locked && job.dir === dir && !job.prepared;
   if (halfMade) discardWorktree(repo, dir);

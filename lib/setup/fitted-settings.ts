@@ -8,6 +8,7 @@ import { differs } from '../issues/rules/rule.ts';
 import { type Config, parseConfig } from '../issues/store/config.ts';
 import { CONFIG } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { BESIDE_CHECKOUT } from '../issues/store/worktrees-folder.ts';
 import { installCommand, testCommand } from './project-commands.ts';
 
 type FittedValue = string | string[] | boolean;
@@ -51,6 +52,7 @@ function projectCheck(ws: Workspace): string | undefined {
 const ROWS: Row[] = [
   { key: 'check', meaning: 'what must pass before any task is done', fit: projectCheck },
   { key: 'setup', meaning: 'what prepares a fresh worktree', fit: ({ dirs }) => installCommand(dirs.root) },
+  { key: 'worktrees', meaning: "where agents work, out of your test runner's sight", fit: () => BESIDE_CHECKOUT },
   { key: 'protected_branches', meaning: 'where work cannot be finished', fit: branchesToProtect },
   { key: 'companions', meaning: 'files such as tests and docs, which no scope need name', fit: () => COMPANIONS },
   { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },

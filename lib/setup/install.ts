@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { reading } from '../files/errors.ts';
 import { type Changes, setFields } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
@@ -11,6 +11,7 @@ import { loadConfig, readConfigText } from '../issues/store/config.ts';
 import { CONFIG, ISSUES } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { BESIDE_CHECKOUT, removeUnusedFolder, unusedOutsideFolder } from '../issues/store/worktrees-folder.ts';
 import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
 import { type FittedSettings, stillToSet } from './fitted-settings.ts';
 import { gitHookSteps } from './git-hook.ts';
@@ -99,6 +100,15 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
   ];
 }
 
+/** Uninstalling reads no settings, since they may be broken. So it looks where `init` puts the folder. */
+function worktreesFolderSteps(given: Workspace): Step[] {
+  const ws = { ...given, config: { ...given.config, worktrees: BESIDE_CHECKOUT } };
+  const folder = unusedOutsideFolder(ws);
+  if (!folder) return [];
+  const summary = 'remove the empty folder for worktrees';
+  return [{ file: relative(ws.dirs.root, folder), summary, take: () => removeUnusedFolder(ws) }];
+}
+
 export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
   const { dirs } = ws;
   const hooks = clients.flatMap((client) => [
@@ -106,5 +116,5 @@ export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
     ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(dirs, file)),
     ...excludeStep(dirs, client.settings.local, false),
   ]);
-  return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false)];
+  return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false), ...worktreesFolderSteps(ws)];
 }

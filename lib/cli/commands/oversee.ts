@@ -2,7 +2,7 @@ import { ArmError } from '../../files/errors.ts';
 import { slug } from '../../files/format.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { addWorktree, listWorktrees } from '../../git/worktrees.ts';
-import { taskBranch, worktreePath } from '../../issues/actions/task-worktrees.ts';
+import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import {
   listWorkstreams,
   proposeWorkstreams,
@@ -12,6 +12,7 @@ import {
 import { getIssue, isTaken } from '../../issues/model/issue-index.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
+import { newWorktreePath } from '../../issues/store/worktrees-folder.ts';
 import { cleanUp } from '../../orchestrate/cleanup.ts';
 import { projectFiles } from '../../orchestrate/go/discover.ts';
 import { readStatus, statusText, writeStatusPage } from '../../orchestrate/status.ts';
@@ -72,7 +73,7 @@ export const commands: Commands = {
       const folder = stream ? slug(name) : getIssue(store, name).id;
       const branch = stream ? `workstream/${folder}` : taskBranch(folder);
       const existing = worktrees.find((each) => each.branch === branch)?.path;
-      const path = existing ?? worktreePath(ws.dirs, folder);
+      const path = existing ?? newWorktreePath(ws, folder);
       if (!resolveCommit(repoOf(ws), 'HEAD'))
         throw new ArmError('refused', 'A worktree needs a commit to start from', 'Make a first commit.');
       if (!existing) addWorktree(repoOf(ws), path, branch, 'HEAD');

@@ -1,23 +1,12 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
-import { writeScratch } from '../../files/write.ts';
 import { changedPaths, hashFiles } from '../../git/changes.ts';
 import { unlanded } from '../../git/landing.ts';
 import { mergeBase, resolveCommit } from '../../git/refs.ts';
-import {
-  deleteBranch,
-  listWorktrees,
-  removeIfSaved,
-  unsavedWork,
-  WORKTREES,
-  type Worktree,
-} from '../../git/worktrees.ts';
+import { deleteBranch, listWorktrees, removeIfSaved, unsavedWork, type Worktree } from '../../git/worktrees.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Issue, isFinished } from '../model/issue.ts';
 import { findIssue } from '../model/issue-index.ts';
-import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 
 export const taskBranch = (id: string): string => `task/${id.replace(/\.lock$/, '-lock')}`;
@@ -62,11 +51,4 @@ export function removeTaskWorktree(ws: Workspace, { dir, branch, missing }: Work
   const unsaved = removeIfSaved(repo, dir);
   if (unsaved) throw new ArmError('refused', `${dir} has ${unsaved}`, 'Save what you need, then try again.');
   if (!missing && branch?.startsWith('task/')) deleteBranch(repo, branch);
-}
-
-/** Where a worktree of Armature's making goes: beside the store, in a folder that ignores itself in git. */
-export function worktreePath({ root }: Dirs, name: string): string {
-  const ignore = join(root, WORKTREES, '.gitignore');
-  if (!existsSync(ignore)) writeScratch(ignore, '*\n');
-  return join(root, WORKTREES, name);
 }

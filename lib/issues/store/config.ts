@@ -86,6 +86,7 @@ const SETTINGS = {
   refuse: names([], CAVEAT_KINDS),
   check: text(),
   setup: text(),
+  worktrees: text('.armature-worktrees'),
   worker_allow: names([]),
   discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
   claim_ttl: duration(60),

@@ -7,8 +7,8 @@ import { remove } from '../../files/write.ts';
 import { changedPaths, contentsAt, DELETED, hashFiles } from '../../git/changes.ts';
 import { resetTo, restoreFiles } from '../../git/index-file.ts';
 import { scratchCheckout } from '../../git/scratch-checkout.ts';
-import { worktreePath } from '../../issues/actions/task-worktrees.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
+import { makeWorktreesFolder } from '../../issues/store/worktrees-folder.ts';
 import type { PassedWork } from '../assess.ts';
 import { followAgent } from '../follow-agent.ts';
 import { type Harness, jobProcessOptions, type RunContext, updateJob } from '../run-context.ts';
@@ -30,7 +30,7 @@ export function requireReviewer({ ws, harnesses, run }: RunContext): void {
 
 /** Where an issue's work is copied for its reviewer. No ID starts with a dot, so no worktree has this name. */
 export const reviewFolder = ({ ws }: Pick<RunContext, 'ws'>, id: string): string =>
-  worktreePath(ws.dirs, `.review-${id}`);
+  join(makeWorktreesFolder(ws), `.review-${id}`);
 
 /** A command can find its way to the real worktree. Its changes there are undone, and git keeps their text. */
 function undoChanges(context: RunContext, job: Job, { work, commit }: PassedWork, changedBefore: string[]): void {
