@@ -6,7 +6,7 @@ import { checkoutAt } from './checkout.ts';
 import { type CommitOptions, commitWithHooks } from './commit-trace.ts';
 import { asPathspecs, FROM_INPUT, resetTo, stagePaths } from './index-file.ts';
 import { currentBranch, getSetting, isAncestor, resolveCommit } from './refs.ts';
-import { attemptGit, type GitOptions, git, gitFailure, gitList, type Repo } from './run.ts';
+import { attemptGit, GitError, type GitOptions, git, gitFailure, gitList, type Repo } from './run.ts';
 import { listWorktrees } from './worktrees.ts';
 
 const NO_UPKEEP = ['-c', 'maintenance.auto=false', '-c', 'gc.auto=0'];
@@ -67,6 +67,17 @@ export function mergeUncommitted(repo: Repo, tip: string): string[] {
   return conflicts;
 }
 
+const WORK_IN_THE_WAY = /would be (?:overwritten|removed) by merge|would lose untracked files/;
+
+/** Uncommitted work in the way is no failure of git: it concerns this one commit, and others can still be merged. */
+function fastForwardCheckout(repo: Repo, branch: string, to: string): void {
+  const args = [...NO_UPKEEP, ...MERGE, '--ff-only', to];
+  const merged = attemptGit(repo, args, plainMerge(branch));
+  if (merged.ok) return;
+  const failure = gitFailure(repo, args, merged);
+  throw WORK_IN_THE_WAY.test(merged.stderr) ? new ArmError('refused', failure.message, failure.fix) : failure;
+}
+
 /** Moves a branch forward, with its checkout if it has one. Git refuses if that would touch uncommitted work. */
 export function fastForward(repo: Repo, branch: string, from: string, to: string, checkedOutHere: boolean): void {
   const worktrees = checkedOutHere ? [] : listWorktrees(repo).filter(({ missing }) => !missing);
@@ -75,9 +86,9 @@ export function fastForward(repo: Repo, branch: string, from: string, to: string
       (name) => textOf(gitDir, `${name}/head-name`).trim() === `refs/heads/${branch}`,
     );
   if (worktrees.some((each) => rebasing(checkoutAt(each.dir)?.gitDir)))
-    throw new ArmError('refused', `${branch} is being rebased`, 'Finish the rebase, then reopen the issue.');
+    throw new GitError(`${branch} is being rebased`, 'Finish or abort the rebase.');
   const dir = checkedOutHere ? repo.dir : worktrees.find((each) => each.branch === branch)?.dir;
-  if (dir) git({ ...repo, dir }, [...NO_UPKEEP, ...MERGE, '--ff-only', to], plainMerge(branch));
+  if (dir) fastForwardCheckout({ ...repo, dir }, branch, to);
   else git(repo, ['update-ref', `refs/heads/${branch}`, to, from]);
   const now = resolveCommit(repo, `refs/heads/${branch}`);
   if (now === to || (now && isAncestor(repo, to, now))) return;

@@ -4,6 +4,7 @@ import { load } from '../files/packages.ts';
 import { remove } from '../files/write.ts';
 import { type Contents, contentsAt, DELETED } from './changes.ts';
 import { commitsBetween, fileEdits, versionsIn } from './file-edits.ts';
+import { changedBetween } from './history.ts';
 import { findBlobs } from './objects.ts';
 import { resolveCommit } from './refs.ts';
 import { attemptGit, gitFailure, gitList, type Repo } from './run.ts';
@@ -62,4 +63,12 @@ export function unlanded(repo: Repo, delivered: Contents, baseName: string | und
     const before = original[path];
     return !before || !seen.slice(0, MAX_VERSIONS).some((version) => holdsChange(repo, version, before, wanted));
   });
+}
+
+/** Whether all that `commit` changed has reached `target`, as it has after a rebase or a cherry-pick. */
+export function holdsCommit(repo: Repo, target: string, commit: string): boolean {
+  const parent = resolveCommit(repo, `${commit}^`);
+  if (!parent) return false;
+  const changes = contentsAt(repo, commit, changedBetween(repo, parent, commit));
+  return !unlanded(repo, changes, parent, target).length;
 }

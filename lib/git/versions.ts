@@ -37,11 +37,21 @@ export function lastCommitTouching(repo: Repo, path: string): string | undefined
 }
 
 const OPERATION_FILES = { 'rebase-merge': 'rebase', 'rebase-apply': 'rebase', BISECT_LOG: 'bisect' };
+const UNCOMMITTED_FILES = { MERGE_HEAD: 'merge', CHERRY_PICK_HEAD: 'cherry-pick', REVERT_HEAD: 'revert' };
+
+function operationMarkedBy(repo: Repo, files: Record<string, string>): string | undefined {
+  const gitDir = checkoutAt(repo.dir)?.gitDir;
+  return Object.entries(files).find(([name]) => gitDir && existsSync(join(gitDir, name)))?.[1];
+}
 
 /** The command that has stopped half way, and has HEAD somewhere else until it ends. */
 export function unfinishedOperation(repo: Repo): string | undefined {
-  const gitDir = checkoutAt(repo.dir)?.gitDir;
-  return Object.entries(OPERATION_FILES).find(([name]) => gitDir && existsSync(join(gitDir, name)))?.[1];
+  return operationMarkedBy(repo, OPERATION_FILES);
+}
+
+/** The command that has stopped before its commit, with HEAD where it was. */
+export function uncommittedOperation(repo: Repo): string | undefined {
+  return operationMarkedBy(repo, UNCOMMITTED_FILES);
 }
 
 /** The files of a folder that local branches have changed in commits which HEAD lacks, by branch. */

@@ -5,11 +5,19 @@ import { clip, oneLine } from '../files/format.ts';
 import { jsonObjectsIn } from '../files/json-objects.ts';
 import { type RunResult, tail } from '../files/run-command.ts';
 import { CommitError } from '../git/commit-trace.ts';
+import { GitError } from '../git/run.ts';
 
 /** We or the set-up failed, so no worker could mend it. The run pauses, and the work is kept for `resume`. */
 export class SetupError extends ArmError {
   constructor(message: string, fix: string) {
     super('refused', message, fix);
+  }
+}
+
+/** The person has switched, stashed or begun a rebase, so the store cannot be written until the checkout is back. */
+export class MovedError extends SetupError {
+  constructor(message: string, wayBack: string) {
+    super(message, `First ${wayBack}.`);
   }
 }
 
@@ -130,7 +138,7 @@ function commitFault({ message, hook, status }: CommitError): SetupError | undef
 export function findSetupFault(error: unknown): SetupError | undefined {
   if (error instanceof SetupError) return error;
   if (error instanceof CommitError) return commitFault(error);
-  if (error instanceof ArmError) return undefined;
+  if (error instanceof ArmError && !(error instanceof GitError)) return undefined;
   const { message, fix } = explain(error);
   return new SetupError(message, fix);
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { clip, oneLine, some } from '../files/format.ts';
-import { tail } from '../files/run-command.ts';
+import { type RunResult, tail } from '../files/run-command.ts';
 import { DELETED } from '../git/changes.ts';
 import { claim } from '../issues/actions/claim.ts';
 import { restore } from '../issues/actions/restore.ts';
@@ -20,10 +20,11 @@ import { loadStore } from '../issues/store/load-issues.ts';
 import { RemoteError } from '../issues/team/remote.ts';
 import { type Assessment, assess } from './assess.ts';
 import { ASKS, noteLog, reasonForFile } from './blocked-reason.ts';
-import { findOutage, findQuestion, findSetupFault } from './failures.ts';
-import { putContractsBack, readContracts } from './keep-contracts.ts';
+import { findOutage, findQuestion, findSetupFault, OutageError, type SetupError } from './failures.ts';
+import { type Contracts, putContractsBack, readContracts } from './keep-contracts.ts';
 import { closeIfMerged, mergeJob } from './merge.ts';
-import { countIdle, keepForResume, outlastingOutages, requireRunFolder } from './pause.ts';
+import { findMove, requireUnmoved } from './moved-checkout.ts';
+import { countIdle, keepForResume, outlastingOutages, pauseRun, requireRunFolder } from './pause.ts';
 import { prepareWorktree, tipOf } from './prepare-checkouts.ts';
 import { objectionToMerge } from './review/approve-merge.ts';
 import { runAgent } from './run-agent.ts';
@@ -39,11 +40,12 @@ export function claimFor(context: RunContext, job: Job): void {
     {},
     { holder: { kind: 'orchestrated' }, base: tipOf(context.ws, context.run.target) },
   );
+  job.file = issue.file;
   job.commands = commandsOf(issue);
   for (const warning of nothingToRun(issue, context.ws.config.check)) context.report(undefined, `Warning: ${warning}`);
 }
 
-const holds = ({ ws }: RunContext, job: Job): boolean => findLease(ws.dirs, job.id)?.worker === job.worker;
+export const holds = ({ ws }: RunContext, job: Job): boolean => findLease(ws.dirs, job.id)?.worker === job.worker;
 
 function end(context: RunContext, job: Job, step: Job['step'], failure?: string): void {
   updateJob(context, job, { step, failure, process: undefined });
@@ -52,6 +54,7 @@ function end(context: RunContext, job: Job, step: Job['step'], failure?: string)
 }
 
 function giveUp(context: RunContext, job: Job, to: Status, reason: string): void {
+  requireUnmoved(context);
   const ws = asWorker(context, job);
   if (isDisputed(findLease(ws.dirs, job.id))) restore(ws, job.id);
   if (holds(context, job))
@@ -66,8 +69,14 @@ function awaitRemote(context: RunContext, job: Job, failure: string): void {
   end(context, job, job.step, failure);
 }
 
+/** The job stays as it is, with its claim, until `resume` takes it over. It writes nothing to the store. */
+export function suspend(context: RunContext, job: Job, fault: SetupError): void {
+  end(context, job, job.step, pauseRun(context.run, fault));
+}
+
 /** The worker, or a person, has ended the claim. */
 function concede(context: RunContext, job: Job): void {
+  requireUnmoved(context);
   const issue = findIssue(loadStore(context.ws.dirs), job.id);
   const reason =
     issue?.reason ?? (issue?.claimed_by ? `${issue.claimed_by} has it` : `it is ${issue?.status ?? 'unreadable'} now`);
@@ -88,20 +97,36 @@ function workStamp(context: RunContext, job: Job): string {
 /** A failed attempt in which the worker asked something says so. `idle` is its ending, if no file is changed. */
 type Attempt = Assessment & { question?: string; idle?: string };
 
-/** An exit code of 0 proves nothing, and only a time limit or a failed gate counts against the work. */
 async function attempt(context: RunContext, job: Job, dir: string): Promise<Attempt | undefined> {
-  const ws = asWorker(context, job);
+  requireUnmoved(context);
   updateJob(context, job, { step: 'working', attempts: job.attempts + 1 });
   context.report(
     job.id,
     job.attempts > 1 ? `attempt ${job.attempts}, after: ${clip(oneLine(job.failure ?? 'a restart'), 200)}` : 'started',
   );
-  const contracts = readContracts(ws);
-  const before = workStamp(context, job);
+  const before = { contracts: readContracts(context.ws), stamp: workStamp(context, job) };
   const run = await runAgent(context, job, dir);
+  try {
+    return await judgeAttempt(context, job, run, before);
+  } catch (error) {
+    // The work may be finished, so a resumed run asks the gate before it starts an agent.
+    if (!(error instanceof OutageError)) job.step = 'merging';
+    throw error;
+  }
+}
+
+/** An exit code of 0 proves nothing, and only a time limit or a failed gate counts against the work. */
+async function judgeAttempt(
+  context: RunContext,
+  job: Job,
+  run: RunResult,
+  before: { contracts: Contracts; stamp: string },
+): Promise<Attempt | undefined> {
+  requireUnmoved(context);
+  const ws = asWorker(context, job);
   const disputed = inTransaction(ws, () => disputeOf(findLease(ws.dirs, job.id)), [job.id]);
   if (disputed && holds(context, job)) restore(ws, job.id);
-  const putBack = putContractsBack(ws, job, contracts);
+  const putBack = putContractsBack(ws, job, before.contracts);
   if (putBack.length) updateJob(context, job, { putBack: [...(job.putBack ?? []), ...putBack] });
   if (context.signal.aborted || !holds(context, job)) return undefined;
   requireRunFolder(context, job);
@@ -112,10 +137,11 @@ async function attempt(context: RunContext, job: Job, dir: string): Promise<Atte
     };
   }
   if (run.ending.startsWith('timed out')) return { files: [], failure: `The agent ${run.ending}.` };
-  const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before };
+  const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before.stamp };
   context.report(job.id, 'checking');
   const result = await assess(context, job);
   if ('commit' in result) return result;
+  requireUnmoved(context);
 
   const outage = findOutage(ending);
   if (outage) {
@@ -174,6 +200,7 @@ async function work(context: RunContext, job: Job): Promise<void> {
     }
     if (context.signal.aborted) return giveUp(context, job, 'open', 'the run was interrupted');
     if (!result || 'commit' in result) return concede(context, job);
+    requireUnmoved(context);
     requireRunFolder(context, job);
     if (result.question) return giveUp(context, job, 'blocked', ASKS + result.question);
     const next = await nextAfterFailure(context, job, result.failure, atMerge);
@@ -182,6 +209,22 @@ async function work(context: RunContext, job: Job): Promise<void> {
     if (next !== 'retry') return giveUp(context, job, next === 'block' ? 'blocked' : 'open', reason);
     updateJob(context, job, { step: 'working', failure: result.failure, clash: atMerge ? result.files : job.clash });
   }
+}
+
+function endAfterError(context: RunContext, job: Job, error: unknown): void {
+  const { message, fix } = explain(error);
+  // Whatever went wrong in a checkout that has moved may have come of that.
+  const move = findMove(context.ws, context.run);
+  const fault = findSetupFault(error);
+  if (move) suspend(context, job, move);
+  // Verified work waits for the remote, with its claim, until the run is resumed.
+  else if (error instanceof RemoteError) awaitRemote(context, job, message);
+  // The target may have moved already, and an issue that is opened again would be merged twice.
+  else if (fault && job.commit) suspend(context, job, fault);
+  else if (!holds(context, job)) concede(context, job);
+  else if (context.signal.aborted) giveUp(context, job, 'open', `${message} ${fix}`);
+  else if (fault) giveUp(context, job, 'open', keepForResume(context, job, fault));
+  else giveUp(context, job, 'blocked', `${message} ${fix}`);
 }
 
 /** Takes a claimed issue to merged, blocked or released, renewing its lease meanwhile. It never throws. */
@@ -196,17 +239,13 @@ export async function runJob(context: RunContext, job: Job): Promise<void> {
     stayAlive();
     await work(context, job);
   } catch (error) {
-    const { message, fix } = explain(error);
-    const fault = findSetupFault(error);
     try {
-      // Verified work waits for the remote, with its claim, until the run is resumed.
-      if (error instanceof RemoteError) awaitRemote(context, job, message);
-      else if (!holds(context, job)) concede(context, job);
-      else if (context.signal.aborted) giveUp(context, job, 'open', `${message} ${fix}`);
-      else if (fault) giveUp(context, job, 'open', keepForResume(context, job, fault));
-      else giveUp(context, job, 'blocked', `${message} ${fix}`);
-    } catch {
-      Object.assign(job, { step: 'left', failure: message });
+      endAfterError(context, job, error);
+    } catch (second) {
+      // The claim could not be given back. A job that stays active is taken over with it by `resume`.
+      const fault = findSetupFault(second);
+      if (fault) pauseRun(context.run, fault);
+      Object.assign(job, { step: fault ? job.step : 'left', failure: explain(error).message, paused: undefined });
     }
   } finally {
     clearInterval(timer);

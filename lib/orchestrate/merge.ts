@@ -3,6 +3,7 @@ import { explain } from '../files/errors.ts';
 import { some } from '../files/format.ts';
 import { withLongLock } from '../files/lock.ts';
 import { fastForward, mergeUncommitted } from '../git/commits.ts';
+import { holdsCommit } from '../git/landing.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../git/refs.ts';
 import { deleteBranch, hasIgnoredFiles, removeIfSaved } from '../git/worktrees.ts';
 import { ownClaims } from '../issues/actions/own-claims.ts';
@@ -19,6 +20,7 @@ import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { type Assessment, assess, closingProposal, type PassedWork } from './assess.ts';
 import { commitIssues } from './commit-store.ts';
+import { requireUnmoved } from './moved-checkout.ts';
 import { setBase, tipOf } from './prepare-checkouts.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
 import type { Job } from './state.ts';
@@ -64,14 +66,15 @@ function removeJobWorktree(ws: Workspace, { id, dir, commit, inherited, litter }
 }
 
 /** The steps after the target has moved. Each is skipped if it was done, so a resumed run can repeat them. */
-function closeMergedJob(context: RunContext, job: Job, work?: Work): void {
+function closeMergedJob(context: RunContext, job: Job, work?: Work, into = job.commit): void {
+  requireUnmoved(context);
   // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
   const ws = { ...asWorker(context, job), offline: true };
   inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, job.id);
     if (issue.status === 'in-progress')
       judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
-    changeStatusLocked(ws, tracker, job.id, 'merged', { into: job.commit });
+    changeStatusLocked(ws, tracker, job.id, 'merged', { into });
   });
   try {
     const kept = removeJobWorktree(ws, job);
@@ -84,13 +87,16 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work): void {
   updateJob(context, job, { failure: undefined, dir: undefined });
 }
 
-/** Finishes a job whose merge happened before its run was killed. */
+/** Finishes a job whose merge happened before its run ended, even if the target has been rebased since. */
 export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
   return inMergeQueue(context.ws, () => {
-    const merged =
-      job.commit !== undefined && isAncestor(repoOf(context.ws), job.commit, tipOf(context.ws, context.run.target));
-    if (merged) closeMergedJob(context, job);
-    return merged;
+    const repo = repoOf(context.ws);
+    const tip = tipOf(context.ws, context.run.target);
+    if (!job.commit) return false;
+    const isIntact = isAncestor(repo, job.commit, tip);
+    if (!isIntact && !holdsCommit(repo, tip, job.commit)) return false;
+    closeMergedJob(context, job, undefined, isIntact ? job.commit : tip);
+    return true;
   });
 }
 
@@ -98,6 +104,7 @@ export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
 export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Promise<Assessment> {
   const { ws, run } = context;
   return inMergeQueue(ws, async () => {
+    requireUnmoved(context);
     let result = passed;
     for (let tip = tipOf(ws, run.target); tip !== result.work.base; tip = tipOf(ws, run.target)) {
       const { dir } = result.work;
@@ -116,6 +123,7 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
         };
       result = merged;
     }
+    requireUnmoved(context);
     // With a shared store, another clone may have taken the issue over meanwhile.
     if (isShared(ws)) inSharedTransaction(ws, (tracker) => ownClaims(asWorker(context, job), tracker, job.id));
     saveSubmoduleCommits(context, job.id, result.work.dir, Object.keys(result.work.delivered));

@@ -1,5 +1,6 @@
 // A run that cannot go on gives its issues back, and keeps their jobs for the run that resumes it.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ArmError } from '../files/errors.ts';
 import { realPath } from '../files/paths.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
@@ -8,7 +9,7 @@ import { findIssue } from '../issues/model/issue-index.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { IDLE_LIMIT, OutageError, SetupError, withBackOff } from './failures.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
-import type { Job } from './state.ts';
+import type { Job, Run } from './state.ts';
 
 /** Runs an agent until it no longer throws a passing outage, or the waits are used up. */
 export function outlastingOutages<T>(context: RunContext, job: Job, runAgent: () => Promise<T>): Promise<T> {
@@ -21,10 +22,17 @@ export function outlastingOutages<T>(context: RunContext, job: Job, runAgent: ()
   });
 }
 
-/** Stops the run, and notes what the job needs to go on. Call it before the claim is released. */
-export function keepForResume(context: RunContext, job: Job, { message, fix }: SetupError): string {
+/** Lets no new work start, and returns the cause in words. */
+export function pauseRun(run: Run, { message, fix }: ArmError): string {
   const cause = [message.replace(/\.$/, ''), fix.replace(/\.$/, '')].filter(Boolean).join('. ');
-  context.run.stopped ??= cause;
+  run.stopped ??= cause;
+  run.failed = true;
+  return cause;
+}
+
+/** Stops the run, and notes what the job needs to go on. Call it before the claim is released. */
+export function keepForResume(context: RunContext, job: Job, fault: SetupError): string {
+  const cause = pauseRun(context.run, fault);
   const { step, failure } = job;
   const { dirtyAtClaim } = readDetail(context.ws.dirs, job.id);
   updateJob(context, job, { paused: { step, failure, dirtyAtClaim, idle: context.run.idle?.includes(job.id) } });

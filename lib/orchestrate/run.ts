@@ -1,6 +1,7 @@
-import { ArmError } from '../files/errors.ts';
+import { explain } from '../files/errors.ts';
 import { randomName } from '../files/hash.ts';
 import { killMarked, markProcess } from '../files/processes.ts';
+import { currentBranch } from '../git/refs.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { planWaves, readyQueue } from '../issues/claims/ready-queue.ts';
@@ -12,11 +13,13 @@ import { requiredCommands } from '../issues/rules/gate.ts';
 import { nothingToRun } from '../issues/rules/nothing-to-run.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { isShared } from '../issues/store/store-mode.ts';
-import type { Workspace } from '../issues/store/workspace.ts';
+import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { checkCommits } from './check-commits.ts';
-import { claimFor, runJob } from './job.ts';
+import { findSetupFault } from './failures.ts';
+import { claimFor, holds, runJob, suspend } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
-import { unpause } from './pause.ts';
+import { findMove, readCheckout, requireUnmoved } from './moved-checkout.ts';
+import { pauseRun, unpause } from './pause.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
 import { requireReviewer, reviewerCommand } from './review/run-reviewer.ts';
 import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
@@ -75,6 +78,13 @@ export function previewRun(opened: Workspace, options: RunOptions, { harnesses }
   };
 }
 
+/** A new run takes over from the dead ones with its target, and would do again what a stash hides of theirs. */
+function requireNothingHidden(ws: Workspace, { into }: RunOptions): void {
+  const target = into ?? (ws.dirs.checkout && currentBranch(repoOf(ws)));
+  for (const dead of readRuns(ws.dirs).filter((run) => run.target === target && !isLive(run)))
+    requireUnmoved({ ws, run: { ...dead, checkout: undefined } });
+}
+
 /** Takes over the unfinished jobs of runs that died, ending their agents first. */
 function adoptDeadRuns({ ws, run }: RunContext, wanted: (id: string) => boolean): void {
   withStoreLock(ws.dirs, () => {
@@ -99,16 +109,32 @@ function tryClaim(context: RunContext, job: Job, passedOver: Map<string, string>
   if (!run.jobs.includes(job)) run.jobs.push(job);
   saveRun(ws.dirs, run);
   try {
+    requireUnmoved(context);
     claimFor(context, job);
     unpause(context, job);
     run.waiting = run.waiting?.filter(({ id }) => id !== job.id);
     return true;
   } catch (error) {
+    const fault = findMove(ws, run) ?? findSetupFault(error);
+    if (fault && holds(context, job)) {
+      suspend(context, job, fault);
+      return false;
+    }
     run.jobs.splice(run.jobs.indexOf(job), 1);
-    if (!(error instanceof ArmError)) throw error;
-    passedOver.set(job.id, error.message);
+    passedOver.set(job.id, fault ? pauseRun(run, fault) : explain(error).message);
     return false;
   }
+}
+
+/** From here on the checkout must stay where it is. Until now, only another run may have switched it. */
+function settleOnTarget(context: RunContext, story: string | undefined): void {
+  const { ws, run } = context;
+  const now = readCheckout(ws);
+  if (readRuns(ws.dirs).some((other) => isLive(other) && other.checkout?.branch === now.branch)) run.checkout = now;
+  requireUnmoved(context);
+  enterTarget(context, story);
+  run.checkout = readCheckout(ws);
+  saveRun(ws.dirs, run);
 }
 
 function jobFor(run: Run, id: string): Job {
@@ -135,6 +161,8 @@ async function runReadyJobs(context: RunContext, passedOver: Map<string, string>
   try {
     for (;;) {
       watch();
+      const move = findMove(ws, run);
+      if (move) return void pauseRun(run, move);
       const tracker = readTracker(ws);
       const ready = readyQueue(tracker, selectedIssues(ws, tracker, run.options));
       // The gate would refuse these whatever an agent did.
@@ -174,6 +202,7 @@ export async function orchestrate(
   resuming = false,
 ): Promise<RunSummary> {
   const ws = { ...withOverrides(opened, options), env: workerEnv(opened) };
+  requireNothingHidden(ws, options);
   if (isShared(ws)) sync(ws);
   const tracker = readTracker(ws);
   const work = selectedIssues(ws, tracker, options);
@@ -184,6 +213,7 @@ export async function orchestrate(
     started: ws.now(),
     options,
     target: from ?? target,
+    checkout: readCheckout(ws),
     jobs: [],
   };
   const context: RunContext = { ...host, ws, run };
@@ -197,7 +227,7 @@ export async function orchestrate(
       requireReviewer(context);
       checkCommits(context);
       if (!run.jobs.length) await preflight(context);
-      await inMergeQueue(ws, () => enterTarget(context, storyOf(tracker, work, options)));
+      await inMergeQueue(ws, () => settleOnTarget(context, storyOf(tracker, work, options)));
       await runReadyJobs(context, passedOver);
     }
   } finally {
@@ -205,12 +235,20 @@ export async function orchestrate(
     saveRun(ws.dirs, run);
   }
   const ids = run.jobs.map(({ id }) => id);
-  if (ids.length || resuming) await inMergeQueue(ws, () => recordProgress(context, ids, 'end a run'));
+  const move = run.jobs.length || run.stopped ? findMove(ws, run) : undefined;
+  if (move) pauseRun(run, move);
+  else if (ids.length || resuming) await inMergeQueue(ws, () => recordProgress(context, ids, 'end a run'));
   if (!run.stopped) forgetRun(ws.dirs, run);
-  return summarise(context, passedOver);
+  return summarise(context, passedOver, move !== undefined);
 }
 
 /** The latest run that died, failed or was stopped. One that ended by itself leaves no state. */
 export function resumableRun(ws: Workspace): Run | undefined {
   return readRuns(ws.dirs).findLast((run) => !isLive(run));
+}
+
+/** Throws while the checkout is not where that run needs it. */
+export function requireResumable(ws: Workspace): void {
+  const run = resumableRun(ws);
+  if (run) requireUnmoved({ ws, run });
 }

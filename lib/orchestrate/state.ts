@@ -41,6 +41,8 @@ export type Step = 'working' | 'merging' | 'merged' | 'blocked' | 'left';
 export interface Job {
   id: string;
   worker: string;
+  /** Its issue's file, once it is claimed. */
+  file?: string;
   step: Step;
   attempts: number;
   /** What went wrong last, for the next prompt or the summary. */
@@ -81,6 +83,8 @@ export interface Run {
   started: number;
   options: RunOptions;
   target: string;
+  /** What the checkout that holds the store must stay on. No branch means a detached HEAD. */
+  checkout?: { branch?: string };
   jobs: Job[];
   /** Paused jobs of earlier runs, until their issues come up. */
   waiting?: Job[];
@@ -88,6 +92,8 @@ export interface Run {
   idle?: string[];
   /** Why it ended early. */
   stopped?: string;
+  /** It stopped for a failure, and not because it was told to. */
+  failed?: boolean;
   ended?: boolean;
 }
 

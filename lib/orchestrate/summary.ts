@@ -43,10 +43,12 @@ export interface RunSummary {
   ok: boolean;
 }
 
-export function summarise({ ws, run }: RunContext, passedOver: Map<string, string>): RunSummary {
+/** In a checkout that has `moved`, the store does not say what is left. */
+export function summarise({ ws, run }: RunContext, passedOver: Map<string, string>, moved: boolean): RunSummary {
   const { jobs, options, target, stopped } = run;
   const tracker = readTracker(ws);
-  const rest = selectedIssues(ws, tracker, options).filter((issue) => !jobs.some(({ id }) => id === issue.id));
+  const selected = moved ? [] : selectedIssues(ws, tracker, options);
+  const rest = selected.filter((issue) => !jobs.some(({ id }) => id === issue.id));
   const why = new Map(
     unready(tracker, rest).map(({ issue, obstacles: [first] }) => [
       issue.id,
@@ -90,6 +92,6 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
     check: ws.config.check ? checkResult : 'none',
     left,
     stopped,
-    ok: merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),
+    ok: !run.failed && merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),
   };
 }

@@ -7,7 +7,7 @@ import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
 import { findOutOfSight, type OutOfSight } from '../../orchestrate/out-of-sight.ts';
-import { orchestrate, previewRun, resumableRun } from '../../orchestrate/run.ts';
+import { orchestrate, previewRun, requireResumable, resumableRun } from '../../orchestrate/run.ts';
 import { autoWorkers } from '../../orchestrate/scheduling.ts';
 import { costOf, isLive, type Reviewer, type RunOptions, readRuns, requestStop } from '../../orchestrate/state.ts';
 import {
@@ -212,6 +212,7 @@ export const commands: Commands = {
         ...saved,
         review: reviewerOf(call.flags, saved) ?? saved.review,
       });
+      requireResumable(ws);
       const going = readGo(ws.dirs);
       if (going && !isLive(going) && (!going.ended || going.verdict === 'STOPPED')) {
         const options = { ...going.options, run: withReviewer(going.options.run) };

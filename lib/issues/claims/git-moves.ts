@@ -64,7 +64,7 @@ interface Holdings {
 }
 
 /** `git stash -u` keeps untracked files in a third parent. */
-const untrackedIn = (stash: string): string => `${stash}^3`;
+export const untrackedIn = (stash: string): string => `${stash}^3`;
 
 function readHoldings(ws: Workspace, lease: Lease, detail: LeaseDetail): Holdings {
   const repo = repoOf(ws, ws.dirs.root);

@@ -17,7 +17,7 @@ import { runPath } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { inMergeQueue, recordProgress } from '../merge.ts';
-import { orchestrate } from '../run.ts';
+import { orchestrate, requireResumable } from '../run.ts';
 import { workerEnv } from '../run-agent.ts';
 import type { RunHost } from '../run-context.ts';
 import { forgetRun, stopRequested } from '../state.ts';
@@ -128,9 +128,12 @@ async function runCycle(loop: Loop, earlier: Survey): Promise<{ summary: RunSumm
   const undertaking = noteUndertaking(loop, earlier);
   const before = countWorkLeft(ws, earlier.causes, workstream).problems;
   const summary = await runAgents(loop, earlier);
+  state.cost += summary.cost;
+  saveGo(ws.dirs, state);
+  // Nothing is measured, filed or reported in a checkout that has moved.
+  if (summary.stopped) requireResumable(ws);
   const merged = summary.issues.filter(({ status }) => status === 'merged').length;
   const survey = merged && !host.signal.aborted ? await discoverAndFile(loop) : earlier;
-  state.cost += summary.cost;
   state.history.push({
     before,
     started: summary.issues.length,
