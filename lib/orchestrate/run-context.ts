@@ -1,4 +1,5 @@
 import { markGroup } from '../files/processes.ts';
+import { findLease } from '../issues/claims/lease-files.ts';
 import { actingAs, type Workspace } from '../issues/store/workspace.ts';
 import { type Job, type Run, saveRun } from './state.ts';
 
@@ -52,6 +53,8 @@ export interface RunContext extends RunHost {
 export function asWorker({ ws }: RunContext, job: Job): Workspace {
   return actingAs(ws, { worker: job.worker, named: true });
 }
+
+export const holds = ({ ws }: RunContext, job: Job): boolean => findLease(ws.dirs, job.id)?.worker === job.worker;
 
 export function updateJob(context: RunContext, job: Job, changes: Partial<Job>): void {
   Object.assign(job, changes);

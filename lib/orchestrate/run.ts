@@ -16,14 +16,14 @@ import { isShared } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { checkCommits } from './check-commits.ts';
 import { findSetupFault } from './failures.ts';
-import { claimFor, holds, runJob, suspend } from './job.ts';
+import { claimFor, runJob, suspend } from './job.ts';
 import { inMergeQueue, recordProgress } from './merge.ts';
 import { findMove, readCheckout, requireUnmoved } from './moved-checkout.ts';
 import { pauseRun, unpause } from './pause.ts';
 import { chooseTarget, enterTarget, preflight } from './prepare-checkouts.ts';
 import { requireReviewer, reviewerCommand } from './review/run-reviewer.ts';
 import { agentCommand, requireAgent, workerEnv } from './run-agent.ts';
-import type { RunContext, RunHost } from './run-context.ts';
+import { holds, type RunContext, type RunHost } from './run-context.ts';
 import { nextToStart, reasonToStop } from './scheduling.ts';
 import { selectedIssues } from './selected-issues.ts';
 import {
