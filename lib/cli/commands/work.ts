@@ -181,7 +181,8 @@ export const commands: Commands = {
     async run(call) {
       const { outcome, reason, force } = call.flags;
       const first = issueOf(call);
-      const to = choice(needed(call.flags.to, '--to STATUS'), '--to', STATUSES);
+      const bareStatus = STATUSES.find((status) => call.args.includes(status));
+      const to = choice(needed(call.flags.to, `--to ${bareStatus ?? 'STATUS'}`), '--to', STATUSES);
       const options = { outcome, reason, force, ...verifyOptions(call) };
       const move = (id: string) => moveIssue(call.ws(), id, to, options);
       return call.args.length > 1 ? eachIssue(call, call.args, move) : move(first);
