@@ -1,33 +1,8 @@
 import assert from 'node:assert/strict';
-import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
-import { repo, until } from './support/repo.ts';
-
-const suite = (name, cases) =>
-  `const { test } = require('node:test');\nconst f = require('../src/${name}');\n${cases.map((each, n) => `test('case ${n}', () => require('assert').equal(${each}));\n`).join('')}`;
-
-const BUGS = {
-  'package.json': '{"scripts": {"test": "node --test test/*.js"}}',
-  'src/add.js': 'module.exports = (a, b) => a - b;\n',
-  'src/size.js': 'module.exports = (list) => list.items.length;\n',
-  'test/add.js': suite(
-    'add',
-    [1, 2, 3, 4, 5].map((n) => `f(1, ${n}), ${n + 1}`),
-  ),
-  'test/size.js': suite('size', ['f([7]), 1']),
-};
-
-const FIXER = `cat > ../../../brief.txt; if grep -q src/add.js ../../../brief.txt; then sed -i 's/a - b/a + b/' src/add.js; else sed -i 's/.items//' src/size.js; fi`;
-
-function withGh(r, output) {
-  r.write(join(r.env.HOME, 'bin/gh'), `#!/bin/sh\necho '${output}'\n`);
-  chmodSync(join(r.env.HOME, 'bin/gh'), 0o755);
-  return r;
-}
-
-const project = (files = {}) => withGh(repo({ files: { ...BUGS, ...files } }), '[]');
+import { project, withGh } from './support/buggy-project.ts';
+import { repo } from './support/repo.ts';
 
 test('triage ranks and groups by cause, with a wide scope and a criterion that fails now; twice makes no duplicates', () => {
   const r = withGh(
@@ -76,39 +51,6 @@ test('commands from config have a time limit, and give a criterion for one file'
   assert.match(issues[0].body, /timed out/);
   const [{ run }] = issues[1].acceptance;
   r.sh(`! ${run} && sed -i 's/a - b/a + b/' src/add.js && ${run}`);
-});
-
-test('go mends two seeded bugs, though each alone leaves the check red', () => {
-  const r = project();
-  r.config('check: npm test');
-  assert.match(r.ok('go', 'Pass $(touch pwned)', '--workers', '1', '--command', FIXER), /GOAL ACHIEVED after 1 cycle/);
-  r.sh('npm test');
-  assert.match(r.read('../brief.txt'), /Pass \$\(touch pwned\)/);
-  assert.match(r.read(r.json('status').last_report), /^# GOAL ACHIEVED[\s\S]*\| 1 \| 6 \| 2 \| 2 \| 0 \| 0 \|/);
-  assert.deepEqual([r.json('judge').verdict, r.sh('git status --porcelain')], ['GOAL ACHIEVED', '']);
-});
-
-test('go stalls with a worker that does nothing, and is blocked when nothing can start', () => {
-  const r = project();
-  r.fails(1, /STALLED after 2 cycles/, 'go', '--command', 'true', '--retries', '0');
-  r.fails(1, /BLOCKED after 1 cycle/, 'go', '--command', 'true');
-  r.fails(2, /from 1 to 100/, 'go', '--cycles', '0');
-});
-
-test("only one go runs in a clone, and a dead one's work is resumed", async () => {
-  const r = project();
-  const run = r.start(
-    'go',
-    '--workers',
-    '1',
-    '--command',
-    `test -f ../../../began || { touch ../../../began; sleep 60; }; ${FIXER}`,
-  );
-  await until(() => r.exists('../began'));
-  r.fails(4, /running here already/, 'go');
-  run.child.kill('SIGKILL');
-  await run;
-  assert.match(r.ok('resume'), /GOAL ACHIEVED/);
 });
 
 test('goals are set, added and cleared, within their limit', () => {
