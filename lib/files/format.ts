@@ -68,3 +68,6 @@ export function formatDuration(milliseconds: number): string {
   if (seconds < 120) return `${seconds}s`;
   return seconds < 7200 ? `${Math.round(seconds / 60)}m` : `${Math.round(seconds / 3600)}h`;
 }
+
+/** The source of a regular expression that matches this text and nothing else. */
+export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

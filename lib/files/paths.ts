@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
+import { accessSync, constants, existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep, win32 } from 'node:path';
 import { errorCode } from './errors.ts';
 
@@ -70,4 +70,13 @@ export function pathCandidates(program: string, env: Variables, platform: NodeJS
 
 export function isOnPath(program: string, env: Variables): boolean {
   return pathCandidates(program, env, process.platform).some((path) => existsSync(path));
+}
+
+export function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -1,22 +1,12 @@
-// Asks the user's hooks about a commit message, without making a commit. `git hook run` needs git 2.36.
-import { accessSync, constants } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { shellWord } from '../files/format.ts';
+import { isExecutable } from '../files/paths.ts';
 import { runCommand, tail } from '../files/run-command.ts';
 import { remove, writeScratch } from '../files/write.ts';
 import { checkoutAt } from './checkout.ts';
 import { borrowedHooks, CommitError, type CommitOptions } from './commit-trace.ts';
 import { gitEnv } from './environment.ts';
 import { gitValue, type Repo } from './run.ts';
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** Throws a `CommitError` if the commit-msg hook would refuse the message. */
 export async function tryMessageHooks(repo: Repo, message: string, options: CommitOptions): Promise<void> {

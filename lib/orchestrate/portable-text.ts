@@ -1,9 +1,10 @@
 import { relative } from 'node:path';
+import { escapeRegExp } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 
 /** `/home/ann/shop/` or `file:///home/ann/shop`, but neither `/home/ann/shop-2` nor `/mnt/home/ann/shop` */
 function folderPattern(folder: string): RegExp {
-  const literal = folder.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const literal = escapeRegExp(folder);
   return new RegExp(String.raw`(?:file://|(?<![\w./~-]))${literal}(?:([/\\])(?=\S)|(?![\w-]|\.\w))`, 'g');
 }
 

@@ -1,6 +1,6 @@
 // Changes to the text of a plan's main file. Each touches only the lines concerned.
 
-import { oneLine, slug } from '../files/format.ts';
+import { escapeRegExp, oneLine, slug } from '../files/format.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines } from '../files/text.ts';
@@ -176,9 +176,7 @@ export function withPhaseName(plan: Plan, phase: Phase, name: string, folder?: s
       if (phase.folder && folder)
         return line.replace(phase.folder, folder).replace(FOLDER_AND_NAME, (_, lead) => `${lead}: ${title}`);
       const old = (phase.key && NAME_AFTER_LABEL.exec(mention.title)?.[1]) || mention.title;
-      const pattern = new RegExp(
-        [...old].map((character) => character.replace(/[.*+?^${}()|[\]\\]/, '\\$&')).join('[*`_]*'),
-      );
+      const pattern = new RegExp([...old].map(escapeRegExp).join('[*`_]*'));
       return line.replace(pattern, () => (mention.kind === 'row' ? title.replaceAll('|', '\\|') : title));
     });
   }, plan.text);

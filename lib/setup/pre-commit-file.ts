@@ -1,8 +1,8 @@
 // Puts Armature's block into a pre-commit hook, and takes it out, leaving the person's own hook at work.
-import { accessSync, chmodSync, constants, lstatSync, mkdirSync, readlinkSync, rmdirSync } from 'node:fs';
+import { chmodSync, lstatSync, mkdirSync, readlinkSync, rmdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { listFolder } from '../files/paths.ts';
+import { isExecutable, listFolder } from '../files/paths.ts';
 import { textOf } from '../files/text.ts';
 import { remove, rename, writeText } from '../files/write.ts';
 
@@ -37,15 +37,6 @@ export const ourLine = (path: string): string | undefined => OUR_BLOCK.exec(hook
 
 export const wasRenamed = (path: string): boolean =>
   withoutBlock(path) === RUN_RENAMED && entryAt(renamedPath(path)) !== undefined;
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** True of no hook at all, and of a plain file that a shell runs. One with no `#!` line is run by `sh`. */
 export function takesShellLine(path: string): boolean {

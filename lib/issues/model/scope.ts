@@ -1,4 +1,4 @@
-import { shellWord } from '../../files/format.ts';
+import { escapeRegExp, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
 
 /** An entry as a literal path and, for a glob, as the source of a regular expression. It survives JSON. */
@@ -58,7 +58,7 @@ function compileGlob(glob: string): RegExp {
 
 /** Brackets match themselves, and one character too if they can be read as a class. */
 function bracketsSource(brackets: string): string {
-  const literal = brackets.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const literal = escapeRegExp(brackets);
   if (ROUTE_NAME.test(brackets)) return literal;
   // picomatch turns an impossible range, as in `[user-id]`, into an expression that matches nothing.
   const asClass = compileGlob(brackets).source.replace(/^\^|\$$/g, '');

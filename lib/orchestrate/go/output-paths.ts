@@ -1,5 +1,6 @@
 // Traces the paths in a tool's output to the repository's files.
 import { join, posix } from 'node:path';
+import { escapeRegExp } from '../../files/format.ts';
 import { packageManifest } from '../../files/project-tools.ts';
 import { textOf } from '../../files/text.ts';
 
@@ -26,7 +27,7 @@ const WORKTREE_LINK = /\/worktrees\/[^/]+$/;
 function withRelativePaths(text: string, dir: string, platform: NodeJS.Platform): string {
   if (platform !== 'win32') return text.replaceAll(`file://${encodeURI(dir)}/`, '').replaceAll(`${dir}/`, '');
   const folder = `${dir.replaceAll('\\', '/')}/`;
-  const spellings = [`file:///${encodeURI(folder)}`, folder].map((path) => path.replace(/[^\w/]/g, '\\$&'));
+  const spellings = [`file:///${encodeURI(folder)}`, folder].map(escapeRegExp);
   // TAP doubles a backslash, and tools differ on the case of a drive letter.
   return text.replace(/\\+/g, '/').replace(new RegExp(spellings.join('|'), 'gi'), '');
 }
