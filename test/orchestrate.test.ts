@@ -34,7 +34,7 @@ test("a story is drained off a protected branch, and the user's uncommitted work
     [r.sh('git rev-parse main'), r.sh('git branch --list "task/*"'), r.sh('git worktree list').split('\n').length],
     [main, '', 1],
   );
-  assert.match(r.sh('git show HEAD:.armature/status.md'), /2 merged/);
+  assert.match(r.read('.armature/status.md'), /2 merged/);
   assert.deepEqual(r.rules(), []);
 });
 

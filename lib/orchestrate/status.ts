@@ -3,6 +3,7 @@ import { clip, oneLine } from '../files/format.ts';
 import { listFolder } from '../files/paths.ts';
 import { OUT_OF_SIGHT_FIX } from '../files/processes.ts';
 import { verbatim } from '../files/verbatim.ts';
+import { infoLine } from '../git/info-files.ts';
 import { readGoals } from '../issues/actions/goals.ts';
 import { readLog } from '../issues/actions/read-log.ts';
 import { progressOf } from '../issues/actions/show.ts';
@@ -14,8 +15,9 @@ import { readTracker } from '../issues/claims/tracker.ts';
 import { type Issue, isFinished, PRIORITIES, STATUSES } from '../issues/model/issue.ts';
 import { isContainer } from '../issues/model/issue-index.ts';
 import { readableName } from '../issues/model/readable-name.ts';
-import { STORE } from '../issues/store/dirs.ts';
+import { STATUS_PAGE, STORE } from '../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
+import { isDual } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { modifiedAt } from '../plans/read.ts';
 import { attemptLogs } from './attempt-log.ts';
@@ -100,7 +102,7 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
       const doing = jobs.map((job) => `; ${job.id} ${job.step}, attempt ${job.attempts}`).join('');
       return `${id} into ${target}: ${state}${state === 'running' ? '' : ' (`arm resume` goes on)'}${doing}`;
     });
-  // These hold for one clone alone, and the file is committed.
+  // These hold for one clone alone, and a store on its own branch shares the file.
   const unseen = asFile ? [] : status.out_of_sight;
   const logged = asFile ? [] : [...runs.flatMap(({ jobs }) => jobs), ...status.blocked].filter(({ log }) => log);
   const sections: Record<string, string[]> = {
@@ -134,9 +136,15 @@ export function statusText(status: ReturnType<typeof readStatus>, asFile = false
   return blocks.filter(Boolean).join('\n\n');
 }
 
-export const STATUS_PAGE = `${STORE}/status.md`;
+/** Every branch would write the page differently, so it stays out of the code's history. */
+function hideStatusPage({ dirs }: Workspace): void {
+  if (!dirs.checkout || isDual(dirs)) return;
+  const exclusion = infoLine(dirs.checkout.commonDir, 'exclude', `/${STATUS_PAGE}`);
+  if (!exclusion.isPresent()) exclusion.add();
+}
 
 export function writeStatusPage(ws: Workspace): void {
   const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws), true)}\n`;
+  hideStatusPage(ws);
   writeStoreFile(ws, STATUS_PAGE, storeTextIfReadable(ws.dirs, STATUS_PAGE), text);
 }

@@ -8,7 +8,7 @@ import { setSetting } from '../git/refs.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { loadConfig, readConfigText } from '../issues/store/config.ts';
-import { CONFIG, ISSUES } from '../issues/store/dirs.ts';
+import { CONFIG, ISSUES, STATUS_PAGE } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { BESIDE_CHECKOUT, removeUnusedFolder, unusedOutsideFolder } from '../issues/store/worktrees-folder.ts';
@@ -116,5 +116,11 @@ export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
     ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(dirs, file)),
     ...excludeStep(dirs, client.settings.local, false),
   ]);
-  return [...hooks, ...mergeDriverSteps(ws, false), ...gitHookSteps(ws, false), ...worktreesFolderSteps(ws)];
+  return [
+    ...hooks,
+    ...excludeStep(dirs, STATUS_PAGE, false),
+    ...mergeDriverSteps(ws, false),
+    ...gitHookSteps(ws, false),
+    ...worktreesFolderSteps(ws),
+  ];
 }

@@ -7,6 +7,7 @@ import { superprojectOf } from '../../git/submodule-folders.ts';
 
 export const STORE = '.armature';
 export const ISSUES = `${STORE}/issues`;
+export const STATUS_PAGE = `${STORE}/status.md`;
 export const CONFIG = `${STORE}/config.md`;
 
 /** Where a command or hook finds itself. Every path is absolute, with symlinks resolved. */
