@@ -13,14 +13,16 @@ import { readDetail } from '../issues/claims/lease-files.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
-import { DEFAULT_TEMPLATE, workMessage } from '../issues/model/commit-message.ts';
+import { workMessage } from '../issues/model/commit-message.ts';
 import { commandsOf, type Issue, isVague } from '../issues/model/issue.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { judge } from '../issues/rules/judge.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { commitOptions } from './check-commits.ts';
 import { findSetupFault } from './failures.ts';
 import { asWorker, jobProcessOptions, type RunContext } from './run-context.ts';
+import { refreshSetup } from './run-setup.ts';
 import type { Job } from './state.ts';
 import { pathsToCommit } from './submodule-work.ts';
 
@@ -93,14 +95,10 @@ async function runCriteria(context: RunContext, subject: Subject, before: Work) 
 /** Makes the work one commit on its base. A hook that formats may commit something other than what was verified. */
 async function commitWork(context: RunContext, { ws, job, issue }: Subject, work: Work) {
   const repo = repoOf(ws, work.dir);
-  const message = workMessage(DEFAULT_TEMPLATE, issue, outcomeOf(job, issue, work));
+  const message = workMessage(ws.config.commit_message, issue, outcomeOf(job, issue, work));
   const paths = pathsToCommit(repo, Object.keys(work.delivered));
   const began = Date.now();
-  const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, {
-    ...jobProcessOptions(context, job),
-    timeout: ws.config.verify_timeout,
-    hooksFrom: ws.dirs.worktree,
-  });
+  const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, commitOptions(context, job));
   const committed = paths.filter((path) => path in work.delivered);
   const touched = committed.some(
     (path) => work.delivered[path] !== DELETED && changeTime(join(work.dir, path)) >= began - 10,
@@ -111,6 +109,7 @@ async function commitWork(context: RunContext, { ws, job, issue }: Subject, work
 
 /** Asks the completion gate about the worktree as it is. If all is well, the work becomes one commit on its base. */
 export async function assess(context: RunContext, job: Job, again = false): Promise<Assessment> {
+  const setupFailure = await refreshSetup(context, job);
   const ws = asWorker(context, job);
   const tracker = inTransaction(ws, (settled) => settled);
   const subject = { ws, tracker, job, issue: getIssue(tracker.store, job.id) };
@@ -119,6 +118,7 @@ export async function assess(context: RunContext, job: Job, again = false): Prom
 
   const early = faultsBeforeChecks(subject, before);
   if (early.length) return fail(early);
+  if (setupFailure) return fail([setupFailure]);
   const { work, faults } = await runCriteria(context, subject, before);
   if (faults.length) return fail(faults);
   try {

@@ -120,15 +120,15 @@ export function findQuestion({ result, said = '', changed }: AgentEnding): strin
 
 /** A hook that judges the code blames the worker. One that judges our message or cannot start, and git itself, do not. */
 function commitFault({ message, hook, status }: CommitError): SetupError | undefined {
-  if (hook?.name.endsWith('commit-msg'))
-    return new SetupError(
-      `the ${hook.name} hook refused our commit message: ${message}`,
-      'Set `commit_message` in .armature/config.md, or mend the hook.',
-    );
   if (hook && NOT_STARTED.test(`exit ${hook.status}`))
     return new SetupError(
       `the ${hook.name} hook cannot run in a worktree: ${message}`,
       'Set `setup` in .armature/config.md to a command that installs what it needs.',
+    );
+  if (hook?.name.endsWith('commit-msg'))
+    return new SetupError(
+      `the ${hook.name} hook refused our commit message: ${message}`,
+      'Set `commit_message` in .armature/config.md, or `setup` if the hook lacks a tool.',
     );
   const isGitsOwn = !hook && status === 128;
   return isGitsOwn ? new SetupError(message, "Mend git's signing or identity settings.") : undefined;

@@ -13,16 +13,18 @@ import { inSharedTransaction, inTransaction } from '../issues/actions/transactio
 import { changeStatusLocked } from '../issues/actions/transition.ts';
 import { judgeAndWrite } from '../issues/actions/write-change.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
+import { storeMessage } from '../issues/model/commit-message.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { runPath } from '../issues/store/dirs.ts';
 import { isDual, isShared } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { commitDirectEdits } from '../issues/team/auto-commit.ts';
 import { type Assessment, assess, closingProposal, type PassedWork } from './assess.ts';
-import { commitIssues } from './commit-store.ts';
+import { commitIssues, isStatusPageCommitted } from './commit-store.ts';
 import { requireUnmoved } from './moved-checkout.ts';
 import { setBase, tipOf } from './prepare-checkouts.ts';
 import { asWorker, type RunContext, updateJob } from './run-context.ts';
+import { refreshSetup, reportStaleCheckout } from './run-setup.ts';
 import type { Job } from './state.ts';
 import { writeStatusPage } from './status.ts';
 import { saveSubmoduleCommits } from './submodule-work.ts';
@@ -39,9 +41,10 @@ export function recordProgress(
   message: string,
 ): void {
   try {
-    writeStatusPage(ws);
-    const repo = repoOf(ws, ws.dirs.root);
-    if (!isDual(ws.dirs) && currentBranch(repo) === run.target) commitIssues(ws, ids, `chore(armature): ${message}`);
+    const isOnTarget = !isDual(ws.dirs) && currentBranch(repoOf(ws, ws.dirs.root)) === run.target;
+    // On another branch, a committed page would be left as a change for the person to commit.
+    if (isOnTarget || isDual(ws.dirs) || !isStatusPageCommitted(ws)) writeStatusPage(ws);
+    if (isOnTarget) commitIssues(ws, ids, storeMessage(message));
     commitDirectEdits(ws);
     const unsent = syncIfPossible(ws);
     if (unsent) report(undefined, unsent);
@@ -110,11 +113,14 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
       const { dir } = result.work;
       const files = mergeUncommitted(repoOf(ws, dir), tip);
       setBase(ws, job.id, tip, dir);
-      if (files.length)
+      if (files.length) {
+        // The worker needs the target's dependencies too. If a conflict is in their way, the next assessment tries again.
+        await refreshSetup(context, job);
         return {
           files,
           failure: `The work conflicts with ${run.target} in ${some(files, 20)}. Resolve the conflict markers there.`,
         };
+      }
       const merged = await assess(context, job);
       if ('failure' in merged)
         return {
@@ -131,6 +137,7 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
     const repo = repoOf(ws);
     fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
     closeMergedJob(context, job, result.work);
+    if (currentBranch(repo) === run.target) reportStaleCheckout(context, job.id, Object.keys(result.work.delivered));
     return result;
   });
 }

@@ -5,7 +5,6 @@ import { join, sep } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { shellWord, timestamp } from '../files/format.ts';
 import { listFolder, realPath } from '../files/paths.ts';
-import { runCommand, tail } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
 import { checkoutAt } from '../git/checkout.ts';
 import { switchToNew, tryMerge } from '../git/commits.ts';
@@ -14,16 +13,16 @@ import { widenSparseCheckout } from '../git/widen-checkout.ts';
 import { addWorktree, discardWorktree, listWorktrees } from '../git/worktrees.ts';
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { describeFailure, runChecks } from '../issues/actions/verify.ts';
-import { readDetail, updateLease, writeDetail } from '../issues/claims/lease-files.ts';
-import { baseline } from '../issues/evidence/starting-points.ts';
+import { updateLease } from '../issues/claims/lease-files.ts';
 import { getIssue } from '../issues/model/issue-index.ts';
 import { compileScope, covers } from '../issues/model/scope.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { newWorktreePath, whyFolderIsUnusable } from '../issues/store/worktrees-folder.ts';
-import { SetupError } from './failures.ts';
-import { jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
+import { checkCommitMessage } from './check-commits.ts';
+import { type RunContext, updateJob } from './run-context.ts';
+import { excuseLitter, refreshSetup, runSetup, setUpWorktree } from './run-setup.ts';
 import type { Job, RunOptions } from './state.ts';
 import { requireSubmodules } from './submodule-work.ts';
 
@@ -62,18 +61,6 @@ export function enterTarget(context: RunContext, story: string | undefined): voi
   if (!from) return;
   switchToNew(repoOf(context.ws), target);
   context.report(undefined, `${from} is protected, so the checkout is now on the new branch ${target}.`);
-}
-
-async function runSetup({ ws, signal }: RunContext, dir: string, onStart?: (pid: number) => void): Promise<void> {
-  const { setup, verify_timeout: timeout } = ws.config;
-  const run = setup
-    ? await runCommand(setup, { cwd: dir, env: { ...ws.env, ARM_ROOT: ws.dirs.root }, timeout, signal, onStart })
-    : undefined;
-  if (!run || run.ok) return;
-  throw new SetupError(
-    `The setup command \`${setup}\` failed (${run.ending}):\n${tail(run.output)}`,
-    'Mend `setup` in .armature/config.md.',
-  );
 }
 
 /** `vitest: not found`, `Cannot find module 'x'`, `No module named pytest` */
@@ -165,16 +152,12 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   const { scope } = getIssue(loadStore(ws.dirs), job.id);
   const patterns = compileScope(scope);
   widenSparseCheckout(repoOf(ws, dir), (path) => covers(patterns, path));
-  if (ws.config.setup && !job.prepared) {
-    await runSetup(context, dir, jobProcessOptions(context, job).onStart);
-    // What the setup leaves lying around is not the worker's doing.
-    const { dirtyAtClaim } = baseline(ws, dir);
-    job.litter = Object.keys(dirtyAtClaim);
-    withStoreLock(ws.dirs, () =>
-      writeDetail(ws.dirs, job.id, { ...readDetail(ws.dirs, job.id), dirtyAtClaim, dirtyIn: dir }, ws.now()),
-    );
-  }
+  if (job.prepared) excuseLitter(context, job, dir);
+  else await setUpWorktree(context, job, { dir, base });
   requireSubmodules(ws, dir, scope);
   updateJob(context, job, { prepared: true });
+  // If the earlier work breaks the setup, its worker must start in order to mend it.
+  const isSetupBroken = await refreshSetup(context, job);
+  if (!isSetupBroken && job.step === 'working') await checkCommitMessage(context, job, dir);
   return dir;
 }

@@ -1,9 +1,11 @@
 // The settings that `arm init --yes` chooses for a repository.
+
 import { reading } from '../files/errors.ts';
 import { template } from '../files/packages.ts';
 import { listFiles } from '../git/changes.ts';
 import { defaultBranch, mainRemote } from '../git/default-branch.ts';
 import { walkFiles } from '../issues/evidence/read-work.ts';
+import { LOCK_FILES } from '../issues/model/dependency-files.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { type Config, parseConfig } from '../issues/store/config.ts';
 import { CONFIG } from '../issues/store/dirs.ts';
@@ -33,8 +35,7 @@ const COMPANIONS = [
   '**/{doc,docs}/**',
   '{README,CHANGELOG,CHANGES,HISTORY,NEWS}{,.txt}',
   '{.changeset,changelog.d,newsfragments}/**',
-  '*.{lock,lockb,lockfile}',
-  '{package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,packages.lock.json,go.sum}',
+  ...LOCK_FILES,
 ];
 
 function branchesToProtect(ws: Workspace): string[] | undefined {

@@ -54,7 +54,10 @@ test('signing is tried before any agent, and work that it fails later is merged 
 });
 
 test("husky's hooks run: a refusal of the code is retried, and one of our message is not", () => {
-  const hooks = { '.husky/pre-commit': '! grep -r debugger src\n', '.husky/commit-msg': 'test -f "$OUT/lenient"\n' };
+  const hooks = {
+    '.husky/pre-commit': '! grep -r debugger src\n',
+    '.husky/commit-msg': 'test ! -f src/A.js || test -f "$OUT/lenient"\n',
+  };
   const r = backlog({ A: {} }, { files: hooks });
   r.sh(`node '${join(PROJECT, 'node_modules/husky/bin.js')}'`);
   const worker = `${COUNTED}; grep -q 'pre-commit script failed' || echo debugger >> src/A.js`;

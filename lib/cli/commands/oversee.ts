@@ -14,6 +14,7 @@ import { loadStore } from '../../issues/store/load-issues.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
 import { newWorktreePath } from '../../issues/store/worktrees-folder.ts';
 import { cleanUp } from '../../orchestrate/cleanup.ts';
+import { isStatusPageCommitted } from '../../orchestrate/commit-store.ts';
 import { projectFiles } from '../../orchestrate/go/discover.ts';
 import { readStatus, statusText, writeStatusPage } from '../../orchestrate/status.ts';
 import { type Commands, command, ISSUE_FLAG, optionalIssue, type Result } from '../command.ts';
@@ -26,6 +27,9 @@ function streamsResult(workstreams: Workstream[], closing: string): Result {
   };
 }
 
+const UNTRACK_STATUS_PAGE =
+  'The page is committed, so branches can conflict in it. Run `git rm --cached .armature/status.md`, and commit.';
+
 export const commands: Commands = {
   status: command({
     summary: 'Show the run, the workers, the goals and what is left',
@@ -34,7 +38,8 @@ export const commands: Commands = {
     run({ ws, flags }) {
       if (flags.write) writeStatusPage(ws());
       const status = readStatus(ws());
-      return { json: status, text: statusText(status) };
+      const advice = flags.write && isStatusPageCommitted(ws()) ? [UNTRACK_STATUS_PAGE] : [];
+      return { json: status, text: [statusText(status), ...advice].join('\n\n') };
     },
   }),
 

@@ -6,7 +6,7 @@ import type { Issue } from './issue.ts';
 const LONGEST_LINE = 100;
 const LONGEST_ID = 80;
 
-export const DEFAULT_TEMPLATE = 'feat({id}): {subject}\n\n{outcome}';
+const DEFAULT_TEMPLATE = 'feat({id}): {subject}\n\n{outcome}';
 export const PLACEHOLDERS = ['{id}', '{type}', '{title}', '{subject}', '{outcome}'];
 
 const PLACEHOLDER = /\{[^{}\n]*\}/g;

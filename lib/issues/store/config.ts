@@ -6,6 +6,7 @@ import { readText } from '../../files/text.ts';
 import { readState, writeState } from '../../files/write.ts';
 import type { Value } from '../../files/yaml.ts';
 import { CAVEAT_KINDS } from '../model/caveat.ts';
+import { PLACEHOLDERS, unknownPlaceholder } from '../model/commit-message.ts';
 import { CONFIG, type Dirs, runPath } from './dirs.ts';
 
 export const FORMAT = 1;
@@ -15,6 +16,8 @@ interface Setting<T> {
   expected: string;
   /** Undefined for a value that makes no sense. */
   read(value: Value): T | undefined;
+  /** What is wrong with such a value, if more can be said. */
+  fault?(value: Value): string | undefined;
 }
 
 const word = (value: Value): string => (asOptional(value) ?? '').toLowerCase();
@@ -74,6 +77,15 @@ function text(initial = ''): Setting<string> {
   return { initial, expected: 'one piece of text, quoted if it starts with [ or {', read };
 }
 
+function messageTemplate(): Setting<string> {
+  const fault = (value: Value): string | undefined => {
+    const unknown = typeof value === 'string' && unknownPlaceholder(value);
+    return unknown ? `the unknown placeholder ${unknown}` : undefined;
+  };
+  const expected = `quoted text that uses only ${PLACEHOLDERS.join(', ')}`;
+  return { initial: '', expected, fault, read: (value) => (fault(value) ? undefined : text().read(value)) };
+}
+
 const SETTINGS = {
   format: whole(FORMAT),
   require: names(['dod', 'scope', 'acceptance'], ['dod', 'scope', 'acceptance']),
@@ -86,6 +98,7 @@ const SETTINGS = {
   refuse: names([], CAVEAT_KINDS),
   check: text(),
   setup: text(),
+  commit_message: messageTemplate(),
   worktrees: text('.armature-worktrees'),
   worker_allow: names([]),
   discover: named('commands', (value) => (typeof value === 'string' ? value : undefined)),
@@ -120,7 +133,8 @@ export function parseConfig(source: string): Partial<Config> {
     if (value === undefined || value === null) continue;
     given[key] = setting.read(value);
     if (given[key] === undefined) {
-      throw new ReadError(`\`${key}\` has a bad value`, `Set it to ${setting.expected}.`, keyLine(source, key));
+      const fault = setting.fault?.(value) ?? 'a bad value';
+      throw new ReadError(`\`${key}\` has ${fault}`, `Set it to ${setting.expected}.`, keyLine(source, key));
     }
     if (key === 'format' && Number(given[key]) > FORMAT) {
       const message = `the store has format ${given[key]}, and this version of Armature knows up to ${FORMAT}`;
