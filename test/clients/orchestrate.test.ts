@@ -6,7 +6,7 @@ import { BIN, bash, claudeEnv, claudeModel, inOrder, write } from './claude.ts';
 
 test('real Claude Code workers take four tasks in two waves to merged, with hooks active', async (t) => {
   const r = repo({ branch: 'main' });
-  r.config('check: "! grep -rs broken src"');
+  r.config('check: "! grep -rs broken src"\nworktrees: ../{repo}.armature-worktrees');
   r.issue('S', { type: 'story' });
   for (const [id, blocked_by] of Object.entries({ A: '[]', B: '[]', C: '[A, B]', D: '[A]' })) {
     r.issue(id, { parent: 'S', blocked_by, acceptance: `[{run: grep -q 42 src/${id}.js}]` });
