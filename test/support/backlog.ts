@@ -15,3 +15,5 @@ export const features = (r) =>
     .sh('git log --reverse --format=%s')
     .split('\n')
     .flatMap((subject) => /^feat\((\w+)\)/.exec(subject)?.[1] ?? []);
+
+export const statuses = (r) => Object.fromEntries(r.json('list').issues.map((issue) => [issue.id, issue.status]));
