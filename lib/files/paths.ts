@@ -1,4 +1,13 @@
-import { accessSync, constants, existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep, win32 } from 'node:path';
 import { errorCode } from './errors.ts';
 
@@ -41,6 +50,15 @@ export function listFolder(folder: string): string[] {
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
     throw error;
+  }
+}
+
+/** 0 for a file that is not there. */
+export function modifiedAt(folder: string, file: string): number {
+  try {
+    return statSync(resolve(folder, file)).mtimeMs;
+  } catch {
+    return 0;
   }
 }
 

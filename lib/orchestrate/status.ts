@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { clip, oneLine } from '../files/format.ts';
-import { listFolder } from '../files/paths.ts';
+import { listFolder, modifiedAt } from '../files/paths.ts';
 import { OUT_OF_SIGHT_FIX } from '../files/processes.ts';
 import { verbatim } from '../files/verbatim.ts';
 import { infoLine } from '../git/info-files.ts';
@@ -19,7 +19,6 @@ import { STATUS_PAGE, STORE } from '../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { modifiedAt } from '../plans/read.ts';
 import { attemptLogs } from './attempt-log.ts';
 import { readGo } from './go/state.ts';
 import { findOutOfSight } from './out-of-sight.ts';

@@ -1,15 +1,16 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ArmError, type Finding, findingsOf } from '../files/errors.ts';
-import { listFolder, realPath, within } from '../files/paths.ts';
+import { realPath, within } from '../files/paths.ts';
 import { remove, writeText } from '../files/write.ts';
 import { listFiles } from '../git/changes.ts';
 import { walkFiles } from '../issues/evidence/read-work.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { bindPlan, boundPlan } from './bindings.ts';
-import { FOREIGN_POINTER, layoutOf, mainFileOf, POINTER } from './layouts.ts';
+import { FOREIGN_POINTER, layoutNamed, layoutOf, mainFileOf, POINTER, taskListOf } from './layouts.ts';
 import { isPlanFinished, type Plan } from './model.ts';
-import { diskReader, modifiedAt, readPlan } from './read.ts';
+import { diskReader, readPlan } from './read.ts';
+import { usualPlanFiles } from './usual-files.ts';
 
 export function loadPlan(ws: Workspace, file: string): Plan | undefined {
   return readPlan(file, diskReader(ws.dirs.worktree));
@@ -17,32 +18,19 @@ export function loadPlan(ws: Workspace, file: string): Plan | undefined {
 
 /** The plans that are active by being there, newest first. */
 export function presentPlanFiles(worktree: string): string[] {
-  const under = (folder: string, name: string): string[] =>
-    listFolder(join(worktree, folder)).map((each) => `${folder}/${each}/${name}`);
-  return [
-    '.plan/overview.md',
-    ...under('.plan/plans', 'overview.md'),
-    'task_plan.md',
-    ...under('.planning', 'task_plan.md'),
-  ]
-    .map((file) => ({ file, at: modifiedAt(worktree, file) }))
-    .filter(({ at }) => at > 0)
-    .sort((a, b) => b.at - a.at || (a.file < b.file ? 1 : -1))
-    .map(({ file }) => file);
+  return usualPlanFiles(worktree, [layoutNamed('plan'), layoutNamed('task-plan')]);
 }
 
 function allPlanFiles(ws: Workspace): string[] {
   const { worktree, checkout } = ws.dirs;
-  const found = [
-    ...(checkout ? listFiles(repoOf(ws)) : walkFiles(worktree)),
-    ...listFolder(join(worktree, '.cursor/plans')).map((name) => `.cursor/plans/${name}`),
-  ];
-  return [
-    ...new Set([
-      ...presentPlanFiles(worktree),
-      ...found.filter((file) => file.endsWith('.md') && mainFileOf(file) === file),
-    ]),
-  ];
+  const known = checkout ? listFiles(repoOf(ws)) : walkFiles(worktree);
+  // Git does not list the plans that it ignores.
+  const found = [...known, ...usualPlanFiles(worktree)].filter(
+    (file) => file.endsWith('.md') && mainFileOf(file) === file,
+  );
+  // Where two plans have one ID, the first has it.
+  const isTaskList = (file: string): number => Number(taskListOf({ layout: layoutOf(file).name }) !== undefined);
+  return [...new Set([...presentPlanFiles(worktree), ...found.sort((a, b) => isTaskList(a) - isTaskList(b))])];
 }
 
 /** One plan that cannot be read hides none of the others. */
@@ -60,7 +48,7 @@ export function loadPlans(ws: Workspace, files = allPlanFiles(ws)): { plans: Pla
 
 function byPath(ws: Workspace, path: string): string | undefined {
   if (!existsSync(path)) return undefined;
-  const inside = statSync(path).isDirectory() ? ['overview.md', '.plan/overview.md', 'task_plan.md'] : [''];
+  const inside = statSync(path).isDirectory() ? ['overview.md', '.plan/overview.md', 'task_plan.md', 'tasks.md'] : [''];
   const found = inside.map((name) => join(path, name)).find((each) => existsSync(each));
   return found && (within(ws.dirs.worktree, realPath(found)) ?? realPath(found));
 }

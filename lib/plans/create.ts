@@ -12,7 +12,7 @@ import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './acti
 import { bindPlan } from './bindings.ts';
 import { overviewLine, phaseFolderName } from './edit-text.ts';
 import { layoutNamed } from './layouts.ts';
-import { type LayoutName, MAX_SPEC_LINES, type Plan } from './model.ts';
+import { MAX_SPEC_LINES, type OwnLayoutName, type Plan } from './model.ts';
 import { diskReader, readPlan } from './read.ts';
 import { judgePlan } from './rules.ts';
 import { writePhaseFolder, writePlanFile } from './update.ts';
@@ -24,7 +24,7 @@ interface Outline {
   phases: { title: string; spec?: string; checklist?: string }[];
 }
 
-const PHASE_SHAPES: Record<LayoutName, (title: string, number: number) => string> = {
+const PHASE_SHAPES: Record<OwnLayoutName, (title: string, number: number) => string> = {
   plan: (title, number) => overviewLine(phaseFolderName(number, title), title),
   'task-plan': (title, number) =>
     `\n### Phase ${number}: ${title}\n\n- **Status:** ${number === 1 ? 'in_progress' : 'pending'}`,
@@ -32,7 +32,7 @@ const PHASE_SHAPES: Record<LayoutName, (title: string, number: number) => string
   state: (title, number) => `- [ ] Phase ${number}: ${title}`,
 };
 
-function renderBody(layout: LayoutName, { name, title, goal, phases }: Outline): string {
+function renderBody(layout: OwnLayoutName, { name, title, goal, phases }: Outline): string {
   const values: Record<string, string> = {
     name,
     title: oneLine(title),
@@ -50,7 +50,7 @@ function renderBody(layout: LayoutName, { name, title, goal, phases }: Outline):
 }
 
 /** A plan is never written over another. */
-function freeMainFile(ws: Workspace, layout: LayoutName, name: string): string {
+function freeMainFile(ws: Workspace, layout: OwnLayoutName, name: string): string {
   const taken = (file: string): boolean => existsSync(join(ws.dirs.worktree, file));
   const date = timestamp(ws.now()).slice(0, 10);
   const file = layoutNamed(layout).newMainFile(
@@ -98,7 +98,7 @@ export interface NewPlan {
   name?: string;
   goal?: string;
   phases?: string[];
-  layout?: LayoutName;
+  layout?: OwnLayoutName;
 }
 
 export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'plan' }: NewPlan): Plan {

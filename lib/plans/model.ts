@@ -4,7 +4,11 @@ export const PLAN_STATUSES = ['planning', 'running', 'awaiting-result', 'paused'
 
 export type PlanStatus = (typeof PLAN_STATUSES)[number];
 export type PhaseStatus = 'pending' | 'in_progress' | 'complete';
-export type LayoutName = 'plan' | 'task-plan' | 'named' | 'state';
+/** The layouts that `plan init` writes. */
+export type OwnLayoutName = 'plan' | 'task-plan' | 'named' | 'state';
+/** Task lists that another tool writes, and goes on reading. */
+export type TaskListName = 'spec-kit' | 'openspec' | 'kiro' | 'superpowers';
+export type LayoutName = OwnLayoutName | TaskListName;
 
 export const PLAN_TRANSITIONS: Record<PlanStatus, readonly PlanStatus[]> = {
   planning: ['running'],

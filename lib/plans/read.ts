@@ -1,9 +1,8 @@
-import { statSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { reading } from '../files/errors.ts';
 import { asOptional, findEntries, findFences } from '../files/frontmatter.ts';
 import { findCheckboxes, proseLines } from '../files/markdown.ts';
-import { listFolder } from '../files/paths.ts';
+import { listFolder, modifiedAt } from '../files/paths.ts';
 import { readText, splitLines } from '../files/text.ts';
 import { findSection, type PlanDocument, readField, readPlanDocument } from './fields.ts';
 import { phaseStatus, plainTitle } from './find-phases.ts';
@@ -130,14 +129,6 @@ export function planFiles(worktree: string, plan: Pick<Plan, 'file' | 'layout'>)
   );
   const output = plan.layout === 'named' ? [file.replace(/plan\.md$/, 'output.md')] : [];
   return [...new Set([file, ...journals, ...parts, ...output])];
-}
-
-export function modifiedAt(worktree: string, file: string): number {
-  try {
-    return statSync(resolve(worktree, file)).mtimeMs;
-  } catch {
-    return 0;
-  }
 }
 
 export function lastUpdate(worktree: string, plan: Plan): number {

@@ -3,7 +3,7 @@ import { archivePlan } from '../../plans/archive.ts';
 import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
 import { initPlan } from '../../plans/create.ts';
 import { addJournalEntry, changePlanStatus } from '../../plans/journal.ts';
-import { type Journal, LAYOUTS } from '../../plans/layouts.ts';
+import { type Journal, OWN_LAYOUTS } from '../../plans/layouts.ts';
 import { PLAN_STATUSES } from '../../plans/model.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/update.ts';
 import { type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
@@ -11,7 +11,7 @@ import { planResult } from '../present-plan.ts';
 import { choice } from '../values.ts';
 
 const NEXT_FLAG = { next: { value: 'TEXT', alias: 'next-action', help: 'The next action' } } as const;
-const LAYOUT_NAMES = LAYOUTS.map(({ name }) => name);
+const LAYOUT_NAMES = OWN_LAYOUTS.map(({ name }) => name);
 
 function journal(word: string, kind: Journal, summary: string, example: string, detail?: string): Command {
   return command({
