@@ -63,18 +63,21 @@ const WAITS_FOR: Partial<Record<PlanStatus, keyof PlanDetails>> = {
   'awaiting-result': 'checkpoint',
 };
 
-/** When work goes on, what it waited for moves to the progress log. Several lines are somebody's list, and stay. */
+/** When a wait or a block ends, what it waited for moves to the progress log. Several lines are somebody's list, and stay. */
 export function changePlanStatus(
   ws: Workspace,
   plan: Plan,
   status: PlanStatus | undefined,
   details: PlanDetails,
 ): Plan {
-  const key = status === 'running' ? WAITS_FOR[plan.status] : undefined;
+  const key = status && status !== plan.status ? WAITS_FOR[plan.status] : undefined;
   const ended = key && details[key] === undefined && plan[key];
-  if (!ended || ended.includes('\n')) return setPlanStatus(ws, plan, status, details);
-  addJournalEntry(ws, plan, 'progress', `Past the ${key}: ${ended}`);
-  return setPlanStatus(ws, plan, status, { ...details, [key]: '' });
+  // The move may be refused, so nothing is logged before it.
+  const moved = setPlanStatus(ws, plan, status, details);
+  if (!ended || ended.includes('\n')) return moved;
+  const entry = status === 'running' ? `Past the ${key}: ${ended}` : `No longer waiting for: ${ended}`;
+  addJournalEntry(ws, moved, 'progress', entry);
+  return setPlanStatus(ws, moved, undefined, { [key]: '' });
 }
 
 /** What `addJournalEntry` wrote, with its further lines. A comment counts only where it starts a line, so never in one of these. */

@@ -13,7 +13,7 @@ export type LayoutName = OwnLayoutName | TaskListName;
 export const PLAN_TRANSITIONS: Record<PlanStatus, readonly PlanStatus[]> = {
   planning: ['running'],
   running: ['awaiting-result', 'paused', 'blocked', 'complete'],
-  'awaiting-result': ['running'],
+  'awaiting-result': ['running', 'paused', 'blocked'],
   paused: ['running'],
   blocked: ['running'],
   complete: ['running'],
