@@ -63,6 +63,12 @@ const ROWS: Row[] = [
     meaning: 'the caveats that stop a task from being done',
     fit: () => ['nothing-changed', 'tests-weakened'],
   },
+  { key: 'plan_gate', meaning: 'a submitted plan needs a goal, its files and a way to test it', fit: () => 'light' },
+  {
+    key: 'plan_check',
+    meaning: 'the check must pass before a phase of a plan is complete',
+    fit: (ws, earlier) => (earlier.check || ws.config.check ? true : undefined),
+  },
 ];
 
 /** `answers` take the place of what would be fitted. */

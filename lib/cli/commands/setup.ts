@@ -74,6 +74,7 @@ export const commands: Commands = {
       // A store that is attached to brings its team's settings.
       const attaches = (): boolean => !hasStore(anyWs().dirs) && shouldAttach(anyWs());
       const settings = fitted && !attaches() ? stillToSet(fitted, readConfigText(anyWs().dirs)) : {};
+      if (plan_gate) delete settings.plan_gate;
       const steps = planInit(anyWs(), {
         fitted: settings,
         clients,
@@ -87,7 +88,7 @@ export const commands: Commands = {
       });
       const profile = plan_gate ?? anyWs().config.plan_gate;
       const gate =
-        profile === 'off'
+        profile === 'off' || settings.plan_gate
           ? ''
           : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate light|off\` asks for less.\n`;
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;

@@ -110,6 +110,7 @@ const SETTINGS = {
   plan_gate: text('full'),
   plan_profiles: named('lists of sections', asList),
   plan_sections: named('regular expressions', pattern),
+  plan_check: flag(false),
   plan_skip: flag(true),
   plan_stop: oneOf('once', 'hold', 'off'),
   recite_every: whole(30),
