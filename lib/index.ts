@@ -35,6 +35,7 @@ import { storeTextIfReadable } from './issues/store/store-files.ts';
 import { requireStore, type Workspace } from './issues/store/workspace.ts';
 import { requirePlan } from './plans/active.ts';
 import { checkPlanText } from './plans/gate/check.ts';
+import { withPlanCheck } from './plans/run-check.ts';
 import { type PlanSummary, summarizePlan } from './plans/summary.ts';
 import { advance } from './plans/update.ts';
 
@@ -143,7 +144,11 @@ export interface AdvanceOptions {
   next?: string;
 }
 
-/** Completes the current phase and starts the next. It is refused while the phase has open boxes. */
+/**
+ * Completes the current phase and starts the next. It is refused while the phase has open boxes, and with
+ * `plan_check` if the check fails.
+ */
 export async function advancePlan(ws: Workspace, options: AdvanceOptions = {}): Promise<PlanSummary> {
-  return summarizePlan(advance(ws, requirePlan(ws, options.path, ws.cwd), options.next));
+  const plan = requirePlan(ws, options.path, ws.cwd);
+  return summarizePlan(await withPlanCheck(ws, plan, (checked) => advance(checked, plan, options.next)));
 }

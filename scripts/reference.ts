@@ -10,6 +10,7 @@ import { ISSUE_RULES, RECORD_RULES } from '../lib/issues/rules/at-rest.ts';
 import { GATE_RULES } from '../lib/issues/rules/gate.ts';
 import { CHANGE_RULES } from '../lib/issues/rules/lifecycle.ts';
 import { OVERLAP_RULE, QUALITY_RULES } from '../lib/issues/rules/planning-advice.ts';
+import { PLAN_CHECK_RULE } from '../lib/plans/check-receipt.ts';
 import { GATE_RULE_DOCS } from '../lib/plans/gate/check.ts';
 import { PLAN_RULES, PLAN_TRANSITION_RULE } from '../lib/plans/rules.ts';
 import { HOOK_MARK } from '../lib/setup/hook-host.ts';
@@ -70,7 +71,7 @@ function rulesPage(): string[] {
     ...ruleTable('Changes', CHANGE_RULES),
     '`arm validate` also finds `duplicate-id` and `cycle` at rest.',
     ...ruleTable('The completion gate', GATE_RULES),
-    ...ruleTable('Plans', [PLAN_TRANSITION_RULE, ...PLAN_RULES]),
+    ...ruleTable('Plans', [PLAN_TRANSITION_RULE, PLAN_CHECK_RULE, ...PLAN_RULES]),
     'At rest, these are warnings for a plan outside `.plan/`.',
     ...ruleTable('The section gate', GATE_RULE_DOCS),
     ...ruleTable('What `arm doctor` adds', HEALTH_CHECKS),

@@ -11,8 +11,12 @@ const planning: Module = () => import('./commands/planning.ts');
 const sources: Module = () => import('./commands/sources.ts');
 const audit: Module = () => import('./commands/audit.ts');
 const plan: Module = async () => {
-  const [reading, writing] = await Promise.all([import('./commands/plan-read.ts'), import('./commands/plan-write.ts')]);
-  return { commands: { ...writing.commands, ...reading.commands } };
+  const [reading, writing, finishing] = await Promise.all([
+    import('./commands/plan-read.ts'),
+    import('./commands/plan-write.ts'),
+    import('./commands/plan-finish.ts'),
+  ]);
+  return { commands: { ...writing.commands, ...finishing.commands, ...reading.commands } };
 };
 const orchestrate: Module = () => import('./commands/orchestrate.ts');
 const discover: Module = () => import('./commands/discover.ts');

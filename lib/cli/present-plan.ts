@@ -1,11 +1,23 @@
 import { clip, oneLine } from '../files/format.ts';
+import type { VerifyOptions } from '../issues/actions/verify.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { nextAction, type Plan } from '../plans/model.ts';
 import { tickedCount } from '../plans/rules.ts';
 import { summarizePlan } from '../plans/summary.ts';
 import { isTampered } from '../plans/text-for-agent.ts';
-import type { Result } from './command.ts';
+import type { Call, Result } from './command.ts';
 import { table } from './present.ts';
+
+/** Names the check as it starts, and ends it when the person interrupts. */
+export function shownCheck(call: Pick<Call, 'say' | 'signal'>): VerifyOptions {
+  return {
+    // Asking for the signal takes over Ctrl-C, so that waits until a check does run.
+    get signal() {
+      return call.signal();
+    },
+    onCommand: (line) => call.say(`$ ${line}`),
+  };
+}
 
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   const facts = {

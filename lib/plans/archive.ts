@@ -1,4 +1,4 @@
-import { existsSync, rmdirSync } from 'node:fs';
+import { existsSync, lstatSync, rmdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { slug, timestamp } from '../files/format.ts';
@@ -13,6 +13,21 @@ import { diskReader, planFiles } from './read.ts';
 import { movePlanFile } from './update.ts';
 
 const SHARED = ['plans', 'archive', '.active_plan'];
+
+export function removeIfEmpty(folder: string): void {
+  if (lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() && !listFolder(folder).length) rmdirSync(folder);
+}
+
+/** Removes the pointers and the bindings that make a plan the active one. */
+export function forgetPlan(ws: Workspace, plan: Plan): void {
+  const { worktree } = ws.dirs;
+  for (const pointer of [POINTER, FOREIGN_POINTER]) {
+    if (![plan.file, plan.id].includes(diskReader(worktree)(pointer)?.trim() ?? '')) continue;
+    remove(join(worktree, pointer));
+    removeIfEmpty(join(worktree, posix.dirname(pointer)));
+  }
+  unbindAll(ws, plan.file);
+}
 
 /** Moves a plan and all its files under `.plan/archive/`, and returns that folder. */
 export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
@@ -39,11 +54,8 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
     const files = ownsFolder ? inFolder : [...planFiles(worktree, plan), attestationFile(plan.file)].filter(exists);
     for (const file of [...files.filter((each) => each !== plan.file), plan.file])
       movePlanFile(ws, file, `${target}/${posix.basename(file)}`);
-    if (ownsFolder && !listFolder(join(worktree, folder)).length) rmdirSync(join(worktree, folder));
-    for (const pointer of [POINTER, FOREIGN_POINTER]) {
-      if ([plan.file, plan.id].includes(diskReader(worktree)(pointer)?.trim() ?? '')) remove(join(worktree, pointer));
-    }
-    unbindAll(ws, plan.file);
+    if (ownsFolder) for (const emptied of [folder, '.plan/plans']) removeIfEmpty(join(worktree, emptied));
+    forgetPlan(ws, plan);
     return target;
   });
 }

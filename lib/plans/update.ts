@@ -8,6 +8,7 @@ import { rename, writeText } from '../files/write.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlan } from './active.ts';
+import { checksPlans, completesWork } from './check-receipt.ts';
 import {
   nextPhaseNumber,
   phaseFolderName,
@@ -52,6 +53,13 @@ export function movePlanFile(ws: Workspace, from: string, to: string): void {
   rename(resolve(planPath(ws, posix.dirname(from)), posix.basename(from)), target);
 }
 
+/** Nothing else is against a change, and nothing has been written. `withPlanCheck` answers it by running the check. */
+export class CheckIsDue extends ArmError {
+  constructor() {
+    super('refused', 'The check must pass before this work is complete', 'Run `arm plan advance`, which runs it.');
+  }
+}
+
 /** Each step sees the plan as the one before left it, and returns the main file's new text. */
 type PlanEdit = (plan: Plan) => string;
 
@@ -69,6 +77,7 @@ export function changePlan(
     const after = [...steps, withCounts].reduce((plan, step) => as(reading(file, () => step(plan))), before);
     const findings = judgePlan(before, after, ws.dirs.worktree, options.approved);
     if (findings.length) throw refusal(findings);
+    if (checksPlans(ws) && completesWork(before, after)) throw new CheckIsDue();
     options.first?.();
     writePlanFile(ws, file, after.text);
     return loadPlan(ws, file) ?? after;
@@ -156,23 +165,33 @@ export function renamePhase(ws: Workspace, plan: Plan, name: string, title: stri
   return changePlan(ws, plan, [(now) => withPhaseName(now, findPhase(now, name), title, folder), follow], { first });
 }
 
+function notRunning({ status }: Plan): ArmError {
+  const fix = status === 'planning' ? 'It needs `arm plan approve` first.' : 'Run `arm plan set running` first.';
+  return new ArmError('refused', `The plan is ${status}`, fix);
+}
+
 function cannotAdvance(plan: Plan): ArmError {
-  const hasPhase = currentPhase(plan) !== undefined;
-  const noPhase = plan.phases.length ? 'No phase is left' : `No phases were recognised in ${plan.file}`;
-  const message = hasPhase ? `The plan is ${plan.status}` : noPhase;
-  if (plan.status === 'planning') return new ArmError('refused', message, 'It needs `arm plan approve` first.');
-  const fix = hasPhase ? 'Run `arm plan set running` first.' : 'Add one with `arm plan add-phase`.';
-  return new ArmError('refused', message, fix);
+  if (currentPhase(plan) || plan.status === 'planning') return notRunning(plan);
+  const message = plan.phases.length ? 'No phase is left' : `No phases were recognised in ${plan.file}`;
+  return new ArmError('refused', message, 'Add one with `arm plan add-phase`, or end the plan with `arm plan close`.');
+}
+
+function completeCurrent(plan: Plan): string {
+  const phase = currentPhase(plan);
+  return phase ? withPhaseStatus(plan, phase, 'complete') : plan.text;
+}
+
+/** Only a `.plan/` plan loses its next action when no new one is given. */
+function replaceNextAction(next?: string): PlanEdit {
+  return (plan) => {
+    const hasOutdatedOne = plan.layout === 'plan' && plan.next_action;
+    return next || hasOutdatedOne ? writeField(plan.text, 'next_action', next) : plan.text;
+  };
 }
 
 /** Completes the current phase and starts the next. After the last, the plan is complete if its criteria are. */
 export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
   if (plan.status !== 'running' || !currentPhase(plan)) throw cannotAdvance(plan);
-  const completeCurrent: PlanEdit = (now) => withPhaseStatus(now, currentPhase(now) as Phase, 'complete');
-  const replaceNextAction: PlanEdit = (now) => {
-    const hasOutdatedOne = now.layout === 'plan' && now.next_action;
-    return next || hasOutdatedOne ? writeField(now.text, 'next_action', next) : now.text;
-  };
   const completeIfNothingLeft: PlanEdit = (now) => {
     const nothingLeft = !phasesLeft(now).length && !unticked(now.criteria).length;
     return now.declared && nothingLeft ? withPlanStatus(now, 'complete') : now.text;
@@ -181,9 +200,18 @@ export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
     completeCurrent,
     startCurrent,
     pointAtCurrent,
-    replaceNextAction,
+    replaceNextAction(next),
     completeIfNothingLeft,
   ]);
+}
+
+/** Completes the phase that is left, if there is one, and the plan. */
+export function completePlan(ws: Workspace, plan: Plan): Plan {
+  if (plan.status === 'complete') return plan;
+  if (plan.status !== 'running') throw notRunning(plan);
+  // A plan that states no status, and is complete by its phases, is given none.
+  const complete: PlanEdit = (now) => (now.status === 'complete' ? now.text : withPlanStatus(now, 'complete'));
+  return changePlan(ws, plan, [completeCurrent, pointAtCurrent, replaceNextAction(), complete]);
 }
 
 export type PlanDetails = Partial<Pick<Plan, 'owner' | 'checkpoint' | 'blocker' | 'next_action'>>;

@@ -1,13 +1,15 @@
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { requirePlan, usePlan } from '../../plans/active.ts';
 import { archivePlan } from '../../plans/archive.ts';
 import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
 import { initPlan } from '../../plans/create.ts';
 import { addJournalEntry, changePlanStatus } from '../../plans/journal.ts';
 import { type Journal, OWN_LAYOUTS } from '../../plans/layouts.ts';
-import { PLAN_STATUSES } from '../../plans/model.ts';
+import { PLAN_STATUSES, type Plan } from '../../plans/model.ts';
+import { withPlanCheck } from '../../plans/run-check.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/update.ts';
-import { type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
-import { planResult } from '../present-plan.ts';
+import { type Call, type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
+import { planResult, shownCheck } from '../present-plan.ts';
 import { choice } from '../values.ts';
 
 const NEXT_FLAG = { next: { value: 'TEXT', alias: 'next-action', help: 'The next action' } } as const;
@@ -25,6 +27,12 @@ function journal(word: string, kind: Journal, summary: string, example: string, 
       return { json: { file }, text: `Recorded in ${file}.` };
     },
   });
+}
+
+/** Changes the active plan in a way that may complete work, and so may have to run the check. */
+function changeActive<T>(call: Omit<Call, 'flags'>, change: (ws: Workspace, plan: Plan) => T): Promise<T> {
+  const plan = requirePlan(call.anyWs());
+  return withPlanCheck(call.anyWs(), plan, (ws) => change(ws, plan), shownCheck(call));
 }
 
 export const commands: Commands = {
@@ -79,7 +87,8 @@ export const commands: Commands = {
     summary: 'Complete the current phase and start the next; refused while boxes are open',
     flags: NEXT_FLAG,
     example: 'arm plan advance --next "Run the job on staging"',
-    run: ({ anyWs, flags }) => planResult(anyWs(), advance(anyWs(), requirePlan(anyWs()), flags.next)),
+    run: async (call) =>
+      planResult(call.anyWs(), await changeActive(call, (ws, plan) => advance(ws, plan, call.flags.next))),
   }),
 
   'plan set': command({
@@ -92,14 +101,16 @@ export const commands: Commands = {
       blocker: { value: 'TEXT', alias: 'reason', help: 'What blocks it' },
     },
     example: 'arm plan set awaiting-result --owner "load test" --checkpoint "15:00 UTC"',
-    run({ anyWs, args, flags: { next, owner, checkpoint, blocker } }) {
+    async run(call) {
+      const { next, owner, checkpoint, blocker } = call.flags;
+      const [status] = call.args;
       const details = { next_action: next, owner, checkpoint, blocker };
-      if (!args[0] && Object.values(details).every((value) => value === undefined))
+      if (!status && Object.values(details).every((value) => value === undefined))
         usage('Nothing to set', 'See `arm plan set --help`.');
-      return planResult(
-        anyWs(),
-        changePlanStatus(anyWs(), requirePlan(anyWs()), choice(args[0], 'plan set', PLAN_STATUSES), details),
+      const changed = await changeActive(call, (ws, plan) =>
+        changePlanStatus(ws, plan, choice(status, 'plan set', PLAN_STATUSES), details),
       );
+      return planResult(call.anyWs(), changed);
     },
   }),
 
@@ -117,9 +128,11 @@ export const commands: Commands = {
     args: 'PHASE',
     flags: {},
     example: 'arm plan remove-phase 3',
-    run({ anyWs, args }) {
-      const { plan, kept } = removePhase(anyWs(), requirePlan(anyWs()), needed(args[0], 'PHASE'));
-      return planResult(anyWs(), plan, `Its text is kept in ${kept}/.`);
+    async run(call) {
+      const { plan, kept } = await changeActive(call, (ws, plan) =>
+        removePhase(ws, plan, needed(call.args[0], 'PHASE')),
+      );
+      return planResult(call.anyWs(), plan, `Its text is kept in ${kept}/.`);
     },
   }),
 

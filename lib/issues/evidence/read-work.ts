@@ -26,6 +26,8 @@ export interface Receipt {
   digest: string;
   passed: string[];
   failed: string[];
+  /** For a plan, which has no claim to say so: the commit that the content is compared with. */
+  base?: string;
 }
 
 /** The state of an issue's work: the facts that the completion gate judges. */
@@ -53,6 +55,10 @@ const receiptName = (id: string): string => join('receipts', `${fileKey(idKey(id
 
 export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
   writeState(runPath(dirs, receiptName(id)), receipt);
+}
+
+export function readReceipt(dirs: Dirs, id: string): Partial<Receipt> | undefined {
+  return readState<Receipt>(join(dirs.run, receiptName(id)));
 }
 
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string, checksBegan?: number): Work {
@@ -153,5 +159,5 @@ export function readWork(ws: Workspace, tracker: Tracker, issue: Issue, checksBe
   // A main checkout that is no longer at its old path has been moved, with the work in it.
   const wasMainCheckout = (): boolean => claim?.worktree === readDetail(dirs, issue.id).root;
   const gone = holders || hasDelivery(work) || wasMainCheckout() ? undefined : claim?.worktree;
-  return { ...work, gone, receipt: readState<Receipt>(join(dirs.run, receiptName(issue.id))) };
+  return { ...work, gone, receipt: readReceipt(dirs, issue.id) };
 }
