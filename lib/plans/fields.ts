@@ -3,11 +3,13 @@
 import { oneLine } from '../files/format.ts';
 import { asOptional, type Document, parseDocument } from '../files/frontmatter.ts';
 import { setFields } from '../files/frontmatter-edit.ts';
-import { contentEnd, findSections, proseLines, type Section } from '../files/markdown.ts';
+import { contentEnd, type Section } from '../files/markdown.ts';
 import { spliceLines, toLf } from '../files/text.ts';
 import { verbatim } from '../files/verbatim.ts';
-import { findPhases, plainTitle } from './find-phases.ts';
+import { findPhases } from './find-phases.ts';
 import type { Phase } from './model.ts';
+import { readOutline } from './phases/outline.ts';
+import { plainTitle } from './phases/status-marks.ts';
 import { STATUS_NAME } from './status-words.ts';
 
 const FIELD_NAMES = {
@@ -38,17 +40,20 @@ export interface PlanDocument {
   lines: string[];
   sections: Section[];
   phases: Phase[];
+  /** The row of `DIALECTS` that found them. */
+  dialect?: string;
   /** Whether a line belongs to a phase, and so not to the plan as a whole. */
   inPhase(index: number): boolean;
 }
 
-export function readPlanDocument(text: string): PlanDocument {
+export function readPlanDocument(text: string, file?: string): PlanDocument {
   const document = parseDocument(text);
-  const lines = [...Array<string>(document.bodyLine).fill(''), ...proseLines(document.body)];
-  const phases = findPhases(lines);
+  const outline = readOutline('\n'.repeat(document.bodyLine) + document.body);
+  const { lines, sections } = outline;
+  const { phases, dialect } = findPhases(outline, file);
   const owned = new Uint8Array(lines.length);
   for (const { start, end } of phases.flatMap((phase) => phase.mentions)) owned.fill(1, start, end);
-  return { text, document, lines, sections: findSections(lines), phases, inPhase: (index) => owned[index] === 1 };
+  return { text, document, lines, sections, phases, dialect, inPhase: (index) => owned[index] === 1 };
 }
 
 export function findSection({ sections, inPhase }: PlanDocument, name: FieldName): Section | undefined {

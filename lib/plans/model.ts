@@ -55,6 +55,8 @@ export interface Phase {
   folder?: string;
   shownCount?: string;
   spec: string;
+  /** Kiro's `- [ ]*`: the plan does not wait for it unless it was started. */
+  optional?: boolean;
 }
 
 export interface Plan {
@@ -70,6 +72,7 @@ export interface Plan {
   declared?: PlanStatus;
   goal?: string;
   phases: Phase[];
+  /** The boxes that belong to no phase. */
   criteria: Checkbox[];
   current_phase?: string;
   next_action?: string;
@@ -80,8 +83,14 @@ export interface Plan {
 
 export const unticked = (boxes: Checkbox[]): Checkbox[] => boxes.filter((box) => !box.ticked);
 
-export function phasesLeft(plan: Plan): Phase[] {
-  return plan.phases.filter((phase) => phase.status !== 'complete');
+export function phasesLeft({ phases }: Pick<Plan, 'phases'>): Phase[] {
+  return phases.filter(({ status, optional }) => status === 'in_progress' || (status === 'pending' && !optional));
+}
+
+/** Every open box that the plan waits for, even under a phase that is called complete. */
+export function openBoxes({ phases, criteria }: Pick<Plan, 'phases' | 'criteria'>): Checkbox[] {
+  const required = phases.filter(({ status, optional }) => !optional || status !== 'pending');
+  return unticked([...required.flatMap(({ boxes }) => boxes), ...criteria]);
 }
 
 export function currentPhase(plan: Plan): Phase | undefined {
@@ -94,16 +103,13 @@ export function nextAction(plan: Plan): string | undefined {
   const phase = currentPhase(plan);
   return (
     plan.next_action ??
-    (phase ? (unticked(phase.boxes)[0]?.text ?? `Work on ${phase.title}`) : unticked(plan.criteria)[0]?.text)
+    (phase ? (unticked(phase.boxes)[0]?.text ?? `Work on ${phase.title}`) : openBoxes(plan)[0]?.text)
   );
 }
 
-/** Stated to be complete, or with every phase and success criterion so. */
+/** Stated to be complete, or with every phase so and no box open. */
 export function isPlanFinished(plan: Plan): boolean {
-  return (
-    plan.status === 'complete' ||
-    (plan.phases.length > 0 && !phasesLeft(plan).length && !unticked(plan.criteria).length)
-  );
+  return plan.status === 'complete' || (plan.phases.length > 0 && !phasesLeft(plan).length && !openBoxes(plan).length);
 }
 
 /** An empty, prose-only or finished plan has nothing to tell an agent. */

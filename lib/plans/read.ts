@@ -1,13 +1,14 @@
 import { posix, resolve } from 'node:path';
 import { reading } from '../files/errors.ts';
 import { asOptional, findEntries, findFences } from '../files/frontmatter.ts';
-import { findCheckboxes, proseLines } from '../files/markdown.ts';
 import { listFolder, modifiedAt } from '../files/paths.ts';
 import { readText, splitLines } from '../files/text.ts';
-import { findSection, type PlanDocument, readField, readPlanDocument } from './fields.ts';
-import { phaseStatus, plainTitle } from './find-phases.ts';
+import { type PlanDocument, readField, readPlanDocument } from './fields.ts';
 import { layoutOf } from './layouts.ts';
-import { type Phase, type Plan, type PlanStatus, unticked } from './model.ts';
+import { openBoxes, type Phase, type Plan, type PlanStatus, phasesLeft } from './model.ts';
+import { findBoxes } from './phases/mentions.ts';
+import { readOutline } from './phases/outline.ts';
+import { phaseStatus, plainTitle } from './phases/status-marks.ts';
 import { leadingPlanStatus, leadingStatus } from './status-words.ts';
 
 /** Gives a file's text by its path from the top of the worktree. */
@@ -53,7 +54,7 @@ function withFolder(phase: Phase, planDocument: PlanDocument, file: string, read
   const [, folder, title] = FOLDER_AND_TITLE.exec(phase.title) ?? [];
   if (!folder) return phase;
   const checklist = phaseFile(file, folder, 'checklist.md');
-  const boxes = [...phase.boxes, ...findCheckboxes(reading(checklist, () => proseLines(read(checklist) ?? '')))];
+  const boxes = [...phase.boxes, ...findBoxes(reading(checklist, () => readOutline(read(checklist) ?? '').lines))];
   const shownCount = /\((\d+\/\d+)\)\s*$/.exec(planDocument.lines[phase.mentions[0]?.start ?? 0] ?? '')?.[1];
   const spec = read(phaseFile(file, folder, 'spec.md')) ?? '';
   return {
@@ -67,14 +68,13 @@ function withFolder(phase: Phase, planDocument: PlanDocument, file: string, read
   };
 }
 
-/** A plan is never reported complete against the evidence of its own phases. */
+/** A plan is never reported complete against the evidence of its own phases and boxes. */
 function statusOf(
   declared: PlanStatus | undefined,
   { phases, criteria }: Pick<Plan, 'phases' | 'criteria'>,
 ): PlanStatus {
-  const left = phases.filter(({ status }) => status !== 'complete');
-  const visiblyOpen =
-    unticked(criteria).length > 0 || left.some(({ marks, boxes }) => marks.length > 0 || boxes.length > 0);
+  const left = phasesLeft({ phases });
+  const visiblyOpen = openBoxes({ phases, criteria }).length > 0 || left.some(({ marks }) => marks.length > 0);
   if (declared) return declared === 'complete' && visiblyOpen ? 'running' : declared;
   return phases.length && !left.length && !visiblyOpen ? 'complete' : 'running';
 }
@@ -82,18 +82,14 @@ function statusOf(
 export function readPlan(file: string, read: FileReader): Plan | undefined {
   const text = read(file);
   if (text === undefined) return undefined;
-  const planDocument = reading(file, () => readPlanDocument(text));
+  const planDocument = reading(file, () => readPlanDocument(text, file));
   const layout = layoutOf(file);
   const todos = todoPhases(planDocument);
   const found = todos.length ? todos : planDocument.phases;
   const phases = layout.name === 'plan' ? found.map((phase) => withFolder(phase, planDocument, file, read)) : found;
   const declared = leadingPlanStatus(readField(planDocument, 'status') ?? '')?.says;
-  // Where no status is stated, any open box outside the phases keeps the plan from being complete.
-  const section = findSection(planDocument, 'criteria');
-  const counts = (index: number): boolean =>
-    !declared || (section !== undefined && index > section.start && index < section.end);
-  const criteria = findCheckboxes(planDocument.lines).filter(
-    ({ index }) => counts(index) && !planDocument.inPhase(index),
+  const criteria = findBoxes(planDocument.lines).filter(
+    ({ index }) => todos.length > 0 || !planDocument.inPhase(index),
   );
   const heading = planDocument.sections.find(({ depth }) => depth === 1)?.title;
   const id = layout.id(file);

@@ -148,8 +148,8 @@ const labelOf = (word: string): RegExp =>
     'iu',
   );
 
-/** Steps count as phases only in a plan that has no phases. */
-export const LABELS: RegExp[] = [labelOf(PHASE), labelOf(STEP)];
+export const PHASE_LABEL = labelOf(PHASE);
+export const STEP_LABEL = labelOf(STEP);
 
 export function labelKey(title: string, label: RegExp): string | undefined {
   const match = label.exec(title) ?? label.exec(title.replace(/^\d+[.)]\s*/, ''));
@@ -163,6 +163,8 @@ export const STATUS_NAME = anyOf(
 );
 
 export const PHASE_COLUMN = new RegExp(`^(?:${PHASE})s?(?![a-z])`, 'iu');
+
+export const TASK_COLUMN = new RegExp(`^(?:sub-?)?(?:${STEP}|item|action|deliverable|任务|タスク)s?(?![a-z])`, 'iu');
 
 /** A heading under which phases are listed: `Phases`, `Project milestones`, `Phase overview` */
 export const PHASES_HEADING = new RegExp(

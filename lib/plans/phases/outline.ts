@@ -1,0 +1,129 @@
+// The structure of a plan's body, from remark's tree, as ranges of lines that an update can edit in place.
+import type { Nodes, RootContent } from 'mdast';
+import { blankSamples, contentEnd, findSections, isStrayFence, type Section } from '../../files/markdown.ts';
+import { parseMarkdown } from '../../files/markdown-tree.ts';
+import { toLf } from '../../files/text.ts';
+
+/** A first line, and the line after the last. */
+export interface LineRange {
+  start: number;
+  end: number;
+}
+
+/** Columns `start` to `end` of a table's row. */
+export interface Cell {
+  text: string;
+  start: number;
+  end: number;
+}
+
+export interface Row {
+  index: number;
+  cells: Cell[];
+}
+
+export interface Outline {
+  /** With code and comments blanked. */
+  lines: string[];
+  sections: Section[];
+  /** The outermost list items. */
+  items: LineRange[];
+  /** Each table's rows, with the header first. */
+  tables: Row[][];
+}
+
+/** `- `, `2. ` */
+export const LIST_MARKER = /^ {0,3}(?:[-*+](?=[\s[])|(\d+)[.)](?=[\s[]))\s*/;
+
+/** An indent, a table, a fence, a comment or a quote */
+const NEEDS_TREE = /^[ \t]+\S|\||```|~~~|<!--|^>| {5}\S|\t/m;
+
+const MAX_STRAY_FENCES = 3;
+
+const rangeOf = ({ position }: Nodes): LineRange => ({
+  start: (position?.start.line ?? 1) - 1,
+  end: position?.end.line ?? 0,
+});
+
+const indentOf = (line = ''): number => line.replaceAll('\t', '    ').search(/\S|$/);
+
+function descendants(node: Nodes): Nodes[] {
+  return 'children' in node ? node.children.flatMap((child) => [child, ...descendants(child)]) : [];
+}
+
+/** Parses the text as its author meant it. Each repair swaps one character for another, so positions hold. */
+function parseLeniently(text: string): { blocks: RootContent[]; hidden: string } {
+  // `-[ ]` is a list item, and a tag such as `<details>` does not swallow the markdown under it.
+  let source = text.replace(/^([ \t]*[-*+])\[(?=.?\])/gm, '$1 ').replace(/^([ \t]*)<(?=\/?[a-z])/gim, '$1x');
+  for (let repairs = 0; ; repairs++) {
+    const tree = parseMarkdown(source, source.includes('|'));
+    const stray = descendants(tree).find((node) => isStrayFence(node, source))?.position?.start.offset;
+    if (stray === undefined || repairs === MAX_STRAY_FENCES) {
+      return { blocks: tree.children, hidden: blankSamples(text, tree, { indentedCode: true }) };
+    }
+    source = `${source.slice(0, stray)}x${source.slice(stray + 1)}`;
+  }
+}
+
+/** People nest by two spaces even under `1.`, where markdown wants three, so whatever is indented joins the item. */
+function outermostItems(blocks: RootContent[], lines: string[]): LineRange[] {
+  const items: LineRange[] = [];
+  let open: LineRange | undefined;
+  for (const block of blocks.flatMap((each): Nodes[] => (each.type === 'list' ? each.children : [each]))) {
+    const range = rangeOf(block);
+    if (open && indentOf(lines[range.start]) >= indentOf(lines[open.start]) + 2) {
+      open.end = range.end;
+    } else {
+      open = block.type === 'listItem' ? range : undefined;
+      if (open) items.push(open);
+    }
+  }
+  // A line at the margin right after a list, such as `Status: paused`, is not about the last item.
+  return items.map(({ start, end }) => {
+    const lastIndented = lines.slice(start, end).findLastIndex((line) => /^\s+\S/.test(line));
+    return { start, end: contentEnd(lines, start, start + Math.max(lastIndented, 0) + 1) };
+  });
+}
+
+function readRow(row: Nodes, lines: string[]): Row {
+  const index = rangeOf(row).start;
+  const line = lines[index] ?? '';
+  const cells = ('children' in row ? row.children : []).map(({ position }) => {
+    const [from, to] = [(position?.start.column ?? 1) - 1, (position?.end.column ?? 1) - 1];
+    const start = line[from] === '|' ? from + 1 : from;
+    const written = line.slice(start, to).replace(/(?<!\\)\|\s*$/, '');
+    return { text: written.trim(), start, end: start + written.length };
+  });
+  return { index, cells };
+}
+
+function outlineFromTree(text: string): Outline {
+  const { blocks, hidden } = parseLeniently(text);
+  const lines = hidden.split('\n');
+  const headings = new Set(blocks.filter(({ type }) => type === 'heading').map((block) => rangeOf(block).start));
+  const tables = blocks.flatMap((block) => [block, ...descendants(block)]).filter((node) => node.type === 'table');
+  return {
+    lines,
+    sections: findSections(lines.map((line, index) => (headings.has(index) ? line.trimStart() : ''))),
+    items: outermostItems(blocks, lines),
+    tables: tables.map((table) => table.children.map((row) => readRow(row, lines))),
+  };
+}
+
+/** Where nothing is nested, each line is its own block. Hooks read such an overview without loading remark. */
+function flatOutline(text: string): Outline {
+  const lines = text.split('\n');
+  const items = lines.flatMap((line, start) => (LIST_MARKER.test(line) ? { start, end: start + 1 } : []));
+  return { lines, sections: findSections(lines), items, tables: [] };
+}
+
+/** One update reads the same text many times. */
+let latest: { text: string; outline: Outline } | undefined;
+
+export function readOutline(markdown: string): Outline {
+  const text = toLf(markdown).replaceAll('\u00a0', ' ');
+  if (latest?.text !== text) {
+    latest = { text, outline: NEEDS_TREE.test(text) ? outlineFromTree(text) : flatOutline(text) };
+  }
+  return latest.outline;
+}
