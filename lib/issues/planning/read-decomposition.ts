@@ -67,6 +67,13 @@ export function criterionFrom(item: JsonObject): Criterion {
   return command ? { run: command.trim(), ...(said && { text: said }) } : said;
 }
 
+/** A note that is a list already gets no second bullet. */
+function asListItems(note: string): string {
+  const text = toLf(note);
+  const isList = text.split('\n').every((line) => /^(?:(?:[-*+]|\d+[.)]) |\s|$)/.test(line));
+  return isList ? text : `- ${text.replace(/\n(?=.)/g, '\n    ')}`;
+}
+
 function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'path'> | undefined {
   const fields = new Map(
     Object.entries(entry).flatMap(([key, value]) => (isAbsent(value) ? [] : [[normalKey(key), value]])),
@@ -92,7 +99,7 @@ function readEntry(entry: JsonObject, complain: Complain): Omit<PlannedIssue, 'p
     complain([key], `a plan cannot set \`${key}\``, 'Leave it out: issues arrive as drafts.');
   }
   const id = text('id');
-  const notes = texts('notes').map((note) => `- ${toLf(note).replace(/\n(?=.)/g, '\n    ')}`);
+  const notes = texts('notes').map(asListItems);
   const issue = {
     title: text('title') ?? '',
     type: choose('type', TYPES),
