@@ -1,38 +1,90 @@
+import { posix } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { slug } from '../files/format.ts';
+import { clip, slug } from '../files/format.ts';
+import type { Criterion } from '../issues/model/issue.ts';
 import type { Decomposition } from '../issues/planning/decompose.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import { backgroundOf } from './background.ts';
 import { approvedCopy } from './create.ts';
-import { affectedFiles, affectedIn } from './gate/affected-files.ts';
-import { type Plan, phasesLeft, unticked } from './model.ts';
+import { taskListOf } from './layouts.ts';
+import type { Plan } from './model.ts';
+import { openWork, type Piece } from './open-work.ts';
+import { type NamedFile, namedFiles } from './paths/named-files.ts';
+import { projectFiles } from './paths/project-files.ts';
 import { diskReader } from './read.ts';
+import { isRoutineStep, runCommands } from './run-lines.ts';
 
-/** A decomposition with one story, and one task for each open phase that waits for the one before. */
+const MAX_TITLE_LENGTH = 120;
+
+/** Gives the files of a piece: those that it names, or else those of its phase, or else those of the whole plan. */
+function fileFinder(ws: Workspace, plan: Plan, documents: string[]): (piece: Piece) => NamedFile[] {
+  const project = projectFiles(ws);
+  // A task cites the spec and the notes that are kept with its list.
+  const ownFolder = taskListOf(plan) && `${posix.dirname(plan.file)}/`;
+  const isWork = ({ path }: NamedFile): boolean => path !== plan.file && !(ownFolder && path.startsWith(ownFolder));
+  const filesIn = (text: string): NamedFile[] => namedFiles(text, project).filter(isWork);
+  const everything = documents.flatMap(filesIn);
+  // A step may call a new file by its bare name, where another part of the plan has its path.
+  const inFull = (file: NamedFile): NamedFile =>
+    (file.action === 'NEW' &&
+      !file.path.includes('/') &&
+      everything.find(({ path }) => path.endsWith(`/${file.path}`))) ||
+    file;
+  return ({ title, text, steps, phase }) => {
+    const own = filesIn([title, text, ...steps].join('\n\n'));
+    const nearest = own.length ? own : filesIn(phase.spec);
+    return nearest.length ? nearest.map(inFull) : everything;
+  };
+}
+
+/** `**Step 3: Run the tests**` */
+const STEP_LABEL = /^\*\*Step [\w.]+: *(.*?)\*\*/;
+
+function criteriaOf({ text, steps }: Piece): Criterion[] {
+  const runs = runCommands(text).map((run) => ({ run }));
+  // superpowers' steps say how to get there. Its commands say what holds at the end.
+  const isMethod = (step: string): boolean => STEP_LABEL.test(step) && (runs.length > 0 || isRoutineStep(step));
+  return [...steps.filter((step) => !isMethod(step)).map((step) => step.replace(STEP_LABEL, '$1')), ...runs];
+}
+
+/** Every Kiro list has the same title, so a task list is known by its folder or file. */
+function storyId(plan: Plan): string {
+  const id = taskListOf(plan) ? slug(plan.id.replace(/^\d{4}-\d\d-\d\d-/, ''), 40) : slug(plan.title, 24);
+  return id || 'plan';
+}
+
+/** A decomposition with one story, and a task for each piece of the plan's open work. */
 export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
-  const phases = phasesLeft(plan);
-  if (!phases.length)
+  const pieces = openWork(plan);
+  if (!pieces.length)
     throw new ArmError('refused', `${plan.file} has no open phase`, 'Add one with `arm plan add-phase`.');
-  const full = (plan.layout === 'plan' && diskReader(ws.dirs.worktree)(approvedCopy(plan.file))) || plan.text;
-  const everything = affectedIn(full);
-  const story = slug(plan.title, 24) || 'plan';
-  const ids = phases.map((phase) => `${story}-${plan.phases.indexOf(phase) + 1}`);
-  const tasks = phases.map((phase, at) => {
-    const said = [phase.spec, ...phase.boxes.map(({ text }) => text)].join('\n');
-    const own = [
-      ...affectedFiles(phase.spec).filter(({ action }) => action),
-      ...everything.filter(({ path }) => said.includes(path)),
-    ];
-    const files = own.length ? own : everything;
+  const read = diskReader(ws.dirs.worktree);
+  const background = backgroundOf(plan.file, read);
+  const full = (plan.layout === 'plan' && read(approvedCopy(plan.file))) || plan.text;
+  const filesOf = fileFinder(ws, plan, [full, ...background.map(({ text }) => text)]);
+  const scoped = pieces.map((piece) => ({
+    ...piece,
+    scope: [...new Set(filesOf(piece).map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))],
+  }));
+  const story = storyId(plan);
+  const tasks = scoped.map((piece, at) => {
+    const { key, title, phase, scope, after } = piece;
+    // Tasks that the plan lets run side by side still take turns at a file.
+    const rivals = scoped
+      .slice(0, at)
+      .filter((other) => other.stage === piece.stage && other.scope.some((path) => scope.includes(path)));
+    const subject =
+      title === phase.title ? `the phase "${title}"` : `the task ${key.toUpperCase()} in "${phase.title}"`;
     return {
-      id: ids[at],
-      title: phase.title,
+      id: `${story}-${key}`,
+      title: clip(title, MAX_TITLE_LENGTH),
       parent: story,
-      dod: `Everything that the phase "${phase.title}" specifies is in place.`,
-      scope: [...new Set(files.map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))],
-      acceptance: unticked(phase.boxes).map(({ text }) => text),
-      blocked_by: ids.slice(Math.max(at - 1, 0), at),
-      description: phase.spec,
-      context_files: [plan.file],
+      dod: `Everything that ${subject} specifies is in place.`,
+      scope,
+      acceptance: criteriaOf(piece),
+      blocked_by: [...new Set([...after, ...rivals.map((other) => other.key)])].map((other) => `${story}-${other}`),
+      description: piece.text,
+      context_files: [plan.file, ...background.map(({ file }) => file)],
     };
   });
   return {

@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { runCommands } from '../lib/plans/run-lines.ts';
+import { repo } from './support/repo.ts';
+import { CURSOR, KIRO, OPENSPEC, SPEC_KIT, SUPERPOWERS, TASK_LISTS } from './support/task-lists.ts';
+
+function tasksFrom(r, file: string) {
+  const { created, incomplete } = r.json('decompose-apply', '--from-plan', file);
+  assert.deepEqual(incomplete, []);
+  return created.slice(1).map(r.show);
+}
+
+test("spec-kit's tasks wait for those before them, but not for their [P] neighbours unless they share a file", () => {
+  const r = repo({ files: TASK_LISTS });
+  const short = (id: string) => id.replace('001-late-fees-', '');
+  const tasks = tasksFrom(r, SPEC_KIT);
+  assert.deepEqual(
+    tasks.map(({ id, scope, blocked_by }) => [short(id), scope.join(), blocked_by.map(short).join()]),
+    [
+      ['t002', 'src/round.js (new)', ''],
+      ['t003', 'test/round.test.js (new)', 't002'],
+      ['t004', 'test/cell.test.js (new)', 't002'],
+      ['t005', 'src/cell.js (new)', 't003,t004'],
+      ['t006', 'src/fees.js', 't003,t004'],
+      ['t007', 'src/fees.js', 't003,t004,t006'],
+      ['t008', 'src/table.js', 't005,t006,t007,t002'],
+    ],
+  );
+  assert.equal(tasks[2].title, 'Test the cell in test/cell.test.js');
+  r.ok('dag-transition', '--issue', '001-late-fees');
+  assert.deepEqual(r.ready().map(short), ['t002']);
+  assert.deepEqual(r.json('decompose-apply', '--from-plan', SPEC_KIT).created, []);
+});
+
+test('the phases of the other task lists become issues with a whole contract', () => {
+  const r = repo({ files: TASK_LISTS });
+  const contracts = (file: string) => tasksFrom(r, file).map(({ scope, acceptance }) => [scope, acceptance]);
+  assert.deepEqual(contracts(SUPERPOWERS), [
+    [['src/round.js (new)', 'src/fees.js', 'test/round.test.js (new)'], [{ run: 'node --test test/round.test.js' }]],
+    [['src/table.js'], ['Call the helper']],
+  ]);
+  assert.match(r.text('fee-helper-1'), /```js\nassert.equal\(round/);
+  assert.deepEqual(contracts(OPENSPEC), [
+    [['src/table.js', 'src/fees.js'], ['1.2 Fill it']],
+    [['src/table.js'], ['2.1 Show it in `src/table.js`', '2.10 Sort by it']],
+  ]);
+  assert.deepEqual(contracts(KIRO).slice(0, 2), [
+    [['db/fee.sql (new)'], ['Write the migration in `db/fee.sql`']],
+    [['src/table.js'], ['2.1 Add the cell to src/table.js']],
+  ]);
+  assert.deepEqual(contracts(CURSOR)[1], [['src/table.js'], ['Use it in src/table.js']]);
+});
+
+test('a Run: line is a criterion only if it should pass at the end, and changes nothing', () => {
+  const block = (lines: string) => `Run:\n\n\`\`\`bash\n${lines}\n\`\`\`\n\n`;
+  const samples: [string, string[]][] = [
+    ['**Run:** `make a` and `make b` in `src`\n**Expected:** 3 passed, 0 failed', ['make a', 'make b']],
+    ['- Run: cargo test\nExpected: no errors', ['cargo test']],
+    ['Run: `make a`\nExpected: PASS (the error case too)', ['make a']],
+    ['Run: `make a`\n\nRun: `make b`\nExpected: FAIL', ['make a']],
+    ['Run: `make a` — Expected: FAIL, while the rest pass', []],
+    ['Run: `make a`\nExpected: ImportError', []],
+    ['- [ ] **Step 2: Watch it fail**\n\nRun: `make a`', []],
+    ['Run: `grep -r old src`\nExpected: no matches', []],
+    ['Run: `npm install left-pad`\nRun: `npm run dev`\nRun: `git push`\nRun: `make <target>`', []],
+    ['Run: the page in a browser', []],
+    ['- [ ] **Step 5: Review and commit**\n\nRun: `make a`', []],
+    [`${block('# both\nmake a \\\n  -j2\nmake b\ngit add .')}Expected: PASS`, ['make a -j2', 'make b']],
+    [block('cd web\nnpm test'), ['cd web && npm test']],
+    [block('for f in *; do\n  lint $f\ndone'), []],
+    [`${block('make a')}Expected:\n\n- FAIL`, []],
+    ['```\nRun: `make a`\n```', []],
+  ];
+  for (const [text, commands] of samples) assert.deepEqual(runCommands(text), commands, text);
+});
+
+test('notes that are a list already get no second bullet', () => {
+  const r = repo();
+  r.write('plan.json', JSON.stringify([{ id: 'a', title: 'A', notes: ['- [ ] one\n- [ ] two', 'Three\nlines'] }]));
+  r.ok('decompose-apply', '--plan', 'plan.json');
+  assert.ok(r.text('a').includes('## Notes\n- [ ] one\n- [ ] two\n- Three\n    lines\n'));
+});
