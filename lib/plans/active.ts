@@ -10,6 +10,7 @@ import { bindPlan, boundPlan } from './bindings.ts';
 import { FOREIGN_POINTER, layoutNamed, layoutOf, mainFileOf, POINTER, taskListOf } from './layouts.ts';
 import { isPlanFinished, type Plan } from './model.ts';
 import { diskReader, readPlan } from './read.ts';
+import { noteCompletedPhases } from './ticked-phases.ts';
 import { usualPlanFiles } from './usual-files.ts';
 
 export function loadPlan(ws: Workspace, file: string): Plan | undefined {
@@ -109,6 +110,7 @@ export function usePlan(ws: Workspace, plan: Plan): void {
   if (within(worktree, resolve(worktree, plan.file)) === undefined) {
     throw new ArmError('refused', `${plan.file} is outside this worktree`, 'Copy it here first.');
   }
+  noteCompletedPhases(ws, plan);
   if (ws.actor().session) {
     bindPlan(ws, plan.file);
   } else if (plan.file.startsWith('.planning/')) {

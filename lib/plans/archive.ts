@@ -7,7 +7,7 @@ import { remove } from '../files/write.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { unbindAll } from './bindings.ts';
-import { attestationFile, FOREIGN_POINTER, POINTER } from './layouts.ts';
+import { attestationFile, FOREIGN_POINTER, POINTER, taskListOf } from './layouts.ts';
 import { isPlanFinished, type Plan } from './model.ts';
 import { diskReader, planFiles } from './read.ts';
 import { movePlanFile } from './update.ts';
@@ -29,7 +29,10 @@ export function forgetPlan(ws: Workspace, plan: Plan): void {
   unbindAll(ws, plan.file);
 }
 
-/** Moves a plan and all its files under `.plan/archive/`, and returns that folder. */
+/**
+ * Moves a plan and all its files under `.plan/archive/`, and returns that folder. Another tool's task list only stops
+ * being active, and its own folder is returned.
+ */
 export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
   if (!force && !isPlanFinished(plan)) {
     throw new ArmError(
@@ -41,6 +44,10 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
   const { worktree } = ws.dirs;
   const exists = (file: string): boolean => existsSync(join(worktree, file));
   return withStoreLock(ws.dirs, () => {
+    if (taskListOf(plan)) {
+      forgetPlan(ws, plan);
+      return posix.dirname(plan.file);
+    }
     const today = timestamp(ws.now()).slice(0, 10);
     const datedName = /^\d{4}-/.test(plan.id) ? plan.id : `${today}-${slug(plan.title) || 'plan'}`;
     const name = `.plan/archive/${datedName}`;

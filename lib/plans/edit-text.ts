@@ -11,6 +11,7 @@ import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
 import type { Phase, PhaseStatus, Plan, PlanStatus, StatusMark } from './model.ts';
 import { tickedCount } from './rules.ts';
 import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './status-words.ts';
+import { newTaskLines } from './task-list-edits.ts';
 
 function editLine(text: string, index: number, edit: (line: string) => string): string {
   return splitLines(text)
@@ -118,6 +119,8 @@ function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
   const last = plan.phases.at(-1);
   const model = last?.mentions[0];
   const line = lines[model?.start ?? -1] ?? '';
+  const inToolsShape = newTaskLines(plan, title, number, line);
+  if (inToolsShape) return inToolsShape;
   const usesLabels = !last || /\p{L}\S*\s*\d|第/u.test(last.title.slice(0, 12)) || model?.kind === 'heading';
   const labelled = usesLabels ? `Phase ${number}: ${title}` : title;
   if (plan.layout === 'plan') return [overviewLine(phaseFolderName(number, title), title)];

@@ -46,11 +46,18 @@ export interface PlanDocument {
   inPhase(index: number): boolean;
 }
 
+/** Cursor appends its `### To-dos` to the plan, so they are no part of the section that they happen to follow. */
+function endingBeforeLast(sections: Section[]): Section[] {
+  const last = sections.at(-1)?.start ?? 0;
+  return sections.map((each) => (each.start < last ? { ...each, end: Math.min(each.end, last) } : each));
+}
+
 export function readPlanDocument(text: string, file?: string): PlanDocument {
   const document = parseDocument(text);
   const outline = readOutline('\n'.repeat(document.bodyLine) + document.body);
-  const { lines, sections } = outline;
+  const { lines } = outline;
   const { phases, dialect } = findPhases(outline, file);
+  const sections = dialect === 'cursor' ? endingBeforeLast(outline.sections) : outline.sections;
   const owned = new Uint8Array(lines.length);
   for (const { start, end } of phases.flatMap((phase) => phase.mentions)) owned.fill(1, start, end);
   return { text, document, lines, sections, phases, dialect, inPhase: (index) => owned[index] === 1 };
@@ -103,9 +110,13 @@ export function readField(planDocument: PlanDocument, name: FieldName): string |
   return value && !NO_VALUE.test(value) ? value : undefined;
 }
 
+/** At the end, or above Cursor's to-do list, which must stay last. */
 export function appendSection(text: string, title: string, lines: string[]): string {
+  const section = [`## ${title}`, '', ...verbatim(lines)];
+  const { dialect, sections } = readPlanDocument(text);
+  if (dialect === 'cursor') return spliceLines(text, sections.at(-1)?.start ?? 0, 0, [...section, '']);
   const gap = !text.trim() || toLf(text).endsWith('\n\n') ? [] : [''];
-  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, `## ${title}`, '', ...verbatim(lines)]);
+  return spliceLines(text, Number.MAX_SAFE_INTEGER, 0, [...gap, ...section]);
 }
 
 /** Sets a field where it stands. A new one goes in the frontmatter if there is any, else under a new heading. */

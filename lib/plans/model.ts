@@ -72,6 +72,8 @@ export interface Plan {
   declared?: PlanStatus;
   goal?: string;
   phases: Phase[];
+  /** The row of `DIALECTS` that found them. */
+  dialect?: string;
   /** The boxes that belong to no phase. */
   criteria: Checkbox[];
   current_phase?: string;

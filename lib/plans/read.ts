@@ -3,8 +3,9 @@ import { reading } from '../files/errors.ts';
 import { asOptional, findEntries, findFences } from '../files/frontmatter.ts';
 import { listFolder, modifiedAt } from '../files/paths.ts';
 import { readText, splitLines } from '../files/text.ts';
+import { backgroundGoal } from './background.ts';
 import { type PlanDocument, readField, readPlanDocument } from './fields.ts';
-import { layoutOf } from './layouts.ts';
+import { layoutOf, taskListOf } from './layouts.ts';
 import { openBoxes, type Phase, type Plan, type PlanStatus, phasesLeft } from './model.ts';
 import { findBoxes } from './phases/mentions.ts';
 import { readOutline } from './phases/outline.ts';
@@ -79,6 +80,9 @@ function statusOf(
   return phases.length && !left.length && !visiblyOpen ? 'complete' : 'running';
 }
 
+/** What Kiro and OpenSpec call every list. */
+const TEMPLATE_TITLE = /^(?:implementation )?(?:plan|tasks)$/i;
+
 export function readPlan(file: string, read: FileReader): Plan | undefined {
   const text = read(file);
   if (text === undefined) return undefined;
@@ -93,16 +97,18 @@ export function readPlan(file: string, read: FileReader): Plan | undefined {
   );
   const heading = planDocument.sections.find(({ depth }) => depth === 1)?.title;
   const id = layout.id(file);
+  const isNamed = heading && !(taskListOf({ layout: layout.name }) && TEMPLATE_TITLE.test(heading));
   return {
     id,
     layout: layout.name,
     file,
     text,
-    title: heading ? plainTitle(heading) : (asOptional(planDocument.document.fields.name) ?? id),
+    title: isNamed ? plainTitle(heading) : (asOptional(planDocument.document.fields.name) ?? id),
     status: statusOf(declared, { phases, criteria }),
     declared,
-    goal: readField(planDocument, 'goal') ?? readField(planDocument, 'overview'),
+    goal: readField(planDocument, 'goal') ?? backgroundGoal(file, read) ?? readField(planDocument, 'overview'),
     phases,
+    dialect: todos.length ? undefined : planDocument.dialect,
     criteria,
     current_phase: readField(planDocument, 'current_phase'),
     next_action: readField(planDocument, 'next_action'),

@@ -24,6 +24,8 @@ import { writeField } from './fields.ts';
 import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from './model.ts';
 import { diskReader, phaseFile, readPlan } from './read.ts';
 import { judgePlan } from './rules.ts';
+import { isTaskList } from './task-list-edits.ts';
+import { movedOnByTicks, noteCompletedPhases } from './ticked-phases.ts';
 
 /** A path for writing. Nothing outside the worktree is written, through a symlink or otherwise. */
 export function planPath({ dirs }: Workspace, file: string): string {
@@ -104,8 +106,10 @@ function findPhase({ phases }: Plan, name: string): Phase {
   );
 }
 
+/** Another tool's list gets no mark for work under way, unless it states its statuses in words. */
 function startCurrent(plan: Plan): string {
   const phase = currentPhase(plan);
+  if (isTaskList(plan) && !phase?.marks.some(({ start, end }) => end - start > '[x]'.length)) return plan.text;
   return phase && phase.status === 'pending' ? withPhaseStatus(plan, phase, 'in_progress') : plan.text;
 }
 
@@ -191,18 +195,22 @@ function replaceNextAction(next?: string): PlanEdit {
 
 /** Completes the current phase and starts the next. After the last, the plan is complete if its criteria are. */
 export function advance(ws: Workspace, plan: Plan, next?: string): Plan {
-  if (plan.status !== 'running' || !currentPhase(plan)) throw cannotAdvance(plan);
+  const followsTicks = ['running', 'complete'].includes(plan.status) && movedOnByTicks(ws, plan);
+  if (followsTicks && checksPlans(ws)) throw new CheckIsDue();
+  if (!followsTicks && (plan.status !== 'running' || !currentPhase(plan))) throw cannotAdvance(plan);
   const completeIfNothingLeft: PlanEdit = (now) => {
     const nothingLeft = !phasesLeft(now).length && !unticked(now.criteria).length;
     return now.declared && nothingLeft ? withPlanStatus(now, 'complete') : now.text;
   };
-  return changePlan(ws, plan, [
-    completeCurrent,
+  const advanced = changePlan(ws, plan, [
+    ...(followsTicks ? [] : [completeCurrent]),
     startCurrent,
     pointAtCurrent,
     replaceNextAction(next),
     completeIfNothingLeft,
   ]);
+  noteCompletedPhases(ws, advanced);
+  return advanced;
 }
 
 /** Completes the phase that is left, if there is one, and the plan. */

@@ -4,7 +4,7 @@ import { archivePlan } from '../../plans/archive.ts';
 import { attest, attestation, clearAttestation } from '../../plans/attest.ts';
 import { initPlan } from '../../plans/create.ts';
 import { addJournalEntry, changePlanStatus } from '../../plans/journal.ts';
-import { type Journal, OWN_LAYOUTS } from '../../plans/layouts.ts';
+import { type Journal, OWN_LAYOUTS, taskListOf } from '../../plans/layouts.ts';
 import { PLAN_STATUSES, type Plan } from '../../plans/model.ts';
 import { withPlanCheck } from '../../plans/run-check.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/update.ts';
@@ -187,8 +187,10 @@ export const commands: Commands = {
     flags: { force: { help: 'Also if it is unfinished' } },
     example: 'arm plan archive',
     run({ anyWs, args, cwd, flags }) {
-      const folder = archivePlan(anyWs(), requirePlan(anyWs(), args[0], cwd), flags.force);
-      return { json: { folder }, text: `Moved to ${folder}/.` };
+      const plan = requirePlan(anyWs(), args[0], cwd);
+      const folder = archivePlan(anyWs(), plan, flags.force);
+      const stays = `It is no longer active. It stays in ${folder}/, where ${plan.layout} reads it.`;
+      return { json: { folder }, text: taskListOf(plan) ? stays : `Moved to ${folder}/.` };
     },
   }),
 };
