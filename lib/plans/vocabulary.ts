@@ -2,18 +2,27 @@
 
 const anyOf = (...names: string[]): string => `(?:${names.join('|')})`;
 
+// A seal covers the text under GOAL or OVERVIEW, so a name added to either breaks seals. Add it to PURPOSE.
 const GOAL = anyOf(
-  '(?:project |main |primary )?(?:goals?|objectives?)',
-  '\\S{0,2}(?:目标|目標|目的)|ゴール|목표|목적|ziele?|objectifs?|objetivos?|obiettivo|цел[ьи]',
+  '(?:project )?(?:goals?|objectives?)',
+  '\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель',
+);
+const OVERVIEW = anyOf('tl;?dr|(?:project )?overview|summary|context|概要|概述');
+
+/** The other places where a plan says what it is for. */
+const PURPOSE = anyOf(
+  '(?:main|primary|design|overall) (?:goals?|objectives?)|(?:feature|plan|executive|task) (?:overview|summary)',
+  '(?:the |current )?(?:problems?|issues?|bug)(?: statement| summary| description| analysis)?|symptoms?|root cause',
+  '(?:problems?|issues?|bugs?) (?:from|found|identified|with|to (?:fix|solve))\\b.*|(?:expected )?(?:result|outcome)',
+  'background|introduction|purpose|aim|intent|vision|motivation|why|description|(?:user )?(?:request|requirements?)',
+  "(?:desired|intended|target) (?:outcome|end state|behaviou?r)|what (?:we(?:'re| are) (?:building|doing)|this does)",
+  '背景|需求|问题|問題|課題|コンテキスト|목적|배경|개요|문제|цели|контекст|проблема|ziele|kontext|objectifs|contexte',
+  'objetivos|contexto|obiettivo|contesto|resumen|resumo|résumé|problema|problème',
 );
 
-/** Where a plan with no goal says what it is for. */
-const OVERVIEW = anyOf(
-  'tl;?dr|(?:project |feature |plan )?overview|(?:executive |plan )?summary|context|background|introduction',
-  '(?:the )?(?:problems?|issue|bug)(?: statement| summary| description)?|symptoms?',
-  'purpose|aim|intent|vision|motivation|why|description|(?:desired|intended) (?:outcome|end state|behaviou?r)',
-  '概要|概述|背景|问题|問題|課題|コンテキスト|배경|개요|문제|контекст|проблема|kontext|contexte|contexto|contesto',
-  'resumen|resumo|résumé|problema|problème',
+/** Where a plan lists its steps. */
+const WORK = anyOf(
+  '(?:proposed |code |planned )?changes?(?: (?:by|in|to|required|needed)\\b.*)?|(?:implementation )?steps|implementation|tasks',
 );
 
 const CRITERIA = anyOf('(?:success|acceptance) criteria|definition of done|成功标准|验收标准');
@@ -34,7 +43,7 @@ const FILES = anyOf(
 
 /** What a plan only looks at, or leaves alone. */
 const REFERENCE = anyOf(
-  'references?|sources|see also|related(?: \\w+)?|out of scope|non-goals?|not in scope',
+  'findings|investigation|references?|sources|see also|related(?: \\w+)?|out of scope|non-goals?|not in scope',
   '.*\\b(?:not (?:touched|changed|modified)|untouched|unchanged files|to (?:read|reuse|understand)|reference(?: only| files)?)',
 );
 
@@ -42,6 +51,8 @@ const REFERENCE = anyOf(
 export const SECTION_NAMES = {
   goal: GOAL,
   overview: OVERVIEW,
+  purpose: PURPOSE,
+  work: WORK,
   criteria: CRITERIA,
   verification: VERIFICATION,
   files: FILES,
@@ -63,6 +74,8 @@ const QUALIFIERS: Partial<Record<Subject, string>> = {
 export const STEP_NUMBER =
   /^(?:(?:phase|step|task|part|stage)\s*(?:\d[\w.]*|[A-Z]\b)\s*[:.)—–-]?|\d[\d.]*[.):]?\s)\s*/i;
 
+export const isStepTitle = (title: string): boolean => /^\W*(?:phase|step|task)\s*\d/i.test(title);
+
 /** The start of a title says what it is, and patterns are slow on the whole of a very long one. */
 const MAX_TITLE_LENGTH = 200;
 
@@ -77,7 +90,7 @@ function bareTitle(title: string): string {
 }
 
 /** What joins the names in `Context & goal`, `Build and test` or `Verification: the API` */
-const JOINER = /\s*[&+/,:：—–]\s*|\s(?:and|-)\s/i;
+const JOINER = /\s*[&+,:：—–]\s*|\s(?:and|[/-])\s/i;
 
 const patterns = new Map<Subject, RegExp>();
 

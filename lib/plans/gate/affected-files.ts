@@ -1,5 +1,5 @@
+import { SECTION_NAMES } from '../vocabulary.ts';
 import { findParts, partsAbout } from './find-parts.ts';
-import { FILES_PATTERN } from './profiles.ts';
 
 export type Action = 'NEW' | 'MODIFY' | 'DELETE';
 
@@ -115,5 +115,7 @@ export function affectedFiles(source: string, heading = ''): AffectedFile[] {
 }
 
 export function affectedIn(plan: string): AffectedFile[] {
-  return partsAbout(findParts(plan).parts, FILES_PATTERN).flatMap(({ source, name }) => affectedFiles(source, name));
+  return partsAbout(findParts(plan).parts, SECTION_NAMES.files).flatMap(({ source, name }) =>
+    affectedFiles(source, name),
+  );
 }

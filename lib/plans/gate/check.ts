@@ -1,24 +1,22 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
 import { type Finding, reading } from '../../files/errors.ts';
-import { findCheckboxes, proseLines } from '../../files/markdown.ts';
-import { realPath, within } from '../../files/paths.ts';
+import { clip, oneLine } from '../../files/format.ts';
 import { checkSize, toLf } from '../../files/text.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { unticked } from '../model.ts';
-import { type AffectedFile, affectedFiles } from './affected-files.ts';
+import { firstMentions, type Located, locateMentions } from '../paths/named-files.ts';
+import { projectFiles } from '../paths/project-files.ts';
 import { findParts, type Part, partsAbout } from './find-parts.ts';
+import { statesGoal } from './goal.ts';
+import { fileObjections, MAX_SOURCE_LINES, modularityObjections, probeObjections, saysNoFiles } from './objections.ts';
 import { profileSections, type SectionRule, skeleton } from './profiles.ts';
-
-const MAX_SOURCE_LINES = 500;
-/** `src/app.tsx`, `main.go` */
-const SOURCE_FILE =
-  /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|exs?|dart|lua)$/i;
+import { isFileOfTheWork, statesVerification } from './substance.ts';
 
 export const GATE_RULE_DOCS = [
   { id: 'plan-section', explanation: 'A section of the profile is missing, or holds only a placeholder.' },
-  { id: 'plan-files', explanation: 'A file has no action, or one to MODIFY or DELETE is not there, or a NEW one is.' },
+  {
+    id: 'plan-files',
+    explanation: 'A file to MODIFY or DELETE is not there, or a NEW one is. Under `full`, also a file with no action.',
+  },
   {
     id: 'plan-modularity',
     explanation: `Modularity has an unticked box, or a source file to modify has over ${MAX_SOURCE_LINES} lines and no split is named.`,
@@ -36,124 +34,19 @@ export interface GateResult {
   skeleton: string;
 }
 
-type Objection = [rule: string, part: Part | undefined, message: string, fix: string];
-
-function* fileObjections(
-  part: Part,
-  files: AffectedFile[],
-  locate: (path: string) => string | undefined,
-): Generator<Objection> {
-  if (!files.length && !/\bno (?:\w+ )?files?\b/i.test(part.source)) {
-    yield [
-      'plan-files',
-      part,
-      'Files affected names no file',
-      'List each as `- MODIFY src/a.ts`, with NEW, MODIFY or DELETE.',
-    ];
-  }
-  for (const { path, action } of files) {
-    const full = /[*{]/.test(path) ? undefined : locate(path);
-    if (!action) yield ['plan-files', part, `${path} has no action`, 'Mark it NEW, MODIFY or DELETE.'];
-    else if (full && action === 'NEW' && existsSync(full))
-      yield ['plan-files', part, `${path} is marked NEW, but exists`, 'Read it, then mark it MODIFY.'];
-    else if (full && action !== 'NEW' && !existsSync(full))
-      yield [
-        'plan-files',
-        part,
-        `${path} is marked ${action}, but does not exist`,
-        'Correct the path, or mark it NEW.',
-      ];
-  }
-}
-
-function lineCount(path: string | undefined): number {
-  const stat = path && existsSync(path) ? statSync(path) : undefined;
-  if (!path || !stat?.isFile()) return 0;
-  return stat.size > 20_000_000 ? Number.POSITIVE_INFINITY : readFileSync(path, 'latin1').trimEnd().split('\n').length;
-}
-
-/** `split`, `extract`, `moving`, `decomposed` */
-const SPLIT_VERB = /\b(?:split|extract|mov(?:e|ing)|break|decompos|carv)/i;
-
-/** A negation and up to three words after it: `no need to split`, `won't move` */
-const NEGATED_PHRASE = /\b(?:no|not|without|\w+n't)\s+(?:\w+\s+){0,2}\w+/gi;
-
-function* modularityObjections(
-  parts: Part[],
-  files: AffectedFile[],
-  locate: (path: string) => string | undefined,
-): Generator<Objection> {
-  for (const part of parts) {
-    for (const box of unticked(findCheckboxes(proseLines(part.source)))) {
-      yield [
-        'plan-modularity',
-        part,
-        `unticked under Modularity: ${box.text}`,
-        'Change the plan until it holds, then tick it.',
-      ];
-    }
-  }
-  const splits = (text: string): boolean => SPLIT_VERB.test(text.replace(NEGATED_PHRASE, ''));
-  const passages = parts.flatMap(({ source }) => source.split(/\n(?=\s*\n|[-*|] |\d+\. )/));
-  for (const { path, action, text } of files) {
-    const lines = action === 'MODIFY' && SOURCE_FILE.test(path) ? lineCount(locate(path)) : 0;
-    if (lines <= MAX_SOURCE_LINES) continue;
-    const namesSplit = [text, ...passages].some((passage) => passage.includes(basename(path)) && splits(passage));
-    if (namesSplit) continue;
-    yield [
-      'plan-modularity',
-      parts[0],
-      `${path} has ${lines} lines, and no split is named`,
-      `Under Modularity, say what you will split out of ${basename(path)}.`,
-    ];
-  }
-}
-
-/** The question, which is no verdict: `GO / NO-GO`, `go or no go` */
-const GO_OR_NO_GO = /\bGO\s*(?:\/|or|\|)\s*NO[- ]?GO\b/gi;
-
-/** `refuted`, `FAILED`, `❌`. A lower-case `fail` or `false` is ordinary prose. */
-const DISPROVED = /\b(?:disprove[dn]|refuted|invalidated)\b|\b(?:FALSE|FAIL(?:ED)?)\b|❌/;
-
-/** `confirmed`, `holds`, `Passed`, `✅` */
-const CONFIRMED = /\b(?:confirmed|verified|validated|proved|proven|true|holds|pass(?:ed)?)\b|✅/i;
-
-/** `NO-GO`, or in lower case after a label: `verdict: no-go` */
-const NO_GO = /\bNO[- ]?GO\b|(?:verdict|decision|result)\W+no[- ]?go/;
-
-function saysDisproved(line: string): boolean {
-  return DISPROVED.test(line.replace(/disprove[dn]|refuted/gi, 'refuted'));
-}
-
-function saysNoGo(line: string): boolean {
-  const lowered = (word: string): string => (word === 'NO-GO' ? word : word.toLowerCase());
-  return NO_GO.test(line.replace(/verdict|decision|result|no-go/gi, lowered));
-}
-
-function* probeObjections(part: Part): Generator<Objection> {
-  const lines = proseLines(part.source).map((line) => line.replace(GO_OR_NO_GO, ''));
-  const disproved = lines.filter(saysDisproved);
-  const confirmed = lines.filter((line) => !saysDisproved(line) && CONFIRMED.test(line));
-  const fix = 'Rework the plan around what the probe found.';
-  if (lines.some(saysNoGo)) {
-    yield ['plan-probe', part, 'the pre-validation probe says NO-GO', fix];
-  } else if (disproved.length > confirmed.length) {
-    yield [
-      'plan-probe',
-      part,
-      `the probe disproved ${disproved.length} of ${disproved.length + confirmed.length} assumptions`,
-      fix,
-    ];
-  }
+/** The files that are listed in some sections. Of a section's own name, only "Files to modify" and its like give an action. */
+function listedFiles(ws: Workspace, listings: Part[]): Located[] {
+  const heading = (name: string): string => (/\bto (?:create|modify|delete)$/i.test(name.trim()) ? name : 'Files');
+  const markdown = listings.map(({ name, source }) => `# ${heading(name)}\n${source}`).join('\n\n');
+  return locateMentions(markdown, projectFiles(ws)).filter(({ form }) => form !== 'prose');
 }
 
 /** Checks a submitted plan's sections, and what it says against the repository. */
 export function checkPlanText(ws: Workspace, file: string, text: string, profile = ws.config.plan_gate): GateResult {
   const sections = profileSections(ws.config, profile);
-  const { parts, skipped } = reading(file, () => {
-    checkSize(text.length);
-    return findParts(toLf(text));
-  });
+  reading(file, () => checkSize(text.length));
+  const markdown = toLf(text);
+  const { parts, skipped } = reading(file, () => findParts(markdown));
   const result = {
     passed: true,
     profile,
@@ -163,29 +56,30 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
     skeleton: '',
   };
   if (!sections.length || result.skipped) return result;
+  const ruleFor = (id: string): SectionRule | undefined => sections.find((rule) => rule.id === id);
   const filled = (rule: SectionRule | undefined): Part[] =>
     rule ? partsAbout(parts, rule.pattern).filter((part) => part.filled) : [];
-  const withId = (id: string): Part[] => filled(sections.find((each) => each.id === id));
-  const { worktree } = ws.dirs;
-  const locate = (path: string): string | undefined =>
-    within(worktree, realPath(resolve(worktree, path))) === undefined ? undefined : resolve(worktree, path);
-  const mentioned = withId('files').flatMap(({ source, name }) => affectedFiles(source, name));
-  // Of two mentions of one path, the first says what happens to it.
-  const firstByPath = new Map(mentioned.toReversed().map((each) => [each.path, each]));
-  const files = [...firstByPath.values()].reverse();
-  const [listing] = withId('files');
+  const listings = filled(ruleFor('files'));
+  const strict = !ruleFor('files')?.bySubstance;
+  const files = firstMentions(
+    strict ? listedFiles(ws, listings) : locateMentions(markdown, projectFiles(ws)).filter(isFileOfTheWork),
+  );
+  const isStated = (rule: SectionRule): boolean => {
+    if (!rule.bySubstance) return filled(rule).length > 0;
+    if (rule.id === 'files') return files.length > 0 || listings.some(saysNoFiles);
+    return rule.id === 'goal' ? statesGoal(markdown, parts) : statesVerification(markdown, parts);
+  };
+  const absent = sections.filter((rule) => !isStated(rule));
   const objections = [
-    ...(listing ? fileObjections(listing, files, locate) : []),
-    ...(sections.some(({ id }) => id === 'modularity')
-      ? modularityObjections(withId('modularity'), files, locate)
-      : []),
+    ...(strict || files.length ? fileObjections(listings[0], files, strict) : []),
+    ...(ruleFor('modularity') ? modularityObjections(filled(ruleFor('modularity')), files, ws.dirs.worktree) : []),
     ...partsAbout(parts, 'pre-?validation|(?:assumption )?probe').flatMap((part) => [...probeObjections(part)]),
   ];
-  const absent = sections.filter((rule) => !filled(rule).length);
   const findings: Finding[] = [
-    ...absent.map(({ title, hint, pattern, optional }): Finding => {
-      const [empty] = partsAbout(parts, pattern);
-      const message = empty ? `the section "${title}" has no real content` : `the section "${title}" is missing`;
+    ...absent.map(({ id, title, hint, pattern, optional }): Finding => {
+      const empty = partsAbout(parts, pattern).find((part) => !part.filled || id === 'files');
+      const fault = empty?.filled ? 'names no file' : 'has no real content';
+      const message = `the section "${title}" ${empty ? fault : 'is missing'}`;
       return {
         severity: optional ? 'warning' : 'error',
         rule: 'plan-section',
@@ -201,6 +95,17 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
   ];
   const missing = absent.filter(({ optional }) => !optional).map(({ title }) => title);
   return { ...result, passed: !missing.length && !objections.length, missing, findings, skeleton: skeleton(absent) };
+}
+
+const MAX_NAMED_IN_SUMMARY = 3;
+
+/** One line for the person, who sees a refusal in red and need do nothing about it. */
+export function summarizeGate({ missing, findings }: GateResult): string {
+  const others = findings.filter(({ rule }) => rule !== 'plan-section');
+  const lacking = missing.length > MAX_NAMED_IN_SUMMARY ? `${missing.length} sections` : missing.join(', ');
+  const faults = [...(lacking ? [`it lacks ${lacking}`] : []), ...others.map(({ message }) => message)];
+  const more = faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';
+  return `Armature sent the plan back to be revised: ${clip(oneLine(faults[0] ?? ''), 100)}${more}.`;
 }
 
 /** One message with all that is wrong and a skeleton to paste. */

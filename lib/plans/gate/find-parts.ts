@@ -1,9 +1,16 @@
-import type { Nodes, RootContent } from 'mdast';
+import type { Heading, Nodes, RootContent } from 'mdast';
 import { parseMarkdown } from '../../files/markdown-tree.ts';
+import { withoutComments } from '../paths/mentions.ts';
+import { STEP_NUMBER } from '../vocabulary.ts';
 
 /** A heading or a bold label, and what stands under it. */
 export interface Part {
   name: string;
+  /** The whole heading or label, with its number and what follows a colon. */
+  title: string;
+  /** The headings above it, outermost first, without the plan's own title. */
+  under: string[];
+  isLabel: boolean;
   line: number;
   /** The markdown under it, without comments. */
   source: string;
@@ -18,8 +25,6 @@ const PLACEHOLDER =
 /** The start of a line says what it is, and patterns are slow on the whole of a very long one. */
 const MAX_LINE_LENGTH = 500;
 
-const withoutComments = (text: string): string => text.replace(/(`[^`\n]*`)|<!--[\s\S]*?(?:-->|$)/g, '$1');
-
 function textOf(node: Nodes): string {
   if (node.type === 'html') return withoutComments(node.value).replace(/<[^>]*>/g, ' <> ');
   if ('value' in node) return node.value;
@@ -33,7 +38,7 @@ function textOf(node: Nodes): string {
 /** `<your goal>`, `{{goal}}`, `[describe it]`, `TODO: write this` */
 const TEMPLATE_SLOT = /<[^>]*>|\{\{.*?\}\}|^\s*\[[^\]]*\]\s*$|^\W*(?:todo\s*:|tbd\b).*/gi;
 
-function hasSubstance(text: string): boolean {
+export function hasSubstance(text: string): boolean {
   return text.split('\n').some((line) => {
     const words =
       line
@@ -77,11 +82,21 @@ function htmlOf(node: Nodes): string[] {
 
 export function findParts(text: string): { parts: Part[]; skipped: boolean } {
   const blocks = parseMarkdown(text).children.flatMap(cutAtLabels);
+  let above: Heading[] = [];
   const part = (name: string, head: Nodes, inline: string, under: Nodes[]): Part => {
     const from = (inline.trim() ? head.position?.start : head.position?.end)?.offset;
     const source = withoutComments(text.slice(from, (under.at(-1) ?? head).position?.end.offset));
     const content = under.filter(({ type }) => type !== 'heading').map((node) => labelOf(node)?.rest ?? textOf(node));
-    return { name, line: head.position?.start.line ?? 1, source, filled: [inline, ...content].some(hasSubstance) };
+    const isLabel = head.type !== 'heading';
+    return {
+      name,
+      title: isLabel ? name : textOf(head),
+      under: above.filter((heading) => heading !== head).map(textOf),
+      isLabel,
+      line: head.position?.start.line ?? 1,
+      source,
+      filled: [inline, ...content].some(hasSubstance),
+    };
   };
   const until = (start: number, ends: (node: RootContent) => boolean): RootContent[] => {
     let end = start + 1;
@@ -94,6 +109,8 @@ export function findParts(text: string): { parts: Part[]; skipped: boolean } {
       // The plan's own title is about the whole plan, whatever words it uses.
       const isPlanTitle = node.depth === 1 && at === 0 && under.length === blocks.length - 1;
       if (isPlanTitle && under.some(({ type }) => type === 'heading')) return [];
+      if (at > 0 || under.length < blocks.length - 1)
+        above = [...above.filter(({ depth }) => depth < node.depth), node];
       const [, name = '', inline = ''] = HEADING_NAME_AND_TEXT.exec(textOf(node)) ?? [];
       return [part(name, node, inline.trim().split(/\s+/).length > 3 ? inline : '', under)];
     }
@@ -112,16 +129,21 @@ export function findParts(text: string): { parts: Part[]; skipped: boolean } {
   return { parts, skipped: blocks.flatMap(htmlOf).some((html) => /<!--\s*skip-plan-sections\s*-->/.test(html)) };
 }
 
-/** The parts whose name is about a subject: it starts with it, or is short. A word in passing is neither. */
+/** The parts whose name starts with a subject, or is short and holds it. In a step's title it must come first or last. */
 export function partsAbout(parts: Part[], pattern: string): Part[] {
   const regex = new RegExp(`(?<![\\p{L}\\p{N}])(?:${pattern})`, 'iu');
-  return parts.filter(({ name }) => {
+  return parts.filter(({ name, title, under }) => {
     const bare = name
       .slice(0, MAX_LINE_LENGTH)
       .replace(/^[^\p{L}]+/u, '')
       .replace(/\(.*\)/, '')
       .trim();
     const match = regex.exec(bare);
-    return match !== null && (match.index === 0 || bare.split(/\s+/).length <= 4);
+    if (!match || match.index === 0) return match !== null;
+    // `## 4. Unit test plan` is a numbered section, and `### 4. Rename the test account` is a step.
+    const isStep = STEP_NUMBER.test(title) && (under.length > 0 || /^\p{L}/u.test(title));
+    const isInPassing =
+      isStep && /^\S* (?!&|and |plan|strateg|check|update)/i.test(bare.slice(match.index + match[0].length));
+    return bare.split(/\s+/).length <= 4 && !isInPassing;
   });
 }

@@ -1,6 +1,7 @@
 import { ArmError } from '../../files/errors.ts';
 import type { Config } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
+import { SECTION_NAMES } from '../vocabulary.ts';
 
 export interface SectionRule {
   id: string;
@@ -10,6 +11,8 @@ export interface SectionRule {
   hint: string;
   /** Asked for, but its absence does not block. */
   optional?: boolean;
+  /** What the plan says counts, under whatever heading. */
+  bySubstance?: boolean;
 }
 
 const section = (id: string, title: string, pattern: string, hint: string): SectionRule => ({
@@ -18,10 +21,6 @@ const section = (id: string, title: string, pattern: string, hint: string): Sect
   pattern,
   hint,
 });
-
-/** `Files affected`, `Changed files`, `Files to modify` */
-export const FILES_PATTERN =
-  '(?:affected|changed|modified|impacted|critical|touched) files|files? (?:affected|changed?|changes|modified|impacted|touched|summary|list|to \\w+)|files$|\\p{Script=Han}*文件|\\p{Script=Han}*ファイル';
 
 const SECTIONS: SectionRule[] = [
   {
@@ -58,7 +57,7 @@ const SECTIONS: SectionRule[] = [
   section(
     'files',
     'Files affected',
-    FILES_PATTERN,
+    SECTION_NAMES.files,
     'One line a file, such as: - MODIFY `src/a.ts`. Use NEW, MODIFY or DELETE',
   ),
   section('tldr', 'TL;DR', 'tl[;:, ]*dr|(?:executive )?summary$(?<!files? summary)', 'The plan in two sentences'),
@@ -71,6 +70,15 @@ const PROFILES: Record<string, string[]> = {
   light: ['goal', 'files', 'testing'],
   off: [],
 };
+
+/** `full` asks for headings. Any other profile takes these three wherever the plan states them. */
+const SUBSTANCE_HINTS = new Map(
+  Object.entries({
+    goal: 'What is true when this is finished. A Context, Overview or Problem section will do',
+    files: 'The path of each file that changes, in a list of its own or under the steps',
+    testing: 'The commands or checks that prove it. A Verification or Acceptance criteria section will do',
+  }),
+);
 
 /** The sections of a profile, with the patterns that the settings give. */
 export function profileSections(config: Config, profile = config.plan_gate): SectionRule[] {
@@ -90,7 +98,10 @@ export function profileSections(config: Config, profile = config.plan_gate): Sec
         title.replace(/[^\p{L}\p{N}]+/gu, '.'),
         'Required in this repository',
       );
-    return { ...known, pattern: new Map(Object.entries(config.plan_sections)).get(id) ?? known.pattern };
+    const own = new Map(Object.entries(config.plan_sections)).get(id);
+    if (own) return { ...known, pattern: own };
+    const hint = profile === 'full' ? undefined : SUBSTANCE_HINTS.get(id);
+    return hint ? { ...known, hint, bySubstance: true } : known;
   });
 }
 

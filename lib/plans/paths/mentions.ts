@@ -12,7 +12,7 @@ export interface Mention extends Partial<Intent> {
   form: 'listed' | 'drawn' | 'prose';
   /** The line that names it. */
   text: string;
-  /** The headings and the label that it stands under, outermost first. */
+  /** The headings and the label that it stands under, outermost first, without the document's title. */
   under: string[];
 }
 
@@ -22,7 +22,8 @@ type Exists = (path: string) => boolean;
 const MAX_LINE_LENGTH = 2000;
 
 /** `not touched`, `reference only`, or `no changes` at the end of a line */
-const UNTOUCHED = /\b(?:not (?:touched|changed|modified)|untouched|reference only|for reference|no changes?\W*$)/i;
+const UNTOUCHED =
+  /\b(?:not (?:touched|changed|modified)|untouched|reference only|for reference|no changes?\W*$)|[:|(—–-]\s*unchanged\b/i;
 
 /** What stands before a file that is only looked at, run or left alone: `see `, `as in `, `do not edit `, `Run: ` */
 const ONLY_CITED =
@@ -122,11 +123,12 @@ export function findMentions(markdown: string, exists: Exists): Mention[] {
     const label = isDrawn || describes ? undefined : labelOf(text);
     if (label && (label.depth < LABEL_DEPTH || !paths.length))
       labels = [...labels.filter(({ depth }) => depth < label.depth), label];
-    const under = labels.map(({ title }) => title);
     const [first] = paths;
     if (!describes) entryIndent = first && !isDrawn ? indent : Number.POSITIVE_INFINITY;
-    if (!first || UNTOUCHED.test(text) || labels.some(({ title, depth }) => depth > 1 && isAside(title))) continue;
-    const group = under.map(groupIntent).findLast(Boolean);
+    if (!first || UNTOUCHED.test(text)) continue;
+    const group = labels.map(({ title }) => groupIntent(title)).findLast(Boolean);
+    const under = labels.filter(({ depth }) => depth > 1).map(({ title }) => title);
+    if (under.some(isAside)) continue;
     if (isDrawn) {
       const [before, after] = [text.slice(0, first.start), text.slice(first.end)];
       const path = DRAWN_LEAD.test(before) && DRAWN_TAIL.test(after) ? wholePath(first) : undefined;

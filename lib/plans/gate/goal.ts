@@ -1,0 +1,72 @@
+// What a plan says that it is for. The gate asks for it, and an approved plan keeps it as its goal.
+
+import { proseLines } from '../../files/markdown.ts';
+import { isNameFor, isStepTitle } from '../vocabulary.ts';
+import { findParts, hasSubstance, type Part } from './find-parts.ts';
+import { fieldName, fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
+
+/** The words of a part, up to the first subheading, table or rule that follows them. */
+function openingOf({ source }: Part): string {
+  const lines = proseLines(source);
+  // The source starts with its own heading or label only if some text stands on that line.
+  if (lines[0]?.trim()) return fieldValue(lines, 0);
+  const isStructure = (line: string): boolean => isHeading(line) || /^(?:\||-{3,}\s*$)/.test(line);
+  const start = lines.findIndex((line) => line.trim() && !isStructure(line));
+  const end = lines.findIndex((line, at) => at > start && isStructure(line));
+  return start < 0 ? '' : lines.slice(start, end < 0 ? undefined : end).join('\n');
+}
+
+/** The lines above the first section, frontmatter included. */
+function preambleOf(markdown: string): string[] {
+  const lines = proseLines(markdown);
+  const first = lines.findIndex(isHeading);
+  const heading = lines[first] ?? '';
+  const isTitle =
+    (/^# /.test(heading) || /^#+ plan\b/i.test(heading)) && !isNameFor(heading, 'work', 'files', 'verification');
+  const end = lines.findIndex((line, at) => isHeading(line) && (at > first || !isTitle));
+  return lines.slice(0, end < 0 ? undefined : end);
+}
+
+const MIN_SENTENCE_WORDS = 5;
+
+/** A sentence under the title, which is no field, list or quotation. */
+function introductionOf(preamble: string[]): string {
+  const start = preamble.findIndex(
+    (line, at) =>
+      /^[\p{L}`]/u.test(line) &&
+      startsParagraph(preamble, at) &&
+      !/^\S+(?: \S+)?[:：]/.test(line) &&
+      (line.match(/\p{Script=Han}|\p{L}+/gu)?.length ?? 0) >= MIN_SENTENCE_WORDS,
+  );
+  return start < 0 ? '' : paragraphFrom(preamble, start);
+}
+
+/** A step's own "Problem" or "Why" is not the plan's. */
+const isAboutWholePlan = ({ title, under }: Part): boolean =>
+  ![title, ...under].some(isStepTitle) && !under.some((above) => isNameFor(above, 'work', 'files', 'verification'));
+
+/** In the plan's own words: its goal, or else its overview, its problem or its opening sentence. */
+export function goalOf(markdown: string, parts = findParts(markdown).parts): string | undefined {
+  const preamble = preambleOf(markdown);
+  const ownParts = parts.filter((part) => part.filled && isAboutWholePlan(part));
+  const candidates = (['goal', 'overview', 'purpose'] as const).flatMap((subject) => [
+    ...preamble.flatMap((line, at) => (isNameFor(fieldName(line), subject) ? fieldValue(preamble, at) : [])),
+    ...ownParts.filter(({ name }) => isNameFor(name, subject)).map(openingOf),
+  ]);
+  const found = [...candidates, introductionOf(preamble)].find(hasSubstance);
+  return found
+    ?.replace(/^\s*[-*>] /gm, '')
+    .trim()
+    .replace(/^"([^"]*)"$/, '$1');
+}
+
+/** `Goal of the change` and `Key goals`, but not `Non-goals` */
+const GOAL_HEADING = /^[^\p{L}]*(?:(?!non)\w+ )?(?:goal|objective|purpose)s?\b/iu;
+
+/** A goal for each phase is enough for the gate, and so is one that is a table or a drawing. */
+export function statesGoal(markdown: string, parts: Part[]): boolean {
+  const isGoal = (part: Part): boolean =>
+    (GOAL_HEADING.test(part.name) && !isStepTitle(part.title)) ||
+    (isAboutWholePlan(part) && isNameFor(part.name, 'goal', 'overview', 'purpose'));
+  return parts.some((part) => part.filled && isGoal(part)) || goalOf(markdown, parts) !== undefined;
+}

@@ -1,0 +1,121 @@
+// What can be wrong with a section that is there.
+
+import { readFileSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { findCheckboxes, proseLines } from '../../files/markdown.ts';
+import { unticked } from '../model.ts';
+import { IN_CAPITALS } from '../paths/actions.ts';
+import type { Located } from '../paths/named-files.ts';
+import { isNameFor } from '../vocabulary.ts';
+import type { Part } from './find-parts.ts';
+
+export const MAX_SOURCE_LINES = 500;
+/** `src/app.tsx`, `main.go` */
+const SOURCE_FILE =
+  /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|exs?|dart|lua)$/i;
+
+export type Objection = [rule: string, part: Part | undefined, message: string, fix: string];
+
+export const saysNoFiles = ({ source }: Part): boolean => /\bno (?:\w+ )?files?\b/i.test(source);
+
+/** A step's verb is no claim about today: it may update what an earlier command generates. A list of files is one. */
+const isDeclared = ({ text, under }: Located): boolean =>
+  IN_CAPITALS.test(text) || under.some((title) => isNameFor(title, 'files'));
+
+/** Where a plan and the repository disagree. A `strict` gate also wants an action for each file that is listed. */
+export function* fileObjections(part: Part | undefined, files: Located[], strict: boolean): Generator<Objection> {
+  const object = (message: string, fix: string): Objection => ['plan-files', part, message, fix];
+  if (part && !files.length && !saysNoFiles(part))
+    yield object('Files affected names no file', 'List each as `- MODIFY src/a.ts`, with NEW, MODIFY or DELETE.');
+  for (const file of files) {
+    const { path, action, guessed, form, found } = file;
+    // A tree may leave out folders, and shows files that stay as they are.
+    if (form !== 'listed') continue;
+    if (!strict && (guessed || !isDeclared(file))) continue;
+    if (!action) {
+      if (strict) yield object(`${path} has no action`, 'Mark it NEW, MODIFY or DELETE.');
+    } else if (action === 'NEW' && found === 'yes') {
+      yield object(`${path} is marked NEW, but exists`, 'Read it, then mark it MODIFY.');
+    } else if (action !== 'NEW' && found === 'no') {
+      yield object(`${path} is marked ${action}, but does not exist`, 'Correct the path, or mark it NEW.');
+    }
+  }
+}
+
+function lineCount(path: string): number {
+  const stat = statSync(path);
+  if (!stat.isFile()) return 0;
+  return stat.size > 20_000_000 ? Number.POSITIVE_INFINITY : readFileSync(path, 'latin1').trimEnd().split('\n').length;
+}
+
+/** `split`, `extract`, `moving`, `decomposed` */
+const SPLIT_VERB = /\b(?:split|extract|mov(?:e|ing)|break|decompos|carv)/i;
+
+/** A negation and up to three words after it: `no need to split`, `won't move` */
+const NEGATED_PHRASE = /\b(?:no|not|without|\w+n't)\s+(?:\w+\s+){0,2}\w+/gi;
+
+export function* modularityObjections(parts: Part[], files: Located[], worktree: string): Generator<Objection> {
+  for (const part of parts) {
+    for (const box of unticked(findCheckboxes(proseLines(part.source)))) {
+      yield [
+        'plan-modularity',
+        part,
+        `unticked under Modularity: ${box.text}`,
+        'Change the plan until it holds, then tick it.',
+      ];
+    }
+  }
+  const splits = (text: string): boolean => SPLIT_VERB.test(text.replace(NEGATED_PHRASE, ''));
+  const passages = parts.flatMap(({ source }) => source.split(/\n(?=\s*\n|[-*|] |\d+\. )/));
+  for (const { path, action, text, found } of files) {
+    const isEdited = found === 'yes' && (action ?? 'MODIFY') === 'MODIFY';
+    const lines = isEdited && SOURCE_FILE.test(path) ? lineCount(join(worktree, path)) : 0;
+    if (lines <= MAX_SOURCE_LINES) continue;
+    const namesSplit = [text, ...passages].some((passage) => passage.includes(basename(path)) && splits(passage));
+    if (namesSplit) continue;
+    yield [
+      'plan-modularity',
+      parts[0],
+      `${path} has ${lines} lines, and no split is named`,
+      `Under Modularity, say what you will split out of ${basename(path)}.`,
+    ];
+  }
+}
+
+/** The question, which is no verdict: `GO / NO-GO`, `go or no go` */
+const GO_OR_NO_GO = /\bGO\s*(?:\/|or|\|)\s*NO[- ]?GO\b/gi;
+
+/** `refuted`, `FAILED`, `❌`. A lower-case `fail` or `false` is ordinary prose. */
+const DISPROVED = /\b(?:disprove[dn]|refuted|invalidated)\b|\b(?:FALSE|FAIL(?:ED)?)\b|❌/;
+
+/** `confirmed`, `holds`, `Passed`, `✅` */
+const CONFIRMED = /\b(?:confirmed|verified|validated|proved|proven|true|holds|pass(?:ed)?)\b|✅/i;
+
+/** `NO-GO`, or in lower case after a label: `verdict: no-go` */
+const NO_GO = /\bNO[- ]?GO\b|(?:verdict|decision|result)\W+no[- ]?go/;
+
+function saysDisproved(line: string): boolean {
+  return DISPROVED.test(line.replace(/disprove[dn]|refuted/gi, 'refuted'));
+}
+
+function saysNoGo(line: string): boolean {
+  const lowered = (word: string): string => (word === 'NO-GO' ? word : word.toLowerCase());
+  return NO_GO.test(line.replace(/verdict|decision|result|no-go/gi, lowered));
+}
+
+export function* probeObjections(part: Part): Generator<Objection> {
+  const lines = proseLines(part.source).map((line) => line.replace(GO_OR_NO_GO, ''));
+  const disproved = lines.filter(saysDisproved);
+  const confirmed = lines.filter((line) => !saysDisproved(line) && CONFIRMED.test(line));
+  const fix = 'Rework the plan around what the probe found.';
+  if (lines.some(saysNoGo)) {
+    yield ['plan-probe', part, 'the pre-validation probe says NO-GO', fix];
+  } else if (disproved.length > confirmed.length) {
+    yield [
+      'plan-probe',
+      part,
+      `the probe disproved ${disproved.length} of ${disproved.length + confirmed.length} assumptions`,
+      fix,
+    ];
+  }
+}
