@@ -1,7 +1,7 @@
 // What a plan says that it is for. The gate asks for it, and an approved plan keeps it as its goal.
 
 import { proseLines } from '../../files/markdown.ts';
-import { isNameFor, isStepTitle } from '../vocabulary.ts';
+import { isNameFor, isStepTitle, STEP_NUMBER } from '../vocabulary.ts';
 import { findParts, hasSubstance, type Part } from './find-parts.ts';
 import { fieldName, fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
 
@@ -42,8 +42,10 @@ function introductionOf(preamble: string[]): string {
 }
 
 /** A step's own "Problem" or "Why" is not the plan's. */
-const isAboutWholePlan = ({ title, under }: Part): boolean =>
-  ![title, ...under].some(isStepTitle) && !under.some((above) => isNameFor(above, 'work', 'files', 'verification'));
+function isAboutWholePlan({ title, under }: Part): boolean {
+  const isInStep = [title, ...under].some(isStepTitle) || under.slice(1).some((above) => STEP_NUMBER.test(above));
+  return !isInStep && !under.some((above) => isNameFor(above, 'work', 'files', 'verification'));
+}
 
 /** In the plan's own words: its goal, or else its overview, its problem or its opening sentence. */
 export function goalOf(markdown: string, parts = findParts(markdown).parts): string | undefined {

@@ -10,8 +10,8 @@ import { fieldName, fieldValue } from './paragraphs.ts';
 export function isFileOfTheWork({ path, under, form, action, guessed, found }: Located): boolean {
   if (form !== 'prose' && action && !guessed) return true;
   if (under.some((title) => isNameFor(title, 'files'))) return true;
-  // In a sentence, `/openapi.json` is a route and `build/` is a place.
-  if (form === 'prose' && (found === 'outside' || path.endsWith('/'))) return false;
+  // Away from a list of files, `build/` is only a place, and `/openapi.json` in a sentence is a route.
+  if (path.endsWith('/') || (form === 'prose' && found === 'outside')) return false;
   if (under.some((title) => isStepTitle(title) || isNameFor(title, 'work'))) return true;
   return !under.some((title) => isNameFor(title, 'goal', 'overview', 'purpose', 'verification'));
 }

@@ -30,7 +30,7 @@ const ONLY_CITED =
   /(?:\b(?:see|like|as in|similar to|same as|mirrors?|mirroring|patterns? (?:in|from|of)|(?:not|never|n't) (?:touch|edit|change|modify))\W*$|^\W*(?:run|expected)\**:)/i;
 
 /** `[the parser](src/parse.ts)`, but no link to a URL */
-const LOCAL_LINK = /\[[^\]]*\]\((?!\w+:)([^)\s]+)\)/g;
+const LOCAL_LINK = /\[[^\]]*\]\((?!\w+:)((?:[^()\s]|\([^()\s]*\))+)\)/g;
 
 /** What stands before a path that is listed: `- `, `1. **`, `### 2. `, `| 3 | `, `**File:** `, or nothing */
 const LIST_LEAD = /^[\s>]*(?:(?:[-*+]|\d+[.)]|#+|\[.\])\s+)*(?:\|.*|\**files?\**:)?[\s*]*$/i;
