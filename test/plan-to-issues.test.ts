@@ -80,3 +80,10 @@ test('notes that are a list already get no second bullet', () => {
   r.ok('decompose-apply', '--plan', 'plan.json');
   assert.ok(r.text('a').includes('## Notes\n- [ ] one\n- [ ] two\n- Three\n    lines\n'));
 });
+
+test("a criterion runs in the worktree of its work, never in the author's checkout", () => {
+  const r = repo();
+  const runs = [r.dir, r.path('web'), '~/shop'].map((folder, at) => `Run: \`cd ${folder} && make ${at}\``);
+  r.write(SUPERPOWERS, `# Fees\n\n### Task 1: Round in src/round.js\n\n**Step 1: Try it**\n\n${runs.join('\n')}\n`);
+  assert.deepEqual(tasksFrom(r, SUPERPOWERS)[0].acceptance, [{ run: 'make 0' }, { run: 'cd web && make 1' }]);
+});

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { ArmError } from '../files/errors.ts';
-import { clip, slug } from '../files/format.ts';
+import { clip, shellWord, slug } from '../files/format.ts';
 import type { Criterion } from '../issues/model/issue.ts';
 import type { Decomposition } from '../issues/planning/decompose.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
@@ -10,15 +10,14 @@ import { taskListOf } from './layouts.ts';
 import type { Plan } from './model.ts';
 import { openWork, type Piece } from './open-work.ts';
 import { type NamedFile, namedFiles } from './paths/named-files.ts';
-import { projectFiles } from './paths/project-files.ts';
+import { type ProjectFiles, projectFiles } from './paths/project-files.ts';
 import { diskReader } from './read.ts';
 import { isRoutineStep, runCommands } from './run-lines.ts';
 
 const MAX_TITLE_LENGTH = 120;
 
 /** Gives the files of a piece: those that it names, or else those of its phase, or else those of the whole plan. */
-function fileFinder(ws: Workspace, plan: Plan, documents: string[]): (piece: Piece) => NamedFile[] {
-  const project = projectFiles(ws);
+function fileFinder(project: ProjectFiles, plan: Plan, documents: string[]): (piece: Piece) => NamedFile[] {
   // A task cites the spec and the notes that are kept with its list.
   const ownFolder = taskListOf(plan) && `${posix.dirname(plan.file)}/`;
   const isWork = ({ path }: NamedFile): boolean => path !== plan.file && !(ownFolder && path.startsWith(ownFolder));
@@ -40,8 +39,17 @@ function fileFinder(ws: Workspace, plan: Plan, documents: string[]): (piece: Pie
 /** `**Step 3: Run the tests**` */
 const STEP_LABEL = /^\*\*Step [\w.]+: *(.*?)\*\*/;
 
-function criteriaOf({ text, steps }: Piece): Criterion[] {
-  const runs = runCommands(text).map((run) => ({ run }));
+/** A plan may `cd` to its author's checkout, but a criterion must run on the work, in whichever worktree that is. */
+function fromTop(command: string, project: ProjectFiles): string | undefined {
+  const [, folder, rest] = /^cd ["']?([/~].*?)["']? *(?:&&|;) *(.+)/.exec(command) ?? [];
+  if (!folder) return command;
+  const inside = project.inside(folder);
+  if (inside === undefined) return undefined;
+  return inside ? `cd ${shellWord(inside)} && ${rest}` : rest;
+}
+
+function criteriaOf({ text, steps }: Piece, project: ProjectFiles): Criterion[] {
+  const runs = runCommands(text).flatMap((command) => fromTop(command, project) ?? []).map((run) => ({ run }));
   // superpowers' steps say how to get there. Its commands say what holds at the end.
   const isMethod = (step: string): boolean => STEP_LABEL.test(step) && (runs.length > 0 || isRoutineStep(step));
   return [...steps.filter((step) => !isMethod(step)).map((step) => step.replace(STEP_LABEL, '$1')), ...runs];
@@ -61,7 +69,8 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
   const read = diskReader(ws.dirs.worktree);
   const background = backgroundOf(plan.file, read);
   const full = (plan.layout === 'plan' && read(approvedCopy(plan.file))) || plan.text;
-  const filesOf = fileFinder(ws, plan, [full, ...background.map(({ text }) => text)]);
+  const project = projectFiles(ws);
+  const filesOf = fileFinder(project, plan, [full, ...background.map(({ text }) => text)]);
   const scoped = pieces.map((piece) => ({
     ...piece,
     scope: [...new Set(filesOf(piece).map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))],
@@ -81,7 +90,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
       parent: story,
       dod: `Everything that ${subject} specifies is in place.`,
       scope,
-      acceptance: criteriaOf(piece),
+      acceptance: criteriaOf(piece, project),
       blocked_by: [...new Set([...after, ...rivals.map((other) => other.key)])].map((other) => `${story}-${other}`),
       description: piece.text,
       context_files: [plan.file, ...background.map(({ file }) => file)],
