@@ -11,7 +11,8 @@ function tasksFrom(r, file: string) {
 }
 
 test("spec-kit's tasks wait for those before them, but not for their [P] neighbours unless they share a file", () => {
-  const r = repo({ files: TASK_LISTS });
+  const r = repo({ files: { ...TASK_LISTS, 'specs/002-other/spec.md': '' } });
+  r.replace(SPEC_KIT, 'Create the cell', 'Create the cell of spec.md');
   const short = (id: string) => id.replace('001-late-fees-', '');
   const tasks = tasksFrom(r, SPEC_KIT);
   assert.deepEqual(
@@ -48,6 +49,7 @@ test('the phases of the other task lists become issues with a whole contract', (
     [['db/fee.sql (new)'], ['Write the migration in `db/fee.sql`']],
     [['src/table.js'], ['2.1 Add the cell to src/table.js']],
   ]);
+  assert.match(r.text('fee-column-2'), /^- \(optional\) 2\.2 /m);
   assert.deepEqual(contracts(CURSOR)[1], [['src/table.js'], ['Use it in src/table.js']]);
 });
 

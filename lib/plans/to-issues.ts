@@ -16,11 +16,18 @@ import { isRoutineStep, runCommands } from './run-lines.ts';
 
 const MAX_TITLE_LENGTH = 120;
 
+/** Kiro's `- [ ]*`. In an issue, any open box would stand in the way of `done`. */
+const OPTIONAL_BOX = /^([ \t]*[-*] )\[ \]\\?\*(?= )/gm;
+
 /** Gives the files of a piece: those that it names, or else those of its phase, or else those of the whole plan. */
 function fileFinder(project: ProjectFiles, plan: Plan, documents: string[]): (piece: Piece) => NamedFile[] {
-  // A task cites the spec and the notes that are kept with its list.
-  const ownFolder = taskListOf(plan) && `${posix.dirname(plan.file)}/`;
-  const isWork = ({ path }: NamedFile): boolean => path !== plan.file && !(ownFolder && path.startsWith(ownFolder));
+  // A task cites the documents that are kept with its list, often by a bare name that every feature's folder has.
+  const ownFolder = `${posix.dirname(plan.file)}/`;
+  const isOwnDocument = ({ path, action }: NamedFile): boolean => {
+    const isUnplaced = action === 'NEW' || path.startsWith('**/');
+    return path.startsWith(ownFolder) || (isUnplaced && project.has(ownFolder + path.replace('**/', '')));
+  };
+  const isWork = (file: NamedFile): boolean => file.path !== plan.file && !(taskListOf(plan) && isOwnDocument(file));
   const filesIn = (text: string): NamedFile[] => namedFiles(text, project).filter(isWork);
   const everything = documents.flatMap(filesIn);
   // A step may call a new file by its bare name, where another part of the plan has its path.
@@ -49,7 +56,9 @@ function fromTop(command: string, project: ProjectFiles): string | undefined {
 }
 
 function criteriaOf({ text, steps }: Piece, project: ProjectFiles): Criterion[] {
-  const runs = runCommands(text).flatMap((command) => fromTop(command, project) ?? []).map((run) => ({ run }));
+  const runs = runCommands(text)
+    .flatMap((command) => fromTop(command, project) ?? [])
+    .map((run) => ({ run }));
   // superpowers' steps say how to get there. Its commands say what holds at the end.
   const isMethod = (step: string): boolean => STEP_LABEL.test(step) && (runs.length > 0 || isRoutineStep(step));
   return [...steps.filter((step) => !isMethod(step)).map((step) => step.replace(STEP_LABEL, '$1')), ...runs];
@@ -79,9 +88,8 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
   const tasks = scoped.map((piece, at) => {
     const { key, title, phase, scope, after } = piece;
     // Tasks that the plan lets run side by side still take turns at a file.
-    const rivals = scoped
-      .slice(0, at)
-      .filter((other) => other.stage === piece.stage && other.scope.some((path) => scope.includes(path)));
+    const beside = scoped.slice(0, at).filter(({ stage }) => stage === piece.stage);
+    const rivals = scope.flatMap((path) => beside.findLast((other) => other.scope.includes(path)) ?? []);
     const subject =
       title === phase.title ? `the phase "${title}"` : `the task ${key.toUpperCase()} in "${phase.title}"`;
     return {
@@ -92,7 +100,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
       scope,
       acceptance: criteriaOf(piece, project),
       blocked_by: [...new Set([...after, ...rivals.map((other) => other.key)])].map((other) => `${story}-${other}`),
-      description: piece.text,
+      description: piece.text.replace(OPTIONAL_BOX, '$1(optional)'),
       context_files: [plan.file, ...background.map(({ file }) => file)],
     };
   });
