@@ -55,21 +55,6 @@ test('an approved plan is saved word for word, and never over an unfinished one'
   assert.deepEqual(r.rules(), []);
 });
 
-test('approval with "clear context" survives; a plan that was passed over does not', () => {
-  const r = repo();
-  submit(r.agent('old'), FULL_PLAN);
-  r.agent('old').stop();
-  assert.doesNotMatch(start(r.agent('mid'), 'clear'), /PLAN DATA/);
-  submit(r.agent('mid'), FULL_PLAN);
-  assert.doesNotMatch(start(r.with({ CLAUDE_PID: '1' }).agent('other'), 'clear'), /PLAN DATA/);
-  assert.match(start(r.agent('new'), 'clear'), /Next action: .*Write the cache/);
-  r.agent('new').hook('UserPromptSubmit', { prompt: `Implement the following plan:\n\n${FULL_PLAN}` });
-  assert.equal(r.json('plan', 'status').status, 'running');
-  submit(r.agent('new'), FULL_PLAN.replace('prices', 'names'));
-  start(r.agent('last'), 'clear');
-  assert.match(r.agent('last').hook('UserPromptSubmit', { prompt: 'Something else' }).notice, /paused/);
-});
-
 test('while its plan is planning a session cannot edit source, and only the person approves', () => {
   const r = repo();
   const agent = r.agent();
@@ -182,7 +167,7 @@ test('an empty, prose-only or finished plan says nothing; a huge one stays small
     'task_plan.md',
     `## Goal\n${'word '.repeat(5000)}\n${Array.from({ length: 300 }, (_, n) => `## Phase ${n}: ${'x'.repeat(80)}\n- [ ] Step ${n}\n`).join('')}`,
   );
-  r.agent().bash('arm claim T1');
+  r.agent().bash('arm claim T1 && arm plan use task_plan');
   assert.match(start(r.agent()), /^Armature: you hold T1[\s\S]{0,600}Next action: Step 0/);
   assert.ok(start(r.agent()).length < 4000);
 });

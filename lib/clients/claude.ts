@@ -1,3 +1,5 @@
+import { basename, dirname } from 'node:path';
+import { textOf } from '../files/text.ts';
 import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
 import { applyClaudeEdit } from './claude-edit.ts';
 import type { Client } from './client.ts';
@@ -70,6 +72,11 @@ function readBackground(payload: Payload, agent: string | undefined): { waiting:
   };
 }
 
+/** After approval with "clear context", the new transcript has this key. In a message's text its quotes are escaped. */
+function hasApprovedPlan(transcript: string | undefined): boolean {
+  return transcript !== undefined && textOf(dirname(transcript), basename(transcript)).includes('"planContent":');
+}
+
 /** Reads Claude Code's events, which other clients copy with their own tools. */
 export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool): AgentEvent | undefined {
   const agent = textAt(payload, 'agent_id') || undefined;
@@ -84,7 +91,8 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
       return { ...origin, kind: 'start', source: textAt(payload, 'source') ?? 'startup' };
     case 'UserPromptSubmit': {
       const text = textAt(payload, 'prompt') ?? '';
-      return { ...origin, kind: 'prompt', text, fromPerson: !text.startsWith('<task-notification>') };
+      const beganWithPlan = (): boolean => hasApprovedPlan(textAt(payload, 'transcript_path'));
+      return { ...origin, kind: 'prompt', text, fromPerson: !text.startsWith('<task-notification>'), beganWithPlan };
     }
     case 'PreToolUse':
       return { ...origin, kind: 'before', tool: toolOf(payload) };

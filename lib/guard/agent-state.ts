@@ -1,14 +1,14 @@
 import type { ShellState } from '../issues/claims/sessions.ts';
 import type { CallState } from '../issues/claims/tool-calls.ts';
 
-/** The session's active plan, as of `stamp`. */
+/** The session's own plan, as of `stamp`. */
 export interface PlanView {
   stamp: string;
   file?: string;
   /** It has work left. */
   live?: boolean;
   running?: boolean;
-  /** It is this session's, and waits for the person's approval. */
+  /** It waits for the person's approval. */
   gated?: boolean;
 }
 
@@ -32,8 +32,10 @@ export interface PlanState {
   planHeld?: boolean;
   /** It submitted a plan, and has done nothing since. */
   submitted?: boolean;
-  /** A plan that was saved after a `/clear`, on the guess that the person approved it. */
-  presumed?: string;
+  /** It began with a `/clear` over a submitted plan. The next event shows whether the person approved that plan. */
+  awaitsVerdict?: boolean;
+  /** The overviews that were there before its current shell command, if that command names one. */
+  overviewsBefore?: string[];
 }
 
 /** What the guard remembers of one agent between events. */

@@ -31,7 +31,8 @@ interface Origin {
 export type AgentEvent = Origin &
   (
     | { kind: 'start'; source: string }
-    | { kind: 'prompt'; text: string; fromPerson: boolean }
+    /** `beganWithPlan` looks up whether the client opened this conversation with a plan that the person approved. */
+    | { kind: 'prompt'; text: string; fromPerson: boolean; beganWithPlan?: () => boolean }
     | { kind: 'before'; tool: Tool }
     /** `took` is in milliseconds, if the client says. */
     | { kind: 'after'; tool: Tool; failure?: string; took?: number }

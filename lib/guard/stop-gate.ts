@@ -39,6 +39,10 @@ function asksPerson(message: string): boolean {
   return (after !== undefined && !/\b(?:done|finished|complete)\b/i.test(after)) || /[?？]\W*$/.test(message);
 }
 
+/** `Please confirm`, `I'll wait for your approval`, `Let me know if I should proceed`, `Once you approve` */
+const ASKS_TO_CONFIRM =
+  /\b(?:please (?:\w+ and )?(?:confirm|approve)|(?:await|wait)\w* (?:for )?your|let me know\b[^.\n]*\b(?:proceed|start|begin|go ahead)|(?:once|when|if) you (?:confirm|approve))\b|请确认/i;
+
 /** The client does not say whether a teammate is busy, but its own events do. */
 function isWaiting({ ws }: HookContext, event: Stop): boolean {
   if (event.waiting || !event.hasTeammates) return event.waiting;
@@ -55,7 +59,8 @@ function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
 async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[]): Promise<Hold[]> {
   const { ws } = hook;
   const asks = asksPerson(event.lastMessage);
-  const mayHoldPlan = !asks && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
+  const awaitsPerson = asks || ASKS_TO_CONFIRM.test(event.lastMessage);
+  const mayHoldPlan = !awaitsPerson && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
   const leases = unfinished.map(({ lease }) => lease);
   const worked = (mayHoldPlan || leases.length > 0) && (await workedThisTurn(hook, leases));
   const holds: Hold[] = unfinished.filter((hold) => {

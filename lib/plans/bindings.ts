@@ -8,7 +8,7 @@ import type { Workspace } from '../issues/store/workspace.ts';
 import { BINDINGS } from './layouts.ts';
 
 /** Which plan a session works on, in one worktree. */
-export interface Binding {
+interface Binding {
   session: string;
   worktree: string;
   file: string;
@@ -18,7 +18,7 @@ export interface Binding {
 
 const MAX_BINDINGS = 200;
 
-export function readBindings(dirs: Dirs): Binding[] {
+function readBindings(dirs: Dirs): Binding[] {
   const bindings = readState<{ bindings: Binding[] }>(join(dirs.run, BINDINGS))?.bindings;
   return Array.isArray(bindings) ? bindings.filter((binding) => typeof binding?.file === 'string') : [];
 }
@@ -34,6 +34,18 @@ function rebind({ dirs }: Workspace, revise: (bindings: Binding[]) => Binding[])
 export function boundPlan(ws: Workspace): string | undefined {
   const bindings = readBindings(ws.dirs).filter(({ worktree }) => worktree === ws.dirs.worktree);
   return bindings.find(({ session }) => session === ws.actor().session)?.file;
+}
+
+/** Whether another session that is still open has this plan. */
+export function isBoundElsewhere(ws: Workspace, file: string): boolean {
+  const { session } = ws.actor();
+  return readBindings(ws.dirs).some(
+    (other) =>
+      other.file === file &&
+      other.worktree === ws.dirs.worktree &&
+      other.session !== session &&
+      isRunning(other.client) !== false,
+  );
 }
 
 /** With no file, the session is bound to no plan. */

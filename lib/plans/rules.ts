@@ -7,6 +7,7 @@ import { listFolder } from '../files/paths.ts';
 import { toLf } from '../files/text.ts';
 import { readField, readPlanDocument } from './fields.ts';
 import {
+  isPlanFinished,
   MAX_OVERVIEW_LINES,
   MAX_SPEC_LINES,
   type Phase,
@@ -199,7 +200,7 @@ export const PLAN_TRANSITION_RULE = {
 
 function* illegalTransition(before: Plan | undefined, after: Plan, approved: boolean): Generator<PlanProblem> {
   const native = after.layout === 'plan';
-  const initial = native && after.declared ? 'planning' : undefined;
+  const initial = native ? 'planning' : undefined;
   const from = before ? (before.declared ?? 'running') : initial;
   const to = after.declared ?? 'running';
   if (!from || from === to || before?.status === to) return;
@@ -208,7 +209,7 @@ function* illegalTransition(before: Plan | undefined, after: Plan, approved: boo
     yield {
       line,
       message: "only the person's approval takes a plan out of planning",
-      fix: 'Keep `status: planning`, show them the plan, then run `arm plan approve`.',
+      fix: `${before ? 'Keep' : 'Begin the file with frontmatter that has'} \`status: planning\`, show them the plan, then run \`arm plan approve\`.`,
     };
   } else if (!PLAN_TRANSITIONS[from].includes(to)) {
     yield {
@@ -219,8 +220,15 @@ function* illegalTransition(before: Plan | undefined, after: Plan, approved: boo
   }
 }
 
+/** Another goal and none of its phases, in the file of a finished plan: that is a new plan, which needs approval. */
+function isWrittenOver(old: Plan, after: Plan): boolean {
+  const keepsPhase = old.phases.some((phase) => after.phases.some((each) => nameOf(each) === nameOf(phase)));
+  return after.layout === 'plan' && isPlanFinished(old) && old.goal !== after.goal && !keepsPhase;
+}
+
 /** What a change to a plan introduces. Commands and edits both ask here. */
-export function judgePlan(before: Plan | undefined, after: Plan, worktree: string, approved = false): Finding[] {
+export function judgePlan(old: Plan | undefined, after: Plan, worktree: string, approved = false): Finding[] {
+  const before = old && isWrittenOver(old, after) ? undefined : old;
   const moves = [...illegalTransition(before, after, approved)].map((problem) =>
     finding(PLAN_TRANSITION_RULE.id, after.file, problem),
   );

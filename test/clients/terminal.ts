@@ -82,17 +82,19 @@ export async function openTerminal(t, r, { mode = 'acceptEdits', args = ['--allo
     await press('Enter');
   }
 
-  /** One whole turn, in which the model takes these steps. Returns all that the model was told by its end. */
-  async function turn(prompt, ...work) {
+  /** Has the model take these steps and end its turn, however that turn starts. Returns all that it was told by then. */
+  async function finish(...work) {
     const lastWords = `Over to you (${model.requests.length}).`;
     script(...work, lastWords);
-    await enter(prompt);
     await until(async () => {
       const text = await screen();
       return text.includes(lastWords) && !text.includes('esc to interrupt');
     }, 'the turn to end');
     return model.requests.at(-1);
   }
+
+  /** One whole turn, from the person's prompt. */
+  const turn = async (prompt, ...work) => (await Promise.all([finish(...work), enter(prompt)]))[0];
 
   async function quit() {
     await enter('/exit');
@@ -103,5 +105,5 @@ export async function openTerminal(t, r, { mode = 'acceptEdits', args = ['--allo
   const window = ['-x', '160', '-y', '80', '-c', r.dir];
   client = markProcess(Number(await tmux('new-session', '-d', '-P', '-F', '#{pane_pid}', ...window, ...command)));
   await shows(PROMPT);
-  return { requests: model.requests, screen, shows, until, script, press, enter, turn, quit, close };
+  return { requests: model.requests, screen, shows, until, script, press, enter, finish, turn, quit, close };
 }

@@ -2,21 +2,17 @@
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
-import { loadPlan } from '../../plans/active.ts';
-import { bindPlan } from '../../plans/bindings.ts';
 import { approvedCopy, saveApproved } from '../../plans/create.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
-import { diskReader } from '../../plans/read.ts';
-import { setPlanStatus } from '../../plans/update.ts';
+import { retireReplacedPlans } from '../../plans/retire.ts';
 import { type AgentEvent, type Answer, combine } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
+import { introducePlans } from './plan-events.ts';
 
 /** A plan that passed the gate. Approval with "clear context" reports nothing more of it. */
 interface Submission {
   text: string;
-  /** The session went on afterwards, so a `/clear` is no sign of approval. */
-  passedOver?: boolean;
 }
 
 /** By the client's process, which a `/clear` keeps. */
@@ -27,8 +23,9 @@ function submissionName({ ws }: HookContext): string {
 
 const readSubmission = (hook: HookContext): Partial<Submission> =>
   readState<Submission>(join(hook.ws.dirs.run, submissionName(hook))) ?? {};
-const writeSubmission = (hook: HookContext, submission: Partial<Submission>): void =>
+const writeSubmission = (hook: HookContext, submission: Submission): void =>
   writeState(runPath(hook.ws.dirs, submissionName(hook)), submission);
+const dropSubmission = (hook: HookContext): void => remove(join(hook.ws.dirs.run, submissionName(hook)));
 
 function requiredSections({ ws, state }: HookContext): Answer {
   state.inPlanMode = true;
@@ -44,7 +41,7 @@ function requiredSections({ ws, state }: HookContext): Answer {
 
 function onSubmit(hook: HookContext, text: string | undefined): Answer {
   const { ws, state } = hook;
-  remove(join(ws.dirs.run, submissionName(hook)));
+  dropSubmission(hook);
   if (!text?.trim()) {
     const message = 'Armature could not check this plan: the client sent no plan text.';
     return ws.config.plan_gate === 'off'
@@ -60,50 +57,48 @@ function onSubmit(hook: HookContext, text: string | undefined): Answer {
 
 function save(hook: HookContext, text: string | undefined): Answer {
   if (!text?.trim()) return {};
+  const retired = retireReplacedPlans(hook.ws, text);
   const { file } = saveApproved(hook.ws, text);
-  remove(join(hook.ws.dirs.run, submissionName(hook)));
-  return {
-    context: `Armature saved the approved plan as ${approvedCopy(file)}, with its phases in ${file}. Run \`arm plan advance\` as each is finished.`,
-  };
+  dropSubmission(hook);
+  const saved = `Armature saved the approved plan as ${approvedCopy(file)}, with its phases in ${file}. Run \`arm plan advance\` as each is finished.`;
+  return { context: [saved, ...retired].join('\n'), notice: retired.join('\n') };
 }
 
-const holdsPlan = (prompt: string, text: string): boolean =>
-  /^implement the following plan/i.test(prompt) || prompt.includes(text.trim().slice(0, 200));
+/** Older clients hand an approved plan to the new conversation as its first prompt. */
+const handsOver = (prompt: string, text: string): boolean =>
+  /^implement the following plan/i.test(prompt) && prompt.includes(text.trim().slice(0, 200));
 
-/** If the person speaks first after the `/clear`, and of something else, the plan was not approved after all. */
-function reviewPresumed({ ws, state }: HookContext, event: AgentEvent): Answer {
-  const plan = state.presumed && event.kind === 'prompt' ? loadPlan(ws, state.presumed) : undefined;
-  state.presumed = undefined;
-  if (
-    plan?.status !== 'running' ||
-    event.kind !== 'prompt' ||
-    holdsPlan(event.text, diskReader(ws.dirs.worktree)(approvedCopy(plan.file)) ?? '')
-  )
+/**
+ * Approval with "clear context" looks like Esc and then `/clear` until the next event. After an approval the agent sets
+ * to work unprompted and out of plan mode, unless the person interrupts it first.
+ */
+function showsApproval(event: AgentEvent, text: string): boolean {
+  if (event.kind === 'prompt') return handsOver(event.text, text) || event.beganWithPlan?.() === true;
+  return ('tool' in event || event.kind === 'stop') && !event.planning;
+}
+
+/** What the event says about the plan that was submitted last. */
+function followSubmission(hook: HookContext, event: AgentEvent): Answer {
+  const { state } = hook;
+  const { submitted, awaitsVerdict } = state;
+  const { text } = readSubmission(hook);
+  Object.assign(state, { submitted: undefined, awaitsVerdict: undefined });
+  if (event.kind === 'after' && event.tool.kind === 'plan' && event.failure === undefined)
+    return save(hook, event.tool.text ?? text);
+  if (text && event.kind === 'start' && event.source === 'clear') {
+    state.awaitsVerdict = true;
     return {};
-  setPlanStatus(ws, plan, 'paused');
-  bindPlan(ws, undefined);
-  const message = `Armature paused ${plan.file}, which was submitted just before /clear and may not have been approved. \`arm plan set running\` resumes it.`;
-  return { context: message, notice: message };
+  }
+  if (text && (awaitsVerdict || (event.kind === 'prompt' && !submitted)) && showsApproval(event, text))
+    return save(hook, text);
+  if (submitted || awaitsVerdict) dropSubmission(hook);
+  return awaitsVerdict && event.kind === 'prompt' ? introducePlans(hook) : {};
 }
 
 export function onApprovalEvent(hook: HookContext, event: AgentEvent, entering: boolean): Answer {
-  const { state } = hook;
-  const wasSubmitted = state.submitted;
-  state.submitted = undefined;
+  const followed = followSubmission(hook, event);
   if (event.kind === 'before' && event.tool.kind === 'plan') return onSubmit(hook, event.tool.text);
-  const submission = readSubmission(hook);
-  if (event.kind === 'after' && event.tool.kind === 'plan' && event.failure === undefined)
-    return save(hook, event.tool.text ?? submission.text);
-  if (event.kind === 'start' && event.source === 'clear' && submission.text && !submission.passedOver) {
-    const saved = save(hook, submission.text);
-    state.presumed = saveApproved(hook.ws, submission.text).file;
-    return saved;
-  }
-  if (wasSubmitted && submission.text) writeSubmission(hook, { ...submission, passedOver: true });
-  const handedOver = event.kind === 'prompt' && submission.text && event.text.includes(submission.text.trim());
-  return combine(
-    reviewPresumed(hook, event),
-    handedOver ? save(hook, submission.text) : {},
-    entering ? requiredSections(hook) : {},
-  );
+  // Text for the model would make a turn that is ending go on.
+  if (event.kind === 'stop') return { notice: followed.notice };
+  return combine(followed, entering ? requiredSections(hook) : {});
 }

@@ -1,19 +1,29 @@
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
-import { hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
+import { currentPhase, hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { diskReader, lastUpdate, planFiles } from '../../plans/read.ts';
 import { validatePlan } from '../../plans/rules.ts';
-import { frameAsData } from '../../plans/text-for-agent.ts';
+import { quotePlan } from '../../plans/text-for-agent.ts';
 import type { Hold } from '../events.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
-import { ownPlan } from './plan-events.ts';
+import { ownPlan } from './own-plan.ts';
 
 const UNRECORDED = "Armature: this turn's work is not in the plan: tick what is done, or run `arm plan progress TEXT`.";
 const EXITS =
-  'Go on, or stop honestly: `arm plan set paused`, `set blocked --blocker TEXT`, or `set awaiting-result --owner WHO --checkpoint WHEN`.';
+  'Or stop honestly: `arm plan set paused`, `set blocked --blocker TEXT`, or `set awaiting-result --owner WHO --checkpoint WHEN`.';
 
 /** Files that grow without the work getting any further. */
 const JOURNAL = /(progress|notes)\.md$/;
+
+/** The command that ends a hold, once the work is done. */
+function howToFinish(plan: Plan): string {
+  const phases = phasesLeft(plan).length;
+  const open = unticked([...plan.criteria, ...(currentPhase(plan)?.boxes ?? [])]);
+  const tick = open.length ? 'tick its boxes and ' : '';
+  return phases > 1
+    ? `Go on. When a phase is done, ${tick}run \`arm plan advance\`.`
+    : `Go on. When the plan is done, ${tick}run \`arm plan close\`.`;
+}
 
 function whatIsLeft({ ws, state }: HookContext, plan: Plan): string[] {
   if (plan.status !== 'running' || !hasWorkLeft(plan)) return [];
@@ -21,8 +31,16 @@ function whatIsLeft({ ws, state }: HookContext, plan: Plan): string[] {
   const unrecorded = isUnrecorded ? [UNRECORDED] : [];
   const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
   if (!open.length) return unrecorded;
-  const left = `Left: ${clip(some(open, 3), 200)}\nNext action: ${clip(nextAction(plan) ?? 'none is recorded', 160)}`;
-  return [frameAsData(ws, plan, `the plan in ${plan.file} is not finished`, left), ...unrecorded, EXITS];
+  const left = [
+    `Left: ${clip(some(open, 3), 200)}`,
+    `Next action: ${clip(nextAction(plan) ?? 'none is recorded', 160)}`,
+  ];
+  return [
+    quotePlan(ws, plan, `the plan in ${plan.file} is not finished`, left),
+    ...unrecorded,
+    howToFinish(plan),
+    EXITS,
+  ];
 }
 
 function progressOf({ ws, state }: HookContext, plan: Plan): string {
@@ -48,7 +66,9 @@ export function planHolds(hook: HookContext): Hold[] {
     key: `plan ${sha256(JSON.stringify([worktree, plan.file, plan.goal, plan.phases[0]?.title]))}`,
     summary: `The plan in ${plan.file} is ${faults.length ? 'inconsistent' : 'not finished'}.`,
     text: parts.join('\n'),
-    nextStep: faults.length ? 'Mend what `arm validate` reports.' : 'Go on, or run `arm plan set paused`.',
+    nextStep: faults.length
+      ? 'Mend what `arm validate` reports.'
+      : `${howToFinish(plan)} Or run \`arm plan set paused\`.`,
     progress: progressOf(hook, plan),
   };
   return [hold];

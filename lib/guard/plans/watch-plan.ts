@@ -1,4 +1,5 @@
 import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
+import { mainFileOf } from '../../plans/layouts.ts';
 import type { PlanView } from '../agent-state.ts';
 import { armCalls } from '../command-words.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';
@@ -10,15 +11,19 @@ const EDITS_BEFORE_REMINDER = 5;
 
 /** `plan advance`, but not `plan status` */
 const PLAN_WRITE = /^plan (?!status|list|resume|todos|goal|check)/;
+/** `cat >> task_plan.md`, `sed -i s/a/b/ .plan/overview.md` */
+const NAMES_PLAN_FILE = /task_plan\.md|\.plan(?:ning)?\//;
 /** `plan approve`, `--json plan attest` */
 const PLAN_DECISION = /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/;
 
 const planEvents = () => import('./plan-events.ts');
+const ownPlan = () => import('./own-plan.ts');
+const newOverviews = () => import('./new-overviews.ts');
 
 async function view(hook: HookContext): Promise<Partial<PlanView>> {
   const known = hook.state.plan;
   if (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID) return {};
-  return known && known.stamp === planStamp(hook, known.file) ? known : (await planEvents()).refreshView(hook);
+  return known && known.stamp === planStamp(hook, known.file) ? known : (await ownPlan()).refreshView(hook);
 }
 
 function remind({ state }: HookContext, key: string, text: string): Answer {
@@ -64,14 +69,16 @@ async function afterTool(
 ): Promise<Answer> {
   const { state, ws } = hook;
   const ranPlan = tool.kind === 'shell' && armCalls(tool.command).some((call) => PLAN_WRITE.test(call));
-  const wrotePlan = target !== undefined && isPlanFile(target.file) && failure === undefined;
-  if (wrotePlan) (await planEvents()).bindWriter(hook, target);
+  const wrotePlan = target !== undefined && mainFileOf(target.file) !== undefined && failure === undefined;
+  if (wrotePlan) (await ownPlan()).bindWriter(hook, target);
+  if (tool.kind === 'shell' && (ranPlan || NAMES_PLAN_FILE.test(tool.command)))
+    (await ownPlan()).bindAfterCommand(hook, tool.command);
   if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
   const { live, running } = await view(hook);
   if (!live) return {};
   const answers: Answer[] = [];
   if (failure !== undefined) answers.push(afterFailure(hook, tool, failure));
-  else if (target && !isBookkeeping(target.file)) answers.push(afterEdit(hook));
+  else if (target && !wrotePlan && !isBookkeeping(target.file)) answers.push(afterEdit(hook));
   else if (tool.kind === 'shell' && state.failure?.key.startsWith(`${tool.command}\n`)) state.failure = undefined;
   if (tool.kind === 'research') state.reads = (state.reads ?? 0) + 1;
   if (state.reads === 2)
@@ -91,6 +98,8 @@ async function afterTool(
 
 async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promise<Answer> {
   if (tool.kind === 'shell') {
+    hook.state.overviewsBefore = undefined;
+    if (tool.command.includes('overview.md')) (await newOverviews()).noteOverviews(hook);
     const decides = armCalls(tool.command).some((call) => PLAN_DECISION.test(call) && !/--(?:show|help)\b/.test(call));
     return decides ? { ask: "Armature: approving or attesting a plan is the person's decision." } : {};
   }
@@ -112,14 +121,18 @@ async function aboutApproval(hook: HookContext, event: AgentEvent): Promise<Answ
   const submits = 'tool' in event && event.tool.kind === 'plan';
   const handsOver = event.kind === 'prompt' && /^implement the following plan/i.test(event.text);
   const cleared = event.kind === 'start' && event.source === 'clear';
-  if (!(entering || submits || handsOver || cleared || state.submitted || state.presumed)) return {};
+  if (!(entering || submits || handsOver || cleared || state.submitted || state.awaitsVerdict)) return {};
   return (await import('./approval.ts')).onApprovalEvent(hook, event, entering);
 }
 
 export async function watchPlan(hook: HookContext, event: AgentEvent, target?: Target): Promise<Answer> {
   const approval = await aboutApproval(hook, event);
   if (event.kind === 'before') return combine(approval, await beforeTool(hook, event.tool, target));
-  if (event.kind === 'after') return combine(approval, await afterTool(hook, event, target));
-  if (event.kind === 'stop' || (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID)) return approval;
+  if (event.kind === 'after') {
+    const drafts = hook.state.overviewsBefore && (await newOverviews()).markNewOverviews(hook, event.tool);
+    return combine(approval, drafts, await afterTool(hook, event, target));
+  }
+  const hasNoPlan = !mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID;
+  if (event.kind === 'stop' || (hasNoPlan && event.kind !== 'start')) return approval;
   return combine(approval, (await planEvents()).onPlanEvent(hook, event));
 }

@@ -1,0 +1,87 @@
+// Which plan is a session's own: one that it approved, chose or worked on.
+import { ArmError, findingsOf } from '../../files/errors.ts';
+import { isDuring } from '../../issues/evidence/change-times.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import { activePlan, getPlan, loadPlan } from '../../plans/active.ts';
+import { bindPlan, boundPlan } from '../../plans/bindings.ts';
+import { mainFileOf, taskListOf } from '../../plans/layouts.ts';
+import { hasWorkLeft, type Plan } from '../../plans/model.ts';
+import { lastUpdate } from '../../plans/read.ts';
+import type { PlanView } from '../agent-state.ts';
+import { armArguments } from '../command-words.ts';
+import type { HookContext, Target } from '../hook-context.ts';
+import { planStamp } from './plan-stamp.ts';
+
+/** Throws if the plan cannot be read. */
+export function readOwnPlan(ws: Workspace): Plan | undefined {
+  if (ws.env.PLAN_ID) return getPlan(ws, ws.env.PLAN_ID);
+  const file = boundPlan(ws);
+  return file ? loadPlan(ws, file) : undefined;
+}
+
+/** A plan that cannot be read is reported at the start and with each prompt, not at every tool call. */
+export function ifReadable(read: () => Plan | undefined): Plan | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof ArmError) return undefined;
+    throw error;
+  }
+}
+
+export const ownPlan = (ws: Workspace): Plan | undefined => ifReadable(() => readOwnPlan(ws));
+
+export function refreshView(hook: HookContext): PlanView {
+  const { ws, state } = hook;
+  const plan = ownPlan(ws);
+  const file = plan?.file ?? boundPlan(ws);
+  state.plan = {
+    stamp: planStamp(hook, file),
+    file,
+    live: plan && hasWorkLeft(plan),
+    running: plan?.status === 'running',
+    gated: plan?.layout === 'plan' && plan.status === 'planning',
+  };
+  return state.plan;
+}
+
+/** A doc may only have a plan's name, and another tool's task list is written in one step and carried out in another. */
+function showsWork(plan: Plan): boolean {
+  if (plan.layout === 'state') return Boolean(plan.declared || plan.phases.length || plan.next_action);
+  if (!taskListOf(plan)) return true;
+  const boxes = [...plan.criteria, ...plan.phases.flatMap((phase) => phase.boxes)];
+  return boxes.some(({ ticked }) => ticked) || plan.phases.some(({ status }) => status !== 'pending');
+}
+
+/** Writing a plan makes it the session's. A file beside the plan does so only for a session with no plan under way. */
+export function bindWriter(hook: HookContext, { dirs, file }: Target): void {
+  const ws = { ...hook.ws, dirs };
+  const main = mainFileOf(file);
+  if (!main || main === boundPlan(ws)) return;
+  const own = ownPlan(ws);
+  if (main !== file && own && hasWorkLeft(own)) return;
+  findingsOf(() => {
+    const plan = loadPlan(ws, main);
+    if (plan && showsWork(plan)) bindPlan(ws, plan.file);
+    return [];
+  });
+}
+
+/** The plan in `arm plan use PLAN` or `arm plan approve PLAN`. */
+function chosenBy(ws: Workspace, command: string): Plan | undefined {
+  const [, , name] =
+    armArguments(command)
+      .filter((words) => !words.includes('--help'))
+      .map((words) => words.filter((word) => !word.startsWith('-')))
+      .findLast(([noun, verb]) => noun === 'plan' && (verb === 'use' || verb === 'approve')) ?? [];
+  return name ? ifReadable(() => getPlan(ws, name)) : undefined;
+}
+
+/** A shell command makes a plan the session's by choosing it, or by changing its files. */
+export function bindAfterCommand({ ws, state }: HookContext, command: string): void {
+  const chosen = chosenBy(ws, command);
+  const plan = chosen ?? ifReadable(() => activePlan(ws));
+  if (!plan || plan.file === boundPlan(ws)) return;
+  const call = { from: state.callingSince ?? ws.now(), to: ws.now() + 1 };
+  if (chosen || isDuring(call, lastUpdate(ws.dirs.worktree, plan))) bindPlan(ws, plan.file);
+}
