@@ -7,10 +7,12 @@ import { repo } from '../support/repo.ts';
 import { bash, use, write } from './claude.ts';
 import { openTerminal } from './terminal.ts';
 
-const ARGS = ['--allowedTools', 'Bash,Write', '--settings', '{"showClearContextOnPlanAccept": true}'];
+// Auto mode asks the real service about each command, so the dialog is made to offer "auto-accept edits" instead.
+const SETTINGS = { showClearContextOnPlanAccept: true, permissions: { disableAutoMode: 'disable' } };
+const ARGS = ['--allowedTools', 'Bash,Write', '--settings', JSON.stringify(SETTINGS)];
 const PLAN_FILE = /\/\S+\/\.claude\/plans\/\S+\.md/g;
 const CLEAR_CONTEXT = /(\d)\. Yes, clear context/;
-const AUTOMATIC = /(\d)\. Yes, (?:and use auto mode|auto-accept edits)/;
+const AUTOMATIC = /(\d)\. Yes, auto-accept edits/;
 const MANUAL = /(\d)\. Yes, manually approve/;
 const FEEDBACK = /(\d)\. (?:No, keep planning|Tell Claude what to change|Type here)/;
 

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
+import { finishingCommand } from '../../plans/close.ts';
 import { approvedCopy, saveApproved } from '../../plans/create.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
@@ -58,9 +59,10 @@ function onSubmit(hook: HookContext, text: string | undefined): Answer {
 function save(hook: HookContext, text: string | undefined): Answer {
   if (!text?.trim()) return {};
   const retired = retireReplacedPlans(hook.ws, text);
-  const { file } = saveApproved(hook.ws, text);
+  const plan = saveApproved(hook.ws, text);
   dropSubmission(hook);
-  const saved = `Armature saved the approved plan as ${approvedCopy(file)}, with its phases in ${file}. Run \`arm plan advance\` as each is finished.`;
+  const when = plan.phases.length > 1 ? 'as each phase is finished' : 'when it is done';
+  const saved = `Armature saved the approved plan as ${approvedCopy(plan.file)}, with its phases in ${plan.file}. Run \`${finishingCommand(plan)}\` ${when}.`;
   return { context: [saved, ...retired].join('\n'), notice: retired.join('\n') };
 }
 

@@ -1,5 +1,6 @@
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
+import { finishingCommand } from '../../plans/close.ts';
 import { currentPhase, hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { diskReader, lastUpdate, planFiles } from '../../plans/read.ts';
 import { validatePlan } from '../../plans/rules.ts';
@@ -17,18 +18,16 @@ const JOURNAL = /(progress|notes)\.md$/;
 
 /** The command that ends a hold, once the work is done. */
 function howToFinish(plan: Plan): string {
-  const phases = phasesLeft(plan).length;
   const open = unticked([...plan.criteria, ...(currentPhase(plan)?.boxes ?? [])]);
   const tick = open.length ? 'tick its boxes and ' : '';
-  return phases > 1
-    ? `Go on. When a phase is done, ${tick}run \`arm plan advance\`.`
-    : `Go on. When the plan is done, ${tick}run \`arm plan close\`.`;
+  return `Go on. When ${phasesLeft(plan).length > 1 ? 'a phase' : 'the plan'} is done, ${tick}run \`${finishingCommand(plan)}\`.`;
 }
 
 function whatIsLeft({ ws, state }: HookContext, plan: Plan): string[] {
   if (plan.status !== 'running' || !hasWorkLeft(plan)) return [];
   const isUnrecorded = state.unrecorded !== undefined && (state.editedAt ?? 0) > lastUpdate(ws.dirs.worktree, plan);
-  const unrecorded = isUnrecorded ? [UNRECORDED] : [];
+  // Closing a plan of one step records all that there is to record.
+  const unrecorded = isUnrecorded && plan.phases.length !== 1 ? [UNRECORDED] : [];
   const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
   if (!open.length) return unrecorded;
   const left = [
