@@ -7,8 +7,9 @@ import { chomp, spliceLines, splitLines } from '../files/text.ts';
 import { appendItems } from '../files/verbatim.ts';
 import type { Value } from '../files/yaml.ts';
 import { appendSection, findField, readPlanDocument, writeField } from './fields.ts';
-import { plainTitle, STATUS_LINE, tableCells } from './find-phases.ts';
+import { tableCells } from './find-phases.ts';
 import type { Phase, PhaseStatus, Plan, PlanStatus, StatusMark } from './model.ts';
+import { plainTitle, STATUS_LINE } from './phases/status-marks.ts';
 import { tickedCount } from './rules.ts';
 import { leadingPlanStatus, PHASES_HEADING, restyleStatus } from './status-words.ts';
 import { newTaskLines } from './task-list-edits.ts';
@@ -124,10 +125,12 @@ function phaseLines(plan: Plan, title: string, lines: string[]): string[] {
   const usesLabels = !last || /\p{L}\S*\s*\d|第/u.test(last.title.slice(0, 12)) || model?.kind === 'heading';
   const labelled = usesLabels ? `Phase ${number}: ${title}` : title;
   if (plan.layout === 'plan') return [overviewLine(phaseFolderName(number, title), title)];
+  // Without a status of its own, the new phase would fall under a sentence that all phases are done.
+  const ownStatus = last?.status === 'complete' && !last.marks.length && !last.boxes.length ? ' [pending]' : '';
   if (model?.kind === 'heading')
     return [
       '',
-      `${/^#+/.exec(line)?.[0]} ${labelled}`,
+      `${/#+/.exec(line)?.[0]} ${labelled}${ownStatus}`,
       ...(usesStatusLines(plan) ? ['', '- **Status:** pending'] : []),
     ];
   if (model?.kind !== 'row') return [/^\d/.test(line) ? `${number}. [pending] ${labelled}` : `- [ ] ${labelled}`];

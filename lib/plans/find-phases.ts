@@ -1,10 +1,9 @@
 import type { Phase, PhaseStatus } from './model.ts';
+import { saysAllDone } from './phases/all-done.ts';
 import { DIALECTS } from './phases/dialects.ts';
 import { type Candidates, findCandidates, isSilent, type PhaseMention } from './phases/mentions.ts';
 import type { Outline } from './phases/outline.ts';
 import { phaseStatus, STATUS_LINE } from './phases/status-marks.ts';
-
-export { phaseStatus, plainTitle, STATUS_LINE } from './phases/status-marks.ts';
 
 export function tableCells(line: string): { text: string; start: number; end: number }[] {
   return [...line.matchAll(/\|((?:\\\||[^|])*)(?=\|)/g)].map(({ 1: text = '', index }) => ({
@@ -80,7 +79,12 @@ export function findPhases(outline: Outline, file = ''): { phases: Phase[]; dial
   for (const { name, onlyIn, find } of DIALECTS) {
     const found = !onlyIn || onlyIn.test(file) ? find(candidates) : [];
     const groups = groupMentions(found.toSorted((a, b) => a.start - b.start));
-    if (groups.length) return { dialect: name, phases: groups.map((group) => toPhase(group, candidates)) };
+    if (!groups.length) continue;
+    const phases = groups.map((group) => toPhase(group, candidates));
+    // One sentence speaks for the phases only where none of them speaks for itself.
+    const isAllDone =
+      found.every((each) => isSilent(each) && !each.tasks.length) && saysAllDone(candidates, phases.length);
+    return { dialect: name, phases: isAllDone ? phases.map((phase) => ({ ...phase, status: 'complete' })) : phases };
   }
   return { phases: [] };
 }

@@ -36,7 +36,7 @@ export function withLabel<Found extends PhaseMention>(found: Found[], label: Reg
 }
 
 /** Headings with a label such as `Phase 2`, and the items and rows that list them. */
-function labelled(plan: Candidates, label: RegExp): PhaseMention[] {
+export function labelled(plan: Candidates, label: RegExp): PhaseMention[] {
   const sections = phaseSections(plan);
   const headings = outermost(withLabel(plan.headings, label));
   const listed = withLabel(plan.items, label).filter(

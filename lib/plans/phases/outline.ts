@@ -3,6 +3,7 @@ import type { Nodes, RootContent } from 'mdast';
 import { blankSamples, contentEnd, findSections, isStrayFence, type Section } from '../../files/markdown.ts';
 import { parseMarkdown } from '../../files/markdown-tree.ts';
 import { toLf } from '../../files/text.ts';
+import { defuseNestedFences } from './nested-fences.ts';
 
 /** A first line, and the line after the last. */
 export interface LineRange {
@@ -54,7 +55,9 @@ function descendants(node: Nodes): Nodes[] {
 /** Parses the text as its author meant it. Each repair swaps one character for another, so positions hold. */
 function parseLeniently(text: string): { blocks: RootContent[]; hidden: string } {
   // `-[ ]` is a list item, and a tag such as `<details>` does not swallow the markdown under it.
-  let source = text.replace(/^([ \t]*[-*+])\[(?=.?\])/gm, '$1 ').replace(/^([ \t]*)<(?=\/?[a-z])/gim, '$1x');
+  let source = defuseNestedFences(text)
+    .replace(/^([ \t]*[-*+])\[(?=.?\])/gm, '$1 ')
+    .replace(/^([ \t]*)<(?=\/?[a-z])/gim, '$1x');
   for (let repairs = 0; ; repairs++) {
     const tree = parseMarkdown(source, source.includes('|'));
     const stray = descendants(tree).find((node) => isStrayFence(node, source))?.position?.start.offset;

@@ -2,7 +2,7 @@
 import type { Checkbox } from '../../files/markdown.ts';
 import { PHASE_LABEL, STEP_LABEL } from '../status-words.ts';
 import { isNameFor } from '../vocabulary.ts';
-import { labelledPhases, labelledSteps, NUMBERED, withLabel } from './free-form.ts';
+import { labelled, labelledPhases, NUMBERED, withLabel } from './free-form.ts';
 import { type Candidates, findBoxes, isInside, isSilent, isStated, outermost, type PhaseMention } from './mentions.ts';
 import { plainTitle } from './status-marks.ts';
 
@@ -13,12 +13,19 @@ const SUBTASK = /^(\d+[a-z]?)\.\d/i;
 
 const boxTitle = ({ text }: Checkbox): string => plainTitle(text);
 const withNumber = (found: PhaseMention): PhaseMention => ({ ...found, key: NUMBERED.exec(found.title)?.[1] });
+const numbersItsBoxes = ({ key, boxes }: PhaseMention): boolean =>
+  boxes.some((box) => SUBTASK.exec(boxTitle(box))?.[1] === key);
 const overlaps = (a: PhaseMention, b: PhaseMention): boolean => a.start < b.end && b.start < a.end;
+
+const labelledHeadings = (headings: PhaseMention[]): PhaseMention[] =>
+  [PHASE_LABEL, STEP_LABEL].flatMap((label) => withLabel(headings, label));
 
 /** Cursor appends the list to the plan, and ticks nothing else. */
 export function cursorTodos({ headings, items }: Candidates): PhaseMention[] {
   const [list] = headings.filter(({ title, depth }) => title === 'To-dos' && depth === 3);
   if (!list || list !== headings.at(-1)) return [];
+  // Under a phase with a status of its own, the list is that phase's.
+  if (isInside(list, withLabel(headings, PHASE_LABEL).filter(isStated))) return [];
   return items.filter((item) => isInside(item, [list]) && isStated(item));
 }
 
@@ -29,29 +36,36 @@ function headingsOver(headings: PhaseMention[], isTask: (box: Checkbox) => boole
   return groups.length === 1 && holders.length > 1 ? headingsOver(holders.slice(1), isTask) : groups;
 }
 
+/** The template's phases are often kept with "None needed" for tasks. An empty one at the end is yet to be filled. */
+function skipEmpty(phases: PhaseMention[]): PhaseMention[] {
+  const isPassedOver = (phase: PhaseMention): boolean =>
+    isSilent(phase) && phases.some(({ start, boxes }) => start > phase.start && boxes.length > 0);
+  return phases.map((phase) => (isPassedOver(phase) ? { ...phase, optional: true } : phase));
+}
+
 /** Not each group of tasks has a label: the last is often `Final Phase: Polish`. */
 export function specKitPhases(plan: Candidates): PhaseMention[] {
   const isTask = (box: Checkbox): boolean => TASK_ID.test(boxTitle(box));
   if (!findBoxes(plan.lines).some(isTask)) return [];
   const phases = labelledPhases(plan);
   const others = plan.headings.filter((heading) => !phases.some((phase) => overlaps(heading, phase)));
-  if (phases.length) return [...phases, ...outermost(others.filter(({ boxes }) => boxes.some(isTask)))];
+  if (phases.length) return skipEmpty([...phases, ...outermost(others.filter(({ boxes }) => boxes.some(isTask)))]);
   const groups = headingsOver(others, isTask);
   return groups.length > 1 ? groups : plan.items.filter((item) => isStated(item) && TASK_ID.test(item.title));
 }
 
 export function openSpecGroups({ headings }: Candidates): PhaseMention[] {
-  const labelled = [PHASE_LABEL, STEP_LABEL].flatMap((label) => withLabel(headings, label));
+  const named = labelledHeadings(headings);
   const groups = outermost(headings.map(withNumber).filter(({ key }) => key !== undefined)).filter(
-    (group) => !isSilent(group) && !isInside(group, labelled) && !labelled.some((each) => isInside(each, [group])),
+    (group) => !isSilent(group) && !isInside(group, named) && !named.some((each) => isInside(each, [group])),
   );
-  const numbersItsBoxes = ({ key, boxes }: PhaseMention): boolean =>
-    boxes.some((box) => SUBTASK.exec(boxTitle(box))?.[1] === key);
   return groups.some(numbersItsBoxes) ? groups : [];
 }
 
+/** Phases that group the tasks come first, but a note such as `## Phase 2 ideas` does not. */
 export function superpowersTasks(plan: Candidates): PhaseMention[] {
-  const tasks = labelledSteps(plan);
+  const tasks = labelled(plan, STEP_LABEL);
+  if (withLabel(plan.headings, PHASE_LABEL).some((phase) => !isSilent(phase) && !isInside(phase, tasks))) return [];
   return tasks.some(({ boxes }) => boxes.some((box) => STEP_LABEL.test(boxTitle(box)))) ? tasks : [];
 }
 
@@ -75,6 +89,12 @@ export function kiroTasks({ lines, headings, items }: Candidates): PhaseMention[
       lines[mark.index]?.slice(mark.start, mark.end) === '[-]' ? { ...mark, says: 'in_progress' } : mark,
     ),
   }));
+}
+
+/** With subtasks the shape is plain enough to beat a label in a task's name, as in `1. Phase 1: Storage`. */
+export function kiroTasksWithSubtasks(plan: Candidates): PhaseMention[] {
+  const tasks = labelledHeadings(plan.headings).length ? [] : kiroTasks(plan);
+  return tasks.some(numbersItsBoxes) ? tasks : [];
 }
 
 /** In a file that holds nothing but tasks, any heading over boxes is a phase. With no headings, each box is. */
