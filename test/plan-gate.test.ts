@@ -94,7 +94,8 @@ test('light takes verification from a section or a step that checks, but not fro
 });
 
 test('light still holds a list of files to the repository', () => {
-  const list = '## Files to modify\n- `src/gone.js`\n- NEW `src/tax.js`\n- NEW `index.js`';
+  const list =
+    '## Steps\nStart in `src/gone.js`.\n## Files to modify\n- `src/gone.js`\n- NEW `src/tax.js`\n- NEW `index.js`';
   assert.deepEqual(faults(plan({ files: list })), [
     'src/gone.js is marked MODIFY, but does not exist',
     'src/tax.js is marked NEW, but exists',
@@ -138,6 +139,7 @@ test("a plan's goal is its whole statement, by the best name that it has", () =>
     '## Context\nIt is odd.\n\n**Goal:** a coupon\noutlasts a reload.\n**Owner:** Kim': 'a coupon\noutlasts a reload.',
     '## Problem\nCoupons vanish.\n\n### Cause\nNo store.': 'Coupons vanish.',
     '---\noverview: "Keep the coupon"\ntodos: []\n---\n## Context\nIt is odd.': 'Keep the coupon',
+    '## Coupons\n\nThey should outlast a reload.\n\n### Work\nStore it.': 'They should outlast a reload.',
     '# Coupons\n\n## Phase 1: Store\n**Goal:** a table.': undefined,
   };
   for (const [text, goal] of Object.entries(expected)) assert.equal(goalOf(text), goal, text);

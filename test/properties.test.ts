@@ -17,7 +17,8 @@ import { readVersion } from '../lib/issues/rules/rule.ts';
 import { parseConfig } from '../lib/issues/store/config.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
 import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
-import { affectedIn } from '../lib/plans/gate/affected-files.ts';
+import { goalOf } from '../lib/plans/gate/goal.ts';
+import { findMentions } from '../lib/plans/paths/mentions.ts';
 import { readPlan } from '../lib/plans/read.ts';
 import { repo } from './support/repo.ts';
 
@@ -283,7 +284,7 @@ test('no generated input makes a parser throw anything but a message', () => {
     (input) => parseConfig(`---\n${input}\n---\n`),
     (input) => readPlan('.plan/overview.md', () => input),
     (input) => readPlan('a.plan.md', () => `---\n${input}\n---\n`),
-    (input) => affectedIn(input),
+    (input) => [goalOf(input), findMentions(input, () => false)],
     (input) => mergeText('', `---\n${input}\n---\n`, input),
     (input) => readPatch(`\n${input}`).map((edit) => edit.apply?.(input)),
     (input) => readFailures(input, true, '/', []),

@@ -12,8 +12,9 @@ const OVERVIEW = anyOf('tl;?dr|(?:project )?overview|summary|context|概要|概�
 /** The other places where a plan says what it is for. */
 const PURPOSE = anyOf(
   '(?:main|primary|design|overall) (?:goals?|objectives?)|(?:feature|plan|executive|task) (?:overview|summary)',
-  '(?:the |current )?(?:problems?|issues?|bug)(?: statement| summary| description| analysis)?|symptoms?|root cause',
+  '(?:the |current )?(?:problems?|issues?|bug)(?: statement| summary| description| analysis| scope)?|symptoms?|root cause',
   '(?:problems?|issues?|bugs?) (?:from|found|identified|with|to (?:fix|solve))\\b.*|(?:expected )?(?:result|outcome)',
+  '(?:overview|background|context) (?:of|for|on) .*|why (?:this|we) .*',
   'background|introduction|purpose|aim|intent|vision|motivation|why|description|(?:user )?(?:request|requirements?)',
   "(?:desired|intended|target) (?:outcome|end state|behaviou?r)|what (?:we(?:'re| are) (?:building|doing)|this does)",
   '背景|需求|问题|問題|課題|コンテキスト|목적|배경|개요|문제|цели|контекст|проблема|ziele|kontext|objectifs|contexte',

@@ -3,7 +3,7 @@ import { clip, oneLine } from '../../files/format.ts';
 import { checkSize, toLf } from '../../files/text.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { firstMentions, type Located, locateMentions } from '../paths/named-files.ts';
+import { type Located, locateMentions } from '../paths/named-files.ts';
 import { projectFiles } from '../paths/project-files.ts';
 import { findParts, type Part, partsAbout } from './find-parts.ts';
 import { statesGoal } from './goal.ts';
@@ -61,9 +61,7 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
     rule ? partsAbout(parts, rule.pattern).filter((part) => part.filled) : [];
   const listings = filled(ruleFor('files'));
   const strict = !ruleFor('files')?.bySubstance;
-  const files = firstMentions(
-    strict ? listedFiles(ws, listings) : locateMentions(markdown, projectFiles(ws)).filter(isFileOfTheWork),
-  );
+  const files = strict ? listedFiles(ws, listings) : locateMentions(markdown, projectFiles(ws)).filter(isFileOfTheWork);
   const isStated = (rule: SectionRule): boolean => {
     if (!rule.bySubstance) return filled(rule).length > 0;
     if (rule.id === 'files') return files.length > 0 || listings.some(saysNoFiles);

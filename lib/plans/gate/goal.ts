@@ -21,8 +21,11 @@ function preambleOf(markdown: string): string[] {
   const lines = proseLines(markdown);
   const first = lines.findIndex(isHeading);
   const heading = lines[first] ?? '';
+  const level = heading.slice(0, heading.indexOf(' ') + 1);
+  const isOnlyOneOfItsLevel = !lines.some((line, at) => at > first && line.startsWith(level));
   const isTitle =
-    (/^# /.test(heading) || /^#+ plan\b/i.test(heading)) && !isNameFor(heading, 'work', 'files', 'verification');
+    (level === '# ' || /^#+ plan\b/i.test(heading) || (first === lines.findIndex(Boolean) && isOnlyOneOfItsLevel)) &&
+    !isNameFor(heading, 'work', 'files', 'verification');
   const end = lines.findIndex((line, at) => isHeading(line) && (at > first || !isTitle));
   return lines.slice(0, end < 0 ? undefined : end);
 }

@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { findCheckboxes, proseLines } from '../../files/markdown.ts';
 import { unticked } from '../model.ts';
 import { IN_CAPITALS } from '../paths/actions.ts';
-import type { Located } from '../paths/named-files.ts';
+import { firstMentions, type Located } from '../paths/named-files.ts';
 import { isNameFor } from '../vocabulary.ts';
 import type { Part } from './find-parts.ts';
 
@@ -27,10 +27,12 @@ export function* fileObjections(part: Part | undefined, files: Located[], strict
   const object = (message: string, fix: string): Objection => ['plan-files', part, message, fix];
   if (part && !files.length && !saysNoFiles(part))
     yield object('Files affected names no file', 'List each as `- MODIFY src/a.ts`, with NEW, MODIFY or DELETE.');
-  for (const file of files) {
-    const { path, action, guessed, form, found } = file;
-    // A tree may leave out folders, and shows files that stay as they are.
-    if (form !== 'listed') continue;
+  // A tree may leave out folders, and shows files that stay as they are.
+  const listed = files.filter(
+    (file) => file.form === 'listed' && (strict || isDeclared(file) || file.action === 'NEW'),
+  );
+  for (const file of firstMentions(listed)) {
+    const { path, action, guessed, found } = file;
     if (!strict && (guessed || !isDeclared(file))) continue;
     if (!action) {
       if (strict) yield object(`${path} has no action`, 'Mark it NEW, MODIFY or DELETE.');
@@ -67,7 +69,7 @@ export function* modularityObjections(parts: Part[], files: Located[], worktree:
   }
   const splits = (text: string): boolean => SPLIT_VERB.test(text.replace(NEGATED_PHRASE, ''));
   const passages = parts.flatMap(({ source }) => source.split(/\n(?=\s*\n|[-*|] |\d+\. )/));
-  for (const { path, action, text, found } of files) {
+  for (const { path, action, text, found } of firstMentions(files)) {
     const isEdited = found === 'yes' && (action ?? 'MODIFY') === 'MODIFY';
     const lines = isEdited && SOURCE_FILE.test(path) ? lineCount(join(worktree, path)) : 0;
     if (lines <= MAX_SOURCE_LINES) continue;
