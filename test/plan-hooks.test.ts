@@ -26,10 +26,13 @@ test('the gate names its sections once, denies a thin plan, and leaves a full on
   const prompt = () => agent.hook('UserPromptSubmit', { prompt: 'plan it', permission_mode: 'plan' });
   assert.match(prompt().context, /Over-engineering check/);
   assert.equal(prompt().raw, '');
-  assert.match(
-    submit(agent, '# Plan\nDo it.').deny,
-    /"Modularity" is missing[\s\S]*## Testing\n<!--[\s\S]*--plan-gate/,
-  );
+  const thin = submit(agent, '# Plan\nDo it.');
+  assert.equal(thin.deny, 'Armature sent the plan back to be revised: it lacks 10 sections.');
+  assert.match(thin.context, /"Modularity" is missing[\s\S]*## Testing\n<!--[\s\S]*--plan-gate/);
+  const gone = Array.from({ length: 200 }, (_, n) => `| src/gone${n}.js | MODIFY |`).join('\n');
+  const wrong = submit(agent, FULL_PLAN.replace('| README.md | MODIFY |', gone));
+  assert.match(wrong.deny, /^.*gone0.js is marked MODIFY, but does not exist \(and 199 more\)\.$/);
+  assert.ok(wrong.context.length < 10_000 && wrong.context.includes('and 171 more'));
   assert.equal(submit(agent, FULL_PLAN).raw, '');
   assert.match(submit(agent, '<!-- skip-plan-sections -->').notice, /skips/);
   const empty = submit(agent, undefined);

@@ -4,7 +4,7 @@ import { readState, remove, writeState } from '../../files/write.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
 import { finishingCommand } from '../../plans/close.ts';
 import { approvedCopy, saveApproved } from '../../plans/create.ts';
-import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
+import { checkPlanText, describeGate, summarizeGate } from '../../plans/gate/check.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { retireReplacedPlans } from '../../plans/retire.ts';
 import { type AgentEvent, type Answer, combine } from '../events.ts';
@@ -40,6 +40,9 @@ function requiredSections({ ws, state }: HookContext): Answer {
     : {};
 }
 
+/** A client cuts a hook's context off at 10,000 characters. */
+const MAX_FINDINGS = 30;
+
 function onSubmit(hook: HookContext, text: string | undefined): Answer {
   const { ws, state } = hook;
   dropSubmission(hook);
@@ -50,7 +53,8 @@ function onSubmit(hook: HookContext, text: string | undefined): Answer {
       : { notice: message, context: `${message} Write the plan to its file before submitting it.` };
   }
   const result = checkPlanText(ws, 'the plan', text);
-  if (!result.passed) return { refuse: describeGate(ws, result) };
+  // The person is shown the reason for a refusal, and only the model its context.
+  if (!result.passed) return { refuse: summarizeGate(result), context: describeGate(ws, result, MAX_FINDINGS) };
   writeSubmission(hook, { text });
   state.submitted = true;
   return result.skipped ? { notice: 'Armature: this plan skips the section check (<!-- skip-plan-sections -->).' } : {};

@@ -107,17 +107,24 @@ export function summarizeGate({ missing, findings }: GateResult): string {
 }
 
 /** One message with all that is wrong and a skeleton to paste. */
-export function describeGate(ws: Workspace, { profile, findings, skeleton: paste }: GateResult): string {
-  const lines = findings.map(
-    ({ rule, severity, message, fix }) =>
-      `- ${message}${severity === 'warning' ? ' (optional)' : ''}${rule === 'plan-section' ? '' : `. ${fix}`}`,
-  );
+export function describeGate(
+  ws: Workspace,
+  { profile, findings, skeleton: paste }: GateResult,
+  limit = findings.length,
+): string {
+  const lines = findings
+    .slice(0, limit)
+    .map(
+      ({ rule, severity, message, fix }) =>
+        `- ${message}${severity === 'warning' ? ' (optional)' : ''}${rule === 'plan-section' ? '' : `. ${fix}`}`,
+    );
   const skip = ws.config.plan_skip
     ? ' For a trivial change, `<!-- skip-plan-sections -->` skips the check, and the person is told.'
     : ' Skipping is switched off here.';
   return [
     `Armature: the plan does not pass the "${profile}" section gate.`,
     ...lines,
+    ...(findings.length > limit ? [`- and ${findings.length - limit} more, which \`arm plan check FILE\` lists`] : []),
     ...(paste ? ['', 'Add these, with real content in place of each comment:', '', paste] : []),
     '',
     `The person picks the profile with \`arm init --plan-gate full|light|off\`, or \`plan_gate\` in ${CONFIG}.${skip}`,
