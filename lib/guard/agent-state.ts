@@ -30,6 +30,8 @@ export interface PlanState {
   /** When this turn last edited a source file. */
   editedAt?: number;
   planHeld?: boolean;
+  /** Its shell finished a plan on work that had not passed the check. */
+  planUnchecked?: boolean;
   /** It submitted a plan, and has done nothing since. */
   submitted?: boolean;
   /** It began with a `/clear` over a submitted plan. The next event shows whether the person approved that plan. */

@@ -129,3 +129,56 @@ test('--yes fits the light gate, and the plan check where there is a check', () 
   r.config('check: make ci\nplan_check: false\nplan_gate: off');
   assert.deepEqual(fitted(), [undefined, undefined]);
 });
+
+test('an edit that completes work needs a receipt for the same content, and no hook runs the check', () => {
+  const r = running(['Write'], 'plan_check: true\ncheck: "echo >> ../runs; test -f fixed"');
+  const agent = r.agent();
+  const finish = () =>
+    agent.edit(OVERVIEW, '[ ] phase1_write: Write → in_progress', '[x] phase1_write: Write → complete');
+  assert.match(finish().deny, /plan-check.*has not run[\s\S]*arm plan verify .plan\/overview.md/);
+  assert.ok(!r.exists('../runs'));
+  r.fails(1, /failed \(exit 1\)/, 'plan', 'verify');
+  assert.match(finish().deny, /failed on the work as it is now/);
+  r.write('fixed', '');
+  r.ok('plan', 'verify');
+  r.write('fixed', 'changed since');
+  assert.match(finish().deny, /has not run/);
+  r.sh('arm plan verify && arm plan progress "Wrote it"');
+  r.commit();
+  assert.equal(finish().deny, undefined);
+  assert.equal(agent.edit(OVERVIEW, 'status: running', 'status: complete').deny, undefined);
+  assert.equal(r.read('../runs'), '\n\n\n');
+});
+
+test("the last tick in another tool's task list needs the check, with or without git, and earlier ticks do not", () => {
+  const tasks = 'specs/001-cache/tasks.md';
+  for (const git of [true, false]) {
+    const r = repo({ git, files: { [tasks]: '# Tasks\n\n## Phase 1: Setup\n\n- [ ] T001 Write\n- [ ] T002 Test\n' } });
+    r.config('plan_check: true\ncheck: test -f README.md');
+    const agent = r.agent();
+    assert.equal(agent.edit(tasks, '[ ] T001', '[x] T001').deny, undefined);
+    const command = /`(arm plan verify .*?)`/.exec(agent.edit(tasks, '[ ] T002', '[x] T002').deny)[1];
+    assert.equal(agent.bash(command).code, 0);
+    assert.equal(agent.edit(tasks, '[ ] T002', '[x] T002').deny, undefined);
+  }
+});
+
+test('a plan finished through the shell holds the stop until the check passes, and not for later work', () => {
+  const r = running(['Write'], CHECK);
+  const agent = r.agent();
+  agent.bash('arm plan use cache');
+  const finish = `sed -i 's/\\[ \\]/[x]/; s/in_progress/complete/; s/running/complete/' ${OVERVIEW}`;
+  assert.match(agent.bash(finish).context, /finished, unchecked/);
+  assert.match(agent.stop().block, /arm plan verify/);
+  agent.write('fixed', '');
+  agent.bash('arm plan verify');
+  agent.hook('UserPromptSubmit', { prompt: 'Now fix a typo' });
+  agent.write('README.md', '# The shop\n');
+  assert.equal(agent.stop().raw, '');
+});
+
+test('a plan with no phases is not closed over an open box', () => {
+  const r = repo();
+  r.write('cache.plan.md', '# Cache\n\nSome prose.\n\n## Notes\n\n- [ ] Expire entries\n');
+  r.fails(1, /Expire entries/, 'plan', 'close', 'cache.plan.md');
+});

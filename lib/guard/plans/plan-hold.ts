@@ -8,6 +8,7 @@ import { quotePlan } from '../../plans/text-for-agent.ts';
 import type { Hold } from '../events.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
 import { ownPlan } from './own-plan.ts';
+import { uncheckedHold } from './unchecked-work.ts';
 
 const UNRECORDED = "Armature: this turn's work is not in the plan: tick what is done, or run `arm plan progress TEXT`.";
 const EXITS =
@@ -55,6 +56,11 @@ export function planHolds(hook: HookContext): Hold[] {
   if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
   const plan = ownPlan(ws);
   if (!plan) return [];
+  const unchecked = state.planUnchecked && uncheckedHold(hook, plan);
+  if (unchecked) {
+    state.planHeld = true;
+    return [unchecked];
+  }
   const faults = state.touchedPlan ? validatePlan(plan, worktree).filter(({ severity }) => severity === 'error') : [];
   const inconsistency = faults.length ? [listFindings('Armature: the plan is inconsistent.', faults)] : [];
   const parts = [...inconsistency, ...whatIsLeft(hook, plan)];

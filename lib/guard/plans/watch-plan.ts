@@ -18,6 +18,7 @@ const PLAN_DECISION = /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/;
 
 const planEvents = () => import('./plan-events.ts');
 const ownPlan = () => import('./own-plan.ts');
+const uncheckedWork = () => import('./unchecked-work.ts');
 const newOverviews = () => import('./new-overviews.ts');
 
 async function view(hook: HookContext): Promise<Partial<PlanView>> {
@@ -69,13 +70,17 @@ async function afterTool(
 ): Promise<Answer> {
   const { state, ws } = hook;
   const ranPlan = tool.kind === 'shell' && armCalls(tool.command).some((call) => PLAN_WRITE.test(call));
+  const wasLive = state.plan?.live;
   const wrotePlan = target !== undefined && mainFileOf(target.file) !== undefined && failure === undefined;
   if (wrotePlan) (await ownPlan()).bindWriter(hook, target);
   if (tool.kind === 'shell' && (ranPlan || NAMES_PLAN_FILE.test(tool.command)))
     (await ownPlan()).bindAfterCommand(hook, tool.command);
   if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
   const { live, running } = await view(hook);
-  if (!live) return {};
+  if (!live) {
+    const mayHaveFinished = (wasLive || state.planUnchecked) && tool.kind === 'shell' && ws.config.plan_check;
+    return mayHaveFinished ? (await uncheckedWork()).afterShellFinished(hook) : {};
+  }
   const answers: Answer[] = [];
   if (failure !== undefined) answers.push(afterFailure(hook, tool, failure));
   else if (target && !wrotePlan && !isBookkeeping(target.file)) answers.push(afterEdit(hook));
@@ -105,7 +110,11 @@ async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promi
   }
   if (!target) return {};
   if (target.file.endsWith('.attestation')) return { ask: "Armature: attesting a plan is the person's decision." };
-  if (isPlanFile(target.file)) return (await planEvents()).judgePlanEdit(target);
+  const judged = isPlanFile(target.file) ? (await planEvents()).judgePlanEdit(target) : {};
+  if (judged.refuse) return judged;
+  const main = target.file === hook.state.plan?.file ? target.file : mainFileOf(target.file);
+  const checked = main && hook.ws.config.plan_check ? (await uncheckedWork()).judgeCompletion(hook, target, main) : {};
+  if (checked.refuse) return checked;
   const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(hook);
   if (!gated) return {};
   const fix = 'Finish the plan, show it to the person, then run `arm plan approve`, which asks them.';
