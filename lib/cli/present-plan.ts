@@ -22,6 +22,7 @@ export function shownCheck(call: Pick<Call, 'say' | 'signal'>): VerifyOptions {
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   const facts = {
     Goal: plan.goal,
+    'Current step': plan.current_step,
     'Next action': nextAction(plan),
     Owner: plan.owner,
     Checkpoint: plan.checkpoint,

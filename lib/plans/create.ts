@@ -11,7 +11,8 @@ import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './active.ts';
 import { bindPlan } from './bindings.ts';
 import { overviewLine, phaseFolderName } from './edit-text.ts';
-import { layoutNamed } from './layouts.ts';
+import { emptyJournal, JOURNALS } from './journal.ts';
+import { layoutNamed, layoutOf } from './layouts.ts';
 import { MAX_SPEC_LINES, type OwnLayoutName, type Plan } from './model.ts';
 import { diskReader, readPlan } from './read.ts';
 import { judgePlan } from './rules.ts';
@@ -94,6 +95,14 @@ function writeFolders(ws: Workspace, file: string, { phases }: Outline): void {
   }
 }
 
+/** planning-with-files expects its journals from the start. One that is there already stays. */
+function writeJournals(ws: Workspace, main: string): void {
+  for (const kind of JOURNALS) {
+    const file = layoutOf(main).journal(main, kind);
+    if (file && !existsSync(join(ws.dirs.worktree, file))) writePlanFile(ws, file, emptyJournal(main, kind));
+  }
+}
+
 export interface NewPlan {
   name?: string;
   goal?: string;
@@ -132,6 +141,7 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
     );
     if (findings.length) throw refusal(findings);
     if (layout === 'plan') writeFolders(ws, file, outline);
+    if (layout === 'task-plan') writeJournals(ws, file);
     writePlanFile(ws, file, text);
     const plan = getPlan(ws, file);
     if (ws.actor().session || activePlan(ws)?.file !== file) usePlan(ws, plan);

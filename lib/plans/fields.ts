@@ -5,7 +5,7 @@ import { asOptional, type Document, parseDocument } from '../files/frontmatter.t
 import { setFields } from '../files/frontmatter-edit.ts';
 import { contentEnd, type Section } from '../files/markdown.ts';
 import { spliceLines, toLf } from '../files/text.ts';
-import { verbatim } from '../files/verbatim.ts';
+import { appendItems, verbatim } from '../files/verbatim.ts';
 import { findPhases } from './find-phases.ts';
 import type { Phase } from './model.ts';
 import { readOutline } from './phases/outline.ts';
@@ -19,13 +19,15 @@ const FIELD_NAMES = {
   current_phase: 'current[ _]phase|当前阶段',
   next_action: 'next[ _](?:actions?|steps?)|下一步',
   checkpoint: '(?:next )?checkpoint|return condition',
-  owner: 'owners?',
+  current_step: 'current[ _]step',
+  owner: '(?:active )?owners?',
   blocker: 'blockers?|blocked by',
   last_decision: 'last decision',
   last_error: 'last error',
   criteria: '(?:success|acceptance) criteria|definition of done|成功标准|验收标准',
   decisions: '(?:\\w+ )?decisions(?: made| log)?|\\S{0,2}决策',
   errors: 'errors(?: encountered| log)?|\\S{0,3}错误',
+  completed: 'completed(?: work| steps| items)?',
   findings: 'findings',
   progress: 'progress(?: log)?',
 };
@@ -77,6 +79,11 @@ interface FieldPosition {
   end: number;
 }
 
+const BULLET = /^\s*(?:[-*+]|\d+[.)]) +/;
+
+/** `- Next step: ...` in one of these sections is an item of that section, and no field of the plan. */
+const LIST_SECTIONS: FieldName[] = ['completed', 'criteria', 'current_step', 'owner'];
+
 export function findField(planDocument: PlanDocument, name: FieldName): FieldPosition | undefined {
   const { lines, inPhase } = planDocument;
   const section = findSection(planDocument, name);
@@ -87,7 +94,10 @@ export function findField(planDocument: PlanDocument, name: FieldName): FieldPos
   const preamble = firstSubsection?.start ?? lines.length;
   const mayHoldField = (at: number): boolean =>
     name !== 'status' || at < preamble || (section !== undefined && at > section.start && at < section.end);
-  const index = lines.findIndex((line, at) => mayHoldField(at) && !inPhase(at) && lead.test(line));
+  const lists = LIST_SECTIONS.flatMap((each) => findSection(planDocument, each) ?? []);
+  const inList = (at: number): boolean =>
+    lists.some((list) => at > list.start && at < list.end && (list === section || BULLET.test(lines[at] ?? '')));
+  const index = lines.findIndex((line, at) => mayHoldField(at) && !inPhase(at) && lead.test(line) && !inList(at));
   if (index >= 0) return { index, column: lead.exec(lines[index] ?? '')?.[0].length ?? 0, end: index + 1 };
   if (!section) return undefined;
   const limit = planDocument.sections.find(({ start }) => start > section.start)?.start ?? lines.length;
@@ -106,8 +116,34 @@ const NO_VALUE = /^(?:none|n\/a|tbd|-+|无|\[[^\]]*\]|<.*>)\.?$/i;
 export function readField(planDocument: PlanDocument, name: FieldName): string | undefined {
   const position = findField(planDocument, name);
   const written = position && planDocument.lines.slice(position.index, position.end).join('\n').slice(position.column);
-  const value = asOptional(planDocument.document.fields[name]) ?? written?.replace(/^\s*[-*] /gm, '').trim();
+  const filled = written
+    ?.replace(/^\s*[-*] /gm, '')
+    .split('\n')
+    .filter((line) => !UNFILLED_ROLE.test(line));
+  const value = asOptional(planDocument.document.fields[name]) ?? filled?.join('\n').trim();
   return value && !NO_VALUE.test(value) ? value : undefined;
+}
+
+/** `Worker: <name or role>` */
+const UNFILLED_ROLE = /^[^:]+: *<[^>]*>$/;
+
+/** The items of a list, or else the lines, without a template's placeholders. */
+function itemsOf(lines: string[]): string[] {
+  const isList = lines.some((line) => BULLET.test(line));
+  return (isList ? lines.join('\n').split(/\n(?=\s*(?:[-*+]|\d+[.)]) )/) : lines)
+    .map((item) => oneLine(item.replace(BULLET, '')))
+    .filter((item) => item && !NO_VALUE.test(item) && !UNFILLED_ROLE.test(item));
+}
+
+export function readItems(planDocument: PlanDocument, name: FieldName): string[] {
+  const section = findSection(planDocument, name);
+  return section ? itemsOf(planDocument.lines.slice(section.start + 1, section.end)) : [];
+}
+
+/** A list of owners names everybody who is at work, so one more joins it and nobody is taken off. */
+function withOwner(text: string, written: string[], end: number, owner: string | undefined): string {
+  const names = itemsOf(written).flatMap((item) => [item, item.replace(/^[^:]+: */, '')]);
+  return owner === undefined || names.includes(oneLine(owner)) ? text : appendItems(text, end, [`- ${oneLine(owner)}`]);
 }
 
 /** At the end, or above Cursor's to-do list, which must stay last. */
@@ -131,6 +167,10 @@ export function writeField(text: string, name: FieldName, value: string | undefi
       name.replace('_', ' ').replace(/^./, (first) => first.toUpperCase()),
       [line],
     );
+  const old = position.column ? [] : planDocument.lines.slice(position.index, position.end);
+  const listsOwners = BULLET.test(old[0] ?? '') || /active/i.test(findSection(planDocument, 'owner')?.title ?? '');
+  if (name === 'owner' && listsOwners && itemsOf(old).length) return withOwner(text, old, position.end, value);
+  if (old[0] === line) return text;
   // Several lines are somebody's list, so the new value goes above them.
   if (value !== undefined && position.end - position.index > 1) return spliceLines(text, position.index, 0, [line, '']);
   const lines = toLf(text).split('\n');

@@ -1,11 +1,21 @@
 import { clip, oneLine, timestamp } from '../files/format.ts';
-import { contentEnd } from '../files/markdown.ts';
+import { renderDocument } from '../files/frontmatter-edit.ts';
+import { contentEnd, type Section } from '../files/markdown.ts';
 import { chomp, spliceLines, splitLines, toLf } from '../files/text.ts';
 import { appendItems, appendItemsAtEnd } from '../files/verbatim.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { appendSection, findField, findSection, readPlanDocument, writeField } from './fields.ts';
+import {
+  appendSection,
+  type FieldName,
+  findField,
+  findSection,
+  type PlanDocument,
+  readPlanDocument,
+  writeField,
+} from './fields.ts';
 import { isTableRule, tableCells } from './find-phases.ts';
+import { journalEntries } from './journal-lines.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';
 import { diskReader } from './read.ts';
@@ -17,6 +27,7 @@ const TITLES: Record<Journal, string> = {
   findings: 'Findings',
   progress: 'Progress',
 };
+export const JOURNALS = Object.keys(TITLES) as Journal[];
 const LATEST_ENTRY_FIELD = { decisions: 'last_decision', errors: 'last_error' } as const;
 
 const bullet = (text: string): string[] =>
@@ -27,7 +38,7 @@ const bullet = (text: string): string[] =>
 
 /** Adds to a section of the main file: as a row if it ends in a table, else as a list item. */
 function withEntry(plan: Plan, kind: Journal, text: string, detail: string | undefined, item: string[]): string {
-  const section = findSection(readPlanDocument(plan.text), kind);
+  const section = journalSection(readPlanDocument(plan.text), kind);
   if (!section) return appendSection(plan.text, TITLES[kind], item);
   const lines = splitLines(plan.text).map(chomp);
   const end = contentEnd(lines, section.start + 1, section.end);
@@ -40,13 +51,19 @@ function withEntry(plan: Plan, kind: Journal, text: string, detail: string | und
   return spliceLines(plan.text, end, 0, [`| ${row.join(' | ')} |`]);
 }
 
+/** A named plan's findings and progress share its notes, which carry its name. */
+export function emptyJournal(main: string, kind: Journal): string {
+  const layout = layoutOf(main);
+  return layout.name === 'named' ? renderDocument({ name: layout.id(main) }, '# Notes\n') : `# ${TITLES[kind]}\n`;
+}
+
 /** Records a decision, error, finding or step of progress where the layout keeps it. Returns that file. */
 export function addJournalEntry(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const entry = bullet(`${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`);
   return withStoreLock(ws.dirs, () => {
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
-    const current = diskReader(ws.dirs.worktree)(file) || `# ${TITLES[kind]}\n\n`;
+    const current = diskReader(ws.dirs.worktree)(file) || `${emptyJournal(plan.file, kind)}\n`;
     writePlanFile(ws, file, appendItemsAtEnd(current, entry));
     const last = kind === 'decisions' || kind === 'errors' ? LATEST_ENTRY_FIELD[kind] : undefined;
     const show = (now: Plan): string =>
@@ -80,24 +97,20 @@ export function changePlanStatus(
   return setPlanStatus(ws, moved, undefined, { [key]: '' });
 }
 
-/** What `addJournalEntry` wrote, with its further lines. A comment counts only where it starts a line, so never in one of these. */
-const OWN_ENTRY = /^- \d{4}-\d\d-\d\dT.*(?:\n+ {4}.*)+/gm;
-const COMMENT = /(?<=^|\n)[ \t]*<!--[\s\S]*?(?:-->|$)/g;
+/** A state file lists its progress under Completed. */
+function journalSection(planDocument: PlanDocument, kind: Journal): Section | undefined {
+  return findSection(planDocument, kind) ?? (kind === 'progress' ? findSection(planDocument, 'completed') : undefined);
+}
 
 /** The last lines with content in a journal. */
 export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const planDocument = readPlanDocument(plan.text);
-  const section = findSection(planDocument, kind);
-  const own = section ? planDocument.lines.slice(section.start, section.end) : [];
-  const lines = file
-    ? toLf(diskReader(ws.dirs.worktree)(file) ?? '')
-        .replace(OWN_ENTRY, oneLine)
-        .replace(COMMENT, '')
-        .split('\n')
-    : own;
-  const entries = lines.filter(
-    (line, at) => /[\p{L}\p{N}]/u.test(line) && !line.startsWith('#') && !isTableRule(lines[at + 1]),
-  );
-  return entries.slice(-most).map((line) => clip(oneLine(line).replace(/^[-*] /, ''), 300));
+  const names: FieldName[] = kind === 'progress' ? ['completed', kind] : [kind];
+  const sections = names.flatMap((name) => findSection(planDocument, name) ?? []);
+  const own = sections.flatMap(({ start, end }) => planDocument.lines.slice(start, end));
+  const text = file ? toLf(diskReader(ws.dirs.worktree)(file) ?? '') : own.join('\n');
+  return journalEntries(text)
+    .slice(-most)
+    .map((entry) => clip(entry, 300));
 }

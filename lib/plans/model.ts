@@ -77,10 +77,14 @@ export interface Plan {
   /** The boxes that belong to no phase. */
   criteria: Checkbox[];
   current_phase?: string;
+  /** What a state file says is happening now. */
+  current_step?: string;
   next_action?: string;
   checkpoint?: string;
   owner?: string;
   blocker?: string;
+  last_decision?: string;
+  last_error?: string;
 }
 
 export const unticked = (boxes: Checkbox[]): Checkbox[] => boxes.filter((box) => !box.ticked);

@@ -111,10 +111,13 @@ export function readPlan(file: string, read: FileReader): Plan | undefined {
     dialect: todos.length ? undefined : planDocument.dialect,
     criteria,
     current_phase: readField(planDocument, 'current_phase'),
+    current_step: readField(planDocument, 'current_step'),
     next_action: readField(planDocument, 'next_action'),
     checkpoint: readField(planDocument, 'checkpoint'),
     owner: readField(planDocument, 'owner'),
     blocker: readField(planDocument, 'blocker'),
+    last_decision: readField(planDocument, 'last_decision'),
+    last_error: readField(planDocument, 'last_error'),
   };
 }
 

@@ -6,6 +6,7 @@ import { diffStat } from '../git/history.ts';
 import { allSessions } from '../issues/claims/sessions.ts';
 import { runPath } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { readItems, readPlanDocument } from './fields.ts';
 import { recentEntries } from './journal.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft, unticked } from './model.ts';
 import { diskReader, lastUpdate, planFiles } from './read.ts';
@@ -21,7 +22,10 @@ export interface Resume {
   file: string;
   status: Plan['status'];
   goal?: string;
+  success_criteria: string[];
   current_phase?: string;
+  current_step?: string;
+  owner?: string;
   next_action?: string;
   remaining: string[];
   open_boxes: string[];
@@ -88,7 +92,10 @@ export function resume(ws: Workspace, plan: Plan): Resume {
     file: plan.file,
     status: plan.status,
     goal: plan.goal,
+    success_criteria: readItems(readPlanDocument(plan.text), 'criteria'),
     current_phase: phase?.title,
+    current_step: plan.current_step,
+    owner: plan.owner,
     next_action: nextAction(plan),
     remaining: phasesLeft(plan).map(({ title }) => title),
     open_boxes: unticked([...(phase?.boxes ?? []), ...plan.criteria]).map(({ text }) => text),

@@ -29,7 +29,7 @@ export interface PlanSummary {
   status: PlanStatus;
   goal: string | null;
   phases: PhaseSummary[];
-  /** The folder of the current phase, or else its title. */
+  /** The folder of the current phase, or else its title. Without phases, a state file's Current step. */
   current_phase: string | null;
   next_action: string | null;
   checkpoint: string | null;
@@ -52,7 +52,7 @@ export function summarizePlan(plan: Plan): PlanSummary {
     status,
     goal,
     phases: plan.phases.map(summarizePhase),
-    current_phase: current?.folder ?? current?.title ?? null,
+    current_phase: current?.folder ?? current?.title ?? plan.current_step ?? null,
     next_action: nextAction(plan) ?? null,
     checkpoint,
     owner,

@@ -1,9 +1,12 @@
 import { type Finding, formatFinding } from '../../files/errors.ts';
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { MAX_FILE_BYTES } from '../../files/text.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, loadPlans, requirePlan } from '../../plans/active.ts';
+import { approvedCopy } from '../../plans/create.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { currentPhase, isPlanFinished, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
+import { diskReader } from '../../plans/read.ts';
 import { type Resume, resume, tickPlan } from '../../plans/resume.ts';
 import { summarizePlan } from '../../plans/summary.ts';
 import { validatePlans } from '../../plans/validate.ts';
@@ -19,6 +22,16 @@ const openItems = (plan: Plan): string[] => [
   ...unticked(plan.criteria).map(({ text }) => text),
 ];
 
+/** An approved plan's own words, such as its Keywords and Topic, are in the copy beside the overview. */
+function holdsWords(ws: Workspace, { id, layout, file, text, phases }: Plan, words: string): boolean {
+  const approved = layout === 'plan' ? diskReader(ws.dirs.worktree)(approvedCopy(file)) : '';
+  const all = [id, text, approved, ...phases.map(({ spec }) => spec)].join().toLowerCase();
+  return words
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => all.includes(word));
+}
+
 function resumeText(state: Resume): string {
   const edits =
     state.unrecorded_edits.length > 0 && `Edited after the last plan update: ${some(state.unrecorded_edits, 20)}`;
@@ -26,9 +39,13 @@ function resumeText(state: Resume): string {
     state.last_compaction &&
     `At the last compaction (${state.last_compaction.at}) the next action was: ${state.last_compaction.next_action}`;
   const checkpoint = state.checkpoint && `Checkpoint${state.overdue ? ' (OVERDUE)' : ''}: ${state.checkpoint}`;
+  // An open box is listed with what is left.
+  const criteria = state.success_criteria.filter((text) => !text.startsWith('[ ]'));
   const answers: Record<string, (string | false | undefined)[]> = {
     'Where am I': [
       `${state.file} is ${state.status}${state.current_phase ? `, at ${state.current_phase}` : ''}`,
+      state.current_step && `Current step: ${clip(oneLine(state.current_step), 400)}`,
+      state.owner && `Owner: ${clip(oneLine(state.owner.replaceAll('\n', '; ')), 400)}`,
       state.blocker && `Blocker: ${clip(oneLine(state.blocker), 400)}`,
       checkpoint,
       compaction,
@@ -38,7 +55,10 @@ function resumeText(state: Resume): string {
       ...state.open_boxes.slice(0, 10).map((text) => `[ ] ${text}`),
       state.remaining.length > 0 && `Left: ${some(state.remaining, 10)}`,
     ],
-    'What is the goal': [state.goal && clip(state.goal, 1000)],
+    'What is the goal': [
+      state.goal && clip(state.goal, 1000),
+      ...criteria.slice(0, 10).map((text) => `Success: ${clip(text, 300)}`),
+    ],
     'What was learned': [
       ...state.learned,
       ...state.decisions.map((text) => `Decided: ${text}`),
@@ -80,10 +100,7 @@ export const commands: Commands = {
     example: 'arm plan list --search invoices',
     run({ anyWs, flags }) {
       const { plans, findings } = loadPlans(anyWs());
-      const words = flags.search?.toLowerCase().split(/\s+/) ?? [];
-      const matching = plans.filter(({ id, text, phases }) =>
-        words.every((word) => [id, text, ...phases.map(({ spec }) => spec)].join().toLowerCase().includes(word)),
-      );
+      const matching = flags.search ? plans.filter((plan) => holdsWords(anyWs(), plan, flags.search ?? '')) : plans;
       const active = findings.length ? undefined : activePlan(anyWs())?.file;
       const { shown, rest } = bounded(matching, flags.limit);
       const rows = shown.map((plan) => [
