@@ -6,8 +6,9 @@ import { listFolder } from '../files/paths.ts';
 import { remove } from '../files/write.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import { sealFiles } from './attest.ts';
 import { unbindAll } from './bindings.ts';
-import { attestationFile, FOREIGN_POINTER, POINTER, taskListOf } from './layouts.ts';
+import { FOREIGN_POINTER, POINTER, taskListOf } from './layouts.ts';
 import { isPlanFinished, type Plan } from './model.ts';
 import { diskReader, planFiles } from './read.ts';
 import { movePlanFile } from './update.ts';
@@ -58,7 +59,7 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
     const inFolder = listFolder(join(worktree, folder))
       .filter((each) => !SHARED.includes(each))
       .map((each) => `${folder}/${each}`);
-    const files = ownsFolder ? inFolder : [...planFiles(worktree, plan), attestationFile(plan.file)].filter(exists);
+    const files = ownsFolder ? inFolder : [...planFiles(worktree, plan), ...sealFiles(ws, plan)].filter(exists);
     for (const file of [...files.filter((each) => each !== plan.file), plan.file])
       movePlanFile(ws, file, `${target}/${posix.basename(file)}`);
     if (ownsFolder) for (const emptied of [folder, '.plan/plans']) removeIfEmpty(join(worktree, emptied));
