@@ -51,7 +51,7 @@ export const commands: Commands = {
       'dual-branch': { help: 'Keep the store on a branch of its own, _armature' },
       'single-branch': { help: 'Move it back beside the code, which is the default' },
       remote: { value: 'NAME', help: 'With --dual-branch: share the store through this git remote' },
-      'merge-driver': { help: 'Let git merge issue files by field' },
+      'merge-driver': { help: 'Let git merge issue files by field, and the journals of plans' },
       'git-hook': { help: 'Run `arm validate` before each commit' },
       ...DRY_RUN_FLAG,
     },

@@ -8,7 +8,10 @@ import { holderId, otherClone } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
+import { STORE } from '../../issues/store/dirs.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
+import { mainFileOf } from '../../plans/layouts.ts';
+import { mergePlanText } from '../../plans/merge.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 
@@ -84,7 +87,8 @@ export const commands: Commands = {
   }),
 
   'merge-driver': command({
-    summary: 'Merge two versions of a store file into OURS; git calls this after `arm init --merge-driver`',
+    summary:
+      'Merge two versions of a store file or a plan file into OURS; git calls this after `arm init --merge-driver`',
     args: 'BASE OURS THEIRS [PATH]',
     flags: {},
     example: 'arm merge-driver base.md ours.md theirs.md',
@@ -93,9 +97,17 @@ export const commands: Commands = {
         resolve(cwd, needed(args[at], name)),
       );
       const file = args[3] ?? ours;
-      const { content, conflicted } = mergeContent(file, readFileSync(base), readFileSync(ours), readFileSync(theirs));
+      const isPlan = !file.includes(`${STORE}/`) && mainFileOf(file) !== undefined;
+      const advice = isPlan ? 'see the conflict markers in it' : '`arm validate` says how';
+      const { content, conflicted } = mergeContent(
+        file,
+        readFileSync(base),
+        readFileSync(ours),
+        readFileSync(theirs),
+        isPlan ? (...texts) => mergePlanText(file, ...texts) : undefined,
+      );
       if (content) writeBytes(ours, content);
-      const warnings = conflicted ? [`the two sides of ${file} disagree; \`arm validate\` says how`] : [];
+      const warnings = conflicted ? [`the two sides of ${file} disagree; ${advice}`] : [];
       return { json: { conflicted }, text: '', warnings, exit: conflicted ? 1 : 0 };
     },
   }),

@@ -6,13 +6,16 @@ import { decode, encode, lineEnding, toLf } from '../../files/text.ts';
 import { appendLogLines, readBody } from '../model/body.ts';
 import { wording } from '../model/wording.ts';
 import { mergeFields } from './merge-fields.ts';
-import { mergeLines } from './merge-lines.ts';
+import { type Clash, mergeLines } from './merge-lines.ts';
 
 export interface Merged<Content> {
   content: Content;
   /** The sides disagreed. That stays visible in the content, where `validate` finds it. */
   conflicted: boolean;
 }
+
+/** The base, and the two texts that came from it. */
+export type Sides = [string, string, string];
 
 function splitIssueText(text: string) {
   const document = parseDocument(text);
@@ -27,7 +30,7 @@ function splitIssueText(text: string) {
 }
 
 /** Every entry of both sides, by time, with each side's own order kept. */
-function mergeLog(a: string[], b: string[]): string[] {
+export function mergeLog(a: string[], b: string[]): string[] {
   const unmatched = new Map<string, number>();
   for (const entry of a.map(wording)) unmatched.set(entry, (unmatched.get(entry) ?? 0) + 1);
   const extra = b.filter((entry) => {
@@ -46,7 +49,7 @@ function mergeLog(a: string[], b: string[]): string[] {
   return [...merged, ...extra.slice(next)];
 }
 
-function mergeDocuments(texts: [string, string, string]): Merged<string> {
+function mergeDocuments(texts: Sides): Merged<string> {
   const [base, a, b] = [splitIssueText(texts[0]), splitIssueText(texts[1]), splitIssueText(texts[2])];
   const { fields, conflicts, lost } = mergeFields(base.fields, a.fields, b.fields);
   const lines = (text: string): string[] => (text ? text.split('\n') : []);
@@ -78,9 +81,12 @@ function mergeDocuments(texts: [string, string, string]): Merged<string> {
   return { content: entries.length ? appendLogLines(text, entries) : text, conflicted: conflicts.length > 0 };
 }
 
-function mergeWithMarkers([base, a, b]: [string, string, string]): Merged<string> {
+/** By line. A clash that `settle` has no answer for gets conflict markers. */
+export function mergeWithMarkers([base, a, b]: Sides, settle?: (clash: Clash) => string[] | undefined): Merged<string> {
   let conflicted = false;
   const lines = mergeLines(base.split('\n'), a.split('\n'), b.split('\n'), (clash) => {
+    const settled = settle?.(clash);
+    if (settled) return settled;
     conflicted = true;
     return ['<<<<<<< one side', ...clash.a, '=======', ...clash.b, '>>>>>>> the other'];
   });
@@ -92,7 +98,7 @@ export function mergeText(base: string, ours: string, theirs: string): Merged<st
   if (ours === theirs || theirs === base) return { content: ours, conflicted: false };
   if (ours === base) return { content: theirs, conflicted: false };
   const [a = '', b = ''] = [ours, theirs].sort();
-  const texts: [string, string, string] = [toLf(base), toLf(a), toLf(b)];
+  const texts: Sides = [toLf(base), toLf(a), toLf(b)];
   let merged: Merged<string>;
   try {
     merged = mergeDocuments(texts);
@@ -106,7 +112,13 @@ export function mergeText(base: string, ours: string, theirs: string): Merged<st
 type Content = Uint8Array | undefined;
 
 /** The same for bytes, where a side may have no file. A file that one side changed is not deleted by the other. */
-export function mergeContent(file: string, base: Content, ours: Content, theirs: Content): Merged<Content> {
+export function mergeContent(
+  file: string,
+  base: Content,
+  ours: Content,
+  theirs: Content,
+  merge = mergeText,
+): Merged<Content> {
   const same = (x: Content, y: Content): boolean => (x && y ? Buffer.compare(x, y) === 0 : x === y);
   if (same(base, ours) || same(base, theirs)) return { content: same(base, ours) ? theirs : ours, conflicted: false };
   // The status page is written afresh each time, so either side will do.
@@ -115,13 +127,13 @@ export function mergeContent(file: string, base: Content, ours: Content, theirs:
   const sides = [base ?? new Uint8Array(), ours, theirs];
   try {
     const [old, a, b] = sides.map(decode);
-    const { content, conflicted } = mergeText(old?.text ?? '', a?.text ?? '', b?.text ?? '');
+    const { content, conflicted } = merge(old?.text ?? '', a?.text ?? '', b?.text ?? '');
     return { content: encode(content, decode(ours).encoding), conflicted };
   } catch (error) {
     if (!(error instanceof ArmError)) throw error;
     // Text in an unknown encoding is merged as bytes, which Latin-1 maps one to one.
     const { content, conflicted } = mergeWithMarkers(
-      sides.map((side) => Buffer.from(side).toString('latin1')) as [string, string, string],
+      sides.map((side) => Buffer.from(side).toString('latin1')) as Sides,
     );
     return { content: Buffer.from(content, 'latin1'), conflicted };
   }
