@@ -14,14 +14,15 @@ function paragraphsIn(node: Nodes): Nodes[] {
 
 /** `**Owner:** `, `**Owner**: ` or `Status: `, which starts a line of its own wherever it was wrapped to. */
 const LABEL = / (?=\*\*[^*]{1,30}(?:[:：]\*\*|\*\*[:：])|(?:Status|Goal|Owner|Next action): )/g;
-const STATUS_LINE = /^[*_]*status[*_]*:/i;
+/** With no bracket left open. */
+const WHOLE_STATUS_LINE = /^[*_]*status[*_]*:(?!.*\([^)]*$)/i;
 
 function unwrapParagraph(source: string, indent: string): string {
   const [first = '', ...rest] = source.split(/[ \t]*\n[ \t>]*/);
   // A status is not sealed, so the text below it must not join its line.
   const joined = rest.reduce((text, line) => {
     const lastLine = text.replace(LABEL, '\n').split('\n').at(-1) ?? '';
-    return text + (STATUS_LINE.test(lastLine) && /^\p{Lu}/u.test(line) ? '\n' : ' ') + line;
+    return text + (WHOLE_STATUS_LINE.test(lastLine) && /^\p{Lu}/u.test(line) ? '\n' : ' ') + line;
   }, first);
   return joined.replace(LABEL, '\n').replaceAll('\n', `\n${indent}`);
 }
