@@ -194,7 +194,7 @@ export const commands: Commands = {
     run({ anyWs }) {
       const plan = requirePlan(anyWs());
       const goal = plan.goal ? ` The goal: ${clip(oneLine(plan.goal), 1000)}` : '';
-      const condition = `\`arm plan check-complete\` exits with 0 for ${plan.file}, or the plan is blocked with its blocker recorded.${goal}`;
+      const condition = `\`arm plan check-complete\` exits with 0 for ${plan.file}, or \`arm plan close\` has closed it, or the plan is blocked with its blocker recorded.${goal}`;
       return { json: { condition }, text: condition };
     },
   }),
