@@ -140,7 +140,14 @@ test("a plan's goal is its whole statement, by the best name that it has", () =>
     '## Problem\nCoupons vanish.\n\n### Cause\nNo store.': 'Coupons vanish.',
     '---\noverview: "Keep the coupon"\ntodos: []\n---\n## Context\nIt is odd.': 'Keep the coupon',
     '## Coupons\n\nThey should outlast a reload.\n\n### Work\nStore it.': 'They should outlast a reload.',
+    '---\noverview: >-\n  Keep the coupon\ntodos: []\n---\n': 'Keep the coupon',
     '# Coupons\n\n## Phase 1: Store\n**Goal:** a table.': undefined,
   };
   for (const [text, goal] of Object.entries(expected)) assert.equal(goalOf(text), goal, text);
+});
+
+test('an approved plan keeps that goal on one line', () => {
+  const text = plan({ goal: '## Problem\nThe cart forgets\nits coupon.' });
+  r.agent().hook('PostToolUse', { tool_name: 'ExitPlanMode', tool_input: {}, tool_response: { plan: text } });
+  assert.equal(r.json('plan', 'status').goal, 'The cart forgets its coupon.');
 });

@@ -4,6 +4,7 @@ import { ArmError, refusal } from '../files/errors.ts';
 import { clip, oneLine, slug, timestamp } from '../files/format.ts';
 import { type Changes, renderDocument } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
+import { toLf } from '../files/text.ts';
 import { verbatim } from '../files/verbatim.ts';
 import { currentBranch } from '../git/refs.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
@@ -11,6 +12,7 @@ import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './active.ts';
 import { bindPlan } from './bindings.ts';
 import { overviewLine, phaseFolderName } from './edit-text.ts';
+import { goalOf } from './gate/goal.ts';
 import { emptyJournal, JOURNALS } from './journal.ts';
 import { layoutNamed, layoutOf } from './layouts.ts';
 import { MAX_SPEC_LINES, type OwnLayoutName, type Plan } from './model.ts';
@@ -162,8 +164,10 @@ const PHASE_LABEL = /^\S+\s*\d+\w?\s*[:：.—–-]\s*/;
 
 function outlineOf(text: string): Outline {
   let source: Plan | undefined;
+  let goal: string | undefined;
   try {
     source = readPlan('approved.md', () => text);
+    goal = goalOf(toLf(text));
   } catch {
     // A plan that cannot be taken apart is still saved word for word.
   }
@@ -186,7 +190,7 @@ function outlineOf(text: string): Outline {
     checklist: rest.map((phase) => `- [ ] ${phase.title}\n`).join(''),
   };
   const phases = all.length && all.length <= MAX_PHASES ? all : [...all.slice(0, MAX_PHASES - 1), whole];
-  return { name: slug(title) || 'plan', title, goal: clip(oneLine(source?.goal ?? title), 400), phases };
+  return { name: slug(title) || 'plan', title, goal: clip(oneLine(goal ?? source?.goal ?? title), 400), phases };
 }
 
 /** Keeps a plan that the person approved word for word, beside a short overview, and binds the session to it. */

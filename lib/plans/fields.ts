@@ -11,11 +11,12 @@ import type { Phase } from './model.ts';
 import { readOutline } from './phases/outline.ts';
 import { plainTitle } from './phases/status-marks.ts';
 import { STATUS_NAME } from './status-words.ts';
+import { SECTION_NAMES } from './vocabulary.ts';
 
 const FIELD_NAMES = {
   status: `(?:current |overall )?(?:${STATUS_NAME})`,
-  goal: '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель',
-  overview: 'tl;?dr|(?:project )?overview|summary|context|概要|概述',
+  goal: SECTION_NAMES.goal,
+  overview: SECTION_NAMES.overview,
   current_phase: 'current[ _]phase|当前阶段',
   next_action: 'next[ _](?:actions?|steps?)|下一步',
   checkpoint: '(?:next )?checkpoint|return condition',
@@ -24,7 +25,7 @@ const FIELD_NAMES = {
   blocker: 'blockers?|blocked by',
   last_decision: 'last decision',
   last_error: 'last error',
-  criteria: '(?:success|acceptance) criteria|definition of done|成功标准|验收标准',
+  criteria: SECTION_NAMES.criteria,
   decisions: '(?:\\w+ )?decisions(?: made| log)?|\\S{0,2}决策',
   errors: 'errors(?: encountered| log)?|\\S{0,3}错误',
   completed: 'completed(?: work| steps| items)?',

@@ -50,6 +50,9 @@ function isAboutWholePlan({ title, under }: Part): boolean {
   return !isInStep && !under.some((above) => isNameFor(above, 'work', 'files', 'verification'));
 }
 
+/** The mark of a list item or a quotation, or the `>-` that opens a long YAML value */
+const MARKS = /^[ \t]*(?:[-*>] |[>|][-+]?$)/gm;
+
 /** In the plan's own words: its goal, or else its overview, its problem or its opening sentence. */
 export function goalOf(markdown: string, parts = findParts(markdown).parts): string | undefined {
   const preamble = preambleOf(markdown);
@@ -60,7 +63,7 @@ export function goalOf(markdown: string, parts = findParts(markdown).parts): str
   ]);
   const found = [...candidates, introductionOf(preamble)].find(hasSubstance);
   return found
-    ?.replace(/^\s*[-*>] /gm, '')
+    ?.replace(MARKS, '')
     .trim()
     .replace(/^"([^"]*)"$/, '$1');
 }
