@@ -13,6 +13,7 @@ function tasksFrom(r, file: string) {
 test("spec-kit's tasks wait for those before them, but not for their [P] neighbours unless they share a file", () => {
   const r = repo({ files: { ...TASK_LISTS, 'specs/002-other/spec.md': '' } });
   r.replace(SPEC_KIT, 'Create the cell', 'Create the cell of spec.md');
+  r.replace(SPEC_KIT, 'Phase 1: Setup', 'Phase 1: Setup ✅');
   const short = (id: string) => id.replace('001-late-fees-', '');
   const tasks = tasksFrom(r, SPEC_KIT);
   assert.deepEqual(

@@ -115,7 +115,7 @@ function namedPredecessors(text: string): string[] {
 function taskPieces(plan: Plan, lines: string[]): Piece[] {
   const pieces: Piece[] = [];
   let lastStage: string[] = [];
-  for (const phase of phasesLeft(plan)) {
+  for (const phase of plan.phases) {
     const tasks = outerBoxes(phase, lines);
     for (const stage of stagesOf(tasks, lines)) {
       const before = pieces.length;
