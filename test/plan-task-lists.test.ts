@@ -87,3 +87,10 @@ test("a new phase has its tool's shape, and archiving leaves the list where the 
   assert.ok(r.exists(OPENSPEC));
   r.fails(3, /no active plan/, 'plan', 'status');
 });
+
+test('edits to a task list are not judged', () => {
+  const r = project();
+  const agent = r.agent();
+  assert.equal(agent.edit(KIRO, '[ ] 2. Show', '[x] 2. Show').raw, '');
+  assert.equal(agent.edit(OPENSPEC, '2. Screen', '2. Screen [complete]').raw, '');
+});
