@@ -57,7 +57,7 @@ test('journals and a status only add lines to a task list, and none of them is a
   for (const file of FILES) {
     const { phases } = r.json('plan', 'use', file);
     r.ok('plan', 'decision', 'Round up');
-    r.ok('plan', 'decision', '[ ] Round down later');
+    r.ok('plan', 'decision', 'Later:\n- [ ] round down');
     r.ok('plan', 'set', 'blocked', '--blocker', 'No rates');
     const state = r.json('plan', 'resume');
     assert.deepEqual([state.status, state.blocker, state.decisions.length], ['blocked', 'No rates', 2], file);

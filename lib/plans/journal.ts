@@ -19,6 +19,7 @@ import { journalEntries } from './journal-lines.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';
 import { diskReader } from './read.ts';
+import { isTaskList } from './task-list-edits.ts';
 import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';
 
 const TITLES: Record<Journal, string> = {
@@ -60,7 +61,9 @@ export function emptyJournal(main: string, kind: Journal): string {
 /** Records a decision, error, finding or step of progress where the layout keeps it. Returns that file. */
 export function addJournalEntry(ws: Workspace, plan: Plan, kind: Journal, text: string, detail?: string): string {
   const file = layoutOf(plan.file).journal(plan.file, kind);
-  const entry = bullet(`${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`);
+  const said = `${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`;
+  // In a task list, its tool would take a further line that starts with a box for a task.
+  const entry = bullet(!file && isTaskList(plan) ? oneLine(said) : said);
   return withStoreLock(ws.dirs, () => {
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
     const current = diskReader(ws.dirs.worktree)(file) || `${emptyJournal(plan.file, kind)}\n`;
