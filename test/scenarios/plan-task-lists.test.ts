@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { repo } from './support/repo.ts';
-import { CURSOR, KIRO, OPENSPEC, SPEC_KIT, SUPERPOWERS, TASK_LISTS } from './support/task-lists.ts';
+import { repo } from '../support/repo.ts';
+import { CURSOR, KIRO, OPENSPEC, SPEC_KIT, SUPERPOWERS, TASK_LISTS } from '../support/task-lists.ts';
 
 const FILES = [SPEC_KIT, OPENSPEC, KIRO, SUPERPOWERS, CURSOR];
 const project = () => repo({ files: TASK_LISTS });
