@@ -126,8 +126,7 @@ export function attestation(ws: Workspace, plan: Plan): { sha256: string; tamper
 
 /** The plan as hooks may quote it: if it is attested, without the lines that its seal does not cover. */
 export function quotablePlan(ws: Workspace, plan: Plan): Plan {
-  const vouched = sealOf(ws, plan)?.vouched;
-  return vouched ? { ...vouched, text: plan.text } : plan;
+  return sealOf(ws, plan)?.vouched ?? plan;
 }
 
 /** The seals that a plan has on disk. */

@@ -1,15 +1,14 @@
 // A plan's text as it is put before a model.
 import { clip, oneLine } from '../files/format.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { attestation } from './attest.ts';
-import { readField, readPlanDocument } from './fields.ts';
+import { attestation, quotablePlan } from './attest.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from './model.ts';
 import { phaseFile } from './read.ts';
 import { tickedCount } from './rules.ts';
 
 /** The next action comes first, and only the phases around the current one are listed. */
-export function overviewText(plan: Plan, phasesShown: number, width: number): string {
-  const planDocument = readPlanDocument(plan.text);
+export function overviewText(ws: Workspace, whole: Plan, phasesShown: number, width: number): string {
+  const plan = quotablePlan(ws, whole);
   const current = currentPhase(plan);
   const beforeCurrent = (current ? plan.phases.indexOf(current) : 0) - 1;
   const lastPossibleStart = plan.phases.length - phasesShown;
@@ -21,12 +20,13 @@ export function overviewText(plan: Plan, phasesShown: number, width: number): st
   const facts = {
     'Next action': nextAction(plan),
     Goal: plan.goal,
+    'Current step': plan.current_step,
     Status: plan.status,
     Owner: waiting ? plan.owner : undefined,
     Checkpoint: waiting ? plan.checkpoint : undefined,
     Blocker: plan.blocker,
-    'Last decision': readField(planDocument, 'last_decision'),
-    'Last error': readField(planDocument, 'last_error'),
+    'Last decision': plan.last_decision,
+    'Last error': plan.last_error,
   };
   const lines = Object.entries(facts).flatMap(([name, value], at) =>
     value ? `${name}: ${clip(oneLine(value), at < 2 ? width : width / 2)}` : [],
@@ -37,8 +37,8 @@ export function overviewText(plan: Plan, phasesShown: number, width: number): st
   );
 }
 
-export function specText(plan: Plan): { where: string; text: string } | undefined {
-  const phase = currentPhase(plan);
+export function specText(ws: Workspace, plan: Plan): { where: string; text: string } | undefined {
+  const phase = currentPhase(quotablePlan(ws, plan));
   if (!phase?.spec.replace(/^#.*/, '').trim()) return undefined;
   return {
     where: phase.folder ? phaseFile(plan.file, phase.folder, 'spec.md') : plan.file,

@@ -1,6 +1,7 @@
 import { findingsOf } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { followBindings } from '../../plans/bindings.ts';
 import { mainFileOf } from '../../plans/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model.ts';
@@ -34,14 +35,14 @@ export function judgePlanEdit(target: Target): Answer {
   return findings.length ? { refuse: listFindings('Armature refused this edit.', findings) } : {};
 }
 
-const shortOverview = (plan: Plan): string => clip(overviewText(plan, 3, 160), 600);
+const shortOverview = (ws: Workspace, plan: Plan): string => clip(overviewText(ws, plan, 3, 160), 600);
 
 /** The overview if the agent has not seen it as it is now, and otherwise only the next action. */
 export function recite({ ws, state }: HookContext): Answer {
   const plan = readOwnPlan(ws);
   state.calls = 0;
   if (!plan) return {};
-  const overview = shortOverview(plan);
+  const overview = shortOverview(ws, plan);
   const [nextAction = ''] = overview.split('\n');
   const text = state.overviewSeen === sha256(overview) ? nextAction : overview;
   state.overviewSeen = sha256(overview);
@@ -52,13 +53,13 @@ export function recite({ ws, state }: HookContext): Answer {
 export function introducePlans({ ws, state }: HookContext): Answer {
   const plan = readOwnPlan(ws);
   if (!plan || !hasWorkLeft(plan)) return { context: mentionOtherPlans(ws) };
-  Object.assign(state, { calls: 0, specSeen: undefined, overviewSeen: sha256(shortOverview(plan)) });
+  Object.assign(state, { calls: 0, specSeen: undefined, overviewSeen: sha256(shortOverview(ws, plan)) });
   const heading = `the plan in ${plan.file}; \`arm plan resume\` has more`;
-  return { context: frameAsData(ws, plan, heading, clip(overviewText(plan, 10, 400), 2500)) };
+  return { context: frameAsData(ws, plan, heading, clip(overviewText(ws, plan, 10, 400), 2500)) };
 }
 
 function onPrompt({ ws, state }: HookContext, plan: Plan): Answer {
-  const spec = specText(plan);
+  const spec = specText(ws, plan);
   const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
   if (!seen || seen === state.specSeen) return {};
   state.specSeen = seen;

@@ -1,5 +1,6 @@
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
+import { quotablePlan } from '../../plans/attest.ts';
 import { finishingCommand } from '../../plans/close.ts';
 import { currentPhase, hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 import { diskReader, lastUpdate, planFiles } from '../../plans/read.ts';
@@ -29,11 +30,15 @@ function whatIsLeft({ ws, state }: HookContext, plan: Plan): string[] {
   const isUnrecorded = state.unrecorded !== undefined && (state.editedAt ?? 0) > lastUpdate(ws.dirs.worktree, plan);
   // Closing a plan of one step records all that there is to record.
   const unrecorded = isUnrecorded && plan.phases.length !== 1 ? [UNRECORDED] : [];
-  const open = [...phasesLeft(plan).map(({ title }) => title), ...unticked(plan.criteria).map(({ text }) => text)];
+  const quotable = quotablePlan(ws, plan);
+  const open = [
+    ...phasesLeft(quotable).map(({ title }) => title),
+    ...unticked(quotable.criteria).map(({ text }) => text),
+  ];
   if (!open.length) return unrecorded;
   const left = [
     `Left: ${clip(some(open, 3), 200)}`,
-    `Next action: ${clip(nextAction(plan) ?? 'none is recorded', 160)}`,
+    `Next action: ${clip(nextAction(quotable) ?? 'none is recorded', 160)}`,
   ];
   return [
     quotePlan(ws, plan, `the plan in ${plan.file} is not finished`, left),

@@ -109,7 +109,8 @@ async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promi
     return decides ? { ask: "Armature: approving or attesting a plan is the person's decision." } : {};
   }
   if (!target) return {};
-  if (target.file.endsWith('.attestation')) return { ask: "Armature: attesting a plan is the person's decision." };
+  if (/\.(?:plan-)?attestation$/.test(target.file))
+    return { ask: "Armature: attesting a plan is the person's decision." };
   const judged = isPlanFile(target.file) ? (await planEvents()).judgePlanEdit(target) : {};
   if (judged.refuse) return judged;
   const main = target.file === hook.state.plan?.file ? target.file : mainFileOf(target.file);
