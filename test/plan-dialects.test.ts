@@ -74,7 +74,7 @@ test('numbered steps, parts of steps, and tables', () => {
     '### Step 1\n### Step 2\n#### Phase 2a\n#### Phase 2b\n### Step 3': 'ppp',
     '| Meter | Phase | Status |\n|-|-|-|\n| east | single | ✅ |': '',
     '| Feature | Phase | Status |\n|-|-|-|\n| Login | 1 | ✅ |\n| Search | 1 | ❌ |': '',
-    'Phase | Status\n-|-\n1 | done\n1.5 | done\n\n## Phase 1\n## Phase 1.5\n## Phase 2': 'ccp',
+    '| Phase | Status |\n|-|\n| 1 | done |\n| 1.5 | done |\n\n## Phase 1\n## Phase 1.5\n## Phase 2': 'ccp',
     [`## Phase 1\n${tasks('done')}## Phase 2\n${tasks('done', '?')}## Phase 3\n- [ ] a\n\n${tasks('done')}`]: 'cii',
     '## Phase 1\n| Service | Status |\n|-|-|\n| api | ✅ |': 'p',
   });

@@ -159,8 +159,8 @@ export const approvedCopy = (main: string): string => posix.join(posix.dirname(m
 /** `Plan: `, `Implementation plan — ` */
 const PLAN_PREFIX = /^(implementation )?plan\s*[:—–-]\s*/i;
 
-/** `Phase 2: `, `Step 3b. ` */
-const PHASE_LABEL = /^\S+\s*\d+\w?\s*[:：.—–-]\s*/;
+/** `Phase 2: `, `Step 3b. `, `1. ` */
+const PHASE_LABEL = /^(?:\d+[a-z]?[.)]\s+|\S+\s*\d+\w?\s*[:：.—–-]\s*)/;
 
 function outlineOf(text: string): Outline {
   let source: Plan | undefined;

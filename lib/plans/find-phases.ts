@@ -5,16 +5,6 @@ import { type Candidates, findCandidates, isSilent, type PhaseMention } from './
 import type { Outline } from './phases/outline.ts';
 import { phaseStatus, STATUS_LINE } from './phases/status-marks.ts';
 
-export function tableCells(line: string): { text: string; start: number; end: number }[] {
-  return [...line.matchAll(/\|((?:\\\||[^|])*)(?=\|)/g)].map(({ 1: text = '', index }) => ({
-    text: text.trim(),
-    start: index + 1,
-    end: index + 1 + text.length,
-  }));
-}
-
-export const isTableRule = (line: string | undefined): boolean => /^\s*\|[\s|:-]+$/.test(line ?? '');
-
 const bareName = (title: string): string =>
   title
     .toLowerCase()

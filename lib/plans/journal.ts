@@ -14,10 +14,10 @@ import {
   readPlanDocument,
   writeField,
 } from './fields.ts';
-import { isTableRule, tableCells } from './find-phases.ts';
 import { journalEntries } from './journal-lines.ts';
 import { type Journal, layoutOf } from './layouts.ts';
 import type { Plan, PlanStatus } from './model.ts';
+import { isTableRule, tableCells } from './phases/tables.ts';
 import { diskReader } from './read.ts';
 import { isTaskList } from './task-list-edits.ts';
 import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';

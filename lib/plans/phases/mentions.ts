@@ -2,8 +2,9 @@
 import { type Checkbox, contentEnd, findCheckboxes } from '../../files/markdown.ts';
 import type { Mention, StatusMark } from '../model.ts';
 import { PHASE_COLUMN, STATUS_NAME, TASK_COLUMN } from '../status-words.ts';
-import { LIST_MARKER, type LineRange, type Outline, type Row } from './outline.ts';
+import { LIST_MARKER, type LineRange, type Outline } from './outline.ts';
 import { markAt, plainTitle, readTitle, STATUS_LINE } from './status-marks.ts';
+import { findTables, type Row } from './tables.ts';
 
 /** What one mention says of a phase. */
 export interface PhaseMention extends Mention {
@@ -107,9 +108,7 @@ function readTable(lines: string[], [header, ...rows]: Row[]): TableRow[] {
   if (status < 0) return [];
   const lists = subjectOf(columns, rows);
   const firstName = lists === 'phases' ? columns.findIndex((name) => PHASE_COLUMN.test(name)) : 0;
-  // Markdown takes a line of prose right under a table for one more row.
-  const realRows = rows.filter(({ index }) => lines[index]?.includes('|'));
-  return realRows.map(({ index, cells }) => {
+  return rows.map(({ index, cells }) => {
     const names = cells.filter((_, at) => at !== status && at >= firstName).map(({ text }) => plainTitle(text));
     const [first = '', second] = names;
     const cell = cells[status];
@@ -128,8 +127,8 @@ function readTable(lines: string[], [header, ...rows]: Row[]): TableRow[] {
 }
 
 export function findCandidates(outline: Outline): Candidates {
-  const { lines, sections, items, tables } = outline;
-  const rows = tables.flatMap((table) => readTable(lines, table));
+  const { lines, sections, items } = outline;
+  const rows = findTables(lines).flatMap((table) => readTable(lines, table));
   const taskRows = rows.filter(({ lists }) => lists === 'tasks');
   const headings = sections.map((section) => ({
     ...readMention(outline, 'heading', section, /^\s*#+\s+/.exec(lines[section.start] ?? '')?.[0].length ?? 0),

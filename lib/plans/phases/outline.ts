@@ -11,33 +11,19 @@ export interface LineRange {
   end: number;
 }
 
-/** Columns `start` to `end` of a table's row. */
-export interface Cell {
-  text: string;
-  start: number;
-  end: number;
-}
-
-export interface Row {
-  index: number;
-  cells: Cell[];
-}
-
 export interface Outline {
   /** With code and comments blanked. */
   lines: string[];
   sections: Section[];
   /** The outermost list items. */
   items: LineRange[];
-  /** Each table's rows, with the header first. */
-  tables: Row[][];
 }
 
 /** `- `, `2. ` */
 export const LIST_MARKER = /^ {0,3}(?:[-*+](?=[\s[])|(\d+)[.)](?=[\s[]))\s*/;
 
-/** An indent, a table, a fence, a comment or a quote */
-const NEEDS_TREE = /^[ \t]+\S|\||```|~~~|<!--|^>| {5}\S|\t/m;
+/** An indent, a fence, a comment or a quote */
+const NEEDS_TREE = /^[ \t]+\S|```|~~~|<!--|^>| {5}\S|\t/m;
 
 const MAX_STRAY_FENCES = 3;
 
@@ -59,7 +45,7 @@ function parseLeniently(text: string): { blocks: RootContent[]; hidden: string }
     .replace(/^([ \t]*[-*+])\[(?=.?\])/gm, '$1 ')
     .replace(/^([ \t]*)<(?=\/?[a-z])/gim, '$1x');
   for (let repairs = 0; ; repairs++) {
-    const tree = parseMarkdown(source, source.includes('|'));
+    const tree = parseMarkdown(source, false);
     const stray = descendants(tree).find((node) => isStrayFence(node, source))?.position?.start.offset;
     if (stray === undefined || repairs === MAX_STRAY_FENCES) {
       return { blocks: tree.children, hidden: blankSamples(text, tree, { indentedCode: true }) };
@@ -88,28 +74,14 @@ function outermostItems(blocks: RootContent[], lines: string[]): LineRange[] {
   });
 }
 
-function readRow(row: Nodes, lines: string[]): Row {
-  const index = rangeOf(row).start;
-  const line = lines[index] ?? '';
-  const cells = ('children' in row ? row.children : []).map(({ position }) => {
-    const [from, to] = [(position?.start.column ?? 1) - 1, (position?.end.column ?? 1) - 1];
-    const start = line[from] === '|' ? from + 1 : from;
-    const written = line.slice(start, to).replace(/(?<!\\)\|\s*$/, '');
-    return { text: written.trim(), start, end: start + written.length };
-  });
-  return { index, cells };
-}
-
 function outlineFromTree(text: string): Outline {
   const { blocks, hidden } = parseLeniently(text);
   const lines = hidden.split('\n');
   const headings = new Set(blocks.filter(({ type }) => type === 'heading').map((block) => rangeOf(block).start));
-  const tables = blocks.flatMap((block) => [block, ...descendants(block)]).filter((node) => node.type === 'table');
   return {
     lines,
     sections: findSections(lines.map((line, index) => (headings.has(index) ? line.trimStart() : ''))),
     items: outermostItems(blocks, lines),
-    tables: tables.map((table) => table.children.map((row) => readRow(row, lines))),
   };
 }
 
@@ -117,7 +89,7 @@ function outlineFromTree(text: string): Outline {
 function flatOutline(text: string): Outline {
   const lines = text.split('\n');
   const items = lines.flatMap((line, start) => (LIST_MARKER.test(line) ? { start, end: start + 1 } : []));
-  return { lines, sections: findSections(lines), items, tables: [] };
+  return { lines, sections: findSections(lines), items };
 }
 
 /** One update reads the same text many times. */
