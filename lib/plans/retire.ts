@@ -1,5 +1,5 @@
 // What becomes of the earlier plans when the person approves another in plan mode.
-import { ArmError } from '../files/errors.ts';
+import { ArmError, explain } from '../files/errors.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from './active.ts';
 import { archivePlan } from './archive.ts';
@@ -57,9 +57,19 @@ function retire(ws: Workspace, plan: Plan, text: string): string | undefined {
   return `Armature paused the earlier plan. To go back to it: \`arm plan use ${plan.file}\`, then \`arm plan set running\`.`;
 }
 
+/** The approved plan must be saved even if an earlier one cannot be moved. */
+function retireOrExplain(ws: Workspace, plan: Plan, text: string): string | undefined {
+  try {
+    return retire(ws, plan, text);
+  } catch (error) {
+    const { message, fix } = explain(error);
+    return `Armature could not retire the earlier plan in ${plan.file}: ${message}. ${fix}`;
+  }
+}
+
 /** Archives the plans that `text` revises, and pauses one that the session is leaving for it. Says what was done. */
 export function retireReplacedPlans(ws: Workspace, text: string): string[] {
   return loadPlans(ws, presentPlanFiles(ws.dirs.worktree))
     .plans.filter((plan) => plan.layout === 'plan' && !isPlanFinished(plan))
-    .flatMap((plan) => retire(ws, plan, text) ?? []);
+    .flatMap((plan) => retireOrExplain(ws, plan, text) ?? []);
 }

@@ -49,6 +49,16 @@ test('a revision takes the place of its plan, whose every file is kept', () => {
   }
 });
 
+test('a revision is saved even if its plan cannot be archived', () => {
+  const r = lightRepo();
+  approve(r.agent(), FEES);
+  r.write('.plan/archive', 'A file, where a folder belongs.');
+  const { notice, context } = approve(r.agent(), FEES_REVISED);
+  assert.match(notice, /could not retire the earlier plan/);
+  assert.equal(r.read(/plan as (\S+),/.exec(context)[1]), FEES_REVISED);
+  assert.equal(r.read('.plan/plan.md'), FEES);
+});
+
 test('a plan about something else pauses the earlier one, and the same plan again changes nothing', () => {
   const r = lightRepo();
   const agent = r.agent();

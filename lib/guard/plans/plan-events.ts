@@ -2,6 +2,7 @@ import { findingsOf } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
+import { activePlan } from '../../plans/active.ts';
 import { followBindings } from '../../plans/bindings.ts';
 import { mainFileOf } from '../../plans/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model.ts';
@@ -12,7 +13,7 @@ import { frameAsData, isTampered, overviewText, specText } from '../../plans/tex
 import type { AgentEvent, Answer } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { mentionOtherPlans } from './other-plans.ts';
-import { readOwnPlan } from './own-plan.ts';
+import { ifReadable, readOwnPlan } from './own-plan.ts';
 
 export function judgePlanEdit(target: Target): Answer {
   const { edit, file, dirs } = target;
@@ -66,6 +67,17 @@ function onPrompt({ ws, state }: HookContext, plan: Plan): Answer {
   return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 1000)) };
 }
 
+/** The snapshot is for `arm plan resume`, which shows the active plan to any session that asks. */
+function onCompact({ ws }: HookContext, own: Plan | undefined): Answer {
+  const plan = own ?? ifReadable(() => activePlan(ws));
+  if (!plan || !hasWorkLeft(plan)) return {};
+  saveSnapshot(ws, plan);
+  if (!own) return {};
+  return {
+    context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
+  };
+}
+
 export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
   const { ws } = hook;
   if (event.kind === 'start') {
@@ -74,10 +86,6 @@ export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
     return hook.state.awaitsVerdict ? {} : introducePlans(hook);
   }
   const plan = readOwnPlan(ws);
-  if (!plan || !hasWorkLeft(plan)) return {};
-  if (event.kind === 'prompt') return onPrompt(hook, plan);
-  saveSnapshot(ws, plan);
-  return {
-    context: `Keep in the summary: the plan is in ${plan.file}; what was done or learned that it does not record yet; and the next step.`,
-  };
+  if (event.kind === 'compact') return onCompact(hook, plan);
+  return plan && hasWorkLeft(plan) ? onPrompt(hook, plan) : {};
 }
