@@ -11,6 +11,9 @@ import { BIN, claudeEnv, claudeModel } from './claude.ts';
 const PATIENCE_MS = 60_000;
 const PROMPT = /^❯/m;
 
+/** Counted over all terminals, since a resumed session shows the last words of its earlier turns. */
+let turnsTaken = 0;
+
 /** Stores what a person answers on the first run, so that no dialog stands before the prompt. */
 function answerFirstRun(env, dir) {
   const file = join(env.CLAUDE_CONFIG_DIR, '.claude.json');
@@ -84,7 +87,7 @@ export async function openTerminal(t, r, { mode = 'acceptEdits', args = ['--allo
 
   /** Has the model take these steps and end its turn, however that turn starts. Returns all that it was told by then. */
   async function finish(...work) {
-    const lastWords = `Over to you (${model.requests.length}).`;
+    const lastWords = `Over to you (${++turnsTaken}).`;
     script(...work, lastWords);
     await until(async () => {
       const text = await screen();
