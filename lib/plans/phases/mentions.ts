@@ -81,11 +81,30 @@ function readMention(outline: Outline, kind: Mention['kind'], range: LineRange, 
   return { kind, start, end, title, marks: [...marks, ...statusLines(outline, range)], boxes, tasks: [] };
 }
 
+/** `phase2_backfill: Backfill the rows`, from a line of an overview */
+const OVERVIEW_TITLE = /^phase\d+_/i;
+
+/** A formatter wraps a long line of an overview, which moves the rest of its title and its `→ status` down. */
+function withWrappedLines(lines: string[], item: PhaseMention): PhaseMention {
+  let { title, marks } = item;
+  for (let index = item.start + 1; index < item.end; index++) {
+    const line = lines[index] ?? '';
+    if (!line.trim() || LIST_MARKER.test(line.trimStart()) || STATUS_LINE.test(line)) break;
+    if (title.endsWith('→'))
+      return { ...item, title: title.slice(0, -1).trim(), marks: [...marks, markAt(line, index, 0)] };
+    const rest = readTitle(line, index, 0);
+    title = `${title} ${rest.title}`.trim();
+    marks = [...marks, ...rest.marks];
+  }
+  return { ...item, title, marks };
+}
+
 function readItem(outline: Outline, range: LineRange): PhaseMention[] {
   const line = outline.lines[range.start] ?? '';
   const marker = LIST_MARKER.exec(line);
   if (!marker || STATUS_LINE.test(line)) return [];
-  const item = readMention(outline, 'item', range, marker[0].length);
+  const firstLine = readMention(outline, 'item', range, marker[0].length);
+  const item = OVERVIEW_TITLE.test(firstLine.title) ? withWrappedLines(outline.lines, firstLine) : firstLine;
   return [{ ...item, key: marker[1], optional: OPTIONAL_BOX.test(line) }];
 }
 
