@@ -35,6 +35,9 @@ const FIELD_NAMES = {
 
 export type FieldName = keyof typeof FIELD_NAMES;
 
+const isTitled = ({ title }: Section, name: FieldName): boolean =>
+  new RegExp(`^(?:${FIELD_NAMES[name]})[:：]?$`, 'iu').test(plainTitle(title).replace(/^[\d.]+\s+/, ''));
+
 /** A plan's text, taken apart once. */
 export interface PlanDocument {
   text: string;
@@ -55,11 +58,23 @@ function endingBeforeLast(sections: Section[]): Section[] {
   return sections.map((each) => (each.start < last ? { ...each, end: Math.min(each.end, last) } : each));
 }
 
+/** The steps under a state file's Completed and Current step are a record of the past, and not all of the work. */
+function isOnlyHistory(sections: Section[], phases: Phase[]): boolean {
+  const [completed, current] = (['completed', 'current_step'] as const).map((name) =>
+    sections.find((section) => isTitled(section, name)),
+  );
+  if (!current) return false;
+  const inHistory = (at: number): boolean =>
+    [completed, current].some((each) => each && at >= each.start && at < each.end);
+  return phases.every(({ mentions }) => mentions.every(({ start }) => inHistory(start)));
+}
+
 export function readPlanDocument(text: string, file?: string): PlanDocument {
   const document = parseDocument(text);
   const outline = readOutline('\n'.repeat(document.bodyLine) + document.body);
   const { lines } = outline;
-  const { phases, dialect } = findPhases(outline, file);
+  const found = findPhases(outline, file);
+  const { phases, dialect }: typeof found = isOnlyHistory(outline.sections, found.phases) ? { phases: [] } : found;
   const sections = dialect === 'cursor' ? endingBeforeLast(outline.sections) : outline.sections;
   const owned = new Uint8Array(lines.length);
   for (const { start, end } of phases.flatMap((phase) => phase.mentions)) owned.fill(1, start, end);
@@ -67,10 +82,7 @@ export function readPlanDocument(text: string, file?: string): PlanDocument {
 }
 
 export function findSection({ sections, inPhase }: PlanDocument, name: FieldName): Section | undefined {
-  const pattern = new RegExp(`^(?:${FIELD_NAMES[name]})[:：]?$`, 'iu');
-  return sections.find(
-    ({ title, start }) => !inPhase(start) && pattern.test(plainTitle(title).replace(/^[\d.]+\s+/, '')),
-  );
+  return sections.find((section) => !inPhase(section.start) && isTitled(section, name));
 }
 
 /** Where a value stands in the body: from a column of one line, up to the line `end`. */

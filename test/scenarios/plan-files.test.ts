@@ -57,6 +57,9 @@ test("a seal survives the formatting of a spec's code and the wrapping of a long
   for (const file of [spec, '.plan/overview.md'])
     r.write(file, await format(r.read(file), { parser: 'markdown', proseWrap: 'always' }));
   assert.equal(isTampered(r), false);
+  r.sh('arm plan approve && arm plan advance');
+  assert.match(r.read('.plan/overview.md'), /\n +.*cents → complete\n/);
+  assert.equal(isTampered(r), false);
   r.replace(spec, 'rm a', 'rm a*');
   assert.equal(isTampered(r), true);
 });
@@ -156,6 +159,11 @@ test("a state file's sections are read, and added to where they stand", () => {
     .replace('billing team\n', '$&- Moved billing\n')
     .replace('if any>\n', '$&- load test\n');
   assert.equal(r.read(file).replace(/\d{4}-\S+Z |\n<!-- prettier-ignore -->\n/g, ''), expected);
+});
+
+test('the steps that a state file lists as completed do not make it complete', () => {
+  const r = repo({ files: { 'docs/a-state.md': STATE.replace('- Moved the shop', '- [x] Step 1: Move the shop') } });
+  r.fails(1, /Not complete/, 'plan', 'check-complete', 'docs/a-state.md');
 });
 
 test("resume skips a template's empty rows", () => {
