@@ -45,7 +45,7 @@ export class GitError extends ArmError {
   }
 }
 
-/** There is no git program to start. */
+/** There is no git program to start, or it will not open another user's repository. */
 export class NoGitError extends GitError {}
 
 /** For what a store must be readable without. Any other failure of git still throws. */
@@ -99,7 +99,8 @@ export function gitFailure(repo: Repo, args: string[], result: GitResult): GitEr
     result.status === BAD_USAGE
       ? `Check that \`git version\` is ${MINIMUM_GIT} or later.`
       : `Mend what git reports in ${repo.dir}, then try again.`;
-  return new GitError(`${commandIn(args)} failed: ${cause}`, fix, result.status);
+  const Failure = /dubious ownership|unsafe repository/.test(cause) ? NoGitError : GitError;
+  return new Failure(`${commandIn(args)} failed: ${cause}`, fix, result.status);
 }
 
 /** The error for an answer that lacks its end, or some of what was asked for. */
