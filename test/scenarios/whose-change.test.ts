@@ -157,10 +157,10 @@ test('the printed fix covers every file in one step', () => {
 test('an unrelated fix gets an issue of its own, and the held one is not widened', () => {
   const { r, agent, isRefused, finishes } = working();
   agent.bash('echo fixed >> notes.txt');
-  const { id } = JSON.parse(agent.bash(`${printed(isRefused('notes.txt'), 'create')} --json`).output);
+  const { id } = JSON.parse(agent.bash(`${printed(isRefused('notes.txt'), 'create')} --json 2>/dev/null`).output);
   assert.equal(agent.bash(`arm claim ${id} && arm transition ${id} --to done --outcome 'The notes are right'`).code, 0);
   const advice = printed(agent.write('README.md', '# The shop\n').deny, 'create');
-  const second = JSON.parse(agent.bash(`${advice} --json`).output).id;
+  const second = JSON.parse(agent.bash(`${advice} --json 2>/dev/null`).output).id;
   agent.bash(`arm claim ${second}`);
   assert.equal(agent.write('README.md', '# The shop\n').raw, '');
   finishes();
