@@ -100,9 +100,18 @@ export function changePlanStatus(
   return setPlanStatus(ws, moved, undefined, { [key]: '' });
 }
 
+/** A section up to the first phase that somebody has put under it. What follows is that phase's spec. */
+function ownPart(planDocument: PlanDocument, name: FieldName): Section | undefined {
+  const section = findSection(planDocument, name);
+  if (!section) return undefined;
+  let end = section.start;
+  while (end < section.end && !planDocument.inPhase(end)) end++;
+  return { ...section, end };
+}
+
 /** A state file lists its progress under Completed. */
 function journalSection(planDocument: PlanDocument, kind: Journal): Section | undefined {
-  return findSection(planDocument, kind) ?? (kind === 'progress' ? findSection(planDocument, 'completed') : undefined);
+  return ownPart(planDocument, kind) ?? (kind === 'progress' ? ownPart(planDocument, 'completed') : undefined);
 }
 
 /** The last lines with content in a journal. */
@@ -110,7 +119,7 @@ export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: nu
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const planDocument = readPlanDocument(plan.text);
   const names: FieldName[] = kind === 'progress' ? ['completed', kind] : [kind];
-  const sections = names.flatMap((name) => findSection(planDocument, name) ?? []);
+  const sections = names.flatMap((name) => ownPart(planDocument, name) ?? []);
   const own = sections.flatMap(({ start, end }) => planDocument.lines.slice(start, end));
   const text = file ? toLf(diskReader(ws.dirs.worktree)(file) ?? '') : own.join('\n');
   return journalEntries(text)

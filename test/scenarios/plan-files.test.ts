@@ -246,3 +246,22 @@ test('two rewordings of one line of a plan are a conflict', () => {
   assert.ok(conflicts('findings.md', (word) => `# Findings\n\n- ${word}\n`));
   assert.ok(conflicts('task_plan.md', (word) => `## Goal\n\n${word}\n\n## Decisions\n\n- One\n`));
 });
+
+test('a decision does not land in a phase that stands under Decisions', () => {
+  const r = repo();
+  r.write(
+    'task_plan.md',
+    '# Fees\n\n### Phase 1: Round\n- [ ] Round\n\n## Decisions\n\n### Phase 2: Show\n- [ ] Show\n',
+  );
+  r.ok('plan', 'attest');
+  r.ok('plan', 'decision', 'Round half up');
+  assert.equal(isTampered(r), false);
+  assert.match(r.json('plan', 'resume').decisions.join(), /Round half up$/);
+});
+
+test("resume prints a named plan's note once", () => {
+  const r = repo();
+  r.ok('plan', 'init', 'fees', '--layout', 'named', '--phase', 'Round');
+  r.ok('plan', 'finding', 'Fees have five decimals');
+  assert.equal(r.ok('plan', 'resume').match(/five decimals/g).length, 1);
+});

@@ -64,7 +64,8 @@ function resumeText(state: Resume): string {
       ...state.decisions.map((text) => `Decided: ${text}`),
       ...state.errors.map((text) => `Error: ${text}`),
     ],
-    'What was done': state.done,
+    // A named plan keeps findings and progress in one file.
+    'What was done': state.done.filter((entry) => !state.learned.includes(entry)),
     'Not in the plan yet': [edits, state.diff_stat],
   };
   const block = ([question, lines]: [string, unknown[]]): string =>
