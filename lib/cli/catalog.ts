@@ -5,6 +5,7 @@ type Module = () => Promise<{ commands: Commands }>;
 const queue: Module = () => import('./commands/queue.ts');
 const read: Module = () => import('./commands/read.ts');
 const work: Module = () => import('./commands/work.ts');
+const transition: Module = () => import('./commands/transition.ts');
 const edit: Module = () => import('./commands/edit.ts');
 const check: Module = () => import('./commands/check.ts');
 const planning: Module = () => import('./commands/planning.ts');
@@ -28,7 +29,7 @@ const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */
 export const CATALOG: Record<string, Record<string, Module>> = {
-  'Every day': { ready: queue, show: read, claim: work, note: edit, transition: work },
+  'Every day': { ready: queue, show: read, claim: work, note: edit, done: transition, block: transition },
   'Working on an issue': {
     verify: work,
     tick: edit,
@@ -37,6 +38,9 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     heartbeat: work,
     release: work,
     restore: work,
+    cancel: transition,
+    reopen: transition,
+    transition,
   },
   'Working memory': { plan },
   Planning: {
@@ -50,7 +54,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     'scope-delete': planning,
   },
   Sources: { sources, 'source-link': sources, 'accept-citation': sources },
-  Coordinating: { 'render-context': planning, merged: work, worktree: oversee, workstreams: oversee },
+  Coordinating: { 'render-context': planning, merged: transition, worktree: oversee, workstreams: oversee },
   'Running agents': {
     orchestrate,
     go: orchestrate,

@@ -58,7 +58,8 @@ function makeCall(
 
 /** Words that people try, often from other tools, and that no spelling is near. */
 const OTHER_WORDS: [words: RegExp, advice: string][] = [
-  [/^(done|close|finish|complete)$/, 'Run `arm transition ID --to done`.'],
+  [/^(close|finish|complete)$/, 'Run `arm done ID --outcome TEXT`.'],
+  [/^(open|unblock)$/, 'Run `arm reopen ID`.'],
   [/^plan (done|finish|complete)$/, 'Run `arm plan advance` for a phase, or `arm plan set complete`.'],
   [/^work$/, 'Run `arm orchestrate` to have agents work through the queue, or `arm claim --next` to take an issue.'],
   [/^parallel$/, 'Run `arm orchestrate --parallel`.'],

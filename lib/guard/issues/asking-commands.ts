@@ -68,6 +68,7 @@ const FORCE =
 const ASKING_COMMANDS = new Map<string, (call: ArmCall) => Request | Request[] | undefined>([
   ['*', (call) => (call.flags.has('force') ? { question: FORCE } : undefined)],
   ['amend', amendment],
+  ['cancel', cancellations],
   ['transition', (call) => (mayCancel(call) ? cancellations(call) : undefined)],
   ['uninstall', (call) => (call.flags.has('dry-run') ? undefined : { question: UNINSTALL })],
 ]);
