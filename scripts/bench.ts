@@ -1,14 +1,14 @@
 // Times whole processes side by side, and prints ratios of medians. `npm run bench -- NAME...` picks suites.
 
 import { cpus } from 'node:os';
-import { hookSuite } from './bench/hooks.ts';
+import { dailySuite } from './bench/daily.ts';
 import { orchestrateSuite } from './bench/orchestrate.ts';
 import { scaleSuite } from './bench/scale.ts';
 import { storeSuite } from './bench/store.ts';
 import { teamSuite } from './bench/team.ts';
 
 const SUITES: Record<string, () => void | Promise<void>> = {
-  hooks: hookSuite,
+  daily: dailySuite,
   store: storeSuite,
   scale: scaleSuite,
   orchestrate: orchestrateSuite,

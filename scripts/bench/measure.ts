@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { shellWord } from '../../lib/files/format.ts';
 import type { Env } from '../../lib/files/run-command.ts';
-import { sandbox, shell, writeFile } from '../scratch.ts';
+import { ARM, sandbox, shell, writeFile } from '../scratch.ts';
 
 export interface Bench {
   root: string;
@@ -64,19 +65,39 @@ export function fillStore({ root, run }: Bench, size: number): void {
   run('git add -A && git commit -qm store && arm list');
 }
 
+/** Only `run` is timed. `check` is given its output, and throws unless the work was done. */
+export interface Job {
+  prepare?(round: number): unknown;
+  run(round: number): string;
+  check?(output: string, round: number): void;
+}
+
+export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+
 /** The median milliseconds of each job. They take turns, so that a busy moment hits all alike. */
-export function medians<Name extends string>(jobs: Record<Name, () => unknown>, rounds: number): Record<Name, number> {
-  const entries = Object.entries<() => unknown>(jobs).map(([name, job]) => ({ name, job, times: [] as number[] }));
+export function medians<Name extends string>(jobs: Record<Name, Job>, rounds: number): Record<Name, number> {
+  const entries = Object.entries<Job>(jobs).map(([name, job]) => ({ name, job, times: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
     for (const { job, times } of entries) {
+      job.prepare?.(round);
       const start = performance.now();
-      job();
+      const output = job.run(round);
       times.push(performance.now() - start);
+      job.check?.(output, round);
     }
   }
-  const pairs = entries.map(({ name, times }) => [name, times.sort((a, b) => a - b)[times.length >> 1]]);
-  return Object.fromEntries(pairs);
+  return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<Name, number>;
 }
+
+/** The built command, started as an installed `arm` is: with no shell script in between. */
+export const arm = (args: string): string => `node ${shellWord(ARM)} ${args}`;
+
+export const BARE_NODE = 'node -e 0';
+
+/** No command that notices an edit to any issue can be faster than this. */
+export const STAT_ONLY: string = `node -e ${shellWord(
+  'const fs = require("fs"); for (const name of fs.readdirSync(".armature/issues")) fs.lstatSync(".armature/issues/" + name)',
+)}`;
 
 export function row(...cells: (string | number)[]): void {
   console.log(`| ${cells.map((cell) => (typeof cell === 'number' ? cell.toLocaleString('en') : cell)).join(' | ')} |`);

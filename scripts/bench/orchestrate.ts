@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { writeFile } from '../scratch.ts';
-import { type Bench, header, inRepository, row, times } from './measure.ts';
+import { type Bench, header, inRepository, median, row, times } from './measure.ts';
 
 const WORKER = 'echo 42 > "$ARM_ISSUE.txt"';
 
@@ -34,7 +34,7 @@ async function compare(name: string, size: number, a: string, b: string, rounds:
   const samples: [number[], number[]] = [[], []];
   for (let round = 0; round < rounds; round++)
     for (const [side, command] of [a, b].entries()) samples[side]?.push(await timed(size, command));
-  const [first = 0, second = 0] = samples.map((list) => list.sort((x, y) => x - y)[rounds >> 1]);
+  const [first = 0, second = 0] = samples.map(median);
   row(name, Math.round(first), Math.round(second), times(first, second));
 }
 

@@ -1,5 +1,4 @@
-import { fillStore, header, inRepository, medians, row, times } from './measure.ts';
-import { arm } from './store.ts';
+import { arm, fillStore, header, inRepository, medians, row, times } from './measure.ts';
 
 /** One command for each way of going through the store. Those joined by `&&` undo each other. */
 const COMMANDS = [
@@ -31,7 +30,10 @@ export async function scaleSuite(): Promise<void> {
     inRepository((bench) => {
       fillStore(bench, size);
       const line = (command: string): string => command.split(' && ').map(arm).join(' && ');
-      return medians(Object.fromEntries(COMMANDS.map((command) => [command, () => bench.run(line(command))])), 3);
+      return medians(
+        Object.fromEntries(COMMANDS.map((command) => [command, { run: () => bench.run(line(command)) }])),
+        3,
+      );
     });
   const [small, large] = [await measure(10_000), await measure(100_000)];
   header('command', '10,000 (ms)', '100,000 (ms)', 'ratio');

@@ -1,10 +1,19 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { shellWord } from '../../lib/files/format.ts';
-import { ARM, sandbox, shell, writeFile } from '../scratch.ts';
-import { type Bench, fillStore, header, inRepository, medians, row, samples, times } from './measure.ts';
-
-export const arm = (args: string): string => `node ${shellWord(ARM)} ${args}`;
+import { sandbox, shell, writeFile } from '../scratch.ts';
+import {
+  arm,
+  BARE_NODE,
+  type Bench,
+  fillStore,
+  header,
+  inRepository,
+  medians,
+  row,
+  samples,
+  times,
+} from './measure.ts';
 
 /** The same issues in Backlog.md's format, with its scans of other branches and remotes switched off. */
 function fillBacklog({ root }: Bench, size: number): void {
@@ -20,10 +29,6 @@ function fillBacklog({ root }: Bench, size: number): void {
     );
   }
 }
-
-/** A script that does nothing but this to each issue's `file`: no command that must do the same can be faster. */
-const floor = (work: string): string =>
-  `node -e ${shellWord(`const fs = require("fs"); for (const name of fs.readdirSync(".armature/issues")) { const file = ".armature/issues/" + name; ${work} }`)}`;
 
 /** In MB, by GNU time. */
 function peak({ root, run }: Bench, command: string): string {
@@ -45,8 +50,6 @@ export async function storeSuite(): Promise<void> {
       '`validate` / Node',
       'Backlog.md / `ready`',
       'the same, no cache',
-      'Backlog.md / stat only',
-      'Backlog.md / stat and read only',
       '`ready` MB',
       'no cache MB',
       'Backlog.md MB',
@@ -61,31 +64,26 @@ export async function storeSuite(): Promise<void> {
         const listed = run(`${theirs} > ../listed && cat ../listed`);
         const counts = [JSON.parse(run(arm('ready --json'))).total, listed.match(/TASK-\d+ - /g)?.length];
         if (counts[0] !== counts[1]) throw new Error(`The two tools find ${counts.join(' and ')} issues ready`);
-        const forget = (): void => rmSync(join(root, '.armature/run/issues.cache'), { force: true });
-        const quick = medians(
-          { bare: () => run('node -e 0'), ready: () => run(arm('ready')), validate: () => run(arm('validate')) },
-          21,
-        );
-        const slow = medians(
+        // With no claim held, `run/` has only what is kept for speed.
+        const forget = (): void => rmSync(join(root, '.armature/run'), { recursive: true });
+        const job = (command: string) => ({ run: () => run(command) });
+        const time = medians(
           {
-            forget,
-            cold: () => run(arm('ready')),
-            warm: () => run(arm('ready')),
-            theirs: () => run(theirs),
-            stat: () => run(floor('fs.lstatSync(file)')),
-            read: () => run(floor('fs.lstatSync(file); fs.readFileSync(file)')),
+            bare: job(BARE_NODE),
+            cold: { prepare: forget, ...job(arm('ready')) },
+            ready: job(arm('ready')),
+            validate: job(arm('validate')),
+            theirs: job(theirs),
           },
           7,
         );
         const warmPeak = peak(bench, arm('ready'));
         forget();
         const ratios = [
-          times(quick.ready, quick.bare),
-          times(quick.validate, quick.bare),
-          times(slow.theirs, slow.warm),
-          times(slow.theirs, slow.cold),
-          times(slow.theirs, slow.stat),
-          times(slow.theirs, slow.read),
+          times(time.ready, time.bare),
+          times(time.validate, time.bare),
+          times(time.theirs, time.ready),
+          times(time.theirs, time.cold),
         ];
         row(size, ...ratios, warmPeak, peak(bench, arm('ready')), peak(bench, theirs));
       });
