@@ -25,10 +25,10 @@ import { tick as tickBox } from './issues/actions/tick.ts';
 import { transition as transitionIssue } from './issues/actions/transition.ts';
 import { validateStore } from './issues/actions/validate.ts';
 import { verify as verifyIssue } from './issues/actions/verify.ts';
-import { readyQueue, remainingWork } from './issues/claims/ready-queue.ts';
+import { filteredWork, readyQueue } from './issues/claims/ready-queue.ts';
 import { readTracker } from './issues/claims/tracker.ts';
 import type { Issue } from './issues/model/issue.ts';
-import { type Filter, findIssue, listIssues } from './issues/model/issue-index.ts';
+import { type Filter, findIssue, listIssues, type QueueFilter } from './issues/model/issue-index.ts';
 import { judge } from './issues/rules/judge.ts';
 import { loadStore } from './issues/store/load-issues.ts';
 import { storeTextIfReadable } from './issues/store/store-files.ts';
@@ -48,7 +48,7 @@ export type { IssueDetail } from './issues/actions/show.ts';
 export type { TransitionOptions } from './issues/actions/transition.ts';
 export type { Verification, VerifyOptions } from './issues/actions/verify.ts';
 export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model/issue.ts';
-export type { Filter } from './issues/model/issue-index.ts';
+export type { Filter, QueueFilter } from './issues/model/issue-index.ts';
 export { type OpenOptions, openWorkspace, type Workspace } from './issues/store/workspace.ts';
 export type { PhaseSummary, PlanSummary } from './plans/summary.ts';
 
@@ -73,7 +73,7 @@ export function createIssue(ws: Workspace, input: NewIssue): { issue: Issue; mis
 }
 
 export function list(ws: Workspace, filter?: Filter): Issue[] {
-  return listIssues(loadStore(requireStore(ws).dirs), filter);
+  return listIssues(loadStore(requireStore(ws).dirs), filter, ws.now());
 }
 
 export function show(ws: Workspace, id: string): IssueDetail {
@@ -81,16 +81,16 @@ export function show(ws: Workspace, id: string): IssueDetail {
 }
 
 /** The issues that can be claimed now, best first. */
-export function ready(ws: Workspace, options: { parent?: string } = {}): Issue[] {
+export function ready(ws: Workspace, options: QueueFilter = {}): Issue[] {
   const tracker = readTracker(requireStore(ws));
-  return readyQueue(tracker, remainingWork(tracker, options.parent));
+  return readyQueue(tracker, filteredWork(tracker, options));
 }
 
 export function claim(ws: Workspace, id: string, options?: ClaimOptions): Claimed {
   return claimIssue(requireStore(ws), id, options);
 }
 
-export function claimNext(ws: Workspace, options?: ClaimOptions & { parent?: string }): Claimed {
+export function claimNext(ws: Workspace, options?: ClaimOptions & QueueFilter): Claimed {
   return claimFirst(requireStore(ws), options);
 }
 

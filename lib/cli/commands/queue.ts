@@ -1,18 +1,17 @@
 import { readCaveats } from '../../issues/actions/show.ts';
-import { planWaves, readyQueue, remainingWork, unready, whyEmpty } from '../../issues/claims/ready-queue.ts';
+import { filteredWork, planWaves, readyQueue, unready, whyEmpty } from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
-import { listIssues } from '../../issues/model/issue-index.ts';
+import { listIssues, type QueueFilter } from '../../issues/model/issue-index.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, type Result, WORKSTREAM_FLAG } from '../command.ts';
+import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 import { choice, names } from '../values.ts';
 
-const PARENT_FLAG = { parent: { value: 'ID', help: 'Only what is under this issue' } } as const;
-
 const rows = (issues: Issue[], indent = ''): string[] => table(issues.map(issueRow)).map((line) => indent + line);
 
-function waves(tracker: Tracker, work: Issue[], limit: string | undefined): Result {
+function waves(tracker: Tracker, work: Issue[], filter: QueueFilter, limit: string | undefined): Result {
   const plan = planWaves(tracker, work);
   const ids = (issues: Issue[]): string[] => issues.map((issue) => issue.id);
   const groups = [
@@ -33,14 +32,20 @@ function waves(tracker: Tracker, work: Issue[], limit: string | undefined): Resu
       waves: plan.waves.map(ids),
       stuck: ids(plan.stuck),
     }),
-    text: [...lines, ...rest].join('\n') || whyEmpty(tracker, work),
+    text: [...lines, ...rest].join('\n') || whyEmpty(tracker, work, filter),
   };
 }
 
-function queue(tracker: Tracker, work: Issue[], explain: boolean, limit: string | undefined): Result {
+function queue(
+  tracker: Tracker,
+  work: Issue[],
+  filter: QueueFilter,
+  explain: boolean,
+  limit: string | undefined,
+): Result {
   const ready = readyQueue(tracker, work);
   const { shown, rest } = bounded(ready, limit);
-  const reason = ready.length ? undefined : whyEmpty(tracker, work);
+  const reason = ready.length ? undefined : whyEmpty(tracker, work, filter);
   const waiting = bounded(explain ? unready(tracker, work) : [], limit);
   const why = waiting.shown.flatMap(({ issue, obstacles }) =>
     obstacles.map(({ message, fix }) => `  ${issue.id}: ${message}. ${fix}`),
@@ -64,17 +69,20 @@ export const commands: Commands = {
       explain: { help: 'Also say why each of the others is not ready' },
       waves: { help: 'Group the remaining work into rounds that can run in parallel' },
       ...WORKSTREAM_FLAG,
-      ...PARENT_FLAG,
+      ...FILTER_FLAGS,
       ...LIMIT_FLAG,
     },
     example: 'arm ready --parent AUTH --explain',
     async run({ ws, flags }) {
       const tracker = readTracker(ws());
-      const all = remainingWork(tracker, flags.parent);
+      const filter = queueFilter(flags);
+      const all = filteredWork(tracker, filter);
       const work = flags.workstream
         ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(ws().dirs, flags.workstream, all)
         : all;
-      const result = flags.waves ? waves(tracker, work, flags.limit) : queue(tracker, work, flags.explain, flags.limit);
+      const result = flags.waves
+        ? waves(tracker, work, filter, flags.limit)
+        : queue(tracker, work, filter, flags.explain, flags.limit);
       return { ...result, warnings: brokenWarnings(tracker.store) };
     },
   }),
@@ -82,9 +90,10 @@ export const commands: Commands = {
   list: command({
     summary: 'List issues',
     flags: {
-      ...PARENT_FLAG,
+      ...FILTER_FLAGS,
       status: { value: 'STATUS', many: true, help: 'Only this status' },
       type: { value: 'TYPE', many: true, help: 'Only this type' },
+      deferred: { help: 'Only issues that wait for a `defer` date' },
       group: { help: 'Group by status' },
       ...LIMIT_FLAG,
     },
@@ -93,7 +102,7 @@ export const commands: Commands = {
       const status = names(flags.status).map((each) => choice(each, '--status', STATUSES));
       const type = names(flags.type).map((each) => choice(each, '--type', TYPES));
       const store = loadStore(ws().dirs);
-      const issues = listIssues(store, { parent: flags.parent, status, type });
+      const issues = listIssues(store, { ...queueFilter(flags), status, type, deferred: flags.deferred }, ws().now());
       if (flags.group) issues.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
       const { shown: listed, rest } = bounded(issues, flags.limit);
       const shown = listed.map((issue) => ({ ...issue, caveats: readCaveats(ws(), issue) }));

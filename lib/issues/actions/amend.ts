@@ -10,9 +10,11 @@ import { type Criterion, criterionText, type Issue, type IssueType, type Priorit
 import { getIssue } from '../model/issue-index.ts';
 import { readChoice, readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
+import { checkedDefer, isSameName, TRIAGE_KEYS, TRIAGE_SHAPES, type Triage, uniqueNames } from '../model/triage.ts';
 import { CONTRACT_KEYS } from '../rules/persons-decisions.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { filled } from './create.ts';
 import { issueText, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 import { judgeAndWrite } from './write-change.ts';
@@ -23,6 +25,14 @@ export interface Amendment {
   priority?: Priority;
   /** The empty string removes it. */
   parent?: string;
+  /** Replaces every label. */
+  labels?: string[];
+  addLabels?: string[];
+  removeLabels?: string[];
+  /** The empty string removes it. */
+  assignee?: string;
+  /** A date. The empty string removes it. */
+  defer?: string;
   dod?: string;
   /** Replaces the whole scope. */
   scope?: string[];
@@ -54,6 +64,25 @@ function amendedAllow(issue: Issue, words: string[] = []): CaveatKind[] | undefi
   return kinds.length ? [...new Set([...(issue.allow ?? []), ...kinds])] : issue.allow;
 }
 
+function amendedTriage(issue: Issue, amendment: Amendment): Triage {
+  const { labels, addLabels = [], removeLabels = [], assignee, defer } = amendment;
+  const asked = { labels: labels ?? addLabels[0] ?? removeLabels[0], assignee, defer };
+  const occupied = TRIAGE_KEYS.find((key) => asked[key] !== undefined && issue.ignored?.[key]);
+  if (occupied) {
+    throw new ArmError(
+      'refused',
+      `\`${occupied}\` of ${issue.id} holds "${issue.ignored?.[occupied]}", which is not ${TRIAGE_SHAPES[occupied]} and would be lost`,
+      `In ${issue.file}, rename that key to keep its value, or delete it. Then try again.`,
+    );
+  }
+  const kept = without(labels ?? issue.labels ?? [], removeLabels, isSameName, 'labels');
+  return {
+    ...(asked.labels !== undefined && { labels: filled(uniqueNames([...kept, ...addLabels])) }),
+    ...(assignee !== undefined && { assignee: assignee.trim() || undefined }),
+    ...(defer !== undefined && { defer: checkedDefer(defer) }),
+  };
+}
+
 export function amendedKeys(issue: Issue, amendment: Amendment): Changes {
   const { addScope = [], removeScope = [], addAcceptance = [], removeAcceptance = [] } = amendment;
   const samePath = (a: string, b: string): boolean => scopePath(a) === scopePath(b);
@@ -71,7 +100,14 @@ export function amendedKeys(issue: Issue, amendment: Amendment): Changes {
     dod = issue.dod,
   } = amendment;
   const contract = { dod: dod || undefined, scope, acceptance, allow: amendedAllow(issue, amendment.allow) };
-  const wanted = { title, type, priority, parent: parent || undefined, ...contract };
+  const wanted = {
+    title,
+    type,
+    priority,
+    parent: parent || undefined,
+    ...amendedTriage(issue, amendment),
+    ...contract,
+  };
   return Object.fromEntries(Object.entries(wanted).filter(([key, value]) => differs(issue[key as keyof Issue], value)));
 }
 

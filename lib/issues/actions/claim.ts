@@ -2,12 +2,12 @@ import { ArmError } from '../../files/errors.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { type Claim, holderId, isDelegated, isReserved, type Lease, roleInClaim } from '../claims/lease.ts';
 import { findLease, renew, toClaim, updateLease } from '../claims/lease-files.ts';
-import { readyQueue, remainingWork, whyEmpty } from '../claims/ready-queue.ts';
+import { filteredWork, readyQueue, whyEmpty } from '../claims/ready-queue.ts';
 import { isAbandoned, takeCommand } from '../claims/take-over.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { cleanName } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
-import { getIssue } from '../model/issue-index.ts';
+import { getIssue, type QueueFilter } from '../model/issue-index.ts';
 import { protectedBranch } from '../rules/gate.ts';
 import type { Permit } from '../rules/rule.ts';
 import { personNames } from '../store/resolve-actor.ts';
@@ -107,13 +107,9 @@ export function claim(ws: Workspace, id: string, options: ClaimOptions = {}, ext
 }
 
 /** Claims the first issue of the ready queue that the rules let the caller have. */
-export function claimNext(
-  ws: Workspace,
-  options: ClaimOptions & { parent?: string } = {},
-  extra?: Partial<Lease>,
-): Claimed {
+export function claimNext(ws: Workspace, options: ClaimOptions & QueueFilter = {}, extra?: Partial<Lease>): Claimed {
   return inSharedTransaction(ws, (tracker) => {
-    const work = remainingWork(tracker, options.parent);
+    const work = filteredWork(tracker, options);
     let refused: ArmError | undefined;
     for (const issue of readyQueue(tracker, work)) {
       try {
@@ -123,6 +119,6 @@ export function claimNext(
         refused ??= error;
       }
     }
-    throw refused ?? new ArmError('not-found', whyEmpty(tracker, work), 'Try again when that has changed.');
+    throw refused ?? new ArmError('not-found', whyEmpty(tracker, work, options), 'Try again when that has changed.');
   });
 }

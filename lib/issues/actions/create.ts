@@ -14,12 +14,13 @@ import {
 } from '../model/issue.ts';
 import { findIssue, isTaken, type Store } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
+import { checkedDefer, type Triage, uniqueNames } from '../model/triage.ts';
 import { ISSUES } from '../store/dirs.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { inTransaction } from './transaction.ts';
 import { judgeAndWrite } from './write-change.ts';
 
-export interface NewIssue {
+export interface NewIssue extends Triage {
   title: string;
   id?: string;
   type?: IssueType;
@@ -36,7 +37,7 @@ export interface NewIssue {
 
 export const issueFile = (id: string): string => `${ISSUES}/${id}.md`;
 
-const filled = <T>(list: T[] | undefined): T[] | undefined => (list?.length ? list : undefined);
+export const filled = <T>(list: T[] | undefined): T[] | undefined => (list?.length ? list : undefined);
 
 export function renderIssue(id: string, status: Status, input: NewIssue, extra: Changes = {}): string {
   const fields: Changes = {
@@ -45,6 +46,9 @@ export function renderIssue(id: string, status: Status, input: NewIssue, extra: 
     type: input.type ?? 'task',
     status,
     priority: input.priority ?? 'medium',
+    labels: filled(uniqueNames(input.labels ?? [])),
+    assignee: input.assignee?.trim() || undefined,
+    defer: checkedDefer(input.defer),
     parent: input.parent,
     blocked_by: filled(input.blocked_by),
     scope: filled(input.scope),

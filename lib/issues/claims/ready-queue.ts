@@ -4,13 +4,16 @@ import {
   ancestorsOf,
   childrenOf,
   findIssue,
+  fitsFilter,
   getIssue,
   isContainer,
   isLeaf,
   isTaken,
+  type QueueFilter,
   treeOf,
 } from '../model/issue-index.ts';
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
+import { isDeferred } from '../model/triage.ts';
 import type { Claim } from './lease.ts';
 import { holderName } from './lease.ts';
 import { orphanAdvice } from './take-over.ts';
@@ -18,7 +21,7 @@ import { claimOn, type Tracker } from './tracker.ts';
 
 /** One thing that keeps an issue out of the ready queue. */
 export interface Obstacle {
-  kind: 'container' | 'status' | 'claimed' | 'ancestor' | 'blocker' | 'overlap' | 'finished';
+  kind: 'container' | 'status' | 'claimed' | 'ancestor' | 'blocker' | 'deferred' | 'overlap' | 'finished';
   message: string;
   fix: string;
 }
@@ -55,6 +58,10 @@ function* graphObstacles(tracker: Tracker, issue: Issue): Generator<Obstacle> {
     if (at !== issue && ['draft', 'blocked', 'cancelled'].includes(at.status)) {
       const fix = `Run \`arm transition ${at.id} --to open\`.`;
       yield { kind: 'ancestor', message: `its ancestor ${at.id} is ${at.status}`, fix };
+    }
+    if (isDeferred(at, tracker.now)) {
+      const message = `${at === issue ? 'it' : `its ancestor ${at.id}`} is deferred until ${at.defer}`;
+      yield { kind: 'deferred', message, fix: `Wait until then, or run \`arm amend ${at.id} --defer ""\`.` };
     }
     if (at.parent && !findIssue(store, at.parent)) {
       const message = `its ancestor ${at.parent} is missing or cannot be read`;
@@ -129,6 +136,10 @@ export function remainingWork({ store }: Tracker, parent?: string): Issue[] {
   return issues.filter((issue) => !isFinished(issue) && isLeaf(store, issue));
 }
 
+export function filteredWork(tracker: Tracker, { parent, labels, assignee, priority }: QueueFilter): Issue[] {
+  return remainingWork(tracker, parent).filter((issue) => fitsFilter(issue, { labels, assignee, priority }));
+}
+
 export function readyQueue(tracker: Tracker, work = remainingWork(tracker)): Issue[] {
   const claimed = claimedScopes(tracker);
   return inQueueOrder(
@@ -150,13 +161,16 @@ const CAUSES: Record<Obstacle['kind'], string> = {
   claimed: 'claimed',
   ancestor: 'held back by an ancestor',
   blocker: 'waiting for a blocker',
+  deferred: 'deferred',
   overlap: 'overlapping a claim',
   finished: 'done on another branch',
 };
 
-export function whyEmpty(tracker: Tracker, work: Issue[]): string {
+export function whyEmpty(tracker: Tracker, work: Issue[], filter: QueueFilter = {}): string {
   const { issues, broken } = tracker.store;
   if (!issues.length && !broken.length) return 'There are no issues yet. Add one with `arm create --title TEXT`.';
+  const isNarrowed = filter.labels?.length || filter.priority?.length || filter.assignee !== undefined;
+  if (!work.length && isNarrowed) return 'No unfinished task matches the filters.';
   if (!work.length) return `No unfinished task is left${broken.length ? ' in the files that can be read' : ''}.`;
   const counts = new Map<string, number>();
   const stuck = unready(tracker, work);
@@ -181,6 +195,7 @@ export function planWaves(tracker: Tracker, work: Issue[]): { waves: Issue[][]; 
   const dangles = (id: string): boolean => (findIssue(store, id)?.status ?? 'cancelled') === 'cancelled';
   const halted = (issue: Issue): boolean =>
     ['draft', 'blocked'].includes(issue.status) ||
+    (isDeferred(issue, tracker.now) && !claimOn(tracker, issue)?.live) ||
     (!claimOn(tracker, issue)?.live && tracker.finishedOn(issue) !== undefined) ||
     [...issue.blocked_by, ...(issue.parent ? [issue.parent] : [])].some(dangles) ||
     (isLeaf(store, issue) && !wanted.has(issue));

@@ -1,5 +1,6 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
-import { type Issue, type IssueType, idKey, isWorkType, type Status } from './issue.ts';
+import { type Issue, type IssueType, idKey, isWorkType, type Priority, type Status } from './issue.ts';
+import { isAssignedTo, isDeferred, isSameName } from './triage.ts';
 
 /** A file that cannot be used. Its ID stays taken, and its parent stays a container. */
 export interface Broken {
@@ -125,16 +126,41 @@ export function treeOf(store: Store, root: Issue): Issue[] {
   return [...tree];
 }
 
-export interface Filter {
+/** What narrows the ready queue. */
+export interface QueueFilter {
   /** Everything under this issue, at any depth. */
   parent?: string;
-  status?: Status[];
-  type?: IssueType[];
+  /** Only issues that have all of these. */
+  labels?: string[];
+  /** The empty string asks for issues that have none. */
+  assignee?: string;
+  /** Only issues that have one of these. */
+  priority?: Priority[];
 }
 
-export function listIssues(store: Store, { parent, status, type }: Filter = {}): Issue[] {
-  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent)).slice(1);
-  return issues.filter(
-    (issue) => (!status?.length || status.includes(issue.status)) && (!type?.length || type.includes(issue.type)),
+export interface Filter extends QueueFilter {
+  status?: Status[];
+  type?: IssueType[];
+  /** Only issues whose own `defer` date, or an ancestor's, is still to come. */
+  deferred?: boolean;
+}
+
+const isAnyOf = <T>(wanted: T[] | undefined, value: T): boolean => !wanted?.length || wanted.includes(value);
+
+/** Whether the issue's own fields fit. Its place in the tree is not looked at. */
+export function fitsFilter(issue: Issue, { labels, assignee, priority, status, type }: Filter): boolean {
+  return (
+    isAnyOf(status, issue.status) &&
+    isAnyOf(type, issue.type) &&
+    isAnyOf(priority, issue.priority) &&
+    (assignee === undefined || isAssignedTo(issue, assignee)) &&
+    (!labels || labels.every((wanted) => issue.labels?.some((label) => isSameName(label, wanted))))
   );
+}
+
+export function listIssues(store: Store, filter: Filter = {}, now = Date.now()): Issue[] {
+  const { parent, deferred } = filter;
+  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent)).slice(1);
+  const waits = (issue: Issue): boolean => [issue, ...ancestorsOf(store, issue)].some((at) => isDeferred(at, now));
+  return issues.filter((issue) => fitsFilter(issue, filter) && (!deferred || waits(issue)));
 }

@@ -1,4 +1,5 @@
 import type { Caveat, CaveatKind } from './caveat.ts';
+import type { Triage, TriageKey } from './triage.ts';
 
 export const TYPES = ['task', 'bug', 'feature', 'story', 'epic'] as const;
 export const STATUSES = ['draft', 'open', 'in-progress', 'blocked', 'done', 'merged', 'cancelled'] as const;
@@ -20,7 +21,7 @@ export interface Problem {
 }
 
 /** An issue's frontmatter, under the names it has in the file. */
-export interface Issue {
+export interface Issue extends Triage {
   id: string;
   title: string;
   type: IssueType;
@@ -81,6 +82,8 @@ export interface Issue {
   imported_from?: string;
   /** From the repository root. */
   file: string;
+  /** What `labels`, `assignee` or `defer` holds, where it has another shape than Armature gives that key. */
+  ignored?: Partial<Record<TriageKey, string>>;
   /** Values that could not be read, and were replaced by their defaults. */
   problems?: Problem[];
 }

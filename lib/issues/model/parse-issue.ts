@@ -14,6 +14,7 @@ import {
   TYPES,
 } from './issue.ts';
 import { scopeFault } from './scope.ts';
+import { readTriage } from './triage.ts';
 
 const SPELLINGS = new Map([
   ['inprogress', 'in-progress'],
@@ -85,7 +86,7 @@ const LIST_KEYS = [
   'fingerprints',
 ] as const;
 
-/** The frontmatter keys that mean something to Armature. */
+/** The frontmatter keys that only Armature gives a meaning. It shares `TRIAGE_KEYS` with the user. */
 export const ISSUE_KEYS: string[] = [
   'id',
   'title',
@@ -130,6 +131,7 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
     blocked_by: asList(fields.blocked_by),
     scope: [],
     acceptance: readAcceptance(fields.acceptance),
+    ...readTriage(fields),
     file,
   };
   for (const entry of asList(fields.scope)) {

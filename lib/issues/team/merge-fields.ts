@@ -3,6 +3,7 @@ import type { Value } from '../../files/yaml.ts';
 import { FORCED_LANDING } from '../claims/landed-work.ts';
 import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, STATUSES, type Status } from '../model/issue.ts';
 import { readChoice } from '../model/parse-issue.ts';
+import { hasShape } from '../model/triage.ts';
 import { differs } from '../rules/rule.ts';
 
 /** These only make sense together, so they come from one side. */
@@ -24,9 +25,14 @@ const statusOf = (fields: Fields): Status => readChoice(asText(fields.status), S
 const pick = (fields: Fields, keys: string[]): unknown[] => keys.map((key) => fields[key]);
 const claimOf = (fields: Fields): string => asText(pick(fields, ['claimed_by', 'claimed_in', 'claimed_at']) as Value);
 
+/** Whether `a, b` under this key means two items. Labels of another shape are the user's own data. */
+function isNameList(key: string, value: Value | undefined): boolean {
+  return LIST_KEYS.includes(key) || (key === 'labels' && hasShape(key, value));
+}
+
 function itemsOf(key: string, value: Value | undefined): Value[] {
   if (Array.isArray(value)) return value;
-  if (LIST_KEYS.includes(key)) return asList(value);
+  if (isNameList(key, value)) return asList(value);
   return value ? [value] : [];
 }
 
@@ -90,7 +96,8 @@ export function mergeFields(base: Fields, a: Fields, b: Fields): MergedFields {
     let value = differs(old, x) ? x : y;
     if (LIFECYCLE_KEYS.includes(key)) value = lifecycle[key];
     else if (differs(old, x) && differs(old, y) && differs(x, y)) {
-      const isList = LIST_KEYS.includes(key) || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
+      const areNames = [x, y].every((side) => isNameList(key, side));
+      const isList = areNames || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
       if (isList) value = mergeList(key, [old, x, y]);
       else {
         value = key === 'outcome' ? lifecycle.outcome : (x ?? y);
