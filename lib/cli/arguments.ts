@@ -9,6 +9,11 @@ export const COMMON_FLAGS: Flags = {
 
 type Parsed = Record<string, string | string[] | boolean | undefined>;
 
+export interface Arguments {
+  flags: Parsed;
+  args: string[];
+}
+
 function distance(a: string, b: string): number {
   let row = [...Array(b.length + 1).keys()];
   for (const [i, x] of [...a].entries()) {
@@ -27,7 +32,7 @@ export function didYouMean(word: string, known: string[], prefix = ''): string {
 }
 
 /** Lenient parsing with checks of our own, because a value such as a note may start with a dash. */
-export function parseArguments(name: string, spec: Command, argv: string[]): { flags: Parsed; args: string[] } {
+export function parseArguments(name: string, spec: Command, argv: string[]): Arguments {
   const known = { ...COMMON_FLAGS, ...spec.flags };
   const spellings = new Map<string, string>([['h', 'help']]);
   const options: Record<string, { type: 'string' | 'boolean' }> = {};

@@ -7,6 +7,7 @@ const read: Module = () => import('./commands/read.ts');
 const work: Module = () => import('./commands/work.ts');
 const transition: Module = () => import('./commands/transition.ts');
 const edit: Module = () => import('./commands/edit.ts');
+const editor: Module = () => import('./commands/editor.ts');
 const check: Module = () => import('./commands/check.ts');
 const planning: Module = () => import('./commands/planning.ts');
 const sources: Module = () => import('./commands/sources.ts');
@@ -35,6 +36,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     tick: edit,
     decision: edit,
     amend: edit,
+    edit: editor,
     heartbeat: work,
     release: work,
     restore: work,

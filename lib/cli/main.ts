@@ -5,9 +5,10 @@ import { DEFAULT_CONFIG } from '../issues/store/config.ts';
 import { type Dirs, findDirs, nearestDirs } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { once, requireStore, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
-import { didYouMean, parseArguments } from './arguments.ts';
+import { type Arguments, didYouMean, parseArguments } from './arguments.ts';
 import { allCommands, COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
+import { withWholeIds } from './id-prefixes.ts';
 import { jsonText } from './present.ts';
 import { THIS_PROCESS, type World } from './world.ts';
 
@@ -25,13 +26,7 @@ function print(descriptor: 1 | 2, text: string, world: World): void {
   if (safe) world.write(descriptor, `${safe}\n`);
 }
 
-function makeCall(
-  argv: string[],
-  parsed: ReturnType<typeof parseArguments>,
-  world: World,
-  dirs: Dirs,
-  ownWorkerFlag: boolean,
-): Call {
+function makeCall(argv: string[], parsed: Arguments, world: World, dirs: Dirs, ownWorkerFlag: boolean): Call {
   const cwd = world.cwd();
   const { env } = world;
   const json = parsed.flags.json === true;
@@ -98,8 +93,8 @@ async function dispatch(argv: string[], world: World): Promise<Result> {
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
   // `arm init` in a submodule gives it a store of its own.
   const dirs = name === 'init' ? nearestDirs(world.cwd()) : findDirs(world.cwd());
-  const call = makeCall(argv, parsed, world, dirs, 'worker' in spec.flags);
-  if (!isDual(dirs) || parsed.flags['dry-run']) return spec.run(call);
+  const call = makeCall(argv, withWholeIds(name, parsed, dirs), world, dirs, 'worker' in spec.flags);
+  if (!isDual(dirs) || parsed.flags['dry-run'] || name === 'completion') return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
   const { commitDirectEdits } = await import('../issues/team/auto-commit.ts');
   const keep = (): void => {

@@ -1,4 +1,5 @@
 import { ArmError } from '../files/errors.ts';
+import { jsonFault } from '../files/json-fault.ts';
 import type { Env } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { answer, failed } from '../guard/answer-event.ts';
@@ -27,6 +28,15 @@ async function clientFor(args: string[]): Promise<Client> {
   return (name && (await import('./all.ts')).CLIENTS.find((client) => client.name === name)) || claude;
 }
 
+/** A tool's input may be nested to any depth, so `parseJson` does not fit. */
+function parseInput(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Error(`the hook's input is ${jsonFault(text).message}`);
+  }
+}
+
 function parsePayload(input: Uint8Array): Payload {
   if (input.length > MAX_INPUT_BYTES) {
     throw new ArmError(
@@ -35,7 +45,7 @@ function parsePayload(input: Uint8Array): Payload {
       'Make a smaller edit.',
     );
   }
-  const payload: unknown = JSON.parse(input.toString().replace(/^\uFEFF/, ''));
+  const payload = parseInput(input.toString().replace(/^\uFEFF/, ''));
   if (payload && typeof payload === 'object') return payload as Payload;
   throw new Error("the hook's input is not a JSON object");
 }

@@ -1,5 +1,5 @@
-import type { ParseError } from 'jsonc-parser';
 import { ReadError } from './errors.ts';
+import { jsonFault } from './json-fault.ts';
 import { load } from './packages.ts';
 import { lineAt } from './text.ts';
 import type { Value } from './yaml.ts';
@@ -26,18 +26,14 @@ function checkDepth(text: string): void {
   }
 }
 
-/** Strict JSON, with the line of a syntax error. */
+/** Strict JSON, with the place and cause of a syntax error. */
 export function parseJson(text: string, fix = 'Mend the JSON there.'): unknown {
   checkDepth(text);
   try {
     return JSON.parse(text);
   } catch {
-    const jsonc = load('jsonc-parser');
-    const errors: ParseError[] = [];
-    jsonc.parse(text, errors, { disallowComments: true });
-    const [error] = errors;
-    const cause = error ? jsonc.printParseErrorCode(error.error) : 'InvalidCharacter';
-    throw new ReadError(`invalid JSON (${cause})`, fix, lineAt(text, error?.offset ?? 0));
+    const { message, line } = jsonFault(text);
+    throw new ReadError(message, fix, line);
   }
 }
 

@@ -1,5 +1,6 @@
 // The Go Armature kept one log a worker, each line `[type, target, unix time, worker, payload]`.
 import { join } from 'node:path';
+import { explain } from '../files/errors.ts';
 import { slug, timestamp } from '../files/format.ts';
 import { splitList } from '../files/frontmatter.ts';
 import { renderDocument } from '../files/frontmatter-edit.ts';
@@ -202,8 +203,8 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
   let manifest: unknown;
   try {
     manifest = parseJson(textOf(folder, 'sources/manifest.json') || '{}');
-  } catch {
-    unmapped.push({ where: 'sources/manifest.json', what: 'not imported: invalid JSON' });
+  } catch (error) {
+    unmapped.push({ where: 'sources/manifest.json', what: `not imported: ${explain(error).message}` });
   }
   const entries = isObject(manifest) && isObject(manifest.entries) ? Object.entries(manifest.entries) : [];
   return entries.flatMap(([id, entry]): [string, string][] => {

@@ -14,12 +14,15 @@ import {
 import { link, unlink } from '../../issues/actions/link.ts';
 import { addNote } from '../../issues/actions/note.ts';
 import { tick } from '../../issues/actions/tick.ts';
-import { type Criterion, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
-import { contractFix } from '../../issues/rules/at-rest.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { type Criterion, type Issue, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
+import { indexStore } from '../../issues/model/issue-index.ts';
+import { citationFix, contractFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import {
+  type Call,
   type Commands,
   command,
   exclusive,
@@ -30,6 +33,7 @@ import {
   type Result,
   usage,
 } from '../command.ts';
+import { issueAndText, namedOrHeld } from '../named-or-held.ts';
 import { issueJson, table } from '../present.ts';
 import { choice, names, scopeEntries } from '../values.ts';
 
@@ -70,6 +74,12 @@ function misplaced({ dirs }: Workspace, cwd: string, scope: string[]): string[] 
     );
 }
 
+function uncited(ws: Workspace, issue: Issue): string[] {
+  // The rule asks only about the settings and the sources, so no issue is loaded.
+  const tracker = readTracker(ws, indexStore([issue], []));
+  return lacksCitation(tracker, issue) ? [`${issue.id} must cite a source. ${citationFix(tracker, [issue.id])}`] : [];
+}
+
 function decisionList(ws: Workspace, filter: DecisionFilter): Result {
   const decisions = listDecisions(ws, filter);
   const rows = decisions.map((each) => [each.id, each.issue ?? '(project)', oneLine(decisionText(each))]);
@@ -79,6 +89,19 @@ function decisionList(ws: Workspace, filter: DecisionFilter): Result {
     text: table(rows).join('\n') || 'No decisions found. Record one with `arm decision --topic TEXT --choice TEXT`.',
     warnings: unreadable.map(({ file, line, message }) => `${file}:${line}: ${message}`),
   };
+}
+
+const NOTE_FLAGS = {
+  ...ISSUE_FLAG,
+  msg: { value: 'TEXT', alias: 'message', help: 'The note, in place of the argument' },
+} as const;
+
+function noteOf(call: Call<typeof NOTE_FLAGS>): { id: string; text: string } {
+  const { flags, args } = call;
+  if (flags.msg === undefined)
+    return issueAndText(call, 'The note is missing', 'Add it in quotes, or with `--msg TEXT`.');
+  if (args.length > 1) usage(`Unexpected argument "${args[1]}"`, 'Give the note once, in quotes.');
+  return { text: needed(flags.msg, '--msg TEXT'), id: namedOrHeld(call) };
 }
 
 export const commands: Commands = {
@@ -98,6 +121,8 @@ export const commands: Commands = {
     example:
       'arm create --title "Expire idle logins" --dod "An idle login is refused" --scope src/login --run "npm test"',
     run({ ws, flags, args, cwd }) {
+      if (flags.title !== undefined && args.length)
+        usage(`Unexpected argument "${args[0]}"`, 'Give the title once, in quotes: `--title "Two words"`.');
       const { issue, missing } = createIssue(ws(), {
         ...fields(flags),
         title: needed(flags.title ?? args[0], '--title TEXT'),
@@ -116,31 +141,31 @@ export const commands: Commands = {
       return {
         json: { ...issueJson(issue), path, missing },
         text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,
-        warnings: [...misplaced(ws(), cwd, issue.scope), ...unchecked],
+        warnings: [...misplaced(ws(), cwd, issue.scope), ...unchecked, ...uncited(ws(), issue)],
       };
     },
   }),
 
   note: command({
     summary: "Add to an issue's log what the next reader should know",
-    args: 'ID',
-    flags: { ...ISSUE_FLAG, msg: { value: 'TEXT', alias: 'message', help: 'The note; it may have several lines' } },
-    example: 'arm note AUTH-T2 --msg "The clock is mocked in test/time.ts"',
+    args: '[ID] [TEXT]',
+    flags: NOTE_FLAGS,
+    example: 'arm note "The clock is mocked in test/time.ts"',
     run(call) {
-      const issue = addNote(call.ws(), issueOf(call), needed(call.flags.msg, '--msg TEXT'));
+      const { id, text } = noteOf(call);
+      const issue = addNote(call.ws(), id, text);
       return { json: issueJson(issue), text: `Noted on ${issue.id}.` };
     },
   }),
 
   tick: command({
     summary: 'Tick a checkbox, named by its number or some of its text',
-    args: 'ID ITEM',
+    args: '[ID] ITEM',
     flags: ISSUE_FLAG,
-    example: 'arm tick AUTH-T2 "update the docs"',
-    run({ ws, flags, args }) {
-      const [id, item] = flags.issue ? [flags.issue, args[0]] : args;
-      if (!id || !item) usage('An issue and a checkbox are needed', 'Run `arm tick ID ITEM`.');
-      const ticked = tick(ws(), id, item);
+    example: 'arm tick "update the docs"',
+    run(call) {
+      const { id, text } = issueAndText(call, 'No checkbox is named', 'Add its number, or some of its text.');
+      const ticked = tick(call.ws(), id, text);
       return { json: { id, ticked }, text: `Ticked: ${ticked}` };
     },
   }),

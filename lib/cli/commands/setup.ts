@@ -2,9 +2,10 @@ import { CLIENTS } from '../../clients/all.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
+import { nameWorker } from '../../issues/actions/name-worker.ts';
 import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
-import { assignedIssue, initWorker, workerIdentity } from '../../issues/store/resolve-actor.ts';
+import { assignedIssue, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { rememberHome, requireRoomForStore } from '../../issues/store/store-home.ts';
 import { repoOf, workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
@@ -14,6 +15,7 @@ import { planInit, planUninstall } from '../../setup/install.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
 import { type Call, type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';
 import { completionScript, SHELLS } from '../completion.ts';
+import { idsStartingWith } from '../id-prefixes.ts';
 import { askSettings } from '../init-questions.ts';
 import { choice, names } from '../values.ts';
 
@@ -125,9 +127,13 @@ export const commands: Commands = {
   completion: command({
     summary: 'Print a completion script for bash, zsh or fish',
     args: 'SHELL',
-    flags: {},
+    flags: { ids: { value: 'PREFIX', help: 'Print the IDs that start so instead, as the scripts ask' } },
     example: 'arm completion bash > ~/.arm.bash && echo ". ~/.arm.bash" >> ~/.bashrc',
-    async run({ args, commands }) {
+    async run({ args, flags, cwd, commands }) {
+      if (flags.ids !== undefined) {
+        const ids = idsStartingWith(findDirs(cwd), flags.ids);
+        return { json: { ids }, text: ids.join('\n') };
+      }
       const shell = choice(needed(args[0], SHELLS.join('|')), 'completion', SHELLS);
       const script = completionScript(shell, await commands());
       return { json: { script }, text: script };
@@ -140,8 +146,13 @@ export const commands: Commands = {
     flags: { check: { help: 'Only print the name; fail if there is none' } },
     example: 'arm worker-init ada',
     run({ cwd, env, flags, args, worker: named }) {
-      const repo = { dir: cwd, env };
-      const worker = flags.check ? workerIdentity(repo) : initWorker(repo, args[0] ?? named);
+      if (!flags.check) {
+        const { warnings, ...json } = nameWorker(findDirs(cwd), env, args[0] ?? named);
+        // Scripts read the name from standard output.
+        const moved = json.carried.map((id) => `the claim on ${id} came along, so you hold it`);
+        return { json, text: json.worker, warnings: [...moved, ...warnings] };
+      }
+      const worker = workerIdentity({ dir: cwd, env });
       if (!worker) throw new ArmError('refused', 'This clone has no worker name', 'Run `arm worker-init`.');
       return { json: { worker }, text: worker };
     },

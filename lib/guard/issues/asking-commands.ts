@@ -69,6 +69,7 @@ const ASKING_COMMANDS = new Map<string, (call: ArmCall) => Request | Request[] |
   ['*', (call) => (call.flags.has('force') ? { question: FORCE } : undefined)],
   ['amend', amendment],
   ['cancel', cancellations],
+  ['edit', (call) => ({ id: issueOf(call), editor: true })],
   ['transition', (call) => (mayCancel(call) ? cancellations(call) : undefined)],
   ['uninstall', (call) => (call.flags.has('dry-run') ? undefined : { question: UNINSTALL })],
 ]);

@@ -14,6 +14,8 @@ export interface IssueRequest {
   id: string | undefined;
   amendment?: Amendment;
   cancel?: { reason: string | undefined };
+  /** It runs an editor, which may write anything. */
+  editor?: boolean;
 }
 
 const OTHERWISE = 'Otherwise meet the contract, or mark the issue blocked.';
@@ -56,6 +58,7 @@ export function aboutRequest(hook: HookContext, request: IssueRequest): string |
   if (!issue) return isUnknown(id) ? aboutUnknown('an issue that the shell names', request) : undefined;
   const before = readVersion(withKeys(ws, issue, {}).text, issue.file);
   if (isFree(hook, before)) return undefined;
+  if (request.editor) return aboutUnknown(issue.id, request);
   try {
     const keys = cancel ? { status: 'cancelled', reason: cancel.reason } : amendedKeys(issue, amendment);
     return aboutChange(hook, before, readVersion(withKeys(ws, issue, keys).text, issue.file), amendment.reason);

@@ -6,7 +6,7 @@ const mayWorkElsewhere = (claim: Claim): boolean => claim.holder.kind === 'deleg
 /** Whether the claim's worker went with its client, so that any session may go on with it. */
 export const isAbandoned = (claim: Claim): boolean => claim.orphaned === true && !mayWorkElsewhere(claim);
 
-export const takeCommand = ({ id }: Claim): string => `\`arm claim ${id} --take --reason TEXT\``;
+export const takeCommand = ({ id }: Pick<Claim, 'id'>): string => `\`arm claim ${id} --take --reason TEXT\``;
 
 /** How to go on with a claim whose client has ended. Undefined for any other claim. */
 export function orphanAdvice(claim: Claim): string | undefined {

@@ -1,3 +1,4 @@
+import { reading } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { isObject, parseJson } from '../../files/json.ts';
 import { isOnPath } from '../../files/paths.ts';
@@ -85,7 +86,8 @@ async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skippe
     signal,
   });
   if (!run.ok && !run.ending.startsWith('could not start')) skipped.push(`GitHub: \`gh\` failed (${run.ending})`);
-  const bugs = run.ok && run.stdout.trimStart().startsWith('[') ? parseJson(run.stdout) : [];
+  const bugs =
+    run.ok && run.stdout.trimStart().startsWith('[') ? reading('the output of `gh`', () => parseJson(run.stdout)) : [];
   return (Array.isArray(bugs) ? bugs : []).filter(isObject).map(({ number, title, url = '', body = '' }) => {
     return {
       kind: 'bug',
