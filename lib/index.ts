@@ -29,6 +29,7 @@ import { filteredWork, readyQueue } from './issues/claims/ready-queue.ts';
 import { readTracker } from './issues/claims/tracker.ts';
 import type { Issue } from './issues/model/issue.ts';
 import { type Filter, findIssue, listIssues, type QueueFilter } from './issues/model/issue-index.ts';
+import { wholeIssue } from './issues/model/outline.ts';
 import { judge } from './issues/rules/judge.ts';
 import { loadStore } from './issues/store/load-issues.ts';
 import { storeTextIfReadable } from './issues/store/store-files.ts';
@@ -83,7 +84,7 @@ export function show(ws: Workspace, id: string): IssueDetail {
 /** The issues that can be claimed now, best first. */
 export function ready(ws: Workspace, options: QueueFilter = {}): Issue[] {
   const tracker = readTracker(requireStore(ws));
-  return readyQueue(tracker, filteredWork(tracker, options));
+  return readyQueue(tracker, filteredWork(tracker, options)).map(wholeIssue);
 }
 
 export function claim(ws: Workspace, id: string, options?: ClaimOptions): Claimed {

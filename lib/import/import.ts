@@ -9,7 +9,7 @@ import { inTransaction } from '../issues/actions/transaction.ts';
 import { cleanName } from '../issues/model/actor.ts';
 import { appendLogLines, entryLines } from '../issues/model/body.ts';
 import { type Issue, idKey, isValidId } from '../issues/model/issue.ts';
-import { isTaken, pushTo, type Store } from '../issues/model/issue-index.ts';
+import { findIssue, isTaken, pushTo, type Store } from '../issues/model/issue-index.ts';
 import { ISSUE_KEYS, parseIssue } from '../issues/model/parse-issue.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { writeBatch } from '../issues/store/write-batch.ts';
@@ -173,7 +173,7 @@ export function importFrom(
       }
     });
     const isRetitled = ({ known, issue, id }: Assigned): boolean =>
-      known && issue.title !== '' && store.byId.get(idKey(id))?.title !== issue.title.trim();
+      known && issue.title !== '' && findIssue(store, id)?.title !== issue.title.trim();
     for (const { issue, id } of assigned.filter(isRetitled)) {
       unmapped.push({ where: issue.where, what: `${id} was imported before with another title, and is left as it is` });
     }

@@ -3,6 +3,7 @@ import { filteredWork, planWaves, readyQueue, unready, whyEmpty } from '../../is
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
 import { listIssues, type QueueFilter } from '../../issues/model/issue-index.ts';
+import { type Outline, wholeIssue } from '../../issues/model/outline.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, type Result, WORKSTREAM_FLAG } from '../command.ts';
 import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
@@ -38,21 +39,22 @@ function waves(tracker: Tracker, work: Issue[], filter: QueueFilter, limit: stri
 
 function queue(
   tracker: Tracker,
-  work: Issue[],
+  work: Outline[],
   filter: QueueFilter,
   explain: boolean,
   limit: string | undefined,
 ): Result {
   const ready = readyQueue(tracker, work);
-  const { shown, rest } = bounded(ready, limit);
+  const { shown: first, rest } = bounded(ready, limit);
+  const shown = first.map(wholeIssue);
   const reason = ready.length ? undefined : whyEmpty(tracker, work, filter);
   const waiting = bounded(explain ? unready(tracker, work) : [], limit);
   const why = waiting.shown.flatMap(({ issue, obstacles }) =>
     obstacles.map(({ message, fix }) => `  ${issue.id}: ${message}. ${fix}`),
   );
-  const reasons = waiting.shown.map(({ issue: { id, title }, obstacles }) => ({
-    id,
-    title,
+  const reasons = waiting.shown.map(({ issue, obstacles }) => ({
+    id: issue.id,
+    title: wholeIssue(issue).title,
     reasons: obstacles.map(({ message }) => message),
   }));
   const head = why.length && reason ? ['Nothing is ready.'] : reason ? [reason] : [...rows(shown), ...rest];
@@ -78,10 +80,14 @@ export const commands: Commands = {
       const filter = queueFilter(flags);
       const all = filteredWork(tracker, filter);
       const work = flags.workstream
-        ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(ws().dirs, flags.workstream, all)
+        ? (await import('../../issues/actions/workstreams.ts')).inWorkstream(
+            ws().dirs,
+            flags.workstream,
+            all.map(wholeIssue),
+          )
         : all;
       const result = flags.waves
-        ? waves(tracker, work, filter, flags.limit)
+        ? waves(tracker, work.map(wholeIssue), filter, flags.limit)
         : queue(tracker, work, filter, flags.explain, flags.limit);
       return { ...result, warnings: brokenWarnings(tracker.store) };
     },

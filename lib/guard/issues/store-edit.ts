@@ -16,6 +16,7 @@ import { findLease, putLease, readDetail, toClaim, writeDetail } from '../../iss
 import { reserve } from '../../issues/claims/lease-transitions.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
+import { issuesWhere } from '../../issues/model/issue-index.ts';
 import { judge } from '../../issues/rules/judge.ts';
 import { CONTRACT_KEYS } from '../../issues/rules/persons-decisions.ts';
 import { type Change, differs, isClaim } from '../../issues/rules/rule.ts';
@@ -135,7 +136,7 @@ function contractEntry(hook: HookContext, { before, after }: Change): string | u
 function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | undefined): Answer {
   const { ws } = hook;
   const tracker = readTracker(ws);
-  const issue = tracker.store.issues.find((each) => each.file === file);
+  const [issue] = issuesWhere(tracker.store, (each) => each.file === file);
   const text = storeTextIfReadable(ws.dirs, file);
   if (!issue || text === undefined) return {};
 

@@ -25,7 +25,7 @@ import type { Tracker } from '../claims/tracker.ts';
 import type { Actor } from '../model/actor.ts';
 import type { Issue } from '../model/issue.ts';
 import { idKey } from '../model/issue.ts';
-import { findIssue } from '../model/issue-index.ts';
+import { findIssue, issuesWhere } from '../model/issue-index.ts';
 import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
@@ -176,7 +176,7 @@ export function reconcileLease(ws: Workspace, tracker: Tracker, lease: Lease, ra
 export function adoptImplied(ws: Workspace, tracker: Tracker): void {
   const known = readLeases(ws.dirs);
   const ids = new Set(known?.map((lease) => idKey(lease.id)));
-  const unknown = tracker.store.issues.filter((issue) => issue.status === 'in-progress' && !ids.has(idKey(issue.id)));
+  const unknown = issuesWhere(tracker.store, (issue) => issue.status === 'in-progress' && !ids.has(idKey(issue.id)));
   if (known && !unknown.length) return;
   const implied = unknown.map((issue) => ({
     ...impliedLease(issue, ws.config, tracker.clone),

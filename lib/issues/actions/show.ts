@@ -60,7 +60,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     caveats: caveatsOf(issue, log),
     children: childrenOf(store, issue).map((child) => child.id),
     progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
-    blocks: store.issues.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),
+    blocks: store.outlines.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),
     decisions: decisionsInForce(ws.dirs).filter((decision) => isThis(decision.issue)),
     not_ready: waiting ? [...obstacles(tracker, issue)].map(({ message }) => message) : [],
     claim: claim && {

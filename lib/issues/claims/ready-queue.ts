@@ -4,6 +4,7 @@ import {
   ancestorsOf,
   childrenOf,
   findIssue,
+  findOutline,
   fitsFilter,
   getIssue,
   isContainer,
@@ -12,6 +13,7 @@ import {
   type QueueFilter,
   treeOf,
 } from '../model/issue-index.ts';
+import { type Outline, wholeIssue } from '../model/outline.ts';
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
 import { isDeferred } from '../model/triage.ts';
 import type { Claim } from './lease.ts';
@@ -26,16 +28,16 @@ export interface Obstacle {
   fix: string;
 }
 
-function isMet(tracker: Tracker, blocker: Issue): boolean {
+function isMet(tracker: Tracker, blocker: Outline): boolean {
   if (blocker.status === 'merged' && !tracker.clone) return true;
   if (!isDelivered(blocker)) return false;
   const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isInMainCheckout(issue);
-  return isContainer(tracker.store, blocker) ? treeOf(tracker.store, blocker).every(arrived) : arrived(blocker);
+  return treeOf(tracker.store, wholeIssue(blocker)).every(arrived);
 }
 
-function blockerObstacle(tracker: Tracker, waiter: Issue, id: string, subject: string): Obstacle {
+function blockerObstacle(tracker: Tracker, waiter: Outline, id: string, subject: string): Obstacle {
   const { store } = tracker;
-  const blocker = findIssue(store, id);
+  const blocker = findOutline(store, id);
   const unlink = `arm unlink --source ${waiter.id} --dep ${id}`;
   const because = (state: string, fix: string): Obstacle => {
     return { kind: 'blocker', message: `${subject} for ${id}, which ${state}`, fix };
@@ -52,7 +54,7 @@ function blockerObstacle(tracker: Tracker, waiter: Issue, id: string, subject: s
 }
 
 /** The obstacles that the issue's place in the graph puts up. */
-function* graphObstacles(tracker: Tracker, issue: Issue): Generator<Obstacle> {
+function* graphObstacles(tracker: Tracker, issue: Outline): Generator<Obstacle> {
   const { store } = tracker;
   for (const at of [issue, ...ancestorsOf(store, issue)]) {
     if (at !== issue && ['draft', 'blocked', 'cancelled'].includes(at.status)) {
@@ -63,12 +65,12 @@ function* graphObstacles(tracker: Tracker, issue: Issue): Generator<Obstacle> {
       const message = `${at === issue ? 'it' : `its ancestor ${at.id}`} is deferred until ${at.defer}`;
       yield { kind: 'deferred', message, fix: `Wait until then, or run \`arm amend ${at.id} --defer ""\`.` };
     }
-    if (at.parent && !findIssue(store, at.parent)) {
+    if (at.parent && !findOutline(store, at.parent)) {
       const message = `its ancestor ${at.parent} is missing or cannot be read`;
       yield { kind: 'ancestor', message, fix: 'See `arm validate`.' };
     }
     for (const id of at.blocked_by) {
-      const blocker = findIssue(store, id);
+      const blocker = findOutline(store, id);
       if (blocker && isMet(tracker, blocker)) continue;
       yield blockerObstacle(tracker, at, id, at === issue ? 'it waits' : `its ancestor ${at.id} waits`);
     }
@@ -81,7 +83,7 @@ function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
   return index;
 }
 
-function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
+function* overlapObstacles(issue: Outline, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
   const seen = new Set([idKey(issue.id)]);
   for (const [claim, path] of claimed.overlapping(issue.scope)) {
     if (seen.has(idKey(claim.id))) continue;
@@ -93,14 +95,15 @@ function* overlapObstacles(issue: Issue, claimed: ScopeIndex<Claim>): Generator<
 }
 
 /** Nothing, for an issue that can be claimed now. */
-export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScopes(tracker)): Generator<Obstacle> {
+export function* obstacles(tracker: Tracker, issue: Outline, claimed = claimedScopes(tracker)): Generator<Obstacle> {
   const { id, status } = issue;
   if (!isLeaf(tracker.store, issue)) {
     const message = isContainer(tracker.store, issue) ? 'it has children' : `it is of type ${issue.type}`;
     yield { kind: 'container', message, fix: `Take a task from \`arm ready --parent ${id}\`.` };
   }
   if (status !== 'open' && status !== 'in-progress') {
-    const message = `it is ${status === 'draft' ? 'a draft' : status}${issue.reason ? ` (${issue.reason})` : ''}`;
+    const { reason } = wholeIssue(issue);
+    const message = `it is ${status === 'draft' ? 'a draft' : status}${reason ? ` (${reason})` : ''}`;
     yield { kind: 'status', message, fix: `Run \`arm transition ${id} --to open\`.` };
   }
   const claim = claimOn(tracker, issue);
@@ -117,12 +120,12 @@ export function* obstacles(tracker: Tracker, issue: Issue, claimed = claimedScop
   yield* overlapObstacles(issue, claimed);
 }
 
-export function claimOverlaps(tracker: Tracker, issue: Issue): Obstacle[] {
+export function claimOverlaps(tracker: Tracker, issue: Outline): Obstacle[] {
   return [...overlapObstacles(issue, claimedScopes(tracker))];
 }
 
 /** By priority, then by how much work each unblocks, then by ID. */
-function inQueueOrder(tracker: Tracker, issues: Issue[]): Issue[] {
+function inQueueOrder<T extends Outline>(tracker: Tracker, issues: T[]): T[] {
   const unblocks = unblockCounter(tracker.store);
   return issues
     .map((issue) => ({ issue, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
@@ -130,17 +133,19 @@ function inQueueOrder(tracker: Tracker, issues: Issue[]): Issue[] {
     .map(({ issue }) => issue);
 }
 
-/** The unfinished leaves, in the whole store or under one issue. */
-export function remainingWork({ store }: Tracker, parent?: string): Issue[] {
-  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent));
-  return issues.filter((issue) => !isFinished(issue) && isLeaf(store, issue));
+/** The unfinished leaves that fit the filter. */
+export function filteredWork({ store }: Tracker, { parent, labels, assignee, priority }: QueueFilter = {}): Outline[] {
+  const issues = parent === undefined ? store.outlines : treeOf(store, getIssue(store, parent));
+  const filter = { labels, assignee, priority };
+  return issues.filter((issue) => !isFinished(issue) && isLeaf(store, issue) && fitsFilter(issue, filter));
 }
 
-export function filteredWork(tracker: Tracker, { parent, labels, assignee, priority }: QueueFilter): Issue[] {
-  return remainingWork(tracker, parent).filter((issue) => fitsFilter(issue, { labels, assignee, priority }));
+/** The unfinished leaves, read whole, in the store or under one issue. */
+export function remainingWork(tracker: Tracker, parent?: string): Issue[] {
+  return filteredWork(tracker, { parent }).map(wholeIssue);
 }
 
-export function readyQueue(tracker: Tracker, work = remainingWork(tracker)): Issue[] {
+export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] {
   const claimed = claimedScopes(tracker);
   return inQueueOrder(
     tracker,
@@ -148,7 +153,7 @@ export function readyQueue(tracker: Tracker, work = remainingWork(tracker)): Iss
   );
 }
 
-export function unready(tracker: Tracker, work: Issue[]): { issue: Issue; obstacles: Obstacle[] }[] {
+export function unready<T extends Outline>(tracker: Tracker, work: T[]): { issue: T; obstacles: Obstacle[] }[] {
   const claimed = claimedScopes(tracker);
   return work
     .map((issue) => ({ issue, obstacles: [...obstacles(tracker, issue, claimed)] }))
@@ -166,9 +171,9 @@ const CAUSES: Record<Obstacle['kind'], string> = {
   finished: 'done on another branch',
 };
 
-export function whyEmpty(tracker: Tracker, work: Issue[], filter: QueueFilter = {}): string {
-  const { issues, broken } = tracker.store;
-  if (!issues.length && !broken.length) return 'There are no issues yet. Add one with `arm create --title TEXT`.';
+export function whyEmpty(tracker: Tracker, work: Outline[], filter: QueueFilter = {}): string {
+  const { outlines, broken } = tracker.store;
+  if (!outlines.length && !broken.length) return 'There are no issues yet. Add one with `arm create --title TEXT`.';
   const isNarrowed = filter.labels?.length || filter.priority?.length || filter.assignee !== undefined;
   if (!work.length && isNarrowed) return 'No unfinished task matches the filters.';
   if (!work.length) return `No unfinished task is left${broken.length ? ' in the files that can be read' : ''}.`;

@@ -1,6 +1,7 @@
 import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { type Issue, idKey } from '../model/issue.ts';
-import type { Store } from '../model/issue-index.ts';
+import { findIssue, issuesWhere, type Store } from '../model/issue-index.ts';
+import type { Outline } from '../model/outline.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import type { Config } from '../store/config.ts';
 import { loadStore } from '../store/load-issues.ts';
@@ -26,7 +27,7 @@ export interface Tracker {
   /** Whether the work of a `done` or `merged` issue is in the main checkout. */
   isInMainCheckout(issue: Issue): boolean;
   /** The local branch on which an issue is finished, though it is not on this one. */
-  finishedOn(issue: Issue): string | undefined;
+  finishedOn(issue: Outline): string | undefined;
 }
 
 export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker {
@@ -36,13 +37,13 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
   const claims = new Map<string, Claim>();
   for (const lease of readLeases(dirs) ?? []) {
     const key = idKey(lease.id);
-    const issue = store.byId.get(key);
+    const issue = findIssue(store, lease.id);
     const scope = isDisputed(lease) || isWaiting(lease) || !issue ? lease.scope : issue.scope;
     if (leaseFitsIssue(lease, issue, { now, clone }) || store.brokenById.has(key) || isHiddenByGit(ws, lease))
       claims.set(key, toClaim(dirs, { ...lease, scope }, now));
   }
-  for (const issue of store.issues) {
-    if (issue.status !== 'in-progress' || claims.has(idKey(issue.id))) continue;
+  for (const issue of issuesWhere(store, ({ status }) => status === 'in-progress')) {
+    if (claims.has(idKey(issue.id))) continue;
     const lease = impliedLease(issue, config, clone);
     const renewed = Math.max(lease.since, lease.published ?? 0);
     claims.set(idKey(issue.id), { ...lease, renewed, expires: renewed + lease.ttl, live: now < renewed + lease.ttl });
@@ -61,10 +62,10 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
       ),
   );
   const elsewhere = once(() => finishedElsewhere(ws));
-  const finishedOn = (issue: Issue): string | undefined => elsewhere().get(issue.file);
+  const finishedOn = (issue: Outline): string | undefined => elsewhere().get(issue.file);
   return { store, config, now, clone, claims, sources, finishedOn, isInMainCheckout: remembered };
 }
 
-export function claimOn(tracker: Tracker, issue: Issue): Claim | undefined {
+export function claimOn(tracker: Tracker, issue: Outline): Claim | undefined {
   return tracker.claims.get(idKey(issue.id));
 }

@@ -1,5 +1,6 @@
 import { type Issue, idKey, isFinished } from './issue.ts';
-import { findIssue, isLeaf, pushTo, type Store } from './issue-index.ts';
+import { findIssue, findOutline, isLeaf, pushTo, type Store } from './issue-index.ts';
+import type { Outline } from './outline.ts';
 
 /**
  * What waits for what. Each issue is two steps, its start (`2i`) and its finish (`2i + 1`). A start waits
@@ -106,15 +107,15 @@ export function cycleThrough(store: Store, issue: Issue): Issue[] | undefined {
 const MAX_UNBLOCKS = 200;
 
 /** Counts the unfinished issues that wait for an issue, directly or through others. */
-export function unblockCounter(store: Store): (issue: Issue) => number {
-  const waiting = new Map<string, Issue[]>();
-  for (const issue of store.issues) {
+export function unblockCounter(store: Store): (issue: Outline) => number {
+  const waiting = new Map<string, Outline[]>();
+  for (const issue of store.outlines) {
     if (issue.blocked_by.length && !isFinished(issue))
       for (const id of issue.blocked_by) pushTo(waiting, idKey(id), issue);
   }
   return (issue) => {
     if (!waiting.has(idKey(issue.id))) return 0;
-    const reached = new Set([issue]);
+    const reached = new Set([findOutline(store, issue.id) ?? issue]);
     for (const next of reached) {
       const key = idKey(next.id);
       for (const later of waiting.get(key) ?? []) reached.add(later);

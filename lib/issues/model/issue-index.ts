@@ -1,5 +1,6 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
 import { type Issue, type IssueType, idKey, isWorkType, type Priority, type Status } from './issue.ts';
+import { type Outline, wholeIssue } from './outline.ts';
 import { isAssignedTo, isDeferred, isSameName } from './triage.ts';
 
 /** A file that cannot be used. Its ID stays taken, and its parent stays a container. */
@@ -11,11 +12,13 @@ export interface Broken {
 
 /** Every issue, indexed. Maps are keyed by `idKey`. */
 export interface Store {
-  issues: Issue[];
+  outlines: Outline[];
+  /** Reads every issue whole. Work on a few issues goes through `findIssue`, `issuesWhere` or `outlines`. */
+  readonly issues: Issue[];
   broken: Broken[];
-  byId: Map<string, Issue>;
+  byId: Map<string, Outline>;
   brokenById: Map<string, Broken>;
-  children: Map<string, Issue[]>;
+  children: Map<string, Outline[]>;
   brokenParents: Set<string>;
   /** Issue files in subfolders, which are not read. */
   misplaced: Finding[];
@@ -25,7 +28,7 @@ export function pushTo<Key, Item>(map: Map<Key, Item[]>, key: Key, item: Item): 
   if (!map.get(key)?.push(item)) map.set(key, [item]);
 }
 
-function duplicate(issue: Issue, other: string): Broken {
+function duplicate(issue: Outline, other: string): Broken {
   const message = `ID ${issue.id} is also used by ${other}`;
   const fix = 'Give one of the two files another `id` and file name, or delete it.';
   const finding: Finding = { severity: 'error', rule: 'duplicate-id', file: issue.file, line: 1, message, fix };
@@ -33,10 +36,10 @@ function duplicate(issue: Issue, other: string): Broken {
 }
 
 /** Files that share an ID all count as broken: neither is guessed to be the real one. */
-export function indexStore(read: Issue[], unreadable: Broken[], misplaced: Finding[] = []): Store {
+export function indexStore(read: Outline[], unreadable: Broken[], misplaced: Finding[] = []): Store {
   const brokenById = new Map(unreadable.map((item) => [idKey(item.id), item]));
   const broken = [...unreadable];
-  const byId = new Map<string, Issue>();
+  const byId = new Map<string, Outline>();
   for (const issue of read) {
     const key = idKey(issue.id);
     const twin = byId.get(key);
@@ -51,17 +54,30 @@ export function indexStore(read: Issue[], unreadable: Broken[], misplaced: Findi
     byId.delete(key);
     if (twin) brokenById.set(key, item);
   }
-  const issues = byId.size === read.length ? read : [...byId.values()];
-  const children = new Map<string, Issue[]>();
-  for (const issue of issues) if (issue.parent) pushTo(children, idKey(issue.parent), issue);
+  const outlines = byId.size === read.length ? read : [...byId.values()];
+  const children = new Map<string, Outline[]>();
+  for (const issue of outlines) if (issue.parent) pushTo(children, idKey(issue.parent), issue);
   const brokenParents = new Set(broken.flatMap((item) => (item.parent ? idKey(item.parent) : [])));
-  return { issues, broken, byId, brokenById, children, brokenParents, misplaced };
+  let issues: Issue[] | undefined;
+  return {
+    outlines,
+    get issues() {
+      issues ??= outlines.map(wholeIssue);
+      return issues;
+    },
+    broken,
+    byId,
+    brokenById,
+    children,
+    brokenParents,
+    misplaced,
+  };
 }
 
 /** The store as it would be with these files written. */
 export function withIssues(store: Store, changed: Issue[]): Store {
   const files = new Set(changed.map((issue) => issue.file));
-  const kept = store.issues.filter((issue) => !files.has(issue.file));
+  const kept = store.outlines.filter((issue) => !files.has(issue.file));
   return indexStore(
     [...kept, ...changed],
     store.broken.filter((item) => !files.has(item.finding.file)),
@@ -74,8 +90,18 @@ export function unreadFiles({ broken, misplaced }: Store): Finding[] {
   return [...broken.map(({ finding }) => finding), ...misplaced];
 }
 
-export function findIssue(store: Store, id: string | undefined): Issue | undefined {
+export function findOutline(store: Store, id: string | undefined): Outline | undefined {
   return id === undefined ? undefined : store.byId.get(idKey(id));
+}
+
+export function findIssue(store: Store, id: string | undefined): Issue | undefined {
+  const outline = findOutline(store, id);
+  return outline && wholeIssue(outline);
+}
+
+/** Reads whole only the issues that pass. */
+export function issuesWhere(store: Store, passes: (outline: Outline) => boolean): Issue[] {
+  return store.outlines.filter(passes).map(wholeIssue);
 }
 
 export function isTaken(store: Store, id: string): boolean {
@@ -90,28 +116,27 @@ export function getIssue(store: Store, id: string): Issue {
   throw new ArmError('refused', `${finding.file}:${finding.line}: ${finding.message}`, finding.fix, [finding]);
 }
 
-const NONE: Issue[] = [];
-
-export function childrenOf(store: Store, issue: Issue): Issue[] {
-  return store.children.get(idKey(issue.id)) ?? NONE;
+export function childrenOf(store: Store, issue: Outline): Issue[] {
+  return store.children.get(idKey(issue.id))?.map(wholeIssue) ?? [];
 }
 
-export function isContainer(store: Store, issue: Issue): boolean {
+export function isContainer(store: Store, issue: Outline): boolean {
   const key = idKey(issue.id);
   return store.children.has(key) || store.brokenParents.has(key);
 }
 
 /** Work that one worker claims and finishes. */
-export function isLeaf(store: Store, issue: Issue): boolean {
+export function isLeaf(store: Store, issue: Outline): boolean {
   return isWorkType(issue) && !isContainer(store, issue);
 }
 
 /** Nearest first. A loop of parents ends where it meets itself. */
-export function ancestorsOf(store: Store, issue: Issue): Issue[] {
+export function ancestorsOf(store: Store, issue: Outline): Issue[] {
+  if (!issue.parent) return [];
   const chain = new Set<Issue>();
   for (
     let at = findIssue(store, issue.parent);
-    at && at !== issue && !chain.has(at);
+    at && at.id !== issue.id && !chain.has(at);
     at = findIssue(store, at.parent)
   ) {
     chain.add(at);
@@ -148,7 +173,7 @@ export interface Filter extends QueueFilter {
 const isAnyOf = <T>(wanted: T[] | undefined, value: T): boolean => !wanted?.length || wanted.includes(value);
 
 /** Whether the issue's own fields fit. Its place in the tree is not looked at. */
-export function fitsFilter(issue: Issue, { labels, assignee, priority, status, type }: Filter): boolean {
+export function fitsFilter(issue: Outline, { labels, assignee, priority, status, type }: Filter): boolean {
   return (
     isAnyOf(status, issue.status) &&
     isAnyOf(type, issue.type) &&

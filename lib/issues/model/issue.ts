@@ -139,15 +139,15 @@ export function idKey(id: string): string {
   return id.toLowerCase();
 }
 
-export function isDelivered(issue: Issue): boolean {
+export function isDelivered(issue: Pick<Issue, 'status'>): boolean {
   return issue.status === 'done' || issue.status === 'merged';
 }
 
-export function isFinished(issue: Issue): boolean {
+export function isFinished(issue: Pick<Issue, 'status'>): boolean {
   return isDelivered(issue) || issue.status === 'cancelled';
 }
 
-export function isWorkType(issue: Issue): boolean {
+export function isWorkType(issue: Pick<Issue, 'type'>): boolean {
   return issue.type !== 'story' && issue.type !== 'epic';
 }
 

@@ -4,9 +4,10 @@ import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { checkSize, decode, readText } from '../../files/text.ts';
 import type { Issue } from '../model/issue.ts';
 import { type Broken, indexStore, type Store } from '../model/issue-index.ts';
+import type { Outline } from '../model/outline.ts';
 import { BadValue, idFromFile, parseIssue } from '../model/parse-issue.ts';
 import { type Dirs, ISSUES } from './dirs.ts';
-import { type Cache, isCurrent, readCache, remember, writeCache } from './issue-cache.ts';
+import { openCache } from './issue-cache.ts';
 import { misplacedFiles } from './misplaced-files.ts';
 import { storePath } from './store-files.ts';
 import { finishBatch } from './write-batch.ts';
@@ -33,33 +34,33 @@ function readIssue(dirs: Dirs, file: string, stat: Stats): Issue | Broken | unde
 export function loadStore(dirs: Dirs): Store {
   const folder = reading(ISSUES, () => storePath(dirs, ISSUES));
   finishBatch(dirs);
-  // The real clock, since it is compared with the file system's.
-  const readAt = Date.now();
-  const old = readCache(dirs);
-  const next: Cache = { issues: [], stamps: [] };
-  const issues: Issue[] = [];
+  const cache = openCache(dirs);
+  const outlines: Outline[] = [];
   const broken: Broken[] = [];
   const options = { throwIfNoEntry: false };
-  let cursor = 0;
-  let added = false;
-  const names = listFolder(folder);
-  for (const name of names) {
-    const stat = isMarkdown(name) && lstatSync(`${folder}/${name}`, options);
+  const otherNames: string[] = [];
+  for (const name of listFolder(folder)) {
+    if (!isMarkdown(name)) {
+      otherNames.push(name);
+      continue;
+    }
+    const stat = lstatSync(`${folder}/${name}`, options);
     if (!stat) continue;
     const file = `${ISSUES}/${name}`;
-    // The folder and the cache are both in the order of the names.
-    let cached = old.issues[cursor];
-    while (cached && cached.file !== file && cached.file < file) cached = old.issues[++cursor];
-    const hit = cached?.file === file && isCurrent(old, cursor++, stat) ? cached : undefined;
-    const read = hit ?? readIssue(dirs, file, stat);
+    const cached = cache.find(file, stat);
+    if (cached) {
+      outlines.push(cached);
+      continue;
+    }
+    const read = readIssue(dirs, file, stat);
     if (!read) continue;
     if ('finding' in read) {
       broken.push(read);
       continue;
     }
-    issues.push(read);
-    if (stat.isFile() && remember(next, read, stat, readAt) && !hit) added = true;
+    outlines.push(read);
+    cache.add(read, stat);
   }
-  if (added || next.issues.length < old.issues.length / 2) writeCache(dirs, next);
-  return indexStore(issues, broken, misplacedFiles(dirs, names));
+  cache.save();
+  return indexStore(outlines, broken, misplacedFiles(dirs, otherNames));
 }

@@ -1,0 +1,148 @@
+// One file of the cache: parsed issues, stored so that a reader decodes only what it asks for.
+import type { Stats } from 'node:fs';
+import { BUILD } from '../../files/packages.ts';
+import { type Pieces, pack, readPacked } from '../../files/packed.ts';
+import type { Issue } from '../model/issue.ts';
+import { type IssueStub, OUTLINE_KEYS, type OutlineKey } from '../model/outline.ts';
+
+/** Names the build and the columns, so that no version reads what another parsed. */
+const LABEL = `${BUILD} ${OUTLINE_KEYS}`;
+
+/** The pieces are the stamps of all rows, then a JSON array for each column, then each whole issue as JSON. */
+const STAMPS = 0;
+const FIRST_COLUMN = 1;
+const FIRST_ISSUE = FIRST_COLUMN + OUTLINE_KEYS.length;
+
+/** The change time is part of it, because a program can set the modification time back. */
+export type Stamp = Pick<Stats, 'ctimeMs' | 'mtimeMs' | 'size' | 'ino'>;
+
+const STAMP_LENGTH = 4;
+
+export interface Row {
+  issue: Issue;
+  stamp: Stamp;
+}
+
+/** The rows must be in the order of their files' names. */
+export function packTable(rows: Row[]): Buffer {
+  const json = (value: unknown): Buffer => Buffer.from(JSON.stringify(value));
+  const stamps = new Float64Array(rows.length * STAMP_LENGTH);
+  for (const [row, { stamp }] of rows.entries())
+    stamps.set([stamp.ctimeMs, stamp.mtimeMs, stamp.size, stamp.ino], row * STAMP_LENGTH);
+  const columns = OUTLINE_KEYS.map((key) => json(rows.map(({ issue }) => issue[key])));
+  return pack(LABEL, [new Uint8Array(stamps.buffer), ...columns, ...rows.map(({ issue }) => json(issue))]);
+}
+
+export class IssueTable {
+  readonly size: number;
+  private readonly pieces: Pieces;
+  private readonly stamps: Float64Array;
+  private readonly columns = new Map<OutlineKey, unknown[]>();
+  private readonly files: string[];
+  private next = 0;
+
+  /** A file that is missing or damaged is no table, and is rebuilt from the issues. */
+  static read(path: string): IssueTable | undefined {
+    const pieces = readPacked(path, LABEL);
+    return pieces && new IssueTable(pieces);
+  }
+
+  private constructor(pieces: Pieces) {
+    this.pieces = pieces;
+    this.stamps = new Float64Array(new Uint8Array(pieces(STAMPS)).buffer);
+    this.files = this.column('file');
+    this.size = this.files.length;
+  }
+
+  /** JSON has `null` where an issue has no value. */
+  column<Key extends OutlineKey>(key: Key): Issue[Key][] {
+    let values = this.columns.get(key);
+    if (!values) {
+      values = JSON.parse(this.pieces(FIRST_COLUMN + OUTLINE_KEYS.indexOf(key)).toString()) as unknown[];
+      this.columns.set(key, values);
+    }
+    return values as Issue[Key][];
+  }
+
+  issue(row: number): Issue {
+    return JSON.parse(this.pieces(FIRST_ISSUE + row).toString());
+  }
+
+  stamp(row: number): Stamp {
+    const [ctimeMs = 0, mtimeMs = 0, size = 0, ino = 0] = this.stamps.subarray(row * STAMP_LENGTH);
+    return { ctimeMs, mtimeMs, size, ino };
+  }
+
+  /** The issue in this file, if the file has not changed. Files must be asked for in the order of their names. */
+  find(file: string, stat: Stamp): CachedIssue | undefined {
+    const { files, stamps } = this;
+    while (files[this.next] !== file) {
+      if ((files[this.next] ?? file) >= file) return undefined;
+      this.next++;
+    }
+    const row = this.next++;
+    const at = row * STAMP_LENGTH;
+    const isCurrent =
+      stamps[at] === stat.ctimeMs &&
+      stamps[at + 1] === stat.mtimeMs &&
+      stamps[at + 2] === stat.size &&
+      stamps[at + 3] === stat.ino;
+    return isCurrent ? new CachedIssue(this, row) : undefined;
+  }
+}
+
+/** A class, so that ten thousand of them share their getters and cost next to nothing to make. */
+export class CachedIssue implements IssueStub {
+  readonly table: IssueTable;
+  readonly row: number;
+  private issue: Issue | undefined;
+
+  constructor(table: IssueTable, row: number) {
+    this.table = table;
+    this.row = row;
+  }
+
+  whole(): Issue {
+    this.issue ??= this.table.issue(this.row);
+    return this.issue;
+  }
+
+  /** The whole issue comes first, since a transaction updates it in place. */
+  private field<Key extends OutlineKey>(key: Key): Issue[Key] {
+    return this.issue ? this.issue[key] : ((this.table.column(key)[this.row] ?? undefined) as Issue[Key]);
+  }
+
+  get id() {
+    return this.field('id');
+  }
+  get file() {
+    return this.field('file');
+  }
+  get type() {
+    return this.field('type');
+  }
+  get status() {
+    return this.field('status');
+  }
+  get priority() {
+    return this.field('priority');
+  }
+  get parent() {
+    return this.field('parent');
+  }
+  get blocked_by() {
+    return this.field('blocked_by');
+  }
+  get scope() {
+    return this.field('scope');
+  }
+  get labels() {
+    return this.field('labels');
+  }
+  get assignee() {
+    return this.field('assignee');
+  }
+  get defer() {
+    return this.field('defer');
+  }
+}
