@@ -21,9 +21,9 @@ const ONLY_READS = new Map<string, (flags: Flags) => boolean>([
 /** Those of unreadable files too. */
 export function idsStartingWith(dirs: Dirs, prefix: string): string[] {
   if (!hasStore(dirs)) return [];
-  const { issues, broken } = loadStore(dirs);
+  const { outlines, broken } = loadStore(dirs);
   const start = idKey(prefix);
-  return [...new Set([...issues, ...broken].map(({ id }) => id))].filter((id) => idKey(id).startsWith(start));
+  return [...new Set([...outlines, ...broken].map(({ id }) => id))].filter((id) => idKey(id).startsWith(start));
 }
 
 /** A word that starts no ID is left for the command to report. */

@@ -61,7 +61,7 @@ export function renderIssue(id: string, status: Status, input: NewIssue, extra: 
 
 /** Random, so that clones never collide and no ID is reused. */
 function freshId(store: Store, type: IssueType = 'task'): string {
-  const id = `${type}-${randomName(store.issues.length < 1000 ? 5 : 7)}`;
+  const id = `${type}-${randomName(store.outlines.length < 1000 ? 5 : 7)}`;
   return isTaken(store, id) ? freshId(store, type) : id;
 }
 
