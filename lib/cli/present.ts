@@ -21,7 +21,8 @@ export function bounded<T>(rows: T[], limit: string | undefined): { shown: T[]; 
 /** The keys that a program may rely on are there even when empty. */
 export function issueJson<T extends Issue>({ problems: _, ...issue }: T): object {
   const { parent = null, dod = null, sources = [], claimed_by = null, outcome = null } = issue;
-  return { ...issue, parent, dod, sources, claimed_by, outcome, caveats: caveatsOf(issue) };
+  const { labels = [], assignee = null, defer = null } = issue;
+  return { ...issue, labels, assignee, defer, parent, dod, sources, claimed_by, outcome, caveats: caveatsOf(issue) };
 }
 
 export const caveatLine = (caveat: Caveat): string => `caveat ${oneLine(caveatText(caveat))}`;

@@ -33,6 +33,7 @@ import {
   type Result,
   usage,
 } from '../command.ts';
+import { labelNames } from '../filter-flags.ts';
 import { issueAndText, namedOrHeld } from '../named-or-held.ts';
 import { issueJson, table } from '../present.ts';
 import { choice, names, scopeEntries } from '../values.ts';
@@ -43,6 +44,8 @@ const FIELD_FLAGS = {
   priority: { value: 'LEVEL', help: PRIORITIES.join(', ') },
   parent: { value: 'ID', help: 'The story or epic that it belongs to' },
   dod: { value: 'TEXT', help: 'The definition of done' },
+  assignee: { value: 'NAME', help: 'Who is meant to do it; "" for nobody' },
+  defer: { value: 'DATE', help: 'It is not ready before this date, such as 2027-03-01; "" for none' },
 } as const;
 
 const LINK_FLAGS = {
@@ -51,11 +54,13 @@ const LINK_FLAGS = {
 } as const;
 
 function fields(flags: Partial<Record<keyof typeof FIELD_FLAGS, string>>) {
-  const { title, parent, dod } = flags;
+  const { title, parent, dod, assignee, defer } = flags;
   return {
     title,
     parent,
     dod,
+    assignee,
+    defer,
     type: choice(flags.type, '--type', TYPES),
     priority: choice(flags.priority, '--priority', PRIORITIES),
   };
@@ -116,6 +121,7 @@ export const commands: Commands = {
       run: { value: 'COMMAND', many: true, help: 'A criterion that Armature runs' },
       'blocked-by': { value: 'ID', many: true, help: 'An issue that must be finished first' },
       source: { value: 'ID', many: true, help: 'A source that it cites' },
+      label: { value: 'NAME', many: true, help: 'A label to find it by' },
       body: { value: 'TEXT', help: 'A description in markdown' },
     },
     example:
@@ -131,6 +137,7 @@ export const commands: Commands = {
         acceptance: criteria(flags.acceptance, flags.run),
         blocked_by: names(flags['blocked-by']),
         sources: names(flags.source),
+        labels: labelNames(flags.label, '--label'),
         body: flags.body,
       });
       const advice = `\nIt is a draft: missing ${missing.join(', ')}. ${contractFix(issue.id, missing)}, then \`arm transition ${issue.id} --to open\`.`;
@@ -214,6 +221,8 @@ export const commands: Commands = {
       acceptance: { value: 'TEXT', many: true, alias: 'add-acceptance', help: 'Add a criterion in words' },
       run: { value: 'COMMAND', many: true, alias: 'add-run', help: 'Add a criterion that Armature runs' },
       'remove-acceptance': { value: 'TEXT', many: true, help: 'Remove the criterion with this text or command' },
+      label: { value: 'NAME', many: true, alias: 'add-label', help: 'Add a label' },
+      'remove-label': { value: 'NAME', many: true, help: 'Remove a label' },
       allow: { value: 'KIND', many: true, help: 'Let the issue finish with a caveat that `refuse` names' },
       reason: { value: 'TEXT', help: 'Why; needed while the issue is claimed' },
     },
@@ -228,6 +237,8 @@ export const commands: Commands = {
         removeScope: scopeEntries(flags['remove-scope'], worktree),
         addAcceptance: criteria(flags.acceptance, flags.run),
         removeAcceptance: flags['remove-acceptance'],
+        addLabels: labelNames(flags.label, '--label'),
+        removeLabels: labelNames(flags['remove-label'], '--remove-label'),
         allow: flags.allow,
       };
       if (

@@ -1,4 +1,4 @@
-import { parseDuration } from '../../files/format.ts';
+import { oneLine, parseDuration } from '../../files/format.ts';
 import { readLog } from '../../issues/actions/read-log.ts';
 import { searchIssues } from '../../issues/actions/search.ts';
 import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
@@ -8,6 +8,7 @@ import type { LogEntry } from '../../issues/model/body.ts';
 import { caveatText } from '../../issues/model/caveat.ts';
 import { criterionText } from '../../issues/model/issue.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
+import { TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../../issues/model/triage.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
@@ -18,9 +19,17 @@ function logLine({ time, worker, slot, text, note }: LogEntry, issue = ''): stri
   return `${time} ${issue}${readableName(worker)}${slot ? ` [${slot}]` : ''}: ${note ? 'note: ' : ''}${said.replace(/\n(?=.)/g, '\n    ')}`;
 }
 
+function ignoredLine({ ignored }: IssueDetail, key: TriageKey): string[] {
+  return ignored?.[key] ? [`\`${key}\` holds "${oneLine(ignored[key])}", which is not ${TRIAGE_SHAPES[key]}`] : [];
+}
+
 function showText(issue: IssueDetail): string {
   const { claim, progress } = issue;
   const facts: [string, string | string[] | undefined][] = [
+    ['labels', issue.labels?.join(', ')],
+    ['assignee', issue.assignee],
+    ['defer', issue.defer],
+    ['ignored', TRIAGE_KEYS.flatMap((key) => ignoredLine(issue, key))],
     ['parent', issue.parent],
     ['blocked by', issue.blocked_by.join(', ')],
     ['blocks', issue.blocks.join(', ')],

@@ -10,6 +10,7 @@ import { getIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import { type Commands, command, ISSUE_FLAG, needed, optionalIssue, usage } from '../command.ts';
+import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { issueJson } from '../present.ts';
 import { duration } from '../values.ts';
@@ -21,8 +22,8 @@ export const commands: Commands = {
     args: '[ID]',
     flags: {
       ...ISSUE_FLAG,
-      next: { help: 'Take the first issue of the ready queue' },
-      parent: { value: 'ID', help: 'With --next: only from under this issue' },
+      next: { help: 'Take the first issue of the ready queue, which the next four flags narrow' },
+      ...FILTER_FLAGS,
       ttl: { value: 'TIME', help: 'How long the lease lasts without a sign of life: minutes, or 90s, 2h' },
       for: { value: 'WORKER', help: 'Claim on behalf of a worker or subagent' },
       take: { help: "Take over somebody's live claim; needs --reason" },
@@ -35,8 +36,10 @@ export const commands: Commands = {
       const id = optionalIssue(call);
       if (flags.next === (id !== undefined))
         usage('Name one issue, or ask for the next', 'Run `arm claim ID` or `arm claim --next`.');
+      if (!flags.next && (flags.label.length || flags.priority.length || flags.assignee !== undefined))
+        usage('--label, --assignee and --priority go with --next', `To set them, run \`arm amend ${id}\`.`);
       const take = flags.take ? needed(flags.reason, '--reason TEXT') : undefined;
-      const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, parent: flags.parent };
+      const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, ...queueFilter(flags) };
       const ws = call.ws();
       const extra = call.ambiguous() && !flags.for ? ({ holder: { kind: 'undecided' } } as const) : undefined;
       const { issue, worker, expires, warnings } =
