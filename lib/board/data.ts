@@ -1,13 +1,15 @@
 import { basename } from 'node:path';
 import { timestamp } from '../files/format.ts';
+import { splitList } from '../files/frontmatter.ts';
 import { progressOf, readCaveats } from '../issues/actions/show.ts';
 import { holderName } from '../issues/claims/lease.ts';
 import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
 import { claimOn, readTracker } from '../issues/claims/tracker.ts';
 import type { Caveat } from '../issues/model/caveat.ts';
 import { criticalPath } from '../issues/model/graph.ts';
-import { criterionText, type Issue } from '../issues/model/issue.ts';
+import { criterionText, type Issue, isFinished } from '../issues/model/issue.ts';
 import { findIssue, isContainer, unreadFiles } from '../issues/model/issue-index.ts';
+import { isDeferred } from '../issues/model/triage.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from '../plans/active.ts';
@@ -18,6 +20,11 @@ export interface Card
     Issue,
     'id' | 'title' | 'type' | 'status' | 'priority' | 'parent' | 'blocked_by' | 'scope' | 'dod' | 'outcome' | 'file'
   > {
+  labels: string[];
+  /** Several people may share an issue. */
+  assignees: string[];
+  /** Its own `defer` date, while that is still to come. */
+  deferred?: string;
   acceptance: string[];
   caveats: Caveat[];
   markdown: string;
@@ -62,6 +69,9 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
       ...{ id, title, type, status, priority, scope, dod, outcome, file },
       parent: parent && spelled(parent),
       blocked_by: issue.blocked_by.map(spelled),
+      labels: issue.labels ?? [],
+      assignees: splitList(issue.assignee ?? ''),
+      deferred: isDeferred(issue, tracker.now) && !isFinished(issue) ? issue.defer : undefined,
       acceptance: issue.acceptance.map(criterionText),
       caveats: readCaveats(ws, issue),
       markdown: (storeTextIfReadable(dirs, file) ?? '').replace(FRONTMATTER, '').trim(),

@@ -38,6 +38,23 @@ test('the board shows columns, holders, reasons and plans, and filters by keyboa
   assert.deepEqual([await page.isVisible('dialog'), trouble], [false, []]);
 });
 
+test('labels, assignees and deferred work are shown, and filter the board', async () => {
+  const r = repo();
+  r.issue('A', { labels: '[UI, api]', assignee: '["@ana", "@bo"]' });
+  r.issue('B', { labels: '[ui]', defer: '2099-01-01' });
+  r.issue('C', { labels: '{ team: core }', assignee: 'bo' });
+  const { page, ids, trouble } = await open(r);
+  assert.match(await page.innerText('.card[data-issue=A]'), /UI\s+api\s+@ana\s+@bo/);
+  assert.match(await page.innerText('.card[data-issue=B]'), /deferred until 2099-01-01/);
+  await page.selectOption('[aria-label=Label]', 'ui');
+  assert.deepEqual(await ids('.card'), ['A', 'B']);
+  await page.selectOption('[aria-label=Assignee]', 'bo');
+  assert.deepEqual(await ids('.card'), ['A']);
+  await page.selectOption('[aria-label=Assignee]', '');
+  await page.selectOption('[aria-label=Filter]', 'deferred');
+  assert.deepEqual([await ids('.card'), trouble], [['B'], []]);
+});
+
 test('the graph marks the critical path, a node opens its rendered markdown, and dark is dark', async () => {
   const { page, ids } = await open(shop(), { colorScheme: 'dark' });
   await page.click('nav >> text=Graph');

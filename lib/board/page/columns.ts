@@ -14,8 +14,17 @@ export function badges(card: Card): HTMLElement[] {
     ...(card.type === 'task' || card.id.startsWith(card.type) ? [] : [badge('type', card.type)]),
     ...(urgent ? [badge(card.priority, card.priority)] : []),
     ...(card.rank ? [badge('ready', 'ready')] : []),
+    ...(card.deferred ? [badge('deferred', 'deferred')] : []),
     ...kindsOf(card.caveats).map((kind) => badge(isSerious({ kind, detail: '' }) ? 'critical' : 'type', kind)),
   ];
+}
+
+function tags({ labels, assignees }: Card): HTMLElement | undefined {
+  const all = [
+    ...labels.map((label) => h('span', { class: 'badge label' }, label)),
+    ...assignees.map((name) => h('span', { class: 'badge assignee' }, `@${name.replace(/^@/, '')}`)),
+  ];
+  return all.length ? h('span', { class: 'top' }, ...all) : undefined;
 }
 
 function cardElement(card: Card): HTMLElement {
@@ -25,6 +34,7 @@ function cardElement(card: Card): HTMLElement {
     { class: 'card', 'data-issue': id, type: 'button' },
     h('span', { class: 'top' }, h('span', { class: 'id' }, id), ...badges(card)),
     h('span', { class: 'title' }, title),
+    tags(card),
     holder && h('span', { class: 'holder' }, holder),
     why?.[0] && h('span', { class: 'why' }, sentence(why[0])),
     progress && meter(progress.finished, progress.total),

@@ -14,6 +14,9 @@ export function detailView(card: Card, all: Card[]): (Node | string)[] {
     texts.flatMap((text) => (text ? h('div', {}, text) : []));
   const facts: Record<string, HTMLElement[]> = {
     'Held by': lines([card.holder]),
+    Assignee: lines([card.assignees.join(', ')]),
+    Labels: lines([card.labels.join(', ')]),
+    'Deferred until': lines([card.deferred]),
     'Not ready': lines((card.why ?? []).map(sentence)),
     'Done when': lines([card.dod]),
     Acceptance: lines(card.acceptance),

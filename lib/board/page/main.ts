@@ -1,3 +1,4 @@
+import { nameKey } from '../../issues/model/names.ts';
 import type { BoardData, Card } from '../data.ts';
 import { columnsView } from './columns.ts';
 import { detailView } from './detail.ts';
@@ -11,7 +12,19 @@ const byId = new Map(data.cards.map((card) => [card.id, card]));
 const searchTexts = new Map(
   data.cards.map((card) => [
     card,
-    [card.id, card.title, card.dod, card.holder, card.outcome, ...card.scope, card.markdown].join('\n').toLowerCase(),
+    [
+      card.id,
+      card.title,
+      card.dod,
+      card.holder,
+      card.outcome,
+      ...card.labels,
+      ...card.assignees,
+      ...card.scope,
+      card.markdown,
+    ]
+      .join('\n')
+      .toLowerCase(),
   ]),
 );
 
@@ -37,10 +50,16 @@ function visibleCards(): Card[] {
   const words = (state.get('q') ?? '').toLowerCase().split(/\s+/);
   const [under, show] = [state.get('under'), state.get('show')];
   const shows = (card: Card): boolean =>
-    !show || (show === 'ready' ? card.rank !== undefined : show === card.type || show === card.priority);
+    !show || [card.type, card.priority, card.rank && 'ready', card.deferred && 'deferred'].includes(show);
+  const hasChosen = (key: string, names: string[]): boolean =>
+    !state.get(key) || names.some((name) => nameKey(name) === state.get(key));
   return data.cards.filter(
     (card) =>
-      shows(card) && (!under || isUnder(card, under)) && words.every((word) => searchTexts.get(card)?.includes(word)),
+      shows(card) &&
+      hasChosen('label', card.labels) &&
+      hasChosen('assignee', card.assignees) &&
+      (!under || isUnder(card, under)) &&
+      words.every((word) => searchTexts.get(card)?.includes(word)),
   );
 }
 
@@ -81,6 +100,14 @@ function select(key: string, label: string, options: [value: string, text: strin
   element.value = state.get(key) ?? '';
   element.addEventListener('change', () => rememberAndRender(key, element.value));
   return element;
+}
+
+/** A store that uses no such names gets no menu for them. */
+function nameSelect(key: string, label: string, names: string[]): HTMLElement[] {
+  // The chosen name stays on offer when its last issue loses it, so that it can be unchosen.
+  const keys = [...new Set([...names.map(nameKey), state.get(key) ?? ''])].filter(Boolean).sort();
+  const options = keys.map((name): [string, string] => [name, name]);
+  return keys.length ? [select(key, label, [['', `All ${key}s`], ...options])] : [];
 }
 
 function planStrip({ title, status, next, phases }: BoardData['plans'][number]): HTMLElement {
@@ -129,8 +156,19 @@ const controls = [
   select('show', 'Filter', [
     ['', 'All issues'],
     ['ready', 'Ready'],
+    ['deferred', 'Deferred'],
     ...kinds.map((kind): [string, string] => [kind, kind]),
   ]),
+  ...nameSelect(
+    'label',
+    'Label',
+    data.cards.flatMap(({ labels }) => labels),
+  ),
+  ...nameSelect(
+    'assignee',
+    'Assignee',
+    data.cards.flatMap(({ assignees }) => assignees),
+  ),
   select('under', 'Story', [
     ['', 'All stories'],
     ...containers.map(({ id, title }): [string, string] => [id, `${id}: ${title.slice(0, 40)}`]),

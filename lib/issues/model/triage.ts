@@ -3,6 +3,7 @@
 import { ArmError } from '../../files/errors.ts';
 import { asList, asOptional, type Fields, splitList } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
+import { nameKey } from './names.ts';
 
 export const TRIAGE_KEYS = ['labels', 'assignee', 'defer'] as const;
 
@@ -47,10 +48,8 @@ export function isDeferred({ defer }: Triage, now: number): boolean {
   return defer !== undefined && now < (deferEnd(defer) ?? now);
 }
 
-/** `Ana`, `ana` and `@ana` are one name. */
 export function isSameName(a: string, b: string): boolean {
-  const plain = (name: string): string => name.trim().replace(/^@/, '').normalize('NFC').toLowerCase();
-  return plain(a) === plain(b);
+  return nameKey(a) === nameKey(b);
 }
 
 export function uniqueNames(names: string[]): string[] {
