@@ -17,6 +17,7 @@ import {
   type Importer,
   mapChoices,
   readOrReport,
+  skipped,
   trimmedText,
   type Unmapped,
 } from './importer.ts';
@@ -127,7 +128,10 @@ const EFFECTS: Record<string, (issue: ForeignIssue, op: Op, replay: Replay) => s
     promote(issue, replay);
     return undefined;
   },
-  assign: (_, { payload }) => `assigned to ${trimmedText(payload.assigned_to) || 'nobody'}`,
+  assign(issue, { payload }) {
+    issue.assignee = trimmedText(payload.assigned_to);
+    return `assigned to ${issue.assignee || 'nobody'}`;
+  },
   'scope-rename'(issue, { payload }) {
     issue.scope = issue.scope?.map((entry) =>
       entry.replaceAll(trimmedText(payload.old_path), () => trimmedText(payload.new_path)),
@@ -191,7 +195,7 @@ function replayOps(ops: Op[], unmapped: Unmapped[]): Replay {
           what: `${type === 'create' ? 'a second create' : `the unknown op ${type}`} of ${target} is kept only in its log`,
         });
     } else {
-      unmapped.push({ where, what: `not imported: ${type} of ${target}, which was never created` });
+      unmapped.push(skipped(where, `${type} of ${target}, which was never created`));
     }
   }
   for (const [type, number] of ignoredCounts)
@@ -204,7 +208,7 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
   try {
     manifest = parseJson(textOf(folder, 'sources/manifest.json') || '{}');
   } catch (error) {
-    unmapped.push({ where: 'sources/manifest.json', what: `not imported: ${explain(error).message}` });
+    unmapped.push(skipped('sources/manifest.json', explain(error).message));
   }
   const entries = isObject(manifest) && isObject(manifest.entries) ? Object.entries(manifest.entries) : [];
   return entries.flatMap(([id, entry]): [string, string][] => {
@@ -218,10 +222,7 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
       fingerprint: print ? `sha256:${print}` : undefined,
     };
     if (url && isValidId(id)) return [[`${STORE}/sources/${id}.md`, renderDocument(fields, '')]];
-    unmapped.push({
-      where: 'sources/manifest.json',
-      what: `not imported: the source ${id} has no usable ID or address`,
-    });
+    unmapped.push(skipped('sources/manifest.json', `the source ${id} has no usable ID or address`));
     return [];
   });
 }

@@ -17,7 +17,7 @@ import { armatureOps } from './armature-ops.ts';
 import { backlogMd } from './backlog-md.ts';
 import { beads } from './beads.ts';
 import { contextBacklog } from './context-backlog.ts';
-import type { ForeignIssue, Importer, Unmapped } from './importer.ts';
+import { type ForeignIssue, type Importer, skipped, type Unmapped, withTriage } from './importer.ts';
 import { taskmaster } from './taskmaster.ts';
 
 export const IMPORTERS: Importer[] = [beads, backlogMd, taskmaster, armatureOps, contextBacklog];
@@ -28,6 +28,8 @@ export interface ImportReport {
   written: number;
   /** Imported before, and left as they are. */
   unchanged: number;
+  /** The lines and files that could not be imported. They come first in `unmapped`. */
+  skipped: number;
   renamed: { from: string; to: string }[];
   unmapped: Unmapped[];
 }
@@ -140,7 +142,8 @@ export function importFrom(
   options: { from?: string; dryRun?: boolean } = {},
 ): ImportReport {
   const [importer, source] = chooseImporter(path, options.from);
-  const { issues, read, unmapped, files } = importer.read(source);
+  const { issues: foreign, read, unmapped, files } = importer.read(source);
+  const issues = foreign.map((issue) => withTriage(issue, unmapped));
   if (!issues.length) {
     const cause = unmapped[0] ? ` (${unmapped[0].where}: ${unmapped[0].what})` : '';
     throw new ArmError(
@@ -168,7 +171,7 @@ export function importFrom(
       try {
         return [[issueFile(each.id), renderImported(ws, each, idOf, parents.has(key))]];
       } catch (error) {
-        unmapped.push({ where, what: `not imported: ${explain(error).message}` });
+        unmapped.push(skipped(where, explain(error).message));
         return [];
       }
     });
@@ -182,13 +185,15 @@ export function importFrom(
     const renamed = fresh
       .filter(({ issue, id }) => id !== issue.id)
       .map(({ issue, id }) => ({ from: issue.id, to: id }));
+    const lost = unmapped.filter((each) => each.skipped);
     return {
       format: importer.name,
       read,
       written: create.length,
       unchanged: assigned.length - fresh.length,
+      skipped: lost.length,
       renamed,
-      unmapped,
+      unmapped: [...lost, ...unmapped.filter((each) => !each.skipped)],
     };
   });
 }

@@ -6,6 +6,7 @@ import type { Value } from '../files/yaml.ts';
 import type { NewIssue } from '../issues/actions/create.ts';
 import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../issues/model/issue.ts';
 import { readChoice } from '../issues/model/parse-issue.ts';
+import { readTriage, TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../issues/model/triage.ts';
 
 export const MAX_IMPORT_BYTES = 200 * 1024 * 1024;
 
@@ -28,6 +29,12 @@ export interface ForeignIssue extends NewIssue {
 export interface Unmapped {
   where: string;
   what: string;
+  /** A line or file that should have come in, and did not. */
+  skipped?: true;
+}
+
+export function skipped(where: string, cause: string): Unmapped {
+  return { where, what: `not imported: ${cause}`, skipped: true };
 }
 
 export interface ForeignTracker {
@@ -54,7 +61,7 @@ export function readOrReport(path: string, where: string, unmapped: Unmapped[]):
     return readText(path, MAX_IMPORT_BYTES)?.text;
   } catch (error) {
     const { message, fix } = explain(error);
-    unmapped.push({ where, what: `not imported: ${message}. ${fix}` });
+    unmapped.push(skipped(where, `${message}. ${fix}`));
     return undefined;
   }
 }
@@ -86,7 +93,7 @@ const STATUS_WORDS: Record<Status, RegExp> = {
   open: /^(|to.?do|pending|ready|backlog|new|not.started)$/,
   done: /^(closed|completed?|resolved|finished)$/,
   'in-progress': /^(doing|started|active|wip|hooked|(in.)?review|testing)$/,
-  blocked: /^(deferred|on.hold|paused|waiting)$/,
+  blocked: /^(deferred|pinned|on.hold|paused|waiting)$/,
   cancelled: /^(tombstone|won.?t.?(do|fix)|rejected|archived|duplicate)$/,
   draft: /^idea$/,
   merged: /^shipped$/,
@@ -109,7 +116,11 @@ export function mapChoices(
       });
     return value ?? otherwise;
   };
-  const word = given.status.toLowerCase().replace(/^[^a-z]+|[^a-z]+$/g, '');
+  // `🚧 In progress (2/5 complete)`
+  const word = given.status
+    .toLowerCase()
+    .replace(/\(.*\)|^[^a-z(]+/g, '')
+    .replace(/[^a-z]+$/, '');
   const status = keep<Status>(
     'status',
     readChoice(word, STATUSES) ?? STATUSES.find((each) => STATUS_WORDS[each].test(word) && (word || !given.status)),
@@ -123,6 +134,30 @@ export function mapChoices(
   );
   const type = keep<IssueType>('type', given.type === 'chore' ? 'task' : readChoice(given.type ?? '', TYPES), 'task');
   return { status, priority, type, extra };
+}
+
+/** What other trackers call these fields. */
+const TRIAGE_NAMES: Record<TriageKey, string[]> = {
+  labels: ['labels', 'tags'],
+  assignee: ['assignee', 'assignees', 'assigned_to'],
+  defer: ['defer', 'defer_until'],
+};
+
+/** Fills `labels`, `assignee` and `defer` from the source's other fields. */
+export function withTriage(issue: ForeignIssue, unmapped: Unmapped[]): ForeignIssue {
+  const filled = { ...issue, extra: { ...issue.extra } };
+  for (const key of TRIAGE_KEYS) {
+    const name = TRIAGE_NAMES[key].find((each) => each in issue.extra);
+    if (!name) continue;
+    const { ignored, ...read } = readTriage({ [key]: issue.extra[name] });
+    Object.assign(filled, read);
+    delete filled.extra[name];
+    if (!ignored) continue;
+    filled.extra[`source_${name}`] = issue.extra[name] ?? null;
+    const what = `\`${name}\` is not ${TRIAGE_SHAPES[key]}; it is kept as source_${name}`;
+    unmapped.push({ where: issue.where, what });
+  }
+  return filled;
 }
 
 /** `It works` in `- [x] #1 It works` */

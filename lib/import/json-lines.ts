@@ -1,7 +1,7 @@
 import { ReadError } from '../files/errors.ts';
 import { clip } from '../files/format.ts';
 import { parseJson } from '../files/json.ts';
-import type { Unmapped } from './importer.ts';
+import { skipped, type Unmapped } from './importer.ts';
 
 /** The values of a file with one JSON value a line. A line that is damaged, or of another shape, is counted. */
 export function readJsonLines<T>(
@@ -19,7 +19,7 @@ export function readJsonLines<T>(
       throw new ReadError('not a record', '');
     } catch (error) {
       if (!(error instanceof ReadError)) throw error;
-      unmapped.push({ where, what: `not imported: ${error.message}: ${clip(line, 80)}` });
+      unmapped.push(skipped(where, `${error.message}: ${clip(line, 80)}`));
       return [];
     }
   });

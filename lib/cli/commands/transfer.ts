@@ -24,7 +24,7 @@ export const commands: Commands = {
         from: choice(flags.from, '--from', FORMATS),
         dryRun,
       });
-      const { format, read, written, unchanged, renamed, unmapped } = report;
+      const { format, read, written, unchanged, skipped, renamed, unmapped } = report;
       const { shown, rest } = bounded(unmapped, flags.limit);
       const lines = [
         `Read ${count(read, `${format} issue`)}: ${written} ${dryRun ? 'to write' : 'written'}, ${unchanged} there already, ${count(unmapped.length, 'thing')} not mapped.`,
@@ -38,8 +38,9 @@ export const commands: Commands = {
           : []),
         ...shown.map(({ where, what }) => `  ${where}: ${what}`),
         ...rest,
+        ...(skipped ? [`Skipped: ${skipped}. Mend the source and import it again, which adds only what is new.`] : []),
       ];
-      return { json: { ...report, dry_run: dryRun }, text: lines.join('\n') };
+      return { json: { ...report, dry_run: dryRun }, text: lines.join('\n'), exit: skipped ? 1 : 0 };
     },
   }),
 
