@@ -63,7 +63,7 @@ test('Task Master, tagged or not, and context/backlog', () => {
   assert.deepEqual([r.rules(), r.ready()], [['missing-blocker'], ['TASK-002', '2.1', 'mail-1']]);
 });
 
-test('beads: only `blocks` blocks; comments and unknown fields are kept; a bad line is counted', () => {
+test('beads: `related` does not block; comments and unknown fields are kept; a bad line is counted', () => {
   const r = repo();
   const edge = (type, depends_on_id) => ({ type, depends_on_id });
   const comments = [{ author: 'kim', text: 'Two\nlines', created_at: '2025-01-01T10:00:00+02:00' }];
@@ -87,8 +87,8 @@ test('beads: only `blocks` blocks; comments and unknown fields are kept; a bad l
     ),
   );
   const { read, written, unmapped } = r.json('import', '.');
-  assert.deepEqual([read, written, unmapped.map(({ where }) => where)], [5, 4, ['issues.jsonl:3', 'issues.jsonl:5']]);
-  assert.deepEqual(shape(r), ['bd-1 open', 'bd-2 done', 'bd-3 open bd-1 bd-2', 'bd-4 open']);
+  assert.deepEqual([read, written, unmapped.map(({ where }) => where)], [5, 4, ['issues.jsonl:3']]);
+  assert.deepEqual(shape(r), ['bd-1 open', 'bd-2 done', 'bd-3 open bd-1 bd-2', 'bd-4 blocked']);
   const { priority, extra, log } = r.json('export').issues.find(({ id }) => id === 'bd-3');
   assert.deepEqual(
     [priority, log],
@@ -122,11 +122,13 @@ test("the Go Armature's logs are offered, and replayed in time order across work
       ['amend', 'A', 21, 'b', { acceptance: [{ type: 'test', cmd: 'go test' }] }],
       ['scope-rename', 'A', 22, 'b', { old_path: 'old', new_path: 'new' }],
       ['decision', 'A', 23, 'b', { topic: 'db', choice: 'SQL' }],
+      ['assign', 'B', 24, 'b', { assigned_to: 'kim' }],
       ['dag-transition', 'B', 24, 'b', { to: 'verified' }],
     ),
   );
   assert.match(r.ok('init') + r.ok('doctor'), /arm import \.armature[\s\S]*arm import \.armature/);
-  assert.match(r.ok('import', '.armature'), /2 written[\s\S]*GONE, which was never created/);
+  r.fails(1, /2 written[\s\S]*GONE, which was never created/, 'import', '.armature');
+  assert.equal(r.show('B').assignee, 'kim');
   const a = r.show('A');
   assert.deepEqual(
     [shape(r), a.scope, a.outcome, a.decisions[0].choice],
@@ -141,4 +143,78 @@ test('a second tracker of the same format is no repeat of the first', () => {
   r.write('b.json', '{"tasks": [{"id": 1, "title": "Mail"}, {"id": 2, "title": "Send", "dependencies": [1]}]}');
   r.sh('arm import a.json && arm import b.json && arm import b.json');
   assert.deepEqual(shape(r), ['1 open', '2 open  master-1', 'master-1 open']);
+});
+
+test('current beads data: what blocks, what is not ready, and what is no issue', () => {
+  const r = repo();
+  const issue = (id, fields = {}) => ({ _type: 'issue', id, title: `Do ${id}`, status: 'open', ...fields });
+  const edges = (...pairs) => ({ dependencies: pairs.map(([type, depends_on_id]) => ({ type, depends_on_id })) });
+  r.write(
+    'issues.jsonl',
+    jsonl(
+      issue('a', { labels: ['db'], assignee: 'kim', defer_until: '2020-01-01T00:00:00Z' }),
+      issue('if-a-fails', edges(['conditional-blocks', 'a'])),
+      issue('after-a', edges(['waits-for', 'a'])),
+      issue('spawner', { status: 'closed' }),
+      issue('spawned', edges(['parent-child', 'spawner'])),
+      issue('gather', edges(['waits-for', 'spawner'])),
+      issue('last-child', edges(['parent-child', 'spawner'], ['waits-for', 'spawner'])),
+      issue('later', { defer_until: '2099-01-01T00:00:00.123456789-08:00' }),
+      issue('shelved', { status: 'deferred' }),
+      issue('pin', { status: 'pinned' }),
+      issue('flagged', { pinned: true, labels: [{ name: 'x' }] }),
+      issue('template', { is_template: true }),
+      { _type: 'memory', key: 'db', value: 'We use Postgres' },
+    ),
+  );
+  assert.match(r.ok('import', 'issues.jsonl'), /12 written[\s\S]*this memory is no issue[\s\S]*only if a fails/);
+  assert.deepEqual([r.ready(), r.rules()], [['a', 'spawned'], []]);
+  assert.deepEqual(r.ready('--label', 'db', '--assignee', 'kim'), ['a']);
+  assert.match(r.text('flagged'), /reason: It is pinned in beads[\s\S]*source_labels:\n {2}- name: x/);
+  r.write('issues.jsonl', jsonl(issue('new'), '{"id": "cut', {}));
+  r.fails(1, /1 to write[\s\S]*Skipped: 2/, 'import', 'issues.jsonl', '--dry-run');
+  r.fails(1, /1 written/, 'import', 'issues.jsonl');
+});
+
+test("a context backlog's epic files give all their tasks, and orchestrate points to them", () => {
+  const r = repo();
+  const files = {
+    'by-epic/E1-login.md': [
+      '# Epic E1: Logins\n\n**Status:** In Progress (1/3 complete)\n\n## Tasks\n',
+      '| ID | Title | Priority |\n|---|---|---|\n| TASK-002 | Expire | High |\n| TASK-003 | Warn | Low |\n',
+      '### TASK-001: Form\n\n**Status:** ✅ Complete | **Size:** S\n',
+      '### TASK-002: Expire\n\n- Status: ready\n- Labels: auth, api\n- Depends on: TASK-001\n',
+      '**Acceptance Criteria:**\n- [ ] An idle login is refused\n\n#### AC-1: Not a task\n',
+      '## Risks\n\n- RISK-1: Clocks differ\n\n```\n### TASK-009: A sample\n```',
+    ],
+    'epic-mail.md': [
+      '# Mail\n\n- [x] MAIL-1: Sender\n- [ ] MAIL-2: Receipts\n  Blocked by: TASK-002\n- [ ] TASK-004: Own file',
+    ],
+    'pay.md': [
+      '# Pay\n\n## Task 1: Cart\n## Status: ready\n\n## Task 2: Card\n## Status: ready\n### Dependencies\n- Task 1',
+    ],
+    'TASK-004-bounce.md': ['# TASK-004: Bounces\n\n## Status: ready\n## Assignee: kim'],
+    'ready.md': ['# Ready\n\n## TASK-004: Bounces\nStatus: ready'],
+  };
+  for (const [name, lines] of Object.entries(files)) r.write(`context/backlog/${name}`, `${lines.join('\n')}\n`);
+  assert.match(r.ok('orchestrate', '--dry-run'), /no issues.*`arm import context\/backlog --from context-backlog`/);
+  assert.match(r.ok('import', 'context/backlog'), /11 written[\s\S]*ready.md: not a task file/);
+  assert.deepEqual(shape(r), [
+    'E1 open',
+    'MAIL-1 done epic-mail',
+    'MAIL-2 open epic-mail TASK-002',
+    'TASK-001 done E1',
+    'TASK-002 open E1 TASK-001',
+    'TASK-003 open E1',
+    'TASK-004 open epic-mail',
+    'epic-mail open',
+    'pay open',
+    'pay-1 open pay',
+    'pay-2 open pay pay-1',
+  ]);
+  const { priority, labels, acceptance } = r.show('TASK-002');
+  assert.deepEqual([priority, labels, acceptance], ['high', ['auth', 'api'], ['An idle login is refused']]);
+  assert.deepEqual([r.show('E1').checklist, r.show('TASK-004').assignee, r.rules()], [[], 'kim', []]);
+  assert.equal(r.json('import', '.').unchanged, 11);
+  assert.doesNotMatch(r.ok('orchestrate', '--dry-run'), /arm import/);
 });

@@ -3,6 +3,7 @@ import { ArmError } from '../../files/errors.ts';
 import { count, oneLine, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
 import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
+import { backlogAdvice } from '../../import/context-backlog.ts';
 import { changeGoals } from '../../issues/actions/goals.ts';
 import { type GoResult, go } from '../../orchestrate/go/loop.ts';
 import { GO, readGo } from '../../orchestrate/go/state.ts';
@@ -150,6 +151,8 @@ export const commands: Commands = {
         parent: flags.parent,
         into: flags.into,
       };
+      const advice = backlogAdvice(call.ws().dirs, call.cwd);
+      if (advice) call.say(advice);
       if (flags['dry-run']) return previewResult(previewRun(call.ws(), options, { harnesses: HARNESSES }));
       return summaryResult(await watched(call, flags, (around) => orchestrate(call.ws(), options, around)));
     },
