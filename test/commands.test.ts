@@ -115,7 +115,7 @@ test('the demo runs to the end', () => {
 
 test('a likely slip is answered with the right form', () => {
   const r = repo({ files: { 'src/greet.js': '' } });
-  r.fails(2, /arm transition ID --to done/, 'done', 'T1');
+  r.fails(2, /arm done ID/, 'close', 'T1');
   r.fails(2, /arm plan set complete/, 'plan', 'complete');
   r.fails(2, /--to done/, 'transition', 'T1', 'done');
   assert.match(r.sh('cd src && arm create --title Greet --scope greet.js 2>&1'), /Did you mean src\/greet\.js\?/);

@@ -49,7 +49,7 @@ function outcomeFindings(ws: Workspace, issue: Issue): Finding[] {
     unproven.length && `never passed: ${some(unproven)}`,
     open.length && `has open checkboxes: ${some(open)}`,
   ];
-  const fix = `Reopen it with \`arm transition ${id} --to open\`, and finish it through the gate.`;
+  const fix = `Reopen it with \`arm reopen ${id}\`, and finish it through the gate.`;
   return faults.flatMap((fault) => (fault ? error('outcome', file, `${id} ${fault}`, fix) : []));
 }
 

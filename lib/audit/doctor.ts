@@ -80,7 +80,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
           const marked = /[([#]/.test(commit.subject[index - 1] ?? '') || UNLIKE_PROSE.test(word);
           if (issue?.id !== word || !marked || named.has(issue) || isFinished(issue) || !isLeaf(store, issue)) continue;
           named.add(issue);
-          const fix = `If the work is finished, claim it and run \`arm transition ${word} --to done --outcome TEXT\`.`;
+          const fix = `If the work is finished, claim it and run \`arm done ${word} --outcome TEXT\`.`;
           yield { file: issue.file, message: `commit ${commit.id} names ${word}, which is ${issue.status}`, fix };
         }
       }
@@ -161,7 +161,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
         yield {
           file,
           message: `${id} is done, but its work is nowhere in this clone: ${some(lost)}`,
-          fix: `If it is on a branch elsewhere, fetch that. To do it again, run \`arm transition ${id} --to open\`.`,
+          fix: `If it is on a branch elsewhere, fetch that. To do it again, run \`arm reopen ${id}\`.`,
         };
       }
     },

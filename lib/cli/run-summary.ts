@@ -39,9 +39,7 @@ function leftLines({ left }: RunSummary): string[] {
 function nextSteps({ issues, stopped }: RunSummary): string[] {
   const blocked = issues.find(({ status }) => status === 'blocked');
   return [
-    ...(blocked
-      ? [`To try again, mend the cause, commit, and reopen: \`arm transition ${blocked.id} --to open\`.`]
-      : []),
+    ...(blocked ? [`To try again, mend the cause, commit, and reopen: \`arm reopen ${blocked.id}\`.`] : []),
     ...(stopped ? [`It ended early: ${stopped}. \`arm resume\` goes on.`] : []),
   ];
 }

@@ -58,7 +58,7 @@ function workerPrompt(ws: Workspace, job: Job): string {
   const { id, failure, attempts } = job;
   const finish = [
     `Finish by getting \`arm verify ${id}\` to pass, then stop with one sentence on what now works. The orchestrator commits, merges and closes the issue.`,
-    `If you cannot finish, run \`arm transition ${id} --to blocked --reason "<what is needed>"\`.`,
+    `If you cannot finish, run \`arm block ${id} --reason "<what is needed>"\`.`,
   ];
   const retry = failure
     ? `\n\n## Attempt ${attempts}\nThe earlier work is still in the directory. It was not accepted:\n\n${failure}`

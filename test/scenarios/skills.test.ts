@@ -43,16 +43,16 @@ function worker(run) {
   assert.match(run(r, 'arm render-context ID', T1), /T1 returns its value/);
   run(r, 'arm amend ID --add-scope PATH --reason TEXT', { ...T1, PATH: 'src/index.js', TEXT: 'It exports T1' });
   for (const file of ['src/T1.js', 'src/index.js']) assert.equal(r.agent().write(file, '1\n').deny, undefined);
-  run(r, 'arm note ID --msg TEXT', { ...T1, TEXT: 'The index is sorted' });
+  run(r, 'arm note ID TEXT', { ...T1, TEXT: 'The index is sorted' });
   const decision = { ...T1, TEXT: ['exports', 'named', 'They can be searched for'] };
   run(r, 'arm decision ID --topic TEXT --choice TEXT --rationale TEXT', decision);
   run(r, 'arm tick ID ITEM', { ...T1, ITEM: 'Export' });
   run(r, 'arm verify ID', T1);
-  run(r, 'arm transition ID --to done --outcome TEXT', { ...T1, TEXT: 'src/index.js exports T1' });
+  run(r, 'arm done ID --outcome TEXT', { ...T1, TEXT: 'src/index.js exports T1' });
   r.sh('git add src && git commit -qm "feat(T1): export it"');
   run(r, 'arm claim ID', { ID: 'T2' });
   run(r, 'arm create --title TEXT', { TEXT: 'Sort the index' });
-  run(r, 'arm transition ID --to blocked --reason TEXT', { ID: 'T2', TEXT: 'The API key is missing' });
+  run(r, 'arm block ID --reason TEXT', { ID: 'T2', TEXT: 'The API key is missing' });
   run(r, 'arm claim ID', { ID: 'T3' });
   run(r, 'arm release ID --reason TEXT', { ID: 'T3', TEXT: 'It needs a designer' });
   assert.deepEqual(
@@ -97,7 +97,7 @@ function coordinator(run) {
     const brief = run(r, 'arm render-context ID --dispatch --slot NAME', task);
     const subagent = there.agent('s1', 'a1');
     work(there, subagent, brief);
-    const finish = subagent.bash('arm transition T1 --to done --outcome "src/T1.js returns its value" --worker w1');
+    const finish = subagent.bash('arm done T1 --outcome "src/T1.js returns its value" --worker w1');
     assert.equal(finish.code, 0, finish.output);
     there.sh('git add src && git commit -qm "feat(T1): return the value"');
     assert.match(run(r, 'arm show ID', task), /done/);
@@ -109,7 +109,7 @@ function coordinator(run) {
   r.sh('git add src && git commit -qm "Add a stub"');
   assert.match(run(r, 'git merge --squash task/ID', task, 1), /CONFLICT/);
   run(r, 'git reset --merge');
-  run(r, 'arm transition ID --to open --reason TEXT', { ...task, TEXT: 'Merge story/S first' });
+  run(r, 'arm reopen ID --reason TEXT', { ...task, TEXT: 'Merge story/S first' });
   dispatch((there, subagent, brief) => {
     assert.match(brief, /Merge story\/S first/);
     there.sh('git merge -q -X ours story/S');
@@ -123,7 +123,7 @@ function coordinator(run) {
 
   run(r, 'arm cleanup');
   run(r, 'arm audit STORY', STORY);
-  run(r, 'arm transition STORY --to done', STORY);
+  run(r, 'arm done STORY', STORY);
   assert.match(run(r, 'arm pr STORY', STORY), /returns its value/);
   r.commit();
   r.sh('git init -q --bare ../origin.git && git remote add origin ../origin.git');
@@ -153,7 +153,7 @@ function auditor(run) {
   assert.match(run(fresh, 'arm sources list'), /docs\/login.md/);
   assert.match(run(fresh, 'arm list --parent STORY', STORY), /T1/);
   assert.match(run(fresh, 'arm log ID', { ID: 'T1' }), /done/);
-  run(fresh, 'arm transition ID --to open --reason TEXT', { ID: 'T1', TEXT: 'It is not documented' });
+  run(fresh, 'arm reopen ID --reason TEXT', { ID: 'T1', TEXT: 'It is not documented' });
   run(fresh, 'arm create --parent STORY --title TEXT', { ...STORY, TEXT: 'Expire idle logins' });
   assert.deepEqual([r.show('T1').status, r.json('list', '--parent', 'S').issues.length], ['open', 2]);
 }

@@ -143,8 +143,8 @@ for (const committed of [false, true]) {
     const r = backlog({ A: { acceptance: '[{run: sh check.sh}]' } });
     r.write('check.sh', 'grep -q 42 src/A.js');
     const run = (command) => r.arm('orchestrate', 'A', '--retries', '0', '--command', command).out;
-    assert.match(run(HONEST), /A blocked[\s\S]*`arm transition A --to open`/);
-    assert.match(run(HONEST), /Nothing was started[\s\S]*`arm transition A --to open`/);
+    assert.match(run(HONEST), /A blocked[\s\S]*`arm reopen A`/);
+    assert.match(run(HONEST), /Nothing was started[\s\S]*`arm reopen A`/);
     if (committed) r.sh('cd .armature-worktrees/A && git add src && git commit -qm work');
     r.sh('git add check.sh && git commit -qm check && arm transition A --to open');
     assert.match(run('arm note A --msg "Nothing works yet" > /dev/null'), /Merged 1 of 1/);

@@ -134,7 +134,7 @@ test('a worker is refused under any name, and its wider scope is listed', () => 
     '--command',
     `${tries.join('; ')}; arm amend A --add-scope t.sh --reason x; ${HONEST}`,
   );
-  assert.equal(r.read('../refusals').match(/--to blocked/g).length, tries.length);
+  assert.equal(r.read('../refusals').match(/arm block /g).length, tries.length);
   assert.match(text, /Merged 1 of 1.*amended scope \+t\.sh/s);
 });
 

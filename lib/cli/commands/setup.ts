@@ -115,7 +115,7 @@ export const commands: Commands = {
     run({ cwd, env, flags }) {
       const own = assignedIssue(env);
       if (own && !flags['dry-run']) {
-        const fix = `If the hooks are in the way, run \`arm transition ${own} --to blocked --reason TEXT\`.`;
+        const fix = `If the hooks are in the way, run \`arm block ${own} --reason TEXT\`.`;
         throw new ArmError('refused', "An orchestrator's worker cannot remove the hooks", fix);
       }
       // It must work with a config.md that cannot be read.

@@ -69,7 +69,7 @@ function finishBreach(issue: Issue, git: GitsPart): Breach[] {
   if (isFree || git.broughtFinish(issue)) return [];
   const next =
     status === 'cancelled' ? 'ask the person whether to cancel it' : 'claim it and finish it through the gate';
-  const wayBack = `Run \`arm transition ${id} --to open\`, then ${next}.`;
+  const wayBack = `Run \`arm reopen ${id}\`, then ${next}.`;
   return [{ file, what: `marked ${id} ${status}`, wayBack }];
 }
 

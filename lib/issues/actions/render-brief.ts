@@ -127,9 +127,9 @@ function finishSteps(ws: Workspace, issue: Issue, dir: string, asWorker: string)
   if (!issue.scope.length) paths.push('<the files you changed>');
   else if (ws.config.companions.length) paths.push('<the companions you changed>');
   return [
-    `Finish with \`arm transition ${issue.id} --to done --outcome "<what now works>"${asWorker}\`, which runs the acceptance commands.`,
+    `Finish with \`arm done ${issue.id} --outcome "<what now works>"${asWorker}\`, which runs the acceptance commands.`,
     `Then commit, naming the files: \`git add -- ${paths.join(' ')}\` and \`git commit -m "feat(${issue.id}): <what changed>"\`. Do not merge or push.`,
-    `If you cannot finish, run \`arm transition ${issue.id} --to blocked --reason "<what is needed>"${asWorker}\`.`,
+    `If you cannot finish, run \`arm block ${issue.id} --reason "<what is needed>"${asWorker}\`.`,
   ];
 }
 

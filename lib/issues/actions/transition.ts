@@ -71,7 +71,7 @@ export async function transition(
     });
     const failures = closing ? (await verify(ws, id, options)).results.filter(({ passed }) => !passed) : [];
     if (closing && failures.length) {
-      const fix = `Get it to pass, then run \`arm transition ${closing.id} --to done\` again.`;
+      const fix = `Get it to pass, then run \`arm done ${closing.id}\` again.`;
       const where = { severity: 'error', rule: 'gate-verify', file: closing.file, line: 1 } as const;
       refuse(failures.map((failure) => ({ ...where, message: describeFailure(failure), fix })));
     }

@@ -145,7 +145,7 @@ export const RECORD_RULES: IssueRule[] = [
       yield {
         key: 'status',
         message: `${issue.id} is ${issue.status}, but never passed: ${some(unproven)}`,
-        fix: `Reopen it with \`arm transition ${issue.id} --to open\`, claim it, and finish it through the gate.`,
+        fix: `Reopen it with \`arm reopen ${issue.id}\`, claim it, and finish it through the gate.`,
       };
     },
   },

@@ -55,7 +55,7 @@ export const GATE_RULES: ChangeRule[] = [
         message: outcome ? `the outcome "${outcome}" does not say what was delivered` : `${id} has no outcome`,
         fix: change.permit.byEdit
           ? 'Add `outcome: <what now works, and where>` to the frontmatter, or pass `--outcome TEXT`.'
-          : `Say what now works, and where: \`arm transition ${id} --to done --outcome TEXT\`.`,
+          : `Say what now works, and where: \`arm done ${id} --outcome TEXT\`.`,
       };
     },
   },

@@ -6,7 +6,7 @@ import { orphanAdvice, takeCommand } from '../claims/take-over.ts';
 import { claimOn } from '../claims/tracker.ts';
 import { weakenings } from '../model/contract.ts';
 import { cycleThrough } from '../model/graph.ts';
-import { CLAIM_KEYS, DONE_KEYS, idKey, isDelivered, isFinished, TRANSITIONS } from '../model/issue.ts';
+import { CLAIM_KEYS, DONE_KEYS, idKey, isDelivered, isFinished, type Status, TRANSITIONS } from '../model/issue.ts';
 import { findIssue, isContainer, withIssues } from '../model/issue-index.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
@@ -53,6 +53,12 @@ function heldBefore({ before, actor }: Change): boolean {
 function addedScope({ before, after }: Change): string[] {
   const old = new Set(before?.issue.scope.map(scopePath));
   return after.issue.scope.filter((entry) => !old.has(scopePath(entry)));
+}
+
+function nextStep(id: string, from: Status): string {
+  if (from === 'open') return `claim it with \`arm claim ${id}\``;
+  if (from === 'draft') return `run \`arm transition ${id} --to open\``;
+  return `run \`arm ${from === 'in-progress' ? 'done' : 'reopen'} ${id}\``;
 }
 
 /** The rules on how an issue may change. */
@@ -104,11 +110,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       const from = statusBefore(change);
       const closing = from === 'open' && issue.status === 'done' && isContainer(change.tracker.store, issue);
       if (from === issue.status || TRANSITIONS[from].includes(issue.status) || closing) return;
-      const step =
-        from === 'open'
-          ? `claim it with \`arm claim ${issue.id}\``
-          : `run \`arm transition ${issue.id} --to ${from === 'in-progress' ? 'done' : 'open'}\``;
-      const fix = `From ${from} it can go to: ${TRANSITIONS[from].join(', ')}. So first ${step}.`;
+      const fix = `From ${from} it can go to: ${TRANSITIONS[from].join(', ')}. So first ${nextStep(issue.id, from)}.`;
       yield { key: 'status', message: `${issue.id} cannot go from ${from} to ${issue.status}`, fix };
     },
   },
@@ -118,7 +120,7 @@ export const CHANGE_RULES: ChangeRule[] = [
     *check(change) {
       const { id, status } = change.after.issue;
       if (!(movesTo(change, 'blocked') || movesTo(change, 'cancelled')) || reasonGiven(change)) return;
-      const fix = `Add \`reason: <why>\` in the same edit, or run \`arm transition ${id} --to ${status} --reason TEXT\`.`;
+      const fix = `Add \`reason: <why>\` in the same edit, or run \`arm ${status === 'blocked' ? 'block' : 'cancel'} ${id} --reason TEXT\`.`;
       yield { key: 'status', message: `${id} needs a reason to be ${status}`, fix };
     },
   },
@@ -149,7 +151,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       const claims = isClaim(change);
       if (!change.tracker.clone || !change.permit.byEdit || !(claims || movesTo(change, 'done'))) return;
       const { id } = change.after.issue;
-      const fix = claims ? `Run \`arm claim ${id}\`.` : `Run \`arm transition ${id} --to done --outcome TEXT\`.`;
+      const fix = claims ? `Run \`arm claim ${id}\`.` : `Run \`arm done ${id} --outcome TEXT\`.`;
       yield {
         key: 'status',
         message: `this store is shared, so ${claims ? 'a claim' : '`done`'} counts only once the remote accepts it`,
@@ -214,7 +216,7 @@ export const CHANGE_RULES: ChangeRule[] = [
         fix:
           key === 'scope'
             ? `Put it back. If the work needs it, run \`arm amend ${id} ${flag} --reason TEXT\`, which is logged.`
-            : `Put it back and meet it. If it cannot be met, run \`arm transition ${id} --to blocked --reason TEXT\`. Changing it is the person's decision: \`arm amend ${id} ${flag} --reason TEXT\`.`,
+            : `Put it back and meet it. If it cannot be met, run \`arm block ${id} --reason TEXT\`. Changing it is the person's decision: \`arm amend ${id} ${flag} --reason TEXT\`.`,
       });
       const wider = scope.length ? addedScope(change) : ['everything'];
       if (before.issue.scope.length && wider.length)
@@ -240,7 +242,7 @@ export const CHANGE_RULES: ChangeRule[] = [
       if (!before || before.issue.status !== after.issue.status || isClaim(change)) return;
       const keys = [...CLAIM_KEYS, ...DONE_KEYS].filter((key) => key !== 'branch' || before.issue.done_at);
       for (const key of keys.filter((name) => differs(before.issue[name], after.issue[name]))) {
-        const fix = `Leave \`${key}\` as it is in the file now. \`arm claim\` and \`arm transition\` set it.`;
+        const fix = `Leave \`${key}\` as it is in the file now. \`arm claim\` and \`arm done\` set it.`;
         yield { key, message: `\`${key}\` is written by Armature, not by an edit`, fix };
       }
     },

@@ -55,7 +55,7 @@ export const WORKER_CONTRACT: ChangeRule = {
     const own = assignedIssue(change);
     if (!own || !before || isOwnNewIssue(before, actor)) return;
     const { id } = after.issue;
-    const block = `run \`arm transition ${own} --to blocked --reason TEXT\`, and the person will decide`;
+    const block = `run \`arm block ${own} --reason TEXT\`, and the person will decide`;
     const conceded = concessions(before, after);
     if (idKey(id) === idKey(own)) {
       const fix = `Meet the contract as it is. If that cannot be done, ${block}.`;

@@ -26,7 +26,7 @@ export const REFUSED_CAVEATS: ChangeRule = {
       const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => detail);
       const fix = [
         MENDS[kind],
-        `If that cannot be done, run \`arm transition ${id} --to blocked --reason TEXT\`.`,
+        `If that cannot be done, run \`arm block ${id} --reason TEXT\`.`,
         `If it is meant, the person can accept it with \`arm amend ${id} --allow ${kind} --reason TEXT\`.`,
       ].join(' ');
       yield { key: 'status', message: caveatText({ kind, detail: some(details) }), fix };
