@@ -37,7 +37,7 @@ test('a claim or a finish by edit is sent to the command, and an old holder cann
   const [a, b] = team(2);
   assert.match(a.agent().edit(a.file('T1'), 'status: open', 'status: in-progress').deny, /arm claim T1/);
   a.agent().bash('arm claim T1');
-  assert.match(a.agent().edit(a.file('T1'), 'status: in-progress', 'status: done').deny, /arm transition T1/);
+  assert.match(a.agent().edit(a.file('T1'), 'status: in-progress', 'status: done').deny, /arm done T1/);
   b.ok('sync');
   assert.match(b.ok('workers'), /^s1 in \S+ +T1 .*renewed \d+s ago/);
   assert.match(b.agent('s2').write('src/T1.js', '').deny, /s1 in /);

@@ -45,7 +45,7 @@ function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
   ];
   const finish = isOrchestrated(findLease(ws.dirs, issue.id))
     ? `verify ${issue.id}`
-    : `transition ${issue.id} --to done --outcome TEXT`;
+    : `done ${issue.id} --outcome TEXT`;
   const fits = parts.join('').length < budget;
   return [
     `Armature: you hold ${issue.id}: ${clip(oneLine(issue.title), 200)}`,
@@ -61,7 +61,7 @@ function howToStart({ ws }: HookContext, tracker: Tracker): string {
   return [
     `Armature tracks this repository's work in .armature/issues/. You hold no issue; ${count(ready.length, 'is', 'are')} ready.`,
     `To take one: \`arm ready\`, \`arm show ID\`, then \`arm claim ID\`${byEdit}.`,
-    'Stay inside its scope, and finish with `arm transition ID --to done --outcome TEXT`.',
+    'Stay inside its scope, and finish with `arm done ID --outcome TEXT`.',
   ].join('\n');
 }
 

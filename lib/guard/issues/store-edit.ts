@@ -38,8 +38,7 @@ function refused(findings: Finding[]): Answer {
 
 function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
   const { ws, state } = hook;
-  if (edit.deletes)
-    return { refuse: 'Armature: issues are not deleted. Run `arm transition ID --to cancelled --reason TEXT`.' };
+  if (edit.deletes) return { refuse: 'Armature: issues are not deleted. Run `arm cancel ID --reason TEXT`.' };
   return inTransaction(ws, (tracker) => {
     const current = storeTextIfReadable(ws.dirs, file);
     const text = edit.apply?.(current);
