@@ -218,3 +218,11 @@ test("a context backlog's epic files give all their tasks, and orchestrate point
   assert.equal(r.json('import', '.').unchanged, 11);
   assert.doesNotMatch(r.ok('orchestrate', '--dry-run'), /arm import/);
 });
+
+test('a task file that is numbered after its epic is no epic', () => {
+  const r = repo();
+  r.write('context/backlog/E1-001-cart.md', '# Cart\n\n## Status: ready\n');
+  r.write('context/backlog/E1-T2-pay.MD', '# E1-T2: Pay\n\n## Status: ready\n');
+  r.ok('import', '.');
+  assert.deepEqual(r.ready(), ['E1-001', 'E1-T2']);
+});

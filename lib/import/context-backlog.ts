@@ -13,14 +13,14 @@ import { type Importer, readOrReport, type Unmapped } from './importer.ts';
 const HOMES = ['context/backlog', 'context-network/backlog'];
 const SUBFOLDERS = ['tasks', 'by-epic', 'epics'];
 
-/** `TASK-12-login.md` */
-const TASK_FILE = /^[a-z][a-z0-9]*-\d+/i;
+/** `TASK-12-login.md`, `E1-T2-login.md` */
+const TASK_FILE = /^(?:e\d+-t|[a-z][a-z0-9]*-)\d+/i;
 /** `by-epic/login.md`, `epic-login.md`, `E1-login.md` */
-const EPIC_FILE = /^(?:by-epic\/|epics\/|epics?(?![a-z])|e\d+\b)/i;
+const EPIC_FILE = /^(?:by-epic\/|epics\/|epics?(?![a-z])|e\d+\b(?!-t?\d))/i;
 const INDEX_FILE = /^(?:readme|index|_?template)\.md$/i;
 /** `# TASK-12: Add login`, `# Epic E1: Logins`, where the ID is optional */
 const TITLE_LINE =
-  /^\s*# +(epic(?::| (?=E?\d|\S+-\d)) *)?(?:([A-Z][A-Z0-9]*-\d+(?:\.\d+)*|E\d+|\d+(?=:))\s*[:—-]\s*)?(.*)\n?/i;
+  /^\s*# +(epic(?::| (?=E?\d|\S+-\d)) *)?(?:([A-Z][A-Z0-9]*-T?\d+(?:\.\d+)*|E\d+|\d+(?=:))\s*[:—-]\s*)?(.*)\n?/i;
 
 /** The entries of the backlog's folder, and of the subfolders that hold work. */
 function entriesOf(folder: string): string[] {

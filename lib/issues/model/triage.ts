@@ -28,7 +28,7 @@ export const TRIAGE_SHAPES: Record<TriageKey, string> = {
 const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/i;
 
 /** When a `defer` ends, or undefined if it is no date. Without a zone it is local time. */
-export function deferEnd(text: string): number | undefined {
+function deferEnd(text: string): number | undefined {
   const [, day, time = '00:00', zone = ''] = DATE_AND_TIME.exec(text) ?? [];
   // JavaScript reads 30 February as a day in March.
   if (!day || !new Date(day).toJSON()?.startsWith(day)) return undefined;
