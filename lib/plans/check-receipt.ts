@@ -7,7 +7,7 @@ import { sha256 } from '../files/hash.ts';
 import { hashFiles } from '../git/changes.ts';
 import { resolveCommit } from '../git/refs.ts';
 import { filesChangedSince } from '../issues/evidence/look-at-work.ts';
-import { readReceipt, writeReceipt } from '../issues/evidence/read-work.ts';
+import { readReceipt, writeReceipt } from '../issues/evidence/receipts.ts';
 import { isBookkeeping } from '../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { mainFileOf } from './layouts.ts';

@@ -2,7 +2,6 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sha256 } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
-import { readState, writeState } from '../../files/write.ts';
 import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Claim } from '../claims/lease.ts';
@@ -10,25 +9,17 @@ import { isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { isCompanion } from '../model/companions.ts';
-import { type Issue, idKey } from '../model/issue.ts';
+import type { Issue } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';
-import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
+import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
 import { statOf } from './change-times.ts';
 import { freeCompanions } from './free-companions.ts';
+import { type Receipt, readReceipt } from './receipts.ts';
 import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { startingPoints } from './starting-points.ts';
-
-/** What `arm verify` saw pass, and on which content. */
-export interface Receipt {
-  digest: string;
-  passed: string[];
-  failed: string[];
-  /** For a plan, which has no claim to say so: the commit that the content is compared with. */
-  base?: string;
-}
 
 /** The state of an issue's work: the facts that the completion gate judges. */
 export interface Work {
@@ -49,16 +40,6 @@ export interface Work {
   /** The holder's worktree, if it has been removed and none of the work is here. */
   gone?: string;
   receipt?: Partial<Receipt>;
-}
-
-const receiptName = (id: string): string => join('receipts', `${fileKey(idKey(id))}.json`);
-
-export function writeReceipt(dirs: Dirs, id: string, receipt: Receipt): void {
-  writeState(runPath(dirs, receiptName(id)), receipt);
-}
-
-export function readReceipt(dirs: Dirs, id: string): Partial<Receipt> | undefined {
-  return readState<Receipt>(join(dirs.run, receiptName(id)));
 }
 
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string, checksBegan?: number): Work {
