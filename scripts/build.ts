@@ -2,9 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
 import { unicodeEscape } from '../lib/files/format.ts';
 import { sha256 } from '../lib/files/hash.ts';
+import { oneChunkOnDemand } from './split-hooks.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -30,28 +31,60 @@ const BUILD_ID = JSON.stringify(
 );
 
 /** The launcher reads a bundle as Latin-1, which is quicker. esbuild escapes all but what is in a regular expression. */
-function writeAscii({ outputFiles = [] }: BuildResult): void {
-  for (const { path, text } of outputFiles) {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text.replace(/^#!.*/, '').replace(/[\u0080-\uffff]/g, unicodeEscape));
-  }
+function writeAscii({ path, text }: { path: string; text: string }): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text.replace(/^#!.*/, '').replace(/[\u0080-\uffff]/g, unicodeEscape));
 }
 
-/** A bundle and its launcher. They are CommonJS, which Node starts several milliseconds sooner than ES modules. */
-async function program(name: string, entry: string): Promise<void> {
-  const options: BuildOptions = {
+/** Programs are CommonJS, which Node starts several milliseconds sooner than ES modules. */
+const commonJs = {
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  minifyWhitespace: true,
+  minifySyntax: true,
+} as const;
+const define = { BUILD_ID, LAUNCHER_REQUIRE: 'require', 'import.meta.dirname': '__dirname' };
+
+/** Writes `NAME.cjs`, which starts `NAME.bundle.cjs`. */
+async function launcher(name: string): Promise<void> {
+  await build({
     ...common,
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-    minifyWhitespace: true,
-    minifySyntax: true,
-    define: { BUILD_ID, ENTRY: JSON.stringify(name), LAUNCHER_REQUIRE: 'require', 'import.meta.dirname': '__dirname' },
-  };
-  const outfile = join(dist, `${name}.cjs`);
-  await build({ ...options, entryPoints: ['scripts/launch.ts'], outfile, banner: { js: '#!/usr/bin/env node' } });
-  writeAscii(
-    await build({ ...options, entryPoints: [entry], outfile: join(dist, `${name}.bundle.cjs`), write: false }),
-  );
+    ...commonJs,
+    define: { ...define, ENTRY: JSON.stringify(name) },
+    entryPoints: ['scripts/launch.ts'],
+    outfile: join(dist, `${name}.cjs`),
+    banner: { js: '#!/usr/bin/env node' },
+  });
+}
+
+async function command(): Promise<void> {
+  const outfile = join(dist, 'arm.bundle.cjs');
+  const options = { ...common, ...commonJs, define, entryPoints: ['scripts/arm.ts'], outfile };
+  (await build({ ...options, write: false })).outputFiles.forEach(writeAscii);
+  await launcher('arm');
+}
+
+/** esbuild splits only ES modules, so the parts become CommonJS afterwards. */
+async function hooks(): Promise<void> {
+  const files = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
+  const entryPoints = Object.fromEntries(files.map((file) => [`arm-hook-${basename(file, '.ts')}`, `hooks/${file}`]));
+  const { outputFiles } = await build({
+    ...common,
+    define,
+    entryPoints,
+    format: 'esm',
+    splitting: true,
+    outdir: dist,
+    entryNames: '[name].bundle',
+    chunkNames: 'hooks-[name]-[hash]',
+    outExtension: { '.js': '.cjs' },
+    plugins: [oneChunkOnDemand(sources.filter((name) => !/^cli\b/.test(name)).map((name) => join(root, 'lib', name)))],
+    write: false,
+  });
+  for (const { path, text } of outputFiles) {
+    writeAscii({ path, text: (await transform(text, { ...commonJs, target: common.target })).code });
+  }
+  await Promise.all(Object.keys(entryPoints).map(launcher));
 }
 
 /** js-yaml wants esprima only for `!!js/function`, which is never enabled here. */
@@ -85,7 +118,7 @@ async function vendor(): Promise<Metafile | undefined> {
     plugins: [withoutEsprima],
     write: false,
   });
-  writeAscii(result);
+  result.outputFiles.forEach(writeAscii);
   return result.metafile;
 }
 
@@ -105,7 +138,6 @@ function declarations(): void {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-const hooks = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
 const [vendored, page] = await Promise.all([
   vendor(),
   build({
@@ -118,8 +150,8 @@ const [vendored, page] = await Promise.all([
     minify: true,
     metafile: true,
   }),
-  program('arm', 'scripts/arm.ts'),
-  ...hooks.map((name) => program(`arm-hook-${basename(name, '.ts')}`, `hooks/${name}`)),
+  command(),
+  hooks(),
   build({
     ...common,
     entryPoints: ['lib/index.ts'],

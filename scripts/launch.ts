@@ -57,7 +57,8 @@ function run(filename: string, use = ''): unknown {
   const folder = dirname(filename);
   const unit = { exports: {} };
   loaded.set(filename, unit);
-  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name)) : require(name));
+  const useOf = (name: string): string => (name.startsWith('./hooks-') ? ENTRY : '');
+  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name), useOf(name)) : require(name));
   script.runInThisContext()(unit, unit.exports, load, folder);
   return unit.exports;
 }
