@@ -9,7 +9,7 @@ import { buildChange, type Proposal, withKeys } from '../issues/actions/propose-
 import { taskBranch } from '../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { describeFailure, verifyWork } from '../issues/actions/verify.ts';
-import { readDetail } from '../issues/claims/lease-files.ts';
+import { readDirtyAtClaim } from '../issues/claims/lease-files.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import { readWork, type Work } from '../issues/evidence/read-work.ts';
@@ -72,7 +72,7 @@ function faultsBeforeChecks(subject: Subject, work: Work): string[] {
   if (currentBranch(repoOf(ws, work.dir)) !== taskBranch(job.id))
     return [`The worktree has left its branch. Run \`git switch ${taskBranch(job.id)}\`.`];
   const files = Object.keys(work.delivered);
-  const { dirtyAtClaim } = readDetail(ws.dirs, job.id);
+  const dirtyAtClaim = readDirtyAtClaim(ws.dirs, job.id);
   const isUnchanged = files.every((file) => dirtyAtClaim?.[file] === work.delivered[file]);
   const marked = files.filter((file) => hasConflictMarkers(work.dir, file));
   const dropped = (job.commands ?? []).filter((command) => !commandsOf(issue).includes(command));

@@ -4,7 +4,7 @@ import type { ArmError } from '../files/errors.ts';
 import { realPath } from '../files/paths.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../issues/actions/transition.ts';
-import { findLease, readDetail, updateDetail } from '../issues/claims/lease-files.ts';
+import { findLease, readDirtyAtClaim, updateDetail } from '../issues/claims/lease-files.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { withStoreLock } from '../issues/store/store-lock.ts';
 import { IDLE_LIMIT, OutageError, SetupError, withBackOff } from './failures.ts';
@@ -34,7 +34,7 @@ export function pauseRun(run: Run, { message, fix }: ArmError): string {
 export function keepForResume(context: RunContext, job: Job, fault: SetupError): string {
   const cause = pauseRun(context.run, fault);
   const { step, failure } = job;
-  const { dirtyAtClaim } = readDetail(context.ws.dirs, job.id);
+  const dirtyAtClaim = readDirtyAtClaim(context.ws.dirs, job.id);
   updateJob(context, job, { paused: { step, failure, dirtyAtClaim, idle: context.run.idle?.includes(job.id) } });
   return cause;
 }

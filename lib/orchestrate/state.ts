@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { listFolder } from '../files/paths.ts';
 import { isReallyRunning, type ProcessMark } from '../files/processes.ts';
 import { readState, remove, writeScratch, writeState } from '../files/write.ts';
-import type { LeaseDetail } from '../issues/claims/lease-format.ts';
+import type { Contents } from '../git/changes.ts';
 import { type Dirs, runPath } from '../issues/store/dirs.ts';
 
 /** Who judges the work before its merge: a shell command, or else a client. */
@@ -68,7 +68,7 @@ export interface Job {
   /** What the client did not let the agent do, over all attempts. */
   denied?: string[];
   /** The issue was given back through no fault of its worker. This is where `resume` takes it up. */
-  paused?: { step: Step; failure?: string; dirtyAtClaim?: LeaseDetail['dirtyAtClaim']; idle?: boolean };
+  paused?: { step: Step; failure?: string; dirtyAtClaim?: Contents; idle?: boolean };
   /** It stays with the job, so that whichever run takes the work over has it reviewed. */
   review?: Reviewer;
   /** The person was asked about its merge, and has not answered. */

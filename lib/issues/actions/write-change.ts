@@ -9,6 +9,7 @@ import {
   findLease,
   putLease,
   readDetail,
+  readDirtyAtClaim,
   readLeases,
   saveOutOfScope,
   takeOutOfScope,
@@ -86,7 +87,7 @@ function write(ws: Workspace, change: Change, proposal: Proposal, text: string):
 /** Where a new lease's work is judged from. Work that changes hands is still judged from where it began. */
 function startOfWork(ws: Workspace, issue: Issue, lease: Lease, dir: string, earlier: LeaseDetail): Partial<Baseline> {
   if (lease.base) return { base: lease.base, dirtyAtClaim: {} };
-  if (earlier.dirtyIn === dir) return { base: issue.base, dirtyAtClaim: earlier.dirtyAtClaim };
+  if (earlier.dirtyIn === dir) return { base: issue.base, dirtyAtClaim: readDirtyAtClaim(ws.dirs, issue.id) };
   return baseline(ws, dir);
 }
 
@@ -118,8 +119,8 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
 /** What a leaving claim changed must not be charged to the others who share its checkout. */
 function excuseNeighbours({ dirs }: Workspace, work: Work): void {
   for (const lease of readLeases(dirs) ?? []) {
-    const { dirtyAtClaim, dirtyIn } = readDetail(dirs, lease.id);
-    if (!dirtyAtClaim || dirtyIn !== work.dir) continue;
+    const dirtyAtClaim = readDirtyAtClaim(dirs, lease.id);
+    if (!dirtyAtClaim || readDetail(dirs, lease.id).dirtyIn !== work.dir) continue;
     updateDetail(dirs, lease, { dirtyAtClaim: { ...dirtyAtClaim, ...work.delivered } });
   }
 }

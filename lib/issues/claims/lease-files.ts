@@ -1,6 +1,7 @@
 import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
+import type { Contents } from '../../git/changes.ts';
 import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import type { Claim, Lease } from './lease.ts';
@@ -48,25 +49,39 @@ export function updateLease(dirs: Dirs, id: string, change: (lease: Lease) => Le
 export function dropLease(dirs: Dirs, id: string): void {
   writeLeases(dirs, others(dirs, id));
   remove(detailPath(dirs, id));
+  remove(dirtyPath(dirs, id));
 }
 
 function detailPath(dirs: Dirs, id: string): string {
   return join(dirs.run, 'claims', `${fileKey(idKey(id))}.json`);
 }
 
+const dirtyPath = (dirs: Dirs, id: string): string => detailPath(dirs, id).replace(/json$/, 'dirty');
+
+/** The uncommitted changes from before the claim. There may be thousands, so they are apart from what each hook reads. */
+export function readDirtyAtClaim(dirs: Dirs, id: string): Contents | undefined {
+  const stored = readState<StoredDetail>(detailPath(dirs, id));
+  if (stored?.olderIn === undefined) return stored?.older;
+  return stored.older ?? readState<{ files: Contents }>(dirtyPath(dirs, id))?.files;
+}
+
 export function readDetail(dirs: Dirs, id: string): LeaseDetail {
   return detailFromStored(readState<StoredDetail>(detailPath(dirs, id)) ?? {});
 }
 
-export function writeDetail(dirs: Dirs, id: string, detail: LeaseDetail, renewed: number): void {
+type WithDirty = LeaseDetail & { dirtyAtClaim?: Contents };
+
+export function writeDetail(dirs: Dirs, id: string, { dirtyAtClaim, ...detail }: WithDirty, renewed: number): void {
+  if (dirtyAtClaim) writeState(dirtyPath(dirs, id), { files: dirtyAtClaim });
   writeState(detailPath(dirs, id), detailToStored(detail));
   renew(dirs, id, renewed);
 }
 
 /** Changes part of the detail without renewing the lease. */
-export function updateDetail(dirs: Dirs, lease: Lease, changes: LeaseDetail): void {
-  const old = readDetail(dirs, lease.id);
-  const detail = { ...old, ...changes };
+export function updateDetail(dirs: Dirs, lease: Lease, changes: WithDirty): void {
+  const stored = readState<StoredDetail>(detailPath(dirs, lease.id)) ?? {};
+  const old = detailFromStored(stored);
+  const detail = { ...old, dirtyAtClaim: stored.older, ...changes };
   if (detail.accepted !== old.accepted) detail.acceptedBefore = [...(old.acceptedBefore ?? []), textMark(old.accepted)];
   writeDetail(dirs, lease.id, detail, lastRenewal(dirs, lease));
 }

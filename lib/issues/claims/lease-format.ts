@@ -68,8 +68,7 @@ export interface LeaseDetail {
   acceptedBefore?: string[];
   /** While the claim waits: the accepted text when it began to, and what the file holds meanwhile. */
   away?: { left?: string; standIn?: string };
-  /** The uncommitted changes that were there before the claim, and the worktree they were in. */
-  dirtyAtClaim?: Contents;
+  /** The worktree whose uncommitted changes were noted at the claim. */
   dirtyIn?: string;
   /** The branch and the main checkout at the time of the claim. */
   branch?: string;
@@ -79,15 +78,16 @@ export interface LeaseDetail {
 /** Recognises a text again, whatever line endings git has given it. */
 export const textMark = (text = ''): string => sha256(toLf(text)).slice(0, 12);
 
-export interface StoredDetail extends Omit<LeaseDetail, 'dirtyAtClaim' | 'dirtyIn'> {
+export interface StoredDetail extends Omit<LeaseDetail, 'dirtyIn'> {
+  /** Where the release keeps the changes from before the claim. */
   older?: Contents;
   olderIn?: string;
 }
 
 export function detailFromStored({ older, olderIn, ...common }: StoredDetail): LeaseDetail {
-  return { ...common, dirtyAtClaim: older, dirtyIn: olderIn };
+  return { ...common, dirtyIn: olderIn };
 }
 
-export function detailToStored({ dirtyAtClaim, dirtyIn, ...common }: LeaseDetail): StoredDetail {
-  return { ...common, older: dirtyAtClaim, olderIn: dirtyIn };
+export function detailToStored({ dirtyIn, ...common }: LeaseDetail): StoredDetail {
+  return { ...common, olderIn: dirtyIn };
 }

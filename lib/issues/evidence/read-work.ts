@@ -6,7 +6,7 @@ import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/chang
 import { currentBranch } from '../../git/refs.ts';
 import type { Claim } from '../claims/lease.ts';
 import { isOrchestrated, otherClone } from '../claims/lease.ts';
-import { readDetail } from '../claims/lease-files.ts';
+import { readDetail, readDirtyAtClaim } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { isCompanion } from '../model/companions.ts';
 import type { Issue } from '../model/issue.ts';
@@ -46,7 +46,8 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
   const detail = readDetail(ws.dirs, issue.id);
-  const { base, fork } = startingPoints(ws, repo, issue, claim, detail.dirtyAtClaim !== undefined);
+  const recorded = readDirtyAtClaim(ws.dirs, issue.id);
+  const { base, fork } = startingPoints(ws, repo, issue, claim, recorded !== undefined);
   const changedSince = (commit?: string): string[] => withoutPlaceholders(repo, commit, changedPaths(repo, commit));
   const sinceClaim = changedSince(base);
   const patterns = compileScope(issue.scope);
@@ -65,12 +66,12 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const isNeighbours = (path: string): boolean => covers(theirs, path) && !isFreeCompanion(path);
   const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !isNeighbours(path));
   const now = hashFiles(repo, outside);
-  const dirtyAtClaim = detail.dirtyIn === dir ? detail.dirtyAtClaim : undefined;
+  const dirtyAtClaim = detail.dirtyIn === dir ? recorded : undefined;
   // Without `run/`, the files' own times are the only record of what was there before the claim.
   const predatesClaim = (path: string): boolean =>
     (statOf(join(dir, path))?.ctimeMs ?? Number.POSITIVE_INFINITY) < (claim?.since ?? 0) + 1000;
   const wasThereBefore = (path: string): boolean =>
-    detail.dirtyAtClaim ? dirtyAtClaim?.[path] === now[path] : predatesClaim(path);
+    recorded ? dirtyAtClaim?.[path] === now[path] : predatesClaim(path);
   const contentsOf = (paths: string[]): Contents => Object.fromEntries(paths.map((path) => [path, now[path] ?? '']));
   const fresh = outside.filter((path) => !wasThereBefore(path));
   const origin = { base, branch: detail.branch, patterns };
