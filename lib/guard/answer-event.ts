@@ -20,6 +20,7 @@ import { checkSideDoor, watchFolder } from './issues/watch-folder.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { watchPlan } from './plans/watch-plan.ts';
 import { guardSecrets } from './protect-secrets.ts';
+import { onStop } from './stop-gate.ts';
 import { endUnreportedCalls, startTurn, trackCall } from './track-calls.ts';
 
 export interface Host {
@@ -104,7 +105,7 @@ async function respond(hook: HookContext, event: AgentEvent, target: Target | un
     case 'after':
       return afterTool(hook, event, target);
     case 'stop':
-      return (await import('./stop-gate.ts')).onStop(hook, event);
+      return onStop(hook, event);
     case 'prompt':
       return event.fromPerson ? onPrompt(hook) : {};
     case 'start':

@@ -13,8 +13,8 @@ import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentState } from './agent-state.ts';
 import { type AgentEvent, type Answer, combine, type Hold } from './events.ts';
 import type { HookContext } from './hook-context.ts';
+import { type IssueHold, recallHold } from './issues/last-hold.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
-import type { IssueHold } from './issues/stop-holds.ts';
 import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
@@ -53,6 +53,14 @@ function isWaiting({ ws }: HookContext, event: Stop): boolean {
 function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
   if (ws.config.stop_gate !== 'until-steered' || ws.actor().agent) return false;
   return !state.stops?.held?.includes(key) && readLetGo(ws.dirs).includes(key);
+}
+
+/** A remembered hold only ever serves the line for the person. One that may hold the stop is judged afresh. */
+async function unfinishedIssues(hook: HookContext, leases: Lease[]): Promise<IssueHold[]> {
+  if (!leases.length) return [];
+  const remembered = leases.flatMap((lease) => recallHold(hook.ws, lease) ?? []);
+  if (remembered.length === leases.length && !(await workedThisTurn(hook, leases))) return remembered;
+  return (await import('./issues/stop-holds.ts')).issueHolds(hook, leases);
 }
 
 /** The reasons to hold this stop. */
@@ -111,7 +119,7 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   if (isDual(ws.dirs)) (await import('../issues/team/auto-commit.ts')).commitDirectEdits(ws);
   const own = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const open = own.filter((lease) => !isReserved(lease));
-  const unfinished = open.length ? (await import('./issues/stop-holds.ts')).issueHolds(hook, open) : [];
+  const unfinished = await unfinishedIssues(hook, open);
   if (isWaiting(hook, event)) return combine(sideDoor, noticeOf(hook, [], unfinished));
 
   const holds = await holdsFor(hook, event, unfinished);

@@ -8,15 +8,9 @@ import { findIssue } from '../../issues/model/issue-index.ts';
 import { GATE_RULES, unprovenCommands } from '../../issues/rules/gate.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
 import { type Change, isFrom } from '../../issues/rules/rule.ts';
-import type { Hold } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
+import { type IssueHold, rememberHold, termsOf } from './last-hold.ts';
 import { disputeText } from './own-leases.ts';
-
-export interface IssueHold extends Hold {
-  lease: Lease;
-  /** Something was changed under the claim, so the person may take the issue for finished. */
-  hasWork: boolean;
-}
 
 const keyOf = ({ id, since }: Lease): string => `claim ${id} ${since}`;
 
@@ -80,14 +74,11 @@ function waitingHold(lease: Lease, waiting: Wait): IssueHold {
   };
 }
 
-function gateHold(change: Change, lease: Lease): IssueHold[] {
-  // The outcome is given in the step that finishes the issue, so it is not work that is left.
-  const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
-  if (isOrchestrated(lease) && !left.length) return [];
+function gateHold(change: Change, lease: Lease, left: Finding[]): IssueHold {
   const { reason, fix } = mainObstacle(change, lease, left);
   const { delivered, outOfScope, digest } = change.work();
   const heading = `Armature: you hold ${lease.id}, which is not done. ${left.length ? 'What is left:' : 'The gate would pass.'}`;
-  const hold = {
+  return {
     lease,
     key: keyOf(lease),
     summary: `${lease.id} is not done: ${reason}.`,
@@ -96,16 +87,29 @@ function gateHold(change: Change, lease: Lease): IssueHold[] {
     progress: sha256(digest + left.map(({ message }) => message)),
     hasWork: Object.keys(delivered).length > 0 || outOfScope.length > 0,
   };
-  return [hold];
 }
+
+/** What these rules find can be mended in another issue's file, so it is never remembered. */
+const ABOUT_OTHER_ISSUES = ['gate-children', 'gate-citation'];
 
 /** What is left of the issues that the agent holds. */
 export function issueHolds({ ws }: HookContext, leases: Lease[]): IssueHold[] {
+  const began = ws.now();
+  const termsBefore = leases.map((lease) => ({ lease, terms: termsOf(ws, lease) }));
   const tracker = readTracker(ws);
-  return leases.flatMap((lease) => {
+  return termsBefore.flatMap(({ lease, terms }) => {
     if (isDisputed(lease)) return disputeHold(lease);
     if (lease.phase.kind === 'waiting') return waitingHold(lease, lease.phase);
     const issue = findIssue(tracker.store, lease.id);
-    return issue ? gateHold(buildChange(ws, tracker, withKeys(ws, issue, {})), lease) : [];
+    if (!issue) return [];
+    const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
+    // The outcome is given in the step that finishes the issue, so it is not work that is left.
+    const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
+    if (isOrchestrated(lease)) return left.length ? gateHold(change, lease, left) : [];
+    const hold = gateHold(change, lease, left);
+    const { delivered, outOfScope } = change.work();
+    const look = { files: [...Object.keys(delivered), ...outOfScope], began };
+    if (!left.some(({ rule }) => ABOUT_OTHER_ISSUES.includes(rule))) rememberHold(ws, hold, terms, look);
+    return hold;
   });
 }

@@ -6,7 +6,7 @@ import type { HookContext } from '../hook-context.ts';
 export function planStamp({ ws }: HookContext, file: string | undefined): string {
   const { worktree, run } = ws.dirs;
   const paths = [...PLAN_MARKER_PATHS, ...(file ? [file] : [])].map((name) => join(worktree, name));
-  const stamps = [...paths, join(run, BINDINGS), join(run, 'leases.json')].map((path) => {
+  const stamps = [...paths, join(run, BINDINGS)].map((path) => {
     try {
       const stat = statSync(path, { throwIfNoEntry: false });
       return stat ? `${stat.ctimeMs}/${stat.size}/${stat.ino}` : '';

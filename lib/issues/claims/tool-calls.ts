@@ -45,6 +45,7 @@ export interface CallState {
 
 const callsPath = (dirs: Dirs, id: string): string => join(dirs.run, 'claims', `${fileKey(idKey(id))}.calls`);
 export const authorsPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'authors');
+export const lastHoldPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'hold');
 
 /** One write to the end of a file needs no lock. */
 export function recordSpan(dirs: Dirs, id: string, span: Span): void {
@@ -56,6 +57,7 @@ export function recordSpan(dirs: Dirs, id: string, span: Span): void {
 export function forgetCalls(dirs: Dirs, id: string): void {
   remove(callsPath(dirs, id));
   remove(authorsPath(dirs, id));
+  remove(lastHoldPath(dirs, id));
 }
 
 /** Undefined when the record is missing or damaged, and so cannot show that a change was made between calls. */

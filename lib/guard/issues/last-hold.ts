@@ -1,0 +1,40 @@
+// What the Stop gate last found left of an issue, so that a turn that changes nothing needs neither git nor the store.
+import { readState, writeState } from '../../files/write.ts';
+import type { Lease } from '../../issues/claims/lease.ts';
+import { readDetail, readLeases } from '../../issues/claims/lease-files.ts';
+import { lastHoldPath } from '../../issues/claims/tool-calls.ts';
+import { readReceipt } from '../../issues/evidence/receipts.ts';
+import { type Look, workStamp } from '../../issues/evidence/work-stamp.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import type { Hold } from '../events.ts';
+
+export interface IssueHold extends Hold {
+  lease: Lease;
+  /** Something was changed under the claim, so the person may take the issue for finished. */
+  hasWork: boolean;
+}
+
+interface LastHold {
+  hold: Omit<IssueHold, 'lease'>;
+  terms: string;
+  look: Look;
+  stamp: string;
+}
+
+/** What the work is judged by. Other claims count, since a file in the scope of one is not this holder's work. */
+export function termsOf({ dirs, config }: Workspace, { id }: Lease): string {
+  return JSON.stringify([readDetail(dirs, id).accepted, config, readReceipt(dirs, id), readLeases(dirs)]);
+}
+
+/** The `terms` are those from before the look began. */
+export function rememberHold(ws: Workspace, { lease, ...hold }: IssueHold, terms: string, look: Look): void {
+  const stamp = workStamp(ws, lease, look);
+  if (stamp) writeState(lastHoldPath(ws.dirs, lease.id), { hold, terms, look, stamp } satisfies LastHold);
+}
+
+/** Undefined unless all that the hold came from is as it was. */
+export function recallHold(ws: Workspace, lease: Lease): IssueHold | undefined {
+  const { hold, terms, look, stamp } = readState<LastHold>(lastHoldPath(ws.dirs, lease.id)) ?? {};
+  if (!hold || !stamp || !Array.isArray(look?.files) || terms !== termsOf(ws, lease)) return undefined;
+  return stamp === workStamp(ws, lease, look) ? { ...hold, lease } : undefined;
+}
