@@ -11,7 +11,7 @@ import {
 } from '../../issues/claims/lease.ts';
 import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { noteSessionStart } from '../../issues/claims/presence.ts';
-import { filteredWork, readyQueue } from '../../issues/claims/ready-queue.ts';
+import { filteredWork, readyAmong } from '../../issues/claims/ready-queue.ts';
 import { forgetOldSessions } from '../../issues/claims/sessions.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
@@ -57,7 +57,7 @@ function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
 function howToStart({ ws }: HookContext, tracker: Tracker): string {
   // In a linked worktree the store is outside the working folder, where a client may refuse edits.
   const byEdit = ws.dirs.worktree === ws.dirs.root ? ' (or set `status: in-progress` in its file)' : '';
-  const ready = readyQueue(tracker, filteredWork(tracker));
+  const ready = readyAmong(tracker, filteredWork(tracker));
   return [
     `Armature tracks this repository's work in .armature/issues/. You hold no issue; ${count(ready.length, 'is', 'are')} ready.`,
     `To take one: \`arm ready\`, \`arm show ID\`, then \`arm claim ID\`${byEdit}.`,

@@ -128,8 +128,8 @@ export function claimOverlaps(tracker: Tracker, issue: Outline): Obstacle[] {
 function inQueueOrder<T extends Outline>(tracker: Tracker, issues: T[]): T[] {
   const unblocks = unblockCounter(tracker.store);
   return issues
-    .map((issue) => ({ issue, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
-    .sort((a, b) => a.rank - b.rank || b.weight - a.weight || (a.issue.id < b.issue.id ? -1 : 1))
+    .map((issue) => ({ issue, id: issue.id, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
+    .sort((a, b) => a.rank - b.rank || b.weight - a.weight || (a.id < b.id ? -1 : 1))
     .map(({ issue }) => issue);
 }
 
@@ -145,12 +145,14 @@ export function remainingWork(tracker: Tracker, parent?: string): Issue[] {
   return filteredWork(tracker, { parent }).map(wholeIssue);
 }
 
-export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] {
+/** What can be claimed now, in no special order. */
+export function readyAmong<T extends Outline>(tracker: Tracker, work: T[]): T[] {
   const claimed = claimedScopes(tracker);
-  return inQueueOrder(
-    tracker,
-    work.filter((issue) => obstacles(tracker, issue, claimed).next().done),
-  );
+  return work.filter((issue) => obstacles(tracker, issue, claimed).next().done);
+}
+
+export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] {
+  return inQueueOrder(tracker, readyAmong(tracker, work));
 }
 
 export function unready<T extends Outline>(tracker: Tracker, work: T[]): { issue: T; obstacles: Obstacle[] }[] {

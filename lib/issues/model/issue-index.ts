@@ -185,7 +185,7 @@ export function fitsFilter(issue: Outline, { labels, assignee, priority, status,
 
 export function listIssues(store: Store, filter: Filter = {}, now = Date.now()): Issue[] {
   const { parent, deferred } = filter;
-  const issues = parent === undefined ? store.issues : treeOf(store, getIssue(store, parent)).slice(1);
-  const waits = (issue: Issue): boolean => [issue, ...ancestorsOf(store, issue)].some((at) => isDeferred(at, now));
-  return issues.filter((issue) => fitsFilter(issue, filter) && (!deferred || waits(issue)));
+  const issues = parent === undefined ? store.outlines : treeOf(store, getIssue(store, parent)).slice(1);
+  const waits = (issue: Outline): boolean => [issue, ...ancestorsOf(store, issue)].some((at) => isDeferred(at, now));
+  return issues.filter((issue) => fitsFilter(issue, filter) && (!deferred || waits(issue))).map(wholeIssue);
 }
