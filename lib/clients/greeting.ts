@@ -6,14 +6,20 @@ import { sha256 } from '../files/hash.ts';
 import { LAUNCHER_FOLDER, load } from '../files/packages.ts';
 import { isOnPath } from '../files/paths.ts';
 import type { Env } from '../files/run-command.ts';
+import { textOf } from '../files/text.ts';
 import { writeScratch } from '../files/write.ts';
 import type { Answer } from '../guard/events.ts';
 import { findDirs, hasStore } from '../issues/store/dirs.ts';
 import { storeOutsideCone } from '../issues/store/store-home.ts';
 import { hasPlans } from '../plans/layouts.ts';
+import { userSettingsFile } from '../setup/hook-host.ts';
 
-/** The plugin is loaded in every repository, and says once in each how to start. */
+/** `"armature@armature": true`, which `claude plugin install` writes among the person's `enabledPlugins`. */
+const ENABLED_PLUGIN = /"armature@[^"]+"\s*:\s*true/;
+
+/** A plugin that was loaded by hand says once in each repository how to start. One that is on everywhere does not. */
 function introduction(root: string, env: Env): Answer {
+  if (ENABLED_PLUGIN.test(textOf('', userSettingsFile(env)))) return {};
   const marker = join(
     env.CLAUDE_PLUGIN_DATA ?? join(load('node:os').tmpdir(), 'armature-plugin'),
     'greeted',
