@@ -23,6 +23,7 @@ const plan: Module = async () => {
 const orchestrate: Module = () => import('./commands/orchestrate.ts');
 const discover: Module = () => import('./commands/discover.ts');
 const oversee: Module = () => import('./commands/oversee.ts');
+const status: Module = () => import('./commands/status.ts');
 const team: Module = () => import('./commands/team.ts');
 const transfer: Module = () => import('./commands/transfer.ts');
 const board: Module = () => import('./commands/board.ts');
@@ -60,7 +61,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
   'Running agents': {
     orchestrate,
     go: orchestrate,
-    status: oversee,
+    status,
     stop: orchestrate,
     resume: orchestrate,
     cleanup: oversee,

@@ -94,7 +94,9 @@ async function dispatch(argv: string[], world: World): Promise<Result> {
   // `arm init` in a submodule gives it a store of its own.
   const dirs = name === 'init' ? nearestDirs(world.cwd()) : findDirs(world.cwd());
   const call = makeCall(argv, withWholeIds(name, parsed, dirs), world, dirs, 'worker' in spec.flags);
-  if (!isDual(dirs) || parsed.flags['dry-run'] || name === 'completion') return spec.run(call);
+  // A shell or a client runs the last two all the time, and may kill them half way.
+  const onlyLooks = parsed.flags['dry-run'] || name === 'completion' || (name === 'status' && parsed.flags.line);
+  if (onlyLooks || !isDual(dirs)) return spec.run(call);
   // Direct edits are committed before the command reads, and what it writes afterwards. A failure only postpones that.
   const { commitDirectEdits } = await import('../issues/team/auto-commit.ts');
   const keep = (): void => {

@@ -134,6 +134,7 @@ export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventN
 export const claude: Client = {
   name: 'claude',
   title: 'Claude Code',
+  extras: true,
   guides: {
     skills: '.claude/skills',
     commands: '.claude/commands',

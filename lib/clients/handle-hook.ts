@@ -64,6 +64,12 @@ async function guardSettings(event: AgentEvent, env: Env): Promise<Answer[]> {
   return edits.map((edit) => askAboutSettings(edit, event.cwd, env));
 }
 
+async function guardClaims(event: AgentEvent, client: Client): Promise<Answer> {
+  if (client !== claude || event.kind !== 'before' || event.tool.kind !== 'shell') return {};
+  const { command } = event.tool;
+  return command.includes('arm') ? (await import('./claim-question.ts')).askAboutOthersClaim(command, event.cwd) : {};
+}
+
 /** Turns a client's input into the text to print. `eventName` serves when the input names none. */
 export async function handleHook(eventName: string, input: Uint8Array, args: string[], env: Env): Promise<string> {
   if (env.ARM_DISABLE === '1') return '';
@@ -75,7 +81,11 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
     if (!event || isRegisteredTwice(args, event.cwd, env)) return '';
     const greeting =
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
-    const answers = [await answer(event, { env, now: Date.now }), ...(await guardSettings(event, env))];
+    const answers = [
+      await answer(event, { env, now: Date.now }),
+      ...(await guardSettings(event, env)),
+      await guardClaims(event, client),
+    ];
     return client.write(combine(...answers, greeting), name);
   } catch (error) {
     const editsStore = STORE_PATH_IN_PAYLOAD.test(input.subarray(0, 65_536).toString());

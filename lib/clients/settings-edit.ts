@@ -9,7 +9,7 @@ import { findDirs, hasStore } from '../issues/store/dirs.ts';
 import { assignedIssue } from '../issues/store/resolve-actor.ts';
 import { matchesTool, rejectionCauses } from '../setup/hook-faults.ts';
 import { HOOK_MARK } from '../setup/hook-host.ts';
-import { ourHooks, readSettings } from '../setup/settings.ts';
+import { ourHooks, settingsIn } from '../setup/settings.ts';
 import { CLIENTS } from './all.ts';
 
 /** In seconds, as Claude Code counts. A hook that times out lets the call through. */
@@ -65,8 +65,6 @@ function lostHooks(before: string, after: string): string[] {
     return `changes the ${old.event} hook from ${shown(old)} to ${successors.map(shown).join(', ')}`;
   });
 }
-
-const settingsIn = (text: string): JsonObject => (text.trim() ? (readSettings(text) as JsonObject) : {});
 
 function harms(path: string, before: string, after: string): string[] {
   const comments = CLIENTS.some((client) => client.comments && path.includes(`.${client.name}`));

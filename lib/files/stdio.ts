@@ -1,5 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { errorCode } from './errors.ts';
+import { load } from './packages.ts';
 import { sleep } from './write.ts';
 
 /** Reads at most a little more than `limit`, so that the caller can tell it was passed. */
@@ -20,6 +21,24 @@ export function readInput(limit: number): Buffer {
     }
   }
   return Buffer.concat(chunks);
+}
+
+const OFFER_MS = 300;
+
+/** A terminal offers nothing, and a pipe that stays open is not waited for. */
+export async function readOfferedInput(): Promise<string> {
+  if (load('node:tty').isatty(0)) return '';
+  const { stdin } = process;
+  let text = '';
+  await new Promise((done) => {
+    // On a busy machine the timer can be due before the pipe was looked at, so it leaves time for one more look.
+    const timer = setTimeout(() => setImmediate(done), OFFER_MS);
+    const finish = (): void => done(clearTimeout(timer));
+    stdin.setEncoding('utf8').on('data', (chunk) => (text += chunk));
+    stdin.on('end', finish).on('error', finish);
+  });
+  stdin.destroy();
+  return text;
 }
 
 /** Goes round `process.stdout`, which takes longer to load than a hook takes to run. */

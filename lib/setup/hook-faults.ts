@@ -6,8 +6,10 @@ import type { Dirs } from '../issues/store/dirs.ts';
 import { type Fault, repairable } from './fault.ts';
 import { pinnedScript, staleTarget } from './find-install.ts';
 import type { HookHost } from './hook-host.ts';
-import { installHooks, renewHooks } from './hooks.ts';
+import { addHooks, renewHooks } from './hooks.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';
+import { changeSettings } from './settings-file.ts';
+import { ourStatusCommand, withRenewedStatusLine } from './status-line.ts';
 
 const filesOf = ({ settings }: HookHost): string[] => [...new Set([settings.local, settings.shared])];
 const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
@@ -103,7 +105,8 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   const absent = Object.keys(client.hooks).filter((event) => !hooks[event]);
   const unguarded = unguardedTools(client, text);
   const isShared = !commands.some(pinnedScript);
-  const reinstall = (message: string): Fault => repairable(file, message, () => installHooks(dirs, client, isShared));
+  const reinstall = (message: string): Fault =>
+    repairable(file, message, () => changeSettings(dirs, client, [addHooks(client, isShared)]));
   const off = (readSettings(text) as JsonObject).disableAllHooks === true;
   return [
     ...commandFaults(dirs, client, file, commands),
@@ -113,12 +116,25 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   ];
 }
 
+function statusLineFaults(dirs: Dirs, client: HookHost): Fault[] {
+  const file = client.settings.local;
+  const text = readText(join(dirs.root, file))?.text ?? '';
+  if (withRenewedStatusLine(text) === text) return [];
+  const stale = staleTarget(ourStatusCommand(text) ?? '');
+  const message = stale ? `the status line points at ${stale}` : 'the status line was set up by another install';
+  const renew = { file, summary: 'renew the status line', apply: withRenewedStatusLine };
+  return [{ ...repairable(file, message, () => changeSettings(dirs, client, [renew])), harmless: !stale }];
+}
+
 export function hookFaults(dirs: Dirs, clients: HookHost[]): Fault[] {
   const readable = clients.filter((client) => !settingsFaults(dirs, client).length);
   const installs = readable.flatMap((client) => filesOf(client).map((file) => installFaults(dirs, client, file)));
   const [first] = clients;
   if (!first || readable.length < clients.length || installs.some(Boolean))
-    return installs.flatMap((faults) => faults ?? []);
+    return [
+      ...installs.flatMap((faults) => faults ?? []),
+      ...readable.flatMap((client) => statusLineFaults(dirs, client)),
+    ];
   return [
     {
       file: first.settings.local,

@@ -1,25 +1,14 @@
-import { existsSync, lstatSync } from 'node:fs';
-import { join } from 'node:path';
-import { ArmError, reading } from '../files/errors.ts';
+import { existsSync } from 'node:fs';
+import { ArmError } from '../files/errors.ts';
 import { platformShellWord } from '../files/format.ts';
-import { parseJson } from '../files/json.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
-import { readText } from '../files/text.ts';
-import { readState, remove, writeState } from '../files/write.ts';
-import { type Dirs, fileKey, runPath } from '../issues/store/dirs.ts';
+import type { Dirs } from '../issues/store/dirs.ts';
 import { execFirstFound, installedScript, PROJECT_INSTALL, pinnedScript, SAY_NOT_FOUND } from './find-install.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
 import { HOOK_MARK } from './hook-host.ts';
-import { type HookGroup, MEND_SETTINGS_FIX, withOurCommands, withOurHooks, withoutOurHooks } from './settings.ts';
-import { removeStep, type Step, writeStep } from './steps.ts';
-
-/** A settings file before and after `init`, so that `uninstall` can put it back byte for byte. */
-interface SettingsBackup {
-  before: string | null;
-  after: string;
-}
-
-const backupName = (file: string): string => join('settings', `${fileKey(file)}.json`);
+import { type HookGroup, withOurCommands, withOurHooks } from './settings.ts';
+import { changeSettings, type SettingsChange } from './settings-file.ts';
+import type { Step } from './steps.ts';
 
 const clientFlag = ({ name }: HookHost): string => (name === 'claude' ? '' : `--client=${name}`);
 
@@ -74,40 +63,16 @@ export function hookGroups(
   return Object.fromEntries(groups);
 }
 
-export function installHooks(dirs: Dirs, client: HookHost, shared: boolean): Step[] {
-  const file = shared ? client.settings.shared : client.settings.local;
-  const before = reading(file, () => readText(join(dirs.root, file))?.text);
-  if (before?.trim() && !client.comments) reading(file, () => parseJson(before, MEND_SETTINGS_FIX));
-  const after = reading(file, () =>
-    withOurHooks(before ?? '', hookGroups(client, shared ? sharedCommand : localCommand)),
-  );
-  return rewriteSteps(dirs, file, before, after, `add the ${client.title} hooks`);
+export function addHooks(client: HookHost, shared: boolean): SettingsChange {
+  return {
+    file: shared ? client.settings.shared : client.settings.local,
+    summary: `add the ${client.title} hooks`,
+    apply: (text) => withOurHooks(text, hookGroups(client, shared ? sharedCommand : localCommand)),
+  };
 }
 
 /** Points the hooks that a file has at this install. */
 export function renewHooks(dirs: Dirs, client: HookHost, file: string): Step[] {
-  const before = readText(join(dirs.root, file))?.text ?? '';
-  const after = withOurCommands(before, (command) => renewedCommand(command, client));
-  return rewriteSteps(dirs, file, before, after, `renew the ${client.title} hooks`);
-}
-
-function rewriteSteps(dirs: Dirs, file: string, before: string | undefined, after: string, summary: string): Step[] {
-  if (after === before) return [];
-  const old = readState<SettingsBackup>(join(dirs.run, backupName(file)));
-  const backup = { before: old && old.after === before ? old.before : (before ?? null), after };
-  const remember: Step = { file, summary: '', take: () => writeState(runPath(dirs, backupName(file)), backup) };
-  return [...writeStep(dirs.root, file, after, summary), remember];
-}
-
-export function removeHooks(dirs: Dirs, file: string): Step[] {
-  const path = join(dirs.root, file);
-  const text = reading(file, () => readText(path)?.text);
-  if (!text?.includes(HOOK_MARK)) return [];
-  const backup = readState<SettingsBackup>(join(dirs.run, backupName(file)));
-  const exact = backup?.after === text && !backup.before?.includes(HOOK_MARK) ? backup.before : undefined;
-  const rest = exact ?? reading(file, () => withoutOurHooks(text));
-  const empty = typeof exact !== 'string' && /^\s*\{\s*\}\s*$/.test(rest) && !lstatSync(path).isSymbolicLink();
-  const forget: Step = { file, summary: '', take: () => remove(join(dirs.run, backupName(file))) };
-  const summary = 'remove the hooks';
-  return [...(empty ? removeStep(dirs.root, file, summary) : writeStep(dirs.root, file, rest, summary)), forget];
+  const apply = (text: string): string => withOurCommands(text, (command) => renewedCommand(command, client));
+  return changeSettings(dirs, client, [{ file, summary: `renew the ${client.title} hooks`, apply }]);
 }

@@ -12,14 +12,18 @@ import { CONFIG, ISSUES, STATUS_PAGE } from '../issues/store/dirs.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { BESIDE_CHECKOUT, removeUnusedFolder, unusedOutsideFolder } from '../issues/store/worktrees-folder.ts';
+import { addAgentsBlock, removeAgentsBlock } from './agents-md.ts';
+import { withAllowRules } from './allow-rules.ts';
 import { dualBranchSteps, shouldAttach, singleBranchSteps } from './dual-branch.ts';
 import { type FittedSettings, stillToSet } from './fitted-settings.ts';
 import { gitHookSteps } from './git-hook.ts';
 import { excludeStep } from './git-info-files.ts';
 import { installGuides, removeGuides } from './guides.ts';
 import type { HookHost } from './hook-host.ts';
-import { installHooks, removeHooks } from './hooks.ts';
+import { addHooks } from './hooks.ts';
 import { mergeDriverSteps } from './merge-driver.ts';
+import { changeSettings, restoreSettings } from './settings-file.ts';
+import { ownStatusLineFile, withoutStatusLine, withStatusLine } from './status-line.ts';
 import { type Step, takeSteps, writeStep } from './steps.ts';
 
 export interface InitOptions {
@@ -35,6 +39,9 @@ export interface InitOptions {
   rules: boolean;
   mergeDriver: boolean;
   gitHook: boolean;
+  allowRules: boolean;
+  statusLine: boolean;
+  agentsMd: boolean;
 }
 
 /** It is decided again when it is taken, since attaching to a branch may have brought a `config.md`. */
@@ -57,6 +64,27 @@ function configSteps(
   };
   const summary = attaching && !Object.keys(given).length ? '' : (decide()[0]?.summary ?? '');
   return [{ file: CONFIG, summary, take: () => takeSteps(decide()) }];
+}
+
+/** The status line is never committed, since it would hide that of each person who has their own. */
+function settingsSteps({ dirs, env }: Workspace, client: HookHost, options: InitOptions): Step[] {
+  const { local } = client.settings;
+  const hooks = addHooks(client, options.shared);
+  const changes = [hooks];
+  if (client.extras && options.allowRules) {
+    const summary = 'allow the `arm` commands that run nothing and weaken nothing';
+    changes.push({ file: hooks.file, summary, apply: withAllowRules });
+  }
+  if (client.extras && options.statusLine) {
+    changes.push(
+      ownStatusLineFile(dirs, client, env)
+        ? { file: local, summary: 'remove the status line, which hid yours', apply: withoutStatusLine }
+        : { file: local, summary: 'add the status line', apply: withStatusLine },
+    );
+  }
+  const isCommitted = options.shared && local === hooks.file;
+  const writesLocal = changes.some(({ file }) => file === local);
+  return [...changeSettings(dirs, client, changes), ...(writesLocal ? excludeStep(dirs, local, !isCommitted) : [])];
 }
 
 export function planInit(ws: Workspace, options: InitOptions): Step[] {
@@ -88,12 +116,10 @@ export function planInit(ws: Workspace, options: InitOptions): Step[] {
     ...configSteps(ws, settings, options.fitted, mode === 'dual-branch' && !isDual(dirs)),
     { file: ISSUES, summary: '', take: prepare },
     ...clients.flatMap((client) => [
-      ...installHooks(dirs, client, shared),
-      ...(shared && client.settings.local !== client.settings.shared
-        ? []
-        : excludeStep(dirs, client.settings.local, !shared)),
+      ...settingsSteps(ws, client, options),
       ...installGuides(dirs, client, shared, options.rules ? { ...ws.config, ...options.settings } : undefined),
     ]),
+    ...(options.agentsMd ? addAgentsBlock(dirs) : []),
     ...(options.mergeDriver ? mergeDriverSteps(ws, true) : []),
     ...(options.gitHook ? gitHookSteps(ws, true) : []),
     ...(remote ? [share] : []),
@@ -113,11 +139,12 @@ export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
   const { dirs } = ws;
   const hooks = clients.flatMap((client) => [
     ...removeGuides(dirs, client, ws.config),
-    ...[...new Set(Object.values(client.settings))].flatMap((file) => removeHooks(dirs, file)),
+    ...[...new Set(Object.values(client.settings))].flatMap((file) => restoreSettings(dirs, file)),
     ...excludeStep(dirs, client.settings.local, false),
   ]);
   return [
     ...hooks,
+    ...removeAgentsBlock(dirs),
     ...excludeStep(dirs, STATUS_PAGE, false),
     ...mergeDriverSteps(ws, false),
     ...gitHookSteps(ws, false),

@@ -1,5 +1,5 @@
 import { ReadError } from '../files/errors.ts';
-import { isObject, parseJson } from '../files/json.ts';
+import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { load } from '../files/packages.ts';
 import { lineEnding } from '../files/text.ts';
 import { HOOK_MARK } from './hook-host.ts';
@@ -17,6 +17,12 @@ export const MEND_SETTINGS_FIX = 'Mend the file, which was left as it is, and ru
 
 export const readSettings = (text: string): unknown =>
   parseJson(load('jsonc-parser').stripComments(text, ' '), MEND_SETTINGS_FIX);
+
+export function settingsIn(text: string): JsonObject {
+  const settings = text.trim() ? readSettings(text) : {};
+  if (isObject(settings)) return settings;
+  throw new ReadError('the settings must be a JSON object', MEND_SETTINGS_FIX);
+}
 
 /** The hooks of a settings file. A file that the client would reject is refused, so it is never rewritten. */
 export function readHooks(text: string): Hooks {
@@ -37,11 +43,17 @@ export function readHooks(text: string): Hooks {
 }
 
 /** Keeps the rest of the file as its owner wrote it. */
-function withValueAt(text: string, path: (string | number)[], value: unknown): string {
+export function withValueAt(given: string, path: (string | number)[], value: unknown): string {
+  const text = given.trim() ? given : '{}\n';
   const jsonc = load('jsonc-parser');
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: lineEnding(text) };
   return jsonc.applyEdits(text, jsonc.modify(text, path, value, { formattingOptions }));
+}
+
+/** Takes a key away if its object has nothing left in it. */
+export function withoutEmpty(text: string, key: string): string {
+  return Object.keys(settingsIn(text)[key] ?? {}).length ? text : withValueAt(text, [key], undefined);
 }
 
 export function ourHooks(text: string): Hooks {
@@ -61,9 +73,7 @@ export function withoutOurHooks(text: string): string {
     });
     result = withValueAt(result, ['hooks', event], groups.length ? groups : undefined);
   }
-  return result === text || Object.keys((readSettings(result) as { hooks: object }).hooks).length
-    ? result
-    : withValueAt(result, ['hooks'], undefined);
+  return result === text ? text : withoutEmpty(result, 'hooks');
 }
 
 /** Changes the commands of our hooks, and leaves their matchers, timeouts and order. */
@@ -86,7 +96,7 @@ export function withOurHooks(text: string, wanted: Hooks): string {
   const present = ourHooks(text);
   const events = Object.keys({ ...present, ...wanted });
   if (events.every((event) => JSON.stringify(present[event]) === JSON.stringify(wanted[event]))) return text;
-  let result = withoutOurHooks(text.trim() ? text : '{}\n');
+  let result = withoutOurHooks(text);
   for (const [event, groups] of Object.entries(wanted)) {
     for (const group of groups) result = withValueAt(result, ['hooks', event, -1], group);
   }

@@ -87,7 +87,7 @@ export function claudeEnv(r, url) {
 export async function runClaude(
   r,
   steps,
-  { prompts = ['go'], mode = 'acceptEdits', args = [], person = undefined } = {},
+  { prompts = ['go'], mode = 'acceptEdits', args = [], person = undefined, allowBash = true } = {},
 ) {
   const model = await claudeModel(Array.isArray(steps) ? inOrder(steps) : steps);
   const flags = [
@@ -101,8 +101,9 @@ export async function runClaude(
     mode,
   ];
   if (person) flags.push('--permission-prompt-tool', 'stdio');
+  if (allowBash) flags.push('--allowedTools', 'Bash');
   const options = { cwd: r.dir, env: claudeEnv(r, model.url), timeout: 120_000, stdio: ['pipe', 'pipe', 'inherit'] };
-  const child = spawn(join(BIN, 'claude'), [...flags, ...args, '--allowedTools', 'Bash'], options);
+  const child = spawn(join(BIN, 'claude'), [...flags, ...args], options);
   const closed = once(child, 'close');
   const send = (message) => child.stdin.write(`${JSON.stringify(message)}\n`);
   const waiting = [...prompts];

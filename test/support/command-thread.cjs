@@ -20,6 +20,7 @@ async function run({ hookEvent, args, cwd, env, input = '' }) {
     cwd: () => cwd,
     env,
     readInput: () => Buffer.from(input),
+    readOfferedInput: async () => input,
     write: (descriptor, text) => (output[descriptor] += text),
     isTerminal: () => false,
     signal: () => new AbortController().signal,

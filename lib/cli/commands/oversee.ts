@@ -14,9 +14,7 @@ import { loadStore } from '../../issues/store/load-issues.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
 import { newWorktreePath } from '../../issues/store/worktrees-folder.ts';
 import { cleanUp } from '../../orchestrate/cleanup.ts';
-import { isStatusPageCommitted } from '../../orchestrate/commit-store.ts';
 import { projectFiles } from '../../orchestrate/go/discover.ts';
-import { readStatus, statusText, writeStatusPage } from '../../orchestrate/status.ts';
 import { type Commands, command, ISSUE_FLAG, optionalIssue, type Result } from '../command.ts';
 import { table } from '../present.ts';
 
@@ -27,22 +25,7 @@ function streamsResult(workstreams: Workstream[], closing: string): Result {
   };
 }
 
-const UNTRACK_STATUS_PAGE =
-  'The page is committed, so branches can conflict in it. Run `git rm --cached .armature/status.md`, and commit.';
-
 export const commands: Commands = {
-  status: command({
-    summary: 'Show the run, the workers, the goals and what is left',
-    flags: { write: { help: 'Also keep it in .armature/status.md' } },
-    example: 'arm status --write',
-    run({ ws, flags }) {
-      if (flags.write) writeStatusPage(ws());
-      const status = readStatus(ws());
-      const advice = flags.write && isStatusPageCommitted(ws()) ? [UNTRACK_STATUS_PAGE] : [];
-      return { json: status, text: [statusText(status), ...advice].join('\n\n') };
-    },
-  }),
-
   cleanup: command({
     summary: "Remove stale locks, dead runs' state and claims, and finished worktrees",
     flags: {},

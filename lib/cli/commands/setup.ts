@@ -1,4 +1,5 @@
 import { CLIENTS } from '../../clients/all.ts';
+import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
 import { opsLogAdvice } from '../../import/armature-ops.ts';
@@ -7,13 +8,14 @@ import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { assignedIssue, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { rememberHome, requireRoomForStore } from '../../issues/store/store-home.ts';
-import { repoOf, workspaceAt } from '../../issues/store/workspace.ts';
+import { repoOf, type Workspace, workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
 import { describeSettings, type FittedSettings, fitSettings, stillToSet } from '../../setup/fitted-settings.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
+import { ownStatusLineFile } from '../../setup/status-line.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
-import { type Call, type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result } from '../command.ts';
+import { type Call, type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result, usage } from '../command.ts';
 import { completionScript, SHELLS } from '../completion.ts';
 import { idsStartingWith } from '../id-prefixes.ts';
 import { askSettings } from '../init-questions.ts';
@@ -27,6 +29,11 @@ function report(steps: Step[], dryRun: boolean, after: string, idle: string): Re
     json: { changes, dry_run: dryRun },
     text: lines.length ? [...lines, ...(dryRun ? [] : [after])].join('\n') : idle,
   };
+}
+
+function statusLineAdvice({ dirs, env }: Workspace): string | undefined {
+  const file = ownStatusLineFile(dirs, claude, env);
+  return file && `Your own status line, in ${file}, stays. To add ours to it, pipe its input to \`arm status --line\`.`;
 }
 
 /** A script that gives no `--yes` gets the template's settings, and is never asked. */
@@ -45,7 +52,7 @@ export const commands: Commands = {
   init: command({
     summary: 'Create the store and install the hooks; safe to run again',
     flags: {
-      yes: { help: 'Fit the settings to this repository, with no questions; your own settings stay' },
+      yes: { help: 'Fit the settings to this repository and allow the harmless commands; your own settings stay' },
       client: { value: 'NAME', many: true, help: 'The client to set up: claude (the default), gemini or codex' },
       rules: { help: 'Also write the plan sections as a Claude Code rules file' },
       shared: { help: 'Write hooks that can be committed, with no absolute path' },
@@ -55,6 +62,8 @@ export const commands: Commands = {
       remote: { value: 'NAME', help: 'With --dual-branch: share the store through this git remote' },
       'merge-driver': { help: 'Let git merge issue files by field, and the journals of plans' },
       'git-hook': { help: 'Run `arm validate` before each commit' },
+      'status-line': { help: "Show the held issue and the plan's phase in Claude Code, unless you have a status line" },
+      'agents-md': { help: 'Add a short block to AGENTS.md, for clients that have no hooks here' },
       ...DRY_RUN_FLAG,
     },
     example: 'arm init --yes',
@@ -71,6 +80,8 @@ export const commands: Commands = {
         ),
       );
       const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
+      if (flags['status-line'] && !clients.includes(claude))
+        usage('Only Claude Code gets a status line', 'Add `--client claude`, or leave `--status-line` out.');
       requireRoomForStore(anyWs().dirs);
       const fitted = await chooseSettings(call, flags.yes);
       // A store that is attached to brings its team's settings.
@@ -87,6 +98,9 @@ export const commands: Commands = {
         mode: (['dual-branch', 'single-branch'] as const).find((mode) => flags[mode]),
         mergeDriver: flags['merge-driver'],
         gitHook: flags['git-hook'],
+        allowRules: flags.yes,
+        statusLine: flags['status-line'],
+        agentsMd: flags['agents-md'],
       });
       const profile = plan_gate ?? anyWs().config.plan_gate;
       const gate =
@@ -96,7 +110,8 @@ export const commands: Commands = {
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
-      const advice = [...clients.map(({ trust }) => trust), opsLogAdvice(anyWs().dirs)].filter(Boolean);
+      const statusLine = flags['status-line'] ? statusLineAdvice(anyWs()) : undefined;
+      const advice = [...clients.map(({ trust }) => trust), statusLine, opsLogAdvice(anyWs().dirs)].filter(Boolean);
       const choices = describeSettings(settings).map((line) => `  ${line}`);
       const heading = choices.length ? ['Settings for this repository:'] : [];
       const oldGit = anyWs().dirs.checkout && gitVersionFault(repoOf(anyWs()));
