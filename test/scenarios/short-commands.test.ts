@@ -102,6 +102,9 @@ test('edit judges the result, and keeps a text that is refused or whose editor f
   editing(r, replacing('Many', 'Few')).ok('edit', 'A', '--discard');
   assert.match(r.text('A'), /returns its value[\s\S]*Few words/);
 
+  editing(r, `printf '\\351\\n' >> "$1"`).fails(1, /UTF-8[\s\S]*kept in/, 'edit', 'A');
+  editing(r, '').fails(1, /Going on with your earlier edit/, 'edit', 'A');
+
   r.issue('B', { priority: '[' });
   editing(r, replacing('priority: .', 'priority: low')).ok('edit', 'B');
   assert.equal(r.show('B').priority, 'low');

@@ -1,4 +1,5 @@
 // An issue is edited in a copy, so that the store never holds a text which the rules have not accepted.
+import { existsSync, readFileSync } from 'node:fs';
 import { ArmError } from '../../files/errors.ts';
 import { lineEnding, readText, toLf } from '../../files/text.ts';
 import { remove, writeScratch } from '../../files/write.ts';
@@ -37,7 +38,8 @@ export function openCopy(ws: Workspace, name: string, discard: boolean): EditCop
   const broken = store.brokenById.get(idKey(name));
   const { id, file } = broken ? { id: broken.id, file: broken.finding.file } : getIssue(store, name);
   const path = runPath(ws.dirs, 'edits', `${fileKey(id)}.md`);
-  const kept = discard ? undefined : readText(path)?.text;
+  // Read leniently, since a copy that was refused for its encoding must open again.
+  const kept = discard || !existsSync(path) ? undefined : readFileSync(path, 'utf8');
   const keptBase = readText(basePath(path))?.text;
   if (kept?.trim() && keptBase !== undefined && kept !== keptBase)
     return { id, file, path, base: keptBase, resumed: true };
