@@ -157,7 +157,7 @@ test("a shell's change to the issue is reported once, and holds Stop until it is
 test('Stop holds a holder who worked, three times without progress', () => {
   const { r, agent } = holding({}, '- [ ] One\n- [ ] Two\n');
   assert.equal(r.agent('s2').write('notes.txt', 'x').raw + r.agent('s2').stop().raw, '');
-  assert.match(agent.stop().block, /open checkbox: One[\s\S]*--to done[\s\S]*--to blocked[\s\S]*arm release/);
+  assert.match(agent.stop().block, /open checkbox: One[\s\S]*arm done[\s\S]*arm block[\s\S]*arm release/);
   agent.edit(FILE, '[ ] One', '[x] One');
   for (const round of [1, 2, 3]) {
     assert.ok(agent.stop({ stop_hook_active: true }).block, `round ${round}`);

@@ -103,5 +103,5 @@ export function askAboutSettings(edit: FileEdit, cwd: string, env: Env): Answer 
   ].join('\n');
   const own = assignedIssue(env);
   if (!own) return { ask: text };
-  return { refuse: `${text}\nIf the work needs it, run \`arm transition ${own} --to blocked --reason TEXT\`.` };
+  return { refuse: `${text}\nIf the work needs it, run \`arm block ${own} --reason TEXT\`.` };
 }

@@ -53,7 +53,7 @@ function guardStoreFile({ dirs, file }: Target): Answer | undefined {
   if (homeless) return { refuse: `Armature [stale-copy]: ${homeless.message}. ${homeless.fix}` };
   if (dirs.worktree !== dirs.root) {
     const use =
-      'Use `arm create`, `arm claim`, `arm note`, `arm tick`, `arm amend` or `arm transition`, which work from here';
+      'Use `arm create`, `arm claim`, `arm note`, `arm tick`, `arm amend`, `arm done` or `arm block`, which work from here';
     return {
       refuse: `Armature [stale-copy]: this worktree's ${STORE}/ is a stale copy. ${use}.`,
     };

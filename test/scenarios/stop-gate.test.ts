@@ -34,7 +34,7 @@ test('the first hold says what is left, repeats are one line, and each turn is h
   const boxes = Array.from({ length: 30 }, (_, n) => `- [ ] Step ${n}\n`).join('');
   r.replace(r.file('A'), '\n---\n', `\n---\n${boxes}\n`);
   const { holds, notice } = editAndStop(agent, 'no');
-  assert.match(holds[0], /Step 0.*27 more[\s\S]*sh check.sh[\s\S]*--to done[\s\S]*--to blocked[\s\S]*arm release A/);
+  assert.match(holds[0], /Step 0.*27 more[\s\S]*sh check.sh[\s\S]*arm done[\s\S]*arm block[\s\S]*arm release A/);
   assert.ok(holds[0].length < 600, holds[0]);
   assert.deepEqual(holds.slice(1), Array(2).fill(`${NOT_DONE} Run \`arm verify A\` and get it to pass.`));
   assert.equal(notice, 'Armature let the agent stop after 3 reminders. A is not done: `sh check.sh` has not passed.');

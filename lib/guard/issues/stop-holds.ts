@@ -17,14 +17,14 @@ const keyOf = ({ id, since }: Lease): string => `claim ${id} ${since}`;
 function finishStep(lease: Lease): string {
   return isOrchestrated(lease)
     ? `\`arm verify ${lease.id}\`, then stop`
-    : `\`arm transition ${lease.id} --to done --outcome "<what now works>"\``;
+    : `\`arm done ${lease.id} --outcome "<what now works>"\``;
 }
 
 function exits(lease: Lease): string[] {
   return [
     'Go on, or take one of the honest exits:',
     `- finished: ${finishStep(lease)}`,
-    `- stuck: \`arm transition ${lease.id} --to blocked --reason "<what is needed>"\``,
+    `- stuck: \`arm block ${lease.id} --reason "<what is needed>"\``,
     `- handing it back: \`arm release ${lease.id}\``,
   ];
 }

@@ -48,7 +48,7 @@ function blockerObstacle(tracker: Tracker, waiter: Outline, id: string, subject:
   if (isFinished(blocker))
     return because(`is ${blocker.status} but not in the main checkout`, `Merge or pull the work of ${id} there.`);
   if (isContainer(store, blocker) && childrenOf(store, blocker).every(isFinished)) {
-    return because('is finished but not closed', `Run \`arm transition ${id} --to done\`.`);
+    return because('is finished but not closed', `Run \`arm done ${id}\`.`);
   }
   return because(`is ${blocker.status}`, `Finish ${id} first, or take other work from \`arm ready\`.`);
 }
