@@ -45,7 +45,7 @@ test('a dry run and invalid settings change nothing', () => {
   assert.match(r.ok('init', '--dry-run'), /would create the store/);
   assert.equal(r.sh('git status --porcelain --ignored'), '');
   r.write(LOCAL, '{\n"a": 1,\n}');
-  r.fails(1, /settings.local.json:3: .*invalid JSON/, 'init');
+  r.fails(1, /settings.local.json:2: .*invalid JSON/, 'init');
   assert.equal(r.read(LOCAL), '{\n"a": 1,\n}');
   assert.ok(!r.exists('.armature'));
 });
