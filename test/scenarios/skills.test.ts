@@ -8,6 +8,8 @@ import { follow, SKILL_FILES } from '../support/skills.ts';
 
 const SPEC = '# Login\n\nIdle logins expire.\n';
 const STORY = { STORY: 'S' };
+const TASK_LIST = { FILE: 'openspec/changes/round-fees/tasks.md' };
+const TASKS = '## 1. Storage\n\n- [ ] 1.1 Round the fees in `src/fees.js`\n';
 
 const inSession = (r, session = 's1') => r.with({ CLAUDE_CODE_SESSION_ID: session });
 
@@ -43,16 +45,16 @@ function worker(run) {
   assert.match(run(r, 'arm render-context ID', T1), /T1 returns its value/);
   run(r, 'arm amend ID --add-scope PATH --reason TEXT', { ...T1, PATH: 'src/index.js', TEXT: 'It exports T1' });
   for (const file of ['src/T1.js', 'src/index.js']) assert.equal(r.agent().write(file, '1\n').deny, undefined);
-  run(r, 'arm note ID TEXT', { ...T1, TEXT: 'The index is sorted' });
+  run(r, 'arm note TEXT', { TEXT: 'The index is sorted' });
   const decision = { ...T1, TEXT: ['exports', 'named', 'They can be searched for'] };
   run(r, 'arm decision ID --topic TEXT --choice TEXT --rationale TEXT', decision);
-  run(r, 'arm tick ID ITEM', { ...T1, ITEM: 'Export' });
-  run(r, 'arm verify ID', T1);
-  run(r, 'arm done ID --outcome TEXT', { ...T1, TEXT: 'src/index.js exports T1' });
+  run(r, 'arm tick ITEM', { ITEM: 'Export' });
+  run(r, 'arm verify');
+  run(r, 'arm done --outcome TEXT', { TEXT: 'src/index.js exports T1' });
   r.sh('git add src && git commit -qm "feat(T1): export it"');
   run(r, 'arm claim ID', { ID: 'T2' });
   run(r, 'arm create --title TEXT', { TEXT: 'Sort the index' });
-  run(r, 'arm block ID --reason TEXT', { ID: 'T2', TEXT: 'The API key is missing' });
+  run(r, 'arm block --reason TEXT', { TEXT: 'The API key is missing' });
   run(r, 'arm claim ID', { ID: 'T3' });
   run(r, 'arm release ID --reason TEXT', { ID: 'T3', TEXT: 'It needs a designer' });
   assert.deepEqual(
@@ -78,6 +80,10 @@ function planner(run) {
   run(r, 'arm validate --strict');
   run(r, 'arm dag-transition --issue ROOT', { ROOT: 'AUTH' });
   assert.match(run(r, 'arm ready --waves'), /AUTH-T1[\s\S]*AUTH-T2/);
+  run(r, 'arm amend ID --allow tests-weakened --reason TEXT', { ID: 'AUTH-T2', TEXT: 'Endless logins go away' });
+  assert.match(r.read(r.file('AUTH-T2')), /allow:[\s[-]*tests-weakened/);
+  r.write(TASK_LIST.FILE, TASKS);
+  assert.match(run(r, 'arm decompose-apply --from-plan FILE', TASK_LIST), /Created 2 drafts/);
 }
 
 /** Stands for the `gh` and `claude` programs, so that the real ones are never started. */
@@ -199,6 +205,11 @@ function planning(run) {
   run(r, 'arm plan verify');
   assert.equal(complete().deny, undefined);
   assert.match(run(r, 'arm plan close'), /is complete/);
+
+  r.write(TASK_LIST.FILE, TASKS);
+  assert.match(run(r, 'arm plan list'), /round-fees/);
+  run(r, 'arm plan use FILE', TASK_LIST);
+  assert.match(run(r, 'arm plan resume'), /Round the fees/);
 }
 
 function checklist(run) {
@@ -213,7 +224,7 @@ function loopRound(run) {
   assert.match(run(r, 'arm plan tick'), /Nothing changed/);
   r.ok('plan', 'advance');
   assert.match(run(r, 'arm plan tick'), /End the loop/);
-  r.ok('plan', 'close');
+  run(r, 'arm plan close');
   assert.match(run(r, 'arm plan tick', {}, 3), /no active plan/);
 }
 
