@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import yaml from 'js-yaml';
+import { runAction } from '../support/action.ts';
 import { PROJECT, repo, until } from '../support/repo.ts';
 
 const TEST = `import assert from 'node:assert';
@@ -187,27 +187,11 @@ test("the manual's workflow annotates a test skipped under no claim, and users' 
   skipTest(r);
   r.issue('A', { title: '"50% <img>\\n::error::x"', status: 'cancelled', reason: '"##[error]y"' });
   r.commit();
-  const read = (file) => readFileSync(join(PROJECT, file), 'utf8');
-  const [checkout, ours] = yaml.safeLoad(/```yaml\n(.*?)```/s.exec(read('docs/audit.md'))[1]).jobs.audit.steps;
-  assert.equal(checkout.with['fetch-depth'], 0);
-  const action = yaml.safeLoad(read('action.yml'));
-  const step = action.runs.steps.at(-1);
-  const input = (expression) => {
-    const [, name] = /inputs\.(\w+)/.exec(expression);
-    return String(ours.with[name] ?? action.inputs[name].default);
-  };
-  r.write('../step.sh', step.run);
-  const ci = freshClone(r).with({
-    ...Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, input(value)])),
-    GITHUB_ACTIONS: 'true',
-    GITHUB_ACTION_PATH: PROJECT,
-    GITHUB_BASE_REF: 'trunk',
-    GITHUB_STEP_SUMMARY: r.path('../summary.md'),
-  });
-  const output = ci.sh('bash -e ../step.sh; echo "exit $?"');
+  const [, workflow] = /```yaml\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'docs/audit.md'), 'utf8'));
+  const { output, summary } = runAction(freshClone(r), workflow, 'trunk');
   assert.match(output, /^::error file=test\/sum.test.js,line=3,title=tests-weakened::/m);
   assert.match(output, /^::notice title=cancelled::A 50%25 <img>%0A::error::x$/m);
   assert.doesNotMatch(output, /^::error::|##\[/m);
   assert.match(output, /exit 1$/);
-  assert.ok(r.read('../summary.md').includes('\\<img\\>'));
+  assert.ok(summary.includes('\\<img\\>'));
 });
