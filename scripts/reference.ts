@@ -44,37 +44,62 @@ async function commandsPage(): Promise<string[]> {
   ];
 }
 
-function ruleTable(heading: string, rules: { id: string; explanation: string; severity?: string }[]): string[] {
+function ruleTable(
+  heading: string,
+  lead: string,
+  rules: { id: string; explanation: string; severity?: string }[],
+): string[] {
   const rows = rules.map(
     ({ id, explanation, severity = 'error' }) => `| \`${id}\` | ${severity} | ${cell(explanation)} |`,
   );
-  return [`## ${heading}`, ['| rule | severity | meaning |', '|---|---|---|', ...rows].join('\n')];
+  return [`## ${heading}`, lead, ['| rule | severity | meaning |', '|---|---|---|', ...rows].join('\n')];
 }
 
 function rulesPage(): string[] {
   return [
     '# Rules',
     NOTICE,
+    'This page lists the rules by the ID that a message shows in square brackets. [Why was this refused?](refusals.md) has examples and what to do, and covers the refusals of source edits, such as `out-of-scope`. [Working on issues](issues.md) explains the terms. A *task* here is any task, bug or feature with no children.',
     "A command, a library call and an agent's edit are judged by the same rules. A change is refused only for what it introduces, so a faulty file can be repaired step by step.",
-    ...ruleTable('Files at rest', [
-      { id: 'unreadable', explanation: 'A file cannot be decoded or parsed, or holds conflict markers.' },
-      {
-        id: 'misplaced',
-        severity: 'warning',
-        explanation: 'An issue is in a subfolder of `issues/`, where it is not read.',
-      },
-      ...ISSUE_RULES,
-      ...RECORD_RULES,
-      { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is no setting.' },
+    ...ruleTable(
+      'Faults in files',
+      '`arm validate` finds these in the files as they are, and also `duplicate-id` and `cycle`.',
+      [
+        {
+          id: 'unreadable',
+          explanation: 'A file cannot be decoded or parsed, has an unknown status, or holds conflict markers.',
+        },
+        {
+          id: 'misplaced',
+          severity: 'warning',
+          explanation: 'An issue is in a subfolder of `issues/`, where it is not read.',
+        },
+        ...ISSUE_RULES,
+        ...RECORD_RULES,
+        { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is not a setting.' },
+      ],
+    ),
+    ...ruleTable('Advice on issues', '`arm validate` warns of issues that will be hard to work on or to check.', [
+      OVERLAP_RULE,
+      ...QUALITY_RULES,
     ]),
-    ...ruleTable('Plan quality', [OVERLAP_RULE, ...QUALITY_RULES]),
-    ...ruleTable('Changes', CHANGE_RULES),
-    '`arm validate` also finds `duplicate-id` and `cycle` at rest.',
-    ...ruleTable('The completion gate', GATE_RULES),
-    ...ruleTable('Plans', [PLAN_TRANSITION_RULE, PLAN_CHECK_RULE, ...PLAN_RULES]),
-    'At rest, these are warnings for a plan outside `.plan/`.',
-    ...ruleTable('The section gate', GATE_RULE_DOCS),
-    ...ruleTable('What `arm doctor` adds', HEALTH_CHECKS),
+    ...ruleTable('Changes', 'Each row says what must hold when an issue is changed.', CHANGE_RULES),
+    ...ruleTable('The completion gate', 'Each row says what must hold before an issue is `done`.', GATE_RULES),
+    ...ruleTable(
+      'Plans',
+      'These apply to [plans](plans.md). For a plan outside `.plan/`, `arm validate` reports them as warnings.',
+      [PLAN_TRANSITION_RULE, PLAN_CHECK_RULE, ...PLAN_RULES],
+    ),
+    ...ruleTable(
+      'The section gate',
+      'A plan from plan mode is [sent back to the agent](plan-gate.md) for any of these.',
+      GATE_RULE_DOCS,
+    ),
+    ...ruleTable(
+      'What `arm doctor` adds',
+      'Besides the errors in files, `arm doctor` looks at git, the claims and the installation.',
+      HEALTH_CHECKS,
+    ),
   ];
 }
 

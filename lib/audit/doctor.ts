@@ -70,7 +70,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'unfinished-commit',
     severity: 'warning',
-    explanation: `One of the last ${RECENT_COMMITS} commits names an unfinished leaf in its subject.`,
+    explanation: `One of the last ${RECENT_COMMITS} commits names an unfinished task in its subject.`,
     *check(ws, { store }) {
       const named = new Set<Issue>();
       for (const commit of ws.dirs.checkout ? recentCommits(repoOf(ws), RECENT_COMMITS, STORE) : []) {
@@ -105,7 +105,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'orphan-lease',
     severity: 'warning',
-    explanation: 'A lease is for an issue that does not exist. `--fix` drops it.',
+    explanation: 'This clone records a claim on an issue that does not exist. `--fix` drops it.',
     *check({ dirs }, { store }) {
       for (const { id, file } of (readLeases(dirs) ?? []).filter(
         (lease) => !isDisputed(lease) && !isTaken(store, lease.id),
@@ -133,7 +133,7 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'landed',
     severity: 'warning',
-    explanation: 'The work of a `done` issue has landed. `--fix` marks it `merged`.',
+    explanation: 'The work of a `done` issue has reached its target branch. `--fix` marks it `merged`.',
     *check(ws, { store }) {
       for (const issue of store.issues) {
         if (issue.status !== 'done' || !issue.delivered?.length || notLanded(ws, issue).length) continue;
@@ -223,7 +223,8 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'ops-log',
     severity: 'warning',
-    explanation: "The Go Armature's logs are in the store's folder, and have not been imported.",
+    explanation:
+      '`.armature/ops/` holds logs from the tracker of the same name written in Go, which have not been imported.',
     *check({ dirs }) {
       const fix = opsLogAdvice(dirs);
       if (fix) yield { file: `${STORE}/ops`, message: 'these issues are not in the store', fix };
@@ -232,20 +233,20 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   {
     id: 'hooks',
     severity: 'warning',
-    explanation: 'Hooks are missing, switched off, or point at nothing. `--fix` repairs an install that is there.',
+    explanation: 'Hooks are missing, switched off, or point at nothing. `--fix` repairs those that are installed.',
     check: (ws, _, clients) => hookFaults(ws.dirs, clients),
   },
   {
     id: 'git-hook',
     severity: 'warning',
     explanation:
-      'The git hook points at a lost install, is where git does not run it, or has renamed yours. `--fix` mends it.',
+      'The git hook calls an `arm` that is gone, is where git does not run it, or has renamed yours. `--fix` mends it.',
     check: gitHookFaults,
   },
   {
     id: 'merge-driver',
     severity: 'warning',
-    explanation: 'The merge driver points at a lost install. `--fix` points it at this one.',
+    explanation: 'The merge driver calls an `arm` that is gone. `--fix` points it at this one.',
     check: mergeDriverFaults,
   },
   {

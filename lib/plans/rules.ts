@@ -62,7 +62,7 @@ export const PLAN_RULES: PlanRule[] = [
   },
   {
     id: 'phase-open-boxes',
-    explanation: 'A phase is complete over open checkboxes.',
+    explanation: 'A phase is marked complete, but has open checkboxes.',
     *check({ phases }) {
       for (const phase of phases) {
         const open = unticked(phase.boxes).map((box) => clip(box.text, 80));
@@ -79,7 +79,7 @@ export const PLAN_RULES: PlanRule[] = [
   },
   {
     id: 'plan-open-phases',
-    explanation: 'A plan is complete over open phases or success criteria.',
+    explanation: 'A plan is marked complete, but has open phases or success criteria.',
     *check(plan) {
       const open = [...phasesLeft(plan).map(nameOf), ...unticked(plan.criteria).map((box) => clip(box.text, 80))];
       if (plan.declared !== 'complete' || !open.length) return;

@@ -54,7 +54,7 @@ export function contractFix(id: string, missing: string[]): string {
 export const ISSUE_RULES: IssueRule[] = [
   {
     id: 'bad-value',
-    explanation: 'A field holds a value that it cannot have.',
+    explanation: 'A field holds an invalid value.',
     check: (issue) => issue.problems ?? [],
   },
   {
@@ -90,7 +90,7 @@ export const ISSUE_RULES: IssueRule[] = [
   {
     id: 'contract',
     explanation:
-      'An unfinished leaf lacks `dod`, `scope` or `acceptance`. On a draft or an imported issue it is a warning.',
+      'An unfinished task lacks `dod`, `scope` or `acceptance`. On a draft or an imported issue it is a warning.',
     *check(issue, { store, config }) {
       const missing = isFinished(issue) ? [] : missingContract(issue, config);
       if (!missing.length || !isLeaf(store, issue)) return;
@@ -110,7 +110,7 @@ const passedGate = (issue: Issue): boolean => isDelivered(issue) && (!issue.impo
 export const RECORD_RULES: IssueRule[] = [
   {
     id: 'uncited',
-    explanation: 'An issue cites no source, where `citations` requires one.',
+    explanation: 'An issue cites no source, although the `citations` setting requires one.',
     *check(issue, tracker) {
       const exempt = tracker.config.citations === 'auto' && isFinished(issue);
       if (exempt || !lacksCitation(tracker, issue)) return;
@@ -119,7 +119,7 @@ export const RECORD_RULES: IssueRule[] = [
   },
   {
     id: 'merge-conflict',
-    explanation: 'Two clones or branches disagreed, and `conflicts` says how.',
+    explanation: 'A merge found two values for one field. The key `conflicts` has the one that was not kept.',
     *check({ id, conflicts = [] }) {
       const fix = 'Put in the right value, then delete this entry from `conflicts`.';
       for (const conflict of conflicts)
@@ -128,7 +128,7 @@ export const RECORD_RULES: IssueRule[] = [
   },
   {
     id: 'done-outcome',
-    explanation: 'A finished leaf has no `outcome`.',
+    explanation: 'A finished task has no `outcome`.',
     *check(issue, { store }) {
       if (!passedGate(issue) || issue.outcome || !isLeaf(store, issue)) return;
       const fix = 'Add `outcome:` saying what was delivered.';

@@ -4,7 +4,8 @@ import type { ChangeRule } from './rule.ts';
 
 export const CLAIM_WAITING: ChangeRule = {
   id: 'claim-waiting',
-  explanation: "While git has a claimed issue's file away, the version that stands in for it is not changed.",
+  explanation:
+    "While a stash or a switch of branch has taken away a claimed issue's file, the issue cannot be changed.",
   reportedAlone: true,
   *check({ tracker, after, permit }) {
     const claim = claimOn(tracker, after.issue);

@@ -101,7 +101,7 @@ export const GATE_RULES: ChangeRule[] = [
   REFUSED_CAVEATS,
   {
     id: 'gate-worktree',
-    explanation: "The work is here to be judged: the holder's worktree was not removed with it.",
+    explanation: "The holder's worktree still exists, so the work in it can be judged.",
     *check(change) {
       const gone = ownWork(change) && change.work().gone;
       const fix = 'Check its branch out again with `git worktree add`, or merge it here, and finish from there.';

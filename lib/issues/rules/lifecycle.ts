@@ -77,7 +77,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'duplicate-id',
-    explanation: 'Two files have one ID, or IDs that differ only by case.',
+    explanation: 'Two files cannot have one ID, or IDs that differ only by case.',
     *check({ tracker: { store }, before, after: { issue } }) {
       const other = findIssue(store, issue.id)?.file ?? store.brokenById.get(idKey(issue.id))?.finding.file;
       if (before || !other || store.broken.some(({ finding }) => finding.file === issue.file && other === issue.file))
@@ -88,7 +88,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'cycle',
-    explanation: 'Issues wait for each other through `blocked_by` and `parent`.',
+    explanation: 'Issues cannot wait for each other in a circle, through `blocked_by` or `parent`.',
     *check({ tracker: { store }, before, after: { issue } }) {
       const old = new Set(before?.issue.blocked_by);
       const added = issue.blocked_by.filter((id) => !old.has(id));
@@ -102,7 +102,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'transition',
-    explanation: 'A status changes only along the lifecycle.',
+    explanation: 'A status changes only along the [lifecycle](issues.md#lifecycle).',
     forceable: true,
     reportedAlone: true,
     *check(change) {
@@ -189,7 +189,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'scope-held',
-    explanation: "A claim's scope cannot overlap another live claim's.",
+    explanation: 'Two claimed issues cannot share a file, unless one claim has expired.',
     forceable: true,
     meansHeld: true,
     *check(change) {
@@ -266,7 +266,7 @@ export const CHANGE_RULES: ChangeRule[] = [
   },
   {
     id: 'not-landed',
-    explanation: '`merged` needs the delivered content to have landed, by merge, squash or rebase.',
+    explanation: '`merged` needs the work to have reached its target branch, by merge, squash or rebase.',
     forceable: true,
     *check(change) {
       const missing = movesTo(change, 'merged') && statusBefore(change) === 'done' ? change.notLanded() : [];

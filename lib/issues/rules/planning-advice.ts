@@ -125,7 +125,7 @@ export const QUALITY_RULES: Rule<[issue: Issue, tracker: Tracker, tree: Tree]>[]
 export const OVERLAP_RULE: Rule<[overlap: Overlap]> = {
   id: 'scope-overlap',
   severity: 'warning',
-  explanation: 'Two unfinished leaves share files, and no chain of dependencies orders them.',
+  explanation: 'Two unfinished tasks share files, and neither waits for the other.',
   *check({ earlier, later, path }) {
     const [waiter, first] = later.status === 'in-progress' ? [earlier, later] : [later, earlier];
     const fix = `Run \`arm link --source ${waiter.id} --dep ${first.id}\`, or narrow one scope.`;

@@ -12,16 +12,20 @@ import { profileSections, type SectionRule, skeleton } from './profiles.ts';
 import { isFileOfTheWork, statesVerification } from './substance.ts';
 
 export const GATE_RULE_DOCS = [
-  { id: 'plan-section', explanation: 'A section of the profile is missing, or holds only a placeholder.' },
+  { id: 'plan-section', explanation: 'A section that the profile requires is missing, or holds only a placeholder.' },
   {
     id: 'plan-files',
     explanation: 'A file to MODIFY or DELETE is not there, or a NEW one is. Under `full`, also a file with no action.',
   },
   {
     id: 'plan-modularity',
-    explanation: `Modularity has an unticked box, or a source file to modify has over ${MAX_SOURCE_LINES} lines and no split is named.`,
+    explanation: `The Modularity section has an unticked box, or the plan modifies a source file of over ${MAX_SOURCE_LINES} lines without saying how to split it.`,
   },
-  { id: 'plan-probe', explanation: 'The optional pre-validation probe says NO-GO, or disproves most assumptions.' },
+  {
+    id: 'plan-probe',
+    explanation:
+      'The plan reports a trial of its assumptions (a pre-validation probe) that says NO-GO, or disproves most of them.',
+  },
 ];
 
 export interface GateResult {
