@@ -103,10 +103,11 @@ export const commands: Commands = {
         agentsMd: flags['agents-md'],
       });
       const profile = plan_gate ?? anyWs().config.plan_gate;
+      const lighter = profile === 'light' ? 'off' : 'light|off';
       const gate =
         profile === 'off' || settings.plan_gate
           ? ''
-          : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate light|off\` asks for less.\n`;
+          : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate ${lighter}\` asks for less.\n`;
       const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
