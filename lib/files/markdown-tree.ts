@@ -1,5 +1,6 @@
 import type { Root } from 'mdast';
 import { ReadError } from './errors.ts';
+import { parseInPieces } from './markdown-pieces.ts';
 import { load } from './packages.ts';
 
 const MAX_NESTING = 100;
@@ -11,25 +12,41 @@ const TOO_DEEP = new RegExp(`^(?:[ \\t]{0,4}(?:>|[-*+][ \\t]|\\d{1,9}[.)][ \\t])
 /** One character that may open or close inline markup, such as `[`, `*` or `_` */
 const INLINE_MARK = /[[\]*`<|~!\\]|\b_|_\b/g;
 
-/** remark's time grows with the square of each of these, so absurd amounts are refused before it starts. */
-function checkLimits(text: string): void {
+/** One outermost block or list item cannot be parsed in pieces, and one of more lines than this takes seconds. */
+const LONG_BLOCK_LINES = 1000;
+/** A heading or a list item at the margin */
+const BLOCK_START = /^(?:#{1,6}|[-*+]|\d{1,9}[.)])[ \t]/;
+
+/** remark's time grows with the square of each of these, so absurd amounts are found before it starts. */
+function excessIn(lines: string[]): { what: string; index: number } | undefined {
   let marks = 0;
-  for (const [index, line] of text.split('\n', MAX_LINES + 1).entries()) {
-    const refuse = (what: string): never => {
-      throw new ReadError(`markdown ${what}`, 'Simplify it, or move the bulk into another file.', index + 1);
-    };
-    if (index === MAX_LINES) refuse(`of over ${MAX_LINES} lines`);
-    if (TOO_DEEP.test(line)) refuse(`nested over ${MAX_NESTING} deep`);
+  for (const [index, line] of lines.entries()) {
+    if (TOO_DEEP.test(line)) return { what: `nested over ${MAX_NESTING} deep`, index };
     const starts = /^\s*(?:$|[-*+] |\d+[.)] |\|)/.test(line);
     marks = (starts ? 0 : marks) + (line.match(INLINE_MARK)?.length ?? 0);
-    if (marks > MAX_MARKS) refuse(`with over ${MAX_MARKS} marks in one paragraph`);
+    if (marks > MAX_MARKS) return { what: `with over ${MAX_MARKS} marks in one paragraph`, index };
   }
+  return undefined;
+}
+
+/** Whether `parseMarkdown` takes this text, and in linear time. */
+export function isQuickToParse(text: string): boolean {
+  const lines = text.split('\n');
+  if (lines.length > MAX_LINES || excessIn(lines)) return false;
+  const starts = [0, ...lines.flatMap((line, index) => (BLOCK_START.test(line) ? index : []))];
+  return starts.every((start, at) => (starts[at + 1] ?? lines.length) - start <= LONG_BLOCK_LINES);
 }
 
 export function parseMarkdown(text: string, tables = true): Root {
-  checkLimits(text);
-  return load('remark')
+  const lines = text.split('\n', MAX_LINES + 1);
+  const tooLong = lines.length > MAX_LINES ? { what: `of over ${MAX_LINES} lines`, index: MAX_LINES } : undefined;
+  const excess = excessIn(lines) ?? tooLong;
+  if (excess) {
+    const fix = 'Simplify it, or move the bulk into another file.';
+    throw new ReadError(`markdown ${excess.what}`, fix, excess.index + 1);
+  }
+  const processor = load('remark')
     .remark()
-    .use(tables ? [load('remark-gfm').default] : [])
-    .parse(text);
+    .use(tables ? [load('remark-gfm').default] : []);
+  return parseInPieces(text, (piece) => processor.parse(piece));
 }

@@ -23,6 +23,8 @@ export interface PlanState {
   /** The reminders that were given. */
   said?: string[];
   specSeen?: string;
+  /** The plan's files when a prompt last read them. While they stay so, a prompt has nothing new to say. */
+  planAtPrompt?: { files: string[]; stamp: string };
   overviewSeen?: string;
   inPlanMode?: boolean;
   /** It edited a plan's files this turn. */

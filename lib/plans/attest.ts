@@ -129,11 +129,12 @@ export function quotablePlan(ws: Workspace, plan: Plan): Plan {
   return sealOf(ws, plan)?.vouched ?? plan;
 }
 
+/** Where a plan may have a seal. */
+export const sealPlaces = (plan: Plan): string[] => [attestationFile(plan.file), foreignSealFile(plan) ?? []].flat();
+
 /** The seals that a plan has on disk. */
 export function sealFiles(ws: Workspace, plan: Plan): string[] {
-  return [attestationFile(plan.file), foreignSealFile(plan) ?? []]
-    .flat()
-    .filter((file) => existsSync(resolve(ws.dirs.worktree, file)));
+  return sealPlaces(plan).filter((file) => existsSync(resolve(ws.dirs.worktree, file)));
 }
 
 /** Renews each seal that the plan has, or else gives it ours. */

@@ -7,11 +7,14 @@ import { layoutOf, taskListOf } from './layouts.ts';
 
 type Read = (file: string) => string | undefined;
 
-/** The documents beside a task list, the one that best says its purpose first. */
-export function backgroundOf(file: string, read: Read): { file: string; text: string }[] {
+/** The documents that may be beside a task list, the one that best says its purpose first. */
+export function backgroundFiles(file: string): string[] {
   const names = taskListOf({ layout: layoutOf(file).name })?.background ?? [];
-  return names.flatMap((name) => {
-    const beside = posix.join(posix.dirname(file), name);
+  return names.map((name) => posix.join(posix.dirname(file), name));
+}
+
+export function backgroundOf(file: string, read: Read): { file: string; text: string }[] {
+  return backgroundFiles(file).flatMap((beside) => {
     try {
       const text = read(beside);
       return text === undefined ? [] : { file: beside, text };

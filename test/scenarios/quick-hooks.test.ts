@@ -45,7 +45,8 @@ function holding(fields = {}) {
 
 test('a source edit reads no other issue and no list of dirty files, and loads nothing on demand', () => {
   const { r, agent } = holding();
-  agent.bash('arm plan init --phase One && arm plan approve');
+  agent.bash('arm plan init --phase One');
+  r.ok('plan', 'approve');
   agent.write('src/a/A.js', 'one');
   r.ok('note', 'A', '--msg', 'A note changes the leases');
   const { reply, matching } = traced(r, (session) => session.write('src/a/A.js', 'two'));
@@ -129,4 +130,31 @@ test('a claim that the release stored with its dirty files keeps them through a 
   holder.fails(1, /outside the scope: dirty-before/, 'transition', 'A', '--to', 'done', '--outcome', 'A says yes now');
   r.write('dirty-before.txt', 'by the person');
   holder.done('A');
+});
+
+test('a prompt does not read a plan that is as it was, and notices a change to any of its files', () => {
+  const r = repo();
+  const agent = r.agent();
+  agent.bash('arm plan init --goal "Cache the prices" --phase Store --phase Expiry');
+  r.ok('plan', 'approve');
+  const [first, second] = ['1_store', '2_expiry'].map((name) => `.plan/phases/phase${name}/spec.md`);
+  r.write(second, 'Drop them after an hour.\n');
+  const steps = [
+    [() => r.write(first, 'Keep them in a map.\n'), /in a map/],
+    [() => r.write(first, 'Keep them in a set.\n'), /in a set/],
+    [() => agent.hook('SessionStart', { source: 'compact' }), /in a set/],
+    [() => r.ok('plan', 'advance'), /after an hour/],
+    [() => r.write('.plan/.overview.attestation', 'not the digest\n'), /TAMPERED/],
+  ];
+  for (const [change, expected] of steps) {
+    letFilesSettle();
+    prompt(agent);
+    change();
+    assert.match(prompt(agent).context, expected);
+  }
+  letFilesSettle();
+  prompt(agent);
+  const { reply, matching } = traced(r, prompt);
+  assert.equal(reply.raw, '');
+  assert.deepEqual([...matching(SLOW), ...matching(/\.plan\//)], []);
 });

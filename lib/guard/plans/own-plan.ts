@@ -36,7 +36,7 @@ export function refreshView(hook: HookContext): PlanView {
   const plan = ownPlan(ws);
   const file = plan?.file ?? boundPlan(ws);
   state.plan = {
-    stamp: planStamp(hook, file),
+    stamp: planStamp(hook, file ? [file] : []),
     file,
     live: plan && hasWorkLeft(plan),
     running: plan?.status === 'running',

@@ -1,12 +1,16 @@
+import { resolve } from 'node:path';
 import { findingsOf } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
+import { changeTime, isDuring } from '../../issues/evidence/change-times.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan } from '../../plans/active.ts';
+import { sealPlaces } from '../../plans/attest.ts';
+import { backgroundFiles } from '../../plans/background.ts';
 import { followBindings } from '../../plans/bindings.ts';
 import { mainFileOf } from '../../plans/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model.ts';
-import { diskReader, readPlan } from '../../plans/read.ts';
+import { diskReader, phaseFile, readPlan } from '../../plans/read.ts';
 import { saveSnapshot } from '../../plans/resume.ts';
 import { judgePlan, judgeSpec } from '../../plans/rules.ts';
 import { frameAsData, isTampered, overviewText, specText } from '../../plans/text-for-agent.ts';
@@ -14,6 +18,7 @@ import type { AgentEvent, Answer } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { mentionOtherPlans } from './other-plans.ts';
 import { ifReadable, readOwnPlan } from './own-plan.ts';
+import { planStamp } from './plan-stamp.ts';
 
 export function judgePlanEdit(target: Target): Answer {
   const { edit, file, dirs } = target;
@@ -54,7 +59,12 @@ export function recite({ ws, state }: HookContext): Answer {
 export function introducePlans({ ws, state }: HookContext): Answer {
   const plan = readOwnPlan(ws);
   if (!plan || !hasWorkLeft(plan)) return { context: mentionOtherPlans(ws) };
-  Object.assign(state, { calls: 0, specSeen: undefined, overviewSeen: sha256(shortOverview(ws, plan)) });
+  Object.assign(state, {
+    calls: 0,
+    specSeen: undefined,
+    planAtPrompt: undefined,
+    overviewSeen: sha256(shortOverview(ws, plan)),
+  });
   const heading = `the plan in ${plan.file}; \`arm plan resume\` has more`;
   return { context: frameAsData(ws, plan, heading, clip(overviewText(ws, plan, 10, 400), 2500)) };
 }
@@ -65,6 +75,24 @@ function onPrompt({ ws, state }: HookContext, plan: Plan): Answer {
   if (!seen || seen === state.specSeen) return {};
   state.specSeen = seen;
   return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 1000)) };
+}
+
+/** Every file that a prompt's answer comes from, whether or not it exists. */
+function sourcesOf(plan: Plan): string[] {
+  const ofPhases = plan.phases.flatMap(({ folder }) =>
+    folder ? ['spec.md', 'checklist.md'].map((name) => phaseFile(plan.file, folder, name)) : [],
+  );
+  return [plan.file, ...ofPhases, ...backgroundFiles(plan.file), ...sealPlaces(plan)];
+}
+
+/** Nothing is noted if a file changed while it was read, or if the environment names the plan, by any of its names. */
+function noteRead(hook: HookContext, plan: Plan, began: number): void {
+  const { dirs, env } = hook.ws;
+  const files = sourcesOf(plan);
+  const stamp = planStamp(hook, files);
+  const reading = { from: began, to: Number.POSITIVE_INFINITY };
+  const hasChanged = files.some((file) => isDuring(reading, changeTime(resolve(dirs.worktree, file))));
+  hook.state.planAtPrompt = hasChanged || env.PLAN_ID ? undefined : { files, stamp };
 }
 
 /** The snapshot is for `arm plan resume`, which shows the active plan to any session that asks. */
@@ -85,7 +113,11 @@ export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
     // The session's plan may just have been replaced, which only the next event shows.
     return hook.state.awaitsVerdict ? {} : introducePlans(hook);
   }
+  const began = ws.now();
   const plan = readOwnPlan(ws);
   if (event.kind === 'compact') return onCompact(hook, plan);
-  return plan && hasWorkLeft(plan) ? onPrompt(hook, plan) : {};
+  if (!plan) return {};
+  const answer = hasWorkLeft(plan) ? onPrompt(hook, plan) : {};
+  noteRead(hook, plan, began);
+  return answer;
 }

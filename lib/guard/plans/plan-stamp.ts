@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { BINDINGS, hasPlans, PLAN_MARKER_PATHS } from '../../plans/layouts.ts';
 import type { HookContext } from '../hook-context.ts';
 
-export function planStamp({ ws }: HookContext, file: string | undefined): string {
+export function planStamp({ ws }: HookContext, files: string[]): string {
   const { worktree, run } = ws.dirs;
-  const paths = [...PLAN_MARKER_PATHS, ...(file ? [file] : [])].map((name) => join(worktree, name));
+  const paths = [...PLAN_MARKER_PATHS, ...files].map((name) => resolve(worktree, name));
   const stamps = [...paths, join(run, BINDINGS)].map((path) => {
     try {
       const stat = statSync(path, { throwIfNoEntry: false });

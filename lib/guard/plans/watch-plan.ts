@@ -24,7 +24,13 @@ const newOverviews = () => import('./new-overviews.ts');
 async function view(hook: HookContext): Promise<Partial<PlanView>> {
   const known = hook.state.plan;
   if (!mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID) return {};
-  return known && known.stamp === planStamp(hook, known.file) ? known : (await ownPlan()).refreshView(hook);
+  const isCurrent = known && known.stamp === planStamp(hook, known.file ? [known.file] : []);
+  return isCurrent ? known : (await ownPlan()).refreshView(hook);
+}
+
+function isAsAtLastPrompt(hook: HookContext): boolean {
+  const seen = hook.state.planAtPrompt;
+  return seen !== undefined && seen.stamp === planStamp(hook, seen.files);
 }
 
 function remind({ state }: HookContext, key: string, text: string): Answer {
@@ -144,5 +150,6 @@ export async function watchPlan(hook: HookContext, event: AgentEvent, target?: T
   }
   const hasNoPlan = !mayHavePlan(hook.ws.dirs) && !hook.ws.env.PLAN_ID;
   if (event.kind === 'stop' || (hasNoPlan && event.kind !== 'start')) return approval;
+  if (event.kind === 'prompt' && isAsAtLastPrompt(hook)) return approval;
   return combine(approval, (await planEvents()).onPlanEvent(hook, event));
 }

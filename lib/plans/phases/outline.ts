@@ -1,7 +1,7 @@
 // The structure of a plan's body, from remark's tree, as ranges of lines that an update can edit in place.
 import type { Nodes, RootContent } from 'mdast';
 import { blankSamples, contentEnd, findSections, isStrayFence, type Section } from '../../files/markdown.ts';
-import { parseMarkdown } from '../../files/markdown-tree.ts';
+import { isQuickToParse, parseMarkdown } from '../../files/markdown-tree.ts';
 import { toLf } from '../../files/text.ts';
 import { defuseNestedFences } from './nested-fences.ts';
 
@@ -22,8 +22,10 @@ export interface Outline {
 /** `- `, `2. ` */
 export const LIST_MARKER = /^ {0,3}(?:[-*+](?=[\s[])|(\d+)[.)](?=[\s[]))\s*/;
 
-/** An indent, a fence, a comment or a quote */
-const NEEDS_TREE = /^[ \t]+\S|```|~~~|<!--|^>| {5}\S|\t/m;
+/** A fence or a comment */
+const SAMPLE = /```|~~~|<!--/;
+/** An indent or a quote */
+const NESTING = /^[ \t]+\S|^>| {5}\S|\t/m;
 
 const MAX_STRAY_FENCES = 3;
 
@@ -85,12 +87,25 @@ function outlineFromTree(text: string): Outline {
   };
 }
 
-/** Where nothing is nested, each line is its own block. Hooks read such an overview without loading remark. */
-function flatOutline(text: string): Outline {
+/** An item takes the lines that are indented under it. It knows no code, so it suits only a text without any. */
+function outlineFromLines(text: string): Outline {
   const lines = text.split('\n');
-  const items = lines.flatMap((line, start) => (LIST_MARKER.test(line) ? { start, end: start + 1 } : []));
+  const items: LineRange[] = [];
+  let open: LineRange | undefined;
+  for (const [index, line] of lines.entries()) {
+    if (!line.trim()) continue;
+    if (open && indentOf(line) >= indentOf(lines[open.start]) + 2) {
+      open.end = index + 1;
+    } else {
+      open = LIST_MARKER.test(line) ? { start: index, end: index + 1 } : undefined;
+      if (open) items.push(open);
+    }
+  }
   return { lines, sections: findSections(lines), items };
 }
+
+/** Hooks read a flat overview without loading remark, and a plan too big for remark opens unless it has samples. */
+const needsTree = (text: string): boolean => SAMPLE.test(text) || (NESTING.test(text) && isQuickToParse(text));
 
 /** One update reads the same text many times. */
 let latest: { text: string; outline: Outline } | undefined;
@@ -98,7 +113,7 @@ let latest: { text: string; outline: Outline } | undefined;
 export function readOutline(markdown: string): Outline {
   const text = toLf(markdown).replaceAll('\u00a0', ' ');
   if (latest?.text !== text) {
-    latest = { text, outline: NEEDS_TREE.test(text) ? outlineFromTree(text) : flatOutline(text) };
+    latest = { text, outline: needsTree(text) ? outlineFromTree(text) : outlineFromLines(text) };
   }
   return latest.outline;
 }

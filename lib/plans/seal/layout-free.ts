@@ -3,7 +3,7 @@
 
 import type { Nodes } from 'mdast';
 import { parseDocument } from '../../files/frontmatter.ts';
-import { parseMarkdown } from '../../files/markdown-tree.ts';
+import { isQuickToParse, parseMarkdown } from '../../files/markdown-tree.ts';
 import { toLf } from '../../files/text.ts';
 import { wording } from '../../issues/model/wording.ts';
 
@@ -27,12 +27,13 @@ function unwrapParagraph(source: string, indent: string): string {
   return joined.replace(LABEL, '\n').replaceAll('\n', `\n${indent}`);
 }
 
-/** The same markdown, whatever width it was wrapped to: each paragraph is on one line. */
+/** The same markdown, whatever width it was wrapped to: each paragraph is on one line. A huge text is left as it is. */
 export function unwrapped(markdown: string): string {
   const text = toLf(markdown);
   const lines = text.split('\n');
   const { bodyLine } = parseDocument(text);
   const body = lines.slice(bodyLine).join('\n');
+  if (!isQuickToParse(body)) return text;
   let result = '';
   let from = 0;
   for (const { position } of paragraphsIn(parseMarkdown(body))) {
