@@ -3,25 +3,19 @@ import { arm, fillStore, header, inRepository, medians, row, times } from './mea
 /** One command for each way of going through the store. Those joined by `&&` undo each other. */
 const COMMANDS = [
   'ready',
-  'ready --explain',
   'ready --waves',
-  'list',
   'show T-1',
   'search importer 77',
   'log',
   'validate',
-  'doctor',
   'audit T-5',
   'status',
   'render-context T-1',
-  'graph',
   'board',
   'export > /dev/null',
   'orchestrate --dry-run > /dev/null',
   'note T-1 --msg x',
-  'create --title x',
   'link --source T-1 --dep T-7 && unlink --source T-1 --dep T-7',
-  'claim T-1 && release',
   'claim T-1 && transition T-1 --to done --outcome Kept-the-rows && transition T-1 --to open',
 ];
 
