@@ -74,6 +74,7 @@ async function hooks(): Promise<void> {
     entryPoints,
     format: 'esm',
     splitting: true,
+    minify: true,
     outdir: dist,
     entryNames: '[name].bundle',
     chunkNames: 'hooks-[name]-[hash]',
@@ -82,7 +83,7 @@ async function hooks(): Promise<void> {
     write: false,
   });
   for (const { path, text } of outputFiles) {
-    writeAscii({ path, text: (await transform(text, { ...commonJs, target: common.target })).code });
+    writeAscii({ path, text: (await transform(text, { ...commonJs, minify: true, target: common.target })).code });
   }
   await Promise.all(Object.keys(entryPoints).map(launcher));
 }

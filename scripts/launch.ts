@@ -42,6 +42,15 @@ function keepCompiled(path: string, source: Buffer, script: Script): void {
   }
 }
 
+/** A bundle asks for `node:fs` once in each of its modules, and Node's `require` is slow to answer. */
+function builtIn(name: string): unknown {
+  if (!loaded.has(name)) loaded.set(name, { exports: require(name) });
+  return loaded.get(name)?.exports;
+}
+
+/** The hooks share their code, but each runs other functions of it. */
+const useOf = (name: string): string => (name.startsWith('./hooks-') ? ENTRY : '');
+
 /** Only the functions that ran are kept, so each `use` of a file has its own copy. The build leaves only ASCII. */
 function run(filename: string, use = ''): unknown {
   const known = loaded.get(filename);
@@ -57,8 +66,7 @@ function run(filename: string, use = ''): unknown {
   const folder = dirname(filename);
   const unit = { exports: {} };
   loaded.set(filename, unit);
-  const useOf = (name: string): string => (name.startsWith('./hooks-') ? ENTRY : '');
-  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name), useOf(name)) : require(name));
+  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name), useOf(name)) : builtIn(name));
   script.runInThisContext()(unit, unit.exports, load, folder);
   return unit.exports;
 }
