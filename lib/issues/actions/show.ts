@@ -62,7 +62,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,
     blocks: store.outlines.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),
     decisions: decisionsInForce(ws.dirs).filter((decision) => isThis(decision.issue)),
-    not_ready: waiting ? [...obstacles(tracker, issue)].map(({ message }) => message) : [],
+    not_ready: waiting ? obstacles(tracker, issue).map(({ message }) => message) : [],
     claim: claim && {
       worker: claim.worker,
       agent: claim.agent,

@@ -40,8 +40,7 @@ function getWorkstream(dirs: Dirs, name: string): Workstream {
 export function membership({ name, paths }: Workstream): (issue: Pick<Issue, 'scope' | 'workstream'>) => boolean {
   const owned = scopeIndex<string>();
   owned.add(name, paths);
-  return ({ workstream, scope }) =>
-    workstream ? idKey(workstream) === idKey(name) : !owned.overlapping(scope)[Symbol.iterator]().next().done;
+  return ({ workstream, scope }) => (workstream ? idKey(workstream) === idKey(name) : owned.overlaps(scope));
 }
 
 export function inWorkstream<T extends Pick<Issue, 'scope' | 'workstream'>>(

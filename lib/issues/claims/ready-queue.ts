@@ -54,27 +54,29 @@ function blockerObstacle(tracker: Tracker, waiter: Outline, id: string, subject:
 }
 
 /** The obstacles that the issue's place in the graph puts up. */
-function* graphObstacles(tracker: Tracker, issue: Outline): Generator<Obstacle> {
+function graphObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
   const { store } = tracker;
+  const found: Obstacle[] = [];
   for (const at of [issue, ...ancestorsOf(store, issue)]) {
     if (at !== issue && ['draft', 'blocked', 'cancelled'].includes(at.status)) {
       const fix = `Run \`arm transition ${at.id} --to open\`.`;
-      yield { kind: 'ancestor', message: `its ancestor ${at.id} is ${at.status}`, fix };
+      found.push({ kind: 'ancestor', message: `its ancestor ${at.id} is ${at.status}`, fix });
     }
     if (isDeferred(at, tracker.now)) {
       const message = `${at === issue ? 'it' : `its ancestor ${at.id}`} is deferred until ${at.defer}`;
-      yield { kind: 'deferred', message, fix: `Wait until then, or run \`arm amend ${at.id} --defer ""\`.` };
+      found.push({ kind: 'deferred', message, fix: `Wait until then, or run \`arm amend ${at.id} --defer ""\`.` });
     }
     if (at.parent && !findOutline(store, at.parent)) {
       const message = `its ancestor ${at.parent} is missing or cannot be read`;
-      yield { kind: 'ancestor', message, fix: 'See `arm validate`.' };
+      found.push({ kind: 'ancestor', message, fix: 'See `arm validate`.' });
     }
     for (const id of at.blocked_by) {
       const blocker = findOutline(store, id);
       if (blocker && isMet(tracker, blocker)) continue;
-      yield blockerObstacle(tracker, at, id, at === issue ? 'it waits' : `its ancestor ${at.id} waits`);
+      found.push(blockerObstacle(tracker, at, id, at === issue ? 'it waits' : `its ancestor ${at.id} waits`));
     }
   }
+  return found;
 }
 
 function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
@@ -83,45 +85,62 @@ function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
   return index;
 }
 
-function* overlapObstacles(issue: Outline, claimed: ScopeIndex<Claim>): Generator<Obstacle> {
+function overlapObstacles(issue: Outline, claimed: ScopeIndex<Claim>): Obstacle[] {
+  if (!claimed.overlaps(issue.scope)) return [];
+  const found: Obstacle[] = [];
   const seen = new Set([idKey(issue.id)]);
   for (const [claim, path] of claimed.overlapping(issue.scope)) {
     if (seen.has(idKey(claim.id))) continue;
     seen.add(idKey(claim.id));
     const message = `its scope overlaps ${path} of ${claim.id}, which ${holderName(claim)} holds`;
     const fix = orphanAdvice(claim) ?? `Wait for ${claim.id}, or take other work from \`arm ready\`.`;
-    yield { kind: 'overlap', message, fix };
+    found.push({ kind: 'overlap', message, fix });
   }
+  return found;
 }
 
-/** Nothing, for an issue that can be claimed now. */
-export function* obstacles(tracker: Tracker, issue: Outline, claimed = claimedScopes(tracker)): Generator<Obstacle> {
+/** The obstacles in the issue's own type, status and claim. */
+function ownObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
+  const found: Obstacle[] = [];
   const { id, status } = issue;
   if (!isLeaf(tracker.store, issue)) {
     const message = isContainer(tracker.store, issue) ? 'it has children' : `it is of type ${issue.type}`;
-    yield { kind: 'container', message, fix: `Take a task from \`arm ready --parent ${id}\`.` };
+    found.push({ kind: 'container', message, fix: `Take a task from \`arm ready --parent ${id}\`.` });
   }
   if (status !== 'open' && status !== 'in-progress') {
     const { reason } = wholeIssue(issue);
     const message = `it is ${status === 'draft' ? 'a draft' : status}${reason ? ` (${reason})` : ''}`;
-    yield { kind: 'status', message, fix: `Run \`arm transition ${id} --to open\`.` };
+    found.push({ kind: 'status', message, fix: `Run \`arm transition ${id} --to open\`.` });
   }
   const claim = claimOn(tracker, issue);
   if (claim?.live) {
     const fix = orphanAdvice(claim) ?? 'Take other work from `arm ready`.';
-    yield { kind: 'claimed', message: `${holderName(claim)} holds it`, fix };
+    found.push({ kind: 'claimed', message: `${holderName(claim)} holds it`, fix });
   }
   const branch = claim?.live ? undefined : tracker.finishedOn(issue);
   if (branch) {
     const fix = `Merge ${branch}. To do the work again instead, delete that branch or run \`arm claim ${id}\`.`;
-    yield { kind: 'finished', message: `it is already done on the branch ${branch}`, fix };
+    found.push({ kind: 'finished', message: `it is already done on the branch ${branch}`, fix });
   }
-  yield* graphObstacles(tracker, issue);
-  yield* overlapObstacles(issue, claimed);
+  return found;
+}
+
+type ObstacleFinder = (tracker: Tracker, issue: Outline, claimed: ScopeIndex<Claim>) => Obstacle[];
+
+/** They return lists, since generators cost several times as much over thousands of issues. */
+const FINDERS: ObstacleFinder[] = [
+  ownObstacles,
+  graphObstacles,
+  (_, issue, claimed) => overlapObstacles(issue, claimed),
+];
+
+/** Nothing, for an issue that can be claimed now. */
+export function obstacles(tracker: Tracker, issue: Outline, claimed = claimedScopes(tracker)): Obstacle[] {
+  return FINDERS.flatMap((find) => find(tracker, issue, claimed));
 }
 
 export function claimOverlaps(tracker: Tracker, issue: Outline): Obstacle[] {
-  return [...overlapObstacles(issue, claimedScopes(tracker))];
+  return overlapObstacles(issue, claimedScopes(tracker));
 }
 
 /** By priority, then by how much work each unblocks, then by ID. */
@@ -148,7 +167,7 @@ export function remainingWork(tracker: Tracker, parent?: string): Issue[] {
 /** What can be claimed now, in no special order. */
 export function readyAmong<T extends Outline>(tracker: Tracker, work: T[]): T[] {
   const claimed = claimedScopes(tracker);
-  return work.filter((issue) => obstacles(tracker, issue, claimed).next().done);
+  return work.filter((issue) => FINDERS.every((find) => !find(tracker, issue, claimed).length));
 }
 
 export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] {
@@ -158,7 +177,7 @@ export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] 
 export function unready<T extends Outline>(tracker: Tracker, work: T[]): { issue: T; obstacles: Obstacle[] }[] {
   const claimed = claimedScopes(tracker);
   return work
-    .map((issue) => ({ issue, obstacles: [...obstacles(tracker, issue, claimed)] }))
+    .map((issue) => ({ issue, obstacles: obstacles(tracker, issue, claimed) }))
     .filter((entry) => entry.obstacles.length > 0);
 }
 
@@ -219,7 +238,7 @@ export function planWaves(tracker: Tracker, work: Issue[]): { waves: Issue[][]; 
       // Many issues with one scope would otherwise each probe every round.
       const shortcut = `${at} ${issue.scope}`;
       at = lastWith.get(shortcut) ?? at;
-      while (!(taken[at]?.overlapping(issue.scope)[Symbol.iterator]().next().done ?? true)) at++;
+      while (taken[at]?.overlaps(issue.scope)) at++;
       lastWith.set(shortcut, at);
       taken[at] ??= scopeIndex();
       taken[at]?.add(issue, issue.scope);

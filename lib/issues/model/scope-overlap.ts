@@ -60,7 +60,9 @@ function prefixes(path: string): string[] {
 export interface ScopeIndex<Owner> {
   add(owner: Owner, scope: string[]): void;
   /** The owners whose scope overlaps this one, each with its overlapping entry. */
-  overlapping(scope: string[]): Iterable<[Owner, string]>;
+  overlapping(scope: string[]): [Owner, string][];
+  /** Whether there is any, which takes no longer when there are thousands. */
+  overlaps(scope: string[]): boolean;
 }
 
 /** Files entries by folder, so that only neighbours are ever compared. */
@@ -70,6 +72,15 @@ export function scopeIndex<Owner>(): ScopeIndex<Owner> {
   const file = (map: typeof at, key: string, item: [Owner, string]): void => {
     if (!map.get(key)?.push(item)) map.set(key, [item]);
   };
+  /** Shows `stopsAt` each overlapping entry, until it answers true. */
+  const search = (scope: string[], stopsAt: (item: [Owner, string]) => boolean): boolean =>
+    at.size > 0 &&
+    scope.some((entry) => {
+      const path = scopePath(entry);
+      const own = fixedPrefix(path);
+      const ends = (item: [Owner, string]): boolean => pathsMeet(path, item[1]) && stopsAt(item);
+      return prefixes(own).some((folder) => at.get(folder)?.some(ends)) || below.get(own)?.some(ends);
+    });
   return {
     add(owner, scope) {
       for (const path of scope.map(scopePath)) {
@@ -78,14 +89,14 @@ export function scopeIndex<Owner>(): ScopeIndex<Owner> {
         for (const folder of folders) file(below, folder, [owner, path]);
       }
     },
-    *overlapping(scope) {
-      if (!at.size) return;
-      for (const path of scope.map(scopePath)) {
-        const own = fixedPrefix(path);
-        for (const near of [...prefixes(own).map((folder) => at.get(folder)), below.get(own)]) {
-          for (const item of near ?? []) if (pathsMeet(path, item[1])) yield item;
-        }
-      }
+    overlapping(scope) {
+      const found: [Owner, string][] = [];
+      search(scope, (item) => {
+        found.push(item);
+        return false;
+      });
+      return found;
     },
+    overlaps: (scope) => search(scope, () => true),
   };
 }
