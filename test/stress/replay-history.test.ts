@@ -28,9 +28,8 @@ function sourceFolders(files) {
 test('real commits are refused only over manifests, CI or instructions, and the printed command mends it', (t) => {
   const r = repo({ init: false });
   const history = (args) => r.sh(`git -c safe.directory='*' -C ${shellWord(SOURCE)} ${args}`);
-  const [first, ...commits] = history(`rev-list --first-parent -${MOST_COMMITS + 1} HEAD`)
-    .split('\n')
-    .reverse();
+  // The earliest, so that a new commit never changes what this test does.
+  const [first, ...commits] = history('rev-list --first-parent --reverse HEAD').split('\n', MOST_COMMITS + 1);
   assert.ok(commits.length >= 20, 'The history is too short. In a shallow clone, run `git fetch --unshallow`.');
   r.sh('git rm -q README.md');
   history(`archive ${first} ${WITHOUT_STORE} | tar -x`);
