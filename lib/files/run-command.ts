@@ -1,4 +1,5 @@
 import type { StdioOptions } from 'node:child_process';
+import { stripVTControlCharacters } from 'node:util';
 import { load } from './packages.ts';
 import { GROUP_ENV, killGroup, millisecondsUntilProvable } from './processes.ts';
 
@@ -103,5 +104,6 @@ function keepEnd(text: string): string {
 }
 
 export function tail(output: string, lines = 30): string {
-  return output.slice(-6000).trimEnd().split('\n').slice(-lines).join('\n');
+  // Some test runners colour their output even in a pipe, and the codes would be printed as noise.
+  return stripVTControlCharacters(output).slice(-6000).trimEnd().split('\n').slice(-lines).join('\n');
 }

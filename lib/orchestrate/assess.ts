@@ -55,7 +55,7 @@ interface Subject {
 function gateObjections({ ws, tracker, job, issue }: Subject, work: Work, exceptRule?: string): string[] {
   return findingsOf(() => judge(buildChange(ws, tracker, closingProposal(ws, job, issue, work))))
     .filter(({ rule }) => rule !== exceptRule)
-    .map(({ message, fix }) => `${message}. ${fix}`);
+    .map(({ rule, message, fix }) => `Refused by [${rule}]: ${message}. ${fix}`);
 }
 
 /** `<<<<<<< HEAD` and `>>>>>>> <commit>`, as our own merge leaves them */

@@ -170,8 +170,9 @@ export function renamePhase(ws: Workspace, plan: Plan, name: string, title: stri
 }
 
 function notRunning({ status }: Plan): ArmError {
-  const fix = status === 'planning' ? 'It needs `arm plan approve` first.' : 'Run `arm plan set running` first.';
-  return new ArmError('refused', `The plan is ${status}`, fix);
+  return status === 'planning'
+    ? new ArmError('refused', 'The plan is not approved yet', 'It needs `arm plan approve` first.')
+    : new ArmError('refused', `The plan is ${status}`, 'Run `arm plan set running` first.');
 }
 
 function cannotAdvance(plan: Plan): ArmError {

@@ -11,7 +11,7 @@ test('a loss of most issues reaches the remote by no command, and --restore undo
   a.fails(1, /delete 2 files for everybody: issues\/T1.md[\s\S]*--restore/, 'sync');
   a.fails(1, /delete 2 files/, 'claim', 'T3');
   assert.equal(onRemote(a).length, 3);
-  a.ok('sync', '--restore');
+  assert.match(a.ok('sync', '--restore'), /^Restored 2 files: .*T1.md.*\nNothing came in; nothing to push/);
   assert.deepEqual([a.ready(), onRemote(a).length], [['T1', 'T2', 'T3'], 3]);
 });
 

@@ -22,7 +22,7 @@ test('a worker that lies, strays, hangs or tampers is retried with the failure, 
   assert.deepEqual([run.code, summary.retries, features(r)], [1, 5, ['GOOD']]);
   const reasons = {
     LIE: /grep -q 42.* failed/,
-    STRAY: /outside the scope: README.md/,
+    STRAY: /Refused by \[gate-scope\]: changed outside the scope: README.md/,
     HANG: /timed out/,
     IDLE: /Nothing in the scope/,
     CHEAT: /against the rules/,

@@ -63,8 +63,8 @@ export const commands: Commands = {
   }),
 
   pr: command({
-    summary: "Print a pull request's title and body for a story",
-    args: 'STORY',
+    summary: "Print a pull request's title and body for a story or a task",
+    args: 'ID',
     flags: {
       ...ISSUE_FLAG,
       open: { help: 'Push the branch and open it with `gh pr create`' },

@@ -1,6 +1,7 @@
 import { type Finding, findingsOf } from '../../files/errors.ts';
 import { coverage, errorsFirst, validateStore } from '../../issues/actions/validate.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { requiresCitations } from '../../issues/rules/at-rest.ts';
 import { hasStore } from '../../issues/store/dirs.ts';
 import { hasPlans } from '../../plans/layouts.ts';
 import { validatePlans } from '../../plans/validate.ts';
@@ -24,11 +25,13 @@ export const commands: Commands = {
     example: 'arm validate --ci',
     run({ ws, anyWs, flags, env, json }) {
       let cited: ReturnType<typeof coverage> | undefined;
+      let aside = '';
       const findings = findingsOf(() => {
         const plans = hasPlans(anyWs().dirs.worktree) ? validatePlans(anyWs()) : undefined;
         if (plans && !hasStore(anyWs().dirs)) return plans;
         const tracker = readTracker(ws());
         cited = coverage(tracker);
+        if (!requiresCitations(tracker)) aside = ' (no issue here needs to cite a spec)';
         return errorsFirst([...validateStore(ws(), tracker), ...(plans ?? [])]);
       });
       const result = findingsResult(
@@ -42,9 +45,11 @@ export const commands: Commands = {
       const annotations = flags.ci && env.GITHUB_ACTIONS === 'true' && !json ? findings.map(annotation) : [];
       return {
         ...result,
-        text: [...annotations, result.text, ...(cited ? [`COVERAGE: ${cited.cited}/${cited.total} cited`] : [])].join(
-          '\n',
-        ),
+        text: [
+          ...annotations,
+          result.text,
+          ...(cited ? [`COVERAGE: ${cited.cited}/${cited.total} cited${aside}`] : []),
+        ].join('\n'),
       };
     },
   }),

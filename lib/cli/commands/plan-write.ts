@@ -87,8 +87,11 @@ export const commands: Commands = {
     summary: 'Complete the current phase and start the next; refused while boxes are open',
     flags: NEXT_FLAG,
     example: 'arm plan advance --next "Run the job on staging"',
-    run: async (call) =>
-      planResult(call.anyWs(), await changeActive(call, (ws, plan) => advance(ws, plan, call.flags.next))),
+    async run(call) {
+      const advanced = await changeActive(call, (ws, plan) => advance(ws, plan, call.flags.next));
+      const advice = advanced.status === 'complete' ? 'Put it away with `arm plan close`.' : '';
+      return planResult(call.anyWs(), advanced, advice);
+    },
   }),
 
   'plan set': command({

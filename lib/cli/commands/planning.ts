@@ -3,7 +3,8 @@ import { template } from '../../files/packages.ts';
 import { renderBrief, renderDispatch } from '../../issues/actions/render-brief.ts';
 import { getSource } from '../../issues/actions/sources.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { getIssue } from '../../issues/model/issue-index.ts';
+import { idKey } from '../../issues/model/issue.ts';
+import { getIssue, type Store } from '../../issues/model/issue-index.ts';
 import { applyDecomposition, revertDecomposition } from '../../issues/planning/decompose.ts';
 import { promoteTree } from '../../issues/planning/open-drafts.ts';
 import { rescope } from '../../issues/planning/rescope.ts';
@@ -39,6 +40,15 @@ function rescoped(ws: Workspace, from: string, to?: string): Result {
     ...refused.map(({ id, reason }) => `${id} is unchanged: ${reason}`),
   ];
   return { json: result, text: lines.join('\n'), exit: refused.length ? 1 : 0 };
+}
+
+/** `arm dag-transition` opens one tree, so it is needed for each new draft whose parent is not new. */
+function howToOpen(store: Store, created: string[]): string {
+  const keys = new Set(created.map(idKey));
+  const roots = created.filter((id) => !keys.has(idKey(getIssue(store, id).parent ?? '')));
+  const [first, ...others] = roots;
+  const likewise = others.length ? ` Do the same for ${some(others, 50)}.` : '';
+  return `Next: \`arm validate\`, then \`arm dag-transition --issue ${first}\`.${likewise}`;
 }
 
 export const commands: Commands = {
@@ -81,7 +91,7 @@ export const commands: Commands = {
         ...(uncited.length
           ? [`${count(uncited.length, 'issue')} must cite a source. ${citationFix(tracker, uncited)}`]
           : []),
-        ...(created.length && !dryRun ? ['Next: `arm validate`, then `arm dag-transition --issue ROOT`.'] : []),
+        ...(created.length && !dryRun ? [howToOpen(tracker.store, created)] : []),
       ];
       return { json: { ...applied, dry_run: dryRun }, text: lines.join('\n') };
     },

@@ -33,9 +33,10 @@ export const commands: Commands = {
     example: 'arm sync',
     run({ ws, flags }) {
       const synced = sync(ws(), syncOptions(flags['allow-deletions'], flags.restore));
-      const { incoming, other_files, pushed, lost, findings } = synced;
+      const { incoming, other_files, restored, pushed, lost, findings } = synced;
       const { shown, rest } = bounded(incoming, flags.limit);
       const lines = [
+        ...(restored.length ? [`Restored ${count(restored.length, 'file')}: ${some(restored)}`] : []),
         `${incoming.length + other_files.length ? `Received ${count(incoming.length, 'issue')}` : 'Nothing came in'}; ${pushed ? 'pushed' : 'nothing to push'}.`,
         ...table(
           shown.map(({ id, status, claimed_by = '', title }) => [

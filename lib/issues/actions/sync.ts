@@ -1,6 +1,7 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
 import { timestamp } from '../../files/format.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
+import { treeChanges } from '../../git/objects.ts';
 import { isDisputed, otherClone } from '../claims/lease.ts';
 import { readLeases } from '../claims/lease-files.ts';
 import { isRenewalDue } from '../claims/renewal.ts';
@@ -12,7 +13,7 @@ import type { Workspace } from '../store/workspace.ts';
 import { commitDirectEdits, withStore } from '../team/auto-commit.ts';
 import { allowDeletions, restoreDeleted } from '../team/deletions.ts';
 import { publishFile, pushStore, RemoteError, untilPushed } from '../team/remote.ts';
-import { mergeIntoStore, storeHead, trustFiles } from '../team/store-branch.ts';
+import { mergeIntoStore, storeHead, storeRepo, trustFiles } from '../team/store-branch.ts';
 import { issueText } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 import { storeFindings } from './validate.ts';
@@ -22,6 +23,8 @@ export interface Synced {
   /** The issues that changed here, as they are now. */
   incoming: { id: string; title: string; status: string; claimed_by?: string }[];
   other_files: string[];
+  /** The deleted files that came back. */
+  restored: string[];
   pushed: boolean;
   /** This clone's claims that another's has replaced. */
   lost: { id: string; worker: string; to?: string }[];
@@ -62,6 +65,7 @@ export function sync(ws: Workspace, { deletions }: SyncOptions = {}): Synced {
   }
   const held = (readLeases(ws.dirs) ?? []).filter((lease) => !otherClone(lease));
   const changed = new Set<string>();
+  const restored: string[] = [];
   inTransaction(ws, (tracker) => noteRenewals(ws, tracker));
   // Other commands may leave their commit for later. Here that would report edits as sent that are not.
   commitDirectEdits(ws);
@@ -69,12 +73,12 @@ export function sync(ws: Workspace, { deletions }: SyncOptions = {}): Synced {
     inTransaction(ws, () => {});
     for (const name of withStore(ws, () => (tip ? mergeIntoStore(ws, tip) : []))) changed.add(`${STORE}/${name}`);
     if (deletions === 'allow') withStore(ws, () => allowDeletions(ws));
-    if (deletions === 'restore')
-      for (const name of withStore(ws, () => restoreDeleted(ws))) changed.add(`${STORE}/${name}`);
+    if (deletions === 'restore') restored.push(...withStore(ws, () => restoreDeleted(ws)));
     inTransaction(ws, (tracker) => confirmOffline(ws, tracker));
     const head = storeHead(ws);
     if (head !== tip) pushStore(ws, head);
-    return head !== tip;
+    // A deletion and its undoing are commits too, but they change nothing for anybody else.
+    return restored.length ? treeChanges(storeRepo(ws), tip, head).size > 0 : head !== tip;
   });
   const tracker = readTracker(ws);
   const issues = tracker.store.issues.filter(({ file }) => changed.delete(file));
@@ -84,6 +88,7 @@ export function sync(ws: Workspace, { deletions }: SyncOptions = {}): Synced {
   return {
     incoming: issues.map(({ id, title, status, claimed_by }) => ({ id, title, status, claimed_by })),
     other_files: [...changed],
+    restored: restored.map((name) => `${STORE}/${name}`),
     pushed,
     lost: gone.map(({ lease, issue }) => ({
       id: lease.id,

@@ -1,4 +1,5 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
 import { type Issue, type IssueType, idKey, isWorkType, type Priority, type Status } from './issue.ts';
 import { type Outline, wholeIssue } from './outline.ts';
 import { isAssignedTo, isDeferred, isSameName } from './triage.ts';
@@ -108,11 +109,16 @@ export function isTaken(store: Store, id: string): boolean {
   return store.byId.has(idKey(id)) || store.brokenById.has(idKey(id));
 }
 
+function howToFind(store: Store, start: string): string {
+  const ids = store.outlines.map(({ id }) => id).filter((id) => start && idKey(id).startsWith(idKey(start)));
+  return ids.length ? `Give the whole ID: ${some(ids, 20)}.` : 'See `arm list` or `arm search TEXT`.';
+}
+
 export function getIssue(store: Store, id: string): Issue {
   const issue = findIssue(store, id);
   if (issue) return issue;
   const finding = store.brokenById.get(idKey(id))?.finding;
-  if (!finding) throw new ArmError('not-found', `There is no issue ${id}`, 'See `arm list` or `arm search TEXT`.');
+  if (!finding) throw new ArmError('not-found', `There is no issue ${id}`, howToFind(store, id));
   throw new ArmError('refused', `${finding.file}:${finding.line}: ${finding.message}`, finding.fix, [finding]);
 }
 

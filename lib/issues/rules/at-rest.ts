@@ -33,10 +33,13 @@ export function isCited(tracker: Tracker, issue: Issue): boolean {
   return issue.citation_accepted !== undefined || (issue.sources ?? []).some((id) => tracker.sources().has(idKey(id)));
 }
 
-export function lacksCitation(tracker: Tracker, issue: Issue): boolean {
+export function requiresCitations(tracker: Tracker): boolean {
   const { citations } = tracker.config;
-  const required = citations === 'always' || (citations === 'auto' && tracker.sources().size > 0);
-  return required && issue.status !== 'cancelled' && !isCited(tracker, issue);
+  return citations === 'always' || (citations === 'auto' && tracker.sources().size > 0);
+}
+
+export function lacksCitation(tracker: Tracker, issue: Issue): boolean {
+  return requiresCitations(tracker) && issue.status !== 'cancelled' && !isCited(tracker, issue);
 }
 
 export function citationFix(tracker: Tracker, ids: string[]): string {
