@@ -19,3 +19,8 @@ test('every rule ID on the page of refusals is one that Armature prints', () => 
   assert.ok(shown.length > 10);
   for (const id of shown) assert.ok(known.includes(id), id);
 });
+
+test('the page explains the refusals of an edit that no rule in the rulebook covers', () => {
+  const page = read('docs/refusals.md');
+  for (const id of ['require-claim', 'run-folder', 'stale-copy']) assert.ok(page.includes(`Armature [${id}]`), id);
+});
