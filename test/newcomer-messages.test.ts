@@ -38,7 +38,7 @@ test("a failed command's output is shown without its colour codes", () => {
 test('validate says when no issue needs a citation', () => {
   const r = repo();
   r.issue('GREET');
-  assert.match(r.ok('validate'), /0\/1 cited \(no issue here needs to cite a spec\)/);
+  assert.match(r.ok('validate'), /No issue here needs to cite a spec\.\nCOVERAGE: 0\/1 cited$/m);
 });
 
 test('plan advance names the step before the first phase and the step after the last', () => {

@@ -25,13 +25,13 @@ export const commands: Commands = {
     example: 'arm validate --ci',
     run({ ws, anyWs, flags, env, json }) {
       let cited: ReturnType<typeof coverage> | undefined;
-      let aside = '';
+      const aside: string[] = [];
       const findings = findingsOf(() => {
         const plans = hasPlans(anyWs().dirs.worktree) ? validatePlans(anyWs()) : undefined;
         if (plans && !hasStore(anyWs().dirs)) return plans;
         const tracker = readTracker(ws());
         cited = coverage(tracker);
-        if (!requiresCitations(tracker)) aside = ' (no issue here needs to cite a spec)';
+        if (!requiresCitations(tracker)) aside.push('No issue here needs to cite a spec.');
         return errorsFirst([...validateStore(ws(), tracker), ...(plans ?? [])]);
       });
       const result = findingsResult(
@@ -48,7 +48,7 @@ export const commands: Commands = {
         text: [
           ...annotations,
           result.text,
-          ...(cited ? [`COVERAGE: ${cited.cited}/${cited.total} cited${aside}`] : []),
+          ...(cited ? [...aside, `COVERAGE: ${cited.cited}/${cited.total} cited`] : []),
         ].join('\n'),
       };
     },
