@@ -46,7 +46,7 @@ export function findBlobs(repo: Repo, names: (string | undefined)[]): BlobReader
   const wanted = [...new Set(names)].filter((name): name is string => name !== undefined && !name.includes('\n'));
   if (!wanted.length) return () => undefined;
   const args = ['cat-file', '--batch'];
-  const output = gitBytes(withSubmoduleObjects(repo), args, { input: `${wanted.join('\n')}\n` });
+  const output = Buffer.from(gitBytes(withSubmoduleObjects(repo), args, { input: `${wanted.join('\n')}\n` }));
   const blobs = new Map<string | undefined, Uint8Array>();
   let at = 0;
   for (const name of wanted) {

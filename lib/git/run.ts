@@ -122,8 +122,8 @@ function succeed(repo: Repo, args: string[], options?: GitOptions): GitResult {
 }
 
 /** Standard output as it is. The caller checks that it is whole. */
-export function gitBytes(repo: Repo, args: string[], options?: GitOptions): Buffer {
-  return Buffer.from(succeed(repo, args, options).bytes);
+export function gitBytes(repo: Repo, args: string[], options?: GitOptions): Uint8Array {
+  return succeed(repo, args, options).bytes;
 }
 
 /** Standard output without its last line break. */

@@ -2,7 +2,7 @@
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { ReadError, reading } from '../files/errors.ts';
-import { isStrayFence } from '../files/markdown.ts';
+import { isStrayFence } from '../files/markdown-samples.ts';
 import { parseMarkdown } from '../files/markdown-tree.ts';
 import { template } from '../files/packages.ts';
 import { lineAt, lineEnding, readText, textOf, toLf } from '../files/text.ts';

@@ -1,6 +1,7 @@
 // The structure of a plan's body, from remark's tree, as ranges of lines that an update can edit in place.
 import type { Nodes, RootContent } from 'mdast';
-import { blankSamples, contentEnd, findSections, isStrayFence, type Section } from '../../files/markdown.ts';
+import { contentEnd, findSections, type Section } from '../../files/markdown.ts';
+import { blankSamples, isStrayFence } from '../../files/markdown-samples.ts';
 import { isQuickToParse, parseMarkdown } from '../../files/markdown-tree.ts';
 import { toLf } from '../../files/text.ts';
 import { defuseNestedFences } from './nested-fences.ts';
