@@ -3,7 +3,7 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { readState, writeState } from '../../files/write.ts';
-import { type Dirs, ISSUES, runPath } from './dirs.ts';
+import { type Dirs, ISSUES, runPath, STORE } from './dirs.ts';
 
 /** A file that is gone: its folder's time then, and when that was noticed. */
 interface Gone {
@@ -29,10 +29,11 @@ const OVERWRITES_KEPT = 100;
 /** `status: done`, `Status: "cancelled"` */
 const FINISHED_STATUS = /^status: *["']?(?:done|merged|cancelled)/im;
 
+/** The path is not tidied, since over thousands of files that takes nearly as long as the stat. */
 const timeOf = (dirs: Dirs, file: string): number =>
-  lstatSync(join(dirs.root, file), { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  lstatSync(`${dirs.root}/${file}`, { throwIfNoEntry: false })?.ctimeMs ?? 0;
 
-export const issuesFolderTime = (dirs: Dirs): number => timeOf(dirs, ISSUES) || timeOf(dirs, `${ISSUES}/..`);
+export const issuesFolderTime = (dirs: Dirs): number => timeOf(dirs, ISSUES) || timeOf(dirs, STORE);
 
 function readListing(dirs: Dirs): Listing {
   const { folderTime = 0, names, gone } = readState<Listing>(join(dirs.run, LISTING)) ?? {};
