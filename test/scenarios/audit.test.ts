@@ -3,7 +3,7 @@ import { chmodSync, mkdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { PROJECT, repo } from './support/repo.ts';
+import { PROJECT, repo } from '../support/repo.ts';
 
 function story() {
   const r = repo({ files: { 'spec.md': 'one\ntwo\n' } });

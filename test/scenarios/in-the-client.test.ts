@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { lstatSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { allCommands } from '../lib/cli/catalog.ts';
-import { ALLOWED, ALLOWED_ALONE, PROMPTED } from '../lib/setup/command-permissions.ts';
-import { runArm } from './support/in-process.ts';
-import { repo } from './support/repo.ts';
+import { allCommands } from '../../lib/cli/catalog.ts';
+import { ALLOWED, ALLOWED_ALONE, PROMPTED } from '../../lib/setup/command-permissions.ts';
+import { runArm } from '../support/in-process.ts';
+import { repo } from '../support/repo.ts';
 
 const LOCAL = '.claude/settings.local.json';
 const SHARED = '.claude/settings.json';

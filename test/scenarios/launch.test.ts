@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { copyBuild, repo } from './support/repo.ts';
+import { copyBuild, repo } from '../support/repo.ts';
 
 function installed() {
   const r = repo();

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { explain } from '../lib/files/errors.ts';
-import { readTracker } from '../lib/issues/claims/tracker.ts';
-import { launch, repo } from './support/repo.ts';
+import { explain } from '../../lib/files/errors.ts';
+import { readTracker } from '../../lib/issues/claims/tracker.ts';
+import { launch, repo } from '../support/repo.ts';
 
 const HOUR = 3_600_000;
 const LONG_CALL = { tool_name: 'Bash', tool_input: { command: 'make world' } };

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { isCompanion } from '../lib/issues/model/companions.ts';
-import { repo } from './support/repo.ts';
+import { isCompanion } from '../../lib/issues/model/companions.ts';
+import { repo } from '../support/repo.ts';
 
 const FINISH = 'arm transition A --to done --outcome "A returns its value"';
 

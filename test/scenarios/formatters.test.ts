@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { format } from 'prettier';
-import { mergeText } from '../lib/issues/team/merge-file.ts';
-import { issueText, PROJECT, repo } from './support/repo.ts';
+import { mergeText } from '../../lib/issues/team/merge-file.ts';
+import { issueText, PROJECT, repo } from '../support/repo.ts';
 
 const PRETTIER = `'${process.execPath}' '${PROJECT}/node_modules/prettier/bin/prettier.cjs'`;
 const ODD = 'Use *this*  and __that__ in src/**';
