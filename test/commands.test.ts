@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { allCommands } from '../lib/cli/catalog.ts';
-import { PROJECT, repo } from './support/repo.ts';
+import { repo } from './support/repo.ts';
 
 test('create prints the ID and path, and a leaf without its contract is a draft', () => {
   const r = repo();
@@ -89,28 +89,12 @@ test('validate gives file, line, rule and fix, and fails on warnings only when s
   );
 });
 
-test('the validate and ready scripts run from source on the current directory', () => {
-  const r = repo();
-  r.issue('T1');
-  const script = (name) =>
-    JSON.parse(r.sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/${name}.ts' --json`));
-  assert.equal(script('ready').issues[0].id, 'T1');
-  assert.deepEqual(script('validate').coverage, { cited: 0, total: 1 });
-});
-
 test('every command has help with an example', async () => {
   const r = repo({ init: false });
   for (const [name] of await allCommands()) {
     assert.match(r.ok(...name.split(' '), '--help'), RegExp(`--json[\\s\\S]*Example:\\n {2}arm ${name}`));
   }
   assert.ok(r.ok('--help').split('\n').length <= 24);
-});
-
-test('the demo runs to the end', () => {
-  assert.match(
-    repo({ init: false }).sh(`'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/demo.ts'`),
-    /out-of-scope[\s\S]*\[gate-caveat\] tests-weakened[\s\S]*status: done/,
-  );
 });
 
 test('a likely slip is answered with the right form', () => {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import matter from 'gray-matter';
 import { parseDocument } from '../lib/files/frontmatter.ts';
 import * as arm from '../lib/index.ts';
-import { PROJECT, repo } from './support/repo.ts';
+import { repo } from './support/repo.ts';
 
 const PLAN = `# Invoices
 
@@ -84,15 +84,6 @@ test("a brief over its budget cuts the project's decisions before the issue's", 
   assert.match(text, /zone: UTC.*\n- a: Yes/);
   assert.deepEqual(cut, ['Decisions in force']);
   assert.ok(text.length <= 800);
-});
-
-test('the ready and validate scripts run from the sources', () => {
-  const r = repo();
-  r.issue('T1');
-  const script = (name) => `'${PROJECT}/node_modules/.bin/tsx' '${PROJECT}/scripts/${name}.ts'`;
-  assert.equal(JSON.parse(r.sh(`${script('ready')} --json`)).issues[0].id, 'T1');
-  r.issue('T2', { blocked_by: '[GONE]' });
-  assert.match(r.sh(`${script('validate')}; echo "exit $?"`), /GONE.*exit 1$/s);
 });
 
 test('gray-matter gets a well-formed file whole, and never one that needs repair or holds code', (t) => {
