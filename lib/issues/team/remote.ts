@@ -20,6 +20,7 @@ import { suspectDeletions } from './deletions.ts';
 import { commitStore, moveStoreTo, storeHead, storeRepo } from './store-branch.ts';
 
 const MAX_TRIES = 60;
+const LONGEST_WAIT_MS = 10_000;
 
 /** Somebody else pushed first. The work is tried again on what they pushed. */
 class PushRaceLost extends Error {}
@@ -106,9 +107,13 @@ export function publishFile(ws: Workspace, file: string, text: string, message: 
   moveStoreTo(ws, head, commit);
 }
 
-/** Repeats an attempt for as long as it loses the race to push, with growing and jittered waits. */
+/**
+ * Repeats an attempt for as long as it loses the race to push. The waits grow, and are counted in lengths of an
+ * attempt, since two that overlap at all collide.
+ */
 export function untilPushed<T>(ws: Workspace, attempt: (tip: string | undefined) => T): T {
   for (let tries = 1; ; tries++) {
+    const began = performance.now();
     try {
       return attempt(fetchTip(ws));
     } catch (error) {
@@ -118,7 +123,7 @@ export function untilPushed<T>(ws: Workspace, attempt: (tip: string | undefined)
           `Others pushed first ${MAX_TRIES} times in a row: ${error.message}`,
           'Nothing here is lost. Try again.',
         );
-      sleep(Math.random() * Math.min(100 * 2 ** tries, 2000));
+      sleep(Math.random() * Math.min((performance.now() - began) * 2 ** tries, LONGEST_WAIT_MS));
     }
   }
 }
