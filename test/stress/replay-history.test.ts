@@ -47,9 +47,7 @@ test('real commits are refused only over manifests, CI or instructions, and the 
     if (!files.length) continue;
     const id = `C${commit.slice(0, 7)}`;
     const folders = sourceFolders(files);
-    // An issue for a commit with no source names its files, since companions alone deliver nothing.
-    const scope = folders.length ? folders : files;
-    r.issue(id, { scope: JSON.stringify(scope) });
+    r.issue(id, { scope: JSON.stringify(folders.length ? folders : ['lib']) });
     history(`${diff('--binary')} > ../commit.patch`);
     assert.equal(agent.bash(`arm claim ${id}`).code, 0);
     const applied = agent.bash('git apply ../commit.patch');
@@ -61,7 +59,7 @@ test('real commits are refused only over manifests, CI or instructions, and the 
       const mend = /`(arm amend [^`]+)`/.exec(attempt.output)?.[1];
       assert.ok(mend, attempt.output);
       assert.equal(agent.bash(mend).code, 0, mend);
-      const added = r.show(id).scope.slice(scope.length);
+      const added = r.show(id).scope.slice(folders.length || 1);
       for (const file of added)
         assert.ok(
           MAY_BE_REFUSED.some((kind) => kind.test(file)),
