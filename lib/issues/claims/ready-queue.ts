@@ -59,7 +59,7 @@ function graphObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
   const found: Obstacle[] = [];
   for (const at of [issue, ...ancestorsOf(store, issue)]) {
     if (at !== issue && ['draft', 'blocked', 'cancelled'].includes(at.status)) {
-      const fix = `Run \`arm transition ${at.id} --to open\`.`;
+      const fix = `Run \`arm reopen ${at.id}\`.`;
       found.push({ kind: 'ancestor', message: `its ancestor ${at.id} is ${at.status}`, fix });
     }
     if (isDeferred(at, tracker.now)) {
@@ -110,7 +110,7 @@ function ownObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
   if (status !== 'open' && status !== 'in-progress') {
     const { reason } = wholeIssue(issue);
     const message = `it is ${status === 'draft' ? 'a draft' : status}${reason ? ` (${reason})` : ''}`;
-    found.push({ kind: 'status', message, fix: `Run \`arm transition ${id} --to open\`.` });
+    found.push({ kind: 'status', message, fix: `Run \`arm reopen ${id}\`.` });
   }
   const claim = claimOn(tracker, issue);
   if (claim?.live) {
