@@ -180,3 +180,32 @@ test("a run's summary has the caveats of what it merged", () => {
   const worker = `echo '// b' > src/a.js && sed -i.bak "s/test('adds'/test.skip('adds'/" ${TEST} && rm ${TEST}.bak`;
   assert.match(r.ok('orchestrate', '--command', worker), /A caveat tests-weakened: test\/a\.test\.js:2/);
 });
+
+for (const commits of [true, false]) {
+  test(`undoing ${commits ? 'a committed' : 'an uncommitted'} issue is work, and leaving it as it is is not`, () => {
+    const r = repo();
+    const caveatsAfter = (id, content) => {
+      r.issue(id, { scope: '[src/a.js]', acceptance: '[{run: "test -f src/a.js"}]' });
+      r.ok('claim', id);
+      if (content) r.write('src/a.js', content);
+      const { caveats } = r.json('done', id, '--outcome', 'The limit is set');
+      if (commits) r.commit();
+      return caveats.map(({ kind }) => kind);
+    };
+    assert.deepEqual(
+      [caveatsAfter('A', '1\n'), caveatsAfter('B', '2\n'), caveatsAfter('C', '1\n'), caveatsAfter('D')],
+      [[], [], [], ['nothing-changed']],
+    );
+  });
+}
+
+test("merging another issue's work is no delivery", () => {
+  const r = shop();
+  r.issue('B', { scope: '[src/a.js]', acceptance: '[{run: "test -f src/a.js"}]' });
+  r.commit();
+  r.sh('git switch -qc other && arm claim B');
+  r.work();
+  r.sh('arm done B --outcome "add returns the sum" && git commit -qam B && git switch -q work');
+  r.sh('arm claim A && git commit -qam claim && git merge -q --no-edit other');
+  assert.deepEqual(r.finish(), ['nothing-changed']);
+});

@@ -31,6 +31,16 @@ export function arrivals(ws: Workspace, repo: Repo, { base, branch, patterns }: 
   });
 }
 
+/** Leaves out the files that hold what came in from another branch. */
+export function withoutMergedIn(ws: Workspace, repo: Repo, origin: Origin, changed: Contents): string[] {
+  let own = Object.keys(changed);
+  for (const commit of own.length ? arrivals(ws, repo, origin) : []) {
+    const theirs = contentsAt(repo, commit, own);
+    own = own.filter((path) => theirs[path] !== changed[path]);
+  }
+  return own;
+}
+
 /** Leaves out the files that hold what other issues delivered, or what came in from another branch. */
 export function withoutArrivals(
   ws: Workspace,
@@ -41,10 +51,6 @@ export function withoutArrivals(
 ): string[] {
   if (!Object.keys(changed).length) return [];
   const delivered = new Set(tracker.store.issues.flatMap((issue) => issue.delivered ?? []));
-  let own = Object.keys(changed).filter((path) => !delivered.has(deliveryLine(path, changed[path] ?? '')));
-  for (const commit of own.length ? arrivals(ws, repo, origin) : []) {
-    const theirs = contentsAt(repo, commit, own);
-    own = own.filter((path) => theirs[path] !== changed[path]);
-  }
-  return own;
+  const rest = Object.entries(changed).filter(([path, content]) => !delivered.has(deliveryLine(path, content)));
+  return withoutMergedIn(ws, repo, origin, Object.fromEntries(rest));
 }

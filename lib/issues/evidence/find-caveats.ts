@@ -5,7 +5,7 @@ import { parseDocument } from '../../files/frontmatter.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { changedByOtherAuthors } from '../../git/history.ts';
 import { resolveCommit } from '../../git/refs.ts';
-import { readDetail } from '../claims/lease-files.ts';
+import { readDetail, readDirtyAtClaim } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, readBody } from '../model/body.ts';
 import { type Caveat, kindsOf } from '../model/caveat.ts';
@@ -15,7 +15,7 @@ import type { Issue } from '../model/issue.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { arrivals } from './arrivals.ts';
+import { arrivals, withoutMergedIn } from './arrivals.ts';
 import { amendmentCaveat, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import { readFirstClaim } from './first-claim.ts';
@@ -111,11 +111,29 @@ function chargedElsewhere({ tracker, issue, body }: Finish): Caveat[] {
   return others.flatMap((other) => other.caveats ?? []);
 }
 
-/** On a shared branch the delivery also lists what earlier issues left in the scope. */
-function deliversAnything({ tracker, issue }: Finish, work: Work): boolean {
-  const others = tracker.store.issues.filter((other) => other.id !== issue.id);
+/** Whether a delivered file came to be as it is under this claim, and not by a merge or by another issue's finish. */
+function changedUnderClaim(ws: Workspace, { issue }: Finish, work: Work): boolean {
+  const { dirtyIn, branch } = readDetail(ws.dirs, issue.id);
+  const atClaim = dirtyIn === work.dir && readDirtyAtClaim(ws.dirs, issue.id);
+  if (!atClaim || !work.start) return false;
+  const repo = repoOf(ws, work.dir);
+  const sinceStart = new Set(changedPaths(repo, work.start));
+  const changed = Object.entries(work.delivered).filter(([path, now]) => sinceStart.has(path) && atClaim[path] !== now);
+  const origin = { base: work.start, branch, patterns: [] };
+  return withoutMergedIn(ws, repo, origin, Object.fromEntries(changed)).length > 0;
+}
+
+/**
+ * On a shared branch the delivery also lists what earlier issues left in the scope. Putting a file back as one of them
+ * had it is work all the same.
+ */
+function deliversAnything(ws: Workspace, finish: Finish, work: Work): boolean {
+  const delivered = Object.entries(work.delivered);
+  if (!delivered.length) return false;
+  const others = finish.tracker.store.issues.filter((other) => other.id !== finish.issue.id);
   const theirs = new Set(others.flatMap((other) => other.delivered ?? []));
-  return Object.entries(work.delivered).some(([path, content]) => !theirs.has(deliveryLine(path, content)));
+  const hasNewContent = delivered.some(([path, content]) => !theirs.has(deliveryLine(path, content)));
+  return hasNewContent || changedUnderClaim(ws, finish, work);
 }
 
 function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
@@ -123,7 +141,7 @@ function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const found = caveatsInFiles(ws, finish, work, earlier);
   const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
-  const isEmpty = !keptEarlierWork && !deliversAnything(finish, work);
+  const isEmpty = !keptEarlierWork && !deliversAnything(ws, finish, work);
   return [...(isEmpty ? [NOTHING_CHANGED] : []), ...without(found, notItsOwn)];
 }
 
