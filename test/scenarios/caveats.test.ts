@@ -209,3 +209,18 @@ test("merging another issue's work is no delivery", () => {
   r.sh('arm claim A && git commit -qam claim && git merge -q --no-edit other');
   assert.deepEqual(r.finish(), ['nothing-changed']);
 });
+
+test('a companion that is put back as an earlier issue had it is delivered', () => {
+  const r = shop();
+  const deliver = (id, content, day) => {
+    r.issue(id, { scope: '[src/a.js]', acceptance: '[{run: "test -f src/a.js"}]' });
+    r.ok('claim', id);
+    r.write('test/data.txt', content);
+    const { caveats } = r.json('done', id, '--outcome', 'The data is set');
+    r.write(r.file(id), r.text(id).replace(/^done_at: .*/m, `done_at: 2026-01-0${day}T00:00:00Z`));
+    r.commit();
+    return caveats;
+  };
+  assert.deepEqual([deliver('X', '1\n', 1), deliver('Y', '2\n', 2), deliver('Z', '1\n', 3)], [[], [], []]);
+  assert.match(r.text('Z'), /delivered:[\s\S]*test\/data\.txt/);
+});

@@ -4,7 +4,7 @@ import { changedBetween, mergedInto } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { deliveryLine } from '../model/delivery.ts';
+import { deliveryLine, latestDeliveries } from '../model/delivery.ts';
 import { covers, type Pattern } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 
@@ -41,7 +41,7 @@ export function withoutMergedIn(ws: Workspace, repo: Repo, origin: Origin, chang
   return own;
 }
 
-/** Leaves out the files that hold what other issues delivered, or what came in from another branch. */
+/** Leaves out the files that hold what other issues last delivered, or what came in from another branch. */
 export function withoutArrivals(
   ws: Workspace,
   tracker: Tracker,
@@ -50,7 +50,7 @@ export function withoutArrivals(
   changed: Contents,
 ): string[] {
   if (!Object.keys(changed).length) return [];
-  const delivered = new Set(tracker.store.issues.flatMap((issue) => issue.delivered ?? []));
+  const delivered = latestDeliveries(tracker.store.issues);
   const rest = Object.entries(changed).filter(([path, content]) => !delivered.has(deliveryLine(path, content)));
   return withoutMergedIn(ws, repo, origin, Object.fromEntries(rest));
 }
