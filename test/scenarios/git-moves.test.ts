@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { transition } from '../../lib/index.ts';
 import { repo } from '../support/repo.ts';
 
 const FILE = '.armature/issues/T1.md';
@@ -184,9 +185,11 @@ test('a branch made from main after claiming is judged from main, and a rebased 
   }
 });
 
-test('work that is done on another branch is not offered again, until it is reopened', () => {
+test('work that is done on another branch is not offered again, until it is reopened', async () => {
   const { r, own } = holding();
-  own.done('T1');
+  // A slow gate, under which no two readings of the clock fall in one second.
+  let time = Date.now();
+  await transition(own.ws({ now: () => (time += 1000) }), 'T1', 'done', { outcome: 'T1 returns its value' });
   r.commit();
   r.sh('git switch -qc next main');
   assert.deepEqual(r.ready(), []);

@@ -37,7 +37,7 @@ const INDENT = '    ';
 const END_OF_NOTE = '- <!-- end of note -->';
 const FENCE = /^\s+(?:```|~~~)/;
 
-function readEntry([first = '', ...rest]: string[]): LogEntry {
+export function readEntry([first = '', ...rest]: string[]): LogEntry {
   const [, time = '', worker = '', slot, start = ''] = LOG_ENTRY.exec(first) ?? [];
   const text = [start, ...rest.map((line) => line.replace(/^ {1,4}/, ''))].join('\n');
   const note = text.startsWith(NOTE);
