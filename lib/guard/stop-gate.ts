@@ -19,7 +19,7 @@ import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { startTurn } from './track-calls.ts';
-import { isMidTurn, workedThisTurn } from './turn-work.ts';
+import { isMidTurn, type TurnWork, turnWork } from './turn-work.ts';
 
 type Stop = AgentEvent & { kind: 'stop' };
 
@@ -56,21 +56,22 @@ function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
 }
 
 /** A remembered hold only ever serves the line for the person. One that may hold the stop is judged afresh. */
-async function unfinishedIssues(hook: HookContext, leases: Lease[]): Promise<IssueHold[]> {
+async function unfinishedIssues(hook: HookContext, leases: Lease[], turn: TurnWork): Promise<IssueHold[]> {
   if (!leases.length) return [];
-  const remembered = leases.flatMap((lease) => recallHold(hook.ws, lease) ?? []);
-  if (remembered.length === leases.length && !(await workedThisTurn(hook, leases))) return remembered;
+  if (!(await turn.worked())) {
+    const remembered = await Promise.all(leases.map((lease) => recallHold(hook.ws, lease, turn)));
+    if (remembered.every((hold) => hold !== undefined)) return remembered;
+  }
   return (await import('./issues/stop-holds.ts')).issueHolds(hook, leases);
 }
 
 /** The reasons to hold this stop. */
-async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[]): Promise<Hold[]> {
+async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[], turn: TurnWork): Promise<Hold[]> {
   const { ws } = hook;
   const asks = asksPerson(event.lastMessage);
   const awaitsPerson = asks || ASKS_TO_CONFIRM.test(event.lastMessage);
   const mayHoldPlan = !awaitsPerson && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
-  const leases = unfinished.map(({ lease }) => lease);
-  const worked = (mayHoldPlan || leases.length > 0) && (await workedThisTurn(hook, leases));
+  const worked = (mayHoldPlan || unfinished.length > 0) && (await turn.worked());
   const holds: Hold[] = unfinished.filter((hold) => {
     // Nobody steers an orchestrator's worker, and its whole turn is for the issue.
     if (isOrchestrated(hold.lease)) return !asks || isDisputed(hold.lease);
@@ -119,10 +120,11 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   if (isDual(ws.dirs)) (await import('../issues/team/auto-commit.ts')).commitDirectEdits(ws);
   const own = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const open = own.filter((lease) => !isReserved(lease));
-  const unfinished = await unfinishedIssues(hook, open);
+  const turn = turnWork(hook, open);
+  const unfinished = await unfinishedIssues(hook, open, turn);
   if (isWaiting(hook, event)) return combine(sideDoor, noticeOf(hook, [], unfinished));
 
-  const holds = await holdsFor(hook, event, unfinished);
+  const holds = await holdsFor(hook, event, unfinished, turn);
   const refuse = holds.length ? holdWithinLimits(hook, holds) : undefined;
   if (refuse || sideDoor.refuse) return combine(sideDoor, { refuse });
 

@@ -72,6 +72,37 @@ test('the stop of a turn that changed nothing tells the person the same, without
   assert.notDeepEqual(worked.matching(/^start .*git/), []);
 });
 
+test('the stop after a command that changed nothing asks git only what has changed, and the next stop nothing', () => {
+  const { r, agent, endTurn } = holding();
+  agent.write('src/a/A.js', 'no');
+  endTurn();
+  agent.bash('cat README.md');
+  letFilesSettle();
+  const afterCommand = traced(r, (session) => session.stop());
+  assert.equal(afterCommand.reply.notice, NOT_PASSED);
+  assert.deepEqual([afterCommand.matching(/^start /).length, afterCommand.matching(/issues\.cache/)], [2, []]);
+  prompt(agent);
+  const next = traced(r, (session) => session.stop());
+  assert.deepEqual([next.reply.notice, next.matching(SLOW)], [NOT_PASSED, []]);
+});
+
+for (const [command, expected] of [
+  ['echo new > stray.js', /outside the scope: stray\.js/],
+  ['rm other.js', /outside the scope: other\.js/],
+  ['echo more >> dirty-before.txt', /outside the scope: dirty-before/],
+  ['echo new > other.js && git commit -qm stray other.js', /outside the scope: other\.js/],
+]) {
+  test(`a harmless command does not hide that an interrupted turn ran ${command}`, () => {
+    const { agent, endTurn } = holding({ acceptance: '[It has a test]' });
+    assert.deepEqual([endTurn(), endTurn()], [undefined, undefined]);
+    agent.bash(command);
+    prompt(agent);
+    letFilesSettle();
+    agent.bash('true');
+    assert.match(endTurn(), expected);
+  });
+}
+
 test('whatever the person does between two such turns, the line is the one that a fresh look gives', () => {
   const { r, endTurn } = holding();
   const steps = [

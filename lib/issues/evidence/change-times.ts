@@ -27,3 +27,5 @@ export function isDuring({ from, to }: Pick<Span, 'from' | 'to'>, time: number):
   const lag = time % 1000 === 0 ? COARSE_TICK_MS : TICK_MS;
   return from < to && time >= from - lag && time <= to;
 }
+
+export const isSince = (from: number, time: number): boolean => isDuring({ from, to: Number.POSITIVE_INFINITY }, time);

@@ -8,7 +8,7 @@ import { allSessions, type ShellState } from '../claims/sessions.ts';
 import { type CallState, readSpans } from '../claims/tool-calls.ts';
 import { isGlob } from '../model/scope.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { isDuring, statOf } from './change-times.ts';
+import { isSince, statOf } from './change-times.ts';
 
 /** Git is quicker at more than this. */
 const MAX_PATHS = 2000;
@@ -31,7 +31,7 @@ function reachOf(entry: string, worktree: string): string[] {
  * The end of the holder's last call. A file outside the scope can become its work only in a call, as long as its hooks
  * report them. Undefined when they do not, or when one is running.
  */
-function lastCall({ dirs }: Workspace, lease: Lease): number | undefined {
+export function lastCall({ dirs }: Workspace, lease: Lease): number | undefined {
   const spans = readSpans(dirs, lease.id) ?? [];
   const isReporting = spans.some(({ to, byParent }) => !byParent && to >= lease.since);
   const isInCall = allSessions<ShellState & CallState>(dirs).some(
@@ -49,15 +49,13 @@ export interface Look {
 }
 
 /**
- * A value that stays the same only while the look holds. Undefined when that cannot be told cheaply, or when
- * something has changed since the look began.
+ * A value that changes with the scope, the files that the look found, and git's own state. Undefined when that cannot
+ * be told cheaply, or when one of them has changed since the look began.
  */
 export function workStamp(ws: Workspace, lease: Lease, { files, began }: Look): string | undefined {
   const { worktree, checkout } = ws.dirs;
   const isHere = (lease.worktree ?? worktree) === worktree;
   if (!checkout || !isHere || declaredSubmodules(worktree).length) return undefined;
-  const called = lastCall(ws, lease);
-  if (called === undefined || called > began) return undefined;
 
   const paths = new Set([
     ...gitFiles(checkout),
@@ -65,11 +63,10 @@ export function workStamp(ws: Workspace, lease: Lease, { files, began }: Look): 
     ...files.map((file) => join(worktree, file)),
   ]);
   const stamps: unknown[] = [worktree];
-  const sinceLook = { from: began, to: Number.POSITIVE_INFINITY };
   // The loop also visits what it adds.
   for (const path of paths) {
     const stat = statOf(path);
-    if (paths.size > MAX_PATHS || (stat && isDuring(sinceLook, stat.ctimeMs))) return undefined;
+    if (paths.size > MAX_PATHS || (stat && isSince(began, stat.ctimeMs))) return undefined;
     stamps.push(stat && [stat.ctimeMs, stat.size, stat.ino]);
     if (stat?.isDirectory()) for (const name of listFolder(path)) paths.add(join(path, name));
   }
