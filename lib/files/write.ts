@@ -72,6 +72,15 @@ export function writeState(path: string, value: object): void {
   writeScratch(path, JSON.stringify(value));
 }
 
+/** For a write that only spares later work. A sandbox or a full disk makes reading slower, not impossible. */
+export function ifWritable(write: () => void): void {
+  try {
+    write();
+  } catch {
+    // The next reader works it out again.
+  }
+}
+
 /** Reads what `writeState` wrote. A missing or damaged file is the same as none. */
 export function readState<T extends object>(path: string): Partial<T> | undefined {
   try {

@@ -1,6 +1,6 @@
 // Who made each change under a claim: a change is the holder's if it happened during one of its tool calls.
 import { dirname, join } from 'node:path';
-import { readState, writeState } from '../../files/write.ts';
+import { ifWritable, readState, writeState } from '../../files/write.ts';
 import { type Contents, contentsAt, DELETED } from '../../git/changes.ts';
 import type { Repo } from '../../git/run.ts';
 import { type Claim, isOrchestrated, roleInClaim } from '../claims/lease.ts';
@@ -99,14 +99,6 @@ function createdDuring(repo: Repo, paths: string[], spans: Span[]): string[] {
   return born.filter((path) => committed[path] === DELETED);
 }
 
-function remember(path: string, memory: Memory): void {
-  try {
-    writeState(path, memory);
-  } catch {
-    // A sandbox may keep the store read-only. The files' times still give an answer.
-  }
-}
-
 /** The author of each changed file. Where no hook has reported, all that a check did not write is the holder's. */
 export function findAuthors(ws: Workspace, claim: Claim | undefined, changes: Changes): Map<string, Author> {
   const { repo, contents, checksBegan } = changes;
@@ -144,6 +136,6 @@ export function findAuthors(ws: Workspace, claim: Claim | undefined, changes: Ch
 
   for (const [path, author] of authors) versions.set(path, { ...versions.get(path), [contents[path] ?? '']: author });
   const memory = { dir, versions: [...versions], charged: madeBy('holder'), outputs: [...outputs] };
-  if (JSON.stringify(memory) !== JSON.stringify(stored)) remember(memoryPath, memory);
+  if (JSON.stringify(memory) !== JSON.stringify(stored)) ifWritable(() => writeState(memoryPath, memory));
   return authors;
 }

@@ -3,7 +3,7 @@ import { type Finding, ReadError, reading } from '../../files/errors.ts';
 import { parseDuration } from '../../files/format.ts';
 import { asList, asOptional, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import { readText } from '../../files/text.ts';
-import { readState, writeState } from '../../files/write.ts';
+import { ifWritable, readState, writeState } from '../../files/write.ts';
 import type { Value } from '../../files/yaml.ts';
 import { CAVEAT_KINDS } from '../model/caveat.ts';
 import { PLACEHOLDERS, unknownPlaceholder } from '../model/commit-message.ts';
@@ -170,10 +170,6 @@ export function loadConfig(dirs: Dirs): Config {
   const cached = readState<{ key: string; given: Partial<Config> }>(join(dirs.run, 'config.json'));
   if (cached?.key === key && cached.given) return { ...DEFAULT_CONFIG, ...cached.given };
   const given = reading(CONFIG, () => parseConfig(source));
-  try {
-    writeState(runPath(dirs, 'config.json'), { key, given });
-  } catch {
-    // A read-only store can still be read.
-  }
+  ifWritable(() => writeState(runPath(dirs, 'config.json'), { key, given }));
   return { ...DEFAULT_CONFIG, ...given };
 }

@@ -1,7 +1,7 @@
 // What was parsed before. A large table is seldom written, and a small one holds the issues that changed since.
 import type { Stats } from 'node:fs';
 import { join } from 'node:path';
-import { remove, writeScratch } from '../../files/write.ts';
+import { ifWritable, remove, writeScratch } from '../../files/write.ts';
 import type { Issue } from '../model/issue.ts';
 import { type Dirs, runPath } from './dirs.ts';
 import { CachedIssue, IssueTable, packTable, type Row } from './issue-table.ts';
@@ -33,12 +33,10 @@ function writeTable(dirs: Dirs, name: string, entries: (CachedIssue | Row)[]): v
   const rows = entries.map((entry) =>
     entry instanceof CachedIssue ? { issue: entry.whole(), stamp: entry.table.stamp(entry.row) } : entry,
   );
-  try {
+  ifWritable(() => {
     writeScratch(runPath(dirs, name), packTable(rows));
     if (name === MAIN) remove(join(dirs.run, RECENT));
-  } catch {
-    // A read-only or full disk makes reading slower, not impossible.
-  }
+  });
 }
 
 /** Each row is checked against its own file, so the two tables need not agree, and are written without the lock. */
