@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
 import { unicodeEscape } from '../lib/files/format.ts';
 import { sha256 } from '../lib/files/hash.ts';
-import { oneChunkOnDemand } from './split-hooks.ts';
+import { oneChunkOnDemand } from './split-bundle.ts';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
