@@ -77,3 +77,14 @@ test('after any edits, the answers through the cache equal those of a full read'
   assert.deepEqual(validate(r.ws()), validate(coldWorkspace(r)));
   assert.ok(usedRecent);
 });
+
+test('a store large enough to be compressed gives every issue back whole', async () => {
+  const r = repo();
+  for (let number = 1; number <= 530; number++)
+    r.issue(`T${number}`, { dod: `"Line one\\nline two of 日本 ${number}"` });
+  await wait(60);
+  const parsed = list(r.ws());
+  assert.ok(!r.read('.armature/run/issues.cache').includes('line two of'));
+  assert.deepEqual(list(r.ws()), parsed);
+  assert.equal(show(r.ws(), 'T99').dod, 'Line one\nline two of 日本 99');
+});

@@ -1,6 +1,6 @@
 // One file of the cache: parsed issues, stored so that a reader decodes only what it asks for.
 import type { Stats } from 'node:fs';
-import { BUILD } from '../../files/packages.ts';
+import { BUILD, load } from '../../files/packages.ts';
 import { type Pieces, pack, readPacked } from '../../files/packed.ts';
 import type { Issue } from '../model/issue.ts';
 import { type IssueStub, OUTLINE_KEYS, type OutlineKey } from '../model/outline.ts';
@@ -8,10 +8,14 @@ import { type IssueStub, OUTLINE_KEYS, type OutlineKey } from '../model/outline.
 /** Names the build and the columns, so that no version reads what another parsed. */
 const LABEL = `${BUILD} ${OUTLINE_KEYS}`;
 
-/** The pieces are the stamps of all rows, then a JSON array for each column, then each whole issue as JSON. */
+/** The pieces are the stamps of all rows, then a JSON array for each column, then the whole issues in blocks. */
 const STAMPS = 0;
 const FIRST_COLUMN = 1;
-const FIRST_ISSUE = FIRST_COLUMN + OUTLINE_KEYS.length;
+const FIRST_BLOCK = FIRST_COLUMN + OUTLINE_KEYS.length;
+
+/** Every command reads and checks the whole file, but needs few whole issues. So a large table compresses those. */
+const BLOCK_ROWS = 32;
+const COMPRESSED_FROM_ROWS = 500;
 
 /** The change time is part of it, because a program can set the modification time back. */
 export type Stamp = Pick<Stats, 'ctimeMs' | 'mtimeMs' | 'size' | 'ino'>;
@@ -23,6 +27,15 @@ export interface Row {
   stamp: Stamp;
 }
 
+/** Each block has a line of JSON for each of its issues. */
+function packBlocks(rows: Row[]): Buffer[] {
+  const level = rows.length < COMPRESSED_FROM_ROWS ? 0 : 1;
+  return Array.from({ length: Math.ceil(rows.length / BLOCK_ROWS) }, (_, block) => {
+    const lines = rows.slice(block * BLOCK_ROWS, (block + 1) * BLOCK_ROWS).map(({ issue }) => JSON.stringify(issue));
+    return load('node:zlib').deflateRawSync(lines.join('\n'), { level });
+  });
+}
+
 /** The rows must be in the order of their files' names. */
 export function packTable(rows: Row[]): Buffer {
   const json = (value: unknown): Buffer => Buffer.from(JSON.stringify(value));
@@ -30,7 +43,7 @@ export function packTable(rows: Row[]): Buffer {
   for (const [row, { stamp }] of rows.entries())
     stamps.set([stamp.ctimeMs, stamp.mtimeMs, stamp.size, stamp.ino], row * STAMP_LENGTH);
   const columns = OUTLINE_KEYS.map((key) => json(rows.map(({ issue }) => issue[key])));
-  return pack(LABEL, [new Uint8Array(stamps.buffer), ...columns, ...rows.map(({ issue }) => json(issue))]);
+  return pack(LABEL, [new Uint8Array(stamps.buffer), ...columns, ...packBlocks(rows)]);
 }
 
 export class IssueTable {
@@ -38,6 +51,7 @@ export class IssueTable {
   private readonly pieces: Pieces;
   private readonly stamps: Float64Array;
   private readonly columns = new Map<OutlineKey, unknown[]>();
+  private readonly blocks: string[][] = [];
   private readonly files: string[];
   private next = 0;
 
@@ -65,7 +79,9 @@ export class IssueTable {
   }
 
   issue(row: number): Issue {
-    return JSON.parse(this.pieces(FIRST_ISSUE + row).toString());
+    const block = Math.floor(row / BLOCK_ROWS);
+    this.blocks[block] ??= `${load('node:zlib').inflateRawSync(this.pieces(FIRST_BLOCK + block))}`.split('\n');
+    return JSON.parse(this.blocks[block][row % BLOCK_ROWS] ?? '');
   }
 
   stamp(row: number): Stamp {
