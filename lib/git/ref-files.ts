@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../files/errors.ts';
+import { listFolder } from '../files/paths.ts';
 import { type Checkout, checkoutAt } from './checkout.ts';
 
 /** What the files say for certain: a commit, or that there is no such ref. */
@@ -57,6 +58,20 @@ export function branchInFiles(top: string): { branch: string | undefined } | und
   const head = headText(checkout);
   const branch = /^ref: refs\/heads\/(.+)/.exec(head)?.[1];
   return branch || OBJECT_ID.test(head) ? { branch } : undefined;
+}
+
+/** A text that changes whenever HEAD or a local branch points elsewhere. Undefined when only git can tell. */
+export function branchesStamp(top: string): string | undefined {
+  const checkout = checkoutAt(top);
+  if (!checkout || usesReftable(checkout)) return undefined;
+  const looseRefs = (ref: string): string[] => {
+    const path = join(checkout.commonDir, ref);
+    const text = textAt(path);
+    return text === undefined ? listFolder(path).flatMap((name) => looseRefs(`${ref}/${name}`)) : [ref, text];
+  };
+  const loose = looseRefs('refs/heads');
+  const packed = textAt(join(checkout.commonDir, 'packed-refs'))?.match(/^\w+ refs\/heads\/.*/gm) ?? [];
+  return [headText(checkout), ...loose, ...packed].join('\n');
 }
 
 /** A name for today's HEAD that will still mean it later: its ID, or else its place in the reflog. It starts no git. */

@@ -199,3 +199,23 @@ test('work that is done on another branch is not offered again, until it is reop
   r.ok('transition', 'T1', '--to', 'open', '--reason', 'It has a bug');
   assert.deepEqual(r.ready(), ['T1']);
 });
+
+test('what is known of other branches follows every move of a ref, loose or packed', () => {
+  const { r, own } = holding();
+  own.done('T1');
+  r.commit();
+  const finished = r.sh('git rev-parse HEAD');
+  r.sh('git switch -qc next main');
+  for (const [move, ready] of [
+    ['true', []],
+    ['git branch -qf work main', ['T1']],
+    [`git branch ada/fix/t1 ${finished}`, []],
+    ['git pack-refs --all', []],
+    ['git branch -qD ada/fix/t1', ['T1']],
+    [`git branch -qf work ${finished} && git pack-refs --all`, []],
+    ['git branch -qf work main && git pack-refs --all', ['T1']],
+  ]) {
+    r.sh(move);
+    assert.deepEqual([r.ready(), r.ready()], [ready, ready], move);
+  }
+});
