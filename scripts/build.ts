@@ -57,17 +57,8 @@ async function launcher(name: string): Promise<void> {
   });
 }
 
-async function command(): Promise<void> {
-  const outfile = join(dist, 'arm.bundle.cjs');
-  const options = { ...common, ...commonJs, define, entryPoints: ['scripts/arm.ts'], outfile };
-  (await build({ ...options, write: false })).outputFiles.forEach(writeAscii);
-  await launcher('arm');
-}
-
 /** esbuild splits only ES modules, so the parts become CommonJS afterwards. */
-async function hooks(): Promise<void> {
-  const files = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
-  const entryPoints = Object.fromEntries(files.map((file) => [`arm-hook-${basename(file, '.ts')}`, `hooks/${file}`]));
+async function programs(family: string, entryPoints: Record<string, string>, split: Plugin): Promise<void> {
   const { outputFiles } = await build({
     ...common,
     define,
@@ -77,15 +68,35 @@ async function hooks(): Promise<void> {
     minify: true,
     outdir: dist,
     entryNames: '[name].bundle',
-    chunkNames: 'hooks-[name]-[hash]',
+    chunkNames: `${family}-[name]-[hash]`,
     outExtension: { '.js': '.cjs' },
-    plugins: [oneChunkOnDemand(sources.filter((name) => !/^cli\b/.test(name)).map((name) => join(root, 'lib', name)))],
+    plugins: [split],
     write: false,
   });
   for (const { path, text } of outputFiles) {
     writeAscii({ path, text: (await transform(text, { ...commonJs, minify: true, target: common.target })).code });
   }
   await Promise.all(Object.keys(entryPoints).map(launcher));
+}
+
+const inLib = (name: string): string => join(root, 'lib', name);
+
+/** What agents run all day: the queue, `show`, `claim`, `note`, `tick`, help, and the hooks of committed settings. */
+const EVERYDAY = [
+  ...['queue', 'read', 'work', 'edit'].map((name) => `cli/commands/${name}.ts`),
+  'cli/help.ts',
+  'issues/team/auto-commit.ts',
+  'clients/handle-hook.ts',
+];
+
+function command(): Promise<void> {
+  return programs('arm', { arm: 'scripts/arm.ts' }, oneChunkOnDemand(sources.map(inLib), EVERYDAY.map(inLib)));
+}
+
+function hooks(): Promise<void> {
+  const files = readdirSync(join(root, 'hooks')).filter((name) => name.endsWith('.ts'));
+  const entryPoints = Object.fromEntries(files.map((file) => [`arm-hook-${basename(file, '.ts')}`, `hooks/${file}`]));
+  return programs('hooks', entryPoints, oneChunkOnDemand(sources.filter((name) => !/^cli\b/.test(name)).map(inLib)));
 }
 
 /** js-yaml wants esprima only for `!!js/function`, which is never enabled here. */

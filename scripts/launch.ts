@@ -48,13 +48,15 @@ function builtIn(name: string): unknown {
   return loaded.get(name)?.exports;
 }
 
-/** The hooks share their code, but each runs other functions of it. */
-const useOf = (name: string): string => (name.startsWith('./hooks-') ? ENTRY : '');
+/** The hooks share their code, and so do the commands, but each runs other functions of it. */
+const USE = /^[a-z][a-z-]{0,19}$/.exec(process.argv[2] ?? '')?.[0] ?? ENTRY;
 
-/** Only the functions that ran are kept, so each `use` of a file has its own copy. The build leaves only ASCII. */
-function run(filename: string, use = ''): unknown {
+/** Only the functions that ran are kept, so each use of our own code has its copy. The build leaves only ASCII. */
+function run(filename: string): unknown {
   const known = loaded.get(filename);
   if (known) return known.exports;
+  const folder = dirname(filename);
+  const use = folder === import.meta.dirname ? USE : '';
   const path = join(COMPILED, [basename(filename), use, process.version, process.arch].join('-'));
   const source = readFileSync(filename);
   const cachedData = readCompiled(path, source);
@@ -63,12 +65,11 @@ function run(filename: string, use = ''): unknown {
   if (!cachedData || script.cachedDataRejected) {
     process.once('exit', (code) => code || keepCompiled(path, source, script));
   }
-  const folder = dirname(filename);
   const unit = { exports: {} };
   loaded.set(filename, unit);
-  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name), useOf(name)) : builtIn(name));
+  const load = (name: string): unknown => (name.startsWith('.') ? run(join(folder, name)) : builtIn(name));
   script.runInThisContext()(unit, unit.exports, load, folder);
   return unit.exports;
 }
 
-run(join(import.meta.dirname, `${ENTRY}.bundle.cjs`), /^[a-z-]{1,20}$/.exec(process.argv[2] ?? '')?.[0]);
+run(join(import.meta.dirname, `${ENTRY}.bundle.cjs`));

@@ -1,5 +1,5 @@
-// Splits the hooks' code in two: what every event needs, and all that `import()` loads when there is more to do.
-// A hook spends longer loading code than running it, so the common case must not load the second part.
+// Splits a program's code in two: what most runs need, and all that `import()` loads when there is more to do.
+// A short run spends longer loading code than running it, so the common case must not load the second part.
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Plugin } from 'esbuild';
@@ -15,9 +15,10 @@ const importedBy = (file: string): string[] =>
 /**
  * Left alone, esbuild makes a file for each `import()` and for each set of them that share code, and loading those
  * costs more than it saves. This leads every `import()` in `sources` through one module, so there is one such file.
+ * The `common` modules stay in the first part.
  */
-export function oneChunkOnDemand(sources: string[]): Plugin {
-  const modules = [...new Set(sources.flatMap(importedBy))];
+export function oneChunkOnDemand(sources: string[], common: string[] = []): Plugin {
+  const modules = [...new Set(sources.flatMap(importedBy))].filter((path) => !common.includes(path));
   return {
     name: ON_DEMAND,
     setup(build) {
@@ -30,8 +31,10 @@ export function oneChunkOnDemand(sources: string[]): Plugin {
       build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
         loader: 'ts',
         contents: readFileSync(path, 'utf8').replace(DYNAMIC_IMPORT, (call, name) => {
-          const index = modules.indexOf(join(dirname(path), name));
-          if (index < 0) throw new Error(`${call} in ${path} is not among the hooks' sources`);
+          const imported = join(dirname(path), name);
+          if (common.includes(imported)) return `Promise.resolve().then(() => require('${name}'))`;
+          const index = modules.indexOf(imported);
+          if (index < 0) throw new Error(`${call} in ${path} is not among the program's sources`);
           return `import('${ON_DEMAND}').then(({ loaders }) => loaders[${index}]())`;
         }),
       }));

@@ -163,6 +163,19 @@ test('a claim that the release stored with its dirty files keeps them through a 
   holder.done('A');
 });
 
+test('the everyday commands load nothing on demand, and ready starts git only after a branch has moved', () => {
+  const { r } = holding();
+  const run = (command) => traced(r, (session) => session.bash(command)).matching(/^start |arm-on-demand/);
+  r.sh('git branch other');
+  assert.notDeepEqual(run('arm ready'), []);
+  assert.deepEqual(run('arm ready && arm show B && arm list'), []);
+  assert.deepEqual(
+    run('arm note A --msg Found').filter((line) => line.includes('on-demand')),
+    [],
+  );
+  assert.match(run('arm doctor').join(), /arm-on-demand/);
+});
+
 test('a prompt does not read a plan that is as it was, and notices a change to any of its files', () => {
   const r = repo();
   const agent = r.agent();
