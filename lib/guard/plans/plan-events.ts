@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { findingsOf } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
-import { changeTime, isDuring } from '../../issues/evidence/change-times.ts';
+import { changeTime, isSince } from '../../issues/evidence/change-times.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan } from '../../plans/active.ts';
 import { sealPlaces } from '../../plans/attest.ts';
@@ -90,8 +90,7 @@ function noteRead(hook: HookContext, plan: Plan, began: number): void {
   const { dirs, env } = hook.ws;
   const files = sourcesOf(plan);
   const stamp = planStamp(hook, files);
-  const reading = { from: began, to: Number.POSITIVE_INFINITY };
-  const hasChanged = files.some((file) => isDuring(reading, changeTime(resolve(dirs.worktree, file))));
+  const hasChanged = files.some((file) => isSince(began, changeTime(resolve(dirs.worktree, file))));
   hook.state.planAtPrompt = hasChanged || env.PLAN_ID ? undefined : { files, stamp };
 }
 
