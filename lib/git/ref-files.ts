@@ -14,7 +14,11 @@ interface Known {
 const BRANCH_REF = /^refs\/(heads|remotes)(\/[\w-]+(\.[\w-]+)*)+$/;
 const OBJECT_ID = /^[0-9a-f]{40,}$/;
 
-const usesReftable = ({ commonDir }: Checkout): boolean => existsSync(join(commonDir, 'reftable'));
+/** Undefined where there is no checkout, or its refs are in a reftable. */
+function checkoutWithRefFiles(top: string): Checkout | undefined {
+  const checkout = checkoutAt(top);
+  return checkout && !existsSync(join(checkout.commonDir, 'reftable')) ? checkout : undefined;
+}
 
 /** Undefined where there is no file. A folder of that name holds other refs. */
 function textAt(path: string): string | undefined {
@@ -44,8 +48,8 @@ const headText = ({ gitDir }: Checkout): string => textAt(join(gitDir, 'HEAD'))?
 
 /** Where HEAD, or a branch given by its full name, points. Undefined when only git can tell. */
 export function refInFiles(top: string, name: string): Known | undefined {
-  const checkout = checkoutAt(top);
-  if (!checkout || usesReftable(checkout)) return undefined;
+  const checkout = checkoutWithRefFiles(top);
+  if (!checkout) return undefined;
   if (name !== 'HEAD') return branchTip(checkout, name);
   const head = headText(checkout);
   return OBJECT_ID.test(head) ? { commit: head } : branchTip(checkout, head.replace(/^ref: /, ''));
@@ -53,8 +57,8 @@ export function refInFiles(top: string, name: string): Known | undefined {
 
 /** The branch that is checked out, or none on a detached head. Undefined when only git can tell. */
 export function branchInFiles(top: string): { branch: string | undefined } | undefined {
-  const checkout = checkoutAt(top);
-  if (!checkout || usesReftable(checkout)) return undefined;
+  const checkout = checkoutWithRefFiles(top);
+  if (!checkout) return undefined;
   const head = headText(checkout);
   const branch = /^ref: refs\/heads\/(.+)/.exec(head)?.[1];
   return branch || OBJECT_ID.test(head) ? { branch } : undefined;
@@ -62,8 +66,8 @@ export function branchInFiles(top: string): { branch: string | undefined } | und
 
 /** A text that changes whenever HEAD or a local branch points elsewhere. Undefined when only git can tell. */
 export function branchesStamp(top: string): string | undefined {
-  const checkout = checkoutAt(top);
-  if (!checkout || usesReftable(checkout)) return undefined;
+  const checkout = checkoutWithRefFiles(top);
+  if (!checkout) return undefined;
   const looseRefs = (ref: string): string[] => {
     const path = join(checkout.commonDir, ref);
     const text = textAt(path);
