@@ -9,7 +9,7 @@ import { stagePaths } from '../git/index-file.ts';
 import { treeChanges } from '../git/objects.ts';
 import { resolveCommit } from '../git/refs.ts';
 import { checkedOutSubmodules } from '../git/submodule-folders.ts';
-import { findLease, readDetail, readDirtyAtClaim, writeDetail } from '../issues/claims/lease-files.ts';
+import { findLease, readDetail, readDirtyIn, writeDetail } from '../issues/claims/lease-files.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
 import { readWork } from '../issues/evidence/read-work.ts';
 import { baseline } from '../issues/evidence/starting-points.ts';
@@ -59,7 +59,7 @@ export function excuseLitter(context: RunContext, job: Job, dir: string): void {
   if (!litter) return;
   withStoreLock(ws.dirs, () => {
     const detail = readDetail(ws.dirs, job.id);
-    const dirtyAtClaim = { ...(detail.dirtyIn === dir && readDirtyAtClaim(ws.dirs, job.id)), ...litter };
+    const dirtyAtClaim = { ...readDirtyIn(ws.dirs, job.id, dir), ...litter };
     writeDetail(ws.dirs, job.id, { ...detail, dirtyAtClaim, dirtyIn: dir }, ws.now());
   });
   updateJob(context, job, { litter: Object.keys(litter) });

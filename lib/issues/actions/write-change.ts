@@ -10,6 +10,7 @@ import {
   putLease,
   readDetail,
   readDirtyAtClaim,
+  readDirtyIn,
   readLeases,
   saveOutOfScope,
   takeOutOfScope,
@@ -119,8 +120,8 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
 /** What a leaving claim changed must not be charged to the others who share its checkout. */
 function excuseNeighbours({ dirs }: Workspace, work: Work): void {
   for (const lease of readLeases(dirs) ?? []) {
-    const dirtyAtClaim = readDirtyAtClaim(dirs, lease.id);
-    if (!dirtyAtClaim || readDetail(dirs, lease.id).dirtyIn !== work.dir) continue;
+    const dirtyAtClaim = readDirtyIn(dirs, lease.id, work.dir);
+    if (!dirtyAtClaim) continue;
     updateDetail(dirs, lease, { dirtyAtClaim: { ...dirtyAtClaim, ...work.delivered } });
   }
 }

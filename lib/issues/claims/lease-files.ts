@@ -69,6 +69,11 @@ export function readDetail(dirs: Dirs, id: string): LeaseDetail {
   return detailFromStored(readState<StoredDetail>(detailPath(dirs, id)) ?? {});
 }
 
+/** The changes from before the claim, if they were noted in this worktree. */
+export function readDirtyIn(dirs: Dirs, id: string, worktree: string): Contents | undefined {
+  return readDetail(dirs, id).dirtyIn === worktree ? readDirtyAtClaim(dirs, id) : undefined;
+}
+
 type WithDirty = LeaseDetail & { dirtyAtClaim?: Contents };
 
 export function writeDetail(dirs: Dirs, id: string, { dirtyAtClaim, ...detail }: WithDirty, renewed: number): void {

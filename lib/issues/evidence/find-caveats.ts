@@ -5,7 +5,7 @@ import { parseDocument } from '../../files/frontmatter.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { changedByOtherAuthors } from '../../git/history.ts';
 import { resolveCommit } from '../../git/refs.ts';
-import { readDetail, readDirtyAtClaim } from '../claims/lease-files.ts';
+import { readDetail, readDirtyIn } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, readBody } from '../model/body.ts';
 import { type Caveat, kindsOf } from '../model/caveat.ts';
@@ -113,13 +113,12 @@ function chargedElsewhere({ tracker, issue, body }: Finish): Caveat[] {
 
 /** Whether a delivered file came to be as it is under this claim, and not by a merge or by another issue's finish. */
 function changedUnderClaim(ws: Workspace, { issue }: Finish, work: Work): boolean {
-  const { dirtyIn, branch } = readDetail(ws.dirs, issue.id);
-  const atClaim = dirtyIn === work.dir && readDirtyAtClaim(ws.dirs, issue.id);
+  const atClaim = readDirtyIn(ws.dirs, issue.id, work.dir);
   if (!atClaim || !work.start) return false;
   const repo = repoOf(ws, work.dir);
   const sinceStart = new Set(changedPaths(repo, work.start));
   const changed = Object.entries(work.delivered).filter(([path, now]) => sinceStart.has(path) && atClaim[path] !== now);
-  const origin = { base: work.start, branch, patterns: [] };
+  const origin = { base: work.start, branch: readDetail(ws.dirs, issue.id).branch, patterns: [] };
   return withoutMergedIn(ws, repo, origin, Object.fromEntries(changed)).length > 0;
 }
 
