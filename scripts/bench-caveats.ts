@@ -1,10 +1,10 @@
 // How often reading a diff reports a shortcut, and how often it reports honest work.
 // Usage: tsx scripts/bench-caveats.ts [REPOSITORY...]. Without one, this project's history is read.
 
+import { isSerious } from '../lib/diff/caveat.ts';
+import { readDiff } from '../lib/diff/read-diff.ts';
 import { git } from '../lib/git/run.ts';
-import { readDiff } from '../lib/issues/evidence/diff/read-diff.ts';
 import { diffCaveats } from '../lib/issues/evidence/diff-caveats.ts';
-import { isSerious } from '../lib/issues/model/caveat.ts';
 import { LOOK_ALIKES } from '../test/support/look-alikes.ts';
 import { CRITERIA, type Example, filesOf } from '../test/support/sample-changes.ts';
 import { SHORTCUTS } from '../test/support/shortcuts.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readDiff } from '../lib/issues/evidence/diff/read-diff.ts';
+import { readDiff } from '../lib/diff/read-diff.ts';
 import { diffCaveats } from '../lib/issues/evidence/diff-caveats.ts';
 import { LOOK_ALIKES } from './support/look-alikes.ts';
 import { repo } from './support/repo.ts';

@@ -1,9 +1,9 @@
+import type { Caveat } from '../diff/caveat.ts';
 import type { Finding } from '../files/errors.ts';
 import { some } from '../files/format.ts';
 import { issueBody, readCaveats } from '../issues/actions/show.ts';
 import { verifySources } from '../issues/actions/sources.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
-import type { Caveat } from '../issues/model/caveat.ts';
 import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../issues/model/issue.ts';
 import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';

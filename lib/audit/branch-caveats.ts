@@ -1,6 +1,7 @@
 // The caveats of a branch's work. A record in the branch can add one, and never takes one away.
+
+import { type Caveat, type CaveatKind, caveatText, isSerious } from '../diff/caveat.ts';
 import { caveatsOf, UNCHECKED } from '../issues/evidence/caveats.ts';
-import { type Caveat, type CaveatKind, caveatText, isSerious } from '../issues/model/caveat.ts';
 import { isCompanion } from '../issues/model/companions.ts';
 import { describeWeakening, weakenings } from '../issues/model/contract.ts';
 import { commandsOf, type Issue } from '../issues/model/issue.ts';

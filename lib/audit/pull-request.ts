@@ -1,3 +1,4 @@
+import { type Caveat, caveatText } from '../diff/caveat.ts';
 import { ArmError } from '../files/errors.ts';
 import { oneLine, some } from '../files/format.ts';
 import { runCommand, tail } from '../files/run-command.ts';
@@ -8,7 +9,6 @@ import { uncommitted } from '../git/worktrees.ts';
 import { contractAdditions } from '../issues/actions/contract-additions.ts';
 import { decisionsInForce } from '../issues/actions/decisions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
-import { type Caveat, caveatText } from '../issues/model/caveat.ts';
 import { type Issue, isDelivered, isFinished } from '../issues/model/issue.ts';
 import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { STORE } from '../issues/store/dirs.ts';

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
+import type { Caveat } from '../diff/caveat.ts';
 import { timestamp } from '../files/format.ts';
 import { splitList } from '../files/frontmatter.ts';
 import { progressOf, readCaveats } from '../issues/actions/show.ts';
 import { holderName } from '../issues/claims/lease.ts';
 import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
 import { claimOn, readTracker } from '../issues/claims/tracker.ts';
-import type { Caveat } from '../issues/model/caveat.ts';
 import { criticalPath } from '../issues/model/graph.ts';
 import { criterionText, type Issue, isFinished } from '../issues/model/issue.ts';
 import { findIssue, isContainer, unreadFiles } from '../issues/model/issue-index.ts';

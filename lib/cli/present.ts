@@ -1,7 +1,7 @@
+import { type Caveat, caveatText, kindsOf } from '../diff/caveat.ts';
 import { type Finding, formatFinding } from '../files/errors.ts';
 import { clip, count, oneLine, unicodeEscape } from '../files/format.ts';
 import { caveatsOf } from '../issues/evidence/caveats.ts';
-import { type Caveat, caveatText, kindsOf } from '../issues/model/caveat.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import { type Store, unreadFiles } from '../issues/model/issue-index.ts';
 import { readableName } from '../issues/model/readable-name.ts';

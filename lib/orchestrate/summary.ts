@@ -1,8 +1,8 @@
+import type { Caveat } from '../diff/caveat.ts';
 import { contractAdditions } from '../issues/actions/contract-additions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { unready } from '../issues/claims/ready-queue.ts';
 import { readTracker } from '../issues/claims/tracker.ts';
-import type { Caveat } from '../issues/model/caveat.ts';
 import { idKey } from '../issues/model/issue.ts';
 import { findIssue } from '../issues/model/issue-index.ts';
 import { attemptLogs } from './attempt-log.ts';

@@ -1,5 +1,5 @@
 // A small project in each language, and ways to describe a change to it.
-import type { ChangedFile } from '../../lib/issues/evidence/diff/source.ts';
+import type { ChangedFile } from '../../lib/diff/source.ts';
 
 export const JS = 'test/sum.test.js';
 export const PY = 'tests/test_sum.py';

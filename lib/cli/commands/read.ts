@@ -1,3 +1,4 @@
+import { caveatText } from '../../diff/caveat.ts';
 import { oneLine, parseDuration } from '../../files/format.ts';
 import { readLog } from '../../issues/actions/read-log.ts';
 import { searchIssues } from '../../issues/actions/search.ts';
@@ -5,7 +6,6 @@ import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { displayName } from '../../issues/model/actor.ts';
 import type { LogEntry } from '../../issues/model/body.ts';
-import { caveatText } from '../../issues/model/caveat.ts';
 import { criterionText } from '../../issues/model/issue.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../../issues/model/triage.ts';

@@ -1,3 +1,4 @@
+import { CAVEAT_KINDS, type CaveatKind } from '../../diff/caveat.ts';
 import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { asList, asText, parseDocument } from '../../files/frontmatter.ts';
@@ -5,7 +6,6 @@ import type { Changes } from '../../files/frontmatter-edit.ts';
 import type { Value } from '../../files/yaml.ts';
 import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import { CAVEAT_KINDS, type CaveatKind } from '../model/caveat.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { readChoice, readCriterion } from '../model/parse-issue.ts';

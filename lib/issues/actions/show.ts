@@ -1,10 +1,10 @@
+import type { Caveat } from '../../diff/caveat.ts';
 import { reading } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { obstacles } from '../claims/ready-queue.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
 import { type Body, type LogEntry, readBody } from '../model/body.ts';
-import type { Caveat } from '../model/caveat.ts';
 import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
 import { childrenOf, getIssue, isContainer, isLeaf, type Store, treeOf } from '../model/issue-index.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';

@@ -1,3 +1,4 @@
+import { caveatText } from '../../diff/caveat.ts';
 import { some, timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import { deliveryKeys, readDelivery } from '../claims/delivery-record.ts';
@@ -6,7 +7,6 @@ import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
 import { readFirstClaim } from '../evidence/first-claim.ts';
-import { caveatText } from '../model/caveat.ts';
 import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, type Issue, isDelivered } from '../model/issue.ts';
 import { compileScope, covers } from '../model/scope.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';

@@ -1,6 +1,7 @@
 // The caveats of a finished issue, from its file alone.
+
+import type { Caveat } from '../../diff/caveat.ts';
 import type { LogEntry } from '../model/body.ts';
-import type { Caveat } from '../model/caveat.ts';
 import { criterionText, type Issue, isDelivered } from '../model/issue.ts';
 
 export const NOTHING_CHANGED: Caveat = { kind: 'nothing-changed', detail: 'no file was delivered' };

@@ -1,6 +1,8 @@
 // What a change did to the tests and checks that judge it.
 import { lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { couldMatter, readDiff } from '../../diff/read-diff.ts';
+import type { ChangedFile, DiffCaveat } from '../../diff/source.ts';
 import { decode, MAX_FILE_BYTES } from '../../files/text.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { type FileChange, readBlobs, treeChanges } from '../../git/objects.ts';
@@ -8,8 +10,6 @@ import type { Repo } from '../../git/run.ts';
 import { outsideCone } from '../../git/sparse.ts';
 import { declaredSubmodules } from '../../git/submodule-folders.ts';
 import { submoduleChanges, submodulesHolding } from '../../git/submodules.ts';
-import { couldMatter, readDiff } from './diff/read-diff.ts';
-import type { ChangedFile, DiffCaveat } from './diff/source.ts';
 
 export type { DiffCaveat };
 

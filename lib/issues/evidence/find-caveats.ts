@@ -1,5 +1,6 @@
 // Works out the caveats of an issue that is about to be done.
 
+import { type Caveat, kindsOf } from '../../diff/caveat.ts';
 import { clip, oneLine } from '../../files/format.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { changedPaths } from '../../git/changes.ts';
@@ -8,7 +9,6 @@ import { resolveCommit } from '../../git/refs.ts';
 import { readDetail, readDirtyIn } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, readBody } from '../model/body.ts';
-import { type Caveat, kindsOf } from '../model/caveat.ts';
 import { describeWeakening, type Weakening, weakenings } from '../model/contract.ts';
 import { deliveryLine } from '../model/delivery.ts';
 import type { Issue } from '../model/issue.ts';

@@ -1,8 +1,8 @@
 // What outlasts a claim, so that letting go of an issue and claiming it again hides nothing.
 import { join } from 'node:path';
+import type { Caveat } from '../../diff/caveat.ts';
 import { readState, writeState } from '../../files/write.ts';
 import type { LogEntry } from '../model/body.ts';
-import type { Caveat } from '../model/caveat.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { compileScope, covers } from '../model/scope.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';

@@ -1,4 +1,4 @@
-import type { Caveat, CaveatKind } from './caveat.ts';
+import type { Caveat, CaveatKind } from '../../diff/caveat.ts';
 import type { Triage, TriageKey } from './triage.ts';
 
 export const TYPES = ['task', 'bug', 'feature', 'story', 'epic'] as const;

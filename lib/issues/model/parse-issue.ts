@@ -1,7 +1,7 @@
+import { CAVEAT_KINDS, readCaveat } from '../../diff/caveat.ts';
 import { ReadError } from '../../files/errors.ts';
 import { asList, asOptional, asText, type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
-import { CAVEAT_KINDS, readCaveat } from './caveat.ts';
 import {
   CLAIM_KEYS,
   type Criterion,

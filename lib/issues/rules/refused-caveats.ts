@@ -1,5 +1,5 @@
+import { type CaveatKind, caveatText, kindsOf } from '../../diff/caveat.ts';
 import { some } from '../../files/format.ts';
-import { type CaveatKind, caveatText, kindsOf } from '../model/caveat.ts';
 import type { ChangeRule } from './rule.ts';
 
 /** What makes each kind go away. */

@@ -1,10 +1,10 @@
+import type { Caveat } from '../../diff/caveat.ts';
 import type { Finding } from '../../files/errors.ts';
 import { type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Actor } from '../model/actor.ts';
 import { type Body, readBody } from '../model/body.ts';
-import type { Caveat } from '../model/caveat.ts';
 import type { Issue, Problem, Status } from '../model/issue.ts';
 import { issueFrom } from '../model/parse-issue.ts';
 import { once } from '../store/workspace.ts';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { CAVEAT_KINDS } from '../../diff/caveat.ts';
 import { type Finding, ReadError, reading } from '../../files/errors.ts';
 import { parseDuration } from '../../files/format.ts';
 import { asList, asOptional, keyLine, parseDocument } from '../../files/frontmatter.ts';
 import { readText } from '../../files/text.ts';
 import { ifWritable, readState, writeState } from '../../files/write.ts';
 import type { Value } from '../../files/yaml.ts';
-import { CAVEAT_KINDS } from '../model/caveat.ts';
 import { PLACEHOLDERS, unknownPlaceholder } from '../model/commit-message.ts';
 import { CONFIG, type Dirs, runPath } from './dirs.ts';
 

@@ -1,8 +1,9 @@
 // The ways in which problems and tasks can go away during a run without being solved.
+
+import { type Caveat, isSerious } from '../../diff/caveat.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { caveatsOf } from '../../issues/evidence/caveats.ts';
 import { type DiffCaveat, diffCaveats } from '../../issues/evidence/diff-caveats.ts';
-import { type Caveat, isSerious } from '../../issues/model/caveat.ts';
 import { commandsOf, type Issue, isDelivered } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';

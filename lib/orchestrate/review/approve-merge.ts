@@ -1,4 +1,6 @@
 // Between the gate and the merge: a reviewer's verdict, and then the person's.
+
+import { type Caveat, caveatText } from '../../diff/caveat.ts';
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import { randomName } from '../../files/hash.ts';
 import { tail } from '../../files/run-command.ts';
@@ -9,7 +11,6 @@ import { renderBrief } from '../../issues/actions/render-brief.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { type Caveat, caveatText } from '../../issues/model/caveat.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { repoOf } from '../../issues/store/workspace.ts';
 import { closingProposal, type PassedWork } from '../assess.ts';

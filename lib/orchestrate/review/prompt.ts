@@ -1,6 +1,6 @@
+import { type Caveat, caveatText } from '../../diff/caveat.ts';
 import { clip, count, oneLine, some } from '../../files/format.ts';
 import type { FilePatch } from '../../git/patches.ts';
-import { type Caveat, caveatText } from '../../issues/model/caveat.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
 import { answerHeading } from './answer.ts';
 

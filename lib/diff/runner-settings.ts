@@ -1,5 +1,5 @@
 // A test runner's settings that leave out tests which ran before.
-import { lineAt } from '../../../files/text.ts';
+import { lineAt } from '../files/text.ts';
 import { type ChangedFile, caveatAt, type DiffCaveat, matchesOf, statementEnd, surplus } from './source.ts';
 
 export const RUNNER_SETTINGS =

@@ -1,5 +1,5 @@
 // Just enough reading of source code to tell code from comments and strings, and to find where a construct ends.
-import type { Caveat } from '../../model/caveat.ts';
+import type { Caveat } from './caveat.ts';
 import type { Language } from './languages.ts';
 
 /** A file on both sides of a change. A side is missing where there was no file. */

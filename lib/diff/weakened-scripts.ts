@@ -1,7 +1,7 @@
 // The package scripts, make targets and shell scripts that a criterion runs, before and after a change.
 import { posix } from 'node:path';
-import { isObject, parseJson } from '../../../files/json.ts';
-import { lineAt } from '../../../files/text.ts';
+import { isObject, parseJson } from '../files/json.ts';
+import { lineAt } from '../files/text.ts';
 import { type Command, commandsOf, commandsOfRecipe } from './script-checks.ts';
 import { type ChangedFile, caveatAt, type DiffCaveat, matchesOf, surplus } from './source.ts';
 

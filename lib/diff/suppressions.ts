@@ -1,4 +1,4 @@
-import { lineAt } from '../../../files/text.ts';
+import { lineAt } from '../files/text.ts';
 import { languageOf } from './languages.ts';
 import { type ChangedFile, caveatAt, type DiffCaveat, lineStart, matchesOf, readSource, surplus } from './source.ts';
 

@@ -1,5 +1,5 @@
 // The tests of one version of a file.
-import { toLf } from '../../../files/text.ts';
+import { toLf } from '../files/text.ts';
 import { type Assertions, assertionsIn, type Body, neverRun } from './assertions.ts';
 import type { Language } from './languages.ts';
 import {
