@@ -2,7 +2,6 @@
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { HEALTH_CHECKS } from '../lib/audit/doctor.ts';
 import { CATALOG, commandsUnder } from '../lib/cli/catalog.ts';
 import type { Command } from '../lib/cli/command.ts';
 import { claude } from '../lib/clients/claude.ts';
@@ -13,6 +12,7 @@ import { OVERLAP_RULE, QUALITY_RULES } from '../lib/issues/rules/planning-advice
 import { PLAN_CHECK_RULE } from '../lib/plans/check-receipt.ts';
 import { GATE_RULE_DOCS } from '../lib/plans/gate/check.ts';
 import { PLAN_RULES, PLAN_TRANSITION_RULE } from '../lib/plans/rules.ts';
+import { HEALTH_CHECKS } from '../lib/setup/doctor/diagnose.ts';
 import { HOOK_MARK } from '../lib/setup/hook-host.ts';
 import { hookGroups } from '../lib/setup/hooks.ts';
 

@@ -9,7 +9,7 @@ import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
 import { overlapFindings } from '../issues/rules/planning-advice.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { diagnose } from './doctor.ts';
+import { diagnose } from '../setup/doctor/diagnose.ts';
 
 export interface AuditCheck {
   name: string;

@@ -1,14 +1,14 @@
 // What `doctor` says about the place of the worktrees.
 import { basename, dirname, join, relative } from 'node:path';
-import { shellWord } from '../files/format.ts';
-import { listFolder, within } from '../files/paths.ts';
-import { packageScripts } from '../files/project-tools.ts';
-import { textOf } from '../files/text.ts';
-import { isInOurFolder, listWorktrees } from '../git/worktrees.ts';
-import { CONFIG } from '../issues/store/dirs.ts';
-import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { BESIDE_CHECKOUT, whyFolderIsUnusable, worktreesFolder } from '../issues/store/worktrees-folder.ts';
-import type { Fault } from '../setup/fault.ts';
+import { shellWord } from '../../files/format.ts';
+import { listFolder, within } from '../../files/paths.ts';
+import { packageScripts } from '../../files/project-tools.ts';
+import { textOf } from '../../files/text.ts';
+import { isInOurFolder, listWorktrees } from '../../git/worktrees.ts';
+import { CONFIG } from '../../issues/store/dirs.ts';
+import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
+import { BESIDE_CHECKOUT, whyFolderIsUnusable, worktreesFolder } from '../../issues/store/worktrees-folder.ts';
+import type { Fault } from '../fault.ts';
 
 interface Collector {
   name: string;

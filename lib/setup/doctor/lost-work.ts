@@ -1,16 +1,16 @@
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { hashFiles } from '../git/changes.ts';
-import { fileEdits, versionsIn } from '../git/file-edits.ts';
-import { shareShown } from '../git/fingerprint.ts';
-import { stashCommits } from '../git/landing.ts';
-import { type DeliveredFile, deliveredFiles, TRACE, versionsShowing } from '../git/reviewed-landing.ts';
-import type { Repo } from '../git/run.ts';
-import { listWorktrees } from '../git/worktrees.ts';
-import { readDelivery } from '../issues/claims/delivery-record.ts';
-import { notLanded } from '../issues/claims/landed-work.ts';
-import type { Issue } from '../issues/model/issue.ts';
-import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { hashFiles } from '../../git/changes.ts';
+import { fileEdits, versionsIn } from '../../git/file-edits.ts';
+import { shareShown } from '../../git/fingerprint.ts';
+import { stashCommits } from '../../git/landing.ts';
+import { type DeliveredFile, deliveredFiles, TRACE, versionsShowing } from '../../git/reviewed-landing.ts';
+import type { Repo } from '../../git/run.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { readDelivery } from '../../issues/claims/delivery-record.ts';
+import { notLanded } from '../../issues/claims/landed-work.ts';
+import type { Issue } from '../../issues/model/issue.ts';
+import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 
 const pathsOf = (files: DeliveredFile[]): string[] => files.map(({ path }) => path);
 
