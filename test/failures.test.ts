@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { findOutage, findQuestion, OutageError, withBackOff } from '../lib/orchestrate/failures.ts';
+import { findOutage, findQuestion, OutageError, withBackOff } from '../lib/extras/orchestrate/failures.ts';
 
 function ending(stdout, { exit = 1, changed = false, said = stdout.trimEnd().split('\n').at(-1) } = {}) {
   return { result: { ok: exit === 0, ending: `exit ${exit}`, stdout, output: stdout, milliseconds: 1 }, said, changed };

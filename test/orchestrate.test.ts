@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { autoWorkers } from '../lib/orchestrate/scheduling.ts';
+import { autoWorkers } from '../lib/extras/orchestrate/scheduling.ts';
 import { backlog, features, HONEST, statuses } from './support/backlog.ts';
 
 test("a story is drained off a protected branch, and the user's uncommitted work is untouched", () => {

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { isMissingTool } from '../lib/extras/orchestrate/go/missing-tool.ts';
+import { readFailures } from '../lib/extras/orchestrate/go/read-failures.ts';
 import { platformShellWord } from '../lib/files/format.ts';
 import { pathCandidates } from '../lib/files/paths.ts';
 import { readStartTime, startTimeQuestion } from '../lib/files/process-table.ts';
 import { comparePlaces } from '../lib/files/processes.ts';
-import { isMissingTool } from '../lib/orchestrate/go/missing-tool.ts';
-import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
 
 test('a word is quoted for the shell that runs it', () => {
   for (const [text, windows] of [

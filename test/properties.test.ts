@@ -5,6 +5,7 @@ import { setTimeout as wait } from 'node:timers/promises';
 import fc from 'fast-check';
 import { claude } from '../lib/clients/claude.ts';
 import { readPatch } from '../lib/clients/codex-patch.ts';
+import { readFailures } from '../lib/extras/orchestrate/go/read-failures.ts';
 import { ArmError } from '../lib/files/errors.ts';
 import { parseDocument } from '../lib/files/frontmatter.ts';
 import { setFields } from '../lib/files/frontmatter-edit.ts';
@@ -16,7 +17,6 @@ import { readDecomposition } from '../lib/issues/planning/read-decomposition.ts'
 import { readVersion } from '../lib/issues/rules/rule.ts';
 import { parseConfig } from '../lib/issues/store/config.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
-import { readFailures } from '../lib/orchestrate/go/read-failures.ts';
 import { goalOf } from '../lib/plans/gate/goal.ts';
 import { findMentions } from '../lib/plans/paths/mentions.ts';
 import { readPlan } from '../lib/plans/read.ts';

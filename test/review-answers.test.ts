@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readAnswer } from '../lib/orchestrate/review/answer.ts';
-import { boundDiff, reviewPrompt } from '../lib/orchestrate/review/prompt.ts';
+import { readAnswer } from '../lib/extras/orchestrate/review/answer.ts';
+import { boundDiff, reviewPrompt } from '../lib/extras/orchestrate/review/prompt.ts';
 
 const kindOf = (text) => readAnswer(text, 'k3x9', 2).kind;
 

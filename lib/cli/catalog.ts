@@ -20,9 +20,9 @@ const plan: Module = async () => {
   ]);
   return { commands: { ...writing.commands, ...finishing.commands, ...reading.commands } };
 };
-const orchestrate: Module = () => import('./commands/orchestrate.ts');
-const discover: Module = () => import('./commands/discover.ts');
-const oversee: Module = () => import('./commands/oversee.ts');
+const orchestrate: Module = () => import('../extras/orchestrate/commands/orchestrate.ts');
+const discover: Module = () => import('../extras/orchestrate/commands/discover.ts');
+const oversee: Module = () => import('../extras/orchestrate/commands/oversee.ts');
 const status: Module = () => import('./commands/status.ts');
 const team: Module = () => import('./commands/team.ts');
 const transfer: Module = () => import('./commands/transfer.ts');

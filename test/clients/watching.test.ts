@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { delimiter } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as pause } from 'node:timers/promises';
-import { attemptLogs } from '../../lib/orchestrate/attempt-log.ts';
+import { attemptLogs } from '../../lib/extras/orchestrate/attempt-log.ts';
 import { backlog } from '../support/backlog.ts';
 import { BIN, bash, claudeEnv, claudeModel, inOrder, write } from './claude.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readChoice } from '../../lib/cli/watch-run.ts';
-import { orchestrate } from '../../lib/orchestrate/run.ts';
+import { readChoice } from '../../lib/extras/orchestrate/commands/watch-run.ts';
+import { orchestrate } from '../../lib/extras/orchestrate/run.ts';
 import { backlog, HONEST } from '../support/backlog.ts';
 import { until } from '../support/repo.ts';
 

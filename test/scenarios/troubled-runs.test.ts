@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { chmodSync } from 'node:fs';
 import { test } from 'node:test';
-import { readChoice } from '../../lib/cli/watch-run.ts';
+import { readChoice } from '../../lib/extras/orchestrate/commands/watch-run.ts';
+import { orchestrate } from '../../lib/extras/orchestrate/run.ts';
 import { isRunning, markProcess } from '../../lib/files/processes.ts';
-import { orchestrate } from '../../lib/orchestrate/run.ts';
 import { backlog, features, HONEST, statuses } from '../support/backlog.ts';
 import { until } from '../support/repo.ts';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, statSync, truncateSync, utimesSync } from 'node:fs';
 import { test } from 'node:test';
-import { liveLines } from '../../lib/cli/live-lines.ts';
-import { attemptLogs, openAttemptLog } from '../../lib/orchestrate/attempt-log.ts';
-import { portableText } from '../../lib/orchestrate/portable-text.ts';
+import { attemptLogs, openAttemptLog } from '../../lib/extras/orchestrate/attempt-log.ts';
+import { liveLines } from '../../lib/extras/orchestrate/commands/live-lines.ts';
+import { portableText } from '../../lib/extras/orchestrate/portable-text.ts';
 import { backlog, HONEST } from '../support/backlog.ts';
 import { repo, until } from '../support/repo.ts';
 

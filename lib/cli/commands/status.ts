@@ -6,8 +6,8 @@ const UNTRACK_STATUS_PAGE =
 
 /** It loads the orchestrator, which `--line` has no time for. */
 async function wholeStatus(ws: Workspace, write: boolean): Promise<Result> {
-  const { isStatusPageCommitted } = await import('../../orchestrate/commit-store.ts');
-  const { readStatus, statusText, writeStatusPage } = await import('../../orchestrate/status.ts');
+  const { isStatusPageCommitted } = await import('../../extras/orchestrate/commit-store.ts');
+  const { readStatus, statusText, writeStatusPage } = await import('../../extras/orchestrate/status.ts');
   if (write) writeStatusPage(ws);
   const status = readStatus(ws);
   const advice = write && isStatusPageCommitted(ws) ? [UNTRACK_STATUS_PAGE] : [];

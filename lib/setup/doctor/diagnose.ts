@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { findOutOfSight } from '../../extras/orchestrate/out-of-sight.ts';
 import type { Finding } from '../../files/errors.ts';
 import { formatDuration, shellWord, some } from '../../files/format.ts';
 import { breakAbandoned, isAbandoned } from '../../files/lock.ts';
@@ -23,7 +24,6 @@ import { STORE } from '../../issues/store/dirs.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
-import { findOutOfSight } from '../../orchestrate/out-of-sight.ts';
 import { gitHookFaults } from '../git-hook.ts';
 import { hookFaults, settingsFaults } from '../hook-faults.ts';
 import type { HookHost } from '../hook-host.ts';

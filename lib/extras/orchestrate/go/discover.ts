@@ -1,0 +1,155 @@
+import { reading } from '../../../files/errors.ts';
+import { clip } from '../../../files/format.ts';
+import { isObject, parseJson } from '../../../files/json.ts';
+import { isOnPath } from '../../../files/paths.ts';
+import { runCommand } from '../../../files/run-command.ts';
+import { textOf } from '../../../files/text.ts';
+import { listFiles } from '../../../git/changes.ts';
+import { trackedFiles } from '../../../git/index-file.ts';
+import { walkFiles } from '../../../issues/evidence/read-work.ts';
+import { isBookkeeping } from '../../../issues/model/scope.ts';
+import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
+import { isMissingTool } from './missing-tool.ts';
+import { findProbes, type Probe } from './probes.ts';
+import { type Failure, readFailures } from './read-failures.ts';
+
+/** Most urgent first. */
+export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;
+
+export interface Problem {
+  kind: (typeof KINDS)[number];
+  /** The probe's name, `comment` or `github`. */
+  source: string;
+  file?: string;
+  /** The package, when no file is known. */
+  folder?: string;
+  message: string;
+  /** The failed assertion. */
+  detail?: string;
+  related?: string[];
+  /** For a report from outside: its number, address and text. */
+  outside?: { number: string; url: string; body: string };
+}
+
+export interface Discovery {
+  problems: Problem[];
+  probes: Probe[];
+  files: string[];
+  /** What could not be looked at, and why. */
+  skipped: string[];
+  /** How many of the probes could not run. */
+  unmeasured: number;
+}
+
+/** `// TODO: retry`, `# FIXME`. It is text, since `grep -E` gets it too. */
+export const MARKED_COMMENT = '(//|#|/\\*|<!--|--|^ *\\*) *(TODO|FIXME|HACK)([^A-Za-z_]|$)';
+/** `src/app.tsx`, `schema.sql` */
+const CODE_FILE =
+  /\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|scala|sh|vue|svelte|css|html|sql|lua)$/;
+const COMMENT_KINDS: Record<string, Problem['kind']> = { FIXME: 'bug', HACK: 'minor', TODO: 'enhancement' };
+
+/** `vendor/lib.go`, `app.min.js` */
+const THIRD_PARTY_FILE = /(^|\/)(vendor|third_party|node_modules)\/|\.min\./;
+
+function markedComments(dir: string, files: string[]): Problem[] {
+  const pattern = new RegExp(MARKED_COMMENT);
+  return files
+    .filter((file) => CODE_FILE.test(file) && !THIRD_PARTY_FILE.test(file))
+    .flatMap((file) =>
+      textOf(dir, file)
+        .split('\n')
+        .flatMap((line, at) => {
+          const kind = COMMENT_KINDS[pattern.exec(line)?.[2] ?? ''];
+          return kind ? { kind, source: 'comment', file, message: `line ${at + 1}: ${clip(line.trim(), 200)}` } : [];
+        }),
+    );
+}
+
+async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skipped: string[]): Promise<Problem[]> {
+  const args = [
+    'gh',
+    'issue',
+    'list',
+    '--label',
+    'bug',
+    '--state',
+    'open',
+    '--limit',
+    '100',
+    '--json',
+    'number,title,body,url',
+  ];
+  const run = await runCommand(args, {
+    cwd: ws.dirs.worktree,
+    env: { ...ws.env, GH_PROMPT_DISABLED: '1' },
+    timeout: 30_000,
+    signal,
+  });
+  if (!run.ok && !run.ending.startsWith('could not start')) skipped.push(`GitHub: \`gh\` failed (${run.ending})`);
+  const bugs =
+    run.ok && run.stdout.trimStart().startsWith('[') ? reading('the output of `gh`', () => parseJson(run.stdout)) : [];
+  return (Array.isArray(bugs) ? bugs : []).filter(isObject).map(({ number, title, url = '', body = '' }) => {
+    return {
+      kind: 'bug',
+      source: 'github',
+      message: String(title),
+      outside: { number: String(number).replace(/\W/g, ''), url: String(url), body: String(body) },
+    };
+  });
+}
+
+export function projectFiles(ws: Workspace): string[] {
+  return (ws.dirs.checkout ? listFiles(repoOf(ws)) : walkFiles(ws.dirs.worktree)).filter(
+    (file) => !isBookkeeping(file),
+  );
+}
+
+/** Two pipes can be read out of order, and the order says which package a line is about. */
+const inOneStream = (command: string): string => (process.platform === 'win32' ? command : `exec 2>&1; ${command}`);
+
+const failsInWorktree = (command: string, worktree = ''): string =>
+  `\`${command}\` fails only in the worktree ${worktree}. Run \`arm cleanup\`, or have the tool ignore that folder`;
+
+export interface DiscoverOptions {
+  timeout?: number;
+  signal?: AbortSignal;
+  onCommand?(command: string): void;
+  /** Only the probe of this name. */
+  probe?: string;
+}
+
+export async function discover(ws: Workspace, options: DiscoverOptions = {}): Promise<Discovery> {
+  const { signal, timeout = ws.config.verify_timeout } = options;
+  const dir = ws.dirs.worktree;
+  const files = projectFiles(ws);
+  const probes = findProbes(ws, files).filter(({ name }) => (options.probe ?? name) === name);
+  const problems: Problem[] = [];
+  const skipped: string[] = [];
+  for (const { name: source, kind, command } of probes) {
+    options.onCommand?.(command);
+    const run = await runCommand(inOneStream(command), {
+      cwd: dir,
+      env: { ...ws.env, CI: 'true', NO_COLOR: '1' },
+      timeout,
+      signal,
+    });
+    if (run.ok || signal?.aborted) continue;
+    if (isMissingTool(command, run, (program) => isOnPath(program, ws.env))) {
+      skipped.push(`\`${command}\` is not installed`);
+      continue;
+    }
+    const failures: Failure[] = run.ending.startsWith('exit')
+      ? readFailures(run.output, kind === 'test', dir, files)
+      : [{ message: `\`${command}\` ${run.ending}`, crash: true, related: [] }];
+    const usualKind = kind === 'lint' ? 'minor' : kind;
+    const own = failures.filter(({ worktree }) => !worktree);
+    if (!own.length) skipped.push(failsInWorktree(command, failures[0]?.worktree));
+    for (const { crash, ...failure } of own) problems.push({ ...failure, source, kind: crash ? 'crash' : usualKind });
+  }
+  const unmeasured = skipped.length;
+  // A worker's worktree has only what is committed.
+  const committed = ws.dirs.checkout ? trackedFiles(repoOf(ws)).filter((file) => !isBookkeeping(file)) : files;
+  if (options.probe === undefined)
+    problems.push(...markedComments(dir, committed), ...(await githubBugs(ws, signal, skipped)));
+  return { problems, probes, files, skipped, unmeasured };
+}

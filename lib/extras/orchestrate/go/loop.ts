@@ -1,0 +1,214 @@
+import { ArmError } from '../../../files/errors.ts';
+import { lockOwner, tryLock } from '../../../files/lock.ts';
+import {
+  describeOutOfSight,
+  isOutOfSight,
+  markProcess,
+  OUT_OF_SIGHT_FIX,
+  type ProcessMark,
+} from '../../../files/processes.ts';
+import { runChecks } from '../../../issues/actions/verify.ts';
+import { inWorkstream } from '../../../issues/actions/workstreams.ts';
+import { readyQueue, remainingWork } from '../../../issues/claims/ready-queue.ts';
+import { readTracker, type Tracker } from '../../../issues/claims/tracker.ts';
+import type { Issue } from '../../../issues/model/issue.ts';
+import { findIssue } from '../../../issues/model/issue-index.ts';
+import { runPath } from '../../../issues/store/dirs.ts';
+import { loadStore } from '../../../issues/store/load-issues.ts';
+import type { Workspace } from '../../../issues/store/workspace.ts';
+import { inMergeQueue, recordProgress } from '../merge.ts';
+import { orchestrate, requireResumable } from '../run.ts';
+import { workerEnv } from '../run-agent.ts';
+import type { RunHost } from '../run-context.ts';
+import { forgetRun, stopRequested } from '../state.ts';
+import type { RunSummary } from '../summary.ts';
+import { type Discovery, discover } from './discover.ts';
+import { writeReport } from './report.ts';
+import { beginUndertaking, findShortcuts, type Undertaking, widenUndertaking } from './shortcuts.ts';
+import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
+import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
+import { type CycleCounts, judgeCycles, type Verdict } from './verdict.ts';
+
+export interface GoResult {
+  verdict: Verdict;
+  reason: string;
+  cycles: CycleCounts[];
+  cost: number;
+  report: string;
+}
+
+function tasksLeft(ws: Workspace, tracker: Tracker, workstream: string | undefined): Issue[] {
+  return inWorkstream(ws.dirs, workstream, remainingWork(tracker)).filter(({ status }) => status !== 'draft');
+}
+
+export function countProbes({ probes, unmeasured }: Discovery): Pick<CycleCounts, 'measured' | 'unmeasured'> {
+  return { measured: probes.length - unmeasured, unmeasured };
+}
+
+export function countWorkLeft(
+  ws: Workspace,
+  causes: Cause[],
+  workstream?: string,
+): Pick<CycleCounts, 'problems' | 'remaining' | 'ready'> {
+  const tracker = readTracker(ws);
+  const work = tasksLeft(ws, tracker, workstream);
+  return {
+    problems: openProblems(tracker.store, causes),
+    remaining: work.length,
+    ready: readyQueue(tracker, work).length,
+  };
+}
+
+/** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
+async function fixesForFailingCheck(ws: Workspace, check: string, causes: Cause[], host: RunHost): Promise<string[]> {
+  const store = loadStore(ws.dirs);
+  const ids = causes
+    .filter(({ fallback }) => fallback)
+    .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
+  const [result] = await runChecks(ws, ws.dirs.worktree, check && ids.length > 1 ? [check] : [], {
+    signal: host.signal,
+  });
+  if (!result || result.passed) return [];
+  host.report(undefined, 'The check fails already, so this cycle runs only its fixes, each against its own criterion.');
+  return ids;
+}
+
+/** One `arm go`, as its steps share it. */
+interface Loop {
+  ws: Workspace;
+  state: GoState;
+  host: RunHost;
+}
+
+/** What discovery found, and the same grouped by cause. */
+interface Survey {
+  found: Discovery;
+  causes: Cause[];
+}
+
+async function discoverAndFile({ ws, state, host }: Loop): Promise<Survey> {
+  const { workstream } = state.options.run;
+  const found = await discover(ws, { signal: host.signal });
+  for (const line of found.skipped) host.report(undefined, `Not looked at: ${line}`);
+  const causes = triage(ws, found, workstream);
+  const created = host.signal.aborted ? [] : await fileCauses(ws, causes, host.signal);
+  if (created.length) host.report(undefined, `Filed ${created.join(', ')}.`);
+  return { found, causes };
+}
+
+/** Saved before any agent starts, so that a task cannot leave the run unnoticed. */
+function noteUndertaking({ ws, state }: Loop, { found }: Survey): Undertaking {
+  const tasks = tasksLeft(ws, readTracker(ws), state.options.run.workstream);
+  state.undertaking = widenUndertaking(state.undertaking ?? beginUndertaking(ws), found, tasks);
+  saveGo(ws.dirs, state);
+  return state.undertaking;
+}
+
+async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise<RunSummary> {
+  const { maxCost, check = ws.config.check } = state.options.run;
+  const checkFixes = await fixesForFailingCheck(ws, check, causes, host);
+  const options = {
+    ...state.options.run,
+    maxCost: maxCost && maxCost - state.cost,
+    ids: checkFixes,
+    check: checkFixes.length ? '' : check,
+  };
+  return orchestrate(ws, options, { ...host, stopWanted: () => stopRequested(ws.dirs, GO) });
+}
+
+function whyStopped({ ws, host }: Loop, summary: RunSummary): string | undefined {
+  if (host.signal.aborted) return 'it was interrupted';
+  return summary.stopped ?? (stopRequested(ws.dirs, GO) ? 'it was asked to stop' : undefined);
+}
+
+/** Works on what a survey found, measures again, and adds the cycle to the state. */
+async function runCycle(loop: Loop, earlier: Survey): Promise<{ summary: RunSummary; survey: Survey }> {
+  const { ws, state, host } = loop;
+  const { workstream } = state.options.run;
+  const undertaking = noteUndertaking(loop, earlier);
+  const before = countWorkLeft(ws, earlier.causes, workstream).problems;
+  const summary = await runAgents(loop, earlier);
+  state.cost += summary.cost;
+  saveGo(ws.dirs, state);
+  // Nothing is measured, filed or reported in a checkout that has moved.
+  if (summary.stopped) requireResumable(ws);
+  const merged = summary.issues.filter(({ status }) => status === 'merged').length;
+  const survey = merged && !host.signal.aborted ? await discoverAndFile(loop) : earlier;
+  state.history.push({
+    before,
+    started: summary.issues.length,
+    merged,
+    stopped: whyStopped(loop, summary),
+    ...countProbes(survey.found),
+    ...countWorkLeft(ws, survey.causes, workstream),
+    shortcuts: findShortcuts(ws, undertaking, survey.found),
+  });
+  return { summary, survey };
+}
+
+async function publishReport({ ws, state, host }: Loop, runs: RunSummary[], run: RunSummary): Promise<string> {
+  const report = writeReport(ws, state, runs);
+  const discovered = loadStore(ws.dirs).issues.filter(({ fingerprints }) => fingerprints?.length);
+  const ids = [...discovered, ...runs.flatMap(({ issues }) => issues)].map(({ id }) => id);
+  if (runs.some(({ issues }) => issues.length))
+    await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run }, ids, 'report'));
+  return report;
+}
+
+async function runCycles(loop: Loop): Promise<GoResult> {
+  const { ws, state, host } = loop;
+  const { options, history } = state;
+  const runs: RunSummary[] = [];
+  let latest = await discoverAndFile(loop);
+  for (;;) {
+    const { summary, survey } = await runCycle(loop, latest);
+    latest = survey;
+    runs.push(summary);
+
+    const { verdict, reason } = judgeCycles(history);
+    state.verdict = verdict;
+    state.ended = verdict !== 'CONTINUE' || history.length >= options.cycles;
+    saveGo(ws.dirs, state);
+    host.report(undefined, `Cycle ${history.length}: ${verdict} (${reason})`);
+
+    const isReportDue = state.ended || history.length % options.reportEvery === 0;
+    const report = isReportDue ? await publishReport(loop, runs, summary) : '';
+    if (state.ended) return { verdict, reason, cycles: history, cost: state.cost, report };
+  }
+}
+
+function alreadyRunning(owner: Partial<ProcessMark> | undefined): ArmError {
+  if (owner && isOutOfSight(owner))
+    return new ArmError(
+      'held',
+      `\`arm go\` is running here already, as ${describeOutOfSight(owner)}`,
+      OUT_OF_SIGHT_FIX,
+    );
+  return new ArmError(
+    'held',
+    `\`arm go\` is running here already, as process ${owner?.pid}`,
+    'See `arm status`, or end it with `arm stop`.',
+  );
+}
+
+/** Cycles of discover, triage, orchestrate and judge. `earlier` is the state of a run to go on with. */
+export async function go(opened: Workspace, options: GoOptions, host: RunHost, earlier?: GoState): Promise<GoResult> {
+  const ws = { ...opened, env: workerEnv(opened) };
+  const lock = runPath(ws.dirs, 'go.lock');
+  const release = tryLock(lock);
+  if (!release) throw alreadyRunning(lockOwner(lock));
+  try {
+    forgetRun(ws.dirs, { id: GO });
+    const state: GoState = {
+      owner: markProcess(process.pid),
+      options,
+      history: earlier?.history ?? [],
+      cost: earlier?.cost ?? 0,
+      undertaking: earlier?.undertaking,
+    };
+    saveGo(ws.dirs, state);
+    return await runCycles({ ws, state, host });
+  } finally {
+    release();
+  }
+}

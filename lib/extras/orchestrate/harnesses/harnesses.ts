@@ -1,0 +1,129 @@
+// How each client is started headless. None of them has its permission checks switched off.
+
+import { objectAt, type Payload, textAt } from '../../../clients/payload.ts';
+import { isObject } from '../../../files/json.ts';
+import { jsonObjectsIn } from '../../../files/json-objects.ts';
+import type { Harness } from '../run-context.ts';
+import { type AllowedCommand, allowedCommands } from './allowed-commands.ts';
+import { claudeProgress, codexProgress } from './progress.ts';
+
+const sum = (payload: Payload, keys: string[]): number =>
+  keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);
+
+function claudeRules({ command, isPrefix }: AllowedCommand): string[] {
+  return isPrefix ? [`Bash(${command})`, `Bash(${command} *)`] : [`Bash(${command})`];
+}
+
+/** A shell command as it was typed, or another tool with its file or address. */
+function claudeDenials({ permission_denials: denials }: Payload): string[] {
+  return (Array.isArray(denials) ? denials : []).filter(isObject).map((denial) => {
+    const input = objectAt(denial, 'tool_input');
+    const target = textAt(input, 'file_path') || textAt(input, 'url');
+    return textAt(input, 'command') || [textAt(denial, 'tool_name'), target].filter(Boolean).join(' ');
+  });
+}
+
+const withModel = (model: string | undefined): string[] => (model ? [`--model=${model}`] : []);
+
+export const HARNESSES: Record<string, Harness> = {
+  claude: {
+    command: ({ store, commands, allow, model }) => [
+      ...[
+        'claude',
+        '-p',
+        '--output-format',
+        'stream-json',
+        '--verbose',
+        '--permission-mode',
+        'acceptEdits',
+        '--add-dir',
+        store,
+        ...withModel(model),
+      ],
+      ...[
+        '--allowedTools',
+        'Bash(arm *)',
+        'Bash(export ARM_LOG_SLOT=*)',
+        ...allowedCommands(commands, allow).flatMap(claudeRules),
+      ],
+    ],
+    reviewCommand: (model) => [
+      ...['claude', '-p', '--output-format', 'stream-json', '--verbose', ...withModel(model)],
+      ...['--permission-mode', 'dontAsk', '--strict-mcp-config', '--tools', 'Read,Glob,Grep'],
+    ],
+    progress: claudeProgress,
+    report(stdout) {
+      const result = jsonObjectsIn(stdout).findLast((each) => 'total_cost_usd' in each) ?? {};
+      const tokens = sum(objectAt(result, 'usage'), [
+        'input_tokens',
+        'output_tokens',
+        'cache_creation_input_tokens',
+        'cache_read_input_tokens',
+      ]);
+      return {
+        cost: sum(result, ['total_cost_usd']),
+        tokens,
+        said: textAt(result, 'result'),
+        denied: claudeDenials(result),
+      };
+    },
+  },
+  gemini: {
+    command: ({ store, commands, allow, model }) => [
+      ...[
+        'gemini',
+        '-p',
+        'Do the task above.',
+        '-o',
+        'json',
+        '--approval-mode',
+        'auto_edit',
+        '--include-directories',
+        store,
+        ...withModel(model),
+      ],
+      ...['arm', ...allowedCommands(commands, allow).map(({ command }) => command)].flatMap((command) => [
+        '--allowed-tools',
+        `run_shell_command(${command})`,
+      ]),
+    ],
+    reviewCommand: (model) => [
+      ...['gemini', '-p', 'Review the work above.', '-o', 'json'],
+      ...['--approval-mode', 'default', ...withModel(model)],
+    ],
+    report(stdout) {
+      const [result = {}] = jsonObjectsIn(stdout);
+      const models = objectAt(objectAt(result, 'stats'), 'models');
+      const tokens = Object.keys(models).reduce(
+        (total, name) => total + sum(objectAt(objectAt(models, name), 'tokens'), ['total']),
+        0,
+      );
+      return { tokens, said: textAt(result, 'response') };
+    },
+  },
+  codex: {
+    command: ({ store, model }) => [
+      'codex',
+      'exec',
+      '--json',
+      '-s',
+      'workspace-write',
+      '--add-dir',
+      store,
+      ...withModel(model),
+      '-',
+    ],
+    reviewCommand: (model) => ['codex', 'exec', '--json', '-s', 'read-only', ...withModel(model), '-'],
+    progress: codexProgress,
+    report(stdout) {
+      const events = jsonObjectsIn(stdout);
+      const tokens = events.reduce(
+        (total, event) => total + sum(objectAt(event, 'usage'), ['input_tokens', 'output_tokens']),
+        0,
+      );
+      const message =
+        events.map((event) => objectAt(event, 'item')).findLast((item) => item.type === 'agent_message') ?? {};
+      return { tokens, said: textAt(message, 'text') };
+    },
+  },
+};
