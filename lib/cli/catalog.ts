@@ -11,7 +11,7 @@ const editor: Module = () => import('./commands/editor.ts');
 const check: Module = () => import('./commands/check.ts');
 const planning: Module = () => import('./commands/planning.ts');
 const sources: Module = () => import('./commands/sources.ts');
-const audit: Module = () => import('./commands/audit.ts');
+const audit: Module = () => import('../extras/audit/commands.ts');
 const plan: Module = async () => {
   const [reading, writing, finishing] = await Promise.all([
     import('./commands/plan-read.ts'),

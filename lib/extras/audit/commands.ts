@@ -1,11 +1,11 @@
-import { auditStory } from '../../audit/audit.ts';
-import { draftPullRequest, openPullRequest } from '../../audit/pull-request.ts';
+import { type Commands, command, ISSUE_FLAG, issueOf, optionalIssue, usage } from '../../cli/command.ts';
+import { caveatLine, findingsResult, LIMIT_FLAG } from '../../cli/present.ts';
 import { CLIENTS } from '../../clients/all.ts';
 import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
 import { diagnose, repairAll } from '../../setup/doctor/diagnose.ts';
-import { auditSince, SINCE_FLAGS } from '../audit-since.ts';
-import { type Commands, command, ISSUE_FLAG, issueOf, optionalIssue, usage } from '../command.ts';
-import { caveatLine, findingsResult, LIMIT_FLAG } from '../present.ts';
+import { auditStory } from './audit.ts';
+import { auditSince, SINCE_FLAGS } from './audit-since.ts';
+import { draftPullRequest, openPullRequest } from './pull-request.ts';
 
 export const commands: Commands = {
   doctor: command({

@@ -1,19 +1,19 @@
-import { type Caveat, caveatText } from '../diff/caveat.ts';
-import { ArmError } from '../files/errors.ts';
-import { oneLine, some } from '../files/format.ts';
-import { runCommand, tail } from '../files/run-command.ts';
-import { forkOwner } from '../git/fork.ts';
-import { currentBranch, getSetting } from '../git/refs.ts';
-import { pushBranch } from '../git/remote.ts';
-import { uncommitted } from '../git/worktrees.ts';
-import { contractAdditions } from '../issues/actions/contract-additions.ts';
-import { decisionsInForce } from '../issues/actions/decisions.ts';
-import { readCaveats } from '../issues/actions/show.ts';
-import { type Issue, isDelivered, isFinished } from '../issues/model/issue.ts';
-import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
-import { STORE } from '../issues/store/dirs.ts';
-import { loadStore } from '../issues/store/load-issues.ts';
-import { repoOf, type Workspace } from '../issues/store/workspace.ts';
+import { type Caveat, caveatText } from '../../diff/caveat.ts';
+import { ArmError } from '../../files/errors.ts';
+import { oneLine, some } from '../../files/format.ts';
+import { runCommand, tail } from '../../files/run-command.ts';
+import { forkOwner } from '../../git/fork.ts';
+import { currentBranch, getSetting } from '../../git/refs.ts';
+import { pushBranch } from '../../git/remote.ts';
+import { uncommitted } from '../../git/worktrees.ts';
+import { contractAdditions } from '../../issues/actions/contract-additions.ts';
+import { decisionsInForce } from '../../issues/actions/decisions.ts';
+import { readCaveats } from '../../issues/actions/show.ts';
+import { type Issue, isDelivered, isFinished } from '../../issues/model/issue.ts';
+import { getIssue, isContainer, treeOf } from '../../issues/model/issue-index.ts';
+import { STORE } from '../../issues/store/dirs.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
+import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 
 export interface PullRequest {
   title: string;

@@ -1,9 +1,9 @@
-import { ArmError } from '../files/errors.ts';
-import { changedBetween } from '../git/history.ts';
-import { isCutShort, isShallow } from '../git/range.ts';
-import { mergeBase, resolveCommit } from '../git/refs.ts';
-import type { Repo } from '../git/run.ts';
-import { isBookkeeping } from '../issues/model/scope.ts';
+import { ArmError } from '../../files/errors.ts';
+import { changedBetween } from '../../git/history.ts';
+import { isCutShort, isShallow } from '../../git/range.ts';
+import { mergeBase, resolveCommit } from '../../git/refs.ts';
+import type { Repo } from '../../git/run.ts';
+import { isBookkeeping } from '../../issues/model/scope.ts';
 
 /** The commits under audit. */
 export interface BranchRange {

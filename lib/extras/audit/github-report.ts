@@ -1,5 +1,5 @@
 // An audit as GitHub Actions shows it: annotations, and the job's summary.
-import { oneLine } from '../files/format.ts';
+import { oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import { caveatLine, summaryLine } from './branch-report.ts';
 

@@ -1,19 +1,19 @@
 // The store as git has it, with no checkout and no `run/`.
 import { posix } from 'node:path';
-import { ArmError, type Finding, reading, unreadable } from '../files/errors.ts';
-import { parseDocument } from '../files/frontmatter.ts';
-import { isMarkdown } from '../files/paths.ts';
-import { decode } from '../files/text.ts';
-import { readBlobs } from '../git/objects.ts';
-import { blobsAt, fileVersions } from '../git/range.ts';
-import type { Repo } from '../git/run.ts';
-import { type Body, readBody } from '../issues/model/body.ts';
-import { type Issue, idKey } from '../issues/model/issue.ts';
-import { pushTo } from '../issues/model/issue-index.ts';
-import { issueFrom } from '../issues/model/parse-issue.ts';
-import { type Config, DEFAULT_CONFIG, parseConfig } from '../issues/store/config.ts';
-import { CONFIG, ISSUES, STORE } from '../issues/store/dirs.ts';
-import { once } from '../issues/store/workspace.ts';
+import { ArmError, type Finding, reading, unreadable } from '../../files/errors.ts';
+import { parseDocument } from '../../files/frontmatter.ts';
+import { isMarkdown } from '../../files/paths.ts';
+import { decode } from '../../files/text.ts';
+import { readBlobs } from '../../git/objects.ts';
+import { blobsAt, fileVersions } from '../../git/range.ts';
+import type { Repo } from '../../git/run.ts';
+import { type Body, readBody } from '../../issues/model/body.ts';
+import { type Issue, idKey } from '../../issues/model/issue.ts';
+import { pushTo } from '../../issues/model/issue-index.ts';
+import { issueFrom } from '../../issues/model/parse-issue.ts';
+import { type Config, DEFAULT_CONFIG, parseConfig } from '../../issues/store/config.ts';
+import { CONFIG, ISSUES, STORE } from '../../issues/store/dirs.ts';
+import { once } from '../../issues/store/workspace.ts';
 
 /** An issue's file as one commit has it. */
 export interface Version {

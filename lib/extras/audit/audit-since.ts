@@ -1,12 +1,12 @@
 import { appendFileSync } from 'node:fs';
-import { auditBranch } from '../audit/audit-branch.ts';
-import { auditText } from '../audit/branch-report.ts';
-import { annotations, jobSummary, withoutRunnerCommands } from '../audit/github-report.ts';
-import { explain } from '../files/errors.ts';
-import { oneLine } from '../files/format.ts';
-import { uncommitted } from '../git/worktrees.ts';
-import { findDirs } from '../issues/store/dirs.ts';
-import { type Call, needed, type Result } from './command.ts';
+import { type Call, needed, type Result } from '../../cli/command.ts';
+import { explain } from '../../files/errors.ts';
+import { oneLine } from '../../files/format.ts';
+import { uncommitted } from '../../git/worktrees.ts';
+import { findDirs } from '../../issues/store/dirs.ts';
+import { auditBranch } from './audit-branch.ts';
+import { auditText } from './branch-report.ts';
+import { annotations, jobSummary, withoutRunnerCommands } from './github-report.ts';
 
 export const SINCE_FLAGS = {
   since: { value: 'REF', help: 'In place of a story: judge the commits since the merge base with REF, from git alone' },

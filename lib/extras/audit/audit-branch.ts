@@ -1,12 +1,12 @@
 // `arm audit --since`: judges a branch from git alone.
 
-import type { Caveat } from '../diff/caveat.ts';
-import type { Finding } from '../files/errors.ts';
-import type { Repo } from '../git/run.ts';
-import type { CommandResult } from '../issues/actions/verify.ts';
-import { diffCaveats } from '../issues/evidence/diff-caveats.ts';
-import { type Issue, idKey, isDelivered, isWorkType } from '../issues/model/issue.ts';
-import { CONFIG } from '../issues/store/dirs.ts';
+import type { Caveat } from '../../diff/caveat.ts';
+import type { Finding } from '../../files/errors.ts';
+import type { Repo } from '../../git/run.ts';
+import type { CommandResult } from '../../issues/actions/verify.ts';
+import { diffCaveats } from '../../issues/evidence/diff-caveats.ts';
+import { type Issue, idKey, isDelivered, isWorkType } from '../../issues/model/issue.ts';
+import { CONFIG } from '../../issues/store/dirs.ts';
 import {
   type AuditCaveat,
   allowedIn,

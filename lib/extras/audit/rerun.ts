@@ -1,15 +1,15 @@
 // Runs a branch's criteria again, away from the user's checkout.
 import { mkdtempSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { languageOf } from '../diff/languages.ts';
-import { ArmError } from '../files/errors.ts';
-import { load } from '../files/packages.ts';
-import { runCommand, tail } from '../files/run-command.ts';
-import { remove } from '../files/write.ts';
-import { contentsAt, DELETED } from '../git/changes.ts';
-import { gitEnv } from '../git/environment.ts';
-import { scratchCheckout } from '../git/scratch-checkout.ts';
-import type { CommandResult } from '../issues/actions/verify.ts';
+import { languageOf } from '../../diff/languages.ts';
+import { ArmError } from '../../files/errors.ts';
+import { load } from '../../files/packages.ts';
+import { runCommand, tail } from '../../files/run-command.ts';
+import { remove } from '../../files/write.ts';
+import { contentsAt, DELETED } from '../../git/changes.ts';
+import { gitEnv } from '../../git/environment.ts';
+import { scratchCheckout } from '../../git/scratch-checkout.ts';
+import type { CommandResult } from '../../issues/actions/verify.ts';
 import type { BranchRange } from './branch-range.ts';
 
 export interface RerunOptions {

@@ -1,6 +1,6 @@
 // The words of `arm audit --since`.
-import { formatFinding } from '../files/errors.ts';
-import { count, oneLine } from '../files/format.ts';
+import { formatFinding } from '../../files/errors.ts';
+import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import type { AuditCaveat } from './branch-caveats.ts';
 

@@ -1,15 +1,15 @@
-import type { Caveat } from '../diff/caveat.ts';
-import type { Finding } from '../files/errors.ts';
-import { some } from '../files/format.ts';
-import { issueBody, readCaveats } from '../issues/actions/show.ts';
-import { verifySources } from '../issues/actions/sources.ts';
-import { readTracker } from '../issues/claims/tracker.ts';
-import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../issues/model/issue.ts';
-import { getIssue, isContainer, treeOf } from '../issues/model/issue-index.ts';
-import { citationFix, lacksCitation } from '../issues/rules/at-rest.ts';
-import { overlapFindings } from '../issues/rules/planning-advice.ts';
-import type { Workspace } from '../issues/store/workspace.ts';
-import { diagnose } from '../setup/doctor/diagnose.ts';
+import type { Caveat } from '../../diff/caveat.ts';
+import type { Finding } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
+import { issueBody, readCaveats } from '../../issues/actions/show.ts';
+import { verifySources } from '../../issues/actions/sources.ts';
+import { readTracker } from '../../issues/claims/tracker.ts';
+import { commandsOf, type Issue, idKey, isDelivered, isVague } from '../../issues/model/issue.ts';
+import { getIssue, isContainer, treeOf } from '../../issues/model/issue-index.ts';
+import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
+import { overlapFindings } from '../../issues/rules/planning-advice.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import { diagnose } from '../../setup/doctor/diagnose.ts';
 
 export interface AuditCheck {
   name: string;

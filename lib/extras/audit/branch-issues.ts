@@ -1,13 +1,13 @@
 // Which issues a branch ended, and what they and the settings said before its work.
-import type { Finding } from '../files/errors.ts';
-import { branchNames, commitsIn, forkTime, isCutShort } from '../git/range.ts';
-import { branchesNamed, isAncestor, resolveCommit } from '../git/refs.ts';
-import { unlandedAfterReview } from '../git/reviewed-landing.ts';
-import { readDelivery } from '../issues/claims/delivery-record.ts';
-import { type Issue, idKey, isDelivered, isFinished } from '../issues/model/issue.ts';
-import { compileScope, covers } from '../issues/model/scope.ts';
-import type { Config } from '../issues/store/config.ts';
-import { BRANCH } from '../issues/store/store-mode.ts';
+import type { Finding } from '../../files/errors.ts';
+import { branchNames, commitsIn, forkTime, isCutShort } from '../../git/range.ts';
+import { branchesNamed, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { unlandedAfterReview } from '../../git/reviewed-landing.ts';
+import { readDelivery } from '../../issues/claims/delivery-record.ts';
+import { type Issue, idKey, isDelivered, isFinished } from '../../issues/model/issue.ts';
+import { compileScope, covers } from '../../issues/model/scope.ts';
+import type { Config } from '../../issues/store/config.ts';
+import { BRANCH } from '../../issues/store/store-mode.ts';
 import { type BranchRange, notFetched } from './branch-range.ts';
 import {
   type CommittedVersion,

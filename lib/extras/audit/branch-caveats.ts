@@ -1,13 +1,13 @@
 // The caveats of a branch's work. A record in the branch can add one, and never takes one away.
 
-import { type Caveat, type CaveatKind, caveatText, isSerious } from '../diff/caveat.ts';
-import { caveatsOf, UNCHECKED } from '../issues/evidence/caveats.ts';
-import { isCompanion } from '../issues/model/companions.ts';
-import { describeWeakening, weakenings } from '../issues/model/contract.ts';
-import { commandsOf, type Issue } from '../issues/model/issue.ts';
-import { compileScope, covers } from '../issues/model/scope.ts';
-import type { Config } from '../issues/store/config.ts';
-import { CONFIG } from '../issues/store/dirs.ts';
+import { type Caveat, type CaveatKind, caveatText, isSerious } from '../../diff/caveat.ts';
+import { caveatsOf, UNCHECKED } from '../../issues/evidence/caveats.ts';
+import { isCompanion } from '../../issues/model/companions.ts';
+import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
+import { commandsOf, type Issue } from '../../issues/model/issue.ts';
+import { compileScope, covers } from '../../issues/model/scope.ts';
+import type { Config } from '../../issues/store/config.ts';
+import { CONFIG } from '../../issues/store/dirs.ts';
 import { type BranchIssues, type EndedIssue, firstClaim } from './branch-issues.ts';
 import type { Version } from './store-history.ts';
 
