@@ -25,7 +25,7 @@ const discover: Module = () => import('../extras/orchestrate/commands/discover.t
 const oversee: Module = () => import('../extras/orchestrate/commands/oversee.ts');
 const status: Module = () => import('./commands/status.ts');
 const team: Module = () => import('./commands/team.ts');
-const transfer: Module = () => import('./commands/transfer.ts');
+const transfer: Module = () => import('../extras/import/commands.ts');
 const board: Module = () => import('./commands/board.ts');
 const setup: Module = () => import('./commands/setup.ts');
 

@@ -1,8 +1,8 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { claude } from '../../clients/claude.ts';
+import { opsLogAdvice } from '../../extras/import/armature-ops.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
-import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { nameWorker } from '../../issues/actions/name-worker.ts';
 import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';

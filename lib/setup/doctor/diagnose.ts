@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { opsLogAdvice } from '../../extras/import/armature-ops.ts';
 import { findOutOfSight } from '../../extras/orchestrate/out-of-sight.ts';
 import type { Finding } from '../../files/errors.ts';
 import { formatDuration, shellWord, some } from '../../files/format.ts';
@@ -8,7 +9,6 @@ import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
 import { recentCommits } from '../../git/history.ts';
 import { MINIMUM_GIT } from '../../git/run.ts';
 import { gitVersionFault } from '../../git/version.ts';
-import { opsLogAdvice } from '../../import/armature-ops.ts';
 import { DECISIONS } from '../../issues/actions/decisions.ts';
 import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';

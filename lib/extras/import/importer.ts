@@ -1,12 +1,12 @@
-import { explain } from '../files/errors.ts';
-import { asText, normalKey } from '../files/frontmatter.ts';
-import { type JsonObject, toValue } from '../files/json.ts';
-import { readText } from '../files/text.ts';
-import type { Value } from '../files/yaml.ts';
-import type { NewIssue } from '../issues/actions/create.ts';
-import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../issues/model/issue.ts';
-import { readChoice } from '../issues/model/parse-issue.ts';
-import { readTriage, TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../issues/model/triage.ts';
+import { explain } from '../../files/errors.ts';
+import { asText, normalKey } from '../../files/frontmatter.ts';
+import { type JsonObject, toValue } from '../../files/json.ts';
+import { readText } from '../../files/text.ts';
+import type { Value } from '../../files/yaml.ts';
+import type { NewIssue } from '../../issues/actions/create.ts';
+import { type IssueType, PRIORITIES, type Priority, STATUSES, type Status, TYPES } from '../../issues/model/issue.ts';
+import { readChoice } from '../../issues/model/parse-issue.ts';
+import { readTriage, TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../../issues/model/triage.ts';
 
 export const MAX_IMPORT_BYTES = 200 * 1024 * 1024;
 

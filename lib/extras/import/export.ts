@@ -1,15 +1,15 @@
-import { parseDocument } from '../files/frontmatter.ts';
-import { DECISIONS } from '../issues/actions/decisions.ts';
-import { readGoals } from '../issues/actions/goals.ts';
-import { SOURCES } from '../issues/actions/sources.ts';
-import { WORKSTREAMS } from '../issues/actions/workstreams.ts';
-import { readBody } from '../issues/model/body.ts';
-import { unreadFiles } from '../issues/model/issue-index.ts';
-import { ISSUE_KEYS } from '../issues/model/parse-issue.ts';
-import { loadStore } from '../issues/store/load-issues.ts';
-import { loadRecords } from '../issues/store/record-files.ts';
-import { storeTextIfReadable } from '../issues/store/store-files.ts';
-import type { Workspace } from '../issues/store/workspace.ts';
+import { parseDocument } from '../../files/frontmatter.ts';
+import { DECISIONS } from '../../issues/actions/decisions.ts';
+import { readGoals } from '../../issues/actions/goals.ts';
+import { SOURCES } from '../../issues/actions/sources.ts';
+import { WORKSTREAMS } from '../../issues/actions/workstreams.ts';
+import { readBody } from '../../issues/model/body.ts';
+import { unreadFiles } from '../../issues/model/issue-index.ts';
+import { ISSUE_KEYS } from '../../issues/model/parse-issue.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
+import { loadRecords } from '../../issues/store/record-files.ts';
+import { storeTextIfReadable } from '../../issues/store/store-files.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 
 /** The whole store. A file that cannot be read is named under `unreadable`. */
 export function exportStore({ dirs, config }: Workspace) {

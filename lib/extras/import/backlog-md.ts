@@ -1,11 +1,11 @@
 import { basename, join } from 'node:path';
-import { explain } from '../files/errors.ts';
-import { asList, type Fields, parseDocument } from '../files/frontmatter.ts';
-import { toValue } from '../files/json.ts';
-import { findSections, proseLines } from '../files/markdown.ts';
-import { load } from '../files/packages.ts';
-import { firstExisting } from '../files/paths.ts';
-import { toLf } from '../files/text.ts';
+import { explain } from '../../files/errors.ts';
+import { asList, type Fields, parseDocument } from '../../files/frontmatter.ts';
+import { toValue } from '../../files/json.ts';
+import { findSections, proseLines } from '../../files/markdown.ts';
+import { load } from '../../files/packages.ts';
+import { firstExisting } from '../../files/paths.ts';
+import { toLf } from '../../files/text.ts';
 import {
   criteriaIn,
   type ForeignIssue,

@@ -1,6 +1,6 @@
-import { ReadError } from '../files/errors.ts';
-import { clip } from '../files/format.ts';
-import { parseJson } from '../files/json.ts';
+import { ReadError } from '../../files/errors.ts';
+import { clip } from '../../files/format.ts';
+import { parseJson } from '../../files/json.ts';
 import { skipped, type Unmapped } from './importer.ts';
 
 /** The values of a file with one JSON value a line. A line that is damaged, or of another shape, is counted. */

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { reading } from '../files/errors.ts';
-import { isObject, type JsonObject } from '../files/json.ts';
-import { firstExisting } from '../files/paths.ts';
-import { readText } from '../files/text.ts';
-import { pushTo } from '../issues/model/issue-index.ts';
+import { reading } from '../../files/errors.ts';
+import { isObject, type JsonObject } from '../../files/json.ts';
+import { firstExisting } from '../../files/paths.ts';
+import { readText } from '../../files/text.ts';
+import { pushTo } from '../../issues/model/issue-index.ts';
 import {
   criteriaIn,
   type ForeignIssue,

@@ -1,8 +1,8 @@
-import { reading } from '../files/errors.ts';
-import { slug } from '../files/format.ts';
-import { isObject, type JsonObject, parseJson } from '../files/json.ts';
-import { firstExisting } from '../files/paths.ts';
-import { readText } from '../files/text.ts';
+import { reading } from '../../files/errors.ts';
+import { slug } from '../../files/format.ts';
+import { isObject, type JsonObject, parseJson } from '../../files/json.ts';
+import { firstExisting } from '../../files/paths.ts';
+import { readText } from '../../files/text.ts';
 import {
   criteriaIn,
   type ForeignIssue,

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
+import { type Commands, command, DRY_RUN_FLAG, needed } from '../../cli/command.ts';
+import { bounded, issueJson, jsonText, LIMIT_FLAG } from '../../cli/present.ts';
+import { choice } from '../../cli/values.ts';
 import { count, some } from '../../files/format.ts';
-import { exportStore } from '../../import/export.ts';
-import { IMPORTERS, importFrom } from '../../import/import.ts';
-import { type Commands, command, DRY_RUN_FLAG, needed } from '../command.ts';
-import { bounded, issueJson, jsonText, LIMIT_FLAG } from '../present.ts';
-import { choice } from '../values.ts';
+import { exportStore } from './export.ts';
+import { IMPORTERS, importFrom } from './import.ts';
 
 const FORMATS = IMPORTERS.map(({ name }) => name);
 

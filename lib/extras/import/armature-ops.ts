@@ -1,16 +1,16 @@
 // The Go Armature kept one log a worker, each line `[type, target, unix time, worker, payload]`.
 import { join } from 'node:path';
-import { explain } from '../files/errors.ts';
-import { slug, timestamp } from '../files/format.ts';
-import { splitList } from '../files/frontmatter.ts';
-import { renderDocument } from '../files/frontmatter-edit.ts';
-import { isObject, type JsonObject, parseJson } from '../files/json.ts';
-import { listFolder } from '../files/paths.ts';
-import { textOf } from '../files/text.ts';
-import { type Criterion, isValidId } from '../issues/model/issue.ts';
-import { criterionFrom } from '../issues/planning/read-decomposition.ts';
-import { type Dirs, STORE } from '../issues/store/dirs.ts';
-import { loadStore } from '../issues/store/load-issues.ts';
+import { explain } from '../../files/errors.ts';
+import { slug, timestamp } from '../../files/format.ts';
+import { splitList } from '../../files/frontmatter.ts';
+import { renderDocument } from '../../files/frontmatter-edit.ts';
+import { isObject, type JsonObject, parseJson } from '../../files/json.ts';
+import { listFolder } from '../../files/paths.ts';
+import { textOf } from '../../files/text.ts';
+import { type Criterion, isValidId } from '../../issues/model/issue.ts';
+import { criterionFrom } from '../../issues/planning/read-decomposition.ts';
+import { type Dirs, STORE } from '../../issues/store/dirs.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import {
   type ForeignIssue,
   fieldsOf,

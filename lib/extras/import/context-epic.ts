@@ -1,6 +1,6 @@
 // An epic file holds its tasks as sections, as rows of a table, or as items of a list.
 
-import { findSections, proseLines } from '../files/markdown.ts';
+import { findSections, proseLines } from '../../files/markdown.ts';
 import { splitFields, TASK_ID, type TaskText } from './context-task.ts';
 
 /** `TASK-3: Add login`, `✅ [TASK-3](task-3.md) - Add login`, `Task 3: Add login`, giving the ID or number, and the title */

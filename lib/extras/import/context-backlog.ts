@@ -1,10 +1,10 @@
 import { basename, join, relative } from 'node:path';
-import { shellWord } from '../files/format.ts';
-import { asText } from '../files/frontmatter.ts';
-import { isMarkdown, listFolder } from '../files/paths.ts';
-import { toLf } from '../files/text.ts';
-import type { Dirs } from '../issues/store/dirs.ts';
-import { loadStore } from '../issues/store/load-issues.ts';
+import { shellWord } from '../../files/format.ts';
+import { asText } from '../../files/frontmatter.ts';
+import { isMarkdown, listFolder } from '../../files/paths.ts';
+import { toLf } from '../../files/text.ts';
+import type { Dirs } from '../../issues/store/dirs.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import { readLoosely } from './backlog-md.ts';
 import { bodyWithout, hasStatus, type Mention, mentionsIn } from './context-epic.ts';
 import { readTask, type TaskText } from './context-task.ts';

@@ -1,4 +1,4 @@
-import { type Fields, normalKey } from '../files/frontmatter.ts';
+import { type Fields, normalKey } from '../../files/frontmatter.ts';
 import { sectionText } from './backlog-md.ts';
 import { criteriaIn, type ForeignIssue, fieldsOf, mapChoices, type Unmapped } from './importer.ts';
 
