@@ -154,7 +154,7 @@ const [vendored, page] = await Promise.all([
   vendor(),
   build({
     ...common,
-    entryPoints: ['lib/board/page/main.ts'],
+    entryPoints: ['lib/extras/board/page/main.ts'],
     outfile: join(dist, 'board.js'),
     platform: 'browser',
     target: 'es2022',

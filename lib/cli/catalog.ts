@@ -26,7 +26,7 @@ const oversee: Module = () => import('../extras/orchestrate/commands/oversee.ts'
 const status: Module = () => import('./commands/status.ts');
 const team: Module = () => import('./commands/team.ts');
 const transfer: Module = () => import('../extras/import/commands.ts');
-const board: Module = () => import('./commands/board.ts');
+const board: Module = () => import('../extras/board/commands.ts');
 const setup: Module = () => import('./commands/setup.ts');
 
 /** Every command under its heading in the help. A module is loaded only when one of its commands is run. */

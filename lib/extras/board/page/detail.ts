@@ -1,4 +1,4 @@
-import { caveatText } from '../../diff/caveat.ts';
+import { caveatText } from '../../../diff/caveat.ts';
 import type { Card } from '../data.ts';
 import { badges } from './columns.ts';
 import { h, meter, sentence } from './dom.ts';

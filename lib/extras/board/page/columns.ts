@@ -1,4 +1,4 @@
-import { isSerious, kindsOf } from '../../diff/caveat.ts';
+import { isSerious, kindsOf } from '../../../diff/caveat.ts';
 import type { Card } from '../data.ts';
 import { h, meter, sentence } from './dom.ts';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { load, PACKAGE_ROOT, template } from '../files/packages.ts';
+import { load, PACKAGE_ROOT, template } from '../../files/packages.ts';
 import type { BoardData } from './data.ts';
 
 /** One file that needs nothing else. Its policy lets only its own script run, and lets nothing be fetched. */

@@ -1,4 +1,4 @@
-import { nameKey } from '../../issues/model/names.ts';
+import { nameKey } from '../../../issues/model/names.ts';
 import type { BoardData, Card } from '../data.ts';
 import { columnsView } from './columns.ts';
 import { detailView } from './detail.ts';

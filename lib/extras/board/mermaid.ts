@@ -1,6 +1,6 @@
-import { clip, oneLine } from '../files/format.ts';
-import { type Issue, isFinished } from '../issues/model/issue.ts';
-import { findIssue, type Store } from '../issues/model/issue-index.ts';
+import { clip, oneLine } from '../../files/format.ts';
+import { type Issue, isFinished } from '../../issues/model/issue.ts';
+import { findIssue, type Store } from '../../issues/model/issue-index.ts';
 
 /** Anything that could be syntax becomes a character code, and nodes are named by number. */
 const label = (text: string): string =>

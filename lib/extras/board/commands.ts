@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as wait } from 'node:timers/promises';
-import { boardData } from '../../board/data.ts';
-import { boardHtml } from '../../board/html.ts';
-import { mermaid } from '../../board/mermaid.ts';
+import { type Call, type Commands, command, ISSUE_FLAG, optionalIssue, wholeNumber } from '../../cli/command.ts';
+import { brokenWarnings } from '../../cli/present.ts';
 import { ArmError } from '../../files/errors.ts';
 import { load } from '../../files/packages.ts';
 import { writeText } from '../../files/write.ts';
 import { getIssue, treeOf } from '../../issues/model/issue-index.ts';
 import { runPath } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
-import { type Call, type Commands, command, ISSUE_FLAG, optionalIssue, wholeNumber } from '../command.ts';
-import { brokenWarnings } from '../present.ts';
+import { boardData } from './data.ts';
+import { boardHtml } from './html.ts';
+import { mermaid } from './mermaid.ts';
 
 function openInBrowser(path: string, { env, say }: Pick<Call, 'env' | 'say'>): void {
   const program =

@@ -1,19 +1,19 @@
 import { basename } from 'node:path';
-import type { Caveat } from '../diff/caveat.ts';
-import { timestamp } from '../files/format.ts';
-import { splitList } from '../files/frontmatter.ts';
-import { progressOf, readCaveats } from '../issues/actions/show.ts';
-import { holderName } from '../issues/claims/lease.ts';
-import { readyQueue, remainingWork, unready } from '../issues/claims/ready-queue.ts';
-import { claimOn, readTracker } from '../issues/claims/tracker.ts';
-import { criticalPath } from '../issues/model/graph.ts';
-import { criterionText, type Issue, isFinished } from '../issues/model/issue.ts';
-import { findIssue, isContainer, unreadFiles } from '../issues/model/issue-index.ts';
-import { isDeferred } from '../issues/model/triage.ts';
-import { storeTextIfReadable } from '../issues/store/store-files.ts';
-import type { Workspace } from '../issues/store/workspace.ts';
-import { loadPlans, presentPlanFiles } from '../plans/active.ts';
-import { nextAction } from '../plans/model.ts';
+import type { Caveat } from '../../diff/caveat.ts';
+import { timestamp } from '../../files/format.ts';
+import { splitList } from '../../files/frontmatter.ts';
+import { progressOf, readCaveats } from '../../issues/actions/show.ts';
+import { holderName } from '../../issues/claims/lease.ts';
+import { readyQueue, remainingWork, unready } from '../../issues/claims/ready-queue.ts';
+import { claimOn, readTracker } from '../../issues/claims/tracker.ts';
+import { criticalPath } from '../../issues/model/graph.ts';
+import { criterionText, type Issue, isFinished } from '../../issues/model/issue.ts';
+import { findIssue, isContainer, unreadFiles } from '../../issues/model/issue-index.ts';
+import { isDeferred } from '../../issues/model/triage.ts';
+import { storeTextIfReadable } from '../../issues/store/store-files.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import { loadPlans, presentPlanFiles } from '../../plans/active.ts';
+import { nextAction } from '../../plans/model.ts';
 
 export interface Card
   extends Pick<
