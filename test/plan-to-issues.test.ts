@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { runCommands } from '../lib/plans/run-lines.ts';
+import { runCommands } from '../lib/extras/specs/run-lines.ts';
 import { repo } from './support/repo.ts';
 import { CURSOR, KIRO, OPENSPEC, SPEC_KIT, SUPERPOWERS, TASK_LISTS } from './support/task-lists.ts';
 

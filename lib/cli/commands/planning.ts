@@ -1,17 +1,17 @@
+import { applyDecomposition, revertDecomposition } from '../../extras/specs/decompose.ts';
+import { planAsIssues } from '../../extras/specs/to-issues.ts';
 import { count, some } from '../../files/format.ts';
 import { template } from '../../files/packages.ts';
+import { promoteTree } from '../../issues/actions/open-drafts.ts';
 import { renderBrief, renderDispatch } from '../../issues/actions/render-brief.ts';
+import { rescope } from '../../issues/actions/rescope.ts';
 import { getSource } from '../../issues/actions/sources.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { idKey } from '../../issues/model/issue.ts';
 import { getIssue, type Store } from '../../issues/model/issue-index.ts';
-import { applyDecomposition, revertDecomposition } from '../../issues/planning/decompose.ts';
-import { promoteTree } from '../../issues/planning/open-drafts.ts';
-import { rescope } from '../../issues/planning/rescope.ts';
 import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { requirePlan } from '../../plans/active.ts';
-import { planAsIssues } from '../../plans/to-issues.ts';
 import {
   type Commands,
   command,

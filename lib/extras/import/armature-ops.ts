@@ -8,9 +8,9 @@ import { isObject, type JsonObject, parseJson } from '../../files/json.ts';
 import { listFolder } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
 import { type Criterion, isValidId } from '../../issues/model/issue.ts';
-import { criterionFrom } from '../../issues/planning/read-decomposition.ts';
 import { type Dirs, STORE } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
+import { criterionFrom } from '../specs/read-decomposition.ts';
 import {
   type ForeignIssue,
   fieldsOf,

@@ -1,13 +1,13 @@
 import { refusal } from '../../files/errors.ts';
-import { buildChange, issueText, withKeys } from '../actions/propose-change.ts';
-import { inTransaction } from '../actions/transaction.ts';
-import { cycleFindings } from '../actions/validate.ts';
-import { writeChange } from '../actions/write-change.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, getIssue, treeOf } from '../model/issue-index.ts';
 import { ISSUE_RULES } from '../rules/at-rest.ts';
 import { applyRules } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { buildChange, issueText, withKeys } from './propose-change.ts';
+import { inTransaction } from './transaction.ts';
+import { cycleFindings } from './validate.ts';
+import { writeChange } from './write-change.ts';
 
 /** Opens every draft of a tree, or none. `waiting` names the drafts above it that still hold it back. */
 export function promoteTree(ws: Workspace, id: string): { promoted: string[]; waiting: string[] } {

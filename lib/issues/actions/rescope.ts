@@ -1,12 +1,12 @@
 import { ArmError } from '../../files/errors.ts';
-import { amendLocked } from '../actions/amend.ts';
-import { inTransaction } from '../actions/transaction.ts';
-import { changeStatusLocked } from '../actions/transition.ts';
 import { isFinished, requiredContract } from '../model/issue.ts';
 import { isLeaf } from '../model/issue-index.ts';
 import { isNewEntry, scopePath } from '../model/scope.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { amendLocked } from './amend.ts';
+import { inTransaction } from './transaction.ts';
+import { changeStatusLocked } from './transition.ts';
 
 export interface Rescoped {
   changed: string[];

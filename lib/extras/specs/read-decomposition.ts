@@ -2,7 +2,7 @@ import { asText, normalKey, splitList } from '../../files/frontmatter.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import { isObject, type JsonObject, type JsonPath, toValue } from '../../files/json.ts';
 import { toLf } from '../../files/text.ts';
-import type { NewIssue } from '../actions/create.ts';
+import type { NewIssue } from '../../issues/actions/create.ts';
 import {
   CLAIM_KEYS,
   type Criterion,
@@ -12,8 +12,8 @@ import {
   isValidId,
   PRIORITIES,
   TYPES,
-} from '../model/issue.ts';
-import { readChoice } from '../model/parse-issue.ts';
+} from '../../issues/model/issue.ts';
+import { readChoice } from '../../issues/model/parse-issue.ts';
 
 export interface PlannedIssue {
   path: JsonPath;

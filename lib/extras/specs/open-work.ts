@@ -1,9 +1,9 @@
 // The work that is left in a plan, in pieces that can each become an issue, and the order that the plan gives them.
 
-import { oneLine } from '../files/format.ts';
-import { type Checkbox, proseLines } from '../files/markdown.ts';
-import { toLf } from '../files/text.ts';
-import { type Phase, type Plan, phasesLeft, unticked } from './model.ts';
+import { oneLine } from '../../files/format.ts';
+import { type Checkbox, proseLines } from '../../files/markdown.ts';
+import { toLf } from '../../files/text.ts';
+import { type Phase, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
 
 export interface Piece {
   /** Its phase's number, or spec-kit's `t012`. */

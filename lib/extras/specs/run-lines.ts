@@ -1,8 +1,8 @@
 // The `Run:` lines of a plan's steps, as criteria. The gate runs a criterion when the work is finished, and may run it
 // again, so only a command that should then pass, and that changes nothing, can be one.
 
-import { proseLines } from '../files/markdown.ts';
-import { toLf } from '../files/text.ts';
+import { proseLines } from '../../files/markdown.ts';
+import { toLf } from '../../files/text.ts';
 
 /** `Run: `, `- **Run:** `, `Run from the root: ` */
 const RUN = /^[\s>*_-]*(?:re-?)?run(?: (?:again|from|in) ?[^:`]*)?[*_]*:[*_]*\s*/i;
