@@ -1,6 +1,6 @@
 // How each language spells a test, a skip and an assertion. Unless a field says otherwise, its pattern is tried on
 // code whose comments and strings have been blanked.
-import { PYTEST_FILE } from '../files/project-tools.ts';
+import { PYTEST_FILE } from '../checks/project-tools.ts';
 
 export interface Language {
   file: RegExp;

@@ -1,10 +1,10 @@
 // How a registered command finds Armature, also after the install that registered it has moved.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { packageManifest } from '../checks/project-tools.ts';
 import { shellWord } from '../files/format.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { realPath } from '../files/paths.ts';
-import { packageManifest } from '../files/project-tools.ts';
 
 /** Where a project keeps Armature as a dependency. */
 export const PROJECT_INSTALL = 'node_modules/armature-md';

@@ -1,5 +1,6 @@
 // The settings that `arm init --yes` chooses for a repository.
 
+import { installCommand, testCommand } from '../checks/project-commands.ts';
 import { reading } from '../files/errors.ts';
 import { template } from '../files/packages.ts';
 import { listFiles } from '../git/changes.ts';
@@ -11,7 +12,6 @@ import { type Config, parseConfig } from '../issues/store/config.ts';
 import { CONFIG } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { BESIDE_CHECKOUT } from '../issues/store/worktrees-folder.ts';
-import { installCommand, testCommand } from './project-commands.ts';
 
 type FittedValue = string | string[] | boolean;
 

@@ -1,8 +1,8 @@
 // What `doctor` says about the place of the worktrees.
 import { basename, dirname, join, relative } from 'node:path';
+import { packageScripts } from '../../checks/project-tools.ts';
 import { shellWord } from '../../files/format.ts';
 import { listFolder, within } from '../../files/paths.ts';
-import { packageScripts } from '../../files/project-tools.ts';
 import { textOf } from '../../files/text.ts';
 import { isInOurFolder, listWorktrees } from '../../git/worktrees.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';

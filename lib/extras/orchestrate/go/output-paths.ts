@@ -1,7 +1,7 @@
 // Traces the paths in a tool's output to the repository's files.
 import { join, posix } from 'node:path';
+import { packageManifest } from '../../../checks/project-tools.ts';
 import { escapeRegExp } from '../../../files/format.ts';
-import { packageManifest } from '../../../files/project-tools.ts';
 import { textOf } from '../../../files/text.ts';
 
 export interface OutputLine {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { PYTEST_FILE, packageScripts, testScript } from '../../../checks/project-tools.ts';
 import { platformShellWord } from '../../../files/format.ts';
-import { PYTEST_FILE, packageScripts, testScript } from '../../../files/project-tools.ts';
 import { textOf } from '../../../files/text.ts';
 import type { Workspace } from '../../../issues/store/workspace.ts';
 

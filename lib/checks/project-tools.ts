@@ -1,6 +1,6 @@
 // What a project's files say about the tools that it is built with.
-import { isObject, type JsonObject, parseJson } from './json.ts';
-import { textOf } from './text.ts';
+import { isObject, type JsonObject, parseJson } from '../files/json.ts';
+import { textOf } from '../files/text.ts';
 
 /** `tests/test_login.py`, `login_test.py` */
 export const PYTEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test)\.py$/;

@@ -1,8 +1,8 @@
 // A project's commands, read from its files. None is run.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { PYTEST_FILE, packageManifest, packageScripts, testScript } from '../files/project-tools.ts';
 import { textOf } from '../files/text.ts';
+import { PYTEST_FILE, packageManifest, packageScripts, testScript } from './project-tools.ts';
 
 interface Installer {
   name: string;
