@@ -34,11 +34,11 @@ import { judge } from './issues/rules/judge.ts';
 import { loadStore } from './issues/store/load-issues.ts';
 import { storeTextIfReadable } from './issues/store/store-files.ts';
 import { requireStore, type Workspace } from './issues/store/workspace.ts';
-import { requirePlan } from './plans/active.ts';
+import { requirePlan } from './plans/actions/active.ts';
+import { withPlanCheck } from './plans/actions/run-check.ts';
+import { advance } from './plans/actions/update.ts';
 import { checkPlanText } from './plans/gate/check.ts';
-import { withPlanCheck } from './plans/run-check.ts';
-import { type PlanSummary, summarizePlan } from './plans/summary.ts';
-import { advance } from './plans/update.ts';
+import { type PlanSummary, summarizePlan } from './plans/model/summary.ts';
 
 export { ArmError, type ErrorCode, type Finding } from './files/errors.ts';
 export type { Amendment } from './issues/actions/amend.ts';
@@ -51,7 +51,7 @@ export type { Verification, VerifyOptions } from './issues/actions/verify.ts';
 export type { Criterion, Issue, IssueType, Priority, Status } from './issues/model/issue.ts';
 export type { Filter, QueueFilter } from './issues/model/issue-index.ts';
 export { type OpenOptions, openWorkspace, type Workspace } from './issues/store/workspace.ts';
-export type { PhaseSummary, PlanSummary } from './plans/summary.ts';
+export type { PhaseSummary, PlanSummary } from './plans/model/summary.ts';
 
 /** A workspace may have been opened for its plans alone. No action may then start half a store. */
 function needingStore<Args extends unknown[], Result>(action: (ws: Workspace, ...args: Args) => Result) {

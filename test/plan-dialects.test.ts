@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { withNewPhase } from '../lib/plans/edit-text.ts';
-import { currentPhase, hasWorkLeft, nextAction } from '../lib/plans/model.ts';
-import { readPlan } from '../lib/plans/read.ts';
+import { withNewPhase } from '../lib/plans/actions/edit-text.ts';
+import { currentPhase, hasWorkLeft, nextAction } from '../lib/plans/model/plan.ts';
+import { readPlan } from '../lib/plans/reader/read.ts';
 
 const read = (text, file = 'task_plan.md') => readPlan(file, (name) => (name === file ? text : undefined));
 

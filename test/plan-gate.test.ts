@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { checkPlanText } from '../lib/plans/gate/check.ts';
 import { goalOf } from '../lib/plans/gate/goal.ts';
-import { namedFiles } from '../lib/plans/paths/named-files.ts';
-import { projectFiles } from '../lib/plans/paths/project-files.ts';
+import { namedFiles } from '../lib/plans/gate/paths/named-files.ts';
+import { projectFiles } from '../lib/plans/gate/paths/project-files.ts';
 import { FULL_PLAN } from './support/plans.ts';
 import { repo } from './support/repo.ts';
 

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { getPlan } from '../lib/plans/active.ts';
-import { addJournalEntry } from '../lib/plans/journal.ts';
-import { readPlan } from '../lib/plans/read.ts';
-import { addPhase, advance, removePhase, renamePhase } from '../lib/plans/update.ts';
+import { getPlan } from '../lib/plans/actions/active.ts';
+import { addJournalEntry } from '../lib/plans/actions/journal.ts';
+import { addPhase, advance, removePhase, renamePhase } from '../lib/plans/actions/update.ts';
+import { readPlan } from '../lib/plans/reader/read.ts';
 import { PROJECT, repo } from './support/repo.ts';
 
 const SAMPLES = join(PROJECT, 'test/fixtures/plans');

@@ -18,8 +18,8 @@ import { readVersion } from '../lib/issues/rules/rule.ts';
 import { parseConfig } from '../lib/issues/store/config.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
 import { goalOf } from '../lib/plans/gate/goal.ts';
-import { findMentions } from '../lib/plans/paths/mentions.ts';
-import { readPlan } from '../lib/plans/read.ts';
+import { findMentions } from '../lib/plans/gate/paths/mentions.ts';
+import { readPlan } from '../lib/plans/reader/read.ts';
 import { repo } from './support/repo.ts';
 
 /** stress/properties.test.ts tries every case. */

@@ -1,10 +1,10 @@
 import { clip, oneLine } from '../files/format.ts';
 import type { VerifyOptions } from '../issues/actions/verify.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { nextAction, type Plan } from '../plans/model.ts';
-import { tickedCount } from '../plans/rules.ts';
-import { summarizePlan } from '../plans/summary.ts';
-import { isTampered } from '../plans/text-for-agent.ts';
+import { isTampered } from '../plans/actions/text-for-agent.ts';
+import { nextAction, type Plan } from '../plans/model/plan.ts';
+import { summarizePlan } from '../plans/model/summary.ts';
+import { tickedCount } from '../plans/rules/rules.ts';
 import type { Call, Result } from './command.ts';
 import { table } from './present.ts';
 

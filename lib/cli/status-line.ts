@@ -14,10 +14,10 @@ import { findDirs } from '../issues/store/dirs.ts';
 import { personNames } from '../issues/store/resolve-actor.ts';
 import { storeTextIfReadable } from '../issues/store/store-files.ts';
 import { repoOf, type Workspace, workspaceAt } from '../issues/store/workspace.ts';
-import { activePlan } from '../plans/active.ts';
-import { boundPlan, isBoundElsewhere } from '../plans/bindings.ts';
-import { currentPhase, hasWorkLeft, type Plan } from '../plans/model.ts';
-import { summarizePlan } from '../plans/summary.ts';
+import { activePlan } from '../plans/actions/active.ts';
+import { boundPlan, isBoundElsewhere } from '../plans/layouts/bindings.ts';
+import { currentPhase, hasWorkLeft, type Plan } from '../plans/model/plan.ts';
+import { summarizePlan } from '../plans/model/summary.ts';
 import type { Call, Result } from './command.ts';
 
 const TITLE_LENGTH = 40;

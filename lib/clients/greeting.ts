@@ -11,7 +11,7 @@ import { writeScratch } from '../files/write.ts';
 import type { Answer } from '../guard/events.ts';
 import { findDirs, hasStore } from '../issues/store/dirs.ts';
 import { storeOutsideCone } from '../issues/store/store-home.ts';
-import { hasPlans } from '../plans/layouts.ts';
+import { hasPlans } from '../plans/layouts/layouts.ts';
 import { userSettingsFile } from '../setup/hook-host.ts';
 
 /** `"armature@armature": true`, which `claude plugin install` writes among the person's `enabledPlugins`. */

@@ -1,7 +1,7 @@
 import { getSetting, setSetting } from '../git/refs.ts';
 import { STORE } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
-import { PLAN_MERGE_PATTERNS } from '../plans/merge.ts';
+import { PLAN_MERGE_PATTERNS } from '../plans/actions/merge.ts';
 import { type Fault, repairable } from './fault.ts';
 import { execArmFromGit, pinnedScript, SAY_NOT_FOUND, staleTarget } from './find-install.ts';
 import { infoStep, requireGit } from './git-info-files.ts';

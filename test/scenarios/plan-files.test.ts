@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { test } from 'node:test';
 import { format } from 'prettier';
-import { mergePlanText } from '../../lib/plans/merge.ts';
+import { mergePlanText } from '../../lib/plans/actions/merge.ts';
 import { repo } from '../support/repo.ts';
 
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { list, show, validate } from '../../lib/index.ts';
-import { validatePlans } from '../../lib/plans/validate.ts';
+import { validatePlans } from '../../lib/plans/actions/validate.ts';
 import { at, copyBuild, PROJECT, repo } from '../support/repo.ts';
 
 function busy() {

@@ -3,8 +3,8 @@ import { coverage, errorsFirst, validateStore } from '../../issues/actions/valid
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { requiresCitations } from '../../issues/rules/at-rest.ts';
 import { hasStore } from '../../issues/store/dirs.ts';
-import { hasPlans } from '../../plans/layouts.ts';
-import { validatePlans } from '../../plans/validate.ts';
+import { validatePlans } from '../../plans/actions/validate.ts';
+import { hasPlans } from '../../plans/layouts/layouts.ts';
 import { type Commands, command } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
 

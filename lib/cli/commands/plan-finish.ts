@@ -1,7 +1,7 @@
-import { requirePlan } from '../../plans/active.ts';
-import { closePlan } from '../../plans/close.ts';
-import { verifyPlan, withPlanCheck } from '../../plans/run-check.ts';
-import { summarizePlan } from '../../plans/summary.ts';
+import { requirePlan } from '../../plans/actions/active.ts';
+import { closePlan } from '../../plans/actions/close.ts';
+import { verifyPlan, withPlanCheck } from '../../plans/actions/run-check.ts';
+import { summarizePlan } from '../../plans/model/summary.ts';
 import { type Commands, command } from '../command.ts';
 import { shownCheck } from '../present-plan.ts';
 

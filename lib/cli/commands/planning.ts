@@ -11,7 +11,7 @@ import { idKey } from '../../issues/model/issue.ts';
 import { getIssue, type Store } from '../../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { requirePlan } from '../../plans/active.ts';
+import { requirePlan } from '../../plans/actions/active.ts';
 import {
   type Commands,
   command,

@@ -10,8 +10,8 @@ import { findIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
-import { mainFileOf } from '../../plans/layouts.ts';
-import { mergePlanText } from '../../plans/merge.ts';
+import { mergePlanText } from '../../plans/actions/merge.ts';
+import { mainFileOf } from '../../plans/layouts/layouts.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 

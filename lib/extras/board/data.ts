@@ -12,8 +12,8 @@ import { findIssue, isContainer, unreadFiles } from '../../issues/model/issue-in
 import { isDeferred } from '../../issues/model/triage.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { loadPlans, presentPlanFiles } from '../../plans/active.ts';
-import { nextAction } from '../../plans/model.ts';
+import { loadPlans, presentPlanFiles } from '../../plans/actions/active.ts';
+import { nextAction } from '../../plans/model/plan.ts';
 
 export interface Card
   extends Pick<

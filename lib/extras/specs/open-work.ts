@@ -3,7 +3,7 @@
 import { oneLine } from '../../files/format.ts';
 import { type Checkbox, proseLines } from '../../files/markdown.ts';
 import { toLf } from '../../files/text.ts';
-import { type Phase, type Plan, phasesLeft, unticked } from '../../plans/model.ts';
+import { type Phase, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
 
 export interface Piece {
   /** Its phase's number, or spec-kit's `t012`. */

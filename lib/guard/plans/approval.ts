@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import { readState, remove, writeState } from '../../files/write.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
-import { finishingCommand } from '../../plans/close.ts';
-import { approvedCopy, saveApproved } from '../../plans/create.ts';
+import { finishingCommand } from '../../plans/actions/close.ts';
+import { approvedCopy, saveApproved } from '../../plans/actions/create.ts';
+import { retireReplacedPlans } from '../../plans/actions/retire.ts';
 import { checkPlanText, describeGate, summarizeGate } from '../../plans/gate/check.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
-import { retireReplacedPlans } from '../../plans/retire.ts';
 import { type AgentEvent, type Answer, combine } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
 import { introducePlans } from './plan-events.ts';

@@ -1,9 +1,9 @@
 // An overview that a shell command writes is seen only afterwards, when it is too late to refuse it.
-import { loadPlan, presentPlanFiles } from '../../plans/active.ts';
-import { bindPlan } from '../../plans/bindings.ts';
-import { withPlanStatus } from '../../plans/edit-text.ts';
-import { isPlanFinished } from '../../plans/model.ts';
-import { writePlanFile } from '../../plans/update.ts';
+import { loadPlan, presentPlanFiles } from '../../plans/actions/active.ts';
+import { withPlanStatus } from '../../plans/actions/edit-text.ts';
+import { writePlanFile } from '../../plans/actions/update.ts';
+import { bindPlan } from '../../plans/layouts/bindings.ts';
+import { isPlanFinished } from '../../plans/model/plan.ts';
 import type { Answer, Tool } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
 import { ifReadable } from './own-plan.ts';

@@ -1,10 +1,10 @@
 // The one line that a session gets about plans that are not its own. It holds none of their text.
 import { oneLine, shellWord, some } from '../../files/format.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { activePlan, loadPlans } from '../../plans/active.ts';
-import { isBoundElsewhere } from '../../plans/bindings.ts';
-import { hasWorkLeft } from '../../plans/model.ts';
-import { usualPlanFiles } from '../../plans/usual-files.ts';
+import { activePlan, loadPlans } from '../../plans/actions/active.ts';
+import { isBoundElsewhere } from '../../plans/layouts/bindings.ts';
+import { usualPlanFiles } from '../../plans/layouts/usual-files.ts';
+import { hasWorkLeft } from '../../plans/model/plan.ts';
 import { ifReadable } from './own-plan.ts';
 
 /** A session's start must stay quick in a repository with hundreds of old plans. */

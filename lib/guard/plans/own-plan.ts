@@ -2,11 +2,11 @@
 import { ArmError, findingsOf } from '../../files/errors.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { activePlan, getPlan, loadPlan } from '../../plans/active.ts';
-import { bindPlan, boundPlan } from '../../plans/bindings.ts';
-import { mainFileOf, taskListOf } from '../../plans/layouts.ts';
-import { hasWorkLeft, type Plan } from '../../plans/model.ts';
-import { lastUpdate } from '../../plans/read.ts';
+import { activePlan, getPlan, loadPlan } from '../../plans/actions/active.ts';
+import { bindPlan, boundPlan } from '../../plans/layouts/bindings.ts';
+import { mainFileOf, taskListOf } from '../../plans/layouts/layouts.ts';
+import { hasWorkLeft, type Plan } from '../../plans/model/plan.ts';
+import { lastUpdate } from '../../plans/reader/read.ts';
 import type { PlanView } from '../agent-state.ts';
 import { armArguments } from '../command-words.ts';
 import type { HookContext, Target } from '../hook-context.ts';

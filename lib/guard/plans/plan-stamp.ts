@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { BINDINGS, hasPlans, PLAN_MARKER_PATHS } from '../../plans/layouts.ts';
+import { BINDINGS, hasPlans, PLAN_MARKER_PATHS } from '../../plans/layouts/layouts.ts';
 import type { HookContext } from '../hook-context.ts';
 
 export function planStamp({ ws }: HookContext, files: string[]): string {

@@ -1,8 +1,8 @@
 // With `plan_check`, an agent that completes work by changing a plan's text needs a receipt, since hooks run no check.
 import { findingsOf } from '../../files/errors.ts';
-import { completesWork, missingReceipt } from '../../plans/check-receipt.ts';
-import { isPlanFinished, type Plan } from '../../plans/model.ts';
-import { diskReader, readPlan } from '../../plans/read.ts';
+import { isPlanFinished, type Plan } from '../../plans/model/plan.ts';
+import { diskReader, readPlan } from '../../plans/reader/read.ts';
+import { completesWork, missingReceipt } from '../../plans/rules/check-receipt.ts';
 import type { Answer, Hold } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { ifReadable, ownPlan } from './own-plan.ts';

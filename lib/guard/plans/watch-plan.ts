@@ -1,5 +1,5 @@
 import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
-import { mainFileOf } from '../../plans/layouts.ts';
+import { mainFileOf } from '../../plans/layouts/layouts.ts';
 import type { PlanView } from '../agent-state.ts';
 import { armCalls } from '../command-words.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';

@@ -3,11 +3,11 @@ import { clip, oneLine } from '../../files/format.ts';
 import { checkSize, toLf } from '../../files/text.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { type Located, locateMentions } from '../paths/named-files.ts';
-import { projectFiles } from '../paths/project-files.ts';
 import { findParts, type Part, partsAbout } from './find-parts.ts';
 import { statesGoal } from './goal.ts';
 import { fileObjections, MAX_SOURCE_LINES, modularityObjections, probeObjections, saysNoFiles } from './objections.ts';
+import { type Located, locateMentions } from './paths/named-files.ts';
+import { projectFiles } from './paths/project-files.ts';
 import { profileSections, type SectionRule, skeleton } from './profiles.ts';
 import { isFileOfTheWork, statesVerification } from './substance.ts';
 

@@ -1,7 +1,7 @@
 import type { Heading, Nodes, RootContent } from 'mdast';
 import { parseMarkdown } from '../../files/markdown-tree.ts';
-import { withoutComments } from '../paths/mentions.ts';
-import { STEP_NUMBER } from '../vocabulary.ts';
+import { STEP_NUMBER } from '../model/vocabulary.ts';
+import { withoutComments } from './paths/mentions.ts';
 
 /** A heading or a bold label, and what stands under it. */
 export interface Part {

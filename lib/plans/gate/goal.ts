@@ -1,7 +1,7 @@
 // What a plan says that it is for. The gate asks for it, and an approved plan keeps it as its goal.
 
 import { proseLines } from '../../files/markdown.ts';
-import { isNameFor, isStepTitle, STEP_NUMBER } from '../vocabulary.ts';
+import { isNameFor, isStepTitle, STEP_NUMBER } from '../model/vocabulary.ts';
 import { findParts, hasSubstance, type Part } from './find-parts.ts';
 import { fieldName, fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
 

@@ -3,11 +3,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { findCheckboxes, proseLines } from '../../files/markdown.ts';
-import { unticked } from '../model.ts';
-import { IN_CAPITALS } from '../paths/actions.ts';
-import { firstMentions, type Located } from '../paths/named-files.ts';
-import { isNameFor } from '../vocabulary.ts';
+import { unticked } from '../model/plan.ts';
+import { isNameFor } from '../model/vocabulary.ts';
 import type { Part } from './find-parts.ts';
+import { IN_CAPITALS } from './paths/actions.ts';
+import { firstMentions, type Located } from './paths/named-files.ts';
 
 export const MAX_SOURCE_LINES = 500;
 /** `src/app.tsx`, `main.go` */

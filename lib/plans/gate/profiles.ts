@@ -1,7 +1,7 @@
 import { ArmError } from '../../files/errors.ts';
 import type { Config } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
-import { SECTION_NAMES } from '../vocabulary.ts';
+import { SECTION_NAMES } from '../model/vocabulary.ts';
 
 export interface SectionRule {
   id: string;

@@ -1,10 +1,10 @@
 // Whether a plan says which files it changes and how it is verified, whatever its headings are.
 
 import { proseLines } from '../../files/markdown.ts';
-import type { Located } from '../paths/named-files.ts';
-import { isNameFor, isStepTitle, STEP_NUMBER } from '../vocabulary.ts';
+import { isNameFor, isStepTitle, STEP_NUMBER } from '../model/vocabulary.ts';
 import { hasSubstance, type Part } from './find-parts.ts';
 import { fieldName, fieldValue } from './paragraphs.ts';
+import type { Located } from './paths/named-files.ts';
 
 /** A file that is named only as background, or in a command that verifies the work, is not one that changes. */
 export function isFileOfTheWork({ path, under, form, action, guessed, found }: Located): boolean {

@@ -6,8 +6,8 @@ import { oneLine } from '../../../files/format.ts';
 import { asOptional, parseDocument } from '../../../files/frontmatter.ts';
 import { contentEnd, findSections, proseLines } from '../../../files/markdown.ts';
 import type { Value } from '../../../files/yaml.ts';
-import type { Plan } from '../../model.ts';
-import { type FileReader, phaseFile } from '../../read.ts';
+import type { Plan } from '../../model/plan.ts';
+import { type FileReader, phaseFile } from '../../reader/read.ts';
 import { findPhases, type Mention, plainTitle, STATUS_LINE } from './phases.ts';
 
 const GOAL = '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель';

@@ -1,0 +1,38 @@
+// Runs the project's `check` for a plan. Only commands and the library come here, never a hook.
+import { ArmError, refusal } from '../../files/errors.ts';
+import { describeFailure, runChecks, type VerifyOptions } from '../../issues/actions/verify.ts';
+import { CONFIG } from '../../issues/store/dirs.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
+import type { Plan } from '../model/plan.ts';
+import { checkFinding, recordCheck } from '../rules/check-receipt.ts';
+import { CheckIsDue } from './update.ts';
+
+/** Leaves a receipt for the content of the work. A failure is thrown, with the end of its output. */
+export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptions = {}): Promise<void> {
+  const { check } = ws.config;
+  if (!check) throw new ArmError('refused', 'There is no check to run', `Set \`check\` in ${CONFIG}.`);
+  const results = await runChecks(ws, ws.dirs.worktree, [check], options);
+  const failures = results.filter(({ passed }) => !passed);
+  recordCheck(ws, plan, !failures.length);
+  const fix = 'The plan is unchanged. Get the check to pass, then run this command again.';
+  if (failures.length) throw refusal(failures.map((failure) => checkFinding(plan, describeFailure(failure), fix)));
+}
+
+/**
+ * Makes a change to a plan. If it would complete work, and all else is in order, the check runs first. That may take
+ * minutes, so it runs outside the lock, and the change is then judged afresh.
+ */
+export async function withPlanCheck<T>(
+  ws: Workspace,
+  plan: Plan,
+  change: (ws: Workspace) => T,
+  options?: VerifyOptions,
+): Promise<T> {
+  try {
+    return change(ws);
+  } catch (error) {
+    if (!(error instanceof CheckIsDue)) throw error;
+  }
+  await verifyPlan(ws, plan, options);
+  return change({ ...ws, config: { ...ws.config, plan_check: false } });
+}
