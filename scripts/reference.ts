@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { CATALOG, commandsUnder } from '../lib/cli/catalog.ts';
 import type { Command } from '../lib/cli/command.ts';
 import { claude } from '../lib/clients/claude.ts';
+import { UNSEEN_OWNER_CHECK } from '../lib/extras/orchestrate/out-of-sight.ts';
 import { ISSUE_RULES, RECORD_RULES } from '../lib/issues/rules/at-rest.ts';
 import { GATE_RULES } from '../lib/issues/rules/gate.ts';
 import { CHANGE_RULES } from '../lib/issues/rules/lifecycle.ts';
@@ -98,7 +99,7 @@ function rulesPage(): string[] {
     ...ruleTable(
       'What `arm doctor` adds',
       'Besides the errors in files, `arm doctor` looks at git, the claims and the installation.',
-      HEALTH_CHECKS,
+      [...HEALTH_CHECKS, UNSEEN_OWNER_CHECK],
     ),
   ];
 }

@@ -6,26 +6,38 @@ import fg from 'fast-glob';
 import * as api from '../lib/index.ts';
 import { PROJECT, repo } from './support/repo.ts';
 
-/** A folder imports only from itself and from those on earlier lines. */
+/** A folder imports only from itself and from those before it. */
 const LAYERS = [
-  ['files'],
-  ['git'],
-  ['issues'],
-  ['plans'],
-  ['guard'],
-  ['orchestrate', 'import', 'board', 'setup'],
-  ['audit'],
-  ['clients'],
-  ['cli', 'index.ts'],
+  'files',
+  'git',
+  'checks',
+  'diff',
+  'issues',
+  'plans',
+  'guard',
+  'setup',
+  'clients',
+  'cli',
+  'extras',
+  'index.ts',
 ];
 
-/** The folders of `lib/issues/`. Each imports only from those before it. */
-const ROOMS = ['model', 'store', 'claims', 'evidence', 'rules', 'team', 'actions', 'planning'];
+/** The same holds for the rooms inside these folders. */
+const ROOMS = {
+  issues: ['model', 'store', 'claims', 'evidence', 'rules', 'team', 'actions'],
+  plans: ['model', 'layouts', 'reader', 'rules', 'gate', 'seal', 'actions'],
+  extras: ['specs', 'import', 'orchestrate', 'audit', 'board'],
+};
+
+/** The only files of the core that import an extra. There may be four at most. */
+const DOORS_TO_EXTRAS = ['lib/cli/catalog.ts', 'lib/cli/commands/doctor.ts', 'lib/cli/commands/status.ts'];
 
 const read = (file) => readFileSync(join(PROJECT, file), 'utf8');
 const SOURCES = fg.sync('lib/**/*.ts', { cwd: PROJECT });
+const HOOKS = fg.sync('hooks/*.ts', { cwd: PROJECT });
 const folderOf = (file) => file.split('/')[1];
-const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderOf(file)));
+const layerOf = (file) => LAYERS.indexOf(folderOf(file));
+const isExtra = (file) => folderOf(file) === 'extras';
 
 /** Types and `import()` count too. */
 const importsOf = (file) =>
@@ -33,22 +45,37 @@ const importsOf = (file) =>
     posix.join(posix.dirname(file), path),
   );
 
+function reachedFrom(...entries) {
+  const reached = new Set(entries);
+  for (const file of reached) for (const target of importsOf(file)) reached.add(target);
+  return [...reached];
+}
+
 test('imports point only up the list of layers', () => {
   for (const file of SOURCES) {
     assert.ok(layerOf(file) >= 0, file);
-    for (const target of importsOf(file))
-      assert.ok(folderOf(target) === folderOf(file) || layerOf(target) < layerOf(file), `${file} imports ${target}`);
+    for (const target of importsOf(file).filter((each) => !isExtra(each)))
+      assert.ok(layerOf(target) <= layerOf(file), `${file} imports ${target}`);
   }
 });
 
-test('imports in the core point only up the list of rooms', () => {
-  const inCore = (file) => folderOf(file) === 'issues';
-  const roomOf = (file) => ROOMS.indexOf(file.split('/')[2]);
-  for (const file of SOURCES.filter(inCore)) {
-    assert.ok(roomOf(file) >= 0, `${file} is in no room`);
-    for (const target of importsOf(file).filter(inCore))
-      assert.ok(roomOf(target) <= roomOf(file), `${file} imports ${target}`);
-  }
+for (const [folder, rooms] of Object.entries(ROOMS))
+  test(`imports in ${folder}/ point only up the list of rooms`, () => {
+    const inside = (file) => folderOf(file) === folder;
+    const roomOf = (file) => rooms.indexOf(file.split('/')[2]);
+    for (const file of SOURCES.filter(inside)) {
+      assert.ok(roomOf(file) >= 0, `${file} is in no room`);
+      for (const target of importsOf(file).filter(inside))
+        assert.ok(roomOf(target) <= roomOf(file), `${file} imports ${target}`);
+    }
+  });
+
+test('the library and the hooks reach no extra, and only the named files of cli/ import one', () => {
+  const reached = reachedFrom('lib/index.ts', ...HOOKS);
+  assert.ok(reached.includes('lib/issues/rules/gate.ts'));
+  assert.deepEqual(reached.filter(isExtra), []);
+  const doors = SOURCES.filter((file) => !isExtra(file) && importsOf(file).some(isExtra));
+  assert.deepEqual(doors.sort(), DOORS_TO_EXTRAS);
 });
 
 test('no files import each other in a circle', () => {
@@ -63,11 +90,10 @@ test('no files import each other in a circle', () => {
 });
 
 test("a hook needs nothing from cli/, and the guard's two halves do not import each other", () => {
-  const needed = new Set(fg.sync('hooks/*.ts', { cwd: PROJECT }));
-  for (const file of needed) for (const target of importsOf(file)) needed.add(target);
-  assert.ok(needed.has('lib/guard/answer-event.ts'));
+  const needed = reachedFrom(...HOOKS);
+  assert.ok(needed.includes('lib/guard/answer-event.ts'));
   assert.deepEqual(
-    [...needed].filter((file) => file.startsWith('lib/cli/')),
+    needed.filter((file) => file.startsWith('lib/cli/')),
     [],
   );
   const halfOf = (file) => /^lib\/guard\/(issues|plans)\//.exec(file)?.[1];

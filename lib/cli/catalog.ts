@@ -11,6 +11,8 @@ const editor: Module = () => import('./commands/editor.ts');
 const check: Module = () => import('./commands/check.ts');
 const planning: Module = () => import('./commands/planning.ts');
 const sources: Module = () => import('./commands/sources.ts');
+const doctor: Module = () => import('./commands/doctor.ts');
+const specs: Module = () => import('../extras/specs/commands.ts');
 const audit: Module = () => import('../extras/audit/commands.ts');
 const plan: Module = async () => {
   const [reading, writing, finishing] = await Promise.all([
@@ -50,8 +52,8 @@ export const CATALOG: Record<string, Record<string, Module>> = {
     create: edit,
     link: edit,
     unlink: edit,
-    'decompose-apply': planning,
-    'decompose-revert': planning,
+    'decompose-apply': specs,
+    'decompose-revert': specs,
     'dag-transition': planning,
     'scope-rename': planning,
     'scope-delete': planning,
@@ -69,7 +71,7 @@ export const CATALOG: Record<string, Record<string, Module>> = {
   'Finding work': { discover, triage: discover, judge: discover, goals: discover },
   Teams: { sync: team, workers: team, 'merge-driver': team },
   'Looking around': { list: queue, search: read, log: read, board, graph: board },
-  Checking: { validate: check, doctor: audit, audit, pr: audit },
+  Checking: { validate: check, doctor, audit, pr: audit },
   'Setting up': {
     init: setup,
     uninstall: setup,

@@ -13,6 +13,7 @@ export interface World {
   write(descriptor: 1 | 2, text: string): void;
   /** A prompt or a live display uses the terminal itself, and so asks this first. */
   isTerminal(descriptor: 0 | 1 | 2): boolean;
+  terminalSize(): { columns: number; rows: number };
   /** Fires on Ctrl-C. Until it is asked for, a signal simply ends the process. */
   signal(): AbortSignal;
 }
@@ -24,6 +25,7 @@ export const THIS_PROCESS: World = {
   readOfferedInput,
   write: writeOutput,
   isTerminal: (descriptor) => load('node:tty').isatty(descriptor),
+  terminalSize: () => ({ columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 }),
   signal() {
     const controller = new AbortController();
     for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());

@@ -109,7 +109,7 @@ test('text for a committed file loses the paths of this machine, and no others',
 
 test('a live line shows the time, the reported cost and the latest action, and obeys no escape in it', () => {
   let frame = '';
-  const world = { write: (_, text) => (frame = text) };
+  const world = { write: (_, text) => (frame = text), terminalSize: () => ({ columns: 80, rows: 24 }) };
   const live = liveLines({ say() {}, world } as unknown as Parameters<typeof liveLines>[0]);
   live.report('A', 'attempt 2, after: no diff');
   live.activity('A', { cost: 0.5 });

@@ -23,6 +23,7 @@ async function run({ hookEvent, args, cwd, env, input = '' }) {
     readOfferedInput: async () => input,
     write: (descriptor, text) => (output[descriptor] += text),
     isTerminal: () => false,
+    terminalSize: () => ({ columns: 80, rows: 24 }),
     signal: () => new AbortController().signal,
   });
   return { status, stdout: output[1], stderr: output[2] };

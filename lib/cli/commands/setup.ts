@@ -1,6 +1,5 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { claude } from '../../clients/claude.ts';
-import { opsLogAdvice } from '../../extras/import/armature-ops.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
 import { nameWorker } from '../../issues/actions/name-worker.ts';
@@ -13,6 +12,7 @@ import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
 import { describeSettings, type FittedSettings, fitSettings, stillToSet } from '../../setup/fitted-settings.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
+import { opsLogAdvice } from '../../setup/ops-logs.ts';
 import { ownStatusLineFile } from '../../setup/status-line.ts';
 import { type Step, takeSteps } from '../../setup/steps.ts';
 import { type Call, type Commands, command, DRY_RUN_FLAG, exclusive, needed, type Result, usage } from '../command.ts';

@@ -63,7 +63,9 @@ export function auditStory(ws: Workspace, id: string): Audit {
   const ids = new Set(tree.map((issue) => idKey(issue.id)));
   const broken = store.broken.filter(({ parent = '' }) => ids.has(idKey(parent)));
   const files = new Set([...tree.map(({ file }) => file), ...broken.map(({ finding }) => finding.file)]);
-  const health = diagnose(ws, [], tracker).filter(({ file, rule }) => files.has(file) && rule !== 'uncited');
+  const health = diagnose(ws, { clients: [], extraChecks: [] }, tracker).filter(
+    ({ file, rule }) => files.has(file) && rule !== 'uncited',
+  );
   const stale = verifySources(ws, store).filter(
     ({ status, cited_by }) => status !== 'OK' && cited_by.some((each) => ids.has(idKey(each))),
   );

@@ -1,35 +1,11 @@
 import { type Commands, command, ISSUE_FLAG, issueOf, optionalIssue, usage } from '../../cli/command.ts';
-import { caveatLine, findingsResult, LIMIT_FLAG } from '../../cli/present.ts';
-import { CLIENTS } from '../../clients/all.ts';
-import { type Finding, findingsOf, formatFinding } from '../../files/errors.ts';
-import { diagnose, repairAll } from '../../setup/doctor/diagnose.ts';
+import { caveatLine } from '../../cli/present.ts';
+import { formatFinding } from '../../files/errors.ts';
 import { auditStory } from './audit.ts';
 import { auditSince, SINCE_FLAGS } from './audit-since.ts';
 import { draftPullRequest, openPullRequest } from './pull-request.ts';
 
 export const commands: Commands = {
-  doctor: command({
-    summary: 'Check the store, git and the hooks against each other',
-    flags: {
-      strict: { help: 'Fail on warnings too' },
-      fix: { help: 'Repair what can be repaired without losing anything' },
-      ...LIMIT_FLAG,
-    },
-    example: 'arm doctor --fix',
-    run({ ws, flags }) {
-      let fixed: Finding[] = [];
-      const findings = findingsOf(() => {
-        if (flags.fix) fixed = repairAll(ws(), CLIENTS);
-        return diagnose(ws(), CLIENTS);
-      });
-      const result = findingsResult(findings, flags, { fixed });
-      return {
-        ...result,
-        text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text].join('\n'),
-      };
-    },
-  }),
-
   audit: command({
     summary: 'Prove that a story is finished: citations, sources, outcomes, overlap and health',
     args: 'STORY',

@@ -1,15 +1,15 @@
 // The Go Armature kept one log a worker, each line `[type, target, unix time, worker, payload]`.
+
 import { join } from 'node:path';
 import { explain } from '../../files/errors.ts';
 import { slug, timestamp } from '../../files/format.ts';
 import { splitList } from '../../files/frontmatter.ts';
 import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { isObject, type JsonObject, parseJson } from '../../files/json.ts';
-import { listFolder } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
 import { type Criterion, isValidId } from '../../issues/model/issue.ts';
-import { type Dirs, STORE } from '../../issues/store/dirs.ts';
-import { loadStore } from '../../issues/store/load-issues.ts';
+import { STORE } from '../../issues/store/dirs.ts';
+import { OPS_LOG_FORMAT, opsLogNames } from '../../setup/ops-logs.ts';
 import { criterionFrom } from '../specs/read-decomposition.ts';
 import {
   type ForeignIssue,
@@ -247,11 +247,8 @@ function decisionFiles(decisions: Op[], idOf: (key: string) => string): [string,
   });
 }
 
-const opsLogNames = (folder: string): string[] =>
-  listFolder(join(folder, 'ops')).filter((name) => name.endsWith('.log'));
-
 export const armatureOps: Importer = {
-  name: 'armature-ops',
+  name: OPS_LOG_FORMAT,
   find: (path) =>
     ['.', STORE, '..']
       .map((name) => join(path, name))
@@ -268,13 +265,3 @@ export const armatureOps: Importer = {
     };
   },
 };
-
-/** Offers the import while the store's folder holds logs that no issue came from. */
-export function opsLogAdvice(dirs: Dirs): string | undefined {
-  if (
-    !opsLogNames(dirs.store).length ||
-    loadStore(dirs).issues.some(({ imported }) => imported?.startsWith(armatureOps.name))
-  )
-    return undefined;
-  return `${STORE}/ops holds the logs of the Go Armature. Run \`arm import ${STORE}\` to bring its issues in.`;
-}

@@ -2,8 +2,9 @@
 import { join } from 'node:path';
 import { declareOwnerEnded, lockOwner } from '../../files/lock.ts';
 import { listFolder } from '../../files/paths.ts';
-import { describeOutOfSight, isOutOfSight, type ProcessMark } from '../../files/processes.ts';
-import type { Dirs } from '../../issues/store/dirs.ts';
+import { describeOutOfSight, isOutOfSight, OUT_OF_SIGHT_FIX, type ProcessMark } from '../../files/processes.ts';
+import { type Dirs, STORE } from '../../issues/store/dirs.ts';
+import type { HealthCheck } from '../../setup/doctor/diagnose.ts';
 import { readGo, saveGo } from './go/state.ts';
 import { readRuns, saveRun } from './state.ts';
 
@@ -39,3 +40,13 @@ export function findOutOfSight(dirs: Dirs): OutOfSight[] {
     ...locks.flatMap((name) => ofLock(dirs, name)),
   ];
 }
+
+export const UNSEEN_OWNER_CHECK: HealthCheck = {
+  id: 'unseen-owner',
+  severity: 'warning',
+  explanation: 'The process of a run or lock cannot be seen from here, so it counts as live until `arm stop --ended`.',
+  *check({ dirs }) {
+    for (const { name, owner } of findOutOfSight(dirs))
+      yield { file: `${STORE}/run`, message: `the owner of ${name} is ${owner}`, fix: OUT_OF_SIGHT_FIX };
+  },
+};

@@ -1,11 +1,8 @@
 import { join } from 'node:path';
-import { opsLogAdvice } from '../../extras/import/armature-ops.ts';
-import { findOutOfSight } from '../../extras/orchestrate/out-of-sight.ts';
 import type { Finding } from '../../files/errors.ts';
 import { formatDuration, shellWord, some } from '../../files/format.ts';
 import { breakAbandoned, isAbandoned } from '../../files/lock.ts';
 import { listFolder } from '../../files/paths.ts';
-import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
 import { recentCommits } from '../../git/history.ts';
 import { MINIMUM_GIT } from '../../git/run.ts';
 import { gitVersionFault } from '../../git/version.ts';
@@ -28,6 +25,7 @@ import { gitHookFaults } from '../git-hook.ts';
 import { hookFaults, settingsFaults } from '../hook-faults.ts';
 import type { HookHost } from '../hook-host.ts';
 import { mergeDriverFaults } from '../merge-driver.ts';
+import { opsLogAdvice } from '../ops-logs.ts';
 import { lostFiles } from './lost-work.ts';
 import { worktreeFaults } from './worktree-faults.ts';
 
@@ -38,7 +36,7 @@ export interface RepairableFinding extends Finding {
   harmless?: boolean;
 }
 
-interface HealthCheck {
+export interface HealthCheck {
   id: string;
   severity: Finding['severity'];
   explanation: string;
@@ -185,16 +183,6 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     },
   },
   {
-    id: 'unseen-owner',
-    severity: 'warning',
-    explanation:
-      'The process of a run or lock cannot be seen from here, so it counts as live until `arm stop --ended`.',
-    *check({ dirs }) {
-      for (const { name, owner } of findOutOfSight(dirs))
-        yield { file: `${STORE}/run`, message: `the owner of ${name} is ${owner}`, fix: OUT_OF_SIGHT_FIX };
-    },
-  },
-  {
     id: 'leftover-worktree',
     severity: 'warning',
     explanation: 'A merged or cancelled issue still has a worktree. `--fix` removes it if all in it has landed.',
@@ -257,8 +245,14 @@ export const HEALTH_CHECKS: HealthCheck[] = [
   },
 ];
 
-function allFindings(ws: Workspace, clients: HookHost[], tracker: Tracker): RepairableFinding[] {
-  const healthFindings = HEALTH_CHECKS.flatMap(({ id, severity, check }) =>
+/** What the rooms below this one bring to a diagnosis. */
+export interface Installed {
+  clients: HookHost[];
+  extraChecks: HealthCheck[];
+}
+
+function allFindings(ws: Workspace, { clients, extraChecks }: Installed, tracker: Tracker): RepairableFinding[] {
+  const healthFindings = [...HEALTH_CHECKS, ...extraChecks].flatMap(({ id, severity, check }) =>
     [...check(ws, tracker, clients)].map((found) => ({ severity, rule: id, line: 1, ...found })),
   );
   return errorsFirst([
@@ -268,18 +262,18 @@ function allFindings(ws: Workspace, clients: HookHost[], tracker: Tracker): Repa
   ]);
 }
 
-export function diagnose(ws: Workspace, clients: HookHost[], tracker = readTracker(ws)): RepairableFinding[] {
-  return allFindings(ws, clients, tracker).filter(({ harmless }) => !harmless);
+export function diagnose(ws: Workspace, installed: Installed, tracker = readTracker(ws)): RepairableFinding[] {
+  return allFindings(ws, installed, tracker).filter(({ harmless }) => !harmless);
 }
 
 /** Repairs until nothing more can be, since one repair can allow the next. Returns what was repaired. */
-export function repairAll(ws: Workspace, clients: HookHost[], rules?: string[]): Finding[] {
+export function repairAll(ws: Workspace, installed: Installed): Finding[] {
   const fixed = new Map<string, Finding>();
   for (let before = -1; before < fixed.size; ) {
     before = fixed.size;
-    for (const { repair, harmless, ...finding } of allFindings(ws, clients, readTracker(ws))) {
+    for (const { repair, harmless, ...finding } of allFindings(ws, installed, readTracker(ws))) {
       const key = finding.file + finding.message;
-      if (!repair || fixed.has(key) || (rules && !rules.includes(finding.rule))) continue;
+      if (!repair || fixed.has(key)) continue;
       repair();
       fixed.set(key, finding);
     }

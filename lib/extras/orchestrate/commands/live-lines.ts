@@ -39,10 +39,10 @@ export function liveLines({
   const redraw = (milestone?: string): void => {
     if (drawn) world.write(1, `\x1b[${drawn}A\r\x1b[J`);
     if (milestone) say(milestone);
-    const { columns, rows } = process.stdout;
-    const lines = [...workers].map(([id, worker]) => clip(workerLine(id, worker), (columns || 80) - 1));
+    const { columns, rows } = world.terminalSize();
+    const lines = [...workers].map(([id, worker]) => clip(workerLine(id, worker), columns - 1));
     // The cursor cannot go back to a row that has scrolled away.
-    const room = Math.max((rows || 24) - 2, 1);
+    const room = Math.max(rows - 2, 1);
     const shown = lines.length > room ? [...lines.slice(0, room), `  and ${lines.length - room} more`] : lines;
     if (shown.length) world.write(1, `${WRAP_OFF}${shown.join('\n')}\n${WRAP_ON}`);
     drawn = shown.length;

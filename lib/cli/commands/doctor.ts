@@ -1,0 +1,32 @@
+import { CLIENTS } from '../../clients/all.ts';
+import { UNSEEN_OWNER_CHECK } from '../../extras/orchestrate/out-of-sight.ts';
+import { type Finding, findingsOf } from '../../files/errors.ts';
+import { diagnose, type Installed, repairAll } from '../../setup/doctor/diagnose.ts';
+import { type Commands, command } from '../command.ts';
+import { findingsResult, LIMIT_FLAG } from '../present.ts';
+
+const INSTALLED: Installed = { clients: CLIENTS, extraChecks: [UNSEEN_OWNER_CHECK] };
+
+export const commands: Commands = {
+  doctor: command({
+    summary: 'Check the store, git and the hooks against each other',
+    flags: {
+      strict: { help: 'Fail on warnings too' },
+      fix: { help: 'Repair what can be repaired without losing anything' },
+      ...LIMIT_FLAG,
+    },
+    example: 'arm doctor --fix',
+    run({ ws, flags }) {
+      let fixed: Finding[] = [];
+      const findings = findingsOf(() => {
+        if (flags.fix) fixed = repairAll(ws(), INSTALLED);
+        return diagnose(ws(), INSTALLED);
+      });
+      const result = findingsResult(findings, flags, { fixed });
+      return {
+        ...result,
+        text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text].join('\n'),
+      };
+    },
+  }),
+};
