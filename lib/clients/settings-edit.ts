@@ -73,8 +73,8 @@ function harms(path: string, before: string, after: string): string[] {
   // A file that the client rejects holds no working hook, and may be mended step by step.
   const old = wasRejected ? '' : before;
   if (causes.length) {
-    const heldOurs = registrations(old).length > 0 || ourPlugins(settingsIn(old), true).length > 0;
-    return heldOurs ? causes.map((cause) => `makes the client reject the file and its hooks: ${cause}`) : [];
+    const hadOurs = registrations(old).length > 0 || ourPlugins(settingsIn(old), true).length > 0;
+    return hadOurs ? causes.map((cause) => `makes the client reject the file and its hooks: ${cause}`) : [];
   }
   const [was, now] = [settingsIn(old), settingsIn(after)];
   const switches = switchesOff(now).filter((each) => !switchesOff(was).includes(each));

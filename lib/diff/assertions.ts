@@ -8,7 +8,7 @@ export interface Body {
   code: string;
 }
 
-type Span = [start: number, end: number];
+type Offsets = [start: number, end: number];
 
 /** The words of an assertion that say nothing about the code under test. */
 const VOCABULARY =
@@ -44,11 +44,11 @@ const HANDLER = /^\s*(?:catch|except|rescue)\b.*/;
 const NARROW_HANDLER =
   /^\s*(?:except \(?|rescue |catch \((?=\w+ \w))(?!.*(?:Assert|Expectation|Throwable))(?!(?:Base)?Exception\b|Error\b)\w/;
 
-export const neverRun = (code: string, language: Language): Span[] =>
+export const neverRun = (code: string, language: Language): Offsets[] =>
   matchesOf(code, NEVER).map(({ index }) => [index, blockEnd(code, index, language)]);
 
 /** The blocks that never run, and those whose failures are caught and dropped. */
-function deadSpans(code: string, language: Language): Span[] {
+function deadSpans(code: string, language: Language): Offsets[] {
   const spans = neverRun(code, language);
   for (const { index } of matchesOf(code, /\b(?:try\s*[{:]|begin$)/gm)) {
     const end = blockEnd(code, index, language);

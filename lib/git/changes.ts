@@ -4,7 +4,7 @@ import { resolveCommit } from './refs.ts';
 import { GitError, gitList, gitSaysYes, gitValue, type Repo } from './run.ts';
 import { outsideCone } from './sparse.ts';
 import { checkedOutSubmodules, pathsInside } from './submodule-folders.ts';
-import { changesBehind, hasCommit, pointersAt, submodulesHolding } from './submodules.ts';
+import { changesBehind, hasCommit, pointersAt, submodulesContaining } from './submodules.ts';
 
 /** Content by path: a blob ID, or `DELETED`. */
 export type Contents = Record<string, string>;
@@ -156,7 +156,7 @@ export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
 /** What each path holds in a commit, or in the commit of a submodule that it points to. */
 export function contentsAt(repo: Repo, commit: string, paths: string[]): Contents {
   const contents = ownContentsAt(repo, commit, paths);
-  for (const [submodule, pointer] of pointersAt(repo, commit, submodulesHolding(repo, paths))) {
+  for (const [submodule, pointer] of pointersAt(repo, commit, submodulesContaining(repo, paths))) {
     const held = changesBehind(repo, submodule, { after: pointer });
     const isUnreadable = (path: string): boolean => foldersOf(path).some((folder) => held.has(folder));
     for (const path of paths.filter((each) => each.startsWith(`${submodule}/`)))
@@ -171,7 +171,7 @@ function foldersOf(path: string): string[] {
 }
 
 export function isIgnored(repo: Repo, path: string): boolean {
-  const [submodule] = submodulesHolding(repo, [path]);
+  const [submodule] = submodulesContaining(repo, [path]);
   if (!submodule) return isOwnIgnored(repo, path);
   const isCheckedOut = checkedOutSubmodules(repo.dir).includes(submodule);
   return isCheckedOut && isIgnored(inside(repo, submodule), path.slice(submodule.length + 1));

@@ -1,7 +1,7 @@
 import { DELETED } from './changes.ts';
 import { git, literalPathspec, type Repo } from './run.ts';
 import { declaredSubmodules } from './submodule-folders.ts';
-import { changesBehind, type Sides, submodulesHolding, unlessZero } from './submodules.ts';
+import { changesBehind, type Sides, submodulesContaining, unlessZero } from './submodules.ts';
 
 /** One commit's change to one file: two blob IDs, of which one may be `DELETED`. */
 export interface FileEdit {
@@ -21,7 +21,7 @@ const MAX_PATH_CHARACTERS = 8000;
  */
 export function fileEdits(repo: Repo, selection: string[], paths: string[] = []): Map<string, FileEdit[]> {
   const format = ['--format=', '--raw', '-z', '--root', '--no-abbrev', '--no-renames', '--ignore-submodules=none'];
-  const submodules = paths.length ? submodulesHolding(repo, paths) : declaredSubmodules(repo.dir);
+  const submodules = paths.length ? submodulesContaining(repo, paths) : declaredSubmodules(repo.dir);
   const named = paths.length ? [...paths, ...submodules] : [];
   const pathspecs = paths.join('').length > MAX_PATH_CHARACTERS ? [] : named.map(literalPathspec);
   const args = ['log', ...format, '--full-history', '--reverse', ...selection];

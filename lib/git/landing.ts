@@ -22,7 +22,7 @@ const MAX_CONFLICTS = 127;
 const isBinary = (blob: Uint8Array): boolean => blob.subarray(0, 8000).includes(0);
 
 /** Whether applying the change from `before` to `after` would leave `version` as it is. */
-export function holdsChange(repo: Repo, version: string, before: string, after: string): boolean {
+export function containsChange(repo: Repo, version: string, before: string, after: string): boolean {
   const ids = [version, before, after];
   if (ids.includes(DELETED)) return false;
   const blobs = ids.map(findBlobs(repo, ids)).filter((blob) => blob !== undefined);
@@ -61,12 +61,12 @@ export function unlanded(repo: Repo, delivered: Contents, baseName: string | und
     const seen = versionsIn(edits.get(path));
     if (seen.some((version) => version.startsWith(wanted))) return false;
     const before = original[path];
-    return !before || !seen.slice(0, MAX_VERSIONS).some((version) => holdsChange(repo, version, before, wanted));
+    return !before || !seen.slice(0, MAX_VERSIONS).some((version) => containsChange(repo, version, before, wanted));
   });
 }
 
 /** Whether all that `commit` changed has reached `target`, as it has after a rebase or a cherry-pick. */
-export function holdsCommit(repo: Repo, target: string, commit: string): boolean {
+export function containsCommit(repo: Repo, target: string, commit: string): boolean {
   const parent = resolveCommit(repo, `${commit}^`);
   if (!parent) return false;
   const changes = contentsAt(repo, commit, changedBetween(repo, parent, commit));

@@ -2,7 +2,7 @@
 import { type Contents, contentsAt, DELETED } from './changes.ts';
 import { commitsBetween, type FileEdit, fileEdits, versionsIn } from './file-edits.ts';
 import { type Fingerprint, fingerprintOf, parseFingerprint, shareShown } from './fingerprint.ts';
-import { holdsChange, MAX_VERSIONS, unlanded } from './landing.ts';
+import { containsChange, MAX_VERSIONS, unlanded } from './landing.ts';
 import { findBlobs } from './objects.ts';
 import { gitList, literalPathspec, type Repo } from './run.ts';
 
@@ -88,7 +88,7 @@ function survivedReview(repo: Repo, file: DeliveredFile, landed: string[], elsew
 
   const lastFix = fixes.at(-1);
   if (!lastFix) return false;
-  return finished.slice(0, MAX_VERSIONS).some((version) => holdsChange(repo, version, original, lastFix));
+  return finished.slice(0, MAX_VERSIONS).some((version) => containsChange(repo, version, original, lastFix));
 }
 
 /** What the commit that brought the delivery's record changed. A squash brings the record and the work together. */

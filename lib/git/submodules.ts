@@ -86,6 +86,6 @@ export function submoduleChanges(
 }
 
 /** The submodules that hold any of the paths. */
-export function submodulesHolding(repo: Repo, paths: string[]): string[] {
+export function submodulesContaining(repo: Repo, paths: string[]): string[] {
   return declaredSubmodules(repo.dir).filter((submodule) => paths.some((path) => path.startsWith(`${submodule}/`)));
 }

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { nameOfHead } from '../git/ref-files.ts';
 import { isOrchestrated, roleInClaim } from '../issues/claims/lease.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
-import { recordSpan, type Span, type Turn } from '../issues/claims/tool-calls.ts';
+import { type CallSpan, recordSpan, type Turn } from '../issues/claims/tool-calls.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import type { AgentEvent } from './events.ts';
 import type { HookContext, Target } from './hook-context.ts';
@@ -36,7 +36,7 @@ export function turnOf({ state, ws }: HookContext): Turn {
   return state.turn;
 }
 
-function addToTurn(hook: HookContext, span: Span): void {
+function addToTurn(hook: HookContext, span: CallSpan): void {
   const turn = turnOf(hook);
   if (span.file) {
     turn.editedAt = span.to;
@@ -48,7 +48,7 @@ function addToTurn(hook: HookContext, span: Span): void {
   if (first && second && turn.spans.length > TURN_SPANS_KEPT) turn.spans.splice(0, 2, { ...first, to: second.to });
 }
 
-function addToClaims({ ws, hasStore }: HookContext, span: Span): void {
+function addToClaims({ ws, hasStore }: HookContext, span: CallSpan): void {
   const leases = hasStore ? readLeases(ws.dirs) : undefined;
   for (const lease of leases ?? []) {
     const role = roleInClaim(ws.actor(), lease);
@@ -57,7 +57,7 @@ function addToClaims({ ws, hasStore }: HookContext, span: Span): void {
   }
 }
 
-function record(hook: HookContext, span: Span): void {
+function record(hook: HookContext, span: CallSpan): void {
   addToTurn(hook, span);
   addToClaims(hook, span);
 }

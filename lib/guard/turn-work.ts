@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Lease } from '../issues/claims/lease.ts';
 import { allSessions } from '../issues/claims/sessions.ts';
-import type { Span } from '../issues/claims/tool-calls.ts';
+import type { CallSpan } from '../issues/claims/tool-calls.ts';
 import { changeTime, isDuring } from '../issues/evidence/change-times.ts';
 import { once } from '../issues/store/workspace.ts';
 import type { AgentState } from './agent-state.ts';
@@ -39,7 +39,7 @@ async function didWork({ ws, state }: HookContext, held: Lease[], turn: TurnWork
   const isRecent = (time = 0): boolean => time > (state.turnBegan ?? 0);
   if (state.worked || turns.some(({ editedAt }) => isRecent(editedAt))) return true;
 
-  const spans: Span[] = turns.flatMap((each) => each.spans).filter(({ to }) => isRecent(to));
+  const spans: CallSpan[] = turns.flatMap((each) => each.spans).filter(({ to }) => isRecent(to));
   if (!spans.length) return false;
   const inCall = (time: number): boolean => spans.some((span) => isDuring(span, time));
   const changedInCall = (path: string): boolean => inCall(changeTime(path));

@@ -23,7 +23,7 @@ const openItems = (plan: Plan): string[] => [
 ];
 
 /** An approved plan's own words, such as its Keywords and Topic, are in the copy beside the overview. */
-function holdsWords(ws: Workspace, { id, layout, file, text, phases }: Plan, words: string): boolean {
+function containsWords(ws: Workspace, { id, layout, file, text, phases }: Plan, words: string): boolean {
   const approved = layout === 'plan' ? diskReader(ws.dirs.worktree)(approvedCopy(file)) : '';
   const all = [id, text, approved, ...phases.map(({ spec }) => spec)].join().toLowerCase();
   return words
@@ -101,7 +101,7 @@ export const commands: Commands = {
     example: 'arm plan list --search invoices',
     run({ anyWs, flags }) {
       const { plans, findings } = loadPlans(anyWs());
-      const matching = flags.search ? plans.filter((plan) => holdsWords(anyWs(), plan, flags.search ?? '')) : plans;
+      const matching = flags.search ? plans.filter((plan) => containsWords(anyWs(), plan, flags.search ?? '')) : plans;
       const active = findings.length ? undefined : activePlan(anyWs())?.file;
       const { shown, rest } = bounded(matching, flags.limit);
       const rows = shown.map((plan) => [

@@ -3,7 +3,7 @@ import { filteredWork, planWaves, readyQueue, unready, whyEmpty } from '../../is
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
 import { listIssues, type QueueFilter } from '../../issues/model/issue-index.ts';
-import { type Outline, wholeIssue } from '../../issues/model/outline.ts';
+import { type IssueOutline, wholeIssue } from '../../issues/model/outline.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, type Result, WORKSTREAM_FLAG } from '../command.ts';
 import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
@@ -39,7 +39,7 @@ function waves(tracker: Tracker, work: Issue[], filter: QueueFilter, limit: stri
 
 function queue(
   tracker: Tracker,
-  work: Outline[],
+  work: IssueOutline[],
   filter: QueueFilter,
   explain: boolean,
   limit: string | undefined,

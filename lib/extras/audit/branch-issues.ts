@@ -11,7 +11,7 @@ import { BRANCH } from '../../issues/store/store-mode.ts';
 import { type BranchRange, notFetched } from './branch-range.ts';
 import {
   type CommittedVersion,
-  holdsStore,
+  containsStore,
   issueHistory,
   issuesAt,
   type Snapshot,
@@ -173,7 +173,7 @@ export function branchIssues(range: BranchRange): BranchIssues {
   const { repo, base, head } = range;
   const tip = storeTip(range);
   // A store that the branch adds beside a shared one must not take its place.
-  if (tip && !(holdsStore(repo, base) && holdsStore(repo, head))) return onOwnBranch(range, tip);
-  if (holdsStore(repo, base) || holdsStore(repo, head)) return committedWithCode(range);
+  if (tip && !(containsStore(repo, base) && containsStore(repo, head))) return onOwnBranch(range, tip);
+  if (containsStore(repo, base) || containsStore(repo, head)) return committedWithCode(range);
   throw notFetched(repo, `a store: HEAD has no committed .armature/, and there is no branch ${BRANCH}`);
 }

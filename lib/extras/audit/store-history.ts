@@ -55,7 +55,7 @@ function readVersion(file: string, content: Uint8Array | undefined): Version | F
   }
 }
 
-export function holdsStore(repo: Repo, commit: string): boolean {
+export function containsStore(repo: Repo, commit: string): boolean {
   return blobsAt(repo, commit, [CONFIG, ISSUES]).size > 0;
 }
 

@@ -6,7 +6,7 @@ import { toLf } from '../../files/text.ts';
 import type { Dirs } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { readLoosely } from './backlog-md.ts';
-import { bodyWithout, hasStatus, type Mention, mentionsIn } from './context-epic.ts';
+import { bodyWithout, hasStatus, mentionsIn, type TaskMention } from './context-epic.ts';
 import { readTask, type TaskText } from './context-task.ts';
 import { type Importer, readOrReport, type Unmapped } from './importer.ts';
 
@@ -31,12 +31,12 @@ function entriesOf(folder: string): string[] {
     .filter((name) => !basename(name).startsWith('.'));
 }
 
-const mayHoldWork = (name: string): boolean => isMarkdown(name) && !INDEX_FILE.test(basename(name));
+const mayContainWork = (name: string): boolean => isMarkdown(name) && !INDEX_FILE.test(basename(name));
 
 function isBacklog(folder: string): boolean {
   if (listFolder(folder).some((name) => isMarkdown(name) && TASK_FILE.test(name))) return true;
   if (basename(folder) !== 'backlog') return false;
-  const files = entriesOf(folder).filter(mayHoldWork);
+  const files = entriesOf(folder).filter(mayContainWork);
   // Backlog.md has a folder of this name too, with its work under `tasks/`.
   const isHome = HOMES.some((home) => folder.replaceAll('\\', '/').endsWith(home));
   return files.some((name) => EPIC_FILE.test(name) || (isHome && !name.includes('/')));
@@ -60,7 +60,7 @@ function readFile(text: string, where: string, unmapped: Unmapped[]): BacklogFil
 }
 
 /** A task that is described twice is taken from the fuller place: its own file, else a section, a row or an item. */
-function collectTasks(files: BacklogFile[]): { tasks: Map<string, TaskText>; taken: Mention[] } {
+function collectTasks(files: BacklogFile[]): { tasks: Map<string, TaskText>; taken: TaskMention[] } {
   const own = files.filter(({ kind }) => kind !== 'other');
   const tasks = new Map<string, TaskText>(own.map((file) => [file.id.toUpperCase(), file]));
   const epics = files.filter(({ kind }) => kind === 'epic').flatMap(mentionsIn);
@@ -69,7 +69,7 @@ function collectTasks(files: BacklogFile[]): { tasks: Map<string, TaskText>; tak
     .filter(({ kind }) => kind !== 'epic')
     .flatMap(mentionsIn)
     .filter((mention) => mention.form === 'section' && hasStatus(mention));
-  const taken: Mention[] = [];
+  const taken: TaskMention[] = [];
   for (const mention of ['section', 'row', 'item'].flatMap((form) =>
     [...epics, ...strays].filter((each) => each.form === form),
   )) {
@@ -84,7 +84,7 @@ function collectTasks(files: BacklogFile[]): { tasks: Map<string, TaskText>; tak
 }
 
 /** A summary table often has the status that the task's own text lacks. */
-function adopt(task: TaskText, mention: Mention): void {
+function adopt(task: TaskText, mention: TaskMention): void {
   task.epic ??= mention.epic;
   if (task.epic === mention.epic) task.summary = { ...mention.fields, ...task.summary };
 }
@@ -95,7 +95,7 @@ export const contextBacklog: Importer = {
   read(path) {
     const unmapped: Unmapped[] = [];
     const entries = entriesOf(path);
-    const names = entries.filter(mayHoldWork);
+    const names = entries.filter(mayContainWork);
     const files = names.flatMap((name) => {
       const text = readOrReport(join(path, name), name, unmapped);
       return text === undefined ? [] : readFile(text, name, unmapped);
@@ -122,7 +122,7 @@ export const contextBacklog: Importer = {
 
 /** Offers the import to somebody who has such a backlog and no issues. */
 export function backlogAdvice(dirs: Dirs, cwd: string): string | undefined {
-  const folder = HOMES.map((home) => join(dirs.worktree, home)).find((each) => entriesOf(each).some(mayHoldWork));
+  const folder = HOMES.map((home) => join(dirs.worktree, home)).find((each) => entriesOf(each).some(mayContainWork));
   if (!folder) return undefined;
   const { issues, broken } = loadStore(dirs);
   if (issues.length || broken.length) return undefined;

@@ -15,7 +15,7 @@ const TASK_PART = /^(status|priority|size|type|labels|assignee):/i;
 const TITLE_COLUMN = /^(title|task|name|summary|description)$/i;
 
 /** A task, with the lines of the epic's body that it comes from. */
-export interface Mention extends TaskText {
+export interface TaskMention extends TaskText {
   form: 'section' | 'row' | 'item';
   start: number;
   end: number;
@@ -32,9 +32,9 @@ export function hasStatus({ body }: TaskText): boolean {
   return Object.keys(splitFields(body).fields).some((key) => /^status$/i.test(key));
 }
 
-function sectionsOf(epic: TaskText, lines: string[]): Mention[] {
+function sectionsOf(epic: TaskText, lines: string[]): TaskMention[] {
   const written = epic.body.split('\n');
-  const tasks: Mention[] = [];
+  const tasks: TaskMention[] = [];
   const sections = findSections(lines);
   for (const section of sections) {
     const { task, separator } = readLabel(section.title, epic) ?? {};
@@ -45,7 +45,13 @@ function sectionsOf(epic: TaskText, lines: string[]): Mention[] {
       (other) => other.start >= section.end && other.depth <= section.depth && !TASK_PART.test(other.title),
     );
     const end = next?.start ?? lines.length;
-    const mention: Mention = { ...task, body: written.slice(start + 1, end).join('\n'), form: 'section', start, end };
+    const mention: TaskMention = {
+      ...task,
+      body: written.slice(start + 1, end).join('\n'),
+      form: 'section',
+      start,
+      end,
+    };
     const outer = tasks.at(-1);
     const isNested = outer !== undefined && start < outer.end;
     if (hasStatus(mention) || (separator && !isNested)) {
@@ -63,9 +69,9 @@ const cellsOf = (line: string): string[] =>
     .split(/(?<!\\)\|/)
     .map((cell) => cell.trim());
 
-function rowsOf(epic: TaskText, lines: string[]): Mention[] {
+function rowsOf(epic: TaskText, lines: string[]): TaskMention[] {
   let header: string[] | undefined;
-  return lines.flatMap((line, start): Mention[] => {
+  return lines.flatMap((line, start): TaskMention[] => {
     if (!line.includes('|')) header = undefined;
     else if (/^[\s|:-]+$/.test(line)) header = cellsOf(lines[start - 1] ?? '');
     const cells = cellsOf(line);
@@ -82,8 +88,8 @@ function rowsOf(epic: TaskText, lines: string[]): Mention[] {
   });
 }
 
-function itemsOf(epic: TaskText, lines: string[]): Mention[] {
-  return lines.flatMap((line, start): Mention[] => {
+function itemsOf(epic: TaskText, lines: string[]): TaskMention[] {
+  return lines.flatMap((line, start): TaskMention[] => {
     const [, mark, text = ''] = LIST_ITEM.exec(line) ?? [];
     const { task, separator } = readLabel(text, epic) ?? {};
     if (!task || !(mark || separator)) return [];
@@ -96,7 +102,7 @@ function itemsOf(epic: TaskText, lines: string[]): Mention[] {
 }
 
 /** Every task that the file describes or lists. One task may come up in several forms. */
-export function mentionsIn(epic: TaskText): Mention[] {
+export function mentionsIn(epic: TaskText): TaskMention[] {
   const lines = proseLines(epic.body);
   const sections = sectionsOf(epic, lines);
   const others = [...sections, ...findSections(lines).filter(({ title }) => NOT_OWN_TASKS.test(title))];
@@ -105,7 +111,7 @@ export function mentionsIn(epic: TaskText): Mention[] {
 }
 
 /** The epic's own text. What became a task leaves it, so that its boxes are not the epic's to tick. */
-export function bodyWithout(epic: TaskText, taken: Mention[]): string {
+export function bodyWithout(epic: TaskText, taken: TaskMention[]): string {
   const isTaken = (at: number): boolean =>
     taken.some(({ form, start, end }) => form !== 'row' && start <= at && at < end);
   return epic.body

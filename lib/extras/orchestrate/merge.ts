@@ -3,7 +3,7 @@ import { explain } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { withLongLock } from '../../files/lock.ts';
 import { fastForward, mergeUncommitted } from '../../git/commits.ts';
-import { holdsCommit } from '../../git/landing.ts';
+import { containsCommit } from '../../git/landing.ts';
 import { currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { deleteBranch, hasIgnoredFiles, removeIfSaved } from '../../git/worktrees.ts';
 import { ownClaims } from '../../issues/actions/own-claims.ts';
@@ -97,7 +97,7 @@ export function closeIfMerged(context: RunContext, job: Job): Promise<boolean> {
     const tip = tipOf(context.ws, context.run.target);
     if (!job.commit) return false;
     const isIntact = isAncestor(repo, job.commit, tip);
-    if (!isIntact && !holdsCommit(repo, tip, job.commit)) return false;
+    if (!isIntact && !containsCommit(repo, tip, job.commit)) return false;
     closeMergedJob(context, job, undefined, isIntact ? job.commit : tip);
     return true;
   });

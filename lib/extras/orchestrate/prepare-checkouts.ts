@@ -22,7 +22,7 @@ import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { newWorktreePath, whyFolderIsUnusable } from '../../issues/store/worktrees-folder.ts';
 import { checkCommitMessage } from './check-commits.ts';
 import { type RunContext, updateJob } from './run-context.ts';
-import { excuseLitter, refreshSetup, runSetup, setUpWorktree } from './run-setup.ts';
+import { ignoreSetupLeftovers, refreshSetup, runSetup, setUpWorktree } from './run-setup.ts';
 import type { Job, RunOptions } from './state.ts';
 import { requireSubmodules } from './submodule-work.ts';
 
@@ -152,7 +152,7 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   const { scope } = getIssue(loadStore(ws.dirs), job.id);
   const patterns = compileScope(scope);
   widenSparseCheckout(repoOf(ws, dir), (path) => covers(patterns, path));
-  if (job.prepared) excuseLitter(context, job, dir);
+  if (job.prepared) ignoreSetupLeftovers(context, job, dir);
   else await setUpWorktree(context, job, { dir, base });
   requireSubmodules(ws, dir, scope);
   updateJob(context, job, { prepared: true });

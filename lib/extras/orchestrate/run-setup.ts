@@ -53,7 +53,7 @@ export async function runSetup({ ws, signal }: RunContext, dir: string, onStart?
 }
 
 /** What the setup leaves lying around is not the worker's doing, under this claim or a later one. */
-export function excuseLitter(context: RunContext, job: Job, dir: string): void {
+export function ignoreSetupLeftovers(context: RunContext, job: Job, dir: string): void {
   const { ws } = context;
   const { litter } = readRecord(dir);
   if (!litter) return;
@@ -82,7 +82,7 @@ export async function setUpWorktree(
     const dirty = Object.entries(baseline(context.ws, dir).dirtyAtClaim);
     record.litter = Object.fromEntries(dirty.filter(([path]) => !workersOwn.includes(path)));
     writeState(recordPath(dir), record);
-    excuseLitter(context, job, dir);
+    ignoreSetupLeftovers(context, job, dir);
   }
 }
 

@@ -1,5 +1,5 @@
 // The part of the side-door check that runs at every event. Unless a file came or went, it costs one stat.
-import type { Span } from '../../issues/claims/tool-calls.ts';
+import type { CallSpan } from '../../issues/claims/tool-calls.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
 import { ISSUES } from '../../issues/store/dirs.ts';
 import { handChangeTimes, issuesFolderTime, lookAtFolder } from '../../issues/store/file-sightings.ts';
@@ -10,11 +10,11 @@ import type { HookContext } from '../hook-context.ts';
 const MAY_STASH = /\bgit\b[^\n;|&]*(?:stash|\spull|\srebase)\b/;
 
 /** The calls of this turn that may have changed any file. */
-function spansOfTurn({ state }: HookContext): Span[] {
+function spansOfTurn({ state }: HookContext): CallSpan[] {
   return (state.turn?.spans ?? []).filter(({ to }) => to > (state.turnBegan ?? 0));
 }
 
-const isInCall = (spans: Span[], time: number): boolean => spans.some((span) => isDuring(span, time));
+const isInCall = (spans: CallSpan[], time: number): boolean => spans.some((span) => isDuring(span, time));
 
 /** Looks on both sides of a shell command, so that a deletion is placed inside it or outside. */
 export async function watchFolder(hook: HookContext, event: AgentEvent): Promise<void> {

@@ -55,8 +55,12 @@ export function putRecordBack(ws: Workspace, lease: Lease, record: string): void
 /** Joins the claim's record with somebody else's later change to the issue. */
 export function joinArrival(ws: Workspace, lease: Lease, base: string, text: string): void {
   const { accepted = '' } = readDetail(ws.dirs, lease.id);
-  const holdsClaim = issueIn(text, lease.file)?.claimed_at === issueIn(accepted, lease.file)?.claimed_at;
-  putRecordBack(ws, lease, holdsClaim ? withNotesOfTheWait(ws, lease, text) : mergeText(base, accepted, text).content);
+  const recordsClaim = issueIn(text, lease.file)?.claimed_at === issueIn(accepted, lease.file)?.claimed_at;
+  putRecordBack(
+    ws,
+    lease,
+    recordsClaim ? withNotesOfTheWait(ws, lease, text) : mergeText(base, accepted, text).content,
+  );
 }
 
 /** A text that has come back, with the notes that were made while it was away. They are written to the file. */

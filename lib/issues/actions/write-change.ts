@@ -35,7 +35,7 @@ import { requiredCommands } from '../rules/gate.ts';
 import { judge } from '../rules/judge.ts';
 import { CHANGE_RULES } from '../rules/lifecycle.ts';
 import { type Change, isClaim, isFrom, movesTo, statusBefore } from '../rules/rule.ts';
-import { keepingHandTime } from '../store/file-sightings.ts';
+import { writeKeepingEditTime } from '../store/file-sightings.ts';
 import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
@@ -74,7 +74,7 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
   }
   reading(file, () => checkSize(Buffer.byteLength(text)));
   if (text === current) return;
-  keepingHandTime(ws.dirs, file, current, () => writeText(storePath(ws.dirs, file), text, onDisk?.encoding));
+  writeKeepingEditTime(ws.dirs, file, current, () => writeText(storePath(ws.dirs, file), text, onDisk?.encoding));
 }
 
 /** With a shared store, a claim or a finish is written here only after the remote has accepted it. */

@@ -13,7 +13,7 @@ import {
   type QueueFilter,
   treeOf,
 } from '../model/issue-index.ts';
-import { type Outline, wholeIssue } from '../model/outline.ts';
+import { type IssueOutline, wholeIssue } from '../model/outline.ts';
 import { type ScopeIndex, scopeIndex } from '../model/scope-overlap.ts';
 import { isDeferred } from '../model/triage.ts';
 import type { Claim } from './lease.ts';
@@ -28,14 +28,14 @@ export interface Obstacle {
   fix: string;
 }
 
-function isMet(tracker: Tracker, blocker: Outline): boolean {
+function isMet(tracker: Tracker, blocker: IssueOutline): boolean {
   if (blocker.status === 'merged' && !tracker.clone) return true;
   if (!isDelivered(blocker)) return false;
   const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isInMainCheckout(issue);
   return treeOf(tracker.store, wholeIssue(blocker)).every(arrived);
 }
 
-function blockerObstacle(tracker: Tracker, waiter: Outline, id: string, subject: string): Obstacle {
+function blockerObstacle(tracker: Tracker, waiter: IssueOutline, id: string, subject: string): Obstacle {
   const { store } = tracker;
   const blocker = findOutline(store, id);
   const unlink = `arm unlink --source ${waiter.id} --dep ${id}`;
@@ -54,7 +54,7 @@ function blockerObstacle(tracker: Tracker, waiter: Outline, id: string, subject:
 }
 
 /** The obstacles that the issue's place in the graph puts up. */
-function graphObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
+function graphObstacles(tracker: Tracker, issue: IssueOutline): Obstacle[] {
   const { store } = tracker;
   const found: Obstacle[] = [];
   for (const at of [issue, ...ancestorsOf(store, issue)]) {
@@ -85,7 +85,7 @@ function claimedScopes(tracker: Tracker): ScopeIndex<Claim> {
   return index;
 }
 
-function overlapObstacles(issue: Outline, claimed: ScopeIndex<Claim>): Obstacle[] {
+function overlapObstacles(issue: IssueOutline, claimed: ScopeIndex<Claim>): Obstacle[] {
   if (!claimed.overlaps(issue.scope)) return [];
   const found: Obstacle[] = [];
   const seen = new Set([idKey(issue.id)]);
@@ -100,7 +100,7 @@ function overlapObstacles(issue: Outline, claimed: ScopeIndex<Claim>): Obstacle[
 }
 
 /** The obstacles in the issue's own type, status and claim. */
-function ownObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
+function ownObstacles(tracker: Tracker, issue: IssueOutline): Obstacle[] {
   const found: Obstacle[] = [];
   const { id, status } = issue;
   if (!isLeaf(tracker.store, issue)) {
@@ -125,7 +125,7 @@ function ownObstacles(tracker: Tracker, issue: Outline): Obstacle[] {
   return found;
 }
 
-type ObstacleFinder = (tracker: Tracker, issue: Outline, claimed: ScopeIndex<Claim>) => Obstacle[];
+type ObstacleFinder = (tracker: Tracker, issue: IssueOutline, claimed: ScopeIndex<Claim>) => Obstacle[];
 
 /** They return lists, since generators cost several times as much over thousands of issues. */
 const FINDERS: ObstacleFinder[] = [
@@ -135,16 +135,16 @@ const FINDERS: ObstacleFinder[] = [
 ];
 
 /** Nothing, for an issue that can be claimed now. */
-export function obstacles(tracker: Tracker, issue: Outline, claimed = claimedScopes(tracker)): Obstacle[] {
+export function obstacles(tracker: Tracker, issue: IssueOutline, claimed = claimedScopes(tracker)): Obstacle[] {
   return FINDERS.flatMap((find) => find(tracker, issue, claimed));
 }
 
-export function claimOverlaps(tracker: Tracker, issue: Outline): Obstacle[] {
+export function claimOverlaps(tracker: Tracker, issue: IssueOutline): Obstacle[] {
   return overlapObstacles(issue, claimedScopes(tracker));
 }
 
 /** By priority, then by how much work each unblocks, then by ID. */
-function inQueueOrder<T extends Outline>(tracker: Tracker, issues: T[]): T[] {
+function inQueueOrder<T extends IssueOutline>(tracker: Tracker, issues: T[]): T[] {
   const unblocks = unblockCounter(tracker.store);
   return issues
     .map((issue) => ({ issue, id: issue.id, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
@@ -153,7 +153,10 @@ function inQueueOrder<T extends Outline>(tracker: Tracker, issues: T[]): T[] {
 }
 
 /** The unfinished leaves that fit the filter. */
-export function filteredWork({ store }: Tracker, { parent, labels, assignee, priority }: QueueFilter = {}): Outline[] {
+export function filteredWork(
+  { store }: Tracker,
+  { parent, labels, assignee, priority }: QueueFilter = {},
+): IssueOutline[] {
   const issues = parent === undefined ? store.outlines : treeOf(store, getIssue(store, parent));
   const filter = { labels, assignee, priority };
   return issues.filter((issue) => !isFinished(issue) && isLeaf(store, issue) && fitsFilter(issue, filter));
@@ -165,16 +168,16 @@ export function remainingWork(tracker: Tracker, parent?: string): Issue[] {
 }
 
 /** What can be claimed now, in no special order. */
-export function readyAmong<T extends Outline>(tracker: Tracker, work: T[]): T[] {
+export function readyAmong<T extends IssueOutline>(tracker: Tracker, work: T[]): T[] {
   const claimed = claimedScopes(tracker);
   return work.filter((issue) => FINDERS.every((find) => !find(tracker, issue, claimed).length));
 }
 
-export function readyQueue<T extends Outline>(tracker: Tracker, work: T[]): T[] {
+export function readyQueue<T extends IssueOutline>(tracker: Tracker, work: T[]): T[] {
   return inQueueOrder(tracker, readyAmong(tracker, work));
 }
 
-export function unready<T extends Outline>(tracker: Tracker, work: T[]): { issue: T; obstacles: Obstacle[] }[] {
+export function unready<T extends IssueOutline>(tracker: Tracker, work: T[]): { issue: T; obstacles: Obstacle[] }[] {
   const claimed = claimedScopes(tracker);
   return work
     .map((issue) => ({ issue, obstacles: obstacles(tracker, issue, claimed) }))
@@ -192,7 +195,7 @@ const CAUSES: Record<Obstacle['kind'], string> = {
   finished: 'done on another branch',
 };
 
-export function whyEmpty(tracker: Tracker, work: Outline[], filter: QueueFilter = {}): string {
+export function whyEmpty(tracker: Tracker, work: IssueOutline[], filter: QueueFilter = {}): string {
   const { outlines, broken } = tracker.store;
   if (!outlines.length && !broken.length) return 'There are no issues yet. Add one with `arm create --title TEXT`.';
   const isNarrowed = filter.labels?.length || filter.priority?.length || filter.assignee !== undefined;

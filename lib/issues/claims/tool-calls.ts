@@ -6,7 +6,7 @@ import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey } from '../store/dirs.ts';
 
 /** The time that one tool call took. One that took none only shows that the hooks are reporting. */
-export interface Span {
+export interface CallSpan {
   from: number;
   to: number;
   /** The one file that it changed, by absolute path, if it was an edit. */
@@ -20,7 +20,7 @@ export interface Span {
 /** An agent's calls since the person last spoke. */
 export interface Turn {
   /** The calls that may have changed any file. */
-  spans: Span[];
+  spans: CallSpan[];
   editedAt?: number;
   /** The commit that was checked out at the first call. */
   head?: string;
@@ -35,7 +35,7 @@ export interface CallState {
   /** When its running shell command began, and the first command that it left in the background this turn. */
   callingSince?: number;
   backgroundSince?: number;
-  editing?: Omit<Span, 'to'>;
+  editing?: Omit<CallSpan, 'to'>;
   lastEventAt?: number;
   turn?: Turn;
   turnBegan?: number;
@@ -48,7 +48,7 @@ export const authorsPath = (dirs: Dirs, id: string): string => callsPath(dirs, i
 export const lastHoldPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'hold');
 
 /** One write to the end of a file needs no lock. */
-export function recordSpan(dirs: Dirs, id: string, span: Span): void {
+export function recordSpan(dirs: Dirs, id: string, span: CallSpan): void {
   const path = callsPath(dirs, id);
   mkdirSync(dirname(path), { recursive: true });
   appendFileSync(path, `${JSON.stringify(span)}\n`);
@@ -61,10 +61,10 @@ export function forgetCalls(dirs: Dirs, id: string): void {
 }
 
 /** Undefined when the record is missing or damaged, and so cannot show that a change was made between calls. */
-export function readSpans(dirs: Dirs, id: string): Span[] | undefined {
+export function readSpans(dirs: Dirs, id: string): CallSpan[] | undefined {
   try {
     const lines = readFileSync(callsPath(dirs, id), 'utf8').split('\n').filter(Boolean);
-    const spans: Span[] = lines.map((line) => JSON.parse(line));
+    const spans: CallSpan[] = lines.map((line) => JSON.parse(line));
     return spans.every(({ from, to }) => from <= to) ? spans : undefined;
   } catch {
     return undefined;

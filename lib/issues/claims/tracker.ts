@@ -1,7 +1,7 @@
 import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { type Issue, idKey } from '../model/issue.ts';
 import { findIssue, issuesWhere, type Store } from '../model/issue-index.ts';
-import type { Outline } from '../model/outline.ts';
+import type { IssueOutline } from '../model/outline.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import type { Config } from '../store/config.ts';
 import { loadStore } from '../store/load-issues.ts';
@@ -27,7 +27,7 @@ export interface Tracker {
   /** Whether the work of a `done` or `merged` issue is in the main checkout. */
   isInMainCheckout(issue: Issue): boolean;
   /** The local branch on which an issue is finished, though it is not on this one. */
-  finishedOn(issue: Outline): string | undefined;
+  finishedOn(issue: IssueOutline): string | undefined;
 }
 
 export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker {
@@ -62,10 +62,10 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
       ),
   );
   const elsewhere = once(() => finishedElsewhere(ws));
-  const finishedOn = (issue: Outline): string | undefined => elsewhere().get(issue.file);
+  const finishedOn = (issue: IssueOutline): string | undefined => elsewhere().get(issue.file);
   return { store, config, now, clone, claims, sources, finishedOn, isInMainCheckout: remembered };
 }
 
-export function claimOn(tracker: Tracker, issue: Outline): Claim | undefined {
+export function claimOn(tracker: Tracker, issue: IssueOutline): Claim | undefined {
   return tracker.claims.get(idKey(issue.id));
 }

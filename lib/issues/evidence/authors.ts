@@ -5,7 +5,7 @@ import { type Contents, contentsAt, DELETED } from '../../git/changes.ts';
 import type { Repo } from '../../git/run.ts';
 import { type Claim, isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { allSessions, type ShellState } from '../claims/sessions.ts';
-import { authorsPath, type CallState, readSpans, type Span } from '../claims/tool-calls.ts';
+import { authorsPath, type CallSpan, type CallState, readSpans } from '../claims/tool-calls.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { changeTime, isDuring, statOf } from './change-times.ts';
 
@@ -32,7 +32,7 @@ interface Changes {
 }
 
 interface Calls {
-  spans: Span[];
+  spans: CallSpan[];
   /** Whether the holder's hooks were reporting at a time. */
   wasWatched(time: number): boolean;
   /** When other sessions last edited a file, by absolute path. */
@@ -67,10 +67,11 @@ function readCalls(ws: Workspace, claim: Claim): Calls {
   return { spans, wasWatched, editedByOthers };
 }
 
-const commandsAt = (spans: Span[], time: number): Span[] => spans.filter((span) => !span.file && isDuring(span, time));
+const commandsAt = (spans: CallSpan[], time: number): CallSpan[] =>
+  spans.filter((span) => !span.file && isDuring(span, time));
 
 /** A deleted file has only its folder's time. An edit of a neighbour moves that, and knows what it was before. */
-function deletionTime(file: string, spans: Span[]): number {
+function deletionTime(file: string, spans: CallSpan[]): number {
   let time = changeTime(file);
   for (const span of spans.toReversed()) {
     const isNeighbour = span.file && dirname(span.file) === dirname(file);
@@ -80,7 +81,11 @@ function deletionTime(file: string, spans: Span[]): number {
 }
 
 /** Who changed the file last. */
-function authorByTime({ spans, wasWatched, editedByOthers }: Calls, file: string, checks: Span | undefined): Author {
+function authorByTime(
+  { spans, wasWatched, editedByOthers }: Calls,
+  file: string,
+  checks: CallSpan | undefined,
+): Author {
   const stat = statOf(file);
   const time = stat?.ctimeMs ?? deletionTime(file, spans);
   const commands = commandsAt(spans, time);
@@ -93,7 +98,7 @@ function authorByTime({ spans, wasWatched, editedByOthers }: Calls, file: string
 }
 
 /** Those of the files that were created during one of the spans and are not committed. */
-function createdDuring(repo: Repo, paths: string[], spans: Span[]): string[] {
+function createdDuring(repo: Repo, paths: string[], spans: CallSpan[]): string[] {
   const born = paths.filter((path) => commandsAt(spans, statOf(join(repo.dir, path))?.birthtimeMs ?? 0).length);
   const committed = contentsAt(repo, 'HEAD', born);
   return born.filter((path) => committed[path] === DELETED);

@@ -9,7 +9,7 @@ import { type FileChange, readBlobs, treeChanges } from '../../git/objects.ts';
 import type { Repo } from '../../git/run.ts';
 import { outsideCone } from '../../git/sparse.ts';
 import { declaredSubmodules } from '../../git/submodule-folders.ts';
-import { submoduleChanges, submodulesHolding } from '../../git/submodules.ts';
+import { submoduleChanges, submodulesContaining } from '../../git/submodules.ts';
 
 export type { DiffCaveat };
 
@@ -58,7 +58,7 @@ function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], on
 
 /** The blobs that differ between two commits. With no `to`, all that `from` holds. */
 function blobIds(repo: Repo, { from, to, paths }: DiffRange): Map<string, FileChange> {
-  const submodules = paths ? submodulesHolding(repo, paths) : declaredSubmodules(repo.dir);
+  const submodules = paths ? submodulesContaining(repo, paths) : declaredSubmodules(repo.dir);
   const between = (older: string | undefined, newer: string): [string, FileChange][] => [
     ...treeChanges(repo, older, newer),
     ...submoduleChanges(repo, older, newer, submodules),

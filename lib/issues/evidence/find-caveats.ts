@@ -52,13 +52,13 @@ function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
 }
 
 /** Files, and the commit that they are compared with. */
-interface Span {
+interface ComparedFiles {
   from?: string;
   paths: string[];
 }
 
 /** What differs from the first claim and is this issue's: what earlier holders changed, and the rest of its scope. */
-function sinceFirstClaim(ws: Workspace, { tracker, issue }: Finish, work: Work): Span {
+function sinceFirstClaim(ws: Workspace, { tracker, issue }: Finish, work: Work): ComparedFiles {
   const repo = repoOf(ws, work.dir);
   if (!issue.first_base || !resolveCommit(repo, issue.first_base)) return { paths: [] };
   const from = startingPoints(ws, repo, { ...issue, base: issue.first_base }, undefined, false).base;
@@ -84,7 +84,7 @@ function without(caveats: Caveat[], known: Caveat[]): Caveat[] {
 }
 
 /** The caveats of all the issue's files at once, so that a test which moved between them is seen to have moved. */
-function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, earlier: Span): Caveat[] {
+function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, earlier: ComparedFiles): Caveat[] {
   const repo = repoOf(ws, work.dir);
   const changed = [...Object.keys(work.delivered), ...work.outOfScope];
   const underThisClaim = changed.filter((path) => !earlier.paths.includes(path));

@@ -1,6 +1,6 @@
 import { type Issue, idKey, isFinished } from './issue.ts';
 import { findIssue, findOutline, isLeaf, pushTo, type Store } from './issue-index.ts';
-import type { Outline } from './outline.ts';
+import type { IssueOutline } from './outline.ts';
 
 /**
  * What waits for what. Each issue is two steps, its start (`2i`) and its finish (`2i + 1`). A start waits
@@ -107,8 +107,8 @@ export function cycleThrough(store: Store, issue: Issue): Issue[] | undefined {
 const MAX_UNBLOCKS = 200;
 
 /** Counts the unfinished issues that wait for an issue, directly or through others. */
-export function unblockCounter(store: Store): (issue: Outline) => number {
-  const waiting = new Map<string, Outline[]>();
+export function unblockCounter(store: Store): (issue: IssueOutline) => number {
+  const waiting = new Map<string, IssueOutline[]>();
   for (const issue of store.outlines) {
     if (issue.blocked_by.length && !isFinished(issue))
       for (const id of issue.blocked_by) pushTo(waiting, idKey(id), issue);

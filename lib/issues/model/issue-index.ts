@@ -1,7 +1,7 @@
 import { ArmError, type Finding } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { type Issue, type IssueType, idKey, isWorkType, type Priority, type Status } from './issue.ts';
-import { type Outline, wholeIssue } from './outline.ts';
+import { type IssueOutline, wholeIssue } from './outline.ts';
 import { isAssignedTo, isDeferred, isSameName } from './triage.ts';
 
 /** A file that cannot be used. Its ID stays taken, and its parent stays a container. */
@@ -13,13 +13,13 @@ export interface Broken {
 
 /** Every issue, indexed. Maps are keyed by `idKey`. */
 export interface Store {
-  outlines: Outline[];
+  outlines: IssueOutline[];
   /** Reads every issue whole. Work on a few issues goes through `findIssue`, `issuesWhere` or `outlines`. */
   readonly issues: Issue[];
   broken: Broken[];
-  byId: Map<string, Outline>;
+  byId: Map<string, IssueOutline>;
   brokenById: Map<string, Broken>;
-  children: Map<string, Outline[]>;
+  children: Map<string, IssueOutline[]>;
   brokenParents: Set<string>;
   /** Issue files in subfolders, which are not read. */
   misplaced: Finding[];
@@ -29,7 +29,7 @@ export function pushTo<Key, Item>(map: Map<Key, Item[]>, key: Key, item: Item): 
   if (!map.get(key)?.push(item)) map.set(key, [item]);
 }
 
-function duplicate(issue: Outline, other: string): Broken {
+function duplicate(issue: IssueOutline, other: string): Broken {
   const message = `ID ${issue.id} is also used by ${other}`;
   const fix = 'Give one of the two files another `id` and file name, or delete it.';
   const finding: Finding = { severity: 'error', rule: 'duplicate-id', file: issue.file, line: 1, message, fix };
@@ -37,10 +37,10 @@ function duplicate(issue: Outline, other: string): Broken {
 }
 
 /** Files that share an ID all count as broken: neither is guessed to be the real one. */
-export function indexStore(read: Outline[], unreadable: Broken[], misplaced: Finding[] = []): Store {
+export function indexStore(read: IssueOutline[], unreadable: Broken[], misplaced: Finding[] = []): Store {
   const brokenById = new Map(unreadable.map((item) => [idKey(item.id), item]));
   const broken = [...unreadable];
-  const byId = new Map<string, Outline>();
+  const byId = new Map<string, IssueOutline>();
   for (const issue of read) {
     const key = idKey(issue.id);
     const twin = byId.get(key);
@@ -56,7 +56,7 @@ export function indexStore(read: Outline[], unreadable: Broken[], misplaced: Fin
     if (twin) brokenById.set(key, item);
   }
   const outlines = byId.size === read.length ? read : [...byId.values()];
-  const children = new Map<string, Outline[]>();
+  const children = new Map<string, IssueOutline[]>();
   for (const issue of outlines) if (issue.parent) pushTo(children, idKey(issue.parent), issue);
   const brokenParents = new Set(broken.flatMap((item) => (item.parent ? idKey(item.parent) : [])));
   let issues: Issue[] | undefined;
@@ -91,7 +91,7 @@ export function unreadFiles({ broken, misplaced }: Store): Finding[] {
   return [...broken.map(({ finding }) => finding), ...misplaced];
 }
 
-export function findOutline(store: Store, id: string | undefined): Outline | undefined {
+export function findOutline(store: Store, id: string | undefined): IssueOutline | undefined {
   return id === undefined ? undefined : store.byId.get(idKey(id));
 }
 
@@ -101,7 +101,7 @@ export function findIssue(store: Store, id: string | undefined): Issue | undefin
 }
 
 /** Reads whole only the issues that pass. */
-export function issuesWhere(store: Store, passes: (outline: Outline) => boolean): Issue[] {
+export function issuesWhere(store: Store, passes: (outline: IssueOutline) => boolean): Issue[] {
   return store.outlines.filter(passes).map(wholeIssue);
 }
 
@@ -122,22 +122,22 @@ export function getIssue(store: Store, id: string): Issue {
   throw new ArmError('refused', `${finding.file}:${finding.line}: ${finding.message}`, finding.fix, [finding]);
 }
 
-export function childrenOf(store: Store, issue: Outline): Issue[] {
+export function childrenOf(store: Store, issue: IssueOutline): Issue[] {
   return store.children.get(idKey(issue.id))?.map(wholeIssue) ?? [];
 }
 
-export function isContainer(store: Store, issue: Outline): boolean {
+export function isContainer(store: Store, issue: IssueOutline): boolean {
   const key = idKey(issue.id);
   return store.children.has(key) || store.brokenParents.has(key);
 }
 
 /** Work that one worker claims and finishes. */
-export function isLeaf(store: Store, issue: Outline): boolean {
+export function isLeaf(store: Store, issue: IssueOutline): boolean {
   return isWorkType(issue) && !isContainer(store, issue);
 }
 
 /** Nearest first. A loop of parents ends where it meets itself. */
-export function ancestorsOf(store: Store, issue: Outline): Issue[] {
+export function ancestorsOf(store: Store, issue: IssueOutline): Issue[] {
   if (!issue.parent) return [];
   const chain = new Set<Issue>();
   for (
@@ -179,7 +179,7 @@ export interface Filter extends QueueFilter {
 const isAnyOf = <T>(wanted: T[] | undefined, value: T): boolean => !wanted?.length || wanted.includes(value);
 
 /** Whether the issue's own fields fit. Its place in the tree is not looked at. */
-export function fitsFilter(issue: Outline, { labels, assignee, priority, status, type }: Filter): boolean {
+export function fitsFilter(issue: IssueOutline, { labels, assignee, priority, status, type }: Filter): boolean {
   return (
     isAnyOf(status, issue.status) &&
     isAnyOf(type, issue.type) &&
@@ -192,6 +192,7 @@ export function fitsFilter(issue: Outline, { labels, assignee, priority, status,
 export function listIssues(store: Store, filter: Filter = {}, now = Date.now()): Issue[] {
   const { parent, deferred } = filter;
   const issues = parent === undefined ? store.outlines : treeOf(store, getIssue(store, parent)).slice(1);
-  const waits = (issue: Outline): boolean => [issue, ...ancestorsOf(store, issue)].some((at) => isDeferred(at, now));
+  const waits = (issue: IssueOutline): boolean =>
+    [issue, ...ancestorsOf(store, issue)].some((at) => isDeferred(at, now));
   return issues.filter((issue) => fitsFilter(issue, filter) && (!deferred || waits(issue))).map(wholeIssue);
 }

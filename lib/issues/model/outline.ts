@@ -24,8 +24,8 @@ export interface IssueStub extends Readonly<Pick<Issue, OutlineKey>> {
 }
 
 /** At least the outline of an issue. Code that goes through the whole store takes this, so that it stays quick. */
-export type Outline = Issue | IssueStub;
+export type IssueOutline = Issue | IssueStub;
 
-export function wholeIssue(outline: Outline): Issue {
+export function wholeIssue(outline: IssueOutline): Issue {
   return 'whole' in outline ? outline.whole() : outline;
 }

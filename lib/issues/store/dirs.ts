@@ -36,8 +36,8 @@ export function nearestDirs(start: string): Dirs {
     const checkout = checkoutAt(folder);
     if (checkout) return dirsOf(checkout);
   }
-  const holding = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
-  const root = holding(STORE) ?? holding('.plan') ?? holding('task_plan.md') ?? here;
+  const folderWith = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
+  const root = folderWith(STORE) ?? folderWith('.plan') ?? folderWith('task_plan.md') ?? here;
   return dirsAt(root, root);
 }
 

@@ -82,7 +82,7 @@ export function handChangeTimes(dirs: Dirs): (file: string) => number {
 }
 
 /** Runs Armature's own write over `current`, so that a note on a finished issue does not hide when it was finished. */
-export function keepingHandTime(dirs: Dirs, file: string, current: string | undefined, write: () => void): void {
+export function writeKeepingEditTime(dirs: Dirs, file: string, current: string | undefined, write: () => void): void {
   const before = FINISHED_STATUS.test(current ?? '') ? handChangeTimes(dirs)(file) : undefined;
   write();
   if (before === undefined) return;

@@ -4,7 +4,7 @@ import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { checkSize, decode, readText } from '../../files/text.ts';
 import type { Issue } from '../model/issue.ts';
 import { type Broken, indexStore, type Store } from '../model/issue-index.ts';
-import type { Outline } from '../model/outline.ts';
+import type { IssueOutline } from '../model/outline.ts';
 import { BadValue, idFromFile, parseIssue } from '../model/parse-issue.ts';
 import { type Dirs, ISSUES } from './dirs.ts';
 import { openCache } from './issue-cache.ts';
@@ -35,7 +35,7 @@ export function loadStore(dirs: Dirs): Store {
   const folder = reading(ISSUES, () => storePath(dirs, ISSUES));
   finishBatch(dirs);
   const cache = openCache(dirs);
-  const outlines: Outline[] = [];
+  const outlines: IssueOutline[] = [];
   const broken: Broken[] = [];
   const options = { throwIfNoEntry: false };
   const otherNames: string[] = [];

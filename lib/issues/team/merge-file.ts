@@ -56,10 +56,10 @@ function mergeDocuments(texts: Sides): Merged<string> {
   const description = mergeLines(lines(base.description), lines(a.description), lines(b.description), (clash) => {
     if (clash.base.length)
       conflicts.push(`text: both sides changed "${clip(clash.base.join(' ').trim(), 60)}", and both versions are kept`);
-    const holds = (whole: string[], part: string[]): boolean =>
+    const contains = (whole: string[], part: string[]): boolean =>
       `\n${whole.join('\n')}\n`.includes(`\n${part.join('\n')}\n`);
-    if (holds(clash.a, clash.b)) return clash.a;
-    if (holds(clash.b, clash.a)) return clash.b;
+    if (contains(clash.a, clash.b)) return clash.a;
+    if (contains(clash.b, clash.a)) return clash.b;
     return [...clash.a, ...clash.b];
   }).join('\n');
   // The values are merged by field, so of the other side's lines only its comments are needed.

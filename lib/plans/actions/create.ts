@@ -20,7 +20,7 @@ import { overviewLine, phaseFolderName } from './edit-text.ts';
 import { emptyJournal, JOURNALS } from './journal.ts';
 import { writePhaseFolder, writePlanFile } from './update.ts';
 
-interface Outline {
+interface PlanSkeleton {
   name: string;
   title: string;
   goal?: string;
@@ -35,7 +35,7 @@ const PHASE_SHAPES: Record<OwnLayoutName, (title: string, number: number) => str
   state: (title, number) => `- [ ] Phase ${number}: ${title}`,
 };
 
-function renderBody(layout: OwnLayoutName, { name, title, goal, phases }: Outline): string {
+function renderBody(layout: OwnLayoutName, { name, title, goal, phases }: PlanSkeleton): string {
   const values: Record<string, string> = {
     name,
     title: oneLine(title),
@@ -72,7 +72,7 @@ function freeMainFile(ws: Workspace, layout: OwnLayoutName, name: string): strin
 /** Too common to be a keyword. */
 const COMMON_WORD = /^(plan|with|that|this|from|into|when|then|will|should|every)$/;
 
-function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline, status: string): Changes {
+function nativeFields(ws: Workspace, { name, title, goal = '', phases }: PlanSkeleton, status: string): Changes {
   const words = `${title} ${goal}`.toLowerCase().match(/[\p{L}\p{N}]{4,}/gu) ?? [];
   const keywords = [...new Set(words)].filter((word) => !COMMON_WORD.test(word));
   return {
@@ -85,7 +85,7 @@ function nativeFields(ws: Workspace, { name, title, goal = '', phases }: Outline
   };
 }
 
-function writeFolders(ws: Workspace, file: string, { phases }: Outline): void {
+function writeFolders(ws: Workspace, file: string, { phases }: PlanSkeleton): void {
   for (const [at, { title, spec = '', checklist = '' }] of phases.entries()) {
     writePhaseFolder(
       ws,
@@ -162,7 +162,7 @@ const PLAN_PREFIX = /^(implementation )?plan\s*[:—–-]\s*/i;
 /** `Phase 2: `, `Step 3b. `, `1. ` */
 const PHASE_LABEL = /^(?:\d+[a-z]?[.)]\s+|\S+\s*\d+\w?\s*[:：.—–-]\s*)/;
 
-function outlineOf(text: string): Outline {
+function outlineOf(text: string): PlanSkeleton {
   let source: Plan | undefined;
   let goal: string | undefined;
   try {

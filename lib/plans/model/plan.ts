@@ -34,7 +34,7 @@ export interface StatusMark {
 }
 
 /** One mention of a phase. A phase that is listed and also has a section has two. */
-export interface Mention {
+export interface PhaseMention {
   kind: 'heading' | 'item' | 'row' | 'todo';
   /** Its first line, and the line after its last. */
   start: number;
@@ -48,7 +48,7 @@ export interface Phase {
   /** The number or letter of its label. */
   key?: string;
   status: PhaseStatus;
-  mentions: Mention[];
+  mentions: PhaseMention[];
   marks: StatusMark[];
   boxes: Checkbox[];
   /** In `.plan/`: its folder under `phases/`, and the count that the overview shows. */

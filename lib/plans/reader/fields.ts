@@ -105,12 +105,12 @@ export function findField(planDocument: PlanDocument, name: FieldName): FieldPos
   // A `Status:` line further down is about something else, such as a decision.
   const firstSubsection = planDocument.sections.find(({ depth, start }) => depth > 1 && !lead.test(lines[start] ?? ''));
   const preamble = firstSubsection?.start ?? lines.length;
-  const mayHoldField = (at: number): boolean =>
+  const mayContainField = (at: number): boolean =>
     name !== 'status' || at < preamble || (section !== undefined && at > section.start && at < section.end);
   const lists = LIST_SECTIONS.flatMap((each) => findSection(planDocument, each) ?? []);
   const inList = (at: number): boolean =>
     lists.some((list) => at > list.start && at < list.end && (list === section || BULLET.test(lines[at] ?? '')));
-  const index = lines.findIndex((line, at) => mayHoldField(at) && !inPhase(at) && lead.test(line) && !inList(at));
+  const index = lines.findIndex((line, at) => mayContainField(at) && !inPhase(at) && lead.test(line) && !inList(at));
   if (index >= 0) return { index, column: lead.exec(lines[index] ?? '')?.[0].length ?? 0, end: index + 1 };
   if (!section) return undefined;
   const limit = planDocument.sections.find(({ start }) => start > section.start)?.start ?? lines.length;

@@ -1,8 +1,8 @@
 import type { Phase, PhaseStatus } from '../model/plan.ts';
 import { saysAllDone } from './phases/all-done.ts';
 import { DIALECTS } from './phases/dialects.ts';
-import { type Candidates, findCandidates, isSilent, type PhaseMention } from './phases/mentions.ts';
-import type { Outline } from './phases/outline.ts';
+import { type Candidates, findCandidates, isSilent, type PhaseCandidate } from './phases/mentions.ts';
+import type { PlanOutline } from './phases/outline.ts';
 import { phaseStatus, STATUS_LINE } from './phases/status-marks.ts';
 
 const bareName = (title: string): string =>
@@ -12,9 +12,9 @@ const bareName = (title: string): string =>
     .slice(0, 12);
 
 /** A phase that is mentioned twice counts once, but a second series with the same numbers does not vanish. */
-function groupMentions(found: PhaseMention[]): PhaseMention[][] {
-  const groups: PhaseMention[][] = [];
-  const byKey = new Map<string, PhaseMention[][]>();
+function groupMentions(found: PhaseCandidate[]): PhaseCandidate[][] {
+  const groups: PhaseCandidate[][] = [];
+  const byKey = new Map<string, PhaseCandidate[][]>();
   for (const each of found) {
     const rivals = byKey.get(each.key ?? each.title) ?? [];
     const twin = rivals.find(
@@ -33,7 +33,7 @@ function groupMentions(found: PhaseMention[]): PhaseMention[][] {
 }
 
 /** With no status stated for the phase, the rows of its table of tasks count as boxes do. */
-function statusOf(group: PhaseMention[]): PhaseStatus {
+function statusOf(group: PhaseCandidate[]): PhaseStatus {
   const marks = group.flatMap((each) => each.marks);
   const boxes = group.flatMap((each) => each.boxes);
   const status = phaseStatus(marks, boxes);
@@ -44,7 +44,7 @@ function statusOf(group: PhaseMention[]): PhaseStatus {
   return said.size === 1 ? only : 'in_progress';
 }
 
-function toPhase(group: PhaseMention[], { lines }: Candidates): Phase {
+function toPhase(group: PhaseCandidate[], { lines }: Candidates): Phase {
   const main = group.find(({ kind }) => kind === 'heading') ?? group[0];
   const spec = lines
     .slice((main?.start ?? 0) + 1, main?.end)
@@ -64,7 +64,7 @@ function toPhase(group: PhaseMention[], { lines }: Candidates): Phase {
 }
 
 /** The phases of a plan, in the first dialect that finds any. */
-export function findPhases(outline: Outline, file = ''): { phases: Phase[]; dialect?: string } {
+export function findPhases(outline: PlanOutline, file = ''): { phases: Phase[]; dialect?: string } {
   const candidates = findCandidates(outline);
   for (const { name, onlyIn, find } of DIALECTS) {
     const found = !onlyIn || onlyIn.test(file) ? find(candidates) : [];

@@ -23,7 +23,7 @@ export interface CycleCounts {
 const progressed = ({ merged, before, problems }: CycleCounts): boolean => merged > 0 || problems < before;
 
 /** Why having nothing left is no success, if it is not. */
-function whyHollow(history: CycleCounts[], { shortcuts = [], measured }: CycleCounts): string | undefined {
+function whyNotAchieved(history: CycleCounts[], { shortcuts = [], measured }: CycleCounts): string | undefined {
   if (shortcuts.length) return `nothing is left, but ${some(shortcuts, 5)}`;
   if (measured !== 0 || history.some(({ merged }) => merged > 0)) return undefined;
   return 'nothing was measured or delivered. Add a task with `arm create`, or set `check` in .armature/config.md';
@@ -40,7 +40,7 @@ export function judgeCycles(history: CycleCounts[]): { verdict: Verdict; reason:
       reason: `a test or check is not installed or cannot be judged, so nothing shows success; ${left}`,
     };
   if (!last.problems && !last.remaining && !last.stopped?.includes('interrupted')) {
-    const hollow = whyHollow(history, last);
+    const hollow = whyNotAchieved(history, last);
     return hollow ? { verdict: 'NOT ACHIEVED', reason: hollow } : { verdict: 'GOAL ACHIEVED', reason: left };
   }
   if (last.stopped) return { verdict: 'STOPPED', reason: `${last.stopped}; ${left}` };

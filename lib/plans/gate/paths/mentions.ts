@@ -5,7 +5,7 @@ import { isNameFor } from '../../model/vocabulary.ts';
 import { groupIntent, IN_CAPITALS, type Intent, impliedIntent, statedIntent } from './actions.ts';
 import { pathLikelihood, type Word, wordsOf } from './path-words.ts';
 
-export interface Mention extends Partial<Intent> {
+export interface PathMention extends Partial<Intent> {
   /** As it is written, without a line number. */
   path: string;
   /** An entry of a list or table, a part of a drawn tree or code sample, or a word in a sentence. */
@@ -53,9 +53,9 @@ function pathsIn(text: string, exists: Exists): Word[] {
   });
 }
 
-function mentionsInProse(text: string, paths: Word[], group: Intent | undefined): Omit<Mention, 'under'>[] {
-  const mentions: Omit<Mention, 'under'>[] = [];
-  let entry: Pick<Mention, 'form' | 'action' | 'guessed'> | undefined;
+function mentionsInProse(text: string, paths: Word[], group: Intent | undefined): Omit<PathMention, 'under'>[] {
+  const mentions: Omit<PathMention, 'under'>[] = [];
+  let entry: Pick<PathMention, 'form' | 'action' | 'guessed'> | undefined;
   for (const [at, { text: path, start, end }] of paths.entries()) {
     const before = text.slice(paths[at - 1]?.end ?? 0, start);
     if (!at || !SEPARATOR.test(before)) {
@@ -104,10 +104,10 @@ const isAside = (title: string): boolean => UNTOUCHED.test(title) || isNameFor(t
 export const withoutComments = (text: string): string => text.replace(/(`[^`\n]*`)|<!--[\s\S]*?(?:-->|$)/g, '$1');
 
 /** The files that some markdown names, in order. Those that it only cites, or says it leaves alone, are left out. */
-export function findMentions(markdown: string, exists: Exists): Mention[] {
+export function findMentions(markdown: string, exists: Exists): PathMention[] {
   const source = withoutComments(markdown);
   const prose = proseLines(source);
-  const mentions: Mention[] = [];
+  const mentions: PathMention[] = [];
   let labels: Label[] = [];
   let wholePath = treeReader();
   let entryIndent = Number.POSITIVE_INFINITY;

@@ -1,15 +1,15 @@
 import type { Action } from './actions.ts';
-import { findMentions, type Mention } from './mentions.ts';
+import { findMentions, type PathMention } from './mentions.ts';
 import type { ProjectFiles } from './project-files.ts';
 
 /** A mention, with its path looked up in the project. */
-export interface Located extends Mention {
+export interface Located extends PathMention {
   /** `unknown` is for a pattern such as `src/*.ts`, and for a short path that fits several files. */
   found: 'yes' | 'no' | 'unknown' | 'outside';
 }
 
 function lookUp(
-  { path: written, action, guessed, form }: Mention,
+  { path: written, action, guessed, form }: PathMention,
   project: ProjectFiles,
 ): Pick<Located, 'path' | 'found'> {
   const inside = project.inside(written);

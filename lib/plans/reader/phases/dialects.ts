@@ -6,7 +6,7 @@ import {
   underPhasesHeading,
   underStepsHeading,
 } from './free-form.ts';
-import type { Candidates, PhaseMention } from './mentions.ts';
+import type { Candidates, PhaseCandidate } from './mentions.ts';
 import {
   anyChecklist,
   cursorTodos,
@@ -22,7 +22,7 @@ interface Dialect {
   name: string;
   /** The files that it is tried on, if not all. */
   onlyIn?: RegExp;
-  find(plan: Candidates): PhaseMention[];
+  find(plan: Candidates): PhaseCandidate[];
 }
 
 const TASKS_FILE = /(?:^|\/)tasks\.md$/;

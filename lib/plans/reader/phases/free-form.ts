@@ -7,7 +7,7 @@ import {
   isSilent,
   isStated,
   outermost,
-  type PhaseMention,
+  type PhaseCandidate,
 } from './mentions.ts';
 
 /** `2. Backfill`, `2) Backfill` */
@@ -28,7 +28,7 @@ const phaseSections = (plan: Candidates): Heading[] =>
 const stepSections = (plan: Candidates): Heading[] =>
   titled(plan, STEPS_HEADING).filter(({ depth, title }) => depth > 1 && !/^(next|further|manual|test)/i.test(title));
 
-export function withLabel<Found extends PhaseMention>(found: Found[], label: RegExp): Found[] {
+export function withLabel<Found extends PhaseCandidate>(found: Found[], label: RegExp): Found[] {
   return found.flatMap((each) => {
     const key = labelKey(each.title, label);
     return key === undefined ? [] : { ...each, key };
@@ -36,7 +36,7 @@ export function withLabel<Found extends PhaseMention>(found: Found[], label: Reg
 }
 
 /** Headings with a label such as `Phase 2`, and the items and rows that list them. */
-export function labelled(plan: Candidates, label: RegExp): PhaseMention[] {
+export function labelled(plan: Candidates, label: RegExp): PhaseCandidate[] {
   const sections = phaseSections(plan);
   const headings = outermost(withLabel(plan.headings, label));
   const listed = withLabel(plan.items, label).filter(
@@ -52,27 +52,27 @@ export function labelled(plan: Candidates, label: RegExp): PhaseMention[] {
 }
 
 /** Phases that all lie within some of the plan's steps are only parts of those. */
-export function labelledPhases(plan: Candidates): PhaseMention[] {
+export function labelledPhases(plan: Candidates): PhaseCandidate[] {
   const phases = labelled(plan, PHASE_LABEL);
   const steps = [...outermost(withLabel(plan.headings, STEP_LABEL)), ...numberedHeadings(plan)];
   return steps.length > 1 && phases.every((phase) => isInside(phase, steps)) ? [] : phases;
 }
 
 /** Steps outside a plan's own list of phases do not replace that list. */
-export function labelledSteps(plan: Candidates): PhaseMention[] {
+export function labelledSteps(plan: Candidates): PhaseCandidate[] {
   const steps = labelled(plan, STEP_LABEL);
   const headings = steps.filter(({ kind }) => kind === 'heading');
   const lists = phaseSections(plan).filter((section) => !isInside(section, headings));
   return lists.length && !headings.some((step) => isInside(step, lists)) ? [] : steps;
 }
 
-export function underPhasesHeading(plan: Candidates): PhaseMention[] {
+export function underPhasesHeading(plan: Candidates): PhaseCandidate[] {
   const sections = phaseSections(plan);
   const headings = outermost(plan.headings.filter((heading) => isInside(heading, sections)));
   return headings.length ? headings : plan.items.filter((item) => isInside(item, sections));
 }
 
-function numberedHeadings(plan: Candidates): PhaseMention[] {
+function numberedHeadings(plan: Candidates): PhaseCandidate[] {
   const sections = [...stepSections(plan), ...titled(plan, CHANGES_HEADING).filter(({ depth }) => depth > 1)];
   const inside = plan.headings.filter((heading) => isInside(heading, sections));
   const steps = outermost(inside.filter((heading) => NUMBERED.test(heading.title) || !isSilent(heading)));
@@ -80,13 +80,13 @@ function numberedHeadings(plan: Candidates): PhaseMention[] {
 }
 
 /** Where the steps only describe the work and a checklist tracks it, the checklist has the phases. */
-export function numberedSteps(plan: Candidates): PhaseMention[] {
+export function numberedSteps(plan: Candidates): PhaseCandidate[] {
   const steps = numberedHeadings(plan);
   const isTrackedElsewhere = steps.every(isSilent) && underStepsHeading(plan).some(isStated);
   return isTrackedElsewhere ? [] : steps;
 }
 
-export function underStepsHeading(plan: Candidates): PhaseMention[] {
+export function underStepsHeading(plan: Candidates): PhaseCandidate[] {
   const sections = stepSections(plan);
   const headings = outermost(plan.headings.filter((heading) => isInside(heading, sections) && !isSilent(heading)));
   if (headings.length) return headings;
@@ -95,6 +95,6 @@ export function underStepsHeading(plan: Candidates): PhaseMention[] {
 }
 
 /** A file of one phase, whose title is `Phase 2: Backfill`. */
-export function labelledTitle({ title }: Candidates): PhaseMention[] {
+export function labelledTitle({ title }: Candidates): PhaseCandidate[] {
   return title ? [PHASE_LABEL, STEP_LABEL].flatMap((label) => withLabel([title], label)) : [];
 }

@@ -1,13 +1,13 @@
 // Every heading, list item and table row of a plan, read as if it were a phase. A dialect then picks among them.
 import { type Checkbox, contentEnd, findCheckboxes } from '../../../files/markdown.ts';
-import type { Mention, StatusMark } from '../../model/plan.ts';
+import type { PhaseMention, StatusMark } from '../../model/plan.ts';
 import { PHASE_COLUMN, STATUS_NAME, TASK_COLUMN } from '../../model/status-words.ts';
-import { LIST_MARKER, type LineRange, type Outline } from './outline.ts';
+import { LIST_MARKER, type LineRange, type PlanOutline } from './outline.ts';
 import { markAt, plainTitle, readTitle, STATUS_LINE } from './status-marks.ts';
 import { findTables, type Row } from './tables.ts';
 
 /** What one mention says of a phase. */
-export interface PhaseMention extends Mention {
+export interface PhaseCandidate extends PhaseMention {
   key?: string;
   marks: StatusMark[];
   boxes: Checkbox[];
@@ -16,11 +16,11 @@ export interface PhaseMention extends Mention {
   optional?: boolean;
 }
 
-export interface Heading extends PhaseMention {
+export interface Heading extends PhaseCandidate {
   depth: number;
 }
 
-export interface TableRow extends PhaseMention {
+export interface TableRow extends PhaseCandidate {
   /** What the rows of its table are. */
   lists: 'phases' | 'tasks' | 'other';
 }
@@ -30,7 +30,7 @@ export interface Candidates {
   /** The heading that spans the whole plan. It is not among `headings`. */
   title?: Heading;
   headings: Heading[];
-  items: PhaseMention[];
+  items: PhaseCandidate[];
   rows: TableRow[];
 }
 
@@ -40,8 +40,8 @@ const ROW_NUMBER = /^\d+(?:\.\d+)*(?:[a-z]\b)?/i;
 /** The star of Kiro's `- [ ]* 2.3 Write a property test`, which a formatter may escape */
 const OPTIONAL_BOX = /^[^[]*\[.?\]\\?\*\s/;
 
-export const isStated = ({ marks }: PhaseMention): boolean => marks.length > 0;
-export const isSilent = (found: PhaseMention): boolean => !isStated(found) && !found.boxes.length;
+export const isStated = ({ marks }: PhaseCandidate): boolean => marks.length > 0;
+export const isSilent = (found: PhaseCandidate): boolean => !isStated(found) && !found.boxes.length;
 
 export const isInside = (found: LineRange, areas: LineRange[]): boolean =>
   areas.some(({ start, end }) => found.start > start && found.start < end);
@@ -64,7 +64,7 @@ export function findBoxes(lines: string[], start = 0, end = lines.length): Check
 }
 
 /** A `Status:` line of the phase itself: above its first subheading, or alone at its very end. */
-function statusLines({ lines, sections }: Outline, { start, end }: LineRange): StatusMark[] {
+function statusLines({ lines, sections }: PlanOutline, { start, end }: LineRange): StatusMark[] {
   const found = lines.slice(start + 1, end).flatMap((line, offset) => {
     const lead = STATUS_LINE.exec(line)?.[0];
     return lead === undefined ? [] : markAt(line, start + 1 + offset, lead.length);
@@ -74,7 +74,12 @@ function statusLines({ lines, sections }: Outline, { start, end }: LineRange): S
   return found.filter(({ index }) => index < subheading);
 }
 
-function readMention(outline: Outline, kind: Mention['kind'], range: LineRange, column: number): PhaseMention {
+function readMention(
+  outline: PlanOutline,
+  kind: PhaseMention['kind'],
+  range: LineRange,
+  column: number,
+): PhaseCandidate {
   const { start, end } = range;
   const { title, marks } = readTitle(outline.lines[start] ?? '', start, column);
   const boxes = findBoxes(outline.lines, start + 1, end);
@@ -85,7 +90,7 @@ function readMention(outline: Outline, kind: Mention['kind'], range: LineRange, 
 const OVERVIEW_TITLE = /^phase\d+_/i;
 
 /** A formatter wraps a long line of an overview, which moves the rest of its title and its `→ status` down. */
-function withWrappedLines(lines: string[], item: PhaseMention): PhaseMention {
+function withWrappedLines(lines: string[], item: PhaseCandidate): PhaseCandidate {
   let { title, marks } = item;
   for (let index = item.start + 1; index < item.end; index++) {
     const line = lines[index] ?? '';
@@ -99,7 +104,7 @@ function withWrappedLines(lines: string[], item: PhaseMention): PhaseMention {
   return { ...item, title, marks };
 }
 
-function readItem(outline: Outline, range: LineRange): PhaseMention[] {
+function readItem(outline: PlanOutline, range: LineRange): PhaseCandidate[] {
   const line = outline.lines[range.start] ?? '';
   const marker = LIST_MARKER.exec(line);
   if (!marker || STATUS_LINE.test(line)) return [];
@@ -145,7 +150,7 @@ function readTable(lines: string[], [header, ...rows]: Row[]): TableRow[] {
   });
 }
 
-export function findCandidates(outline: Outline): Candidates {
+export function findCandidates(outline: PlanOutline): Candidates {
   const { lines, sections, items } = outline;
   const rows = findTables(lines).flatMap((table) => readTable(lines, table));
   const taskRows = rows.filter(({ lists }) => lists === 'tasks');

@@ -12,7 +12,7 @@ export interface LineRange {
   end: number;
 }
 
-export interface Outline {
+export interface PlanOutline {
   /** With code and comments blanked. */
   lines: string[];
   sections: Section[];
@@ -77,7 +77,7 @@ function outermostItems(blocks: RootContent[], lines: string[]): LineRange[] {
   });
 }
 
-function outlineFromTree(text: string): Outline {
+function outlineFromTree(text: string): PlanOutline {
   const { blocks, hidden } = parseLeniently(text);
   const lines = hidden.split('\n');
   const headings = new Set(blocks.filter(({ type }) => type === 'heading').map((block) => rangeOf(block).start));
@@ -89,7 +89,7 @@ function outlineFromTree(text: string): Outline {
 }
 
 /** An item takes the lines that are indented under it. It knows no code, so it suits only a text without any. */
-function outlineFromLines(text: string): Outline {
+function outlineFromLines(text: string): PlanOutline {
   const lines = text.split('\n');
   const items: LineRange[] = [];
   let open: LineRange | undefined;
@@ -109,9 +109,9 @@ function outlineFromLines(text: string): Outline {
 const needsTree = (text: string): boolean => SAMPLE.test(text) || (NESTING.test(text) && isQuickToParse(text));
 
 /** One update reads the same text many times. */
-let latest: { text: string; outline: Outline } | undefined;
+let latest: { text: string; outline: PlanOutline } | undefined;
 
-export function readOutline(markdown: string): Outline {
+export function readOutline(markdown: string): PlanOutline {
   const text = toLf(markdown).replaceAll('\u00a0', ' ');
   if (latest?.text !== text) {
     latest = { text, outline: needsTree(text) ? outlineFromTree(text) : outlineFromLines(text) };

@@ -3,7 +3,15 @@ import type { Checkbox } from '../../../files/markdown.ts';
 import { PHASE_LABEL, STEP_LABEL } from '../../model/status-words.ts';
 import { isNameFor } from '../../model/vocabulary.ts';
 import { labelled, labelledPhases, NUMBERED, withLabel } from './free-form.ts';
-import { type Candidates, findBoxes, isInside, isSilent, isStated, outermost, type PhaseMention } from './mentions.ts';
+import {
+  type Candidates,
+  findBoxes,
+  isInside,
+  isSilent,
+  isStated,
+  outermost,
+  type PhaseCandidate,
+} from './mentions.ts';
 import { plainTitle } from './status-marks.ts';
 
 /** `T012`, `[T012]` */
@@ -12,16 +20,16 @@ const TASK_ID = /^\[?T-?\d{3}/;
 const SUBTASK = /^(\d+[a-z]?)\.\d/i;
 
 const boxTitle = ({ text }: Checkbox): string => plainTitle(text);
-const withNumber = (found: PhaseMention): PhaseMention => ({ ...found, key: NUMBERED.exec(found.title)?.[1] });
-const numbersItsBoxes = ({ key, boxes }: PhaseMention): boolean =>
+const withNumber = (found: PhaseCandidate): PhaseCandidate => ({ ...found, key: NUMBERED.exec(found.title)?.[1] });
+const numbersItsBoxes = ({ key, boxes }: PhaseCandidate): boolean =>
   boxes.some((box) => SUBTASK.exec(boxTitle(box))?.[1] === key);
-const overlaps = (a: PhaseMention, b: PhaseMention): boolean => a.start < b.end && b.start < a.end;
+const overlaps = (a: PhaseCandidate, b: PhaseCandidate): boolean => a.start < b.end && b.start < a.end;
 
-const labelledHeadings = (headings: PhaseMention[]): PhaseMention[] =>
+const labelledHeadings = (headings: PhaseCandidate[]): PhaseCandidate[] =>
   [PHASE_LABEL, STEP_LABEL].flatMap((label) => withLabel(headings, label));
 
 /** Cursor appends the list to the plan, and ticks nothing else. */
-export function cursorTodos({ headings, items }: Candidates): PhaseMention[] {
+export function cursorTodos({ headings, items }: Candidates): PhaseCandidate[] {
   const [list] = headings.filter(({ title, depth }) => title === 'To-dos' && depth === 3);
   if (!list || list !== headings.at(-1)) return [];
   // Under a phase with a status of its own, the list is that phase's.
@@ -30,21 +38,21 @@ export function cursorTodos({ headings, items }: Candidates): PhaseMention[] {
 }
 
 /** The outermost headings over such boxes. A lone one, such as `## Tasks`, gives way to those under it. */
-function headingsOver(headings: PhaseMention[], isTask: (box: Checkbox) => boolean): PhaseMention[] {
+function headingsOver(headings: PhaseCandidate[], isTask: (box: Checkbox) => boolean): PhaseCandidate[] {
   const holders = headings.filter(({ boxes }) => boxes.some(isTask));
   const groups = outermost(holders);
   return groups.length === 1 && holders.length > 1 ? headingsOver(holders.slice(1), isTask) : groups;
 }
 
 /** The template's phases are often kept with "None needed" for tasks. An empty one at the end is yet to be filled. */
-function skipEmpty(phases: PhaseMention[]): PhaseMention[] {
-  const isPassedOver = (phase: PhaseMention): boolean =>
+function skipEmpty(phases: PhaseCandidate[]): PhaseCandidate[] {
+  const isPassedOver = (phase: PhaseCandidate): boolean =>
     isSilent(phase) && phases.some(({ start, boxes }) => start > phase.start && boxes.length > 0);
   return phases.map((phase) => (isPassedOver(phase) ? { ...phase, optional: true } : phase));
 }
 
 /** Not each group of tasks has a label: the last is often `Final Phase: Polish`. */
-export function specKitPhases(plan: Candidates): PhaseMention[] {
+export function specKitPhases(plan: Candidates): PhaseCandidate[] {
   const isTask = (box: Checkbox): boolean => TASK_ID.test(boxTitle(box));
   if (!findBoxes(plan.lines).some(isTask)) return [];
   const phases = labelledPhases(plan);
@@ -54,7 +62,7 @@ export function specKitPhases(plan: Candidates): PhaseMention[] {
   return groups.length > 1 ? groups : plan.items.filter((item) => isStated(item) && TASK_ID.test(item.title));
 }
 
-export function openSpecGroups({ headings }: Candidates): PhaseMention[] {
+export function openSpecGroups({ headings }: Candidates): PhaseCandidate[] {
   const named = labelledHeadings(headings);
   const groups = outermost(headings.map(withNumber).filter(({ key }) => key !== undefined)).filter(
     (group) => !isSilent(group) && !isInside(group, named) && !named.some((each) => isInside(each, [group])),
@@ -63,20 +71,20 @@ export function openSpecGroups({ headings }: Candidates): PhaseMention[] {
 }
 
 /** Phases that group the tasks come first, but a note such as `## Phase 2 ideas` does not. */
-export function superpowersTasks(plan: Candidates): PhaseMention[] {
+export function superpowersTasks(plan: Candidates): PhaseCandidate[] {
   const tasks = labelled(plan, STEP_LABEL);
   if (withLabel(plan.headings, PHASE_LABEL).some((phase) => !isSilent(phase) && !isInside(phase, tasks))) return [];
   return tasks.some(({ boxes }) => boxes.some((box) => STEP_LABEL.test(boxTitle(box)))) ? tasks : [];
 }
 
 /** A subtask follows its task, indented or not. `[-]` marks a task under way. */
-export function kiroTasks({ lines, headings, items }: Candidates): PhaseMention[] {
+export function kiroTasks({ lines, headings, items }: Candidates): PhaseCandidate[] {
   const numbered = items.filter((item) => isStated(item) && NUMBERED.test(item.title));
   if (!numbered.length) return [];
   // A numbered list of things to check is not the plan's list of tasks.
   const checks = headings.filter(({ title }) => isNameFor(title, 'verification'));
   if (numbered.every((item) => isInside(item, checks))) return [];
-  const tasks: PhaseMention[] = [];
+  const tasks: PhaseCandidate[] = [];
   for (const item of items.filter(isStated)) {
     const last = tasks.at(-1);
     if (NUMBERED.test(item.title)) tasks.push(withNumber(item));
@@ -92,13 +100,13 @@ export function kiroTasks({ lines, headings, items }: Candidates): PhaseMention[
 }
 
 /** With subtasks the shape is plain enough to beat a label in a task's name, as in `1. Phase 1: Storage`. */
-export function kiroTasksWithSubtasks(plan: Candidates): PhaseMention[] {
+export function kiroTasksWithSubtasks(plan: Candidates): PhaseCandidate[] {
   const tasks = labelledHeadings(plan.headings).length ? [] : kiroTasks(plan);
   return tasks.some(numbersItsBoxes) ? tasks : [];
 }
 
 /** In a file that holds nothing but tasks, any heading over boxes is a phase. With no headings, each box is. */
-export function anyChecklist({ headings, items }: Candidates): PhaseMention[] {
+export function anyChecklist({ headings, items }: Candidates): PhaseCandidate[] {
   const groups = headingsOver(headings, () => true);
   return groups.length ? groups.map(withNumber) : items.filter(isStated);
 }

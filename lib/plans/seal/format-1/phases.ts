@@ -3,7 +3,7 @@
 import { contentEnd, findCheckboxes, findSections, type Section } from '../../../files/markdown.ts';
 import { LABELS, labelKey, PHASE_COLUMN, PHASES_HEADING, STATUS, STATUS_NAME, STEPS_HEADING, SYMBOL } from './words.ts';
 
-export interface Mention {
+export interface FormatOneMention {
   kind: 'heading' | 'item' | 'row';
   start: number;
   end: number;
@@ -52,7 +52,13 @@ function hasStatusLine(lines: string[], start: number, end: number): boolean {
   return found.some((offset) => sub < 0 || offset < sub || last);
 }
 
-function readMention(lines: string[], kind: Mention['kind'], start: number, end: number, column: number): Mention {
+function readMention(
+  lines: string[],
+  kind: FormatOneMention['kind'],
+  start: number,
+  end: number,
+  column: number,
+): FormatOneMention {
   const written = (lines[start] ?? '').slice(column, column + 1000);
   const title = STATUS_IN_TITLE.reduce(
     (text, { sign, pattern }) =>
@@ -64,7 +70,7 @@ function readMention(lines: string[], kind: Mention['kind'], start: number, end:
   return { kind, start, end, title: plainTitle(title), hasStatus, hasBoxes: findCheckboxes(own).length > 0 };
 }
 
-function outermost(found: Mention[]): Mention[] {
+function outermost(found: FormatOneMention[]): FormatOneMention[] {
   let end = 0;
   return found.filter((each) => {
     if (each.start < end) return false;
@@ -73,7 +79,7 @@ function outermost(found: Mention[]): Mention[] {
   });
 }
 
-function listItems(lines: string[]): Mention[] {
+function listItems(lines: string[]): FormatOneMention[] {
   return lines.flatMap((line, start) => {
     const match = LIST_ITEM.exec(line);
     if (!match || STATUS_LINE.test(line)) return [];
@@ -89,7 +95,7 @@ const tableCells = (line: string): string[] =>
 const isTableRule = (line: string | undefined): boolean => /^\s*\|[\s|:-]+$/.test(line ?? '');
 
 /** The rows of tables with a status column. `named` is whether the table has a phase column too. */
-function tableRows(lines: string[]): (Mention & { named: boolean })[] {
+function tableRows(lines: string[]): (FormatOneMention & { named: boolean })[] {
   let columns: string[] = [];
   return lines.flatMap((line, index) => {
     if (!line.trimStart().startsWith('|')) columns = [];
@@ -120,9 +126,9 @@ const bareName = (title: string): string =>
     .slice(0, 12);
 
 /** A phase that is mentioned twice counts once, but a second series with the same numbers does not vanish. */
-function groupMentions(found: Mention[]): Mention[][] {
-  const groups: Mention[][] = [];
-  const byKey = new Map<string, Mention[][]>();
+function groupMentions(found: FormatOneMention[]): FormatOneMention[][] {
+  const groups: FormatOneMention[][] = [];
+  const byKey = new Map<string, FormatOneMention[][]>();
   for (const each of found) {
     const rivals = byKey.get(each.key ?? each.title) ?? [];
     const silent = !each.hasStatus && !each.hasBoxes;
@@ -140,22 +146,22 @@ function groupMentions(found: Mention[]): Mention[][] {
   return groups;
 }
 
-function findMentions(lines: string[]): Mention[] {
+function findMentions(lines: string[]): FormatOneMention[] {
   const sections = findSections(lines);
   const headings = sections.map(({ start, end }) =>
     readMention(lines, 'heading', start, end, /^#+\s+/.exec(lines[start] ?? '')?.[0].length ?? 0),
   );
   const titled = (pattern: RegExp): Section[] =>
     sections.filter(({ title }) => pattern.test(plainTitle(title).replace(/^[\d.]+\s*|[:：]$/g, '')));
-  const inside = (found: Mention, areas: { start: number; end: number }[]): boolean =>
+  const inside = (found: FormatOneMention, areas: { start: number; end: number }[]): boolean =>
     areas.some(({ start, end }) => found.start > start && found.start < end);
-  const stated = (found: Mention): boolean => found.hasStatus;
+  const stated = (found: FormatOneMention): boolean => found.hasStatus;
   const lists = titled(PHASES_HEADING).filter(({ title }) => !/^(current|next|当前|當前)/i.test(plainTitle(title)));
   const items = listItems(lines);
   const rows = tableRows(lines);
 
   for (const label of LABELS) {
-    const labelled = <T extends Mention>(found: T[]): T[] =>
+    const labelled = <T extends FormatOneMention>(found: T[]): T[] =>
       found.flatMap((each) => {
         const key = labelKey(each.title, label);
         return key === undefined ? [] : { ...each, key };
@@ -196,4 +202,4 @@ function findMentions(lines: string[]): Mention[] {
 }
 
 /** Each phase, as the places that mention it. */
-export const findPhases = (lines: string[]): Mention[][] => groupMentions(findMentions(lines));
+export const findPhases = (lines: string[]): FormatOneMention[][] => groupMentions(findMentions(lines));

@@ -8,7 +8,7 @@ import { contentEnd, findSections, proseLines } from '../../../files/markdown.ts
 import type { Value } from '../../../files/yaml.ts';
 import type { Plan } from '../../model/plan.ts';
 import { type FileReader, phaseFile } from '../../reader/read.ts';
-import { findPhases, type Mention, plainTitle, STATUS_LINE } from './phases.ts';
+import { type FormatOneMention, findPhases, plainTitle, STATUS_LINE } from './phases.ts';
 
 const GOAL = '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель';
 const OVERVIEW = 'tl;?dr|(?:project )?overview|summary|context|概要|概述';
@@ -17,7 +17,7 @@ const FOLDER_AND_TITLE = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu;
 
 type TitleAndSpec = [title: string, spec: string];
 
-function fieldInBody(lines: string[], mentions: Mention[], names: string): string | undefined {
+function fieldInBody(lines: string[], mentions: FormatOneMention[], names: string): string | undefined {
   const inPhase = (at: number): boolean => mentions.some(({ start, end }) => at >= start && at < end);
   const lead = new RegExp(`^[#>*_ -]{0,8}(?:${names})[*_]*\\s*[:：][*_]*[ \\t]*(?=\\S)`, 'iu');
   const labelled = lines.find((line, at) => lead.test(line) && !inPhase(at));
@@ -35,7 +35,7 @@ function fieldInBody(lines: string[], mentions: Mention[], names: string): strin
   return lines.slice(section.start + 1, contentEnd(lines, section.start + 1, table < 0 ? limit : table)).join('\n');
 }
 
-function phaseInBody(lines: string[], mentions: Mention[]): TitleAndSpec {
+function phaseInBody(lines: string[], mentions: FormatOneMention[]): TitleAndSpec {
   const main = mentions.find(({ kind }) => kind === 'heading') ?? mentions[0];
   const spec = lines.slice((main?.start ?? 0) + 1, main?.end).filter((line) => !STATUS_LINE.test(line));
   return [main?.title ?? '', spec.join('\n')];
