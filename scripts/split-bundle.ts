@@ -6,7 +6,7 @@ import type { Plugin } from 'esbuild';
 
 const ON_DEMAND = 'on-demand';
 
-/** Captures `./stop-holds.ts` in `await import('./stop-holds.ts')` */
+/** Captures `./send-back.ts` in `await import('./stop-holds.ts')` */
 const DYNAMIC_IMPORT = /(?<!typeof )\bimport\('(\.[^']+\.ts)'\)/g;
 
 const importedBy = (file: string): string[] =>

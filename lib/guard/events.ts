@@ -59,7 +59,7 @@ export function combine(...answers: (Answer | undefined)[]): Answer {
 }
 
 /** A reason to keep an agent working. */
-export interface Hold {
+export interface SendBack {
   /** Names the claim or plan for as long as it lasts. A later claim on the same issue has another. */
   key: string;
   /** What stays unfinished, and why, in one sentence. */

@@ -11,9 +11,9 @@ import { detachSubagent } from '../issues/claims/lease-transitions.ts';
 import { allSessions } from '../issues/claims/sessions.ts';
 import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentState } from './agent-state.ts';
-import { type AgentEvent, type Answer, combine, type Hold } from './events.ts';
+import { type AgentEvent, type Answer, combine, type SendBack } from './events.ts';
 import type { HookContext } from './hook-context.ts';
-import { type IssueHold, recallHold } from './issues/last-hold.ts';
+import { type IssueSendBack, recallHold } from './issues/last-hold.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
 import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
@@ -24,8 +24,8 @@ import { isMidTurn, type TurnWork, turnWork } from './turn-work.ts';
 type Stop = AgentEvent & { kind: 'stop' };
 
 /** The client's own limit starts again at every tool call, so the gate keeps its own two. */
-const MAX_IDLE_HOLDS = 3;
-const MAX_HOLDS_A_TURN = 12;
+const MAX_IDLE_SEND_BACKS = 3;
+const MAX_SEND_BACKS_A_TURN = 12;
 
 /** Captures ` I will wait.` in `Which one? I will wait.` */
 const AFTER_LAST_QUESTION = /^[\s\S]*(?:\?[*_`"')\]]*(?=\s|$)|？)([\s\S]*)$/;
@@ -50,54 +50,59 @@ function isWaiting({ ws }: HookContext, event: Stop): boolean {
 }
 
 /** Whether the gate let go of this in an earlier turn, so that the person has seen it unfinished and spoken since. */
-function isSteered({ ws, state }: HookContext, { key }: Hold): boolean {
+function isSteered({ ws, state }: HookContext, { key }: SendBack): boolean {
   if (ws.config.stop_gate !== 'until-steered' || ws.actor().agent) return false;
   return !state.stops?.held?.includes(key) && readLetGo(ws.dirs).includes(key);
 }
 
 /** A remembered hold only ever serves the line for the person. One that may hold the stop is judged afresh. */
-async function unfinishedIssues(hook: HookContext, leases: Lease[], turn: TurnWork): Promise<IssueHold[]> {
+async function unfinishedIssues(hook: HookContext, leases: Lease[], turn: TurnWork): Promise<IssueSendBack[]> {
   if (!leases.length) return [];
   if (!(await turn.worked())) {
     const remembered = await Promise.all(leases.map((lease) => recallHold(hook.ws, lease, turn)));
-    if (remembered.every((hold) => hold !== undefined)) return remembered;
+    if (remembered.every((sendBack) => sendBack !== undefined)) return remembered;
   }
-  return (await import('./issues/stop-holds.ts')).issueHolds(hook, leases);
+  return (await import('./issues/send-back.ts')).issueSendBacks(hook, leases);
 }
 
 /** The reasons to hold this stop. */
-async function holdsFor(hook: HookContext, event: Stop, unfinished: IssueHold[], turn: TurnWork): Promise<Hold[]> {
+async function sendBacksFor(
+  hook: HookContext,
+  event: Stop,
+  unfinished: IssueSendBack[],
+  turn: TurnWork,
+): Promise<SendBack[]> {
   const { ws } = hook;
   const asks = asksPerson(event.lastMessage);
   const awaitsPerson = asks || ASKS_TO_CONFIRM.test(event.lastMessage);
-  const mayHoldPlan = !awaitsPerson && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
-  const worked = (mayHoldPlan || unfinished.length > 0) && (await turn.worked());
-  const holds: Hold[] = unfinished.filter((hold) => {
+  const maySendBackForPlan = !awaitsPerson && !ws.actor().agent && !event.planning && mayHavePlan(ws.dirs);
+  const worked = (maySendBackForPlan || unfinished.length > 0) && (await turn.worked());
+  const sendBacks: SendBack[] = unfinished.filter((sendBack) => {
     // Nobody steers an orchestrator's worker, and its whole turn is for the issue.
-    if (isOrchestrated(hold.lease)) return !asks || isDisputed(hold.lease);
-    if (hold.lease.phase.kind === 'waiting') return false;
-    return worked && (!asks || isDisputed(hold.lease)) && !isSteered(hook, hold);
+    if (isOrchestrated(sendBack.lease)) return !asks || isDisputed(sendBack.lease);
+    if (sendBack.lease.phase.kind === 'waiting') return false;
+    return worked && (!asks || isDisputed(sendBack.lease)) && !isSteered(hook, sendBack);
   });
-  const ofPlan = worked && mayHoldPlan ? (await import('./plans/plan-hold.ts')).planHolds(hook) : [];
-  return [...holds, ...ofPlan.filter((hold) => !isSteered(hook, hold))];
+  const ofPlan = worked && maySendBackForPlan ? (await import('./plans/send-back.ts')).planSendBacks(hook) : [];
+  return [...sendBacks, ...ofPlan.filter((sendBack) => !isSteered(hook, sendBack))];
 }
 
 /** What to tell the agent, or nothing once it has been told often enough. */
-function holdWithinLimits({ state }: HookContext, holds: Hold[]): string | undefined {
+function sendBackWithinLimits({ state }: HookContext, sendBacks: SendBack[]): string | undefined {
   const told = state.stops?.held ?? [];
-  const left = holds.map((hold) => hold.progress).join();
+  const left = sendBacks.map((sendBack) => sendBack.progress).join();
   const idle = state.stops?.left === left ? state.stops.idle + 1 : 1;
   const total = (state.stops?.total ?? 0) + 1;
-  if (idle > MAX_IDLE_HOLDS || total > MAX_HOLDS_A_TURN) return undefined;
-  state.stops = { total, idle, left, held: [...new Set([...told, ...holds.map(({ key }) => key)])] };
-  return holds
+  if (idle > MAX_IDLE_SEND_BACKS || total > MAX_SEND_BACKS_A_TURN) return undefined;
+  state.stops = { total, idle, left, held: [...new Set([...told, ...sendBacks.map(({ key }) => key)])] };
+  return sendBacks
     .map(({ key, text, summary, nextStep }) => (told.includes(key) ? `Armature: ${summary} ${nextStep}` : text))
     .join('\n');
 }
 
 /** One line for the person, on what the gate gave up holding and on any other work that is not done. */
-function noticeOf({ state }: HookContext, givenUp: Hold[], unfinished: IssueHold[]): Answer {
-  const named = new Set([...givenUp, ...unfinished.filter((hold) => hold.hasWork)]);
+function noticeOf({ state }: HookContext, givenUp: SendBack[], unfinished: IssueSendBack[]): Answer {
+  const named = new Set([...givenUp, ...unfinished.filter((sendBack) => sendBack.hasWork)]);
   if (!named.size) return {};
   const lead = givenUp.length ? `Armature let the agent stop after ${state.stops?.total} reminders.` : 'Armature:';
   return { notice: [lead, ...[...named].map(({ summary }) => summary)].join(' ') };
@@ -124,14 +129,14 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   const unfinished = await unfinishedIssues(hook, open, turn);
   if (isWaiting(hook, event)) return combine(sideDoor, noticeOf(hook, [], unfinished));
 
-  const holds = await holdsFor(hook, event, unfinished, turn);
-  const refuse = holds.length ? holdWithinLimits(hook, holds) : undefined;
+  const sendBacks = await sendBacksFor(hook, event, unfinished, turn);
+  const refuse = sendBacks.length ? sendBackWithinLimits(hook, sendBacks) : undefined;
   if (refuse || sideDoor.refuse) return combine(sideDoor, { refuse });
 
   const held = state.stops?.held;
   if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);
-  if (!holds.length) state.stops = held && { total: 0, idle: 0, left: '', held };
+  if (!sendBacks.length) state.stops = held && { total: 0, idle: 0, left: '', held };
   startTurn(hook);
   await letGoOfLeases(hook, own);
-  return noticeOf(hook, holds, unfinished);
+  return noticeOf(hook, sendBacks, unfinished);
 }

@@ -7,17 +7,17 @@ import { changeTime, isSince } from '../../issues/evidence/change-times.ts';
 import { readReceipt } from '../../issues/evidence/receipts.ts';
 import { type Look, lastCall, workStamp } from '../../issues/evidence/work-stamp.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import type { Hold } from '../events.ts';
+import type { SendBack } from '../events.ts';
 import type { TurnWork } from '../turn-work.ts';
 
-export interface IssueHold extends Hold {
+export interface IssueSendBack extends SendBack {
   lease: Lease;
   /** Something was changed under the claim, so the person may take the issue for finished. */
   hasWork: boolean;
 }
 
 interface LastHold {
-  hold: Omit<IssueHold, 'lease'>;
+  hold: Omit<IssueSendBack, 'lease'>;
   terms: string;
   look: Look;
   stamp: string;
@@ -29,13 +29,13 @@ export function termsOf({ dirs, config }: Workspace, { id }: Lease): string {
 }
 
 /** The `terms` are those from before the look began. */
-export function rememberHold(ws: Workspace, { lease, ...hold }: IssueHold, terms: string, look: Look): void {
+export function rememberHold(ws: Workspace, { lease, ...hold }: IssueSendBack, terms: string, look: Look): void {
   const stamp = workStamp(ws, lease, look);
   if (stamp) writeState(lastHoldPath(ws.dirs, lease.id), { hold, terms, look, stamp } satisfies LastHold);
 }
 
 /** Undefined unless all that the hold came from is as it was. Git is asked only if the holder has made a call since. */
-export async function recallHold(ws: Workspace, lease: Lease, turn: TurnWork): Promise<IssueHold | undefined> {
+export async function recallHold(ws: Workspace, lease: Lease, turn: TurnWork): Promise<IssueSendBack | undefined> {
   const { hold, terms, look, stamp } = readState<LastHold>(lastHoldPath(ws.dirs, lease.id)) ?? {};
   if (!hold || !stamp || !Array.isArray(look?.files) || terms !== termsOf(ws, lease)) return undefined;
   const called = lastCall(ws, lease);

@@ -3,7 +3,7 @@ import { findingsOf } from '../../files/errors.ts';
 import { isPlanFinished, type Plan } from '../../plans/model/plan.ts';
 import { diskReader, readPlan } from '../../plans/reader/read.ts';
 import { completesWork, missingReceipt } from '../../plans/rules/check-receipt.ts';
-import type { Answer, Hold } from '../events.ts';
+import type { Answer, SendBack } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { ifReadable, ownPlan } from './own-plan.ts';
 
@@ -35,7 +35,7 @@ export function afterShellFinished(hook: HookContext): Answer {
   return { context };
 }
 
-export function uncheckedHold(hook: HookContext, plan: Plan): Hold | undefined {
+export function uncheckedSendBack(hook: HookContext, plan: Plan): SendBack | undefined {
   const text = objection(hook, plan);
   if (!text) {
     hook.state.planUnchecked = undefined;

@@ -6,10 +6,10 @@ import { quotePlan } from '../../plans/actions/text-for-agent.ts';
 import { currentPhase, hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
 import { diskReader, lastUpdate, planFiles } from '../../plans/reader/read.ts';
 import { validatePlan } from '../../plans/rules/rules.ts';
-import type { Hold } from '../events.ts';
+import type { SendBack } from '../events.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
 import { ownPlan } from './own-plan.ts';
-import { uncheckedHold } from './unchecked-work.ts';
+import { uncheckedSendBack } from './unchecked-work.ts';
 
 const UNRECORDED = "Armature: this turn's work is not in the plan: tick what is done, or run `arm plan progress TEXT`.";
 const EXITS =
@@ -55,13 +55,13 @@ function progressOf({ ws, state }: HookContext, plan: Plan): string {
 }
 
 /** What keeps a session that worked on a plan from stopping. */
-export function planHolds(hook: HookContext): Hold[] {
+export function planSendBacks(hook: HookContext): SendBack[] {
   const { ws, state } = hook;
   const { worktree } = ws.dirs;
   if (ws.config.plan_stop === 'off' || (state.planHeld && ws.config.plan_stop === 'once')) return [];
   const plan = ownPlan(ws);
   if (!plan) return [];
-  const unchecked = state.planUnchecked && uncheckedHold(hook, plan);
+  const unchecked = state.planUnchecked && uncheckedSendBack(hook, plan);
   if (unchecked) {
     state.planHeld = true;
     return [unchecked];
@@ -71,7 +71,7 @@ export function planHolds(hook: HookContext): Hold[] {
   const parts = [...inconsistency, ...whatIsLeft(hook, plan)];
   if (!parts.length) return [];
   state.planHeld = true;
-  const hold = {
+  const sendBack = {
     // The next plan may be written to the same file.
     key: `plan ${sha256(JSON.stringify([worktree, plan.file, plan.goal, plan.phases[0]?.title]))}`,
     summary: `The plan in ${plan.file} is ${faults.length ? 'inconsistent' : 'not finished'}.`,
@@ -81,5 +81,5 @@ export function planHolds(hook: HookContext): Hold[] {
       : `${howToFinish(plan)} Or run \`arm plan set paused\`.`,
     progress: progressOf(hook, plan),
   };
-  return [hold];
+  return [sendBack];
 }

@@ -9,7 +9,7 @@ import { GATE_RULES, unprovenCommands } from '../../issues/rules/gate.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
 import { type Change, isFrom } from '../../issues/rules/rule.ts';
 import type { HookContext } from '../hook-context.ts';
-import { type IssueHold, rememberHold, termsOf } from './last-hold.ts';
+import { type IssueSendBack, rememberHold, termsOf } from './last-hold.ts';
 import { disputeText } from './own-leases.ts';
 
 const keyOf = ({ id, since }: Lease): string => `claim ${id} ${since}`;
@@ -47,7 +47,7 @@ function mainObstacle(change: Change, lease: Lease, left: Finding[]): { reason: 
   return { reason: oneLine(reason), fix: finding.fix };
 }
 
-function disputeHold(lease: Lease): IssueHold {
+function disputeSendBack(lease: Lease): IssueSendBack {
   const summary = `${lease.id} is not done: a shell command changed its file in a way that the rules refuse.`;
   return {
     lease,
@@ -61,7 +61,7 @@ function disputeHold(lease: Lease): IssueHold {
 }
 
 /** It holds no stop of an agent that a person steers, but the person hears of it. */
-function waitingHold(lease: Lease, waiting: Wait): IssueHold {
+function waitingSendBack(lease: Lease, waiting: Wait): IssueSendBack {
   const { message, fix } = waitingText(lease.id, waiting);
   return {
     lease,
@@ -74,7 +74,7 @@ function waitingHold(lease: Lease, waiting: Wait): IssueHold {
   };
 }
 
-function gateHold(change: Change, lease: Lease, left: Finding[]): IssueHold {
+function gateSendBack(change: Change, lease: Lease, left: Finding[]): IssueSendBack {
   const { reason, fix } = mainObstacle(change, lease, left);
   const { delivered, outOfScope, digest } = change.work();
   const heading = `Armature: you hold ${lease.id}, which is not done. ${left.length ? 'What is left:' : 'The gate would pass.'}`;
@@ -93,23 +93,23 @@ function gateHold(change: Change, lease: Lease, left: Finding[]): IssueHold {
 const ABOUT_OTHER_ISSUES = ['gate-children', 'gate-citation'];
 
 /** What is left of the issues that the agent holds. */
-export function issueHolds({ ws }: HookContext, leases: Lease[]): IssueHold[] {
+export function issueSendBacks({ ws }: HookContext, leases: Lease[]): IssueSendBack[] {
   const began = ws.now();
   const termsBefore = leases.map((lease) => ({ lease, terms: termsOf(ws, lease) }));
   const tracker = readTracker(ws);
   return termsBefore.flatMap(({ lease, terms }) => {
-    if (isDisputed(lease)) return disputeHold(lease);
-    if (lease.phase.kind === 'waiting') return waitingHold(lease, lease.phase);
+    if (isDisputed(lease)) return disputeSendBack(lease);
+    if (lease.phase.kind === 'waiting') return waitingSendBack(lease, lease.phase);
     const issue = findIssue(tracker.store, lease.id);
     if (!issue) return [];
     const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
     // The outcome is given in the step that finishes the issue, so it is not work that is left.
     const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
-    if (isOrchestrated(lease)) return left.length ? gateHold(change, lease, left) : [];
-    const hold = gateHold(change, lease, left);
+    if (isOrchestrated(lease)) return left.length ? gateSendBack(change, lease, left) : [];
+    const sendBack = gateSendBack(change, lease, left);
     const { delivered, outOfScope } = change.work();
     const look = { files: [...Object.keys(delivered), ...outOfScope], began };
-    if (!left.some(({ rule }) => ABOUT_OTHER_ISSUES.includes(rule))) rememberHold(ws, hold, terms, look);
-    return hold;
+    if (!left.some(({ rule }) => ABOUT_OTHER_ISSUES.includes(rule))) rememberHold(ws, sendBack, terms, look);
+    return sendBack;
   });
 }
