@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Env } from '../files/run-command.ts';
 import { hooksFolder } from './index-file.ts';
 import { getSetting, resolveCommit } from './refs.ts';
-import { attemptGit, type GitOptions, type GitResult, type Repo } from './run.ts';
+import { attemptGit, type GitOptions, type GitResult, gitList, type Repo } from './run.ts';
 
 const TIMEOUT_MS = 20_000;
 
@@ -95,4 +95,19 @@ export function pushBranch(repo: Repo, remote: string, branch: string): string |
   const timeout = timeLimit(repo) + (hasHook ? PRE_PUSH_MS : 0);
   const result = remoteGit(repo, ['push', '--set-upstream', '--', remote, `refs/heads/${branch}`], { timeout });
   return result.ok ? undefined : `${result.stdout}${result.stderr}`;
+}
+
+/** `https://host/owner/name.git`, `ssh://git@host:22/owner/name`, `git@host:owner/name.git` */
+const HOSTED_URL = /^(?:(?:https?|ssh|git):\/\/[^/]+\/|[^/:]{2,}:\/?)([^/]+)\/[^/]+\/?$/;
+
+const ownerInUrl = (url: string | undefined): string | undefined => HOSTED_URL.exec(url ?? '')?.[1];
+
+/** Who owns the repository that a remote pushes to, if this clone also fetches from somebody else's. */
+export function forkOwner(repo: Repo, remote: string): string | undefined {
+  const ownerOf = (name: string, key: string): string | undefined =>
+    ownerInUrl(getSetting(repo, `remote.${name}.${key}`));
+  const owner = ownerOf(remote, 'pushurl') ?? ownerOf(remote, 'url');
+  const remotes = gitList(repo, ['remote']);
+  const owners = remotes.flatMap((name) => ownerOf(name, 'url') ?? []);
+  return owners.some((other) => other.toLowerCase() !== owner?.toLowerCase()) ? owner : undefined;
 }

@@ -9,7 +9,7 @@ import { remove } from '../../files/write.ts';
 import { checkoutAt } from '../../git/checkout.ts';
 import { switchToNew, tryMerge } from '../../git/commits.ts';
 import { currentBranch, mergeBase, resolveCommit } from '../../git/refs.ts';
-import { widenSparseCheckout } from '../../git/widen-checkout.ts';
+import { widenSparseCheckout } from '../../git/sparse.ts';
 import { addWorktree, discardWorktree, listWorktrees } from '../../git/worktrees.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import { describeFailure, runChecks } from '../../issues/actions/verify.ts';

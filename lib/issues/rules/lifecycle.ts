@@ -1,6 +1,6 @@
 import { clip, some } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
-import { type Claim, holderName, isOrchestrated, roleInClaim } from '../claims/lease.ts';
+import { type Claim, holderName, isOrchestrated, roleInClaim, waitingText } from '../claims/lease.ts';
 import { claimOverlaps, obstacles } from '../claims/ready-queue.ts';
 import { orphanAdvice, takeCommand } from '../claims/take-over.ts';
 import { claimOn } from '../claims/tracker.ts';
@@ -12,7 +12,6 @@ import { idFromFile } from '../model/parse-issue.ts';
 import { scopePath } from '../model/scope.ts';
 import { wording } from '../model/wording.ts';
 import { cycleProblem } from './at-rest.ts';
-import { CLAIM_WAITING } from './claim-waiting.ts';
 import { WORKER_CONTRACT } from './persons-decisions.ts';
 import { type Change, type ChangeRule, differs, isClaim, movesTo, statusBefore } from './rule.ts';
 
@@ -60,6 +59,20 @@ function nextStep(id: string, from: Status): string {
   if (from === 'draft') return `run \`arm transition ${id} --to open\``;
   return `run \`arm ${from === 'in-progress' ? 'done' : 'reopen'} ${id}\``;
 }
+
+const CLAIM_WAITING: ChangeRule = {
+  id: 'claim-waiting',
+  explanation:
+    "While a stash or a switch of branch has taken away a claimed issue's file, the issue cannot be changed.",
+  reportedAlone: true,
+  *check({ tracker, after, permit }) {
+    const claim = claimOn(tracker, after.issue);
+    if (claim?.phase.kind !== 'waiting') return;
+    const resolvesConflict = claim.phase.conflicted && permit.byEdit;
+    if (resolvesConflict || permit.takeover === 'expired') return;
+    yield { key: 'status', ...waitingText(claim.id, claim.phase) };
+  },
+};
 
 /** The rules on how an issue may change. */
 export const CHANGE_RULES: ChangeRule[] = [
