@@ -4,8 +4,8 @@ import { sha256 } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
 import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
-import type { Claim } from '../claims/lease.ts';
-import { isOrchestrated, otherClone } from '../claims/lease.ts';
+import type { Repo } from '../../git/run.ts';
+import { type Claim, isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail, readDirtyAtClaim } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { isCompanion } from '../model/companions.ts';
@@ -16,7 +16,6 @@ import { repoOf, type Workspace } from '../store/workspace.ts';
 import { withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
 import { statOf } from './change-times.ts';
-import { freeCompanions } from './free-companions.ts';
 import { type Receipt, readReceipt } from './receipts.ts';
 import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { startingPoints } from './starting-points.ts';
@@ -42,61 +41,107 @@ export interface Work {
   receipt?: Partial<Receipt>;
 }
 
+/** Where one issue's work is read. */
+interface Site {
+  ws: Workspace;
+  tracker: Tracker;
+  issue: Issue;
+  claim?: Claim;
+  repo: Repo;
+  patterns: ReturnType<typeof compileScope>;
+  /** The commit that the claim began at. */
+  start?: string;
+  /** What was already uncommitted then. Undefined once `run/` is lost. */
+  dirtyAtClaim?: Contents;
+}
+
+const pathsWhere = (contents: Contents, test: (path: string) => boolean): Contents =>
+  Object.fromEntries(Object.entries(contents).filter(([path]) => test(path)));
+
+/** The changed files that can be work. A file with a plan's name is work if the scope names it. */
+function changedSince({ repo, patterns }: Site, commit: string | undefined): string[] {
+  return withoutPlaceholders(repo, commit, changedPaths(repo, commit)).filter(
+    (path) => !isBookkeeping(path) || (isPlanFile(path) && patterns.some(([entry]) => entry === path)),
+  );
+}
+
+/** Tells whether a path is a companion, such as a lock file, that no other live claim covers in any checkout. */
+function freeCompanions({ tracker, claim }: Site): (path: string) => boolean {
+  const others = [...tracker.claims.values()].filter((other) => other !== claim && other.live);
+  const taken = compileScope(others.flatMap((other) => other.scope));
+  return (path) => isCompanion(tracker.config.companions, path) && !covers(taken, path);
+}
+
+/** The files that are neither in the issue's scope nor in that of another claim which shares the checkout. */
+function outsideScopes(site: Site, paths: string[]): string[] {
+  const { ws, tracker, claim, repo, patterns } = site;
+  const neighbours = [...tracker.claims.values()].filter(
+    (other) => other !== claim && !otherClone(other) && (repo.dir === ws.dirs.root || other.worktree === repo.dir),
+  );
+  const theirs = compileScope(neighbours.flatMap((other) => other.scope));
+  const isFree = freeCompanions(site);
+  return paths.filter((path) => !covers(patterns, path) && (!covers(theirs, path) || isFree(path)));
+}
+
+/** Leaves out the uncommitted changes that were there before the claim. */
+function newSinceClaim({ ws, issue, claim, repo, dirtyAtClaim }: Site, paths: string[]): Contents {
+  const now = hashFiles(repo, paths);
+  if (dirtyAtClaim) {
+    const isSameCheckout = readDetail(ws.dirs, issue.id).dirtyIn === repo.dir;
+    return pathsWhere(now, (path) => !isSameCheckout || dirtyAtClaim[path] !== now[path]);
+  }
+  // Without `run/`, the files' own times are the only record of what was there before the claim.
+  const changedAt = (path: string): number => statOf(join(repo.dir, path))?.ctimeMs ?? Number.POSITIVE_INFINITY;
+  return pathsWhere(now, (path) => changedAt(path) >= (claim?.since ?? 0) + 1000);
+}
+
+/** Who made each change. One that a merge or a pull brought in has no author here. */
+function authorsOf(site: Site, changes: Contents, checksBegan: number | undefined): Map<string, Author> {
+  const { ws, tracker, issue, claim, repo, patterns, start } = site;
+  if (claim?.base || !issue.scope.length) return findAuthors(ws, claim, { repo, contents: changes, checksBegan });
+  const origin = { base: start, branch: readDetail(ws.dirs, issue.id).branch, patterns };
+  const madeHere = new Set(withoutArrivals(ws, tracker, repo, origin, changes));
+  return findAuthors(ws, claim, { repo, contents: pathsWhere(changes, (path) => madeHere.has(path)), checksBegan });
+}
+
+/** `chmod +x` changes no blob, so the digest lists the executable files too. */
+function digestOf({ repo, start }: Site, delivered: Contents, outside: Contents): string {
+  const executable = Object.keys(delivered).filter(
+    (path) => delivered[path] !== DELETED && (statOf(join(repo.dir, path))?.mode ?? 0) & 0o100,
+  );
+  return sha256(JSON.stringify([start, delivered, executable, outside]));
+}
+
 function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string, checksBegan?: number): Work {
   const repo = repoOf(ws, dir);
   const claim = claimOn(tracker, issue);
-  const detail = readDetail(ws.dirs, issue.id);
-  const recorded = readDirtyAtClaim(ws.dirs, issue.id);
-  const { base, fork } = startingPoints(ws, repo, issue, claim, recorded !== undefined);
-  const changedSince = (commit?: string): string[] => withoutPlaceholders(repo, commit, changedPaths(repo, commit));
-  const sinceClaim = changedSince(base);
-  const patterns = compileScope(issue.scope);
-  // A file with a plan's name is work if the scope names it.
-  const counts = (path: string): boolean =>
-    !isBookkeeping(path) || (isPlanFile(path) && patterns.some(([entry]) => entry === path));
-  const inside = (fork === base ? sinceClaim : changedSince(fork)).filter(
-    (path) => counts(path) && covers(patterns, path),
-  );
+  const dirtyAtClaim = readDirtyAtClaim(ws.dirs, issue.id);
+  const { base: start, fork } = startingPoints(ws, repo, issue, claim, dirtyAtClaim !== undefined);
+  const site = { ws, tracker, issue, claim, repo, patterns: compileScope(issue.scope), start, dirtyAtClaim };
 
-  const neighbours = [...tracker.claims.values()].filter((other) => other !== claim && !otherClone(other));
-  const theirs = compileScope(
-    neighbours.filter((other) => dir === ws.dirs.root || other.worktree === dir).flatMap((other) => other.scope),
-  );
-  const isFreeCompanion = freeCompanions(tracker, claim);
-  const isNeighbours = (path: string): boolean => covers(theirs, path) && !isFreeCompanion(path);
-  const outside = sinceClaim.filter((path) => counts(path) && !covers(patterns, path) && !isNeighbours(path));
-  const now = hashFiles(repo, outside);
-  const dirtyAtClaim = detail.dirtyIn === dir ? recorded : undefined;
-  // Without `run/`, the files' own times are the only record of what was there before the claim.
-  const predatesClaim = (path: string): boolean =>
-    (statOf(join(dir, path))?.ctimeMs ?? Number.POSITIVE_INFINITY) < (claim?.since ?? 0) + 1000;
-  const wasThereBefore = (path: string): boolean =>
-    recorded ? dirtyAtClaim?.[path] === now[path] : predatesClaim(path);
-  const contentsOf = (paths: string[]): Contents => Object.fromEntries(paths.map((path) => [path, now[path] ?? '']));
-  const fresh = outside.filter((path) => !wasThereBefore(path));
-  const origin = { base, branch: detail.branch, patterns };
-  const madeHere =
-    claim?.base || !issue.scope.length ? fresh : withoutArrivals(ws, tracker, repo, origin, contentsOf(fresh));
-  const authors = findAuthors(ws, claim, { repo, contents: contentsOf(madeHere), checksBegan });
-  const madeBy = (author: Author): string[] => madeHere.filter((path) => authors.get(path) === author);
-  // What a merge brought in is not charged, but the commands have not passed with it.
-  const changed = contentsOf(fresh.filter((path) => (authors.get(path) ?? 'holder') === 'holder'));
+  const sinceClaim = changedSince(site, start);
+  const inside = (fork === start ? sinceClaim : changedSince(site, fork)).filter((path) => covers(site.patterns, path));
+  const outside = newSinceClaim(site, outsideScopes(site, sinceClaim));
 
-  const delivered = issue.scope.length ? hashFiles(repo, inside, true) : changed;
-  const executable = Object.keys(delivered).filter(
-    (path) => delivered[path] !== DELETED && (statOf(join(dir, path))?.mode ?? 0) & 0o100,
-  );
+  const authors = authorsOf(site, outside, checksBegan);
+  const madeBy = (author: Author): string[] => [...authors.keys()].filter((path) => authors.get(path) === author);
+  // What a merge brought in is not charged to the holder, but the commands must pass again with it.
+  const toCheck = pathsWhere(outside, (path) => (authors.get(path) ?? 'holder') === 'holder');
+
+  // An issue without a scope delivers all that its holder changed.
+  const delivered = issue.scope.length ? hashFiles(repo, inside, true) : toCheck;
   const beyondScope = issue.scope.length ? madeBy('holder') : [];
+  const isFreeCompanion = freeCompanions(site);
   return {
     dir,
     branch: currentBranch(repo),
     base: fork,
-    start: base,
+    start,
     delivered: { ...delivered, ...hashFiles(repo, beyondScope.filter(isFreeCompanion), true) },
     outOfScope: beyondScope.filter((path) => !isFreeCompanion(path)),
     byOthers: madeBy('other'),
     byChecks: madeBy('check'),
-    digest: sha256(JSON.stringify([base, delivered, executable, changed])),
+    digest: digestOf(site, delivered, toCheck),
   };
 }
 
