@@ -72,12 +72,12 @@ test('one changed issue is cached without writing the others again, and many are
   assert.ok(!r.exists(RECENT));
 });
 
-test('a note is refused once another file takes its ID, even by an edit that hides its time', async () => {
+test('a claim is refused once another file takes its ID, even by an edit that hides its time', async () => {
   const r = largeStore();
   utimesSync(r.file('T8'), 1000, 1000);
   await settle();
   list(r.ws());
   r.replace(r.file('T8'), 'id: T8', 'id: t7');
   utimesSync(r.file('T8'), 1000, 1000);
-  assert.throws(() => addNote(r.ws(), 'T7', 'A finding'), /is also used by/);
+  assert.throws(() => claim(r.ws(), 'T7'), /is also used by/);
 });

@@ -1,8 +1,7 @@
 // Which issue a command means when its ID may be left out.
-import { isMarkdown, listFolder } from '../files/paths.ts';
+import { existsSync } from 'node:fs';
 import { heldIssue } from '../issues/actions/held-issue.ts';
-import { idKey, isValidId } from '../issues/model/issue.ts';
-import { idFromFile } from '../issues/model/parse-issue.ts';
+import { isValidId } from '../issues/model/issue.ts';
 import { ISSUES } from '../issues/store/dirs.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import { type Call, type ISSUE_FLAG, optionalIssue, usage } from './command.ts';
@@ -14,10 +13,8 @@ export function namedOrHeld(call: IssueCall): string {
 }
 
 function hasIssueFile({ dirs }: Workspace, word: string): boolean {
-  if (!isValidId(word)) return false;
-  return listFolder(`${dirs.root}/${ISSUES}`).some(
-    (name) => isMarkdown(name) && idKey(idFromFile(name)) === idKey(word),
-  );
+  const spellings = [word, word.toUpperCase(), word.toLowerCase()];
+  return isValidId(word) && spellings.some((id) => existsSync(`${dirs.root}/${ISSUES}/${id}.md`));
 }
 
 /**

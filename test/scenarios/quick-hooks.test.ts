@@ -1,10 +1,10 @@
 // The quick ways through the hooks, shown by what a real process reads and starts, and that none of them is stale.
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import { sleep } from '../../lib/files/write.ts';
 import { repo } from '../support/repo.ts';
+import { traced } from '../support/traced.ts';
 
 const NOT_PASSED = 'Armature: A is not done: `sh check.sh` has not passed.';
 const IN_PROGRESS = 'Armature: A is not done: it is still in progress.';
@@ -14,16 +14,6 @@ const prompt = (agent) => agent.hook('UserPromptSubmit', { prompt: 'go on' });
 
 /** Nothing is remembered of a file that changed within the last tick of the clock. */
 const letFilesSettle = () => sleep(25);
-
-/** What the hooks read and start while the session does something, one line for each. */
-function traced(r, act) {
-  const TRACE = r.path('../trace');
-  r.write(TRACE, '');
-  const NODE_OPTIONS = `--require ${JSON.stringify(join(import.meta.dirname, '../support/trace.cjs'))}`;
-  const reply = act(r.with({ NODE_OPTIONS, TRACE }).agent());
-  const lines = r.read(TRACE).trim().split('\n');
-  return { reply, lines, matching: (pattern) => lines.filter((line) => pattern.test(line)) };
-}
 
 function holding(fields = {}) {
   const r = repo({ files: { 'check.sh': 'grep -q yes src/a/A.js\n', 'src/a/A.js': 'old', 'other.js': 'old' } });

@@ -1,4 +1,4 @@
-// Preloaded into a process: writes each file that it reads, and each program that it starts, to the file in TRACE.
+// Preloaded into a process: writes what it reads, lists, stats and starts to the file in TRACE.
 const childProcess = require('node:child_process');
 const fs = require('node:fs');
 
@@ -12,5 +12,8 @@ function trace(module, name, verb) {
 }
 
 trace(fs, 'readFileSync', 'read');
+trace(fs, 'readdirSync', 'list');
+trace(fs, 'lstatSync', 'stat');
+trace(fs, 'statSync', 'stat');
 trace(childProcess, 'spawnSync', 'start');
 trace(childProcess, 'spawn', 'start');

@@ -7,16 +7,18 @@ import { DECISIONS } from '../../issues/actions/decisions.ts';
 import { buildChange } from '../../issues/actions/propose-change.ts';
 import { putBack } from '../../issues/actions/restore.ts';
 import { SOURCES } from '../../issues/actions/sources.ts';
-import { inTransaction } from '../../issues/actions/transaction.ts';
+import { inIssueTransaction } from '../../issues/actions/transaction.ts';
 import { WORKSTREAMS } from '../../issues/actions/workstreams.ts';
 import { leaseFor, writeChange } from '../../issues/actions/write-change.ts';
+import { issueIn } from '../../issues/claims/git-moves.ts';
 import type { Lease } from '../../issues/claims/lease.ts';
 import { hasLapsed, holderName, roleInClaim } from '../../issues/claims/lease.ts';
 import { findLease, putLease, readDetail, toClaim, writeDetail } from '../../issues/claims/lease-files.ts';
 import { reserve } from '../../issues/claims/lease-transitions.ts';
-import { readTracker } from '../../issues/claims/tracker.ts';
+import { readTracker, type Tracker, trackerOfOne } from '../../issues/claims/tracker.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
-import { issuesWhere } from '../../issues/model/issue-index.ts';
+import { findOutline } from '../../issues/model/issue-index.ts';
+import { idFromFile } from '../../issues/model/parse-issue.ts';
 import { judge } from '../../issues/rules/judge.ts';
 import { CONTRACT_KEYS } from '../../issues/rules/persons-decisions.ts';
 import { type Change, differs, isClaim } from '../../issues/rules/rule.ts';
@@ -39,7 +41,7 @@ function refused(findings: Finding[]): Answer {
 function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
   const { ws, state } = hook;
   if (edit.deletes) return { refuse: 'Armature: issues are not deleted. Run `arm cancel ID --reason TEXT`.' };
-  return inTransaction(ws, (tracker) => {
+  const judgeEdit = (tracker: Tracker): Answer => {
     const current = storeTextIfReadable(ws.dirs, file);
     const text = edit.apply?.(current);
     if (text === undefined) {
@@ -67,7 +69,10 @@ function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
       putLease(ws.dirs, reserve(leaseFor(ws, issue), ws.now()));
     }
     return { ask: change?.before && aboutChange(hook, change.before, change.after) };
-  });
+  };
+  const edited = (issue: Issue): Issue | undefined =>
+    issue.file === file ? issueIn(edit.apply?.(storeTextIfReadable(ws.dirs, file)), file) : undefined;
+  return inIssueTransaction(ws, idFromFile(file), judgeEdit, edited);
 }
 
 export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
@@ -134,9 +139,8 @@ function contractEntry(hook: HookContext, { before, after }: Change): string | u
  */
 function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | undefined): Answer {
   const { ws } = hook;
-  const tracker = readTracker(ws);
-  const [issue] = issuesWhere(tracker.store, (each) => each.file === file);
   const text = storeTextIfReadable(ws.dirs, file);
+  const issue = issueIn(text, file);
   if (!issue || text === undefined) return {};
 
   const lease = findLease(ws.dirs, issue.id);
@@ -146,6 +150,8 @@ function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | 
   const current = accepted ?? replacedText(edit, judged);
   if (current === undefined && !judged) return {};
 
+  const tracker = trackerOfOne(ws, issue, issueIn(current, file)) ?? readTracker(ws);
+  if (findOutline(tracker.store, issue.id)?.file !== file) return {};
   // The edit is judged against the claim as it was, not the one that its own text implies.
   tracker.claims.delete(idKey(issue.id));
   if (inForce) tracker.claims.set(idKey(issue.id), toClaim(ws.dirs, inForce, ws.now()));

@@ -16,7 +16,7 @@ import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { filled } from './create.ts';
 import { issueText, withKeys } from './propose-change.ts';
-import { inTransaction } from './transaction.ts';
+import { inIssueTransaction } from './transaction.ts';
 import { judgeAndWrite } from './write-change.ts';
 
 export interface Amendment {
@@ -161,5 +161,6 @@ export function amendLocked(ws: Workspace, tracker: Tracker, issue: Issue, amend
 }
 
 export function amend(ws: Workspace, id: string, amendment: Amendment): Issue {
-  return inTransaction(ws, (tracker) => amendLocked(ws, tracker, getIssue(tracker.store, id), amendment));
+  const work = (tracker: Tracker): Issue => amendLocked(ws, tracker, getIssue(tracker.store, id), amendment);
+  return inIssueTransaction(ws, id, work, (issue) => ({ ...issue, ...amendedKeys(issue, amendment) }));
 }

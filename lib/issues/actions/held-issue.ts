@@ -1,15 +1,9 @@
 import { ArmError } from '../../files/errors.ts';
-import { type Lease, roleInClaim } from '../claims/lease.ts';
-import { readDetail, readLeases } from '../claims/lease-files.ts';
-import { storeTextIfReadable } from '../store/store-files.ts';
+import { roleInClaim } from '../claims/lease.ts';
+import { readLeases } from '../claims/lease-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { soleClaim } from './own-claims.ts';
-import { inTransaction } from './transaction.ts';
-
-function isInStep({ dirs }: Workspace, { id, file, phase }: Lease): boolean {
-  const { accepted } = readDetail(dirs, id);
-  return phase.kind === 'working' && accepted !== undefined && accepted === storeTextIfReadable(dirs, file);
-}
+import { inTransaction, isInStep } from './transaction.ts';
 
 /**
  * The ID of the one issue that the caller holds, for a command that names none. The store is read only when the

@@ -6,7 +6,7 @@ import type { Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { issueText } from './propose-change.ts';
-import { inTransaction } from './transaction.ts';
+import { inIssueTransaction } from './transaction.ts';
 import { writeStoreFile } from './write-change.ts';
 
 /** Anyone may add to a log, whatever else is wrong with the issue. It needs the store's lock. */
@@ -27,7 +27,7 @@ export function addLogEntry(ws: Workspace, issue: Issue, entry: string): void {
 
 export function addNote(ws: Workspace, id: string, message: string): Issue {
   if (!message.trim()) throw new ArmError('usage', 'The note is empty', 'Give `--msg TEXT`.');
-  return inTransaction(ws, ({ store }) => {
+  return inIssueTransaction(ws, id, ({ store }) => {
     const issue = getIssue(store, id);
     addLogEntry(ws, issue, asNote(message));
     return issue;

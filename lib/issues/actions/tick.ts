@@ -6,12 +6,12 @@ import { readBody } from '../model/body.ts';
 import { getIssue } from '../model/issue-index.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { issueText } from './propose-change.ts';
-import { inTransaction } from './transaction.ts';
+import { inIssueTransaction } from './transaction.ts';
 import { judgeAndWrite } from './write-change.ts';
 
 /** Ticks the checkbox that `item` names by its number or by some of its text, and returns its text. */
 export function tick(ws: Workspace, id: string, item: string): string {
-  return inTransaction(ws, (tracker) => {
+  return inIssueTransaction(ws, id, (tracker) => {
     const issue = getIssue(tracker.store, id);
     const current = issueText(ws, issue);
     const { boxes } = readBody(parseDocument(current));

@@ -1,6 +1,6 @@
 import { isMarkdown, listFolder } from '../../files/paths.ts';
-import { type Issue, idKey } from '../model/issue.ts';
-import { findIssue, issuesWhere, type Store } from '../model/issue-index.ts';
+import { type Issue, idKey, missingContract } from '../model/issue.ts';
+import { findIssue, indexStore, issuesWhere, type Store } from '../model/issue-index.ts';
 import type { IssueOutline } from '../model/outline.ts';
 import { idFromFile } from '../model/parse-issue.ts';
 import type { Config } from '../store/config.ts';
@@ -30,12 +30,12 @@ export interface Tracker {
   finishedOn(issue: IssueOutline): string | undefined;
 }
 
-export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker {
+export function readTracker(ws: Workspace, store = loadStore(ws.dirs), leases = readLeases(ws.dirs)): Tracker {
   const { dirs, config } = ws;
   const now = ws.now();
   const clone = isShared(ws) ? cloneName(dirs) : undefined;
   const claims = new Map<string, Claim>();
-  for (const lease of readLeases(dirs) ?? []) {
+  for (const lease of leases ?? []) {
     const key = idKey(lease.id);
     const issue = findIssue(store, lease.id);
     const scope = isDisputed(lease) || isWaiting(lease) || !issue ? lease.scope : issue.scope;
@@ -64,6 +64,28 @@ export function readTracker(ws: Workspace, store = loadStore(ws.dirs)): Tracker 
   const elsewhere = once(() => finishedElsewhere(ws));
   const finishedOn = (issue: IssueOutline): string | undefined => elsewhere().get(issue.file);
   return { store, config, now, clone, claims, sources, finishedOn, isInMainCheckout: remembered };
+}
+
+/** What the rules compare with other issues. A missing `dod` is a fault only in an issue that has no children. */
+function outwardFacts(issue: Issue, config: Config): string {
+  const { id, type, status, parent, blocked_by, scope } = issue;
+  return JSON.stringify([id, type, status, parent, blocked_by, scope, missingContract(issue, config)]);
+}
+
+/**
+ * A tracker that knows one issue, and the claims on the others as their leases record them. It is enough to judge
+ * a change between the issue and `other`, another version of it. Undefined if that takes the whole store.
+ */
+export function trackerOfOne(ws: Workspace, issue: Issue, other: Issue | undefined): Tracker | undefined {
+  const { dirs, config } = ws;
+  const leases = readLeases(dirs);
+  if (!leases || !other || outwardFacts(issue, config) !== outwardFacts(other, config)) return undefined;
+  const own = leases.filter(({ id, file }) => idKey(id) === idKey(issue.id) || file === issue.file);
+  if (own.some(({ id, file }) => id !== issue.id || file !== issue.file)) return undefined;
+  const tracker = readTracker(ws, indexStore([issue], []), own);
+  for (const lease of leases)
+    if (!own.includes(lease)) tracker.claims.set(idKey(lease.id), toClaim(dirs, lease, tracker.now));
+  return tracker;
 }
 
 export function claimOn(tracker: Tracker, issue: IssueOutline): Claim | undefined {

@@ -1,4 +1,5 @@
 import { lstatSync, readFileSync, type Stats } from 'node:fs';
+import { basename } from 'node:path';
 import { errorCode, reading, unreadable } from '../../files/errors.ts';
 import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { checkSize, decode, readText } from '../../files/text.ts';
@@ -27,6 +28,20 @@ function readIssue(dirs: Dirs, file: string, stat: Stats): Issue | Broken | unde
     return parseIssue(text, file);
   } catch (error) {
     return errorCode(error) === 'ENOENT' ? undefined : brokenFile(file, text, error);
+  }
+}
+
+/** The issue in a file that is named after it. No other file is looked at, so a doubled ID goes unseen. */
+export function loadNamedIssue(dirs: Dirs, file: string): Issue | undefined {
+  finishBatch(dirs);
+  try {
+    const path = storePath(dirs, file);
+    const issue = parseIssue(readText(path)?.text ?? '', file);
+    // The real name, since macOS opens `T1.md` for `t1.md` too.
+    return file === `${ISSUES}/${issue.id}.md` && basename(path) === basename(file) ? issue : undefined;
+  } catch {
+    // `loadStore` finds the issue under another name, or says what is wrong with the file.
+    return undefined;
   }
 }
 
