@@ -42,16 +42,18 @@ test('a note, a tick, an edit and show read no other issue, from its file or fro
   const ws = r.ws();
   await settle();
   assert.equal(readsOf(t, () => list(ws)).files.length, 60);
+  // The first transaction in a clone looks for claims in every issue.
+  addNote(ws, 'T1', 'A finding');
   const works = [
-    () => show(ws, 'T7'),
-    () => checkEdit(ws, 'T7', `${r.text('T7')}More.\n`),
-    () => addNote(ws, 'T7', 'A finding'),
-    () => tick(ws, 'T7', '1'),
+    [() => show(ws, 'T7'), ['T7']],
+    [() => checkEdit(ws, 'T7', `${r.text('T7')}More.\n`), ['T7']],
+    [() => addNote(ws, 'T7', 'A finding'), []],
+    [() => tick(ws, 'T7', '1'), []],
   ];
-  for (const work of works) {
+  for (const [work, decoded] of works) {
     await settle();
     list(ws);
-    assert.deepEqual(readsOf(t, work), { files: ['T7.md'], decoded: ['T7'] });
+    assert.deepEqual(readsOf(t, work), { files: ['T7.md'], decoded });
   }
 });
 

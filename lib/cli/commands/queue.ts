@@ -1,5 +1,12 @@
 import { readCaveats } from '../../issues/actions/show.ts';
-import { filteredWork, planWaves, readyQueue, unready, whyEmpty } from '../../issues/claims/ready-queue.ts';
+import {
+  filteredWork,
+  inQueueOrder,
+  planWaves,
+  readyAmong,
+  unready,
+  whyEmpty,
+} from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
 import { listIssues, type QueueFilter } from '../../issues/model/issue-index.ts';
@@ -44,9 +51,9 @@ function queue(
   explain: boolean,
   limit: string | undefined,
 ): Result {
-  const ready = readyQueue(tracker, work);
-  const { shown: first, rest } = bounded(ready, limit);
-  const shown = first.map(wholeIssue);
+  const ready = readyAmong(tracker, work);
+  const { shown: fitting, rest } = bounded(ready, limit);
+  const shown = inQueueOrder(tracker, ready, fitting.length).map(wholeIssue);
   const reason = ready.length ? undefined : whyEmpty(tracker, work, filter);
   const waiting = bounded(explain ? unready(tracker, work) : [], limit);
   const why = waiting.shown.flatMap(({ issue, obstacles }) =>

@@ -28,7 +28,9 @@ export interface Obstacle {
   fix: string;
 }
 
-function isMet(tracker: Tracker, blocker: IssueOutline): boolean {
+function isMet(tracker: Tracker, id: string): boolean {
+  const blocker = findOutline(tracker.store, id);
+  if (!blocker) return false;
   if (blocker.status === 'merged' && !tracker.clone) return true;
   if (!isDelivered(blocker)) return false;
   const arrived = (issue: Issue): boolean => !isDelivered(issue) || tracker.isInMainCheckout(issue);
@@ -71,8 +73,7 @@ function graphObstacles(tracker: Tracker, issue: IssueOutline): Obstacle[] {
       found.push({ kind: 'ancestor', message, fix: 'See `arm validate`.' });
     }
     for (const id of at.blocked_by) {
-      const blocker = findOutline(store, id);
-      if (blocker && isMet(tracker, blocker)) continue;
+      if (isMet(tracker, id)) continue;
       found.push(blockerObstacle(tracker, at, id, at === issue ? 'it waits' : `its ancestor ${at.id} waits`));
     }
   }
@@ -125,31 +126,28 @@ function ownObstacles(tracker: Tracker, issue: IssueOutline): Obstacle[] {
   return found;
 }
 
-type ObstacleFinder = (tracker: Tracker, issue: IssueOutline, claimed: ScopeIndex<Claim>) => Obstacle[];
-
-/** They return lists, since generators cost several times as much over thousands of issues. */
-const FINDERS: ObstacleFinder[] = [
-  ownObstacles,
-  graphObstacles,
-  (_, issue, claimed) => overlapObstacles(issue, claimed),
-];
-
 /** Nothing, for an issue that can be claimed now. */
 export function obstacles(tracker: Tracker, issue: IssueOutline, claimed = claimedScopes(tracker)): Obstacle[] {
-  return FINDERS.flatMap((find) => find(tracker, issue, claimed));
+  return ownObstacles(tracker, issue).concat(graphObstacles(tracker, issue), overlapObstacles(issue, claimed));
 }
 
 export function claimOverlaps(tracker: Tracker, issue: IssueOutline): Obstacle[] {
   return overlapObstacles(issue, claimedScopes(tracker));
 }
 
-/** By priority, then by how much work each unblocks, then by ID. */
-function inQueueOrder<T extends IssueOutline>(tracker: Tracker, issues: T[]): T[] {
+/** By priority, then by how much work each unblocks, then by ID. It gives the first `most`. */
+export function inQueueOrder<T extends IssueOutline>(tracker: Tracker, issues: T[], most = issues.length): T[] {
   const unblocks = unblockCounter(tracker.store);
-  return issues
-    .map((issue) => ({ issue, id: issue.id, rank: PRIORITIES.indexOf(issue.priority), weight: unblocks(issue) }))
-    .sort((a, b) => a.rank - b.rank || b.weight - a.weight || (a.id < b.id ? -1 : 1))
-    .map(({ issue }) => issue);
+  let queue: T[] = [];
+  for (const priority of PRIORITIES) {
+    if (queue.length >= most) break;
+    const sorted = issues
+      .filter((issue) => issue.priority === priority)
+      .map((issue) => ({ issue, id: issue.id, weight: unblocks(issue) }))
+      .sort((a, b) => b.weight - a.weight || (a.id < b.id ? -1 : 1));
+    queue = queue.concat(sorted.map(({ issue }) => issue));
+  }
+  return queue.slice(0, most);
 }
 
 /** The unfinished leaves that fit the filter. */
@@ -170,7 +168,9 @@ export function remainingWork(tracker: Tracker, parent?: string): Issue[] {
 /** What can be claimed now, in no special order. */
 export function readyAmong<T extends IssueOutline>(tracker: Tracker, work: T[]): T[] {
   const claimed = claimedScopes(tracker);
-  return work.filter((issue) => FINDERS.every((find) => !find(tracker, issue, claimed).length));
+  const met = (id: string): boolean => isMet(tracker, id);
+  // Most work that is not ready waits for a blocker, and wording that obstacle takes longer than finding it.
+  return work.filter((issue) => issue.blocked_by.every(met) && !obstacles(tracker, issue, claimed).length);
 }
 
 export function readyQueue<T extends IssueOutline>(tracker: Tracker, work: T[]): T[] {
