@@ -8,7 +8,7 @@ import { resolveCommit } from '../../git/refs.ts';
 import { stashes } from '../../git/versions.ts';
 import { issueIn } from '../../issues/claims/git-moves.ts';
 import { readLeases } from '../../issues/claims/lease-files.ts';
-import { type GitsPart, readGitsPart } from '../../issues/evidence/gits-part.ts';
+import { type GitsPart, readGitsPart } from '../../issues/evidence/changes-by-git.ts';
 import { readBody } from '../../issues/model/body.ts';
 import { type Issue, isFinished } from '../../issues/model/issue.ts';
 import { idFromFile } from '../../issues/model/parse-issue.ts';
