@@ -1,7 +1,8 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { emptyTree } from './raw-diff.ts';
 import { resolveCommit } from './refs.ts';
-import { GitError, gitList, gitSaysYes, gitValue, type Repo } from './run.ts';
+import { GitError, gitList, gitSaysYes, type Repo } from './run.ts';
 import { outsideCone } from './sparse.ts';
 import { checkedOutSubmodules, pathsInside } from './submodule-folders.ts';
 import { changesBehind, hasCommit, pointersAt, submodulesContaining } from './submodules.ts';
@@ -17,17 +18,8 @@ const UNREADABLE = 'unreadable';
 const inside = (repo: Repo, submodule: string): Repo => ({ ...repo, dir: join(repo.dir, submodule) });
 
 function ownChangedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
-  const from = base ?? gitValue(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const tracked = gitList(repo, [
-    'diff',
-    '--name-only',
-    '--no-renames',
-    '--ignore-submodules=dirty',
-    '-z',
-    from,
-    '--',
-    ...folders,
-  ]);
+  const format = ['--name-only', '--no-renames', '--ignore-submodules=dirty', '-z'];
+  const tracked = gitList(repo, ['diff', ...format, base ?? emptyTree(repo), '--', ...folders]);
   const untracked = gitList(repo, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...folders]);
   // A trailing slash marks a nested repository or worktree, whose files are not this one's.
   return [...new Set([...tracked, ...untracked.filter((path) => !path.endsWith('/'))])].sort();
@@ -157,10 +149,10 @@ export function hashFiles(repo: Repo, paths: string[], keep = false): Contents {
 export function contentsAt(repo: Repo, commit: string, paths: string[]): Contents {
   const contents = ownContentsAt(repo, commit, paths);
   for (const [submodule, pointer] of pointersAt(repo, commit, submodulesContaining(repo, paths))) {
-    const held = changesBehind(repo, submodule, { after: pointer });
-    const isUnreadable = (path: string): boolean => foldersOf(path).some((folder) => held.has(folder));
+    const files = changesBehind(repo, submodule, { after: pointer });
+    const isUnreadable = (path: string): boolean => foldersOf(path).some((folder) => files.has(folder));
     for (const path of paths.filter((each) => each.startsWith(`${submodule}/`)))
-      contents[path] = held.get(path)?.after ?? (isUnreadable(path) ? UNREADABLE : DELETED);
+      contents[path] = files.get(path)?.after ?? (isUnreadable(path) ? UNREADABLE : DELETED);
   }
   return contents;
 }

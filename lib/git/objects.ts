@@ -4,30 +4,22 @@ import { randomName } from '../files/hash.ts';
 import { load } from '../files/packages.ts';
 import type { Env } from '../files/run-command.ts';
 import { remove } from '../files/write.ts';
-import { GitError, git, gitBytes, gitList, gitValue, type Repo, shortAnswer } from './run.ts';
+import { diffTrees, type FileChange } from './raw-diff.ts';
+import { GitError, git, gitBytes, gitValue, type Repo, shortAnswer } from './run.ts';
 import { withSubmoduleObjects } from './submodules.ts';
+
+export type { FileChange };
 
 /** Blob IDs by path. Undefined stands for no file. */
 export type Blobs = Map<string, string | undefined>;
 
-export interface FileChange {
-  before?: string;
-  after?: string;
-}
-
 /** Regular files only: a link or submodule in somebody else's commit is never written here. */
 export function treeChanges(repo: Repo, from: string | undefined, to: string): Map<string, FileChange> {
-  const start = from ?? gitValue(repo, ['hash-object', '-t', 'tree', '--stdin']);
-  const args = ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', start, to];
-  const fields = gitList(repo, args);
-  if (fields.length % 2) throw shortAnswer(args);
+  const regular = (mode: string, id: string | undefined): string | undefined =>
+    mode.startsWith('100') ? id : undefined;
   const changes = new Map<string, FileChange>();
-  for (let at = 0; at < fields.length; at += 2) {
-    const [oldMode, newMode, before, after] = (fields[at] ?? '').slice(1).split(' ');
-    const regular = (mode: string | undefined, id: string | undefined): string | undefined =>
-      mode?.startsWith('100') ? id : undefined;
-    changes.set(fields[at + 1] ?? '', { before: regular(oldMode, before), after: regular(newMode, after) });
-  }
+  for (const { path, oldMode, newMode, before, after } of diffTrees(repo, { before: from, after: to }))
+    changes.set(path, { before: regular(oldMode, before), after: regular(newMode, after) });
   return changes;
 }
 

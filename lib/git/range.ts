@@ -1,4 +1,5 @@
 // What git knows of the commits between a branch's base and its tip.
+import { parseRawDiff, RAW_FORMAT } from './raw-diff.ts';
 import { git, gitList, gitValue, type Repo } from './run.ts';
 
 /** One commit's version of one file. `blob` is undefined where the commit deleted it. */
@@ -37,19 +38,14 @@ export function branchNames(repo: Repo, filter: string[]): string[] {
   return refs.map((ref) => ref.replace(/^refs\/(heads|remotes\/[^/]+)\//, ''));
 }
 
-/** `:100644 100644 <old blob> <new blob> M`, then the path */
-const RAW_EDIT = /:\d+ \d+ \w+ (\w+) \w+\0([^\0]+)\0/g;
-
 /** Every version that the range's commits gave the files under some paths, parents first. Merges are left out. */
 export function fileVersions(repo: Repo, range: string, paths: string[]): FileVersion[] {
-  const format = ['--format=%x01%H %ct %an', '--raw', '-z', '--root', '--no-abbrev', '--no-renames'];
+  const format = ['--format=%x01%H %ct %an', ...RAW_FORMAT, '--root'];
   const order = ['--full-history', '--no-merges', '--date-order', '--reverse'];
   const log = git(repo, ['log', ...format, ...order, range, '--', ...paths]);
   return log.split('\x01').flatMap((entry) => {
     const [, commit = '', time, author = ''] = /^(\w+) (\d+) ([^\0\n]*)/.exec(entry) ?? [];
-    return [...entry.matchAll(RAW_EDIT)].map(([, id = '', path = '']) => {
-      return { commit, time: Number(time), author, path, blob: /^0+$/.test(id) ? undefined : id };
-    });
+    return parseRawDiff(entry).map(({ path, after }) => ({ commit, time: Number(time), author, path, blob: after }));
   });
 }
 

@@ -1,14 +1,9 @@
 // Reads a commit through its pointers: the submodules' commits that it names.
 import { delimiter, join } from 'node:path';
 import { checkoutAt, linkedWorktrees } from './checkout.ts';
+import { diffTrees, type FileChange } from './raw-diff.ts';
 import { git, gitValue, literalPathspec, type Repo } from './run.ts';
 import { checkedOutSubmodules, declaredSubmodules } from './submodule-folders.ts';
-
-/** What a path holds before and after a change: a blob or a pointer, or nothing. */
-export interface Sides {
-  before?: string;
-  after?: string;
-}
 
 function objectFolders(top: string): string[] {
   return checkedOutSubmodules(top).flatMap((path) => {
@@ -45,21 +40,14 @@ export function hasCommit(repo: Repo, id: string): boolean {
   return gitValue(repo, ['cat-file', '--batch-check=%(objecttype)'], { input: `${id}\n` }) === 'commit';
 }
 
-/** `:100644 100644 <old ID> <new ID> M`, then the path */
-const RAW_CHANGE = /:(\d+) (\d+) (\w+) (\w+) \w+\0([^\0]+)\0/g;
 const POINTER_MODE = '160000';
 
-export const unlessZero = (id: string): string | undefined => (/^0+$/.test(id) ? undefined : id);
-
-function filesBehind(reader: Repo, submodule: string, pointer: Sides): [string, Sides][] {
+function filesBehind(reader: Repo, submodule: string, pointer: FileChange): [string, FileChange][] {
   const commits = [pointer.before, pointer.after];
   if (!commits.every((id) => !id || hasCommit(reader, id))) return [[submodule, pointer]];
-  const trees = commits.map((id) => id ?? gitValue(reader, ['hash-object', '-t', 'tree', '--stdin']));
-  const format = ['-r', '-z', '--no-renames', '--no-abbrev', '--ignore-submodules=none'];
-  const changes = [...git(reader, ['diff-tree', ...format, ...trees]).matchAll(RAW_CHANGE)];
-  return changes.flatMap(([, oldMode, newMode, before = '', after = '', name]): [string, Sides][] => {
+  const changes = diffTrees(reader, pointer, '--ignore-submodules=none');
+  return changes.flatMap(({ path: name, oldMode, newMode, ...sides }): [string, FileChange][] => {
     const path = `${submodule}/${name}`;
-    const sides = { before: unlessZero(before), after: unlessZero(after) };
     return [oldMode, newMode].includes(POINTER_MODE) ? filesBehind(reader, path, sides) : [[path, sides]];
   });
 }
@@ -68,7 +56,7 @@ function filesBehind(reader: Repo, submodule: string, pointer: Sides): [string, 
  * The files that a move of a pointer changes, by their paths from the superproject's top. A submodule whose commits
  * this clone lacks, nested or not, is listed itself.
  */
-export function changesBehind(repo: Repo, submodule: string, pointer: Sides): Map<string, Sides> {
+export function changesBehind(repo: Repo, submodule: string, pointer: FileChange): Map<string, FileChange> {
   return new Map(pointer.before === pointer.after ? [] : filesBehind(withSubmoduleObjects(repo), submodule, pointer));
 }
 
@@ -78,7 +66,7 @@ export function submoduleChanges(
   from: string | undefined,
   to: string,
   submodules: string[],
-): Map<string, Sides> {
+): Map<string, FileChange> {
   const [before, after] = [pointersAt(repo, from, submodules), pointersAt(repo, to, submodules)];
   return new Map(
     submodules.flatMap((path) => [...changesBehind(repo, path, { before: before.get(path), after: after.get(path) })]),

@@ -1,21 +1,47 @@
-// The versions of one file that git keeps: in commits, the index and the stash.
+// The versions of a file that git keeps: in commits, the index and the stash.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { decode, toLf } from '../files/text.ts';
 import { checkoutAt } from './checkout.ts';
 import { readBlobs } from './objects.ts';
 import { git, gitList, type Repo } from './run.ts';
 
-/** Reads a file in many places at once. A place is a commit, or a stage of the index such as `:0`. */
-export function versionsOf(repo: Repo, path: string, places: string[]): (place: string) => Uint8Array | undefined {
-  const blob = readBlobs(
-    repo,
-    places.map((place) => `${place}:${path}`),
-  );
-  return (place) => blob(`${place}:${path}`);
+/** The places that have a version of a file, besides the index. */
+export interface Places {
+  branches: string[];
+  /** Where HEAD is, where it was before a reset or a merge, and the branches. */
+  commits: string[];
+  stashes: string[];
 }
 
-export function localBranches(repo: Repo): string[] {
-  return gitList(repo, ['for-each-ref', '--format=%(refname)', 'refs/heads']);
+export function placesIn(repo: Repo): Places {
+  const branches = gitList(repo, ['for-each-ref', '--format=%(refname)', 'refs/heads']);
+  return { branches, commits: ['HEAD', 'ORIG_HEAD', ...branches], stashes: stashes(repo) };
+}
+
+/** With LF line endings, since git may convert them. Undefined for what is not text. */
+export function textIn(bytes: Uint8Array | undefined): string | undefined {
+  try {
+    return bytes && toLf(decode(bytes).text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** `git stash -u` keeps untracked files in a third parent. */
+export const untrackedIn = (stash: string): string => `${stash}^3`;
+
+export const withParents = (commits: string[]): string[] => commits.flatMap((commit) => [commit, `${commit}^`]);
+
+export type Versions = (place: string, path: string) => string | undefined;
+
+/** Reads files in many places at once. A place is a commit, a stage of the index such as `:0`, or `stash@{0}`. */
+export function versionsOf(repo: Repo, paths: string[], places: string[]): Versions {
+  const namesOf = (place: string, path: string): string[] =>
+    (place.startsWith('stash@{') ? [place, untrackedIn(place)] : [place]).map((commit) => `${commit}:${path}`);
+  const names = places.flatMap((place) => paths.flatMap((path) => namesOf(place, path)));
+  const blob = readBlobs(repo, names);
+  return (place, path) => textIn(namesOf(place, path).map(blob).find(Boolean));
 }
 
 /** Newest first, as `stash@{0}`. */
@@ -57,17 +83,8 @@ export function uncommittedOperation(repo: Repo): string | undefined {
 /** The files of a folder that local branches have changed in commits which HEAD lacks, by branch. */
 export function changedOnOtherBranches(repo: Repo, folder: string): { branch: string; path: string }[] {
   const format = ['--format=%x01%S', '--name-only', '--no-renames', '-z'];
-  const log = git(repo, [
-    'log',
-    '--source',
-    ...format,
-    '--ignore-missing',
-    '--branches',
-    '--not',
-    'HEAD',
-    '--',
-    folder,
-  ]);
+  const range = ['--ignore-missing', '--branches', '--not', 'HEAD'];
+  const log = git(repo, ['log', '--source', ...format, ...range, '--', folder]);
   return log.split('\x01').flatMap((commit) => {
     const [branch = '', ...paths] = commit.split(/[\0\n]/).filter(Boolean);
     return paths.map((path) => ({ branch, path }));

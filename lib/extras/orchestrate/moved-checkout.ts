@@ -3,7 +3,7 @@ import { shellWord } from '../../files/format.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { stashes, uncommittedOperation, unfinishedOperation, versionsOf } from '../../git/versions.ts';
 import { gitMoveOf } from '../../issues/actions/follow-git.ts';
-import { issueIn, textIn, untrackedIn } from '../../issues/claims/git-moves.ts';
+import { issueIn } from '../../issues/claims/git-moves.ts';
 import { findLease, readDetail } from '../../issues/claims/lease-files.ts';
 import { isDelivered } from '../../issues/model/issue.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
@@ -48,9 +48,9 @@ function hiddenMerge(ws: Workspace, { id, step, file, worker }: Job): MovedError
   if (onDisk && isDelivered(onDisk)) return undefined;
   const repo = repoOf(ws, ws.dirs.root);
   const stashed = stashes(repo);
-  const version = versionsOf(repo, file, [...stashed, ...stashed.map(untrackedIn)]);
+  const version = versionsOf(repo, [file], stashed);
   const stash = stashed.find((each) => {
-    const issue = issueIn(textIn(version(each) ?? version(untrackedIn(each))), file);
+    const issue = issueIn(version(each, file), file);
     return issue?.status === 'merged' && issue.claimed_by === worker;
   });
   if (!stash) return undefined;

@@ -8,7 +8,7 @@ import { resolveCommit } from '../../git/refs.ts';
 import { stashes } from '../../git/versions.ts';
 import { issueIn } from '../../issues/claims/git-moves.ts';
 import { readLeases } from '../../issues/claims/lease-files.ts';
-import { type GitsPart, readGitsPart } from '../../issues/evidence/changes-by-git.ts';
+import { type ChangesByGit, readChangesByGit } from '../../issues/evidence/changes-by-git.ts';
 import { readBody } from '../../issues/model/body.ts';
 import { type Issue, isFinished } from '../../issues/model/issue.ts';
 import { idFromFile } from '../../issues/model/parse-issue.ts';
@@ -62,7 +62,7 @@ export function noteOthersEdits(hook: HookContext, isAgents: (file: string) => b
   turnOf(hook).stashes ??= stashes(repo).flatMap((stash) => resolveCommit(repo, stash) ?? []);
 }
 
-function finishBreach(issue: Issue, git: GitsPart): Breach[] {
+function finishBreach(issue: Issue, git: ChangesByGit): Breach[] {
   const { id, file, status, imported } = issue;
   const earlier = git.earlier(file);
   const isFree = earlier ? earlier.status === 'draft' && status === 'cancelled' : imported !== undefined;
@@ -73,7 +73,7 @@ function finishBreach(issue: Issue, git: GitsPart): Breach[] {
   return [{ file, what: `marked ${id} ${status}`, wayBack }];
 }
 
-function removalBreach(file: string, misplaced: string[], git: GitsPart): Breach[] {
+function removalBreach(file: string, misplaced: string[], git: ChangesByGit): Breach[] {
   const earlier = git.earlier(file);
   if (earlier?.status === 'draft' || git.removed(file)) return [];
   const id = earlier?.id ?? idFromFile(file);
@@ -92,7 +92,7 @@ function findBreaches(hook: HookContext, { changed, gone, since }: Touched): Bre
     .flatMap((file) => finishedByHand(ws.dirs, file) ?? []);
   const removed = gone.filter((file) => !passedOver.has(file));
   if (!finished.length && !removed.length) return [];
-  const git = readGitsPart(ws, [...finished.map(({ file }) => file), ...removed], since, state.turn);
+  const git = readChangesByGit(ws, [...finished.map(({ file }) => file), ...removed], since, state.turn);
   const misplaced = removed.length ? misplacedFiles(ws.dirs).map(({ file }) => file) : [];
   return [
     ...finished.flatMap((issue) => finishBreach(issue, git)),

@@ -28,7 +28,7 @@ const byField: Merge = (base, ours, theirs) => {
 export function gitMoveOf(ws: Workspace, lease: Lease, text: string | undefined): GitMove | undefined {
   const detail = readDetail(ws.dirs, lease.id);
   const move = readGitMove(ws, lease, detail, text, { byLine, byField });
-  // A refused change is not forgiven for being carried out of sight.
+  // The holder weakened `dod`, was refused, and ran `git stash`: the dispute stands.
   return isDisputed(lease) && move?.kind !== 'reset' ? undefined : move;
 }
 
@@ -66,7 +66,7 @@ export function joinArrival(ws: Workspace, lease: Lease, base: string, text: str
 /** A text that has come back, with the notes that were made while it was away. They are written to the file. */
 export function withNotesOfTheWait(ws: Workspace, lease: Lease, text: string): string {
   const { accepted, away } = readDetail(ws.dirs, lease.id);
-  if (!isWaiting(lease) || accepted === undefined || away?.left === undefined) return text;
+  if (!isWaiting(lease) || accepted === undefined || away?.left === undefined || away.left === accepted) return text;
   const { content } = mergeText(away.left, accepted, text);
   overwrite(ws, lease, content);
   return content;

@@ -22,9 +22,7 @@ import {
 import { confirmReservation, dispute, resumeWork } from '../claims/lease-transitions.ts';
 import { runningShells } from '../claims/sessions.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import type { Actor } from '../model/actor.ts';
-import type { Issue } from '../model/issue.ts';
-import { idKey } from '../model/issue.ts';
+import { type Issue, idKey } from '../model/issue.ts';
 import { findIssue, issuesWhere } from '../model/issue-index.ts';
 import { compileScope } from '../model/scope.ts';
 import { judge } from '../rules/judge.ts';
@@ -34,31 +32,17 @@ import { gitMoveOf, joinArrival, putRecordBack, waitForFile, withNotesOfTheWait 
 import { buildChange } from './propose-change.ts';
 import { acceptText, writeChange } from './write-change.ts';
 
-const actorOf = ({ worker, session, agent }: Lease): Actor => ({ worker, session, agent });
-
 /** Judges a change that was made behind the rules' back, and records it if they accept it. */
 function judgeAndRecord(ws: Workspace, tracker: Tracker, lease: Lease, current: string, text: string): Finding[] {
-  const asHolder = actingAs(ws, actorOf(lease));
-  const claims = new Map(tracker.claims).set(idKey(lease.id), {
-    ...resumeWork(lease),
-    renewed: 0,
-    expires: 0,
-    live: true,
-  });
+  const { file, worker, session, agent } = lease;
+  const asHolder = actingAs(ws, { worker, session, agent });
+  const liveClaim = { ...resumeWork(lease), renewed: 0, expires: 0, live: true };
+  const claims = new Map(tracker.claims).set(idKey(lease.id), liveClaim);
   try {
-    const change = buildChange(
-      asHolder,
-      { ...tracker, claims },
-      { file: lease.file, current, text, permit: { byEdit: true } },
-    );
+    const change = buildChange(asHolder, { ...tracker, claims }, { file, current, text, permit: { byEdit: true } });
     const findings = isReserved(lease) ? [] : judge(change);
     if (findings.length) return findings;
-    writeChange(asHolder, change, {
-      file: lease.file,
-      current: text,
-      text,
-      lease: confirmReservation(lease, ws.now()),
-    });
+    writeChange(asHolder, change, { file, current: text, text, lease: confirmReservation(lease, ws.now()) });
     return [];
   } catch (error) {
     if (!(error instanceof ArmError)) throw error;
@@ -70,7 +54,7 @@ function isShellRunning(ws: Workspace, lease: Lease): boolean {
   return runningShells(ws.dirs, undefined, ws.now()).some(({ session }) => session === lease.session);
 }
 
-/** A record of a later claim came from git, not from the holder's hand. */
+/** Another worker has claimed the issue since, as when `git pull` brings a teammate's claim. */
 function isSuperseded(lease: Lease, issue: Issue | undefined): boolean {
   return issue?.claimed_by !== lease.worker && Date.parse(issue?.claimed_at ?? '') > lease.since;
 }
@@ -80,7 +64,7 @@ function fileIsGone(lease: Lease): Finding {
   return unreadable(lease.file, error);
 }
 
-/** The file is the truth: the lease goes on under its text, or ends. */
+/** Takes the file as it is: the lease goes on if the file still records its claim, and else ends. */
 function followFile(ws: Workspace, tracker: Tracker, lease: Lease, text: string | undefined): void {
   const issue = findIssue(tracker.store, lease.id);
   if (issue && text !== undefined && leaseFitsIssue(resumeWork(lease), issue, tracker))
@@ -97,28 +81,34 @@ interface Mismatch {
   byHolder: boolean;
 }
 
-function followGit(ws: Workspace, tracker: Tracker, mismatch: Mismatch, move: GitMove): void {
-  const { lease, accepted = '', text, byHolder } = mismatch;
+/** Git has put the claim's record away, as `git stash` does. */
+function waitForRecord(ws: Workspace, { lease, text, byHolder }: Mismatch, move: GitMove & { kind: 'away' }): void {
+  const leftByHolder = lease.phase.kind === 'waiting' ? lease.phase.leftByHolder : byHolder;
+  if (move.record && !isWaiting(lease)) updateDetail(ws.dirs, lease, { accepted: move.record });
+  waitForFile(ws, lease, { wayBack: move.wayBack, conflicted: move.conflicted, leftByHolder }, text);
+}
+
+/** An older version is back, as after `git reset --hard`. Unticking a box leaves one too, and that may stand. */
+function undoReset(ws: Workspace, tracker: Tracker, { lease, accepted = '', text }: Mismatch): void {
+  const isClaimed = text !== undefined && findIssue(tracker.store, lease.id)?.status === 'in-progress';
+  if (!isClaimed || judgeAndRecord(ws, tracker, lease, accepted, text).length) putRecordBack(ws, lease, accepted);
+}
+
+/** Somebody else's later change has come in, as with `git pull`. It may have ended the claim. */
+function followArrival(ws: Workspace, tracker: Tracker, { lease, text = '' }: Mismatch, base: string): void {
   const issue = findIssue(tracker.store, lease.id);
-  // A claim that was only found in a file comes and goes with that file.
-  const wasMadeHere = readDetail(ws.dirs, lease.id).root !== undefined;
   const hasEnded = isSuperseded(lease, issue) || (issue?.status !== 'open' && issue?.status !== 'in-progress');
-  if (!wasMadeHere || (move.kind === 'arrived' && hasEnded)) {
-    followFile(ws, tracker, lease, text);
-  } else if (move.kind === 'away') {
-    const leftByHolder = lease.phase.kind === 'waiting' ? lease.phase.leftByHolder : byHolder;
-    if (move.record && !isWaiting(lease)) updateDetail(ws.dirs, lease, { accepted: move.record });
-    waitForFile(ws, lease, { wayBack: move.wayBack, conflicted: move.conflicted, leftByHolder }, text);
-  } else if (move.kind === 'arrived') {
-    joinArrival(ws, lease, move.base, text ?? '');
-  } else {
-    // Unticking a box by hand leaves an older version too, and is no loss of the record.
-    const isAllowed =
-      text !== undefined &&
-      issue?.status === 'in-progress' &&
-      !judgeAndRecord(ws, tracker, lease, accepted, text).length;
-    if (!isAllowed) putRecordBack(ws, lease, accepted);
-  }
+  if (hasEnded) followFile(ws, tracker, lease, withNotesOfTheWait(ws, lease, text));
+  else joinArrival(ws, lease, base, text);
+}
+
+function followGit(ws: Workspace, tracker: Tracker, mismatch: Mismatch, move: GitMove): void {
+  // A claim that was only found in a file, such as a teammate's, comes and goes with that file.
+  const wasMadeHere = readDetail(ws.dirs, mismatch.lease.id).root !== undefined;
+  if (!wasMadeHere) followFile(ws, tracker, mismatch.lease, mismatch.text);
+  else if (move.kind === 'away') waitForRecord(ws, mismatch, move);
+  else if (move.kind === 'arrived') followArrival(ws, tracker, mismatch, move.base);
+  else undoReset(ws, tracker, mismatch);
 }
 
 /** The holder's own change must pass the rules. Any other is a person's, and stands. */
@@ -136,7 +126,7 @@ function followHand(ws: Workspace, tracker: Tracker, { lease, accepted, text, by
   followFile(ws, tracker, lease, text);
 }
 
-/** The file of a waiting claim holds a text that git has no copy of: the record, changed, or an edited stand-in. */
+/** The file of a waiting claim has a text that git has no copy of: the record, changed, or an edited stand-in. */
 function followWhileWaiting(ws: Workspace, tracker: Tracker, mismatch: Mismatch, waiting: Wait): void {
   const { lease, accepted, text, byHolder } = mismatch;
   const claimedAt = (version: string | undefined): string | undefined => issueIn(version, lease.file)?.claimed_at;

@@ -3,14 +3,14 @@ import { ifWritable, readState, writeState } from '../../files/write.ts';
 import { readBlobs } from '../../git/objects.ts';
 import { branchesStamp } from '../../git/ref-files.ts';
 import { type Repo, unlessGitIsMissing } from '../../git/run.ts';
-import { changedOnOtherBranches } from '../../git/versions.ts';
+import { changedOnOtherBranches, textIn } from '../../git/versions.ts';
 import { readEntry } from '../model/body.ts';
 import { isDelivered } from '../model/issue.ts';
 import { ISSUES, runPath } from '../store/dirs.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { issueIn, textIn } from './git-moves.ts';
+import { issueIn } from './git-moves.ts';
 
 /** An issue file that is finished on a local branch, and the time that its log gives for that. */
 interface Finish {

@@ -91,7 +91,7 @@ function authorByTime(
   const commands = commandsAt(spans, time);
   // The call that runs the checks began before them. A later one is a subagent's, working meanwhile.
   if (checks && isDuring(checks, time)) return commands.some(({ from }) => from > checks.from) ? 'holder' : 'check';
-  // An edit names its file, so it outweighs a command of the holder's that ran at the same time.
+  // Another session's Edit of this file outweighs the holder's `npm test` that ran at the same time.
   const edited = editedByOthers.get(file);
   if (stat && edited && isDuring({ from: edited - EDIT_NOTED_MS, to: edited + 1 }, time)) return 'other';
   return commands.length || !wasWatched(time) ? 'holder' : 'other';
@@ -102,6 +102,24 @@ function createdDuring(repo: Repo, paths: string[], spans: CallSpan[]): string[]
   const born = paths.filter((path) => commandsAt(spans, statOf(join(repo.dir, path))?.birthtimeMs ?? 0).length);
   const committed = contentsAt(repo, 'HEAD', born);
   return born.filter((path) => committed[path] === DELETED);
+}
+
+/** Asks what earlier looks found, and then the file's time. */
+function judgeAuthors({ repo, contents }: Changes, known: Partial<Memory>, calls: Calls, checks?: CallSpan) {
+  const versions = new Map(known.versions);
+  const charged = new Set(known.charged);
+  const outputs = new Set(known.outputs);
+  const edited = new Set(calls.spans.map(({ file }) => file));
+  return (path: string): Author => {
+    const file = `${repo.dir}/${path}`;
+    const seen = versions.get(path)?.[contents[path] ?? ''];
+    if (seen === 'other') return seen;
+    if (charged.has(path) || edited.has(file)) return 'holder';
+    if (outputs.has(path)) return 'check';
+    // The agent deleted coverage.json, and `npm test` wrote it again.
+    if (seen && !(checks && seen === 'holder')) return seen;
+    return authorByTime(calls, file, checks);
+  };
 }
 
 /** The author of each changed file. Where no hook has reported, all that a check did not write is the holder's. */
@@ -118,26 +136,17 @@ export function findAuthors(ws: Workspace, claim: Claim | undefined, changes: Ch
   const calls = readCalls(ws, claim);
   const checks = checksBegan === undefined ? undefined : { from: checksBegan, to: Number.POSITIVE_INFINITY };
   const versions = new Map(known.versions);
-  const charged = new Set(known.charged);
-  const outputs = new Set(known.outputs);
-  const edited = new Set(calls.spans.map(({ file }) => file));
-
-  const authorOf = (path: string): Author => {
-    const seen = versions.get(path)?.[contents[path] ?? ''];
-    if (seen === 'other') return seen;
-    if (charged.has(path) || edited.has(`${dir}/${path}`)) return 'holder';
-    if (outputs.has(path)) return 'check';
-    // What the holder has removed, a check may well write again.
-    if (seen && !(checks && seen === 'holder')) return seen;
-    return authorByTime(calls, `${dir}/${path}`, checks);
-  };
+  const authorOf = judgeAuthors(changes, known, calls, checks);
   const authors = new Map(paths.map((path) => [path, authorOf(path)]));
   const madeBy = (author: Author): string[] => paths.filter((path) => authors.get(path) === author);
 
-  // A file that the holder made is its own even if somebody touched it before the first look.
+  // The holder created notes.txt, and the person's editor saved it again before the first look: it stays the holder's.
   const neverSeen = madeBy('other').filter((path) => !versions.has(path));
   for (const path of createdDuring(repo, neverSeen, calls.spans)) authors.set(path, 'holder');
-  for (const path of checks ? createdDuring(repo, madeBy('check'), [checks]) : []) outputs.add(path);
+  const outputs = new Set([
+    ...(known.outputs ?? []),
+    ...(checks ? createdDuring(repo, madeBy('check'), [checks]) : []),
+  ]);
 
   for (const [path, author] of authors) versions.set(path, { ...versions.get(path), [contents[path] ?? '']: author });
   const memory = { dir, versions: [...versions], charged: madeBy('holder'), outputs: [...outputs] };
