@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { armArguments } from '../lib/guard/command-words.ts';
+import { armArguments } from '../lib/files/command-words.ts';
 
 const CALLS = [
   [`arm amend A --dod="It's done" 2>&1 | tail`, ['amend', 'A', "--dod=It's done"]],

@@ -1,6 +1,7 @@
 // The allow rules of `arm init --yes` cover `arm claim` with any flags. What the client no longer asks, the hook does.
+
+import { armArguments } from '../files/command-words.ts';
 import { textOf } from '../files/text.ts';
-import { armArguments } from '../guard/command-words.ts';
 import type { Answer } from '../guard/events.ts';
 import { findDirs } from '../issues/store/dirs.ts';
 import { RULES_MARK } from '../setup/allow-rules.ts';

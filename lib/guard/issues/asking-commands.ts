@@ -1,5 +1,5 @@
 // The `arm` commands that are put to the person before an agent runs them.
-import { armArguments, isUnknown } from '../command-words.ts';
+import { armArguments, isUnknown } from '../../files/command-words.ts';
 import { type Answer, combine } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
 import type { IssueRequest } from './weakening-question.ts';

@@ -1,8 +1,8 @@
+import { armCalls } from '../../files/command-words.ts';
 import type { Lease } from '../../issues/claims/lease.ts';
 import { isDisputed, roleInClaim } from '../../issues/claims/lease.ts';
 import { decideHolder } from '../../issues/claims/lease-transitions.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
-import { armCalls } from '../command-words.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
 import { currentLeases, disputeText, isOwn, renewOwn } from './own-leases.ts';

@@ -1,3 +1,4 @@
+import { isUnknown } from '../../files/command-words.ts';
 import { ArmError } from '../../files/errors.ts';
 import { type Amendment, amendedKeys } from '../../issues/actions/amend.ts';
 import { withKeys } from '../../issues/actions/propose-change.ts';
@@ -6,7 +7,6 @@ import { concessions, isFreeToChange } from '../../issues/rules/persons-decision
 import { readVersion, type Version } from '../../issues/rules/rule.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import type { AgentState } from '../agent-state.ts';
-import { isUnknown } from '../command-words.ts';
 import type { HookContext } from '../hook-context.ts';
 
 /** What a command would do to an issue. Whether that needs the person depends on the issue. */

@@ -1,4 +1,6 @@
 // Which plan is a session's own: one that it approved, chose or worked on.
+
+import { armArguments } from '../../files/command-words.ts';
 import { ArmError, findingsOf } from '../../files/errors.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
@@ -8,7 +10,6 @@ import { mainFileOf, taskListOf } from '../../plans/layouts/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model/plan.ts';
 import { lastUpdate } from '../../plans/reader/read.ts';
 import type { PlanView } from '../agent-state.ts';
-import { armArguments } from '../command-words.ts';
 import type { HookContext, Target } from '../hook-context.ts';
 import { planStamp } from './plan-stamp.ts';
 

@@ -1,7 +1,7 @@
+import { armCalls } from '../../files/command-words.ts';
 import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
 import { mainFileOf } from '../../plans/layouts/layouts.ts';
 import type { PlanView } from '../agent-state.ts';
-import { armCalls } from '../command-words.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';
 import { combine } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
