@@ -1,5 +1,7 @@
 // The package scripts, make targets and shell scripts that a criterion runs, before and after a change.
+
 import { posix } from 'node:path';
+import { shellCommands } from '../files/command-words.ts';
 import { isObject, parseJson } from '../files/json.ts';
 import { lineAt } from '../files/text.ts';
 import { type Command, commandsOf, commandsOfRecipe } from './script-checks.ts';
@@ -49,12 +51,10 @@ function makeTargets(dir: string, name: string | undefined, read: ReadFile): Scr
   const rule = rules.find(([, targets = '']) => name === undefined || targets.split(' ').includes(name));
   if (!rule) return [];
   const [, targets = '', needs = '', recipe = ''] = rule;
-  const first = (needs.replace(/#.*/, '').match(/\S+/g) ?? []).map((need) => ({ text: `make ${need}`, counts: true }));
+  const first = (needs.replace(/#.*/, '').match(/\S+/g) ?? []).flatMap((need) => commandsOf(`make ${need}`));
   const ignoresErrors = /^\.IGNORE:\s*$/m.test(content);
-  const commands = [...first, ...commandsOfRecipe(recipe)].map(({ text, counts }) => ({
-    text,
-    counts: counts && !ignoresErrors,
-  }));
+  const all = [...first, ...commandsOfRecipe(recipe)];
+  const commands = all.map((command) => ({ ...command, counts: command.counts && !ignoresErrors }));
   return [{ path, line: lineAt(content, rule.index), label: `the target "${targets.trim()}"`, dir, commands }];
 }
 
@@ -66,19 +66,21 @@ function shellScripts(dir: string, file: string, read: ReadFile): Script[] {
 }
 
 /** `npm --prefix web`, `make -C web` */
-const FOLDER_FLAG = / (?:--prefix|--cwd|--dir|-C|-w|--workspace)[ =](\S+)/;
+const FOLDER_FLAG = /^(?:--prefix|--cwd|--dir|-C|-w|--workspace)(?:=(.+))?$/;
 
-function scriptsRunBy(command: string, from: string, read: ReadFile): Script[] {
-  const dir = posix.join(from, FOLDER_FLAG.exec(command)?.[1] ?? '.');
-  const words = command.replace(FOLDER_FLAG, '').replaceAll('"', '').split(/\s+/);
-  const [program = '', ...args] = words.filter((word) => !/^-|=|^(?:exec|env|cross-env|npx|time)$/.test(word));
+function scriptsRunBy(words: string[], from: string, read: ReadFile): Script[] {
+  const flag = words.findIndex((word) => FOLDER_FLAG.test(word));
+  const folder = flag < 0 ? undefined : (FOLDER_FLAG.exec(words[flag] ?? '')?.[1] ?? words[flag + 1]);
+  const dir = posix.join(from, folder ?? '.');
+  const isLeftOut = (word: string, at: number): boolean =>
+    (at === flag + 1 && word === folder) || /^-|=|^(?:\{|exec|env|cross-env|npx|time)$/.test(word);
+  const [program = '', ...args] = words.filter((word, at) => !isLeftOut(word, at));
   if (/^(?:npm|pnpm|yarn|bun)$/.test(program)) {
     const name = args.find((arg) => !/^run(?:-script)?$/.test(arg)) ?? '';
     return packageScripts(dir, name === 't' ? 'test' : name, read);
   }
   if (/^(?:run-[sp]|npm-run-all)$/.test(program)) return args.flatMap((name) => packageScripts(dir, name, read));
-  if (/^(?:make|\$\(MAKE\)?)$/.test(program))
-    return (args.length ? args : [undefined]).flatMap((name) => makeTargets(dir, name, read));
+  if (program === 'make') return (args.length ? args : [undefined]).flatMap((name) => makeTargets(dir, name, read));
   if (/^(?:(?:ba|z)?sh|source|\.)$/.test(program)) return shellScripts(dir, args[0] ?? '', read);
   return program.includes('/') ? shellScripts(dir, program, read) : [];
 }
@@ -92,8 +94,8 @@ interface Reach {
 function reachOf(starts: Pick<Script, 'commands' | 'dir'>[], read: ReadFile): Reach {
   const reach: Reach = { scripts: new Map(), programs: [] };
   const follow = ({ commands, dir }: Pick<Script, 'commands' | 'dir'>): void => {
-    for (const { text } of commands) {
-      const scripts = scriptsRunBy(text, dir, read);
+    for (const { text, words } of commands) {
+      const scripts = scriptsRunBy(words, dir, read);
       if (!scripts.length) reach.programs.push(text);
       for (const script of scripts) {
         const key = `${script.path} ${script.label}`;
@@ -139,10 +141,10 @@ export function weakenedScripts(files: ChangedFile[], criteria: string[], unchan
   if (!changed.size) return [];
   const readBefore: ReadFile = (path) => (changed.has(path) ? changed.get(path)?.before : unchanged(path));
   const readAfter: ReadFile = (path) => (changed.has(path) ? changed.get(path)?.after : unchanged(path));
-  const starts = criteria.map((text) => ({
-    commands: commandsOf(text),
-    dir: /^\(?cd ([\w./-]+) *&&/.exec(text)?.[1] ?? '.',
-  }));
+  const starts = criteria.map((text) => {
+    const [program, folder = '.'] = shellCommands(text)[0]?.words ?? [];
+    return { commands: commandsOf(text), dir: program === 'cd' ? folder : '.' };
+  });
   const before = reachOf(starts, readBefore);
   const after = reachOf(starts, readAfter);
   const flagsBefore = [...before.scripts.values()].flatMap(({ commands }) => flagsOf(commands));

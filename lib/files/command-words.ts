@@ -1,10 +1,16 @@
+// Splits a shell line into commands and words. Nothing is expanded, and nothing is run.
+
 /** `cat <<'END' > file`, then lines up to `END`. Captures the rest of its first line, and the lines. */
 const HERE_DOCUMENT = /<<-?\s*["']?(?<end>\w+)["']?(?<rest>[^\n]*)\n(?<lines>[\s\S]*?)\n\s*\k<end>(?!\w)/g;
 /** A shell's, and PowerShell's */
 const LINE_CONTINUATION = /\\\r?\n| `\r?\n/g;
-/** A comment, a redirection such as `2>&1`, what ends a command, or a word such as `--dod="It's done"`. */
-const TOKEN =
-  /#[^\n]*|\d*[<>]+&?\s*[^\s;|&()]*|(?<end>[;|&\n()`])|(?<word>(?:'[^']*'|"(?:[^"\\]|\\[\s\S])*"|\\[\s\S]|[^\s;|&()`'"<>\\])+)/g;
+/** `--dod="It's done"` */
+const WORD = /(?:'[^']*'|"(?:[^"\\]|\\[\s\S])*"|\\[\s\S]|[^\s;|&()`'"<>\\])+/.source;
+/** A comment, a redirection such as `2>&1`, an operator, the edge of a subshell, or a word. */
+const TOKEN = RegExp(
+  `(?<comment>#[^\\n]*)|(?:&|\\d*)[<>]+&?\\s*(?<file>${WORD})?|(?<end>&&|\\|[|&]?|[;&\\n])|(?<edge>[()\`])|(?<word>${WORD})`,
+  'g',
+);
 /** A backslash before a letter is kept, as in `C:\bin\arm.cmd`. */
 const QUOTING = /'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\(\W)/g;
 /** `arm`, `./node_modules/.bin/arm`, `armature-md@1` */
@@ -30,13 +36,42 @@ function withoutHereDocuments(line: string): string {
   });
 }
 
+const joinedLines = (line: string): string => withoutHereDocuments(line).replace(LINE_CONTINUATION, ' ');
+
+export interface ShellCommand {
+  /** As it is written, with its quotes, brackets and redirections, but no comment. */
+  text: string;
+  /** Without their quotes. */
+  words: string[];
+  /** The files of its redirections. */
+  files: string[];
+  /** The operator after it, such as `&&`. The last command of a line has a newline. */
+  end: string;
+}
+
+/** What stands between the operators of a line or a script. An operator inside quotes is only text. */
+export function shellCommands(script: string): ShellCommand[] {
+  const line = `${joinedLines(script)}\n`;
+  const commands: ShellCommand[] = [];
+  let [from, words, files]: [number, string[], string[]] = [0, [], []];
+  for (const { 0: token, index, groups: { word, file, end, comment } = {} } of line.matchAll(TOKEN)) {
+    if (word) words.push(unquoted(word));
+    if (file) files.push(unquoted(file));
+    if (!end && !comment) continue;
+    const text = line.slice(from, index).trim();
+    if (text) commands.push({ text, words, files, end: end ?? '\n' });
+    [from, words, files] = [index + token.length, [], []];
+  }
+  return commands;
+}
+
 /** The words of each simple command in a command line, and in the text that it hands to another shell. */
-function simpleCommands(line: string): string[][] {
+export function simpleCommands(line: string): string[][] {
   const commands: string[][] = [];
   let words: string[] = [];
   let isInterpreted = false;
-  for (const { groups = {} } of withoutHereDocuments(line).replace(LINE_CONTINUATION, ' ').matchAll(TOKEN)) {
-    if (groups.end) {
+  for (const { groups = {} } of joinedLines(line).matchAll(TOKEN)) {
+    if (groups.end || groups.edge) {
       commands.push(words);
       words = [];
       isInterpreted = false;

@@ -1,5 +1,7 @@
 // The `setup` command: it prepares a new worktree, and runs again when the target changes what it installs.
+
 import { join } from 'node:path';
+import { shellCommands, simpleCommands } from '../../files/command-words.ts';
 import { some } from '../../files/format.ts';
 import { runCommand, tail } from '../../files/run-command.ts';
 import { readState, writeState } from '../../files/write.ts';
@@ -36,7 +38,8 @@ const readRecord = (dir: string): SetupRecord => readState<SetupRecord>(recordPa
 
 /** Manifests and lock files, and any file that the command names, such as its script. */
 function setupInputs(command: string, paths: string[]): string[] {
-  const named = command.split(/[\s;&|<>()='"]+/).map((word) => word.replace(/^\.\//, ''));
+  const words = [...simpleCommands(command).flat(), ...shellCommands(command).flatMap(({ files }) => files)];
+  const named = words.map((word) => word.replace(/^(?:.*=)?(?:\.\/)?/, ''));
   return paths.filter((path) => named.includes(path) || matchingPattern([...MANIFESTS, ...LOCK_FILES], path));
 }
 

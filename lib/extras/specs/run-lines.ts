@@ -1,6 +1,7 @@
 // The `Run:` lines of a plan's steps, as criteria. The gate runs a criterion when the work is finished, and may run it
 // again, so only a command that should then pass, and that changes nothing, can be one.
 
+import { shellCommands } from '../../files/command-words.ts';
 import { proseLines } from '../../files/markdown.ts';
 import { toLf } from '../../files/text.ts';
 
@@ -18,7 +19,7 @@ const SUCCESS = /\b(?:pass\w*|green|succe\w+|clean|ok|exits?(?: with)?(?: code| 
 /** `verify it fails`, `watch them fail`, `confirm RED` */
 const STEP_THAT_FAILS = /\b(?:verify|confirm|ensure|see|watch|sure|expect)\b(?: \w+){0,3} (?:fails?|failures?|red)\b/i;
 /** A search that finds nothing exits with 1. */
-const SEARCH = /(?:^|\| *)(?:git )?(?:grep|rg)\b[^|]*$/;
+const SEARCH = /^(?:git )?(?:grep|rg)\b/;
 const FINDS_NOTHING = /^\W*(?:no|zero|0|nothing|none|empty)\b/i;
 
 /** Commands that change the checkout or the machine, or that never end. */
@@ -27,16 +28,16 @@ const NOT_A_CHECK = [
   /^(?:rm|mv|cp|mkdir|touch|chmod|ln|sudo|kill|open|gh|ssh)\b/,
   /^(?:npm|pnpm|yarn|bun|pip3?|uv|poetry|cargo|go|brew|gem|bundle) (?:install|i|ci|add|remove|uninstall|get|init|publish)\b/,
   /^(?:npm|pnpm|yarn|bun|make)(?: run)? (?:dev|start|serve|watch|deploy|release)\b/,
-  /\s--(?:watch|write|fix)(?:\s|$)|\s&$|\b(?:runserver|compose up|migrate (?:dev|deploy)|db push)\b/,
+  /\s--(?:watch|write|fix)(?:\s|$)|\b(?:runserver|compose up|migrate (?:dev|deploy)|db push)\b/,
   /<[\w -]+>/,
 ];
 
 const isCheck = (command: string): boolean =>
-  command.split(/\s*(?:&&|;)\s*/).every((part) => !NOT_A_CHECK.some((pattern) => pattern.test(part)));
+  shellCommands(command).every(({ text, end }) => end !== '&' && !NOT_A_CHECK.some((pattern) => pattern.test(text)));
 
 /** Whichever comes first decides: "FAIL, while the old tests pass". */
 function shouldFail(command: string, step: string, expected: string): boolean {
-  if (SEARCH.test(command) && FINDS_NOTHING.test(expected)) return true;
+  if (SEARCH.test(shellCommands(command).at(-1)?.text ?? '') && FINDS_NOTHING.test(expected)) return true;
   const said = expected.replace(NO_FAILURE, 'ok');
   const [failure, success] = [said.search(FAILURE), said.search(SUCCESS)];
   if (failure < 0 && success < 0) return STEP_THAT_FAILS.test(step);

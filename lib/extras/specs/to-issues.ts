@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { shellCommands } from '../../files/command-words.ts';
 import { ArmError } from '../../files/errors.ts';
 import { clip, shellWord, slug } from '../../files/format.ts';
 import type { Criterion } from '../../issues/model/issue.ts';
@@ -48,8 +49,10 @@ const STEP_LABEL = /^\*\*Step [\w.]+: *(.*?)\*\*/;
 
 /** A plan may `cd` to its author's checkout, but a criterion must run on the work, in whichever worktree that is. */
 function fromTop(command: string, project: ProjectFiles): string | undefined {
-  const [, folder, rest] = /^cd ["']?([/~].*?)["']? *(?:&&|;) *(.+)/.exec(command) ?? [];
-  if (!folder) return command;
+  const [first, second] = shellCommands(command);
+  const folder = first?.words[0] === 'cd' ? first.words.slice(1).join(' ') : '';
+  if (!first || !second || !/^[/~]/.test(folder) || !['&&', ';'].includes(first.end)) return command;
+  const rest = command.slice(command.indexOf(second.text, first.text.length));
   const inside = project.inside(folder);
   if (inside === undefined) return undefined;
   return inside ? `cd ${shellWord(inside)} && ${rest}` : rest;

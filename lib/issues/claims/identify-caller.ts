@@ -1,3 +1,4 @@
+import { simpleCommands } from '../../files/command-words.ts';
 import { ArmError } from '../../files/errors.ts';
 import type { Actor } from '../model/actor.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -6,7 +7,7 @@ import { runningShells, type ShellState } from './sessions.ts';
 /** The agents whose running command best matches these arguments. */
 function likelyCallers(shells: ShellState[], args: string[]): ShellState[] {
   const scored = shells
-    .map((state) => ({ state, words: new Set(state.shell?.command.split(/[\s;&|()"'`=]+/)) }))
+    .map((state) => ({ state, words: new Set(simpleCommands(state.shell?.command ?? '').flat()) }))
     .filter(({ words }) => words.has(args[0] ?? ''))
     .map(({ state, words }) => ({ state, score: args.filter((arg) => words.has(arg)).length }));
   const best = Math.max(...scored.map(({ score }) => score));

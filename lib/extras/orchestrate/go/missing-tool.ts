@@ -1,3 +1,4 @@
+import { shellCommands } from '../../../files/command-words.ts';
 import type { RunResult } from '../../../files/run-command.ts';
 
 /** `'jest' is not recognized as an internal or external command,` */
@@ -17,7 +18,7 @@ export function isMissingTool(
   if (MISSING_PYTHON_TOOL.test(output)) return true;
   if (platform !== 'win32') return ending === 'exit 127';
   if (ending === 'exit 9009' || UNKNOWN_TO_CMD.test(output)) return true;
-  const [program = ''] = command.trim().split(/\s/);
+  const program = shellCommands(command)[0]?.words[0] ?? '';
   const [firstLine = ''] = output.split('\n');
   const isQuoted = firstLine.includes(`'${program}'`) || firstLine.includes(`"${program}"`);
   return isQuoted && !isInstalled(program);

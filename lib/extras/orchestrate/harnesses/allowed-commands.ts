@@ -1,4 +1,5 @@
 // The commands that a headless client may run without asking.
+import { shellCommands } from '../../../files/command-words.ts';
 import { ArmError } from '../../../files/errors.ts';
 
 export interface AllowedCommand {
@@ -9,14 +10,12 @@ export interface AllowedCommand {
 
 /** What a client's permission rule would read as its own syntax. */
 const RULE_SYNTAX = /[()*,\n]/;
-const SEPARATOR = /&&|\|\||[;|]/;
 /** `rm -rf dist`, or the bare `sh` that ends a pipe: with more arguments they would do something else altogether. */
 const NOT_A_CHECK = /^(?:rm|mv|cp|chmod|curl|wget|git)\b|^(?:sh|bash|node|python3?|xargs|env)$/;
 /** The ending of `git diff *` and `git diff:*`, which people know from their client's settings. */
 const ANY_ARGUMENTS = /[ :]\*$/;
 
-const simpleCommands = (lines: string[]): string[] =>
-  lines.flatMap((line) => line.split(SEPARATOR)).flatMap((part) => part.trim() || []);
+const partsOf = (lines: string[]): string[] => lines.flatMap(shellCommands).map(({ text }) => text);
 
 function namedByPerson(entry: string): AllowedCommand {
   const command = entry.replace(ANY_ARGUMENTS, '');
@@ -30,9 +29,9 @@ function namedByPerson(entry: string): AllowedCommand {
 
 /** A part of a criterion that a permission rule cannot spell is left to `arm verify`. */
 export function allowedCommands(criteria: string[], allow: string[] = []): AllowedCommand[] {
-  const ofCriteria = simpleCommands(criteria)
+  const ofCriteria = partsOf(criteria)
     .filter((command) => !RULE_SYNTAX.test(command))
     .map((command) => ({ command, isPrefix: !NOT_A_CHECK.test(command) }));
-  const all = [...ofCriteria, ...simpleCommands(allow).map(namedByPerson)];
+  const all = [...ofCriteria, ...partsOf(allow).map(namedByPerson)];
   return [...new Map(all.map((each) => [each.command, each])).values()];
 }
