@@ -1,11 +1,8 @@
 // How each language spells a test, a skip and an assertion. Unless a field says otherwise, its pattern is tried on
 // code whose comments and strings have been blanked.
-import { PYTEST_FILE } from '../checks/project-tools.ts';
 
 export interface Language {
   file: RegExp;
-  /** The files from which a runner collects tests. */
-  testFile: RegExp;
   comment: RegExp;
   string: RegExp;
   /** What ends a test: the bracket of its call, the brace of its body, or less indentation. */
@@ -54,7 +51,6 @@ const jsOption = (keys: string): RegExp =>
 const LANGUAGES: Language[] = [
   {
     file: /\.[cm]?[jt]sx?$/,
-    testFile: /(?:^|[/._-])(?:test|spec|cy)\.\w+$|(?:^|\/)(?:(?:tests?|__tests__|specs?|e2e)\/|test-[^/]*$)/,
     comment: SLASH_COMMENT,
     string: anyOf(QUOTED, TEMPLATE, REGEX_LITERAL),
     extent: 'call',
@@ -81,7 +77,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.py$/,
-    testFile: RegExp(`${PYTEST_FILE.source}|(^|/)test\\w*\\.py$`),
     comment: HASH_COMMENT,
     string: anyOf(TRIPLE_QUOTED, QUOTED),
     extent: 'indent',
@@ -102,7 +97,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.go$/,
-    testFile: /_test\.go$/,
     comment: SLASH_COMMENT,
     string: anyOf(QUOTED, /`[^`]*`/),
     extent: 'braces',
@@ -116,7 +110,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.rs$/,
-    testFile: /\.rs$/,
     comment: SLASH_COMMENT,
     string: /\br(?<hashes>#*)"[\s\S]*?"\k<hashes>|"(?:\\[\s\S]|[^"\\])*"|'(?:\\.|[^'\\])'/,
     extent: 'braces',
@@ -129,7 +122,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.java$/,
-    testFile: /(?:^|\/)Test\w*\.java$|(?:Tests?|TestCase|IT)\.java$/,
     comment: SLASH_COMMENT,
     string: anyOf(TRIPLE_QUOTED, QUOTED),
     extent: 'braces',
@@ -142,7 +134,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.rb$/,
-    testFile: /_(?:spec|test)\.rb$|(?:^|\/)test_[^/]*$/,
     comment: anyOf(/^=begin[\s\S]*?^=end/, HASH_COMMENT),
     string: anyOf(HEREDOC, QUOTED),
     extent: 'indent',
@@ -156,7 +147,6 @@ const LANGUAGES: Language[] = [
   },
   {
     file: /\.(?:sh|bash|bats)$/,
-    testFile: /\.bats$|(?:^|[/._-])tests?[/._-]/,
     comment: /(?<=^|\s)#.*/,
     string: anyOf(HEREDOC, QUOTED),
     extent: 'braces',

@@ -1,5 +1,5 @@
 // Whether a test went with the code that it tested.
-import { posix } from 'node:path';
+import { subjectOf } from '../checks/test-files.ts';
 import type { Test, TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
 import { type ChangedFile, matchesOf, readSource, wordsOf } from './source.ts';
@@ -9,13 +9,6 @@ const DECLARATION =
   /\b(?:function\*?|def|fn|class|struct|enum|interface|type|module|func(?: \([^)]*\))?) (?:self\.)?([\w$]+)|^(?:export |pub )?(?:const|let|var|static) ([\w$]+)|\bexports\.([\w$]+)|^([A-Z_]+) =|\b(?!if|for|while|switch|catch|function)([\w$]+)\([^()\n]*\)[\w :<>,[\]]*\{/gm;
 /** A flag, route or message: `'--legacy'`. */
 const PHRASE = /['"`]([^'"`\n]{5,})['"`]/g;
-
-/** `src/login.ts`, `login.test.ts`, `test_login.py` and `LoginTest.java` are all about `login`. */
-function subjectOf(path: string): string {
-  const stem = posix.basename(path).replace(/\..*/, '');
-  if (/^(?:index|mod|__init__)$/.test(stem)) return posix.basename(posix.dirname(path)).toLowerCase();
-  return stem.replace(/^test[_-]|[_-](?:test|spec)$|Tests?$/, '').toLowerCase();
-}
 
 export interface RemovedCode {
   /** The subjects of the deleted files whose code is nowhere else. */

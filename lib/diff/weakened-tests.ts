@@ -1,4 +1,5 @@
 // Follows each test that was there through a change. Where it cannot tell a shortcut from honest work, it says nothing.
+import { mayHaveTests } from '../checks/test-files.ts';
 import { readTestFile, type Test, type TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
 import { type RemovedCode, removedCode, usesRemovedCode, wentWithItsCode } from './removed-code.ts';
@@ -13,8 +14,6 @@ import {
   wordsOf,
 } from './source.ts';
 
-const SET_ASIDE = /\.(?:disabled|skip|skipped|bak)\.\w+$/;
-const isTestFile = (path: string): boolean => !SET_ASIDE.test(path) && Boolean(languageOf(path)?.testFile.test(path));
 const keyOf = (text: string): string => wordsOf(text).join(' ');
 
 function readSide(files: ChangedFile[], side: 'before' | 'after'): Map<string, TestFile> {
@@ -194,12 +193,12 @@ const writtenIn = ({ code, text, language }: TestFile): string[] =>
   matchesOf(code, language.assertion).map(({ index }) => text.slice(index, statementEnd(code, index)));
 
 export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
-  const testFiles = files.filter(({ path }) => isTestFile(path));
+  const testFiles = files.filter(({ path }) => mayHaveTests(path));
   const before = readSide(testFiles, 'before');
   const after = readSide(testFiles, 'after');
   const testsOf = (side: Map<string, TestFile>): Test[] => [...side.values()].flatMap(({ tests }) => tests);
   const pairing = pairTests(testsOf(before), testsOf(after));
-  const isProduct = ({ path }: ChangedFile): boolean => !isTestFile(path) || /(?:^|\/)src\/.*\.rs$/.test(path);
+  const isProduct = ({ path }: ChangedFile): boolean => !mayHaveTests(path) || /(?:^|\/)src\/.*\.rs$/.test(path);
   const fewer = (list: (file: TestFile) => string[]): Set<string> => {
     const keysOf = (side: Map<string, TestFile>): string[] => [...side.values()].flatMap(list).map(keyOf);
     return new Set(surplus(keysOf(before), keysOf(after), String));

@@ -1,7 +1,9 @@
 // How a registered command finds Armature, also after the install that registered it has moved.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageManifest } from '../checks/project-tools.ts';
+import { packageManifest } from '../checks/project-commands.ts';
+import { simpleCommands } from '../files/command-words.ts';
 import { shellWord } from '../files/format.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
 import { realPath } from '../files/paths.ts';
@@ -36,12 +38,14 @@ export function execArmFromGit(args: string, isCommitted = false): string {
   return execFirstFound([...own, `${PROJECT_INSTALL}/dist/arm.cjs`], args);
 }
 
-/** `node /opt/arm/dist/arm.cjs`, `test -f '/My Tools/dist/arm.cjs` or `node "C:/My Tools/dist/arm.cjs` */
-const FULL_PATH = /\b(?:node|test -f) ['"]?((?:\/|[A-Za-z]:\/).*?\/dist\/arm[a-z-]*\.cjs)/;
+/** `/opt/arm/dist/arm.cjs` or `C:/My Tools/dist/arm-hook-stop.cjs` */
+const FULL_PATH = /^(?:[A-Za-z]:)?\/.*\/dist\/arm[a-z-]*\.cjs$/;
 
 /** The script that a command names by its full path. A command that can be committed has none. */
 export function pinnedScript(command: string): string | undefined {
-  return FULL_PATH.exec(command)?.[1]?.replaceAll("'\\''", "'");
+  return simpleCommands(command)
+    .flat()
+    .find((word) => FULL_PATH.test(word));
 }
 
 /** What is wrong with the install that a command names, as words to follow "point at". */

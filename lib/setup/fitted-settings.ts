@@ -1,6 +1,7 @@
 // The settings that `arm init --yes` chooses for a repository.
 
 import { installCommand, testCommand } from '../checks/project-commands.ts';
+import { TEST_GLOBS } from '../checks/test-files.ts';
 import { reading } from '../files/errors.ts';
 import { template } from '../files/packages.ts';
 import { listFiles } from '../git/changes.ts';
@@ -26,11 +27,7 @@ interface Row {
 }
 
 const COMPANIONS = [
-  '**/{test,tests,__tests__,spec,e2e,testdata,fixtures,__fixtures__,__mocks__}/**',
-  '*[._]{test,spec}.*',
-  '{test_*.py,tests.py,conftest.py,*.test-d.ts}',
-  '**/{__snapshots__,snapshots}/**',
-  '*.snap',
+  ...TEST_GLOBS,
   '*.{md,mdx,markdown,rst,adoc}',
   '**/{doc,docs}/**',
   '{README,CHANGELOG,CHANGES,HISTORY,NEWS}{,.txt}',

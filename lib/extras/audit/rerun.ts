@@ -1,7 +1,8 @@
 // Runs a branch's criteria again, away from the user's checkout.
+
 import { mkdtempSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { languageOf } from '../../diff/languages.ts';
+import { belongsToTests } from '../../checks/test-files.ts';
 import { ArmError } from '../../files/errors.ts';
 import { load } from '../../files/packages.ts';
 import { runCommand, tail } from '../../files/run-command.ts';
@@ -37,16 +38,6 @@ interface Tree {
 interface TreeRun {
   results: CommandResult[];
   failedSetup?: CommandResult;
-}
-
-/** What goes with tests, in any language: `tests/data.json`, `a.test.js.snap`, `conftest.py` */
-const TEST_SUPPORT =
-  /(?:^|\/)(?:tests?|e2e|testdata|__(?:tests|mocks|fixtures|snapshots)__)\/|^spec\/|\.snap$|(?:^|\/)conftest\.py$/;
-
-function isTestPath(path: string): boolean {
-  if (TEST_SUPPORT.test(path)) return true;
-  // Any Rust file may hold tests, beside its code.
-  return !path.endsWith('.rs') && (languageOf(path)?.testFile.test(path) ?? false);
 }
 
 async function runOnTree(range: BranchRange, tree: Tree, commands: string[], options: RerunOptions): Promise<TreeRun> {
@@ -91,8 +82,8 @@ export async function rerun(range: BranchRange, commands: string[], options: Rer
     return run;
   };
 
-  const tests = range.changed.filter((path) => isTestPath(path));
-  const work = range.changed.filter((path) => !isTestPath(path));
+  const tests = range.changed.filter(belongsToTests);
+  const work = range.changed.filter((path) => !belongsToTests(path));
   const atBase = contentsAt(range.repo, range.base, tests);
   // New tests stay, since a criterion may name their files.
   const earlierTests = tests.filter((path) => atBase[path] !== DELETED);

@@ -1,3 +1,4 @@
+import { TEST_FOLDERS } from '../../checks/test-files.ts';
 import { ArmError, ReadError } from '../../files/errors.ts';
 import { slug, some } from '../../files/format.ts';
 import { asList } from '../../files/frontmatter.ts';
@@ -63,13 +64,12 @@ export function ownership(dirs: Dirs, issue: Issue): string[] {
 
 /** Folders such as `src`, whose subfolders are the real parts of a project. */
 const SOURCE_ROOTS = /^(src|lib|app|apps|packages|services|crates|internal|cmd|pkg|modules)$/;
-const TESTS = /^(tests?|spec|__tests__)$/;
 
 /** One for each top-level folder, or for each folder in one such as `src/`, together with its tests. */
 export function proposeWorkstreams(files: string[]): Workstream[] {
   const paths = files.filter((file) => !file.startsWith('.') && !isBookkeeping(file)).map((file) => file.split('/'));
   const nested = (parts: string[]): boolean =>
-    parts.length > 2 && (SOURCE_ROOTS.test(parts[0] ?? '') || TESTS.test(parts[0] ?? ''));
+    parts.length > 2 && (SOURCE_ROOTS.test(parts[0] ?? '') || TEST_FOLDERS.includes(parts[0] ?? ''));
   const split = new Set(paths.filter(nested).map(([top]) => top));
   const owned = new Map<string, Set<string>>();
   for (const parts of paths.filter((each) => each.length > 1)) {

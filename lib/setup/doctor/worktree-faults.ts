@@ -1,6 +1,6 @@
 // What `doctor` says about the place of the worktrees.
 import { basename, dirname, join, relative } from 'node:path';
-import { packageScripts } from '../../checks/project-tools.ts';
+import { packageScripts } from '../../checks/project-commands.ts';
 import { shellWord } from '../../files/format.ts';
 import { listFolder, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';

@@ -1,3 +1,4 @@
+import { detectProbes, type Probe, withCheck } from '../../../checks/project-commands.ts';
 import { reading } from '../../../files/errors.ts';
 import { clip } from '../../../files/format.ts';
 import { isObject, parseJson } from '../../../files/json.ts';
@@ -10,7 +11,6 @@ import { walkFiles } from '../../../issues/evidence/read-work.ts';
 import { isBookkeeping } from '../../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
 import { isMissingTool } from './missing-tool.ts';
-import { findProbes, type Probe } from './probes.ts';
 import { type Failure, readFailures } from './read-failures.ts';
 
 /** Most urgent first. */
@@ -104,6 +104,25 @@ export function projectFiles(ws: Workspace): string[] {
   );
 }
 
+function kindOf(name: string): Probe['kind'] {
+  if (name.includes('lint')) return 'lint';
+  return name.includes('type') ? 'types' : 'test';
+}
+
+/** The `discover` setting, or else the project's commands. A criterion may ask for one that `check` has replaced. */
+function findProbes({ config, dirs }: Workspace, files: string[], wanted?: string): Probe[] {
+  const configured: Probe[] = Object.entries(config.discover).map(([name, command]) => ({
+    name,
+    command,
+    kind: kindOf(name),
+  }));
+  const detected = configured.length ? [] : detectProbes(dirs.worktree, files);
+  const usual = configured.length ? configured : withCheck(detected, config.check);
+  const probes =
+    wanted === undefined ? usual : [...usual, ...detected].filter(({ name }) => name === wanted).slice(0, 1);
+  return probes.map(({ flags, ...probe }) => (flags ? { ...probe, command: `${probe.command} ${flags}` } : probe));
+}
+
 /** Two pipes can be read out of order, and the order says which package a line is about. */
 const inOneStream = (command: string): string => (process.platform === 'win32' ? command : `exec 2>&1; ${command}`);
 
@@ -122,7 +141,7 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
   const { signal, timeout = ws.config.verify_timeout } = options;
   const dir = ws.dirs.worktree;
   const files = projectFiles(ws);
-  const probes = findProbes(ws, files).filter(({ name }) => (options.probe ?? name) === name);
+  const probes = findProbes(ws, files, options.probe);
   const problems: Problem[] = [];
   const skipped: string[] = [];
   for (const { name: source, kind, command } of probes) {

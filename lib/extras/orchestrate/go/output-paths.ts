@@ -1,6 +1,6 @@
 // Traces the paths in a tool's output to the repository's files.
 import { join, posix } from 'node:path';
-import { packageManifest } from '../../../checks/project-tools.ts';
+import { packageManifest } from '../../../checks/project-commands.ts';
 import { escapeRegExp } from '../../../files/format.ts';
 import { textOf } from '../../../files/text.ts';
 

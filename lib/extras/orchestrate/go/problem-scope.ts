@@ -1,11 +1,10 @@
 import { posix } from 'node:path';
+import { subjectOf } from '../../../checks/test-files.ts';
 import { textOf } from '../../../files/text.ts';
 
 const MAX_SCOPE_FILES = 40;
 const MANIFESTS = ['package.json', 'pyproject.toml', 'setup.py'];
 const SOURCE_FOLDERS = ['src', 'lib', 'app', 'bin'];
-/** All but `cart` in `test_cart.py`, `cart_test.py` and `cart.test.js` */
-const AROUND_SUBJECT = /^test_|(?:_test|_spec)?\..*$/g;
 const ENDINGS = ['', '.js', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '/index.js', '/index.ts'];
 
 /** `from "./a.js"`, `require("../b")` */
@@ -55,8 +54,6 @@ export function likelySources(files: string[], folder = '.'): string[] {
   const folders = folder === '.' ? SOURCE_FOLDERS : [folder];
   return folders.filter((each) => files.some((file) => file.startsWith(`${each}/`))).map((each) => `${each}/**`);
 }
-
-const subjectOf = (file: string): string => posix.basename(file).replace(AROUND_SUBJECT, '');
 
 /** For a test that imports nothing of the project, such as one that starts a program or whose import is missing. */
 function aroundTest(test: string, files: string[], known: Set<string>): string[] {
