@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { armArguments } from '../lib/files/command-words.ts';
+import { armArguments, shellCommands } from '../lib/files/command-words.ts';
 
 const CALLS = [
   [`arm amend A --dod="It's done" 2>&1 | tail`, ['amend', 'A', "--dod=It's done"]],
@@ -28,4 +28,18 @@ test('a call of arm is found with the arguments that it will get', () => {
 
 test('text that mentions arm is no call of it', () => {
   for (const command of ONLY_TEXT) assert.deepEqual(armArguments(command), [], command);
+});
+
+test('a line is cut at its operators, but not inside quotes, a redirection or a comment', () => {
+  const commands = shellCommands(`grep -E 'a|b; c' x 2>&1 | tee "my log" &&\n  make &> "o ut" # a; b\nsleep 1 &`);
+  assert.deepEqual(
+    commands.map(({ text, end }) => [text, end]),
+    [
+      [`grep -E 'a|b; c' x 2>&1`, '|'],
+      ['tee "my log"', '&&'],
+      ['make &> "o ut"', '\n'],
+      ['sleep 1', '&'],
+    ],
+  );
+  assert.deepEqual([commands[0].words, commands[2].files], [['grep', '-E', 'a|b; c', 'x'], ['o ut']]);
 });

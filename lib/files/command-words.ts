@@ -8,7 +8,7 @@ const LINE_CONTINUATION = /\\\r?\n| `\r?\n/g;
 const WORD = /(?:'[^']*'|"(?:[^"\\]|\\[\s\S])*"|\\[\s\S]|[^\s;|&()`'"<>\\])+/.source;
 /** A comment, a redirection such as `2>&1`, an operator, the edge of a subshell, or a word. */
 const TOKEN = RegExp(
-  `(?<comment>#[^\\n]*)|(?:&|\\d*)[<>]+&?\\s*(?<file>${WORD})?|(?<end>&&|\\|[|&]?|[;&\\n])|(?<edge>[()\`])|(?<word>${WORD})`,
+  `(?<comment>#[^\\n]*)|(?:&|\\d*)[<>]+&?[ \\t]*(?<file>${WORD})?|(?<end>&&|\\|[|&]?|[;&\\n])|(?<edge>[()\`])|(?<word>${WORD})`,
   'g',
 );
 /** A backslash before a letter is kept, as in `C:\bin\arm.cmd`. */
