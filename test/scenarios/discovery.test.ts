@@ -95,3 +95,11 @@ test('a failure that names no file gets the source folders, or else stays a draf
     assert.deepEqual([status, scope], expected);
   }
 });
+
+test("discovery runs the project's check in place of the test command that it would guess", () => {
+  const r = repo({ files: { 'package.json': '{"scripts": {"test": "echo guessed; false"}}' } });
+  r.config('check: echo configured; false');
+  const { out } = r.arm('discover');
+  assert.match(out, /configured/);
+  assert.doesNotMatch(out, /guessed|npm test/);
+});
