@@ -4,14 +4,15 @@ import { realPath, within } from '../files/paths.ts';
 import type { Env } from '../files/run-command.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
 import { readSession, writeSession } from '../issues/claims/sessions.ts';
-import { isBookkeeping, isPlanFile } from '../issues/model/scope.ts';
+import { mainFileOf, planFileKind } from '../issues/model/plan-files.ts';
+import { isBookkeeping } from '../issues/model/scope.ts';
 import { CONFIG, type Dirs, findDirs, hasStore, STORE } from '../issues/store/dirs.ts';
 import { sessionActor } from '../issues/store/resolve-actor.ts';
 import { unknownHome } from '../issues/store/store-home.ts';
 import { actingAs, workspaceAt } from '../issues/store/workspace.ts';
 import type { AgentState } from './agent-state.ts';
 import { type AgentEvent, type Answer, combine, type FileEdit, type Tool } from './events.ts';
-import { type HookContext, noteEdit, type Target } from './hook-context.ts';
+import { type HookContext, noteEdit, type Target, textAround } from './hook-context.ts';
 import { noteAuthorsIfAtRisk } from './issues/note-authors.ts';
 import { renewOwn } from './issues/own-leases.ts';
 import { afterShell, beforeShell } from './issues/shell-command.ts';
@@ -83,7 +84,7 @@ async function afterTool(
     hook.state.shell = undefined;
     return answer;
   }
-  if (target && failure === undefined && !isBookkeeping(target.file)) noteEdit(hook, target);
+  if (target && failure === undefined && !isBookkeeping(target.file, textAround(target))) noteEdit(hook, target);
   if (!hook.hasStore) return {};
   renewOwn(hook, readLeases(hook.ws.dirs) ?? []);
   if (!target || !inStore(target.file) || failure !== undefined) return {};
@@ -116,13 +117,13 @@ async function respond(hook: HookContext, event: AgentEvent, target: Target | un
 }
 
 /** `task_plan.md`, `docs/login-state.md`, `.plan/overview.md`, but not the notes beside them. */
-const PLAN_MAIN_FILE = /[._-]plan\.md$|-state\.md$|^\.plan\//;
-
-const startsPlan = (file: string): boolean => PLAN_MAIN_FILE.test(file) && isPlanFile(file);
+const startsPlan = (target: Target): boolean =>
+  (mainFileOf(target.file) === target.file || target.file.startsWith('.plan/')) &&
+  planFileKind(target.file, textAround(target)) === 'own';
 
 async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
   const stored = hasStore(dirs);
-  if (!stored && !mayHavePlan(dirs) && !(target && startsPlan(target.file))) return {};
+  if (!stored && !mayHavePlan(dirs) && !(target && startsPlan(target))) return {};
   const actor = sessionActor(host.env, event.session, event.agent);
   const ws = actingAs(workspaceAt(dirs, { cwd: event.cwd, ...host }), actor);
   const state = readSession<AgentState>(dirs, actor);

@@ -1,4 +1,5 @@
 import { type Finding, formatFinding } from '../files/errors.ts';
+import { textOf } from '../files/text.ts';
 import type { Dirs } from '../issues/store/dirs.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import type { AgentState } from './agent-state.ts';
@@ -18,6 +19,14 @@ export interface Target {
   /** From the top of its worktree. */
   file: string;
 }
+
+/** Reads the file as it is and as the edit leaves it, since a plan's first edit finds no content there yet. */
+export const textAround =
+  ({ edit, dirs, file }: Target) =>
+  (): string => {
+    const current = textOf(dirs.worktree, file);
+    return `${current}\n${edit.apply?.(current || undefined) ?? ''}`;
+  };
 
 const EDITS_KEPT = 100;
 

@@ -7,11 +7,11 @@ import { type SyncOptions, sync } from '../../issues/actions/sync.ts';
 import { holderId, otherClone } from '../../issues/claims/lease.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { mainFileOf } from '../../issues/model/plan-files.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { mergeContent } from '../../issues/team/merge-file.ts';
 import { mergePlanText } from '../../plans/actions/merge.ts';
-import { mainFileOf } from '../../plans/layouts/layouts.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { bounded, LIMIT_FLAG, table } from '../present.ts';
 

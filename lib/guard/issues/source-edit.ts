@@ -8,6 +8,7 @@ import { covers, isBookkeeping } from '../../issues/model/scope.ts';
 import { separateFixAdvice, widenCommand } from '../../issues/model/scope-advice.ts';
 import type { Answer } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
+import { textAround } from '../hook-context.ts';
 import { currentLeases, isOwn, renewOwn } from './own-leases.ts';
 
 function inForeignClaim({ ws }: HookContext, file: string, lease: Lease): string {
@@ -74,7 +75,7 @@ async function objection(hook: HookContext, target: Target): Promise<string | un
 
 /** A holder stays inside its scope, and nobody writes inside another's. */
 export async function judgeSourceEdit(hook: HookContext, target: Target): Promise<Answer> {
-  if (!hook.hasStore || isBookkeeping(target.file) || target.file.startsWith('.git/')) return {};
+  if (!hook.hasStore || isBookkeeping(target.file, textAround(target)) || target.file.startsWith('.git/')) return {};
   const refuse = await objection(hook, target);
   if (!refuse || !target.dirs.checkout) return { refuse };
   const { isIgnored } = await import('../../git/changes.ts');

@@ -3,10 +3,11 @@
 import { armArguments } from '../../files/command-words.ts';
 import { ArmError, findingsOf } from '../../files/errors.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
+import { mainFileOf } from '../../issues/model/plan-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, getPlan, loadPlan } from '../../plans/actions/active.ts';
 import { bindPlan, boundPlan } from '../../plans/layouts/bindings.ts';
-import { mainFileOf, taskListOf } from '../../plans/layouts/layouts.ts';
+import { taskListOf } from '../../plans/layouts/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model/plan.ts';
 import { lastUpdate } from '../../plans/reader/read.ts';
 import type { PlanView } from '../agent-state.ts';
@@ -46,9 +47,8 @@ export function refreshView(hook: HookContext): PlanView {
   return state.plan;
 }
 
-/** A doc may only have a plan's name, and another tool's task list is written in one step and carried out in another. */
+/** Another tool's task list is written in one step and carried out in another. */
 function showsWork(plan: Plan): boolean {
-  if (plan.layout === 'state') return Boolean(plan.declared || plan.phases.length || plan.next_action);
   if (!taskListOf(plan)) return true;
   const boxes = [...plan.criteria, ...plan.phases.flatMap((phase) => phase.boxes)];
   return boxes.some(({ ticked }) => ticked) || plan.phases.some(({ status }) => status !== 'pending');

@@ -1,18 +1,17 @@
 import { armCalls } from '../../files/command-words.ts';
-import { isBookkeeping, isPlanFile } from '../../issues/model/scope.ts';
-import { mainFileOf } from '../../plans/layouts/layouts.ts';
+import { mainFileOf, PLAN_MARKERS, planFileKind } from '../../issues/model/plan-files.ts';
+import { isBookkeeping } from '../../issues/model/scope.ts';
 import type { PlanView } from '../agent-state.ts';
 import type { AgentEvent, Answer, Tool } from '../events.ts';
 import { combine } from '../events.ts';
 import type { HookContext, Target } from '../hook-context.ts';
+import { textAround } from '../hook-context.ts';
 import { mayHavePlan, planStamp } from './plan-stamp.ts';
 
 const EDITS_BEFORE_REMINDER = 5;
 
 /** `plan advance`, but not `plan status` */
 const PLAN_WRITE = /^plan (?!status|list|resume|todos|goal|check)/;
-/** `cat >> task_plan.md`, `sed -i s/a/b/ .plan/overview.md` */
-const NAMES_PLAN_FILE = /task_plan\.md|\.plan(?:ning)?\//;
 /** `plan approve`, `--json plan attest` */
 const PLAN_DECISION = /^(?:--\S+\s+)*plan\s+(?:approve|attest)\b/;
 
@@ -77,9 +76,10 @@ async function afterTool(
   const { state, ws } = hook;
   const ranPlan = tool.kind === 'shell' && armCalls(tool.command).some((call) => PLAN_WRITE.test(call));
   const wasLive = state.plan?.live;
-  const wrotePlan = target !== undefined && mainFileOf(target.file) !== undefined && failure === undefined;
+  const wrotePlan =
+    target && failure === undefined && mainFileOf(target.file) && planFileKind(target.file, textAround(target));
   if (wrotePlan) (await ownPlan()).bindWriter(hook, target);
-  if (tool.kind === 'shell' && (ranPlan || NAMES_PLAN_FILE.test(tool.command)))
+  if (tool.kind === 'shell' && (ranPlan || PLAN_MARKERS.some((name) => tool.command.includes(name))))
     (await ownPlan()).bindAfterCommand(hook, tool.command);
   if (ranPlan || wrotePlan) Object.assign(state, { touchedPlan: true, unrecorded: undefined, reads: undefined });
   const { live, running } = await view(hook);
@@ -89,7 +89,7 @@ async function afterTool(
   }
   const answers: Answer[] = [];
   if (failure !== undefined) answers.push(afterFailure(hook, tool, failure));
-  else if (target && !wrotePlan && !isBookkeeping(target.file)) answers.push(afterEdit(hook));
+  else if (target && !wrotePlan && !isBookkeeping(target.file, textAround(target))) answers.push(afterEdit(hook));
   else if (tool.kind === 'shell' && state.failure?.key.startsWith(`${tool.command}\n`)) state.failure = undefined;
   if (tool.kind === 'research') state.reads = (state.reads ?? 0) + 1;
   if (state.reads === 2)
@@ -117,12 +117,13 @@ async function beforeTool(hook: HookContext, tool: Tool, target?: Target): Promi
   if (!target) return {};
   if (/\.(?:plan-)?attestation$/.test(target.file))
     return { ask: "Armature: attesting a plan is the person's decision." };
-  const judged = isPlanFile(target.file) ? (await planEvents()).judgePlanEdit(target) : {};
+  const judged =
+    planFileKind(target.file, textAround(target)) === 'own' ? (await planEvents()).judgePlanEdit(target) : {};
   if (judged.refuse) return judged;
   const main = target.file === hook.state.plan?.file ? target.file : mainFileOf(target.file);
   const checked = main && hook.ws.config.plan_check ? (await uncheckedWork()).judgeCompletion(hook, target, main) : {};
   if (checked.refuse) return checked;
-  const { gated, file } = isBookkeeping(target.file) ? ({} as PlanView) : await view(hook);
+  const { gated, file } = isBookkeeping(target.file, textAround(target)) ? ({} as PlanView) : await view(hook);
   if (!gated) return {};
   const fix = 'Finish the plan, show it to the person, then run `arm plan approve`, which asks them.';
   return {

@@ -6,7 +6,7 @@ import { type Delivery, deliveredFiles } from '../../git/reviewed-landing.ts';
 import type { Repo } from '../../git/run.ts';
 import { deliveryLine } from '../model/delivery.ts';
 import type { Issue } from '../model/issue.ts';
-import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
+import { canBeWork, compileScope, covers } from '../model/scope.ts';
 
 type DeliveryKeys = Pick<Issue, 'delivered' | 'fingerprints' | 'delivered_total' | 'delivered_groups'>;
 
@@ -24,7 +24,7 @@ const VALUE_AND_PATH = /^([\w:]+) (.+)$/s;
 function countByGroup(issue: Issue, paths: string[]): number[] {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
   const counts = new Array<number>(GROUPS).fill(0);
-  for (const path of paths.filter((each) => covers(patterns, each) && !isBookkeeping(each))) {
+  for (const path of paths.filter((each) => covers(patterns, each) && canBeWork(patterns, each))) {
     const group = quickHash(path) % GROUPS;
     counts[group] = (counts[group] ?? 0) + 1;
   }

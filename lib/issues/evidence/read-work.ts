@@ -2,15 +2,17 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sha256 } from '../../files/hash.ts';
 import { load } from '../../files/packages.ts';
+import { textOf } from '../../files/text.ts';
 import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
+import { versionsOf } from '../../git/versions.ts';
 import { type Claim, isOrchestrated, otherClone } from '../claims/lease.ts';
 import { readDetail, readDirtyAtClaim } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { isCompanion } from '../model/companions.ts';
 import type { Issue } from '../model/issue.ts';
-import { compileScope, covers, isBookkeeping, isPlanFile } from '../model/scope.ts';
+import { canBeWork, compileScope, covers } from '../model/scope.ts';
 import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { withoutArrivals } from './arrivals.ts';
@@ -58,10 +60,12 @@ interface Site {
 const pathsWhere = (contents: Contents, test: (path: string) => boolean): Contents =>
   Object.fromEntries(Object.entries(contents).filter(([path]) => test(path)));
 
-/** The changed files that can be work. A file with a plan's name is work if the scope names it. */
+/** The changed files that can be work. A plan that is gone, as after `arm plan archive`, is known by its old text. */
 function changedSince({ repo, patterns }: Site, commit: string | undefined): string[] {
-  return withoutPlaceholders(repo, commit, changedPaths(repo, commit)).filter(
-    (path) => !isBookkeeping(path) || (isPlanFile(path) && patterns.some(([entry]) => entry === path)),
+  const oldText = (path: string): string | undefined => commit && versionsOf(repo, [path], [commit])(commit, path);
+  const read = (path: string): string => textOf(repo.dir, path) || oldText(path) || '';
+  return withoutPlaceholders(repo, commit, changedPaths(repo, commit)).filter((path) =>
+    canBeWork(patterns, path, read),
   );
 }
 
@@ -156,7 +160,7 @@ export function walkFiles(dir: string): string[] {
 function inPlainFolder({ config }: Workspace, issue: Issue, dir: string): Work {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
   const mayChange = (path: string): boolean => covers(patterns, path) || isCompanion(config.companions, path);
-  const files = walkFiles(dir).filter((path) => mayChange(path) && !isBookkeeping(path));
+  const files = walkFiles(dir).filter((path) => mayChange(path) && canBeWork(patterns, path, () => textOf(dir, path)));
   const hashes = files.map((path) => [path, sha256(readFileSync(join(dir, path)))]);
   return { dir, delivered: {}, outOfScope: [], digest: sha256(JSON.stringify(hashes)) };
 }

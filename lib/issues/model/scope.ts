@@ -1,5 +1,6 @@
 import { escapeRegExp, shellWord } from '../../files/format.ts';
 import { load } from '../../files/packages.ts';
+import { planFileKind } from './plan-files.ts';
 
 /** An entry as a literal path and, for a glob, as the source of a regular expression. It survives JSON. */
 export type Pattern = [path: string, regex?: string];
@@ -92,15 +93,16 @@ export function covers(patterns: Pattern[], file: string): boolean {
   });
 }
 
-/** `.plan/overview.md`, `task_plan.md`, `auth.plan.md`, `docs/auth-state.md` */
-const PLAN_FILES =
-  /^(?:\.plan|\.planning)\/|^(?:task_plan|findings|progress)\.md$|\.(?:plan|notes|output)\.md$|^(?:docs|worklog)\/[^/]+-(?:state|execution-plan)\.md$/;
+const isInStore = (path: string): boolean => path === '.armature' || path.startsWith('.armature/');
 
-export function isPlanFile(path: string): boolean {
-  return PLAN_FILES.test(path);
+/** The store, plans and task lists are never out of scope. Without `read`, `docs/app-state.md` counts as a doc. */
+export function isBookkeeping(path: string, read: (path: string) => string = () => ''): boolean {
+  return isInStore(path) || planFileKind(path, read) !== undefined;
 }
 
-/** The store and plans are never out of scope, and never part of the work. */
-export function isBookkeeping(path: string): boolean {
-  return path === '.armature' || path.startsWith('.armature/') || isPlanFile(path);
+/** A plan's file is work only if the scope names it. A task list is if the scope covers it, as `specs/` does. */
+export function canBeWork(patterns: Pattern[], path: string, read: (path: string) => string = () => ''): boolean {
+  const kind = planFileKind(path, read);
+  if (kind === 'own') return patterns.some(([entry]) => entry === path);
+  return kind === 'task-list' ? covers(patterns, path) : !isInStore(path);
 }

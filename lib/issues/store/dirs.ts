@@ -4,6 +4,7 @@ import { ancestors, realPath } from '../../files/paths.ts';
 import { writeScratch } from '../../files/write.ts';
 import { type Checkout, checkoutAt } from '../../git/checkout.ts';
 import { superprojectOf } from '../../git/submodule-folders.ts';
+import { PLAN_MARKERS } from '../model/plan-files.ts';
 
 export const STORE = '.armature';
 export const ISSUES = `${STORE}/issues`;
@@ -37,7 +38,7 @@ export function nearestDirs(start: string): Dirs {
     if (checkout) return dirsOf(checkout);
   }
   const folderWith = (name: string): string | undefined => folders.find((folder) => existsSync(join(folder, name)));
-  const root = folderWith(STORE) ?? folderWith('.plan') ?? folderWith('task_plan.md') ?? here;
+  const root = [STORE, ...PLAN_MARKERS].map(folderWith).find(Boolean) ?? here;
   return dirsAt(root, root);
 }
 

@@ -2,12 +2,14 @@ import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ArmError, type Finding, findingsOf } from '../../files/errors.ts';
 import { realPath, within } from '../../files/paths.ts';
+import { textOf } from '../../files/text.ts';
 import { remove, writeText } from '../../files/write.ts';
 import { listFiles } from '../../git/changes.ts';
 import { walkFiles } from '../../issues/evidence/read-work.ts';
+import { mainFileOf, planFileKind } from '../../issues/model/plan-files.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { bindPlan, boundPlan } from '../layouts/bindings.ts';
-import { FOREIGN_POINTER, layoutNamed, layoutOf, mainFileOf, POINTER, taskListOf } from '../layouts/layouts.ts';
+import { FOREIGN_POINTER, layoutNamed, layoutOf, POINTER, taskListOf } from '../layouts/layouts.ts';
 import { usualPlanFiles } from '../layouts/usual-files.ts';
 import { isPlanFinished, type Plan } from '../model/plan.ts';
 import { diskReader, readPlan } from '../reader/read.ts';
@@ -27,7 +29,7 @@ function allPlanFiles(ws: Workspace): string[] {
   const known = checkout ? listFiles(repoOf(ws)) : walkFiles(worktree);
   // Git does not list the plans that it ignores.
   const found = [...known, ...usualPlanFiles(worktree)].filter(
-    (file) => file.endsWith('.md') && mainFileOf(file) === file,
+    (file) => file.endsWith('.md') && mainFileOf(file) === file && planFileKind(file, () => textOf(worktree, file)),
   );
   // Where two plans have one ID, the first has it.
   const isTaskList = (file: string): number => Number(taskListOf({ layout: layoutOf(file).name }) !== undefined);

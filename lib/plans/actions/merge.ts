@@ -4,22 +4,17 @@ import { ReadError } from '../../files/errors.ts';
 import { contentEnd } from '../../files/markdown.ts';
 import { lineEnding, toLf } from '../../files/text.ts';
 import { KEEP_AS_WRITTEN } from '../../files/verbatim.ts';
+import { mainFileOf, OWN_PATHS, planFileKind } from '../../issues/model/plan-files.ts';
 import { wording } from '../../issues/model/wording.ts';
 import { type Merged, mergeLog, mergeWithMarkers, type Sides } from '../../issues/team/merge-file.ts';
 import type { Clash } from '../../issues/team/merge-lines.ts';
-import { layoutOf, mainFileOf } from '../layouts/layouts.ts';
+import { layoutOf } from '../layouts/layouts.ts';
 import { type FieldName, findSection, readPlanDocument } from '../reader/fields.ts';
 import { isTemplateLine } from '../reader/journal-lines.ts';
 import { JOURNALS } from './journal.ts';
 
 /** The plans' files that hold a journal, as patterns for git's attributes. */
-export const PLAN_MERGE_PATTERNS = [
-  '/.plan/**/*.md',
-  ...['task_plan', 'findings', 'progress'].flatMap((name) => [`/${name}.md`, `/.planning/*/${name}.md`]),
-  '*.plan.md',
-  '*.notes.md',
-  ...['docs', 'worklog'].flatMap((folder) => [`/${folder}/*-state.md`, `/${folder}/*-execution-plan.md`]),
-];
+export const PLAN_MERGE_PATTERNS = Object.values(OWN_PATHS).flatMap(({ journals }) => journals);
 
 /** An entry is a line with the indented lines below it. */
 const entriesOf = (lines: string[]): string[] => (lines.length ? lines.join('\n').split(/\n(?!\n*[ \t])/) : []);
@@ -106,7 +101,7 @@ export function mergePlanText(file: string, base: string, ours: string, theirs: 
   const sides: Sides = [toLf(base), toLf(ours), toLf(theirs)];
   let merged: Merged<string>;
   try {
-    merged = mergerOf(file)(sides);
+    merged = planFileKind(file, () => sides.join('\n')) ? mergerOf(file)(sides) : mergeWithMarkers(sides);
   } catch (error) {
     if (!(error instanceof ReadError)) throw error;
     merged = mergeWithMarkers(sides);

@@ -1,6 +1,7 @@
 // Another tool goes on reading its task list, and knows only its own shapes: a box is empty or ticked.
 
-import { mainFileOf, taskListOf } from '../layouts/layouts.ts';
+import { mainFileOf } from '../../issues/model/plan-files.ts';
+import { taskListOf } from '../layouts/layouts.ts';
 import type { Plan } from '../model/plan.ts';
 
 /** The lines of a new phase. One with no box would count as no work at all in its own tool. */

@@ -1,7 +1,9 @@
-// Finds plans without git and without reading them, which is cheap enough for a hook.
+// Finds plans without git and without parsing them, which is cheap enough for a hook.
 
 import { join } from 'node:path';
 import { listFolder, modifiedAt } from '../../files/paths.ts';
+import { textOf } from '../../files/text.ts';
+import { planFileKind } from '../../issues/model/plan-files.ts';
 import { LAYOUTS, type Layout } from './layouts.ts';
 
 /** The paths that a place may stand for. Some may not exist. */
@@ -20,6 +22,7 @@ export function usualPlanFiles(worktree: string, layouts: Layout[] = LAYOUTS): s
     layout.places.flatMap((place) => expand(worktree, place)).filter((file) => layout.mainFile(file) === file),
   );
   return [...new Set(found)]
+    .filter((file) => planFileKind(file, () => textOf(worktree, file)))
     .map((file) => ({ file, at: modifiedAt(worktree, file) }))
     .filter(({ at }) => at > 0)
     .sort((a, b) => b.at - a.at || (a.file < b.file ? 1 : -1))

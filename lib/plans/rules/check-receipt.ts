@@ -1,16 +1,17 @@
 // With `plan_check`, a phase or a plan is completed only on work that has passed the project's `check`.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Finding } from '../../files/errors.ts';
 import { shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
+import { textOf } from '../../files/text.ts';
 import { hashFiles } from '../../git/changes.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { filesChangedSince } from '../../issues/evidence/look-at-work.ts';
 import { readReceipt, writeReceipt } from '../../issues/evidence/receipts.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
-import { mainFileOf } from '../layouts/layouts.ts';
 import { isPlanFinished, type Plan, phasesLeft } from '../model/plan.ts';
 
 export const PLAN_CHECK_RULE = {
@@ -39,7 +40,7 @@ const receiptId = ({ dirs }: Workspace, plan: Plan): string =>
 /** Covers all that differs from `base` but plans and issues, so neither a tick nor a commit changes it. */
 function workDigest(ws: Workspace, plan: Plan, base: string | undefined): string {
   const { worktree, checkout } = ws.dirs;
-  const isWork = (path: string): boolean => path !== plan.file && !isBookkeeping(path) && !mainFileOf(path);
+  const isWork = (path: string): boolean => path !== plan.file && !isBookkeeping(path, () => textOf(worktree, path));
   const paths = filesChangedSince(ws, worktree, base).filter(isWork);
   if (!checkout) return sha256(JSON.stringify(paths.map((path) => [path, sha256(readFileSync(join(worktree, path)))])));
   const repo = repoOf(ws, worktree);
