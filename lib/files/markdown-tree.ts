@@ -29,6 +29,17 @@ function excessIn(lines: string[]): { what: string; index: number } | undefined 
   return undefined;
 }
 
+/** Fenced code, such as a pasted build log, has no marks and no nesting for remark to weigh. */
+function withoutFencedCode(lines: string[]): string[] {
+  let open: string | undefined;
+  return lines.map((line) => {
+    const [, fence, info = ''] = /^ {0,3}(`{3,}(?!.*`)|~{3,})(.*)/.exec(line) ?? [];
+    if (!open) open = fence;
+    else if (fence?.startsWith(open) && !info.trim()) open = undefined;
+    return open ? '' : line;
+  });
+}
+
 /** Whether `parseMarkdown` takes this text, and in linear time. */
 export function isQuickToParse(text: string): boolean {
   const lines = text.split('\n');
@@ -40,7 +51,7 @@ export function isQuickToParse(text: string): boolean {
 export function parseMarkdown(text: string, tables = true): Root {
   const lines = text.split('\n', MAX_LINES + 1);
   const tooLong = lines.length > MAX_LINES ? { what: `of over ${MAX_LINES} lines`, index: MAX_LINES } : undefined;
-  const excess = excessIn(lines) ?? tooLong;
+  const excess = excessIn(withoutFencedCode(lines)) ?? tooLong;
   if (excess) {
     const fix = 'Simplify it, or move the bulk into another file.';
     throw new ReadError(`markdown ${excess.what}`, fix, excess.index + 1);

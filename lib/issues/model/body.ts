@@ -1,6 +1,8 @@
+import { ReadError } from '../../files/errors.ts';
 import { timestamp } from '../../files/format.ts';
 import { type Document, parseDocument } from '../../files/frontmatter.ts';
 import { type Checkbox, contentEnd, findCheckboxes, findSections, proseLines } from '../../files/markdown.ts';
+import { isQuickToParse } from '../../files/markdown-tree.ts';
 import { spliceLines, toLf } from '../../files/text.ts';
 import { appendItems, KEEP_AS_WRITTEN, verbatim } from '../../files/verbatim.ts';
 import { type Actor, displayName } from './actor.ts';
@@ -46,18 +48,48 @@ export function readEntry([first = '', ...rest]: string[]): LogEntry {
 
 const isLayout = (line: string | undefined): boolean => line === KEEP_AS_WRITTEN || line === END_OF_NOTE;
 
+/** A fence this near the margin may close a sample that only looks like a log. */
+const OUTER_FENCE = /^ {1,3}(?:```|~~~)/;
+
+/**
+ * The lines that the markdown parser sees, each with its index. A run of log entries stands as one short item, so that
+ * a note may have a build log of any length and shape.
+ */
+function linesToParse(raw: string[]): { index: number; line: string }[] {
+  let isInLog = false;
+  let isInEntries = false;
+  let isPastEntry = false;
+  return raw.flatMap((line, index) => {
+    if (/^##?[ \t]/.test(line)) isInLog = /^##[ \t]+log[\s#]*$/i.test(line);
+    const isEntry = LOG_ENTRY.test(line);
+    const goesOn = isEntry || line === END_OF_NOTE || (/^(\s|$)/.test(line) && !OUTER_FENCE.test(line));
+    if (isInEntries && goesOn) return [];
+    isInEntries = isInLog && (isEntry || (isInEntries && OUTER_FENCE.test(line)));
+    isPastEntry ||= isEntry;
+    if (isInLog && isEntry) return { index, line: '- entry' };
+    if (line === KEEP_AS_WRITTEN) return { index, line: '' };
+    // A comment that was left open above the log is not closed by an arrow below an entry.
+    return { index, line: isPastEntry && !line.startsWith('-->') ? line.replaceAll('-->', '   ') : line };
+  });
+}
+
+/** The body's lines with samples and the text of log entries blanked out. */
+function proseOf(raw: string[], bodyLine: number): string[] {
+  const parsed = linesToParse(raw);
+  const prose = raw.map(() => '');
+  try {
+    const lines = proseLines(parsed.map(({ line }) => line).join('\n'));
+    for (const [at, { index }] of parsed.entries()) prose[index] = lines[at] ?? '';
+    return prose;
+  } catch (error) {
+    if (!(error instanceof ReadError)) throw error;
+    throw new ReadError(error.message, error.fix, bodyLine + (parsed[error.line - 1]?.index ?? 0) + 1);
+  }
+}
+
 export function readBody({ body, bodyLine }: Document): Body {
   const raw = toLf(body).split('\n');
-  // A comment that was left open above the log is not closed by an arrow in a note.
-  const firstEntry = raw.findIndex((line) => LOG_ENTRY.test(line));
-  const prose = proseLines(
-    raw
-      .map((line) => (line === KEEP_AS_WRITTEN ? '' : line))
-      .map((line, index) =>
-        firstEntry >= 0 && index >= firstEntry && !line.startsWith('-->') ? line.replaceAll('-->', '   ') : line,
-      )
-      .join('\n'),
-  );
+  const prose = proseOf(raw, bodyLine);
   const logs = findSections(prose).filter(({ title, depth }) => depth === 2 && title.toLowerCase() === 'log');
   const rawLog: string[][] = [];
   const logged = new Set<number>();
@@ -85,6 +117,11 @@ export function readBody({ body, bodyLine }: Document): Body {
     rawLog,
     logEnd: section && bodyLine + contentEnd(raw, section.start, section.end),
   };
+}
+
+/** Throws if `readBody` would. Only a text near the parser's limits is parsed, so a whole store can be checked. */
+export function checkBody(text: string): void {
+  if (!isQuickToParse(toLf(text))) readBody(parseDocument(text));
 }
 
 export function asNote(message: string): string {
