@@ -7,7 +7,7 @@ import { checkSize, toLf } from '../../files/text.ts';
 import { issueFile, renderIssue } from '../../issues/actions/create.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import { cleanName } from '../../issues/model/actor.ts';
-import { appendLogLines, entryLines } from '../../issues/model/body.ts';
+import { appendLogLines, checkBody, entryLines } from '../../issues/model/body.ts';
 import { type Issue, idKey, isValidId } from '../../issues/model/issue.ts';
 import { findIssue, isTaken, pushTo, type Store } from '../../issues/model/issue-index.ts';
 import { ISSUE_KEYS, parseIssue } from '../../issues/model/parse-issue.ts';
@@ -131,6 +131,7 @@ function renderImported(
   const document = renderIssue(id, status, { ...issue, ...links, title: issue.title || id, body: safe }, fields);
   const text = entries.length ? appendLogLines(document, entries) : document;
   checkSize(Buffer.byteLength(text));
+  checkBody(text);
   parseIssue(text, issueFile(id));
   return text;
 }

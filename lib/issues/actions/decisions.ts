@@ -3,17 +3,16 @@ import { slug, timestamp } from '../../files/format.ts';
 import { asOptional } from '../../files/frontmatter.ts';
 import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { randomName } from '../../files/hash.ts';
-import { writeText } from '../../files/write.ts';
 import { displayName } from '../model/actor.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
 import { loadStore } from '../store/load-issues.ts';
-import { loadRecords, type RecordKind } from '../store/record-files.ts';
-import { storePath } from '../store/store-files.ts';
+import { loadRecords, type RecordKind, readRecord } from '../store/record-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { addLogEntry } from './note.ts';
 import { inTransaction } from './transaction.ts';
+import { writeStoreFile } from './write-change.ts';
 
 export interface Decision {
   id: string;
@@ -89,10 +88,8 @@ export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>)
     const decision = { id: name, issue: issue?.id, topic, choice, rationale, supersedes: earlier?.id };
     const file = `${STORE}/decisions/${name}.md`;
     const text = renderDocument({ ...decision, by: displayName(ws.actor()), at: timestamp(ws.now()) }, '');
-    writeText(
-      reading(file, () => storePath(ws.dirs, file)),
-      text,
-    );
+    reading(file, () => readRecord(DECISIONS, text, file));
+    writeStoreFile(ws, file, undefined, text);
     if (issue) addLogEntry(ws, issue, `decided ${topic}: ${choice}`);
     return { ...decision, file };
   });

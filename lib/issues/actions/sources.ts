@@ -11,7 +11,7 @@ import { checkSize, toLf } from '../../files/text.ts';
 import { ID_FIX, type Issue, idKey, isValidId } from '../model/issue.ts';
 import type { Store } from '../model/issue-index.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
-import { loadRecords, type RecordKind } from '../store/record-files.ts';
+import { loadRecords, type RecordKind, readRecord } from '../store/record-files.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { inTransaction } from './transaction.ts';
@@ -132,7 +132,9 @@ export function addSource(ws: Workspace, input: NewSource): { source: Source; fi
     for (let number = 2; !input.id && (tracker.sources().has(idKey(id)) || !isValidId(id)); number++)
       id = `${name}-${number}`;
     const file = `${STORE}/sources/${id}.md`;
-    writeStoreFile(ws, file, undefined, renderDocument({ id, title, ...where }, ''));
+    const text = renderDocument({ id, title, ...where }, '');
+    reading(file, () => readRecord(SOURCES, text, file));
+    writeStoreFile(ws, file, undefined, text);
     return { source: { id, title, ...where, file }, first: !sources.length };
   });
 }

@@ -1,6 +1,5 @@
 import { ArmError, type Finding, reading, refusal } from '../../files/errors.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
-import { checkSize } from '../../files/text.ts';
 import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { isOrchestrated, isReserved, type Lease, otherClone, publishedAt } from '../claims/lease.ts';
@@ -36,6 +35,7 @@ import { judge } from '../rules/judge.ts';
 import { CHANGE_RULES } from '../rules/lifecycle.ts';
 import { type Change, isClaim, isFrom, movesTo, statusBefore } from '../rules/rule.ts';
 import { writeKeepingEditTime } from '../store/file-sightings.ts';
+import { checkReadable } from '../store/readable.ts';
 import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
@@ -72,8 +72,8 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
   if (onDisk?.text !== current) {
     throw new ArmError('refused', `${file} was changed meanwhile, so nothing was written`, 'Run the command again.');
   }
-  reading(file, () => checkSize(Buffer.byteLength(text)));
   if (text === current) return;
+  checkReadable(file, text, onDisk?.encoding);
   writeKeepingEditTime(ws.dirs, file, current, () => writeText(storePath(ws.dirs, file), text, onDisk?.encoding));
 }
 
@@ -81,6 +81,7 @@ export function writeStoreFile(ws: Workspace, file: string, current: string | un
 function write(ws: Workspace, change: Change, proposal: Proposal, text: string): void {
   const { id, file, status } = change.after.issue;
   const decisive = change.tracker.clone && !ws.offline && (isClaim(change) || movesTo(change, 'done'));
+  if (decisive) checkReadable(file, text);
   if (decisive) publishFile(ws, file, text, `${status === 'done' ? 'Finish' : 'Claim'} ${id}`);
   else writeStoreFile(ws, file, proposal.current, text);
 }

@@ -5,6 +5,7 @@ import { readState, remove, writeText } from '../../files/write.ts';
 import { type Dirs, runPath } from './dirs.ts';
 import { forgetFiles } from './file-sightings.ts';
 import { markDeletionsMeant } from './meant-deletions.ts';
+import { checkReadable } from './readable.ts';
 import { storePath } from './store-files.ts';
 import { withStoreLock } from './store-lock.ts';
 
@@ -31,6 +32,7 @@ function carryOut(dirs: Dirs, batch: Partial<Batch>, written: string[] = []): vo
 /** All or nothing: the batch is first written down whole, so the next reader can finish it. It needs the lock. */
 export function writeBatch(dirs: Dirs, batch: Batch): void {
   if (!batch.create.length && !batch.remove.length) return;
+  for (const [file, text] of batch.create) checkReadable(file, text);
   const journal = runPath(dirs, JOURNAL);
   const written: string[] = [];
   writeText(journal, JSON.stringify(batch));

@@ -2,7 +2,7 @@ import { ArmError } from '../../files/errors.ts';
 import { clip } from '../../files/format.ts';
 import { asList, parseDocument } from '../../files/frontmatter.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
-import { decode, encode, lineEnding, toLf } from '../../files/text.ts';
+import { checkSize, decode, encode, lineEnding, toLf } from '../../files/text.ts';
 import { appendLogLines, readBody } from '../model/body.ts';
 import { wording } from '../model/wording.ts';
 import { mergeFields } from './merge-fields.ts';
@@ -93,6 +93,16 @@ export function mergeWithMarkers([base, a, b]: Sides, settle?: (clash: Clash) =>
   return { content: lines.join('\n'), conflicted };
 }
 
+function isReadable(text: string): boolean {
+  try {
+    checkSize(Buffer.byteLength(text));
+    splitIssueText(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Merges two versions of a store file. The order of the two does not matter, and no log entry is dropped. */
 export function mergeText(base: string, ours: string, theirs: string): Merged<string> {
   if (ours === theirs || theirs === base) return { content: ours, conflicted: false };
@@ -106,7 +116,9 @@ export function mergeText(base: string, ours: string, theirs: string): Merged<st
     if (!(error instanceof ArmError)) throw error;
     merged = mergeWithMarkers(texts);
   }
-  return { ...merged, content: merged.content.replaceAll('\n', lineEnding(a)) };
+  const content = merged.content.replaceAll('\n', lineEnding(a));
+  // Two long logs may pass the size limit only together. Both are kept, for the person to shorten.
+  return { content, conflicted: merged.conflicted || (!isReadable(content) && isReadable(a) && isReadable(b)) };
 }
 
 type Content = Uint8Array | undefined;
