@@ -7,14 +7,12 @@ import { summarizePlan } from '../plans/model/summary.ts';
 import { tickedCount } from '../plans/rules/rules.ts';
 import type { Call, Result } from './command.ts';
 import { table } from './present.ts';
+import { interruptibly } from './world.ts';
 
 /** Names the check as it starts, and ends it when the person interrupts. */
-export function shownCheck(call: Pick<Call, 'say' | 'signal'>): VerifyOptions {
+export function shownCheck(call: Pick<Call, 'say'>): VerifyOptions {
   return {
-    // Asking for the signal takes over Ctrl-C, so that waits until a check does run.
-    get signal() {
-      return call.signal();
-    },
+    interruptibly,
     onCommand: (line) => call.say(`$ ${line}`),
   };
 }

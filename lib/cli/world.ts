@@ -18,6 +18,21 @@ export interface World {
   signal(): AbortSignal;
 }
 
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Puts Ctrl-C off only until a running check has been ended. Before and after, it ends this process at once. */
+export async function interruptibly<T>(run: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const abort = (name: NodeJS.Signals): void => controller.abort(name);
+  for (const name of ENDING_SIGNALS) process.on(name, abort);
+  try {
+    return await run(controller.signal);
+  } finally {
+    for (const name of ENDING_SIGNALS) process.off(name, abort);
+    if (controller.signal.aborted) process.kill(process.pid, controller.signal.reason);
+  }
+}
+
 export const THIS_PROCESS: World = {
   cwd: () => process.cwd(),
   env: process.env,
@@ -28,7 +43,7 @@ export const THIS_PROCESS: World = {
   terminalSize: () => ({ columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 }),
   signal() {
     const controller = new AbortController();
-    for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());
+    for (const name of ENDING_SIGNALS) process.on(name, () => controller.abort());
     return controller.signal;
   },
 };

@@ -22,10 +22,32 @@ const LONG_WAIT_MS = 600_000;
 
 const held = new Set<string>();
 
+/** The copies of signal-exit in a process count their handlers here, and end it only if the count is right. */
+type WithSignalExit = NodeJS.Process & { __signal_exit_emitter__?: { count: number } };
+
+/**
+ * proper-lockfile loads signal-exit, whose handlers cannot run during synchronous work: Ctrl-C would be put off until
+ * after the wait and the write. They are taken off again, since the next process breaks a dead owner's lock anyway.
+ */
+function loadLockfile(): typeof import('proper-lockfile') {
+  const added: [NodeJS.Signals, () => void][] = [];
+  // Without a handler, SIGXFSZ would kill the process where a write should fail with its cause.
+  const note = (name: string | symbol, handler: () => void): void => {
+    if (/^SIG(?!XFSZ)/.test(String(name))) added.push([name as NodeJS.Signals, handler]);
+  };
+  process.on('newListener', note);
+  const lockfile = load('proper-lockfile');
+  process.off('newListener', note);
+  for (const [name, handler] of added) process.off(name, handler);
+  const shared = (process as WithSignalExit).__signal_exit_emitter__;
+  if (shared && added.length) shared.count--;
+  return lockfile;
+}
+
 function acquire(path: string, stale: number): (() => void) | undefined {
   try {
     const options = { lockfilePath: path, realpath: false, stale, update: 2000, onCompromised: () => {} };
-    return load('proper-lockfile').lockSync(path, options);
+    return loadLockfile().lockSync(path, options);
   } catch (error) {
     if (errorCode(error) === 'ELOCKED') return undefined;
     throw error;

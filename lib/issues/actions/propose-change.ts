@@ -6,8 +6,9 @@ import type { Lease } from '../claims/lease.ts';
 import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { findCaveats } from '../evidence/find-caveats.ts';
+import { type DiffsRead, findCaveats } from '../evidence/find-caveats.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
+import { checkBody } from '../model/body.ts';
 import { type Issue, isDelivered } from '../model/issue.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { type Change, type Permit, readVersion, type Version } from '../rules/rule.ts';
@@ -27,12 +28,15 @@ export interface Proposal {
   lease?: Partial<Lease>;
   /** The state of the work, for a caller that has just read it. */
   work?: Work;
+  /** For `done`: what was read before the lock was taken. */
+  diffs?: DiffsRead;
   /** For `merged`: the branch to look in. */
   into?: string;
 }
 
 function tryVersion(text: string, file: string): Version | undefined {
   try {
+    checkBody(text);
     return readVersion(text, file);
   } catch {
     return undefined;
@@ -68,6 +72,7 @@ export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal)
       work: hasOwnWork(tracker, judged) ? work() : undefined,
       commands: requiredCommands(tracker, judged),
       forced: permit.force,
+      diffs: proposal.diffs,
     }),
   );
   return {

@@ -1,8 +1,9 @@
 import { ArmError } from '../../files/errors.ts';
 import { isDisputed } from '../claims/lease.ts';
-import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
+import type { DiffsRead } from '../evidence/find-caveats.ts';
 import type { Issue, Status } from '../model/issue.ts';
-import { getIssue } from '../model/issue-index.ts';
+import { findIssue, getIssue } from '../model/issue-index.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { judge } from '../rules/judge.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -23,23 +24,19 @@ export interface TransitionOptions extends VerifyOptions {
   onUncharged?: (files: { byOthers: string[]; byChecks: string[] }) => void;
 }
 
-function propose(ws: Workspace, issue: Issue, to: Status, options: TransitionOptions): Proposal {
-  const { reason, force, into } = options;
+type Move = TransitionOptions & Pick<Proposal, 'diffs'>;
+
+function propose(ws: Workspace, issue: Issue, to: Status, options: Move): Proposal {
+  const { reason, force, into, diffs } = options;
   const halts = to === 'blocked' || to === 'cancelled';
   const outcome =
     options.outcome ?? (force && (to === 'done' || to === 'merged') ? (issue.outcome ?? reason) : undefined);
   const keys = { status: to, ...(outcome && { outcome }), ...(halts && reason && { reason }) };
-  return { ...withKeys(ws, issue, keys), permit: { force: force ? reason : undefined }, log: reason, into };
+  return { ...withKeys(ws, issue, keys), permit: { force: force ? reason : undefined }, log: reason, into, diffs };
 }
 
 /** Changes a status without running anything, so `done` needs a fresh receipt. It needs the store's lock. */
-export function changeStatusLocked(
-  ws: Workspace,
-  tracker: Tracker,
-  id: string,
-  to: Status,
-  options: TransitionOptions = {},
-): Issue {
+export function changeStatusLocked(ws: Workspace, tracker: Tracker, id: string, to: Status, options: Move = {}): Issue {
   const issue = getIssue(tracker.store, id);
   if (issue.status === to && !isDisputed(claimOn(tracker, issue)) && !options.outcome && !options.reason) return issue;
   const proposal = propose(ws, issue, to, options);
@@ -48,6 +45,27 @@ export function changeStatusLocked(
   const finished = judgeAndWrite(ws, tracker, { ...proposal, work });
   options.onUncharged({ byOthers: work.byOthers ?? [], byChecks: work.byChecks ?? [] });
   return finished;
+}
+
+/** Refuses what the gate would, and then runs the commands. It does both without the store's lock. */
+async function passGate(ws: Workspace, id: string, options: Move): Promise<void> {
+  const tracker = inSharedTransaction(ws, (current) => current);
+  const issue = getIssue(tracker.store, id);
+  const change = buildChange(ws, tracker, propose(ws, issue, 'done', options));
+  const findings = judge(change).filter(({ rule }) => rule !== 'gate-verify');
+  if (findings.length) refuse(findings);
+  if (change.before?.issue.status === 'done' || !requiredCommands(tracker, issue).length) return;
+  const failures = (await verify(ws, id, options)).results.filter(({ passed }) => !passed);
+  const fix = `Get it to pass, then run \`arm done ${issue.id}\` again.`;
+  const where = { severity: 'error', rule: 'gate-verify', file: issue.file, line: 1 } as const;
+  if (failures.length) refuse(failures.map((failure) => ({ ...where, message: describeFailure(failure), fix })));
+}
+
+/** Fills `options.diffs` before the lock is taken, since a large diff takes seconds and others would wait. */
+function readDiffAhead(ws: Workspace, id: string, options: Move): void {
+  const tracker = readTracker(ws);
+  const issue = findIssue(tracker.store, id);
+  if (issue && issue.status !== 'done') buildChange(ws, tracker, propose(ws, issue, 'done', options)).caveats();
 }
 
 /** Moves an issue to a status. For `done` it runs the commands, once all else is in order. */
@@ -61,22 +79,11 @@ export async function transition(
     throw new ArmError('usage', '--force needs a reason, which is recorded', 'Add `--reason TEXT`.');
   }
   if (to === 'in-progress' && !options.force) return claim(ws, id).issue;
-  if (to === 'done' && !options.force) {
-    const closing = inSharedTransaction(ws, (tracker) => {
-      const issue = getIssue(tracker.store, id);
-      const change = buildChange(ws, tracker, propose(ws, issue, to, options));
-      const findings = judge(change).filter(({ rule }) => rule !== 'gate-verify');
-      if (findings.length) refuse(findings);
-      return change.before?.issue.status !== 'done' && requiredCommands(tracker, issue).length > 0 && issue;
-    });
-    const failures = closing ? (await verify(ws, id, options)).results.filter(({ passed }) => !passed) : [];
-    if (closing && failures.length) {
-      const fix = `Get it to pass, then run \`arm done ${closing.id}\` again.`;
-      const where = { severity: 'error', rule: 'gate-verify', file: closing.file, line: 1 } as const;
-      refuse(failures.map((failure) => ({ ...where, message: describeFailure(failure), fix })));
-    }
-  }
+  const diffs: DiffsRead = new Map();
+  const move = { ...options, diffs };
+  if (to === 'done' && !options.force) await passGate(ws, id, move);
+  if (to === 'done') readDiffAhead(ws, id, move);
   return (to === 'done' || to === 'in-progress' ? inSharedTransaction : inTransaction)(ws, (tracker) =>
-    changeStatusLocked(ws, tracker, id, to, options),
+    changeStatusLocked(ws, tracker, id, to, move),
   );
 }

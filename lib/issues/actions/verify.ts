@@ -23,6 +23,8 @@ export interface VerifyOptions {
   /** Called with the process of each command. */
   onStart?: (pid: number) => void;
   signal?: AbortSignal;
+  /** Runs each command with a signal of its own, for a caller that catches Ctrl-C only meanwhile. */
+  interruptibly?: (run: (signal: AbortSignal) => Promise<RunResult>) => Promise<RunResult>;
 }
 
 export interface CommandResult {
@@ -50,13 +52,9 @@ export async function runChecks(
   const results: CommandResult[] = [];
   for (const command of commands) {
     options.onCommand?.(command);
-    const run: RunResult = await runCommand(command, {
-      cwd: dir,
-      env: ws.env,
-      timeout,
-      signal,
-      onStart: options.onStart,
-    });
+    const start = (until: AbortSignal | undefined): Promise<RunResult> =>
+      runCommand(command, { cwd: dir, env: ws.env, timeout, signal: until, onStart: options.onStart });
+    const run = await (options.interruptibly?.(start) ?? start(signal));
     results.push({ command, passed: run.ok, ending: run.ending, output: run.ok ? '' : tail(run.output) });
     if (signal?.aborted) break;
   }

@@ -22,6 +22,9 @@ import { readFirstClaim } from './first-claim.ts';
 import type { Work } from './read-work.ts';
 import { startingPoints } from './starting-points.ts';
 
+/** The caveats of each diff, by all that decides them, so work that changed since is read again. */
+export type DiffsRead = Map<string, Caveat[]>;
+
 export interface Finish {
   tracker: Tracker;
   issue: Issue;
@@ -31,6 +34,7 @@ export interface Finish {
   /** What the gate runs. */
   commands: string[];
   forced?: string;
+  diffs?: DiffsRead;
 }
 
 /** These keep the stored list well inside the limit on frontmatter. */
@@ -137,7 +141,9 @@ function deliversAnything(ws: Workspace, finish: Finish, work: Work): boolean {
 
 function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const earlier = sinceFirstClaim(ws, finish, work);
-  const found = caveatsInFiles(ws, finish, work, earlier);
+  const key = JSON.stringify([work.dir, work.digest, work.outOfScope, earlier, finish.issue.scope, finish.commands]);
+  const found = finish.diffs?.get(key) ?? caveatsInFiles(ws, finish, work, earlier);
+  finish.diffs?.set(key, found);
   const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
   const isEmpty = !keptEarlierWork && !deliversAnything(ws, finish, work);
