@@ -46,13 +46,15 @@ export function packTable(rows: Row[]): Buffer {
   return pack(LABEL, [new Uint8Array(stamps.buffer), ...columns, ...packBlocks(rows)]);
 }
 
+/** JSON has `null` where an issue has no value. */
+type Columns = { [Key in OutlineKey]: (Issue[Key] | null)[] };
+
 export class IssueTable {
   readonly size: number;
+  readonly columns: Columns;
   private readonly pieces: Pieces;
   private readonly stamps: Float64Array;
-  private readonly columns = new Map<OutlineKey, unknown[]>();
   private readonly blocks: string[][] = [];
-  private readonly files: string[];
   private next = 0;
 
   /** A file that is missing or damaged is no table, and is rebuilt from the issues. */
@@ -64,18 +66,9 @@ export class IssueTable {
   private constructor(pieces: Pieces) {
     this.pieces = pieces;
     this.stamps = new Float64Array(new Uint8Array(pieces(STAMPS)).buffer);
-    this.files = this.column('file');
-    this.size = this.files.length;
-  }
-
-  /** JSON has `null` where an issue has no value. */
-  column<Key extends OutlineKey>(key: Key): Issue[Key][] {
-    let values = this.columns.get(key);
-    if (!values) {
-      values = JSON.parse(this.pieces(FIRST_COLUMN + OUTLINE_KEYS.indexOf(key)).toString()) as unknown[];
-      this.columns.set(key, values);
-    }
-    return values as Issue[Key][];
+    const columns = OUTLINE_KEYS.map((key, at) => [key, JSON.parse(pieces(FIRST_COLUMN + at).toString())]);
+    this.columns = Object.fromEntries(columns);
+    this.size = this.columns.file.length;
   }
 
   issue(row: number): Issue {
@@ -91,7 +84,8 @@ export class IssueTable {
 
   /** The issue in this file, if the file has not changed. Files must be asked for in the order of their names. */
   find(file: string, stat: Stamp): CachedIssue | undefined {
-    const { files, stamps } = this;
+    const { stamps } = this;
+    const files = this.columns.file;
     while (files[this.next] !== file) {
       if ((files[this.next] ?? file) >= file) return undefined;
       this.next++;
@@ -123,42 +117,38 @@ export class CachedIssue implements IssueStub {
     return this.issue;
   }
 
-  /** The whole issue comes first, since a transaction updates it in place. */
-  private field<Key extends OutlineKey>(key: Key): Issue[Key] {
-    return this.issue ? this.issue[key] : ((this.table.column(key)[this.row] ?? undefined) as Issue[Key]);
-  }
-
+  // The whole issue comes first, since a transaction updates it in place. V8 takes a shared helper far longer to compile.
   get id() {
-    return this.field('id');
+    return this.issue ? this.issue.id : (this.table.columns.id[this.row] as Issue['id']);
   }
   get file() {
-    return this.field('file');
+    return this.issue ? this.issue.file : (this.table.columns.file[this.row] as Issue['file']);
   }
   get type() {
-    return this.field('type');
+    return this.issue ? this.issue.type : (this.table.columns.type[this.row] as Issue['type']);
   }
   get status() {
-    return this.field('status');
+    return this.issue ? this.issue.status : (this.table.columns.status[this.row] as Issue['status']);
   }
   get priority() {
-    return this.field('priority');
+    return this.issue ? this.issue.priority : (this.table.columns.priority[this.row] as Issue['priority']);
   }
   get parent() {
-    return this.field('parent');
+    return this.issue ? this.issue.parent : (this.table.columns.parent[this.row] ?? undefined);
   }
   get blocked_by() {
-    return this.field('blocked_by');
+    return this.issue ? this.issue.blocked_by : (this.table.columns.blocked_by[this.row] as Issue['blocked_by']);
   }
   get scope() {
-    return this.field('scope');
+    return this.issue ? this.issue.scope : (this.table.columns.scope[this.row] as Issue['scope']);
   }
   get labels() {
-    return this.field('labels');
+    return this.issue ? this.issue.labels : (this.table.columns.labels[this.row] ?? undefined);
   }
   get assignee() {
-    return this.field('assignee');
+    return this.issue ? this.issue.assignee : (this.table.columns.assignee[this.row] ?? undefined);
   }
   get defer() {
-    return this.field('defer');
+    return this.issue ? this.issue.defer : (this.table.columns.defer[this.row] ?? undefined);
   }
 }
