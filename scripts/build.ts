@@ -112,6 +112,24 @@ const withoutEsprima: Plugin = {
   },
 };
 
+/**
+ * Every write takes a lock, and proper-lockfile's helpers load Node's streams and `assert`, which takes longer than a
+ * note's work. graceful-fs only retries calls with callbacks, and signal-exit only asserts that it is given a function.
+ */
+const lightLock: Plugin = {
+  name: 'light-lock',
+  setup(context) {
+    // Not all of `fs`: proper-lockfile copies what it is given, which would load each lazy part.
+    const calls = ['mkdir', 'realpath', 'stat', 'rmdir', 'utimes'].flatMap((name) => [name, `${name}Sync`]);
+    context.onLoad({ filter: /graceful-fs\.js$/ }, () => ({
+      contents: `const { ${calls} } = require('node:fs'); module.exports = { ${calls} };`,
+    }));
+    context.onLoad({ filter: /signal-exit.index\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace("require('assert')", '{ equal() {} }'),
+    }));
+  },
+};
+
 /** One file for each package that `load` can ask for. */
 async function vendor(): Promise<Metafile | undefined> {
   const names = [...read('lib/files/packages.ts').matchAll(/typeof import\('(?!node:)(.+)'\)/g)].map(
@@ -127,7 +145,7 @@ async function vendor(): Promise<Metafile | undefined> {
     minify: true,
     metafile: true,
     logLevel: 'error',
-    plugins: [withoutEsprima],
+    plugins: [withoutEsprima, lightLock],
     write: false,
   });
   result.outputFiles.forEach(writeAscii);
