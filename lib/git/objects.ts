@@ -8,8 +8,6 @@ import { diffTrees, type FileChange } from './raw-diff.ts';
 import { GitError, git, gitBytes, gitValue, type Repo, shortAnswer } from './run.ts';
 import { withSubmoduleObjects } from './submodules.ts';
 
-export type { FileChange };
-
 /** Blob IDs by path. Undefined stands for no file. */
 export type Blobs = Map<string, string | undefined>;
 

@@ -99,19 +99,27 @@ function editsBesideRecord(repo: Repo, { base, record }: Delivery, target: strin
   return commit ? fileEdits(repo, ['-1', commit]) : new Map();
 }
 
-/** The delivered files that have not reached the commit `target`, either as delivered or as reviewed. */
-export function unlandedAfterReview(repo: Repo, delivery: Delivery, target: string): string[] {
-  const { contents, base } = delivery;
-  const missing = unlanded(repo, contents, base, target);
-  if (!missing.length) return [];
-  const onTarget = fileEdits(repo, commitsBetween(base, target), missing);
-  const touched = missing.filter((path) => onTarget.has(path));
-  if (!touched.length) return missing;
+/** Of some files that never reached the commit `target` as delivered, those that did as reviewed. */
+function landedChanged(repo: Repo, delivery: Delivery, target: string, paths: string[]): string[] {
+  if (!paths.length) return [];
+  const onTarget = fileEdits(repo, commitsBetween(delivery.base, target), paths);
+  const touched = paths.filter((path) => onTarget.has(path));
+  if (!touched.length) return [];
   const elsewhere = fileEdits(repo, ['--all', '--reflog', `^${target}`], touched);
   const besideRecord = editsBesideRecord(repo, delivery, target);
   const hasLanded = (file: DeliveredFile): boolean =>
     survivedReview(repo, file, versionsIn(onTarget.get(file.path)), elsewhere.get(file.path) ?? []) ||
     versionsShowing(repo, file, versionsIn(besideRecord.get(file.path)), TRACE).length > 0;
-  const landed = deliveredFiles(repo, delivery, touched).filter(hasLanded);
-  return missing.filter((path) => !landed.some((file) => file.path === path));
+  return deliveredFiles(repo, delivery, touched).flatMap((file) => (hasLanded(file) ? file.path : []));
+}
+
+/** The delivered files that have reached the commit `target` only with changes, and those that have not at all. */
+export function compareLanded(repo: Repo, delivery: Delivery, target: string): Record<'changed' | 'missing', string[]> {
+  const differing = unlanded(repo, delivery.contents, delivery.base, target);
+  const changed = landedChanged(repo, delivery, target, differing);
+  return { changed, missing: differing.filter((path) => !changed.includes(path)) };
+}
+
+export function unlandedAfterReview(repo: Repo, delivery: Delivery, target: string): string[] {
+  return compareLanded(repo, delivery, target).missing;
 }

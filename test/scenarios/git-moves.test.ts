@@ -64,6 +64,28 @@ for (const [name, [leave, back]] of Object.entries(TRIPS)) {
   }
 }
 
+test('a note made while the claim waits says where it is kept, and is shown at once and only once', () => {
+  const { r, agent, own } = holding();
+  agent.bash('git stash -q');
+  assert.match(r.sh('arm note T1 --msg meanwhile'), /only in .armature\/run\/ until you run `git stash pop`/);
+  for (const step of ['true', 'git stash pop -q', 'arm note T1 --msg back']) {
+    r.sh(step);
+    for (const command of ['show T1', 'log', 'render-context T1'])
+      assert.equal(r.sh(`arm ${command}`).match(/meanwhile/g)?.length, 1, `${command} after ${step}`);
+  }
+  assert.equal(own.json('note', 'T1', '--msg', 'again').kept_in, undefined);
+});
+
+test('a note made while the claim waits is written when git brings in the end of the issue', () => {
+  const { r, agent, own } = holding();
+  changeOnMain(r, 'status: open', 'status: cancelled\nreason: Not needed');
+  agent.bash('git stash -q');
+  own.ok('note', 'T1', '--msg', 'meanwhile');
+  r.sh('git stash drop -q && git merge -q main');
+  own.ok('note', 'T1', '--msg', 'after');
+  assert.deepEqual([r.show('T1').status, notes(r).slice(-2)], ['cancelled', ['meanwhile', 'after']]);
+});
+
 test('a claim waits while a stash holds its untracked file', () => {
   const { r, agent, own } = holding({ committed: false });
   assert.equal(agent.bash('git stash -qu').context, undefined);

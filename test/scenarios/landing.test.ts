@@ -64,6 +64,30 @@ test('a small fix squashed together with the record has landed in any clone', ()
   cloneOf(r).ok('merged', 'T1');
 });
 
+for (const command of [
+  ['merged', 'T1'],
+  ['merged', 'T1', '--into', 'main'],
+  ['doctor', '--fix'],
+]) {
+  test(`arm ${command.join(' ')} says and logs that a copy of the work lacks a line`, () => {
+    const r = finished();
+    r.commit();
+    r.sh('git switch -q main && git checkout -q work src');
+    r.replace('src/a.js', "if(sum>100){log('large order',sum)}", 'if(sum>100){}');
+    r.sh('git commit -qam copy && git switch -q work');
+    assert.match(r.sh(`arm ${command.join(' ')}`), /landed with changes: src\/a.js(?!,)/);
+    assert.deepEqual(r.json('merged', 'T1').landed_with_changes, ['src/a.js']);
+  });
+}
+
+test('work that landed as it was checked, and was edited later, has not landed with changes', () => {
+  const r = finished();
+  r.commit();
+  r.sh(`${SQUASH} && echo later > src/b.js && git commit -qam later`);
+  assert.equal(r.json('merged', 'T1').landed_with_changes, undefined);
+  assert.equal(r.show('T1').log.at(-1).text, 'merged');
+});
+
 test("neither the record nor somebody else's change to the same files is a landing", () => {
   const r = finished();
   r.sh('git add src && git commit -qm work && git switch -q main');

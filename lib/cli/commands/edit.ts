@@ -14,11 +14,13 @@ import {
 import { link, unlink } from '../../issues/actions/link.ts';
 import { addNote } from '../../issues/actions/note.ts';
 import { tick } from '../../issues/actions/tick.ts';
+import { findLease } from '../../issues/claims/lease-files.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Criterion, type Issue, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { indexStore } from '../../issues/model/issue-index.ts';
 import { citationFix, contractFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
+import { STORE } from '../../issues/store/dirs.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import {
@@ -161,7 +163,11 @@ export const commands: Commands = {
     run(call) {
       const { id, text } = noteOf(call);
       const issue = addNote(call.ws(), id, text);
-      return { json: issueJson(issue), text: `Noted on ${issue.id}.` };
+      const noted = `Noted on ${issue.id}.`;
+      const phase = findLease(call.ws().dirs, issue.id)?.phase;
+      if (phase?.kind !== 'waiting') return { json: issueJson(issue), text: noted };
+      const kept = `Its claim waits, so the note is only in ${STORE}/run/ until you ${phase.wayBack}.`;
+      return { json: { ...issueJson(issue), kept_in: `${STORE}/run/` }, text: `${noted} ${kept}` };
     },
   }),
 

@@ -4,6 +4,7 @@ import { readCaveats } from '../../issues/actions/show.ts';
 import { syncIfPossible } from '../../issues/actions/sync.ts';
 import { type TransitionOptions, transition } from '../../issues/actions/transition.ts';
 import type { VerifyOptions } from '../../issues/actions/verify.ts';
+import { changesText, FORCED_LANDING, findLanding } from '../../issues/claims/landed-work.ts';
 import { type Issue, STATUSES, type Status } from '../../issues/model/issue.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Call, type Commands, command, ISSUE_FLAG, issueOf, needed, type Result } from '../command.ts';
@@ -32,15 +33,18 @@ export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 's
   };
 }
 
-export function moved(ws: Workspace, issue: Issue): Result {
+export function moved(ws: Workspace, issue: Issue, into?: string): Result {
   const unsent = issue.status === 'done' ? undefined : syncIfPossible(ws);
   const caveats = readCaveats(ws, issue);
   const additions = issue.status === 'done' ? contractAdditions(ws, issue) : [];
   const status = `${issue.id} is ${issue.status}${issue.forced ? ' (forced)' : ''}.`;
+  const landing =
+    issue.status === 'merged' && issue.landed !== FORCED_LANDING ? findLanding(ws, issue, into) : undefined;
+  const changes = landing && changesText(landing);
   return {
-    json: issueJson({ ...issue, caveats }),
+    json: { ...issueJson({ ...issue, caveats }), ...(changes && { landed_with_changes: landing.changed }) },
     warnings: unsent ? [unsent] : [],
-    text: [status, ...caveats.map(caveatLine), ...additions].join('\n'),
+    text: [changes ? `${status} It ${changes}` : status, ...caveats.map(caveatLine), ...additions].join('\n'),
   };
 }
 
@@ -131,7 +135,7 @@ export const commands: Commands = {
     example: 'arm merged --issue AUTH-T2',
     async run(call) {
       const { into, reason, force } = call.flags;
-      return moved(call.ws(), await transition(call.ws(), issueOf(call), 'merged', { into, reason, force }));
+      return moved(call.ws(), await transition(call.ws(), issueOf(call), 'merged', { into, reason, force }), into);
     },
   }),
 };

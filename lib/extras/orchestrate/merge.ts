@@ -12,6 +12,7 @@ import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import { inSharedTransaction, inTransaction } from '../../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../../issues/actions/transition.ts';
 import { judgeAndWrite } from '../../issues/actions/write-change.ts';
+import { changesText, findLanding } from '../../issues/claims/landed-work.ts';
 import { readWork, type Work } from '../../issues/evidence/read-work.ts';
 import { storeMessage } from '../../issues/model/commit-message.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
@@ -73,12 +74,14 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work, into = job.c
   requireUnmoved(context);
   // The merge has happened, so it is recorded whatever the remote says, and goes out with the next sync.
   const ws = { ...asWorker(context, job), offline: true };
-  inTransaction(ws, (tracker) => {
+  const merged = inTransaction(ws, (tracker) => {
     const issue = getIssue(tracker.store, job.id);
     if (issue.status === 'in-progress')
       judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
-    changeStatusLocked(ws, tracker, job.id, 'merged', { into });
+    return changeStatusLocked(ws, tracker, job.id, 'merged', { into });
   });
+  const changes = changesText(findLanding(ws, merged, into));
+  if (changes) context.report(undefined, `${job.id} ${changes}`);
   try {
     const kept = removeJobWorktree(ws, job);
     if (kept) context.report(undefined, `${job.dir} is kept, since it holds ${kept}.`);

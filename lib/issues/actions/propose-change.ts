@@ -1,7 +1,7 @@
 import { ArmError, reading } from '../../files/errors.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { checkSize } from '../../files/text.ts';
-import { notLanded } from '../claims/landed-work.ts';
+import { findLanding } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
 import { isDisputed, isWaiting } from '../claims/lease.ts';
 import { readDetail } from '../claims/lease-files.ts';
@@ -87,7 +87,7 @@ export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal)
     permit,
     work,
     caveats,
-    notLanded: () => notLanded(ws, before?.issue ?? after.issue, proposal.into),
+    landing: once(() => findLanding(ws, before?.issue ?? after.issue, proposal.into)),
   };
 }
 

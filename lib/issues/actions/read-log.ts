@@ -1,4 +1,5 @@
 import { parseDocument } from '../../files/frontmatter.ts';
+import { withWaitingNotes } from '../claims/waiting-notes.ts';
 import { type LogEntry, readBody } from '../model/body.ts';
 import { getIssue, type Store } from '../model/issue-index.ts';
 import { readableName } from '../model/readable-name.ts';
@@ -24,11 +25,12 @@ export function readLog(
   { id, worker, since = 0 }: LogFilter = {},
 ): (LogEntry & { issue: string })[] {
   const byWorker = (entry: LogEntry): boolean => !worker || namesIn(entry).includes(worker);
+  const complete = withWaitingNotes(ws.dirs);
   return (id === undefined ? store.issues : [getIssue(store, id)])
     .flatMap((issue) => {
       const text = storeTextIfReadable(ws.dirs, issue.file) ?? '';
       const log = /^## +log/im.test(text) ? readBody(parseDocument(text)).log : [];
-      return log.map((entry) => ({ issue: issue.id, ...entry }));
+      return complete(issue.file, log).map((entry) => ({ issue: issue.id, ...entry }));
     })
     .filter((entry) => byWorker(entry) && Date.parse(entry.time) >= since)
     .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));

@@ -3,6 +3,7 @@ import { reading } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { obstacles } from '../claims/ready-queue.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { withWaitingNotes } from '../claims/waiting-notes.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
 import { type Body, type LogEntry, readBody } from '../model/body.ts';
 import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
@@ -35,7 +36,8 @@ export interface IssueDetail extends Issue {
 }
 
 export function issueBody(ws: Workspace, issue: Issue): Body {
-  return reading(issue.file, () => readBody(parseDocument(issueText(ws, issue))));
+  const body = reading(issue.file, () => readBody(parseDocument(issueText(ws, issue))));
+  return { ...body, log: withWaitingNotes(ws.dirs)(issue.file, body.log) };
 }
 
 /** An issue's caveats. Its log is parsed only if it may add one. */

@@ -1,7 +1,8 @@
+import { some } from '../../files/format.ts';
 import { changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { commitsBetween, fileEdits } from '../../git/file-edits.ts';
 import { branchesNamed, currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
-import { unlandedAfterReview } from '../../git/reviewed-landing.ts';
+import { compareLanded, unlandedAfterReview } from '../../git/reviewed-landing.ts';
 import type { Repo } from '../../git/run.ts';
 import type { Issue } from '../model/issue.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
@@ -11,9 +12,16 @@ import { readDelivery, shortfall } from './delivery-record.ts';
 export const FORCED_LANDING = 'forced';
 
 /** Where the work was looked for, and what of it is not there. */
-interface Landing {
+export interface Landing {
   commit?: string;
   missing: string[];
+  /** The files that are there, but not as they were checked at `done`. */
+  changed?: string[];
+}
+
+/** A reviewer's fix and a copy that lost its access check look alike, so the person is told of both. */
+export function changesText({ changed }: Landing): string | undefined {
+  return changed?.length ? `landed with changes: ${some(changed, 10)}` : undefined;
 }
 
 const changedOnTheWay = (repo: Repo, base: string | undefined, commit: string): string[] => [
@@ -24,10 +32,10 @@ function landingOn(repo: Repo, issue: Issue, target: string): Landing {
   const commit = resolveCommit(repo, target);
   const delivery = readDelivery(repo, issue);
   if (!commit) return { missing: Object.keys(delivery.contents) };
-  const missing = unlandedAfterReview(repo, delivery, commit);
-  if (missing.length || !issue.delivered_groups) return { commit, missing };
+  const { missing, changed } = compareLanded(repo, delivery, commit);
+  if (missing.length || !issue.delivered_groups) return { commit, missing, changed };
   const unlisted = shortfall(issue, changedOnTheWay(repo, delivery.base, commit));
-  return { commit, missing: unlisted ? [`at least ${unlisted} of its ${issue.delivered_total}`] : [] };
+  return { commit, changed, missing: unlisted ? [`at least ${unlisted} of its ${issue.delivered_total}`] : [] };
 }
 
 /**

@@ -282,7 +282,7 @@ export const CHANGE_RULES: ChangeRule[] = [
     explanation: '`merged` needs the work to have reached its target branch, by merge, squash or rebase.',
     forceable: true,
     *check(change) {
-      const missing = movesTo(change, 'merged') && statusBefore(change) === 'done' ? change.notLanded() : [];
+      const missing = movesTo(change, 'merged') && statusBefore(change) === 'done' ? change.landing().missing : [];
       if (!missing.length) return;
       const { id, branch } = change.after.issue;
       const fix = `Commit and merge ${branch ?? 'the work'} first. To name the target, run \`arm merged ${id} --into BRANCH\`.`;

@@ -1,6 +1,7 @@
 import type { Caveat } from '../../diff/caveat.ts';
 import type { Finding } from '../../files/errors.ts';
 import { type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
+import type { Landing } from '../claims/landed-work.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Actor } from '../model/actor.ts';
@@ -49,8 +50,8 @@ export interface Change {
   work(): Work;
   /** What the issue would be finished with. */
   caveats(): Caveat[];
-  /** The delivered files that have not landed. */
-  notLanded(): string[];
+  /** Which delivered files have not landed, and which only with changes. */
+  landing(): Landing;
 }
 
 export interface Rule<Subject extends unknown[]> {

@@ -11,7 +11,7 @@ import { reasonToKeep, removeTaskWorktree, taskWorktrees } from '../../issues/ac
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../../issues/actions/transition.ts';
 import { errorsFirst, storeFindings } from '../../issues/actions/validate.ts';
-import { notLanded } from '../../issues/claims/landed-work.ts';
+import { changesText, findLanding } from '../../issues/claims/landed-work.ts';
 import { holderName, isDisputed } from '../../issues/claims/lease.ts';
 import { dropLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
@@ -134,12 +134,14 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     explanation: 'The work of a `done` issue has reached its target branch. `--fix` marks it `merged`.',
     *check(ws, { store }) {
       for (const issue of store.issues) {
-        if (issue.status !== 'done' || !issue.delivered?.length || notLanded(ws, issue).length) continue;
+        if (issue.status !== 'done' || !issue.delivered?.length) continue;
+        const landing = findLanding(ws, issue);
+        if (landing.missing.length) continue;
         const repair = (): void =>
           void inTransaction(ws, (tracker) => changeStatusLocked(ws, tracker, issue.id, 'merged'));
         yield {
           file: issue.file,
-          message: `${issue.id} is done and has landed`,
+          message: `${issue.id} is done and has ${changesText(landing) ?? 'landed'}`,
           fix: `Run \`arm merged ${issue.id}\`.`,
           repair,
         };
