@@ -1,6 +1,7 @@
 import type { Heading, Nodes, RootContent } from 'mdast';
 import { parseMarkdown } from '../../files/markdown-tree.ts';
 import { STEP_NUMBER } from '../model/vocabulary.ts';
+import { defuseNestedFences } from '../reader/phases/nested-fences.ts';
 import { withoutComments } from './paths/mentions.ts';
 
 /** A heading or a bold label, and what stands under it. */
@@ -81,7 +82,7 @@ function htmlOf(node: Nodes): string[] {
 }
 
 export function findParts(text: string): { parts: Part[]; skipped: boolean } {
-  const blocks = parseMarkdown(text).children.flatMap(cutAtLabels);
+  const blocks = parseMarkdown(defuseNestedFences(text)).children.flatMap(cutAtLabels);
   let above: Heading[] = [];
   const part = (name: string, head: Nodes, inline: string, under: Nodes[]): Part => {
     const from = (inline.trim() ? head.position?.start : head.position?.end)?.offset;

@@ -2,6 +2,7 @@
 
 import { proseLines } from '../../files/markdown.ts';
 import { isNameFor, isStepTitle, STEP_NUMBER } from '../model/vocabulary.ts';
+import { readOutline } from '../reader/phases/outline.ts';
 import { findParts, hasSubstance, type Part } from './find-parts.ts';
 import { fieldName, fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
 
@@ -18,7 +19,7 @@ function openingOf({ source }: Part): string {
 
 /** The lines above the first section, frontmatter included. */
 function preambleOf(markdown: string): string[] {
-  const lines = proseLines(markdown);
+  const { lines } = readOutline(markdown);
   const first = lines.findIndex(isHeading);
   const heading = lines[first] ?? '';
   const level = heading.slice(0, heading.indexOf(' ') + 1);
