@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { test } from 'node:test';
-import { FEES, FEES_REVISED, planStatuses, RECEIPTS, shortPlan } from '../support/plans.ts';
+import { FEES, FEES_REVISED, planStatuses, RECEIPTS } from '../support/plans.ts';
 import { repo } from '../support/repo.ts';
 
 const OVERVIEW = '.plan/overview.md';
@@ -31,8 +31,8 @@ function work(agent, fields = {}) {
 }
 
 test('a revision takes the place of its plan, whose every file is kept', () => {
-  const sameGoal = shortPlan('Use integer cents', 'Late fees are rounded to whole cents.', 'src/c.js');
-  for (const revision of [FEES_REVISED, sameGoal]) {
+  const retyped = FEES_REVISED.replace('Plan: Round late fees', 'Round Late Fees');
+  for (const revision of [FEES_REVISED, retyped]) {
     const r = lightRepo();
     const agent = r.agent();
     approve(agent, FEES);
@@ -68,6 +68,20 @@ test('a plan about something else pauses the earlier one, and the same plan agai
   assert.deepEqual(planStatuses(r), { 'Round late fees': 'paused', 'Send receipts': 'running' });
   for (const [, command] of notice.matchAll(/`(.+?)`/g)) assert.equal(agent.bash(command).code, 0);
   assert.match(work(agent), /\.plan\/overview\.md is not finished/);
+});
+
+test('a like title, the same goal or a title that names nothing makes no revision', () => {
+  const titled = (title, plan) => plan.replace('Plan: Round late fees', title);
+  const pairs = [
+    [titled('Add rate limiting to the login page', FEES), titled('Add rate limiting to the export page', FEES)],
+    [titled('Implementation Plan', FEES), titled('Implementation Plan', FEES_REVISED)],
+  ];
+  for (const [earlier, later] of pairs) {
+    const r = lightRepo();
+    approve(r.agent(), earlier);
+    assert.match(approve(r.agent(), later).notice, /paused the earlier plan/);
+    assert.equal(r.read('.plan/plan.md'), earlier);
+  }
 });
 
 test("a revision retires an ended session's plan, but not an open session's, nor a larger plan", () => {

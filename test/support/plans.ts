@@ -45,7 +45,7 @@ export const shortPlan = (title, goal, file) =>
   `# Plan: ${title}\n\n## Goal\n${goal}\n\n## Files affected\n- NEW \`${file}\`\n\n## Testing\nRun the tests.\n`;
 
 export const FEES = shortPlan('Round late fees', 'Late fees are rounded to whole cents.', 'src/a.js');
-export const FEES_REVISED = shortPlan('Round late fees (revised)', 'Every fee is rounded down.', 'src/b.js');
+export const FEES_REVISED = shortPlan('Round late fees', 'Every fee is rounded down.', 'src/b.js');
 export const RECEIPTS = shortPlan('Send receipts', 'Each order gets an email.', 'src/mail.js');
 
 export const planStatuses = (r) =>

@@ -1,5 +1,6 @@
 // What becomes of the earlier plans when the person approves another in plan mode.
 import { ArmError, explain } from '../../files/errors.ts';
+import { oneLine } from '../../files/format.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { boundPlan, isBoundElsewhere } from '../layouts/bindings.ts';
 import { isPlanFinished, type Plan } from '../model/plan.ts';
@@ -9,38 +10,19 @@ import { archivePlan } from './archive.ts';
 import { approvedCopy } from './create.ts';
 import { setPlanStatus } from './update.ts';
 
-/** Words that do not tell one plan from another. */
-const FILLER = /^(?:plan|implementation|approved|revised|revision|updated|final|v\d+|the|an?|to|of|for|and|in|is|are)$/;
-
-const wordsOf = (text = ''): Set<string> =>
-  new Set(
-    text
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]+/gu)
-      ?.filter((word) => !FILLER.test(word)),
-  );
-
-/** From 0, for no word in common, to 1, for the same words. */
-function likeness(first: string | undefined, second: string | undefined): number {
-  const [ours, theirs] = [wordsOf(first), wordsOf(second)];
-  const shared = [...ours].filter((word) => theirs.has(word)).length;
-  return shared && shared / (ours.size + theirs.size - shared);
-}
-
-function subjectOf(text: string): Partial<Pick<Plan, 'title' | 'goal'>> {
+/** `Plan: Fees` and `Implementation plan — fees` have one title. `Plan` alone, or no heading, is none. */
+function titleOf(text: string): string | undefined {
   try {
-    return readPlan('approved.md', () => text) ?? {};
+    const title = readPlan('plan.md', () => text)?.title ?? '';
+    return (
+      oneLine(title)
+        .toLowerCase()
+        .replace(/^(?:implementation )?plan\s*(?:[:—–-]\s*|$)/, '') || undefined
+    );
   } catch (error) {
-    if (error instanceof ArmError) return {};
+    if (error instanceof ArmError) return undefined;
     throw error;
   }
-}
-
-/** The session's own plan is revised by one with a like title or goal. Any other plan needs the same title. */
-function isRevision(earlierText: string, text: string, isOwn: boolean): boolean {
-  const [earlier, later] = [subjectOf(earlierText), subjectOf(text)];
-  const ofTitles = likeness(earlier.title, later.title);
-  return isOwn ? Math.max(ofTitles, likeness(earlier.goal, later.goal)) > 0.5 : ofTitles === 1;
 }
 
 function retire(ws: Workspace, plan: Plan, text: string): string | undefined {
@@ -50,9 +32,10 @@ function retire(ws: Workspace, plan: Plan, text: string): string | undefined {
   if ((approvedText === text && isRunning) || isBoundElsewhere(ws, plan.file)) return undefined;
   // Plan mode may be used for one step of a larger plan, which was not itself approved there and must go on.
   const isReplaceable = approvedText !== undefined || (isOwn && plan.status === 'planning');
-  if (isReplaceable && isRevision(approvedText ?? plan.text, text, isOwn))
+  const title = titleOf(text);
+  if (isReplaceable && title && title === titleOf(approvedText ?? plan.text))
     return `Armature: this plan replaces an earlier one, whose files are now in ${archivePlan(ws, plan, true)}/.`;
-  if (!isOwn || !isRunning || approvedText === undefined) return undefined;
+  if (!isRunning || approvedText === undefined) return undefined;
   setPlanStatus(ws, plan, 'paused');
   return `Armature paused the earlier plan. To go back to it: \`arm plan use ${plan.file}\`, then \`arm plan set running\`.`;
 }
@@ -67,7 +50,7 @@ function retireOrExplain(ws: Workspace, plan: Plan, text: string): string | unde
   }
 }
 
-/** Archives the plans that `text` revises, and pauses one that the session is leaving for it. Says what was done. */
+/** Archives the plans with the title of `text`, and pauses the others that plan mode saved. Says what was done. */
 export function retireReplacedPlans(ws: Workspace, text: string): string[] {
   return loadPlans(ws, presentPlanFiles(ws.dirs.worktree))
     .plans.filter((plan) => plan.layout === 'plan' && !isPlanFinished(plan))
