@@ -13,7 +13,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { errorCode } from './errors.ts';
 import { randomName } from './hash.ts';
-import { realPath } from './paths.ts';
+import { listFolder, realPath } from './paths.ts';
 import { type Encoding, encode, UTF8 } from './text.ts';
 
 export function sleep(milliseconds: number): void {
@@ -34,9 +34,18 @@ export function rename(from: string, to: string): void {
   }
 }
 
+const temporaryPrefix = (path: string): string => `.${basename(path).slice(0, 60)}.`;
+
+/** Removes what killed writes of a file left beside it. The caller has the lock that its writers take. */
+export function clearTemporaries(path: string): void {
+  const prefix = temporaryPrefix(path);
+  for (const name of listFolder(dirname(path)))
+    if (name.startsWith(prefix) && /^\w{8}\.tmp$/.test(name.slice(prefix.length))) remove(join(dirname(path), name));
+}
+
 function replaceAtomically(path: string, content: string | Uint8Array, durable: boolean): void {
   mkdirSync(dirname(path), { recursive: true });
-  const temporary = join(dirname(path), `.${basename(path).slice(0, 60)}.${randomName(8)}.tmp`);
+  const temporary = join(dirname(path), `${temporaryPrefix(path)}${randomName(8)}.tmp`);
   const mode = durable ? statSync(path, { throwIfNoEntry: false })?.mode : undefined;
   try {
     const descriptor = openSync(temporary, 'wx');

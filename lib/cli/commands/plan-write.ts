@@ -1,13 +1,14 @@
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { requirePlan, usePlan } from '../../plans/actions/active.ts';
 import { archivePlan } from '../../plans/actions/archive.ts';
-import { attest, attestation, clearAttestation } from '../../plans/actions/attest.ts';
+import { attest, clearAttestation } from '../../plans/actions/attest.ts';
 import { initPlan } from '../../plans/actions/create.ts';
 import { addJournalEntry, changePlanStatus } from '../../plans/actions/journal.ts';
 import { withPlanCheck } from '../../plans/actions/run-check.ts';
 import { addPhase, advance, approvePlan, removePhase, renamePhase } from '../../plans/actions/update.ts';
 import { type Journal, OWN_LAYOUTS, taskListOf } from '../../plans/layouts/layouts.ts';
 import { PLAN_STATUSES, type Plan } from '../../plans/model/plan.ts';
+import { attestation } from '../../plans/seal/read.ts';
 import { type Call, type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
 import { planResult, shownCheck } from '../present-plan.ts';
 import { choice } from '../values.ts';

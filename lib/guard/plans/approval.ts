@@ -4,6 +4,7 @@ import { readState, remove, writeState } from '../../files/write.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
 import { finishingCommand } from '../../plans/actions/close.ts';
 import { approvedCopy, saveApproved } from '../../plans/actions/create.ts';
+import { allOrNothing } from '../../plans/actions/plan-files.ts';
 import { retireReplacedPlans } from '../../plans/actions/retire.ts';
 import { checkPlanText, describeGate, summarizeGate } from '../../plans/gate/check.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
@@ -62,8 +63,10 @@ function onSubmit(hook: HookContext, text: string | undefined): Answer {
 
 function save(hook: HookContext, text: string | undefined): Answer {
   if (!text?.trim()) return {};
-  const retired = retireReplacedPlans(hook.ws, text);
-  const plan = saveApproved(hook.ws, text);
+  const { retired, plan } = allOrNothing(hook.ws, () => ({
+    retired: retireReplacedPlans(hook.ws, text),
+    plan: saveApproved(hook.ws, text),
+  }));
   dropSubmission(hook);
   const when = plan.phases.length > 1 ? 'as each phase is finished' : 'when it is done';
   const saved = `Armature saved the approved plan as ${approvedCopy(plan.file)}, with its phases in ${plan.file}. Run \`${finishingCommand(plan)}\` ${when}.`;

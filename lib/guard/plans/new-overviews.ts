@@ -1,7 +1,7 @@
 // An overview that a shell command writes is seen only afterwards, when it is too late to refuse it.
 import { loadPlan, presentPlanFiles } from '../../plans/actions/active.ts';
 import { withPlanStatus } from '../../plans/actions/edit-text.ts';
-import { writePlanFile } from '../../plans/actions/update.ts';
+import { writePlanFile } from '../../plans/actions/plan-files.ts';
 import { bindPlan } from '../../plans/layouts/bindings.ts';
 import { isPlanFinished } from '../../plans/model/plan.ts';
 import type { Answer, Tool } from '../events.ts';

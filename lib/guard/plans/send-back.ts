@@ -1,11 +1,11 @@
 import { clip, some } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
-import { quotablePlan } from '../../plans/actions/attest.ts';
 import { finishingCommand } from '../../plans/actions/close.ts';
 import { quotePlan } from '../../plans/actions/text-for-agent.ts';
 import { currentPhase, hasWorkLeft, nextAction, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
 import { diskReader, lastUpdate, planFiles } from '../../plans/reader/read.ts';
 import { validatePlan } from '../../plans/rules/rules.ts';
+import { quotablePlan } from '../../plans/seal/read.ts';
 import type { SendBack } from '../events.ts';
 import { type HookContext, listFindings } from '../hook-context.ts';
 import { ownPlan } from './own-plan.ts';

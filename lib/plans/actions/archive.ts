@@ -1,30 +1,24 @@
-import { existsSync, lstatSync, rmdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
 import { slug, timestamp } from '../../files/format.ts';
 import { listFolder } from '../../files/paths.ts';
-import { remove } from '../../files/write.ts';
-import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { unbindAll } from '../layouts/bindings.ts';
 import { FOREIGN_POINTER, POINTER, taskListOf } from '../layouts/layouts.ts';
 import { isPlanFinished, type Plan } from '../model/plan.ts';
 import { diskReader, planFiles } from '../reader/read.ts';
-import { sealFiles } from './attest.ts';
-import { movePlanFile } from './update.ts';
+import { sealFiles } from '../seal/read.ts';
+import { allOrNothing, movePlanFile, removeIfEmpty, removePlanFile } from './plan-files.ts';
 
 const SHARED = ['plans', 'archive', '.active_plan'];
-
-export function removeIfEmpty(folder: string): void {
-  if (lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() && !listFolder(folder).length) rmdirSync(folder);
-}
 
 /** Removes the pointers and the bindings that make a plan the active one. */
 export function forgetPlan(ws: Workspace, plan: Plan): void {
   const { worktree } = ws.dirs;
   for (const pointer of [POINTER, FOREIGN_POINTER]) {
     if (![plan.file, plan.id].includes(diskReader(worktree)(pointer)?.trim() ?? '')) continue;
-    remove(join(worktree, pointer));
+    removePlanFile(ws, pointer);
     removeIfEmpty(join(worktree, posix.dirname(pointer)));
   }
   unbindAll(ws, plan.file);
@@ -44,7 +38,7 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
   }
   const { worktree } = ws.dirs;
   const exists = (file: string): boolean => existsSync(join(worktree, file));
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     if (taskListOf(plan)) {
       forgetPlan(ws, plan);
       return posix.dirname(plan.file);

@@ -4,13 +4,12 @@ import { join } from 'node:path';
 import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { listFolder, realPath } from '../../files/paths.ts';
-import { remove } from '../../files/write.ts';
-import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Plan, phasesLeft } from '../model/plan.ts';
 import { diskReader, phaseFile, planFiles } from '../reader/read.ts';
 import { checksPlans } from '../rules/check-receipt.ts';
-import { archivePlan, forgetPlan, removeIfEmpty } from './archive.ts';
+import { archivePlan, forgetPlan } from './archive.ts';
+import { allOrNothing, removeIfEmpty, removePlanFile } from './plan-files.ts';
 import { CheckIsDue, completePlan } from './update.ts';
 
 /** The command that takes a running plan on: to its next phase, or to its end. */
@@ -28,7 +27,8 @@ const wording = (text = ''): string[] =>
     .filter((line) => line && !POINTS_TO_APPROVED_PLAN.test(line));
 
 /** Removes empty journals, and phase files that only repeat the approved plan or the phase's title. */
-function removeScaffolding({ dirs: { worktree } }: Workspace, plan: Plan, archived: string): void {
+function removeScaffolding(ws: Workspace, plan: Plan, archived: string): void {
+  const { worktree } = ws.dirs;
   const read = diskReader(worktree);
   const file = `${archived}/overview.md`;
   const kept = new Set([...wording(read(`${archived}/plan.md`)), ...plan.phases.map(({ title }) => title)]);
@@ -37,7 +37,7 @@ function removeScaffolding({ dirs: { worktree } }: Workspace, plan: Plan, archiv
     const repeats = (line: string): boolean => part.includes('/phases/') && kept.has(line);
     const path = join(worktree, part);
     const isOwnFile = existsSync(path) && realPath(path) === path;
-    if (isOwnFile && wording(read(part)).every(repeats)) remove(path);
+    if (isOwnFile && wording(read(part)).every(repeats)) removePlanFile(ws, part);
   }
   const phases = join(worktree, phaseFile(file, '', ''));
   for (const folder of [...listFolder(phases).map((name) => join(phases, name)), phases]) removeIfEmpty(folder);
@@ -53,7 +53,7 @@ export function closePlan(ws: Workspace, plan: Plan): { plan: Plan; folder?: str
     const fix = 'Run `arm plan advance` as each is finished. `arm plan archive --force` puts it away unfinished.';
     throw new ArmError('refused', `${left.length} phases are left: ${some(left)}`, fix);
   }
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     const complete = completePlan(ws, plan);
     // It was complete already, perhaps by a shell command that no rule saw.
     if (checksPlans(ws)) throw new CheckIsDue();

@@ -7,7 +7,6 @@ import { template } from '../../files/packages.ts';
 import { toLf } from '../../files/text.ts';
 import { verbatim } from '../../files/verbatim.ts';
 import { currentBranch } from '../../git/refs.ts';
-import { withStoreLock } from '../../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { goalOf } from '../gate/goal.ts';
 import { bindPlan } from '../layouts/bindings.ts';
@@ -18,7 +17,8 @@ import { judgePlan } from '../rules/rules.ts';
 import { activePlan, getPlan, loadPlan, presentPlanFiles, usePlan } from './active.ts';
 import { overviewLine, phaseFolderName } from './edit-text.ts';
 import { emptyJournal, JOURNALS } from './journal.ts';
-import { writePhaseFolder, writePlanFile } from './update.ts';
+import { allOrNothing, writePlanFile } from './plan-files.ts';
+import { writePhaseFolder } from './update.ts';
 
 interface PlanSkeleton {
   name: string;
@@ -120,7 +120,7 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
     goal,
     phases: phases.map((title) => ({ title })),
   };
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     const same = presentPlanFiles(ws.dirs.worktree).find(
       (file) => !name || diskReader(ws.dirs.worktree)(file)?.includes(`\ntopic: ${outline.name}\n`),
     );
@@ -196,7 +196,7 @@ function outlineOf(text: string): PlanSkeleton {
 /** Keeps a plan that the person approved word for word, beside a short overview, and binds the session to it. */
 export function saveApproved(ws: Workspace, text: string): Plan {
   const { worktree } = ws.dirs;
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     const saved = presentPlanFiles(worktree).filter(
       (file) => file.startsWith('.plan/') && diskReader(worktree)(approvedCopy(file)) === text,
     );

@@ -3,7 +3,6 @@ import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { contentEnd, type Section } from '../../files/markdown.ts';
 import { chomp, spliceLines, splitLines, toLf } from '../../files/text.ts';
 import { appendItems, appendItemsAtEnd } from '../../files/verbatim.ts';
-import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { type Journal, layoutOf } from '../layouts/layouts.ts';
 import type { Plan, PlanStatus } from '../model/plan.ts';
@@ -19,8 +18,9 @@ import {
 import { journalEntries } from '../reader/journal-lines.ts';
 import { isTableRule, tableCells } from '../reader/phases/tables.ts';
 import { diskReader } from '../reader/read.ts';
+import { allOrNothing, writePlanFile } from './plan-files.ts';
 import { isTaskList } from './task-list-edits.ts';
-import { changePlan, type PlanDetails, setPlanStatus, writePlanFile } from './update.ts';
+import { changePlan, type PlanDetails, setPlanStatus } from './update.ts';
 
 const TITLES: Record<Journal, string> = {
   decisions: 'Decisions',
@@ -64,7 +64,7 @@ export function addJournalEntry(ws: Workspace, plan: Plan, kind: Journal, text: 
   const said = `${timestamp(ws.now())} ${text}${detail ? ` (${detail})` : ''}`;
   // In a task list, its tool would take a further line that starts with a box for a task.
   const entry = bullet(!file && isTaskList(plan) ? oneLine(said) : said);
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     if (!file) return changePlan(ws, plan, [(now) => withEntry(now, kind, text, detail, entry)]).file;
     const current = diskReader(ws.dirs.worktree)(file) || `${emptyJournal(plan.file, kind)}\n`;
     writePlanFile(ws, file, appendItemsAtEnd(current, entry));
@@ -92,12 +92,13 @@ export function changePlanStatus(
 ): Plan {
   const key = status && status !== plan.status ? WAITS_FOR[plan.status] : undefined;
   const ended = key && details[key] === undefined && plan[key];
-  // The move may be refused, so nothing is logged before it.
-  const moved = setPlanStatus(ws, plan, status, details);
-  if (!ended || ended.includes('\n')) return moved;
-  const entry = status === 'running' ? `Past the ${key}: ${ended}` : `No longer waiting for: ${ended}`;
-  addJournalEntry(ws, moved, 'progress', entry);
-  return setPlanStatus(ws, moved, undefined, { [key]: '' });
+  return allOrNothing(ws, () => {
+    const moved = setPlanStatus(ws, plan, status, details);
+    if (!ended || ended.includes('\n')) return moved;
+    const entry = status === 'running' ? `Past the ${key}: ${ended}` : `No longer waiting for: ${ended}`;
+    addJournalEntry(ws, moved, 'progress', entry);
+    return setPlanStatus(ws, moved, undefined, { [key]: '' });
+  });
 }
 
 /** A section up to the first phase that somebody has put under it. What follows is that phase's spec. */

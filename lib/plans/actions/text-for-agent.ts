@@ -4,7 +4,7 @@ import type { Workspace } from '../../issues/store/workspace.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from '../model/plan.ts';
 import { phaseFile } from '../reader/read.ts';
 import { tickedCount } from '../rules/rules.ts';
-import { attestation, quotablePlan } from './attest.ts';
+import { attestation, quotablePlan } from '../seal/read.ts';
 
 /** The next action comes first, and only the phases around the current one are listed. */
 export function overviewText(ws: Workspace, whole: Plan, phasesShown: number, width: number): string {

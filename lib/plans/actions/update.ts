@@ -1,11 +1,6 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { dirname, posix, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
 import { ArmError, reading, refusal } from '../../files/errors.ts';
 import { oneLine } from '../../files/format.ts';
-import { realPath, within } from '../../files/paths.ts';
-import { checkSize, readText } from '../../files/text.ts';
-import { rename, writeText } from '../../files/write.ts';
-import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { currentPhase, type Phase, type Plan, type PlanStatus, phasesLeft, unticked } from '../model/plan.ts';
 import { writeField } from '../reader/fields.ts';
@@ -24,36 +19,9 @@ import {
   withPhaseStatus,
   withPlanStatus,
 } from './edit-text.ts';
+import { allOrNothing, movePlanFile, planPath, writePlanFile } from './plan-files.ts';
 import { isTaskList } from './task-list-edits.ts';
 import { movedOnByTicks, noteCompletedPhases } from './ticked-phases.ts';
-
-/** A path for writing. Nothing outside the worktree is written, through a symlink or otherwise. */
-export function planPath({ dirs }: Workspace, file: string): string {
-  const path = realPath(resolve(dirs.worktree, file));
-  if (within(dirs.worktree, path) !== undefined) return path;
-  throw new ArmError(
-    'refused',
-    `${file} leads outside this worktree`,
-    'Replace the link with a real file, or run this in its own repository.',
-  );
-}
-
-export function writePlanFile(ws: Workspace, file: string, text: string): void {
-  const path = planPath(ws, file);
-  const current = reading(file, () => {
-    checkSize(Buffer.byteLength(text));
-    return readText(path);
-  });
-  if (current?.text !== text) writeText(path, text, current?.encoding);
-}
-
-/** Never over something that is there. */
-export function movePlanFile(ws: Workspace, from: string, to: string): void {
-  const target = planPath(ws, to);
-  if (existsSync(target)) throw new ArmError('refused', `${to} exists already`, 'Move it away first.');
-  mkdirSync(dirname(target), { recursive: true });
-  rename(resolve(planPath(ws, posix.dirname(from)), posix.basename(from)), target);
-}
 
 /** Nothing else is against a change, and nothing has been written. `withPlanCheck` answers it by running the check. */
 export class CheckIsDue extends ArmError {
@@ -72,7 +40,7 @@ export function changePlan(
   steps: PlanEdit[],
   options: { approved?: boolean; first?: () => void } = {},
 ): Plan {
-  return withStoreLock(ws.dirs, () => {
+  return allOrNothing(ws, () => {
     const disk = diskReader(ws.dirs.worktree);
     const as = (text: string): Plan => readPlan(file, (name) => (name === file ? text : disk(name))) as Plan;
     const before = as(disk(file) ?? '');

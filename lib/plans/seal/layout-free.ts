@@ -53,7 +53,7 @@ const FENCE = /^[ \t>]*(?:`{3,}|~{3,})/gm;
 const DRAWN_LINE = /^[ \t|:=*_-]+$/gm;
 /** `> `, `- `, `2. `, `## `, or several of them */
 const BLOCK_MARKS = /^(?:[ \t>]|(?:[-+*]|\d+[.)]|#+)(?=\s|$))+/gm;
-const BOX = /\[[ xX/~-]?\]/g;
+export const BOX = /\[[ xX/~-]?\]/g;
 const ESCAPE = /\\(?=[!-/:-@[-`{-~])/g;
 /** Chinese and Japanese are wrapped between any two characters. */
 const GAP_IN_CJK = / (?=[\u3000-\u9fff\uff00-\uffef])|(?<=[\u3000-\u9fff\uff00-\uffef]) /g;

@@ -1,6 +1,6 @@
 // Frozen: see texts.ts.
 
-import { contentEnd, findCheckboxes, findSections, type Section } from '../../../files/markdown.ts';
+import { contentEnd, findSections, isCheckbox, type Section } from './markdown.ts';
 import { LABELS, labelKey, PHASE_COLUMN, PHASES_HEADING, STATUS, STATUS_NAME, STEPS_HEADING, SYMBOL } from './words.ts';
 
 export interface FormatOneMention {
@@ -67,7 +67,7 @@ function readMention(
   );
   const own = lines.slice(start + 1, end).map((line) => line.replace(/^(\s*[-*] )(?:⬜|☐|🔲)/u, '$1[ ]'));
   const hasStatus = title !== written || hasStatusLine(lines, start, end);
-  return { kind, start, end, title: plainTitle(title), hasStatus, hasBoxes: findCheckboxes(own).length > 0 };
+  return { kind, start, end, title: plainTitle(title), hasStatus, hasBoxes: own.some(isCheckbox) };
 }
 
 function outermost(found: FormatOneMention[]): FormatOneMention[] {

@@ -1,13 +1,10 @@
 // A seal of format 1 is a hash of the goal, titles and specs as the first release read them. It can only be checked by
 // reading them the same way, mistakes included. So this folder is frozen, and nothing else may use it to read a plan.
+// Only the frontmatter's YAML is parsed by live code, since the stored format already promises how it reads.
 
 import { posix } from 'node:path';
-import { oneLine } from '../../../files/format.ts';
-import { asOptional, parseDocument } from '../../../files/frontmatter.ts';
-import { contentEnd, findSections, proseLines } from '../../../files/markdown.ts';
-import type { Value } from '../../../files/yaml.ts';
-import type { Plan } from '../../model/plan.ts';
-import { type FileReader, phaseFile } from '../../reader/read.ts';
+import { parseDocument } from '../../../files/frontmatter.ts';
+import { contentEnd, findSections, proseLines } from './markdown.ts';
 import { type FormatOneMention, findPhases, plainTitle, STATUS_LINE } from './phases.ts';
 
 const GOAL = '(?:project )?(?:goals?|objectives?)|\\S{0,2}(?:目标|目標|目的)|ゴール|목표|ziel|objectif|objetivo|цель';
@@ -16,6 +13,18 @@ const NO_VALUE = /^(?:none|n\/a|tbd|-+|无|\[[^\]]*\]|<.*>)\.?$/i;
 const FOLDER_AND_TITLE = /^(phase\d+_[\p{L}\p{N}\p{M}_-]+)[\s:]*(.*)$/iu;
 
 type TitleAndSpec = [title: string, spec: string];
+type FileReader = (file: string) => string | undefined;
+
+function asText(value: unknown): string {
+  if (!value || typeof value !== 'object') return String(value ?? '');
+  if (Array.isArray(value)) return value.map(asText).join(', ');
+  return asText(Object.entries(value).map(([key, inner]) => `${key}: ${asText(inner)}`.trim()));
+}
+
+function asOptional(value: unknown): string | undefined {
+  const text = asText(value).trim();
+  return ['', '~', 'null'].includes(text) ? undefined : text;
+}
 
 function fieldInBody(lines: string[], mentions: FormatOneMention[], names: string): string | undefined {
   const inPhase = (at: number): boolean => mentions.some(({ start, end }) => at >= start && at < end);
@@ -41,19 +50,23 @@ function phaseInBody(lines: string[], mentions: FormatOneMention[]): TitleAndSpe
   return [main?.title ?? '', spec.join('\n')];
 }
 
-function phaseInTodo(todo: Value): TitleAndSpec {
-  const fields = todo && typeof todo === 'object' && !Array.isArray(todo) ? todo : { content: todo };
+function phaseInTodo(todo: unknown): TitleAndSpec {
+  const fields: { content?: unknown; id?: unknown } =
+    todo && typeof todo === 'object' && !Array.isArray(todo) ? todo : { content: todo };
   return [asOptional(fields.content) ?? asOptional(fields.id) ?? '', ''];
 }
 
 function phaseInFolder(phase: TitleAndSpec, file: string, read: FileReader): TitleAndSpec {
   const [, folder, title] = FOLDER_AND_TITLE.exec(phase[0]) ?? [];
   if (!folder || posix.basename(file) !== 'overview.md') return phase;
-  return [title?.replace(/\s*\(\d+\/\d+\)$/, '') || folder, read(phaseFile(file, folder, 'spec.md')) ?? ''];
+  return [
+    title?.replace(/\s*\(\d+\/\d+\)$/, '') || folder,
+    read(posix.join(posix.dirname(file), 'phases', folder, 'spec.md')) ?? '',
+  ];
 }
 
 /** What a seal of format 1 is the hash of. */
-export function formatOneTexts({ file, text }: Plan, read: FileReader): string[] {
+export function formatOneTexts(file: string, text: string, read: FileReader): string[] {
   const { fields, body } = parseDocument(text);
   const lines = proseLines(body);
   const found = findPhases(lines);
@@ -66,5 +79,7 @@ export function formatOneTexts({ file, text }: Plan, read: FileReader): string[]
   const phases = (todos.length ? todos : found.map((mentions) => phaseInBody(lines, mentions)))
     .map((phase) => phaseInFolder(phase, file, read))
     .flatMap(([title, spec]) => [title, spec.replace(/\[[ xX/~-]?\]/g, '[]')]);
-  return [field('goal', GOAL) ?? field('overview', OVERVIEW) ?? '', ...phases].map(oneLine);
+  return [field('goal', GOAL) ?? field('overview', OVERVIEW) ?? '', ...phases].map((each) =>
+    each.replace(/\s+/g, ' ').trim(),
+  );
 }
