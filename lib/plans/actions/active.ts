@@ -3,7 +3,6 @@ import { join, resolve } from 'node:path';
 import { ArmError, type Finding, findingsOf } from '../../files/errors.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
-import { remove, writeText } from '../../files/write.ts';
 import { listFiles } from '../../git/changes.ts';
 import { walkFiles } from '../../issues/evidence/read-work.ts';
 import { mainFileOf, planFileKind } from '../../issues/model/plan-files.ts';
@@ -13,6 +12,7 @@ import { FOREIGN_POINTER, layoutNamed, layoutOf, POINTER, taskListOf } from '../
 import { usualPlanFiles } from '../layouts/usual-files.ts';
 import { isPlanFinished, type Plan } from '../model/plan.ts';
 import { diskReader, readPlan } from '../reader/read.ts';
+import { allOrNothing, removePlanFile, undoKilledChange, writePlanFile } from './plan-files.ts';
 import { noteCompletedPhases } from './ticked-phases.ts';
 
 export function loadPlan(ws: Workspace, file: string): Plan | undefined {
@@ -25,6 +25,7 @@ export function presentPlanFiles(worktree: string): string[] {
 }
 
 function allPlanFiles(ws: Workspace): string[] {
+  undoKilledChange(ws);
   const { worktree, checkout } = ws.dirs;
   const known = checkout ? listFiles(repoOf(ws)) : walkFiles(worktree);
   // Git does not list the plans that it ignores.
@@ -70,6 +71,7 @@ function lookUp(ws: Workspace, name: string, cwd = ws.dirs.worktree): string | u
 }
 
 export function getPlan(ws: Workspace, name: string, cwd?: string): Plan {
+  undoKilledChange(ws);
   const file = lookUp(ws, name, cwd);
   const plan = file && loadPlan(ws, file);
   if (plan) return plan;
@@ -79,6 +81,7 @@ export function getPlan(ws: Workspace, name: string, cwd?: string): Plan {
 /** `PLAN_ID`, then the session's binding, then the pointer file, then the only or newest unfinished plan. */
 export function activePlan(ws: Workspace): Plan | undefined {
   const { worktree } = ws.dirs;
+  undoKilledChange(ws);
   if (ws.env.PLAN_ID) return getPlan(ws, ws.env.PLAN_ID);
   const pointed = (pointer: string): string | undefined => {
     const name = diskReader(worktree)(pointer)?.trim();
@@ -116,9 +119,11 @@ export function usePlan(ws: Workspace, plan: Plan): void {
   if (ws.actor().session) {
     bindPlan(ws, plan.file);
   } else if (plan.file.startsWith('.planning/')) {
-    remove(join(worktree, POINTER));
-    writeText(join(worktree, FOREIGN_POINTER), `${plan.id}\n`);
+    allOrNothing(ws, () => {
+      removePlanFile(ws, POINTER);
+      writePlanFile(ws, FOREIGN_POINTER, `${plan.id}\n`);
+    });
   } else {
-    writeText(join(worktree, POINTER), `${plan.file}\n`);
+    writePlanFile(ws, POINTER, `${plan.file}\n`);
   }
 }
