@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { errorCode, reading, unreadable } from '../../files/errors.ts';
 import { isMarkdown, listFolder } from '../../files/paths.ts';
 import { checkSize, decode, readText } from '../../files/text.ts';
+import { checkBody } from '../model/body.ts';
 import type { Issue } from '../model/issue.ts';
 import { type Broken, indexStore, type Store } from '../model/issue-index.ts';
 import type { IssueOutline } from '../model/outline.ts';
@@ -25,6 +26,7 @@ function readIssue(dirs: Dirs, file: string, stat: Stats): Issue | Broken | unde
     checkSize(stat.size);
     const content = stat.isFile() ? decode(readFileSync(`${dirs.root}/${file}`)) : readText(storePath(dirs, file));
     text = content?.text ?? '';
+    checkBody(text);
     return parseIssue(text, file);
   } catch (error) {
     return errorCode(error) === 'ENOENT' ? undefined : brokenFile(file, text, error);
