@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
+import { setTimeout as wait } from 'node:timers/promises';
 import fc from 'fast-check';
+import { tryLock } from '../lib/files/lock.ts';
 import { ArmError, addDecision, addNote, checkEdit, createIssue, listDecisions, show } from '../lib/index.ts';
 import { mergeText } from '../lib/issues/team/merge-file.ts';
-import { issueText, repo } from './support/repo.ts';
+import { issueText, repo, until } from './support/repo.ts';
 
 const LOG = '[INFO] [12:00:01] compiling C:\\src\\main.java\n'.repeat(400).trimEnd();
 const FENCED = `The build log:\n\`\`\`\n${LOG}\n\`\`\``;
@@ -90,6 +92,30 @@ test('a merge that passes the size limit keeps both sides, and is a conflict', (
   const side = (worker) => `${base}- 2026-01-05T14:30:00Z ${worker}: note: ${worker.repeat(400_000)}\n`;
   const { content, conflicted } = mergeText(base, side('ann'), side('bob'));
   assert.ok(conflicted && content.includes('annann') && content.includes('bobbob'));
+});
+
+test('Ctrl-C ends the wait for the lock, with nothing written', async (t) => {
+  const r = repo();
+  r.issue('A');
+  r.ok('claim', 'A');
+  const before = r.text('A');
+  t.after(tryLock(r.path('.armature/run/lock')));
+  const runs = [r.start('note', 'A', 'Unwanted'), r.start('done', 'A', '--force', '--reason', 'Unwanted')];
+  await wait(1500);
+  for (const { child } of runs) child.kill('SIGINT');
+  await until(() => runs.every(({ child }) => child.signalCode === 'SIGINT'), 'the end of both');
+  assert.equal(r.text('A'), before);
+});
+
+test('Ctrl-C during a check ends `done`, and the issue stays as it was', async () => {
+  const r = repo();
+  r.issue('A', { acceptance: '[{ run: "touch ../started; sleep 60" }]' });
+  r.ok('claim', 'A');
+  const { child } = r.start('done', 'A', '--outcome', 'Built A with a test');
+  await until(() => r.exists('../started'));
+  child.kill('SIGINT');
+  await until(() => child.signalCode === 'SIGINT');
+  assert.equal(r.show('A').status, 'in-progress');
 });
 
 test("`done` reads the tests' old text before it takes the lock", () => {

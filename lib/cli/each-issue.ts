@@ -26,7 +26,7 @@ function refusalText({ id, message, fix, findings }: Refusal): string {
  * judged alone, and one that is refused does not hold up the others.
  */
 export async function eachIssue(
-  call: Pick<Call, 'ws' | 'signal'>,
+  call: Pick<Call, 'ws'>,
   names: string[],
   act: (id: string) => Promise<Result & { text: string }>,
 ): Promise<Result> {
@@ -37,7 +37,6 @@ export async function eachIssue(
   const lines: string[] = [];
   for (const id of ids) {
     try {
-      call.signal().throwIfAborted();
       const result = await act(id);
       results.push(result);
       lines.push(result.text);

@@ -12,6 +12,7 @@ import { eachIssue } from '../each-issue.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { caveatLine, issueJson } from '../present.ts';
 import { choice, duration } from '../values.ts';
+import { interruptibly } from '../world.ts';
 
 export const TIMEOUT_FLAG = { timeout: { value: 'TIME', help: 'The limit for each command, such as 90s' } } as const;
 export const OFFLINE_FLAG = {
@@ -25,10 +26,10 @@ const FORCE_FLAGS = {
 /** What `transition` and each of its short forms take. */
 const MOVE_FLAGS = { ...ISSUE_FLAG, ...FORCE_FLAGS, ...OFFLINE_FLAG } as const;
 
-export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say' | 'signal'>): VerifyOptions {
+export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say'>): VerifyOptions {
   return {
     timeout: duration(call.flags.timeout, '--timeout'),
-    signal: call.signal(),
+    interruptibly,
     onCommand: (line) => call.say(`$ ${line}`),
   };
 }
