@@ -127,7 +127,7 @@ test("the Go Armature's logs are offered, and replayed in time order across work
     ),
   );
   assert.match(r.ok('init') + r.ok('doctor'), /arm import \.armature[\s\S]*arm import \.armature/);
-  r.fails(1, /2 written[\s\S]*GONE, which was never created/, 'import', '.armature');
+  assert.match(r.ok('import', '.armature'), /2 written[\s\S]*GONE, which was never created/);
   assert.equal(r.show('B').assignee, 'kim');
   const a = r.show('A');
   assert.deepEqual(
@@ -174,6 +174,24 @@ test('current beads data: what blocks, what is not ready, and what is no issue',
   r.write('issues.jsonl', jsonl(issue('new'), '{"id": "cut', {}));
   r.fails(1, /1 to write[\s\S]*Skipped: 2/, 'import', 'issues.jsonl', '--dry-run');
   r.fails(1, /1 written/, 'import', 'issues.jsonl');
+});
+
+test('an import exits 1 only when what it left out may be an issue', () => {
+  const r = repo();
+  const create = ['create', 'A', 10, 'b', { title: 'Form' }];
+  r.write('old/sources/manifest.json', '{"entries": {"spec": {}}}');
+  r.write('old/ops/a.log', jsonl(create, '["note","A",17'));
+  assert.match(r.ok('import', 'old'), /1 written[\s\S]*a.log:2: not imported[\s\S]*spec has no usable ID/);
+  r.write('old/sources/manifest.json', '{"entr');
+  assert.match(r.ok('import', 'old'), /manifest.json: not imported/);
+  for (const torn of ['["create","B",1', '["cre', '["note","A",1["create","B",11,"b",{}]']) {
+    r.write('old/ops/a.log', jsonl(create, torn));
+    r.fails(1, /Skipped: 1/, 'import', 'old');
+  }
+  r.write('issues.jsonl', jsonl({ id: 'b1', title: 'Mail' }, '{"_type":"memory","key":"d'));
+  assert.match(r.ok('import', 'issues.jsonl'), /Read 1 beads issue: 1 written[\s\S]*issues.jsonl:2: not imported/);
+  r.write('issues.jsonl', jsonl({ id: 'b1', title: 'Mail' }, '{"_type":"memory","key":"d{"id":"b2"}'));
+  r.fails(1, /Skipped: 1/, 'import', 'issues.jsonl');
 });
 
 test("a context backlog's epic files give all their tasks, and orchestrate points to them", () => {

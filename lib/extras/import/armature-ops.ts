@@ -17,7 +17,6 @@ import {
   type Importer,
   mapChoices,
   readOrReport,
-  skipped,
   trimmedText,
   type Unmapped,
 } from './importer.ts';
@@ -144,11 +143,14 @@ const EFFECTS: Record<string, (issue: ForeignIssue, op: Op, replay: Replay) => s
   },
 };
 
+/** `["note","A",17`, unless a `create` was appended to the torn line. */
+const OTHER_OP = /^(?!.*"create")\s*\[\s*"[\w-]+"/;
+
 function readOps(folder: string, unmapped: Unmapped[]): Op[] {
   const isOp = (value: unknown): value is unknown[] =>
     Array.isArray(value) && typeof value[2] === 'number' && Math.abs(value[2]) < 1e11;
   const lines = opsLogNames(folder).flatMap((name) =>
-    readJsonLines(readOrReport(join(folder, 'ops', name), name, unmapped) ?? '', name, isOp, unmapped),
+    readJsonLines(readOrReport(join(folder, 'ops', name), name, unmapped) ?? '', name, isOp, OTHER_OP, unmapped),
   );
   return lines
     .sort((a, b) => Number(a.value[2]) - Number(b.value[2]))
@@ -195,7 +197,7 @@ function replayOps(ops: Op[], unmapped: Unmapped[]): Replay {
           what: `${type === 'create' ? 'a second create' : `the unknown op ${type}`} of ${target} is kept only in its log`,
         });
     } else {
-      unmapped.push(skipped(where, `${type} of ${target}, which was never created`));
+      unmapped.push({ where, what: `not imported: ${type} of ${target}, which was never created` });
     }
   }
   for (const [type, number] of ignoredCounts)
@@ -208,7 +210,7 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
   try {
     manifest = parseJson(textOf(folder, 'sources/manifest.json') || '{}');
   } catch (error) {
-    unmapped.push(skipped('sources/manifest.json', explain(error).message));
+    unmapped.push({ where: 'sources/manifest.json', what: `not imported: ${explain(error).message}` });
   }
   const entries = isObject(manifest) && isObject(manifest.entries) ? Object.entries(manifest.entries) : [];
   return entries.flatMap(([id, entry]): [string, string][] => {
@@ -222,7 +224,10 @@ function sourceFiles(folder: string, unmapped: Unmapped[]): [string, string][] {
       fingerprint: print ? `sha256:${print}` : undefined,
     };
     if (url && isValidId(id)) return [[`${STORE}/sources/${id}.md`, renderDocument(fields, '')]];
-    unmapped.push(skipped('sources/manifest.json', `the source ${id} has no usable ID or address`));
+    unmapped.push({
+      where: 'sources/manifest.json',
+      what: `not imported: the source ${id} has no usable ID or address`,
+    });
     return [];
   });
 }

@@ -105,6 +105,9 @@ function readIssue(record: JsonObject, where: string, children: Children, unmapp
 /** An export also holds memories, and may start with a header. */
 const kindOf = (record: JsonObject): string => trimmedText(record._type) || ('_schema' in record ? 'header' : 'issue');
 
+/** `{"_type":"memory","key":"d`, unless another record was appended to the torn line. */
+const MEMORY = /^\s*\{\s*"_type":\s*"memory"[^{]*$/;
+
 function isRecord(value: unknown): value is JsonObject {
   if (!isObject(value)) return false;
   const { text } = fieldsOf(value);
@@ -117,9 +120,9 @@ export const beads: Importer = {
   read(path) {
     const unmapped: Unmapped[] = [];
     const text = reading(path, () => readText(path, MAX_IMPORT_BYTES)?.text ?? '');
-    const lines = readJsonLines(text, basename(path), isRecord, unmapped);
+    const lines = readJsonLines(text, basename(path), isRecord, MEMORY, unmapped);
     const records = lines.filter(({ value }) => kindOf(value) === 'issue');
-    const read = records.length + unmapped.length;
+    const read = records.length + unmapped.filter((each) => each.skipped).length;
     for (const { value, where } of lines.filter(({ value }) => kindOf(value) !== 'issue'))
       unmapped.push({ where, what: `this ${kindOf(value)} is no issue, and stays in the original` });
     const children: Children = new Map();

@@ -29,7 +29,7 @@ export interface ForeignIssue extends NewIssue {
 export interface Unmapped {
   where: string;
   what: string;
-  /** A line or file that should have come in, and did not. */
+  /** A line or file that did not come in, and may be an issue. Only this makes the exit code 1. */
   skipped?: true;
 }
 

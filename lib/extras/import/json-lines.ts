@@ -3,11 +3,15 @@ import { clip } from '../../files/format.ts';
 import { parseJson } from '../../files/json.ts';
 import { skipped, type Unmapped } from './importer.ts';
 
-/** The values of a file with one JSON value a line. A line that is damaged, or of another shape, is counted. */
+/**
+ * The values of a file with one JSON value a line. A line that is damaged, or of another shape, is listed. It counts as
+ * a missing issue unless it matches `noIssue`.
+ */
 export function readJsonLines<T>(
   text: string,
   name: string,
   fits: (value: unknown) => value is T,
+  noIssue: RegExp,
   unmapped: Unmapped[],
 ): { value: T; where: string }[] {
   return text.split(/\r\n?|\n/).flatMap((line, at) => {
@@ -19,7 +23,8 @@ export function readJsonLines<T>(
       throw new ReadError('not a record', '');
     } catch (error) {
       if (!(error instanceof ReadError)) throw error;
-      unmapped.push(skipped(where, `${error.message}: ${clip(line, 80)}`));
+      const report = skipped(where, `${error.message}: ${clip(line, 80)}`);
+      unmapped.push(noIssue.test(line) ? { where, what: report.what } : report);
       return [];
     }
   });
