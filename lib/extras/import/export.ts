@@ -5,6 +5,7 @@ import { SOURCES } from '../../issues/actions/sources.ts';
 import { WORKSTREAMS } from '../../issues/actions/workstreams.ts';
 import { readBody } from '../../issues/model/body.ts';
 import { unreadFiles } from '../../issues/model/issue-index.ts';
+import { isUsersKey } from '../../issues/model/later-keys.ts';
 import { ISSUE_KEYS } from '../../issues/model/parse-issue.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
@@ -22,7 +23,8 @@ export function exportStore({ dirs, config }: Workspace) {
   const issues = store.issues.map((issue) => {
     const document = parseDocument(storeTextIfReadable(dirs, issue.file) ?? '');
     const { description, log } = readBody(document);
-    const extra = Object.fromEntries(Object.entries(document.fields).filter(([key]) => !ISSUE_KEYS.includes(key)));
+    const isExtra = (key: string): boolean => !ISSUE_KEYS.includes(key) || isUsersKey(document.fields, key);
+    const extra = Object.fromEntries(Object.entries(document.fields).filter(([key]) => isExtra(key)));
     return { ...issue, extra, body: description, log };
   });
   return {

@@ -1,4 +1,5 @@
 // The rulebook refuses a worker's commands and edits. What its shell does to a contract is put back here.
+
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { lineEnding, splitLines } from '../../files/text.ts';
 import { buildChange, issueText } from '../../issues/actions/propose-change.ts';
@@ -8,6 +9,7 @@ import { writeChange } from '../../issues/actions/write-change.ts';
 import { weakenings } from '../../issues/model/contract.ts';
 import { commandsOf, isFinished } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { besideUsersKeys } from '../../issues/model/later-keys.ts';
 import { CONTRACT_KEYS, concessions } from '../../issues/rules/persons-decisions.ts';
 import { differs, readVersion, type Version } from '../../issues/rules/rule.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
@@ -45,7 +47,8 @@ function withEarlierContract(before: Version, after: Version): string {
   const boxes = weakenings(before, after).filter(({ key }) => key === 'checkbox');
   const lines = splitLines(after.text);
   lines.splice(after.document.bodyLine, 0, ...boxes.map(({ old }) => `- [ ] ${old}${lineEnding(after.text)}`));
-  return setFields(lines.join(''), Object.fromEntries(changed.map((key) => [key, before.issue[key]])));
+  const earlier = Object.fromEntries(changed.map((key) => [key, before.issue[key]]));
+  return setFields(lines.join(''), besideUsersKeys(after.document.fields, earlier));
 }
 
 /** Undoes what was weakened while a job's agent ran, and returns a sentence for each issue. */

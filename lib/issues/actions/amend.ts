@@ -8,6 +8,7 @@ import { isDisputed } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
+import { besideUsersKeys } from '../model/later-keys.ts';
 import { readChoice, readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
 import { checkedDefer, isSameName, TRIAGE_KEYS, TRIAGE_SHAPES, type Triage, uniqueNames } from '../model/triage.ts';
@@ -113,11 +114,12 @@ export function amendedKeys(issue: Issue, amendment: Amendment): Changes {
 
 /** Items that stay are taken from the file, with whatever they hold that the model does not. */
 function asWritten(ws: Workspace, issue: Issue, keys: Changes): Changes {
-  const { acceptance, scope } = parseDocument(issueText(ws, issue)).fields;
+  const { fields } = parseDocument(issueText(ws, issue));
+  const { acceptance, scope } = fields;
   const original = (item: Value): Value =>
     [acceptance ?? []].flat().find((raw) => !differs(readCriterion(raw), item)) ?? item;
   return {
-    ...keys,
+    ...besideUsersKeys(fields, keys),
     ...(Array.isArray(keys.acceptance) && { acceptance: keys.acceptance.map(original) }),
     ...(Array.isArray(keys.scope) && { scope: [...keys.scope, ...asList(scope).filter(scopeFault)] }),
   };

@@ -8,6 +8,7 @@ import type { Tracker } from '../claims/tracker.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
 import { readFirstClaim } from '../evidence/first-claim.ts';
 import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, type Issue, isDelivered } from '../model/issue.ts';
+import { besideUsersKeys, ourFields } from '../model/later-keys.ts';
 import { compileScope, covers } from '../model/scope.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { reasonGiven } from '../rules/lifecycle.ts';
@@ -72,8 +73,10 @@ function caveatKeys(change: Change, keys: Changes): Changes {
 
 /** These keys as they were, whatever an edit made of them. */
 export function keptKeys({ before, after }: Change, keys: readonly string[] = EARLIER_KEYS): Changes {
-  const [old, now] = [before?.document.fields, after.document.fields];
-  return old ? Object.fromEntries(keys.filter((key) => differs(old[key], now[key])).map((key) => [key, old[key]])) : {};
+  if (!before) return {};
+  const [old, now] = [ourFields(before.document.fields), ourFields(after.document.fields)];
+  const changed = keys.filter((key) => differs(old[key], now[key]));
+  return besideUsersKeys(after.document.fields, Object.fromEntries(changed.map((key) => [key, old[key]])));
 }
 
 /** More would not fit in the frontmatter. Files inside the scope are compared with the first claim anyway. */
@@ -100,9 +103,9 @@ function earlierKeys(ws: Workspace, change: Change): Changes {
 export function landingKeys(ws: Workspace, change: Change, into: string | undefined): Changes {
   const { tracker, permit, before, after } = change;
   if (after.issue.status !== 'merged' || !before?.issue.delivered?.length) return {};
-  if (permit.force) return { landed: FORCED_LANDING };
+  if (permit.force) return besideUsersKeys(after.document.fields, { landed: FORCED_LANDING });
   if (!tracker.clone || statusBefore(change) !== 'done') return {};
-  return { landed: findLanding(ws, before.issue, into).commit?.slice(0, 12) };
+  return besideUsersKeys(after.document.fields, { landed: findLanding(ws, before.issue, into).commit?.slice(0, 12) });
 }
 
 /** The gate lets these changes pass, so the reviewer is told of them. */
@@ -141,5 +144,5 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
   const opened = from === 'in-progress' ? 'released' : from === 'draft' ? 'opened' : 'reopened';
   const event = (status === 'open' ? opened : status) + (permit.force ? ` (forced: ${permit.force})` : '');
   const said = [...new Set(parts.filter((part) => part && part !== permit.force))].join('; ');
-  return { keys, entry: said ? `${event}: ${said}` : event };
+  return { keys: besideUsersKeys(after.document.fields, keys), entry: said ? `${event}: ${said}` : event };
 }

@@ -13,6 +13,7 @@ import {
   STATUSES,
   TYPES,
 } from './issue.ts';
+import { ourFields, PREFIXED_KEYS } from './later-keys.ts';
 import { scopeFault } from './scope.ts';
 import { readTriage } from './triage.ts';
 
@@ -86,7 +87,7 @@ const LIST_KEYS = [
   'fingerprints',
 ] as const;
 
-/** The frontmatter keys that only Armature gives a meaning. It shares `TRIAGE_KEYS` with the user. */
+/** The frontmatter keys that Armature gives a meaning, apart from `TRIAGE_KEYS`. A new one also goes in later-keys.ts. */
 export const ISSUE_KEYS: string[] = [
   'id',
   'title',
@@ -100,6 +101,7 @@ export const ISSUE_KEYS: string[] = [
   'caveats',
   ...TEXT_KEYS,
   ...LIST_KEYS,
+  ...PREFIXED_KEYS,
 ];
 
 /** A bad `id` or `status` makes the file unreadable, since nothing can be decided without them. */
@@ -147,13 +149,17 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
       fix: 'Write `- run: <command>`.',
     });
   }
+  const ours = ourFields(fields);
   for (const key of TEXT_KEYS) {
-    const value = asOptional(fields[key]);
+    const value = asOptional(ours[key]);
     if (value !== undefined) issue[key] = value;
   }
-  for (const key of LIST_KEYS) if (fields[key]) issue[key] = asList(fields[key]);
-  if (fields.allow) issue.allow = asList(fields.allow).flatMap((word) => readChoice(word, CAVEAT_KINDS) ?? []);
-  if (fields.caveats) issue.caveats = asList(fields.caveats).flatMap((line) => readCaveat(line) ?? []);
+  for (const key of LIST_KEYS) if (ours[key]) issue[key] = asList(ours[key]);
+  // A line that somebody adds to one of these lists makes it theirs to keep, but must not hide `forced: ...` beside it.
+  const allow = asList(ours.allow ?? fields.allow).flatMap((word) => readChoice(word, CAVEAT_KINDS) ?? []);
+  const caveats = asList(ours.caveats ?? fields.caveats).flatMap((line) => readCaveat(line) ?? []);
+  if (ours.allow || allow.length) issue.allow = allow;
+  if (ours.caveats || caveats.length) issue.caveats = caveats;
   if (problems.length) issue.problems = problems;
   return issue;
 }

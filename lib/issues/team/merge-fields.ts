@@ -2,6 +2,7 @@ import { asList, asOptional, asText, type Fields } from '../../files/frontmatter
 import type { Value } from '../../files/yaml.ts';
 import { FORCED_LANDING } from '../claims/landed-work.ts';
 import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, STATUSES, type Status } from '../model/issue.ts';
+import { besideUsersKeys, isUsersKey, ourFields, prefixed } from '../model/later-keys.ts';
 import { readChoice } from '../model/parse-issue.ts';
 import { hasShape } from '../model/triage.ts';
 import { differs } from '../rules/rule.ts';
@@ -51,9 +52,16 @@ function byPrecedence(a: Fields, b: Fields): [winner: Fields, loser: Fields] {
   return weight(b) < weight(a) ? [b, a] : [a, b];
 }
 
+/** Where one side has a `caveats` of the user's, it is merged like any other key, and `arm_caveats` takes its place. */
+function lifecycleKeys(sides: Fields[]): string[] {
+  const names = LIFECYCLE_KEYS.flatMap((key) => [key, prefixed(key)]);
+  return names.filter((key) => !sides.some((side) => isUsersKey(side, key)));
+}
+
 function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields): Fields {
+  const allKeys = lifecycleKeys([base, a, b]);
   // A renewal alone is no change of the lifecycle.
-  const keys = LIFECYCLE_KEYS.filter((key) => key !== 'renewed_at');
+  const keys = allKeys.filter((key) => key !== 'renewed_at');
   const changed = (side: Fields): boolean => differs(pick(base, keys), pick(side, keys));
   const changedFirst: [Fields, Fields] = changed(a) ? [a, b] : [b, a];
   const [winner, loser] = changed(a) === changed(b) ? byPrecedence(a, b) : changedFirst;
@@ -79,10 +87,11 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
   }
   const renewals = [a, b].flatMap((side) => asOptional(side.renewed_at) ?? []).sort();
   const renewed_at = sameClaim ? renewals.at(-1) : winner.renewed_at;
+  const isForced = sameClaim && won === lost && ourFields(loser).landed === FORCED_LANDING;
   return {
-    ...Object.fromEntries(LIFECYCLE_KEYS.map((key) => [key, winner[key]])),
+    ...Object.fromEntries(allKeys.map((key) => [key, winner[key]])),
     renewed_at,
-    landed: sameClaim && won === lost && loser.landed === FORCED_LANDING ? FORCED_LANDING : winner.landed,
+    ...(isForced && besideUsersKeys(winner, { landed: FORCED_LANDING })),
     outcome: winner.outcome ?? loser.outcome,
   };
 }
@@ -91,10 +100,11 @@ function mergeLifecycle(base: Fields, a: Fields, b: Fields, merged: MergedFields
 export function mergeFields(base: Fields, a: Fields, b: Fields): MergedFields {
   const merged: MergedFields = { fields: {}, conflicts: [] };
   const lifecycle = mergeLifecycle(base, a, b, merged);
+  const together = lifecycleKeys([base, a, b]);
   for (const key of new Set([...Object.keys(a), ...Object.keys(b), ...Object.keys(base)])) {
     const [old, x, y] = [base[key], a[key], b[key]];
     let value = differs(old, x) ? x : y;
-    if (LIFECYCLE_KEYS.includes(key)) value = lifecycle[key];
+    if (together.includes(key)) value = lifecycle[key];
     else if (differs(old, x) && differs(old, y) && differs(x, y)) {
       const areNames = [x, y].every((side) => isNameList(key, side));
       const isList = areNames || key === 'acceptance' || Array.isArray(x) || Array.isArray(y);
