@@ -3,8 +3,6 @@ import { join, posix } from 'node:path';
 import { OWN_PATHS, PLAN_MARKERS, type PlanPaths, TASK_LIST_PATHS } from '../../issues/model/plan-files.ts';
 import type { LayoutName, OwnLayoutName, TaskListName } from '../model/plan.ts';
 
-export { mainFileOf } from '../../issues/model/plan-files.ts';
-
 export type Journal = 'decisions' | 'errors' | 'findings' | 'progress';
 
 /** One way of keeping a plan on disk. Paths are from the top of the worktree. */
