@@ -76,6 +76,7 @@ for (const command of [
     r.replace('src/a.js', "if(sum>100){log('large order',sum)}", 'if(sum>100){}');
     r.sh('git commit -qam copy && git switch -q work');
     assert.match(r.sh(`arm ${command.join(' ')}`), /landed with changes: src\/a.js(?!,)/);
+    assert.equal(r.show('T1').log.at(-1).text, 'merged: landed with changes: src/a.js');
     assert.deepEqual(r.json('merged', 'T1').landed_with_changes, ['src/a.js']);
   });
 }

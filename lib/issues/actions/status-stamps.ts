@@ -2,7 +2,7 @@ import { caveatText } from '../../diff/caveat.ts';
 import { some, timestamp } from '../../files/format.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import { deliveryKeys, readDelivery } from '../claims/delivery-record.ts';
-import { FORCED_LANDING, findLanding } from '../claims/landed-work.ts';
+import { changesText, FORCED_LANDING } from '../claims/landed-work.ts';
 import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
@@ -100,12 +100,12 @@ function earlierKeys(ws: Workspace, change: Change): Changes {
 }
 
 /** Other clones may lack the branch that shows what a review made of the work, so they are told where it landed. */
-export function landingKeys(ws: Workspace, change: Change, into: string | undefined): Changes {
+export function landingKeys(change: Change): Changes {
   const { tracker, permit, before, after } = change;
   if (after.issue.status !== 'merged' || !before?.issue.delivered?.length) return {};
   if (permit.force) return besideUsersKeys(after.document.fields, { landed: FORCED_LANDING });
   if (!tracker.clone || statusBefore(change) !== 'done') return {};
-  return besideUsersKeys(after.document.fields, { landed: findLanding(ws, before.issue, into).commit?.slice(0, 12) });
+  return besideUsersKeys(after.document.fields, { landed: change.landing().commit?.slice(0, 12) });
 }
 
 /** The gate lets these changes pass, so the reviewer is told of them. */
@@ -132,6 +132,7 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
   if (status === 'done') Object.assign(keys, doneKeys(ws, change));
   if (status === 'done') parts.push(unchargedNote(change));
   if (status === 'merged' && from === 'done') Object.assign(keys, keptKeys(change, DONE_KEYS));
+  if (status === 'merged' && from === 'done' && !permit.force) parts.push(changesText(change.landing()));
   if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;
   const isFinish = status === 'done' || (status === 'merged' && from === 'in-progress');
   if (isFinish) Object.assign(keys, caveatKeys(change, keys));

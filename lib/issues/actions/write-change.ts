@@ -148,7 +148,7 @@ function writeOtherChange(ws: Workspace, change: Change, proposal: Proposal): st
   const moved = change.before !== undefined && statusBefore(change) !== issue.status;
   const stamp = moved || (issue.status === 'done' && !change.before && !change.repair);
   const { keys, entry } = stamp ? statusStamp(ws, change, proposal.log) : { keys: {}, entry: proposal.log };
-  const stamped = setFields(proposal.text, { ...keptKeys(change), ...keys, ...landingKeys(ws, change, proposal.into) });
+  const stamped = setFields(proposal.text, { ...keptKeys(change), ...keys, ...landingKeys(change) });
   const text = entry ? appendLog(stamped, change.actor, ws.now(), entry) : stamped;
   write(ws, change, proposal, text);
   const lease = findLease(ws.dirs, issue.id);
