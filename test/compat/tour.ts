@@ -1,10 +1,34 @@
-// What both builds are asked. Both parts use only what the release has, so they never need a change.
+// What a release and today's build are asked. A tour uses only what its release has, so it never needs a change.
+import { SECOND } from './builds.ts';
 
 const CONTRACT = '--dod "It holds the answer" --acceptance "It is short" --run true';
 const AGENT = `--command 'mkdir -p src; echo 42 > src/$ARM_ISSUE.js'`;
 
+/** The commands that the second release added. */
+const SECOND_COMMANDS = `
+arm create Quick --id Q --source spec --scope src/Q.js ${CONTRACT} --label ui --assignee ana --defer 2020-01-01
+arm list --label ui
+arm edit Q
+git add -A && git commit -qm quick
+arm claim Q
+arm block Q --reason "Needs a password"
+arm reopen Q
+arm claim Q
+echo 42 > src/Q.js
+arm done Q --outcome "Q holds the answer now"
+arm show Q
+arm reopen Q
+arm cancel Q --reason "Not needed"
+sed -i.old 's/^check:.*/check: test -d src/' .armature/config.md && rm .armature/config.md.old
+arm plan init --goal "Drop the old table" --phase Drop
+arm plan approve
+arm plan verify
+arm plan close
+`;
+
 /** Shell lines, run in order in one repository. One that starts with `arm` gets --json, and is compared. */
-export const COMMAND_TOUR = String.raw`
+export const commandTour = (release) =>
+  String.raw`
 arm --version
 arm --help
 arm list
@@ -146,7 +170,7 @@ arm plan advance
 arm plan advance
 arm plan check-complete
 arm plan archive
-
+${release === SECOND ? SECOND_COMMANDS : ''}
 printf -- '---\nid: [\n---\n' > .armature/issues/BROKEN.md
 arm list
 arm validate
@@ -156,12 +180,23 @@ arm init --dual-branch --remote origin
 arm sync
 arm uninstall
 `
-  .split('\n')
-  .filter(Boolean);
+    .split('\n')
+    .filter(Boolean);
+
+/** The functions that the second release added. */
+const SECOND_CALLS = `
+await call('addDecision', { topic: 'storage', choice: 'Redis', rationale: 'It expires keys' });
+await call('listDecisions');
+execSync('arm plan init --goal "Read the new table" --phase Schema --phase Backfill && arm plan approve');
+await call('readPlan');
+await call('checkPlan', '# Plan');
+await call('advancePlan');
+`;
 
 /** A program that calls every released function, and prints what each returned. */
-export const LIBRARY_TOUR = `
+export const libraryTour = (release) => `
 import * as arm from 'armature-md';
+import { execSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 
 const ws = arm.openWorkspace({ cwd: '.', env: process.env, worker: 'bot' });
@@ -193,7 +228,7 @@ await call('verify', 'A');
 await call('show', 'A');
 await call('transition', 'A', 'done', { outcome: 'A holds the answer now' });
 await call('list');
-writeFileSync('.armature/issues/BROKEN.md', '---\\nid: [\\n---\\n');
+${release === SECOND ? SECOND_CALLS : ''}writeFileSync('.armature/issues/BROKEN.md', '---\\nid: [\\n---\\n');
 await call('validate');
 console.log(JSON.stringify(results));
 `;

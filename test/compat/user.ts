@@ -1,5 +1,6 @@
 // A user's repository beside an install of one build. Everything here starts real processes.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { shell, writeFile } from '../../scripts/scratch.ts';
@@ -20,7 +21,7 @@ export function userOf(build) {
   const box = temporary();
   const dir = join(box.folder, 'repo');
   const installed = join(box.folder, 'node_modules/armature-md');
-  const env = { ...box.env, OUT: box.folder };
+  const env = { ...box.env, OUT: box.folder, EDITOR: 'true' };
   const user = {
     dir,
     env,
@@ -64,7 +65,11 @@ export function sessionOf(user, { id = 's1', agent = undefined, settings = '.cla
     hook,
     stop: () => hook(agent ? 'SubagentStop' : 'Stop', { last_assistant_message: 'Done.', background_tasks: [] }),
     write(file, content) {
-      const call = { tool_name: 'Write', tool_input: { file_path: resolve(user.dir, file), content } };
+      const call = {
+        tool_name: 'Write',
+        tool_input: { file_path: resolve(user.dir, file), content },
+        tool_use_id: randomUUID(),
+      };
       const before = hook('PreToolUse', call);
       if (before.includes('"deny"')) return before;
       const originalFile = user.exists(file) ? user.read(file) : null;
@@ -72,7 +77,7 @@ export function sessionOf(user, { id = 's1', agent = undefined, settings = '.cla
       return before + hook('PostToolUse', { ...call, tool_response: { originalFile } });
     },
     bash(command) {
-      const call = { tool_name: 'Bash', tool_input: { command } };
+      const call = { tool_name: 'Bash', tool_input: { command }, tool_use_id: randomUUID() };
       assert.doesNotMatch(hook('PreToolUse', call), /"deny"|"ask"/);
       const { status, stdout, stderr } = shell(command, user.dir, env);
       const reply = status
@@ -81,4 +86,25 @@ export function sessionOf(user, { id = 's1', agent = undefined, settings = '.cla
       return { code: status, output: stdout + stderr, reply };
     },
   };
+}
+
+export const finish = (id) => `arm transition ${id} --to done --outcome "${id} holds the answer now"`;
+
+export function backlog(release, ids, init = 'arm init') {
+  const user = userOf(release.build);
+  user.sh(init);
+  for (const id of ids) addTask(user, id);
+  user.sh('git add -A && git commit -qm backlog');
+  return user;
+}
+
+export function assertRuns(session, command) {
+  const { code, output } = session.bash(command);
+  assert.equal(code, 0, `${command}\n${output}`);
+}
+
+export function assertFinished(user, ids, status = 'done') {
+  for (const id of ids) assert.equal(user.json(`show ${id}`).status, status);
+  assert.equal(user.json('workers').total, 0);
+  user.sh('arm validate');
 }
