@@ -1,10 +1,11 @@
 // What a plan says that it is for. The gate asks for it, and an approved plan keeps it as its goal.
 
+import { asOptional } from '../../files/frontmatter.ts';
 import { proseLines } from '../../files/markdown.ts';
 import { isNameFor, isStepTitle, STEP_NUMBER } from '../model/vocabulary.ts';
-import { readOutline } from '../reader/phases/outline.ts';
+import { type FieldName, findField, type PlanDocument, readPlanDocument } from '../reader/fields.ts';
 import { findParts, hasSubstance, type Part } from './find-parts.ts';
-import { fieldName, fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
+import { fieldValue, isHeading, paragraphFrom, startsParagraph } from './paragraphs.ts';
 
 /** The words of a part, up to the first subheading, table or rule that follows them. */
 function openingOf({ source }: Part): string {
@@ -17,9 +18,8 @@ function openingOf({ source }: Part): string {
   return start < 0 ? '' : lines.slice(start, end < 0 ? undefined : end).join('\n');
 }
 
-/** The lines above the first section, frontmatter included. */
-function preambleOf(markdown: string): string[] {
-  const { lines } = readOutline(markdown);
+/** The lines above the first section. */
+function preambleOf({ lines }: PlanDocument): string[] {
   const first = lines.findIndex(isHeading);
   const heading = lines[first] ?? '';
   const level = heading.slice(0, heading.indexOf(' ') + 1);
@@ -29,6 +29,13 @@ function preambleOf(markdown: string): string[] {
     !isNameFor(heading, 'work', 'files', 'verification');
   const end = lines.findIndex((line, at) => isHeading(line) && (at > first || !isTitle));
   return lines.slice(0, end < 0 ? undefined : end);
+}
+
+/** The reader's field, from the frontmatter or the preamble, with the lines that it wraps onto. */
+function openingField(plan: PlanDocument, preamble: string[], name: FieldName): string {
+  const { index = 0, column = 0 } = findField(plan, name) ?? {};
+  const line = column ? preamble[index] : undefined;
+  return asOptional(plan.document.fields[name]) ?? (line ? paragraphFrom(preamble, index, line.slice(column)) : '');
 }
 
 const MIN_SENTENCE_WORDS = 5;
@@ -51,15 +58,16 @@ function isAboutWholePlan({ title, under }: Part): boolean {
   return !isInStep && !under.some((above) => isNameFor(above, 'work', 'files', 'verification'));
 }
 
-/** The mark of a list item or a quotation, or the `>-` that opens a long YAML value */
-const MARKS = /^[ \t]*(?:[-*>] |[>|][-+]?$)/gm;
+/** The mark of a list item or a quotation */
+const MARKS = /^[ \t]*[-*>] /gm;
 
 /** In the plan's own words: its goal, or else its overview, its problem or its opening sentence. */
 export function goalOf(markdown: string, parts = findParts(markdown).parts): string | undefined {
-  const preamble = preambleOf(markdown);
+  const plan = readPlanDocument(markdown);
+  const preamble = preambleOf(plan);
   const ownParts = parts.filter((part) => part.filled && isAboutWholePlan(part));
   const candidates = (['goal', 'overview', 'purpose'] as const).flatMap((subject) => [
-    ...preamble.flatMap((line, at) => (isNameFor(fieldName(line), subject) ? fieldValue(preamble, at) : [])),
+    openingField(plan, preamble, subject),
     ...ownParts.filter(({ name }) => isNameFor(name, subject)).map(openingOf),
   ]);
   const found = [...candidates, introductionOf(preamble)].find(hasSubstance);

@@ -17,6 +17,7 @@ const FIELD_NAMES = {
   status: `(?:current |overall )?(?:${STATUS_NAME})`,
   goal: SECTION_NAMES.goal,
   overview: SECTION_NAMES.overview,
+  purpose: SECTION_NAMES.purpose,
   current_phase: 'current[ _]phase|当前阶段',
   next_action: 'next[ _](?:actions?|steps?)|下一步',
   checkpoint: '(?:next )?checkpoint|return condition',
