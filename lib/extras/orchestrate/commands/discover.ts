@@ -9,6 +9,7 @@ import {
 } from '../../../cli/command.ts';
 import { bounded, LIMIT_FLAG, table } from '../../../cli/present.ts';
 import { duration } from '../../../cli/values.ts';
+import { interruptibly } from '../../../cli/world.ts';
 import { clip, oneLine } from '../../../files/format.ts';
 import { changeGoals, readGoals } from '../../../issues/actions/goals.ts';
 import { inWorkstream } from '../../../issues/actions/workstreams.ts';
@@ -29,15 +30,11 @@ const FLAGS = {
 async function survey(call: Call<typeof FLAGS>, probe?: string) {
   const { flags } = call;
   const ws = { ...call.ws(), env: workerEnv(call.ws()) };
-  const signal = call.signal();
-  const found = await discover(ws, {
-    probe,
-    signal,
-    timeout: duration(flags.timeout, '--timeout'),
-    onCommand: (line) => call.say(`$ ${line}`),
-  });
+  const timeout = duration(flags.timeout, '--timeout');
+  const onCommand = (line: string): void => call.say(`$ ${line}`);
+  const found = await interruptibly((signal) => discover(ws, { probe, signal, timeout, onCommand }));
   const causes = triage(ws, found, flags.workstream);
-  const created = flags.apply && !signal.aborted ? await fileCauses(ws, causes, signal) : [];
+  const created = flags.apply ? await interruptibly((signal) => fileCauses(ws, causes, signal)) : [];
   const closing = flags.apply
     ? `Filed: ${created.join(', ') || 'nothing new'}.`
     : causes.length
@@ -105,7 +102,7 @@ export const commands: Commands = {
       const ws = call.ws();
       let cycles = readGo(ws.dirs)?.history ?? [];
       if (!cycles.length) {
-        const found = await discover(ws, { signal: call.signal() });
+        const found = await interruptibly((signal) => discover(ws, { signal }));
         const now = { ...countWorkLeft(ws, triage(ws, found)), ...countProbes(found) };
         // Problems that have no issue yet are work that a cycle could start.
         cycles = [{ ...now, before: now.problems, merged: 0, started: now.remaining ? 0 : now.problems }];
