@@ -1,8 +1,8 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { emptyTree } from './raw-diff.ts';
+import { emptyTree, parseRawDiff, RAW_FORMAT, type RawChange } from './raw-diff.ts';
 import { resolveCommit } from './refs.ts';
-import { GitError, gitList, gitSaysYes, type Repo } from './run.ts';
+import { GitError, git, gitList, gitSaysYes, type Repo } from './run.ts';
 import { outsideCone } from './sparse.ts';
 import { checkedOutSubmodules, pathsInside } from './submodule-folders.ts';
 import { changesBehind, hasCommit, pointersAt, submodulesContaining } from './submodules.ts';
@@ -17,9 +17,30 @@ const UNREADABLE = 'unreadable';
 
 const inside = (repo: Repo, submodule: string): Repo => ({ ...repo, dir: join(repo.dir, submodule) });
 
+/** Git has not hashed the file, so it may be listed only because its time changed. */
+const mayBeSame = ({ after, oldMode, newMode }: RawChange): boolean => !after && oldMode === newMode;
+
+/**
+ * The tracked files that differ from a commit. The index is not refreshed, so the raw list has every file that was
+ * touched. `--numstat` leaves out a text whose lines are the same, but counts `-` for any binary, which is then hashed.
+ */
+export function changedTracked(repo: Repo, base: string | undefined, ...pathspecs: string[]): string[] {
+  const against = base ? ['--numstat', base] : [emptyTree(repo)];
+  const output = git(repo, ['diff', ...RAW_FORMAT, '--ignore-submodules=dirty', ...against, '--', ...pathspecs]);
+  const listed = parseRawDiff(output);
+  const counts = [...output.matchAll(/(?<=\0)(\d+|-)\t[\d-]+\t([^\0]+)/g)];
+  const added = new Map(counts.map(([, lines, path]) => [path, lines]));
+  const binaries = listed.filter((change) => mayBeSame(change) && added.get(change.path) === '-');
+  const hashed = hashOwnFiles(
+    repo,
+    binaries.map(({ path }) => path),
+  );
+  const differs = ({ path, before }: RawChange): boolean => added.has(path) && hashed[path] !== before;
+  return listed.filter((change) => !mayBeSame(change) || differs(change)).map(({ path }) => path);
+}
+
 function ownChangedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
-  const format = ['--name-only', '--no-renames', '--ignore-submodules=dirty', '-z'];
-  const tracked = gitList(repo, ['diff', ...format, base ?? emptyTree(repo), '--', ...folders]);
+  const tracked = changedTracked(repo, base, ...folders);
   const untracked = gitList(repo, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...folders]);
   // A trailing slash marks a nested repository or worktree, whose files are not this one's.
   return [...new Set([...tracked, ...untracked.filter((path) => !path.endsWith('/'))])].sort();

@@ -32,7 +32,8 @@ const PINNED: Settings = {
   'i18n.commitEncoding': 'UTF-8',
   'i18n.logOutputEncoding': 'UTF-8',
   'status.showUntrackedFiles': 'normal',
-  'diff.autoRefreshIndex': 'true',
+  // Otherwise `git diff` locks and rewrites the index, whatever GIT_OPTIONAL_LOCKS says.
+  'diff.autoRefreshIndex': 'false',
   'diff.ignoreSubmodules': 'none',
   'diff.orderFile': '/dev/null',
   'diff.relative': 'false',

@@ -1,5 +1,6 @@
+import { changedTracked } from './changes.ts';
 import { resolveCommit } from './refs.ts';
-import { git, gitList, gitLookup, type Repo } from './run.ts';
+import { git, gitList, gitLookup, literalPathspec, type Repo } from './run.ts';
 
 /** The latest commits that change something outside one folder. */
 export function recentCommits(repo: Repo, most: number, except: string): { id: string; subject: string }[] {
@@ -16,11 +17,15 @@ export function recentCommits(repo: Repo, most: number, except: string): { id: s
   return [...log.matchAll(/^(\w+) (.*)$/gm)].map(([, id = '', subject = '']) => ({ id, subject }));
 }
 
+const STAT_FILES = 30;
+
 /** `git diff --stat` of all that is uncommitted, leaving out the store and plans. */
 export function diffStat(repo: Repo): string {
   const excluded = ['.armature', '.plan', '.planning'].map((folder) => `:(exclude)${folder}`);
-  if (!resolveCommit(repo, 'HEAD')) return '';
-  return git(repo, ['diff', '--stat=100', '--stat-count=30', 'HEAD', '--', '.', ...excluded]).trim();
+  const changed = resolveCommit(repo, 'HEAD') ? changedTracked(repo, 'HEAD', '.', ...excluded) : [];
+  if (!changed.length) return '';
+  const stat = git(repo, ['diff', '--stat=100', 'HEAD', '--', ...changed.slice(0, STAT_FILES).map(literalPathspec)]);
+  return stat.trim() + (changed.length > STAT_FILES ? `\n and ${changed.length - STAT_FILES} more` : '');
 }
 
 export function changedBetween(repo: Repo, from: string | undefined, to: string): string[] {
