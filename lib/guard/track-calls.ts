@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { nameOfHead } from '../git/ref-files.ts';
 import { isOrchestrated, roleInClaim } from '../issues/claims/lease.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
-import { type CallSpan, recordSpan, type Turn } from '../issues/claims/tool-calls.ts';
+import { type CallSpan, logCall, recordSpan, type Turn } from '../issues/claims/tool-calls.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
 import type { AgentEvent } from './events.ts';
 import type { HookContext, Target } from './hook-context.ts';
@@ -58,6 +58,8 @@ function addToClaims({ ws, hasStore }: HookContext, span: CallSpan): void {
 }
 
 function record(hook: HookContext, span: CallSpan): void {
+  const { session, agent, worker } = hook.ws.actor();
+  logCall(hook.ws.dirs, { ...span, session, agent, worker, worktree: hook.ws.dirs.worktree });
   addToTurn(hook, span);
   addToClaims(hook, span);
 }

@@ -1,9 +1,11 @@
 // When the tool calls under a claim ran. Hooks append to the record, and the gate compares files' times with it.
-import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { listFolder } from '../../files/paths.ts';
 import { remove } from '../../files/write.ts';
 import { idKey } from '../model/issue.ts';
-import { type Dirs, fileKey } from '../store/dirs.ts';
+import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
+import { allSessions, type ShellState } from './sessions.ts';
 
 /** The time that one tool call took. One that took none only shows that the hooks are reporting. */
 export interface CallSpan {
@@ -15,6 +17,12 @@ export interface CallSpan {
   folderTime?: number;
   /** It was made by whoever handed the work out, so it does not show that the worker's hooks report. */
   byParent?: boolean;
+  session?: string;
+  /** The subagent that made it. */
+  agent?: string;
+  worker?: string;
+  /** The checkout that the agent was in. */
+  worktree?: string;
 }
 
 /** An agent's calls since the person last spoke. */
@@ -69,4 +77,58 @@ export function readSpans(dirs: Dirs, id: string): CallSpan[] | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Some file systems keep whole seconds, and FAT only every other one. */
+export const COARSE_TICK_MS = 2000;
+
+const LOG = 'calls.jsonl';
+/** No shell command runs longer, so one that is still open has been interrupted. */
+const LONGEST_CALL_MS = 30 * 60_000;
+
+const logOf = (session = 'none'): string => join('sessions', fileKey(session), LOG);
+
+/** One write to the end of a file needs no lock. The line break comes first, so a write that is cut off spoils no other. */
+export function logCall(dirs: Dirs, call: CallSpan): void {
+  const path = runPath(dirs, logOf(call.session));
+  mkdirSync(dirname(path), { recursive: true });
+  appendFileSync(path, `\n${JSON.stringify(call)}`);
+}
+
+function readLog(path: string): CallSpan[] {
+  if (!existsSync(path)) return [];
+  return readFileSync(path, 'utf8')
+    .split('\n')
+    .flatMap((line) => {
+      try {
+        const call: CallSpan = JSON.parse(line);
+        return call.from <= call.to ? call : [];
+      } catch {
+        return [];
+      }
+    });
+}
+
+/** The commands that are still running, in one session or in all. They are logged when they end. */
+export function openCalls(dirs: Dirs, only?: string): CallSpan[] {
+  return allSessions<ShellState & CallState>(dirs, only).flatMap(({ session, agent, worker, ...state }) =>
+    [state.callingSince, state.backgroundSince].flatMap((from) =>
+      from === undefined ? [] : { from, to: from + LONGEST_CALL_MS, session, agent, worker },
+    ),
+  );
+}
+
+/** The calls of a session and its subagents that have ended, in that order. */
+export const sessionCalls = (dirs: Dirs, session: string | undefined): CallSpan[] =>
+  readLog(join(dirs.run, logOf(session)));
+
+/** The calls of every session that ended at or after a time. */
+export function callsSince(dirs: Dirs, time: number): CallSpan[] {
+  const root = join(dirs.run, 'sessions');
+  return listFolder(root)
+    .map((name) => join(root, name, LOG))
+    .filter((path) => existsSync(path) && statSync(path).mtimeMs + COARSE_TICK_MS >= time)
+    .flatMap(readLog)
+    .filter(({ to }) => to >= time)
+    .sort((a, b) => a.to - b.to);
 }

@@ -1,5 +1,5 @@
 // Who made each change under a claim: a change is the holder's if it happened during one of its tool calls.
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { ifWritable, readState, writeState } from '../../files/write.ts';
 import { type Contents, contentsAt, DELETED } from '../../git/changes.ts';
 import type { Repo } from '../../git/run.ts';
@@ -7,7 +7,8 @@ import { type Claim, isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { allSessions, type ShellState } from '../claims/sessions.ts';
 import { authorsPath, type CallSpan, type CallState, readSpans } from '../claims/tool-calls.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { changeTime, isDuring, statOf } from './change-times.ts';
+import { isDuring, statOf } from './change-times.ts';
+import { commandsAt, lastChange } from './session-changes.ts';
 
 /** `check` is one of the issue's commands, run by Armature. `other` is the person, or another agent. */
 export type Author = 'holder' | 'check' | 'other';
@@ -67,19 +68,6 @@ function readCalls(ws: Workspace, claim: Claim): Calls {
   return { spans, wasWatched, editedByOthers };
 }
 
-const commandsAt = (spans: CallSpan[], time: number): CallSpan[] =>
-  spans.filter((span) => !span.file && isDuring(span, time));
-
-/** A deleted file has only its folder's time. An edit of a neighbour moves that, and knows what it was before. */
-function deletionTime(file: string, spans: CallSpan[]): number {
-  let time = changeTime(file);
-  for (const span of spans.toReversed()) {
-    const isNeighbour = span.file && dirname(span.file) === dirname(file);
-    if (isNeighbour && isDuring(span, time)) time = span.folderTime ?? time;
-  }
-  return time;
-}
-
 /** Who changed the file last. */
 function authorByTime(
   { spans, wasWatched, editedByOthers }: Calls,
@@ -87,7 +75,7 @@ function authorByTime(
   checks: CallSpan | undefined,
 ): Author {
   const stat = statOf(file);
-  const time = stat?.ctimeMs ?? deletionTime(file, spans);
+  const time = lastChange(file, spans);
   const commands = commandsAt(spans, time);
   // The call that runs the checks began before them. A later one is a subagent's, working meanwhile.
   if (checks && isDuring(checks, time)) return commands.some(({ from }) => from > checks.from) ? 'holder' : 'check';

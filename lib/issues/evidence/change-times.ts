@@ -1,11 +1,9 @@
 import { lstatSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import type { CallSpan } from '../claims/tool-calls.ts';
+import { COARSE_TICK_MS } from '../claims/tool-calls.ts';
 
 /** The kernel stamps files from a clock that lags by up to one tick. */
 const TICK_MS = 10;
-/** Some file systems keep whole seconds, and FAT only every other one. */
-const COARSE_TICK_MS = 2000;
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -23,7 +21,7 @@ export function changeTime(path: string): number {
   return statOf(path)?.ctimeMs ?? (dirname(path) === path ? 0 : changeTime(dirname(path)));
 }
 
-export function isDuring({ from, to }: Pick<CallSpan, 'from' | 'to'>, time: number): boolean {
+export function isDuring({ from, to }: { from: number; to: number }, time: number): boolean {
   const lag = time % 1000 === 0 ? COARSE_TICK_MS : TICK_MS;
   return from < to && time >= from - lag && time <= to;
 }
