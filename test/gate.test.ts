@@ -96,6 +96,42 @@ test('what a merge of main brings in is not charged to the claim', () => {
   r.ok(...DONE);
 });
 
+const RESOLVE = 'echo both > src/T1.js && git add src';
+const CONFLICTS = {
+  merge: `! git merge -q develop && ${RESOLVE} && git commit -q --no-edit`,
+  'uncommitted merge': `! git merge -q develop && ${RESOLVE}`,
+  rebase: `! git rebase -q develop && ${RESOLVE} && GIT_EDITOR=true git rebase --continue`,
+};
+for (const [name, resolve] of Object.entries(CONFLICTS)) {
+  test(`what a ${name} with a conflict brings in is not the work, with a scope or without`, () => {
+    for (const fields of [{}, { scope: undefined, dod: undefined, acceptance: undefined }]) {
+      const r = repo();
+      r.config('quick_issues: true');
+      r.issue('T1', fields);
+      r.commit();
+      r.sh('git switch -qc develop && mkdir src && echo theirs | tee theirs.js > src/T1.js');
+      r.commit();
+      r.sh('git switch -q work && arm claim T1 && mkdir src && echo mine > src/T1.js');
+      r.commit();
+      r.sh(resolve);
+      r.ok(...DONE);
+      assert.doesNotMatch(r.text('T1'), /theirs\.js/);
+    }
+  });
+}
+
+test("a branch with the claim's own commits hides no stray change", () => {
+  for (const move of [
+    'git branch pushed',
+    'git switch -qc next && git commit -q --amend -m again && git branch pushed',
+  ]) {
+    const r = claimed();
+    r.sh(`echo x > stray.js && git add src stray.js && git commit -qm work && ${move}`);
+    r.write('src/T1.js', 'more');
+    r.fails(1, /outside the scope: stray.js/, ...DONE);
+  }
+});
+
 test('the gate works before the first commit', () => {
   const r = repo({ git: false, init: false });
   r.sh('git init -q -b work && arm init');

@@ -1,6 +1,7 @@
 import { changedTracked } from './changes.ts';
 import { resolveCommit } from './refs.ts';
 import { git, gitList, gitLookup, literalPathspec, type Repo } from './run.ts';
+import { uncommittedOperation } from './versions.ts';
 
 /** The latest commits that change something outside one folder. */
 export function recentCommits(repo: Repo, most: number, except: string): { id: string; subject: string }[] {
@@ -33,15 +34,36 @@ export function changedBetween(repo: Repo, from: string | undefined, to: string)
   return gitList(repo, ['diff', '--name-only', '--no-renames', '-z', `${from}...${to}`, '--']);
 }
 
-/** What HEAD has taken in since `base`: the other parents of its merges, and the other branches that it holds. */
-export function mergedInto(repo: Repo, base: string | undefined, ownBranch: string | undefined): string[] {
-  if (!resolveCommit(repo, 'HEAD')) return [];
+/** The two sides of each merge on HEAD's own line since `base`, and of one that has not been committed yet. */
+export function mergesSince(repo: Repo, base: string | undefined): { ours: string; theirs: string }[] {
   const range = base ? `${base}..HEAD` : 'HEAD';
   const merges = gitList(repo, ['rev-list', '-20', '--merges', '--first-parent', '--parents', range, '--']);
+  const pending = uncommittedOperation(repo) === 'merge' ? [['HEAD', 'MERGE_HEAD']] : [];
+  const parents = [...pending, ...merges.map((line) => line.split(' ').slice(1))];
+  return parents.flatMap(([ours = '', ...others]) => others.map((theirs) => ({ ours, theirs })));
+}
+
+/** The other branches that HEAD has taken in since `base`. */
+export function branchesMergedSince(repo: Repo, base: string | undefined, ownBranch: string | undefined): string[] {
   const filter = ['--merged=HEAD', ...(base ? [`--no-merged=${base}`] : []), '--count=20', '--format=%(refname)'];
   const branches = gitList(repo, ['for-each-ref', ...filter, 'refs/heads', 'refs/remotes']);
-  const parents = merges.flatMap((line) => line.split(' ').slice(2));
-  return [...parents, ...branches.filter((ref) => ref !== `refs/heads/${ownBranch}`)];
+  return branches.filter((ref) => ref !== `refs/heads/${ownBranch}`);
+}
+
+/** The reflog's words for a move of HEAD that wrote a commit, where a checkout or a fast-forward only finds one. */
+const WROTE_COMMIT = /^(commit|cherry-pick|revert|am\b|(rebase|pull)[^:]*\((?!start|finish|abort))/;
+
+/**
+ * Whether this checkout wrote a commit of a range since it stood at `base`, at the time `since`. If the reflog does not
+ * go back that far, it may have.
+ */
+export function mayHaveWritten(repo: Repo, range: string, base: string | undefined, since: number): boolean {
+  const log = git(repo, ['log', '-g', '-500', '--date=unix', '--format=%H %gd %gs', 'HEAD', '--']);
+  const moves = [...log.matchAll(/^(\w+) \S*\{(\d+)\} (.*)$/gm)];
+  const began = moves.findIndex(([, commit, seconds]) => commit === base && Number(seconds) * 1000 <= since);
+  if (began < 0) return true;
+  const commits = new Set(gitList(repo, ['rev-list', range, '--']));
+  return moves.slice(0, began).some(([, commit = '', , how = '']) => commits.has(commit) && WROTE_COMMIT.test(how));
 }
 
 export function hasCommitsTouching(repo: Repo, path: string): boolean {

@@ -6,7 +6,7 @@ import { parseDocument } from '../../files/frontmatter.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { changedByOtherAuthors } from '../../git/history.ts';
 import { resolveCommit } from '../../git/refs.ts';
-import { readDetail, readDirtyIn } from '../claims/lease-files.ts';
+import { readDirtyIn } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, readBody } from '../model/body.ts';
 import { describeWeakening, type Weakening, weakenings } from '../model/contract.ts';
@@ -15,7 +15,7 @@ import type { Issue } from '../model/issue.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { arrivals, withoutMergedIn } from './arrivals.ts';
+import { arrivals, originOf, withoutMergedIn } from './arrivals.ts';
 import { amendmentCaveat, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import { readFirstClaim } from './first-claim.ts';
@@ -97,7 +97,7 @@ function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, 
   const found = diffCaveats(repo, { from, paths }, commands);
   if (!found.length) return [];
 
-  const origin = { base: from, branch: readDetail(ws.dirs, issue.id).branch, patterns: compileScope(issue.scope) };
+  const origin = originOf(ws, issue, from);
   // A branch that has all of the work is where the work landed, and not where it came from.
   const lacksTheWork = (commit: string): boolean => changedPaths(repo, commit).some((path) => paths.includes(path));
   const byMerges = [...new Set(arrivals(ws, repo, origin))].filter(lacksTheWork).map((to) => ({ from, to, paths }));
@@ -122,7 +122,7 @@ function changedUnderClaim(ws: Workspace, { issue }: Finish, work: Work): boolea
   const repo = repoOf(ws, work.dir);
   const sinceStart = new Set(changedPaths(repo, work.start));
   const changed = Object.entries(work.delivered).filter(([path, now]) => sinceStart.has(path) && atClaim[path] !== now);
-  const origin = { base: work.start, branch: readDetail(ws.dirs, issue.id).branch, patterns: [] };
+  const origin = { ...originOf(ws, issue, work.start), patterns: [] };
   return withoutMergedIn(ws, repo, origin, Object.fromEntries(changed)).length > 0;
 }
 

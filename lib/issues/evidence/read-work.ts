@@ -15,7 +15,7 @@ import type { Issue } from '../model/issue.ts';
 import { canBeWork, compileScope, covers } from '../model/scope.ts';
 import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { withoutArrivals } from './arrivals.ts';
+import { originOf, withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
 import { statOf } from './change-times.ts';
 import { type Receipt, readReceipt } from './receipts.ts';
@@ -101,10 +101,11 @@ function newSinceClaim({ ws, issue, claim, repo, dirtyAtClaim }: Site, paths: st
 
 /** Who made each change. One that a merge or a pull brought in has no author here. */
 function authorsOf(site: Site, changes: Contents, checksBegan: number | undefined): Map<string, Author> {
-  const { ws, tracker, issue, claim, repo, patterns, start } = site;
-  if (claim?.base || !issue.scope.length) return findAuthors(ws, claim, { repo, contents: changes, checksBegan });
-  const origin = { base: start, branch: readDetail(ws.dirs, issue.id).branch, patterns };
-  const madeHere = new Set(withoutArrivals(ws, tracker, repo, origin, changes));
+  const { ws, tracker, issue, claim, repo, start } = site;
+  const origin = claim?.base ? undefined : originOf(ws, issue, start);
+  const own = origin ? withoutArrivals(ws, tracker, repo, origin, changes) : Object.keys(changes);
+  // If a trunk has all that an issue without a scope changed, its work has landed there before `done`.
+  const madeHere = new Set(own.length || issue.scope.length ? own : Object.keys(changes));
   return findAuthors(ws, claim, { repo, contents: pathsWhere(changes, (path) => madeHere.has(path)), checksBegan });
 }
 
@@ -133,7 +134,9 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const toCheck = pathsWhere(outside, (path) => (authors.get(path) ?? 'holder') === 'holder');
 
   // An issue without a scope delivers all that its holder changed.
-  const delivered = issue.scope.length ? hashFiles(repo, inside, true) : toCheck;
+  const delivered = issue.scope.length
+    ? hashFiles(repo, inside, true)
+    : pathsWhere(toCheck, (path) => authors.has(path));
   const beyondScope = issue.scope.length ? madeBy('holder') : [];
   const isFreeCompanion = freeCompanions(site);
   return {
