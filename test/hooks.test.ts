@@ -113,7 +113,7 @@ test('verify, then tick and write the outcome, then done: the receipt still hold
   assert.equal(agent.edit(FILE, 'status: in-progress', 'status: done').raw, '');
   assert.deepEqual(r.show('T1').verified, ['test -f src/T1.js']);
   assert.deepEqual(r.rules(), []);
-  assert.equal(agent.stop().raw, '');
+  assert.equal(agent.stop().raw, '{"systemMessage":"Armature: T1 is done, verified by `test -f src/T1.js`."}');
 });
 
 test('a new issue is judged, and a repair is never blocked', () => {
@@ -151,7 +151,7 @@ test("a shell's change to the issue is reported once, and holds Stop until it is
   assert.match(agent.write('src/other.js', '').deny, /outside the scope/);
   assert.equal(agent.bash('arm restore T1 && arm release T1').raw, '');
   assert.deepEqual(r.show('T1').scope, ['src/T1.js']);
-  assert.equal(agent.stop().raw, '');
+  assert.equal(agent.stop().raw, '{"systemMessage":"Armature: T1 was released unfinished."}');
 });
 
 test('Stop holds a holder who worked, three times without progress', () => {
@@ -208,7 +208,7 @@ test('sibling subagents are different holders, even with the same command at onc
   assert.match(loser.write('src/T1.js', '').deny, /scope of T1/);
   assert.equal(winner.write('src/T1.js', '').raw, '');
   assert.ok(winner.stop().block);
-  assert.equal(loser.stop().raw + r.agent().stop().raw, '');
+  assert.deepEqual([loser.stop().raw, r.agent().stop().block], ['', undefined]);
 });
 
 test('a subagent works on what its parent claimed for it', () => {
@@ -221,7 +221,7 @@ test('a subagent works on what its parent claimed for it', () => {
   assert.match(a.write('src/other.js', '').deny, /outside the scope of T1/);
   assert.ok(a.stop().block);
   assert.equal(a.bash('arm transition T1 --to done --outcome "T1 returns 1"').code, 0);
-  assert.equal(a.stop().raw + r.agent().stop().raw, '');
+  assert.deepEqual([a.stop().raw, r.agent().stop().block], ['', undefined]);
 });
 
 test('of two sessions side by side, the one that clears keeps its own claim', () => {

@@ -12,8 +12,17 @@ export interface PlanView {
   gated?: boolean;
 }
 
+/** The time in which a plan awaited approval, and the commit that was checked out when it began. */
+export interface Unapproved {
+  file: string;
+  from: number;
+  to?: number;
+  head?: string;
+}
+
 export interface PlanState {
   plan?: PlanView;
+  unapproved?: Unapproved;
   /** Tool calls since the overview was last given. */
   calls?: number;
   /** Web and image reads since findings were saved, and source edits since the plan was updated. */
@@ -46,6 +55,9 @@ export interface PlanState {
 export interface AgentState extends ShellState, CallState, PlanState {
   /** The stops held this turn: in all, in a row with no progress, what was left at the last, and for which keys. */
   stops?: { total: number; idle: number; left: string; held?: string[] };
+  /** What the person has been told, by topic, and when a turn last ended. */
+  told?: Record<string, string>;
+  toldAt?: number;
   /** The issue edits that were let through and have not been reported back, by file. */
   edits?: Record<string, { before?: string; claim?: boolean }>;
   /** The issue files that it made by an edit, which leaves no entry in their log. */

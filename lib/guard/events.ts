@@ -70,3 +70,12 @@ export interface SendBack {
   /** Changes when the agent makes progress. */
   progress: string;
 }
+
+/** A sentence or two for the person. */
+export interface Fact {
+  /** What it is about. A topic comes up again only with another text. */
+  topic: string;
+  text: string;
+  /** Other topics that the text settles, such as each weakened test that it names. */
+  covers?: string[];
+}

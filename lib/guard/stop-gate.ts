@@ -17,6 +17,7 @@ import { type IssueSendBack, recallHold } from './issues/last-hold.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
 import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
+import { tellPerson } from './news/news.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { startTurn } from './track-calls.ts';
 import { isMidTurn, type TurnWork, turnWork } from './turn-work.ts';
@@ -100,14 +101,6 @@ function sendBackWithinLimits({ state }: HookContext, sendBacks: SendBack[]): st
     .join('\n');
 }
 
-/** One line for the person, on what the gate gave up holding and on any other work that is not done. */
-function noticeOf({ state }: HookContext, givenUp: SendBack[], unfinished: IssueSendBack[]): Answer {
-  const named = new Set([...givenUp, ...unfinished.filter((sendBack) => sendBack.hasWork)]);
-  if (!named.size) return {};
-  const lead = givenUp.length ? `Armature let the agent stop after ${state.stops?.total} reminders.` : 'Armature:';
-  return { notice: [lead, ...[...named].map(({ summary }) => summary)].join(' ') };
-}
-
 /** A reservation whose edit never landed is given up, and a delegated claim waits for the next subagent. */
 async function letGoOfLeases({ ws }: HookContext, leases: Lease[]): Promise<void> {
   for (const lease of leases.filter((each) => isReserved(each) || (isDelegated(each) && each.agent))) {
@@ -127,7 +120,7 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
   const open = own.filter((lease) => !isReserved(lease));
   const turn = turnWork(hook, open);
   const unfinished = await unfinishedIssues(hook, open, turn);
-  if (isWaiting(hook, event)) return combine(sideDoor, noticeOf(hook, [], unfinished));
+  if (isWaiting(hook, event)) return combine(sideDoor, await tellPerson(hook, [], unfinished));
 
   const sendBacks = await sendBacksFor(hook, event, unfinished, turn);
   const refuse = sendBacks.length ? sendBackWithinLimits(hook, sendBacks) : undefined;
@@ -135,8 +128,10 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
 
   const held = state.stops?.held;
   if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);
+  const handedOut = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'parent' && !isReserved(lease));
+  const news = await tellPerson(hook, sendBacks, [...unfinished, ...(await unfinishedIssues(hook, handedOut, turn))]);
   if (!sendBacks.length) state.stops = held && { total: 0, idle: 0, left: '', held };
   startTurn(hook);
   await letGoOfLeases(hook, own);
-  return noticeOf(hook, sendBacks, unfinished);
+  return news;
 }

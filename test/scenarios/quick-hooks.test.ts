@@ -47,12 +47,12 @@ test('a source edit reads no other issue and no list of dirty files, and loads n
   assert.ok(stored.length > 0 && !stored.join().includes('dirty-before.txt'));
 });
 
-test('the stop of a turn that changed nothing tells the person the same, without git or the store', () => {
+test('the stop of a turn that changed nothing is silent, without git or the store', () => {
   const { r, agent, endTurn } = holding();
   agent.write('src/a/A.js', 'no');
-  assert.deepEqual([endTurn(), endTurn()], [NOT_PASSED, NOT_PASSED]);
+  assert.deepEqual([endTurn(), endTurn()], [NOT_PASSED, undefined]);
   const quiet = traced(r, (session) => session.stop());
-  assert.equal(quiet.reply.notice, NOT_PASSED);
+  assert.equal(quiet.reply.raw, '');
   assert.deepEqual(quiet.matching(SLOW), []);
   assert.deepEqual(quiet.matching(/B\.md/), []);
 
@@ -69,11 +69,11 @@ test('the stop after a command that changed nothing asks git only what has chang
   agent.bash('cat README.md');
   letFilesSettle();
   const afterCommand = traced(r, (session) => session.stop());
-  assert.equal(afterCommand.reply.notice, NOT_PASSED);
+  assert.equal(afterCommand.reply.raw, '');
   assert.deepEqual([afterCommand.matching(/^start /).length, afterCommand.matching(/issues\.cache/)], [2, []]);
   prompt(agent);
   const next = traced(r, (session) => session.stop());
-  assert.deepEqual([next.reply.notice, next.matching(SLOW)], [NOT_PASSED, []]);
+  assert.deepEqual([next.reply.notice, next.matching(SLOW)], [undefined, []]);
 });
 
 for (const [command, expected] of [
@@ -133,7 +133,6 @@ test('a child that is finished between two turns is no longer named', () => {
   const { r, agent, endTurn } = holding({ acceptance: '[It has a test]' });
   r.issue('C', { parent: 'A' });
   agent.write('src/a/A.js', 'yes');
-  endTurn();
   assert.match(endTurn(), /unfinished children: C/);
   r.issue('C', { parent: 'A', status: 'cancelled' });
   assert.equal(endTurn(), IN_PROGRESS);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { sleep } from '../../lib/files/write.ts';
 import { repo } from '../support/repo.ts';
 
 const NOT_DONE = 'Armature: A is not done: `sh check.sh` has not passed.';
@@ -53,26 +54,31 @@ test('a turn that changes nothing is not held, and one that changes something is
   for (const command of ['git branch --show-current', 'node --version', 'git add -A && git commit -qm work'])
     assert.equal(holdsAfter(command), 0, command);
   r.write('src/A.js', 'by the person');
+  // A change within one tick of the clock before a command counts as made during it.
+  sleep(25);
   assert.equal(holdsAfter('sh check.sh || true'), 0);
   for (const command of ['echo 1 > src/A.js', 'echo 2 > src/A.js && git commit -qam more', 'rm src/A.js'])
     assert.equal(holdsAfter(command), 3, command);
-  assert.equal(holdsAfter("sed -i.bak 's/status: in-progress/status: done/' .armature/issues/A.md"), 3);
+  prompt(agent);
+  agent.bash("sed -i.bak 's/status: in-progress/status: done/' .armature/issues/A.md");
+  const disputed = stopForGood(agent);
+  assert.equal(disputed.holds.length, 3);
+  assert.match(disputed.notice, /A is not done: a shell command changed its file/);
   assert.equal(holdsAfter('node --version'), 0);
-  assert.match(agent.stop().notice, /A is not done: a shell command changed its file/);
 });
 
-test('the person hears of changed work that is not done, and of nothing else', () => {
+test('the person hears of changed work that is not done, once for each reason', () => {
   const { r, agent } = holding();
   const offer = { last_assistant_message: 'All done. Want me to commit it?' };
   assert.equal(agent.stop(offer).raw, '');
   agent.write('src/A.js', 'no');
   assert.deepEqual(stopForGood(agent, offer), { holds: [], notice: NOT_DONE });
-  assert.equal(agent.stop({ background_tasks: [{ type: 'shell', status: 'running' }] }).notice, NOT_DONE);
+  assert.equal(agent.stop({ background_tasks: [{ type: 'shell', status: 'running' }] }).raw, '');
   assert.equal(r.agent('s2').stop().raw, '');
   agent.bash('echo yes > src/A.js && arm verify A');
   assert.equal(agent.stop(offer).notice, 'Armature: A is not done: it is still in progress.');
   agent.bash('arm transition A --to done --outcome "A says yes"');
-  assert.equal(agent.stop(offer).raw, '');
+  assert.equal(agent.stop(offer).notice, 'Armature: A is done, verified by `sh check.sh`.');
 });
 
 test('until-steered: a claim that the gate let go holds no later turn, but a new claim does', () => {
@@ -82,7 +88,7 @@ test('until-steered: a claim that the gate let go holds no later turn, but a new
   prompt(agent, '<task-notification>The build ended.');
   assert.equal(editAndStop(agent, '2').holds.length, 3, 'the person has not spoken yet');
   prompt(agent);
-  assert.deepEqual(editAndStop(agent, '3'), { holds: [], notice: NOT_DONE });
+  assert.deepEqual(editAndStop(agent, '3'), { holds: [], notice: undefined });
   const cleared = r.agent('s2');
   cleared.hook('SessionStart', { source: 'clear' });
   assert.deepEqual(editAndStop(cleared, '4'), { holds: [], notice: NOT_DONE });
@@ -136,7 +142,7 @@ test('an idle teammate excuses no stop, and a working one does', () => {
   assert.ok(agent.stop(TEAMMATE).block);
 });
 
-test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits send the model under 4,000 characters', (t) => {
+test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits send the model under 3,500 characters', (t) => {
   const r = repo({ init: false, files: { 'package.json': '{"scripts": {"test": "node --test"}}\n' } });
   r.ok('init', '--yes');
   r.issue('A', { scope: '[src/**]' }, '- [ ] Expire entries\n- [ ] Log misses\n');
@@ -154,11 +160,26 @@ test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits se
     const replies = [prompt(agent), agent.write('src/A.js', `${turn}`), agent.bash('git status')];
     for (let call = 0; call < 8; call++) replies.push(agent.hook('PostToolUse', { tool_name: 'Read', tool_input: {} }));
     const { holds, notice } = stopForGood(agent);
-    assert.match(notice, /A is not done: `npm test` has not passed/);
+    assert.match(notice ?? '', turn ? /^$/ : /A is not done: `npm test` has not passed/);
     texts.push(...replies.map((reply) => reply.context ?? reply.deny ?? ''), ...holds);
   }
   const sent = texts.join('');
   t.diagnostic(`${sent.length} characters`);
   for (const part of [/you hold A:/, /the current phase/, /honest exits/, /stop honestly/]) assert.match(sent, part);
-  assert.ok(sent.length < 4000, sent);
+  assert.ok(sent.length < 3500, sent);
+});
+
+test('10 prompts and 100 tool calls with nothing claimed, planned or weakened send nothing after the start', () => {
+  const r = repo({ init: false, files: { 'package.json': '{"scripts": {"test": "node --test"}}\n' } });
+  r.ok('init', '--yes');
+  r.issue('A');
+  const agent = r.agent();
+  assert.ok(agent.hook('SessionStart', { source: 'startup' }).context.length < 3500);
+  for (let turn = 0; turn < 10; turn++) {
+    const added = `test('case ${turn}', () => { assert.equal(price(${turn}), ${turn}); });\n`;
+    const replies = [prompt(agent), agent.write('src/B.js', `${turn}`), agent.write(`test/${turn}.test.js`, added)];
+    replies.push(agent.bash('git status'));
+    for (let call = 0; call < 7; call++) replies.push(agent.hook('PostToolUse', { tool_name: 'Read', tool_input: {} }));
+    assert.equal([...replies, agent.stop()].map(({ raw }) => raw).join(''), '', `turn ${turn}`);
+  }
 });

@@ -1,3 +1,4 @@
+import { inBrief } from '../../diff/caveat.ts';
 import { some } from '../../files/format.ts';
 import { contractAdditions } from '../../issues/actions/contract-additions.ts';
 import { readCaveats } from '../../issues/actions/show.ts';
@@ -45,7 +46,7 @@ export function moved(ws: Workspace, issue: Issue, into?: string): Result {
   return {
     json: { ...issueJson({ ...issue, caveats }), ...(changes && { landed_with_changes: landing.changed }) },
     warnings: unsent ? [unsent] : [],
-    text: [changes ? `${status} It ${changes}` : status, ...caveats.map(caveatLine), ...additions].join('\n'),
+    text: [changes ? `${status} It ${changes}` : status, ...inBrief(caveats).map(caveatLine), ...additions].join('\n'),
   };
 }
 

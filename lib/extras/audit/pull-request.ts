@@ -1,4 +1,4 @@
-import { type Caveat, caveatText } from '../../diff/caveat.ts';
+import { type Caveat, caveatText, inBrief } from '../../diff/caveat.ts';
 import { ArmError } from '../../files/errors.ts';
 import { oneLine, some } from '../../files/format.ts';
 import { runCommand, tail } from '../../files/run-command.ts';
@@ -33,7 +33,9 @@ export function draftPullRequest(ws: Workspace, id: string): PullRequest {
   const tree = treeOf(store, story);
   const tasks = tree.filter((issue) => !isContainer(store, issue));
   const decisions = decisionsInForce(ws.dirs).filter((decision) => tree.some((issue) => issue.id === decision.issue));
-  const caveats = tree.flatMap((issue) => readCaveats(ws, issue).map((caveat) => ({ id: issue.id, ...caveat })));
+  const caveats = tree.flatMap((issue) =>
+    inBrief(readCaveats(ws, issue)).map((caveat) => ({ id: issue.id, ...caveat })),
+  );
   const list = (heading: string, lines: string[]): string =>
     lines.length ? `## ${heading}\n\n${lines.join('\n')}` : '';
   const body = [

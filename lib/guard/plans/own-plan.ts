@@ -2,6 +2,7 @@
 
 import { armArguments } from '../../files/command-words.ts';
 import { ArmError, findingsOf } from '../../files/errors.ts';
+import { nameOfHead } from '../../git/ref-files.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
 import { mainFileOf } from '../../issues/model/plan-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
@@ -33,6 +34,16 @@ export function ifReadable(read: () => Plan | undefined): Plan | undefined {
 
 export const ownPlan = (ws: Workspace): Plan | undefined => ifReadable(() => readOwnPlan(ws));
 
+/** The plan's own time bounds the wait, so that in `sed -i … && arm plan init` the change comes before it. */
+function noteWait({ ws, state }: HookContext, plan: Plan | undefined, gated: boolean | undefined): void {
+  const { worktree } = ws.dirs;
+  const waiting = state.unapproved?.to ? undefined : state.unapproved;
+  const changedAt = (): number => (plan ? lastUpdate(worktree, plan) : ws.now());
+  if (plan && gated && waiting?.file !== plan.file)
+    state.unapproved = { file: plan.file, from: changedAt(), head: nameOfHead(worktree, ws.now()) };
+  else if (waiting && !gated) waiting.to = changedAt();
+}
+
 export function refreshView(hook: HookContext): PlanView {
   const { ws, state } = hook;
   const plan = ownPlan(ws);
@@ -44,6 +55,7 @@ export function refreshView(hook: HookContext): PlanView {
     running: plan?.status === 'running',
     gated: plan?.layout === 'plan' && plan.status === 'planning',
   };
+  noteWait(hook, plan, state.plan.gated);
   return state.plan;
 }
 

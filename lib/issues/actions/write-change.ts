@@ -2,6 +2,7 @@ import { ArmError, type Finding, reading, refusal } from '../../files/errors.ts'
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
+import { noteEnding } from '../claims/endings.ts';
 import { isOrchestrated, isReserved, type Lease, otherClone, publishedAt } from '../claims/lease.ts';
 import {
   dropLease,
@@ -174,8 +175,10 @@ function updateTracker(ws: Workspace, tracker: Tracker, issue: Issue): void {
 
 /** Writes an accepted change with Armature's own record of it. It needs the store's lock. */
 export function writeChange(ws: Workspace, change: Change, proposal: Proposal): Issue {
+  const from = change.before?.issue.status;
   const text = reading(proposal.file, () => (isClaim(change) ? writeClaim : writeOtherChange)(ws, change, proposal));
   const issue = parseIssue(text, proposal.file);
+  noteEnding(ws, from, issue);
   updateTracker(ws, change.tracker, issue);
   return issue;
 }

@@ -5,7 +5,7 @@ export function deliveryLine(path: string, content: string): string {
   return `${content.slice(0, 12)} ${path}`;
 }
 
-const pathIn = (line: string): string => line.slice(line.indexOf(' ') + 1);
+export const pathIn = (line: string): string => line.slice(line.indexOf(' ') + 1);
 
 /** The lines of these issues' deliveries, without those for a file that a later issue has delivered again. */
 export function latestDeliveries(issues: Pick<Issue, 'delivered' | 'done_at'>[]): Set<string> {

@@ -1,4 +1,4 @@
-import { caveatText } from '../../../diff/caveat.ts';
+import { caveatText, inBrief } from '../../../diff/caveat.ts';
 import type { Card } from '../data.ts';
 import { badges } from './columns.ts';
 import { h, meter, sentence } from './dom.ts';
@@ -22,7 +22,7 @@ export function detailView(card: Card, all: Card[]): (Node | string)[] {
     Acceptance: lines(card.acceptance),
     Scope: card.scope.map((entry) => h('code', {}, entry)),
     Outcome: lines([card.outcome]),
-    Caveats: lines(card.caveats.map(caveatText)),
+    Caveats: lines(inBrief(card.caveats).map(caveatText)),
     Parent: links(card.parent ? [card.parent] : []),
     Progress: card.progress ? [meter(card.progress.finished, card.progress.total)] : [],
     Children: links(idsOf(({ parent }) => parent === card.id)),

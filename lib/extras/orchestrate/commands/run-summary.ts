@@ -2,6 +2,7 @@
 
 import type { Result } from '../../../cli/command.ts';
 import { caveatLine } from '../../../cli/present.ts';
+import { inBrief } from '../../../diff/caveat.ts';
 import { clip, count, oneLine } from '../../../files/format.ts';
 import type { RunSummary } from '../summary.ts';
 
@@ -48,7 +49,7 @@ function nextSteps({ issues, stopped }: RunSummary): string[] {
 export function summaryResult(summary: RunSummary): Result {
   const { issues, target } = summary;
   const merged = issues.filter(({ status }) => status === 'merged').length;
-  const caveats = issues.flatMap(({ id, caveats }) => caveats.map((caveat) => `${id} ${caveatLine(caveat)}`));
+  const caveats = issues.flatMap(({ id, caveats }) => inBrief(caveats).map((caveat) => `${id} ${caveatLine(caveat)}`));
   const changes = issues.flatMap(({ id, contract_changes }) =>
     contract_changes.map((line) => `${id}: ${oneLine(line)}`),
   );

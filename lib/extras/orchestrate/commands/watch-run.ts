@@ -2,6 +2,7 @@
 
 import { openPrompt } from '../../../cli/ask.ts';
 import { type Call, usage } from '../../../cli/command.ts';
+import { caveatText, inBrief, readCaveat } from '../../../diff/caveat.ts';
 import { clip, oneLine, some } from '../../../files/format.ts';
 import { HARNESSES } from '../harnesses/harnesses.ts';
 import type { Checkpoint, RunHost, SupervisorChoice } from '../run-context.ts';
@@ -32,10 +33,11 @@ export function readChoice(kind: Checkpoint['kind'], answer: string): Supervisor
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, '');
 
 function mergeQuestion({ id, target, commit, files, caveats }: Checkpoint & { kind: 'merge' }): string {
+  const brief = inBrief(caveats.flatMap((text) => readCaveat(text) ?? []));
   const lines = [
     `${id} is ready to merge into ${target}. \`git show ${commit.slice(0, 7)}\` shows it.`,
     `Changed: ${some(files, 50)}`,
-    ...(caveats.length ? caveats.map((caveat) => `Caveat: ${caveat}`) : ['No caveats.']),
+    ...(caveats.length ? brief.map((caveat) => `Caveat: ${caveatText(caveat)}`) : ['No caveats.']),
     'Merge it? yes, no or stop?',
   ];
   return lines.map(printable).join('\n');
