@@ -72,6 +72,15 @@ function readBackground(payload: Payload, agent: string | undefined): { waiting:
   };
 }
 
+/** The client clips a long prompt with `… [+20 chars]`, and a bare `/loop` has a stand-in such as `<<loop.md>>`. */
+function readWakeUps(payload: Payload): string[] {
+  return listAt(payload, 'session_crons').flatMap((cron) => {
+    const prompt = textAt(cron, 'prompt')?.trim() ?? '';
+    if (/^<<.*loop.*>>$/.test(prompt)) return [prompt, '# /loop…', '# Autonomous loop…'];
+    return prompt.replace(/(?:…|\.{3}) ?\[\+\d+ chars\]$/, '…') || [];
+  });
+}
+
 /** After approval with "clear context", the new transcript has this key. In a message's text its quotes are escaped. */
 function hasApprovedPlan(transcript: string | undefined): boolean {
   return transcript !== undefined && textOf(dirname(transcript), basename(transcript)).includes('"planContent":');
@@ -92,7 +101,10 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
     case 'UserPromptSubmit': {
       const text = textAt(payload, 'prompt') ?? '';
       const beganWithPlan = (): boolean => hasApprovedPlan(textAt(payload, 'transcript_path'));
-      return { ...origin, kind: 'prompt', text, fromPerson: !text.startsWith('<task-notification>'), beganWithPlan };
+      const fromPerson = !text.startsWith('<task-notification>');
+      // `loop_wakeup` or `schedule_wakeup`. Claude Code 2.1.358 sends no source.
+      const scheduled = textAt(payload, 'source')?.endsWith('_wakeup');
+      return { ...origin, kind: 'prompt', text, fromPerson, scheduled, beganWithPlan };
     }
     case 'PreToolUse':
       return { ...origin, kind: 'before', tool: toolOf(payload) };
@@ -103,7 +115,7 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
     case 'Stop':
     case 'SubagentStop': {
       const lastMessage = textAt(payload, 'last_assistant_message') ?? '';
-      return { ...origin, kind: 'stop', lastMessage, ...readBackground(payload, agent) };
+      return { ...origin, kind: 'stop', lastMessage, wakeUps: readWakeUps(payload), ...readBackground(payload, agent) };
     }
     case 'PreCompact':
       return { ...origin, kind: 'compact' };

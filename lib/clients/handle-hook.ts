@@ -4,7 +4,7 @@ import type { Env } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { answer, failed } from '../guard/answer-event.ts';
 import { type AgentEvent, type Answer, combine } from '../guard/events.ts';
-import { findDirs } from '../issues/store/dirs.ts';
+import { type Dirs, findDirs } from '../issues/store/dirs.ts';
 import { HOOK_MARK } from '../setup/hook-host.ts';
 import { claude } from './claude.ts';
 import type { Client } from './client.ts';
@@ -64,10 +64,10 @@ async function guardSettings(event: AgentEvent, env: Env): Promise<Answer[]> {
   return edits.map((edit) => askAboutSettings(edit, event.cwd, env));
 }
 
-async function guardClaims(event: AgentEvent, client: Client): Promise<Answer> {
-  if (client !== claude || event.kind !== 'before' || event.tool.kind !== 'shell') return {};
-  const { command } = event.tool;
-  return command.includes('arm') ? (await import('./claim-question.ts')).askAboutOthersClaim(command, event.cwd) : {};
+async function hasAllowRules({ root, worktree }: Dirs): Promise<boolean> {
+  const { RULES_MARK } = await import('../setup/allow-rules.ts');
+  const files = Object.values(claude.settings);
+  return [root, worktree].some((folder) => files.some((file) => textOf(folder, file).includes(RULES_MARK)));
 }
 
 /** Turns a client's input into the text to print. `eventName` serves when the input names none. */
@@ -81,11 +81,8 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
     if (!event || isRegisteredTwice(args, event.cwd, env)) return '';
     const greeting =
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
-    const answers = [
-      await answer(event, { env, now: Date.now }),
-      ...(await guardSettings(event, env)),
-      await guardClaims(event, client),
-    ];
+    const prompts = client === claude ? { hasAllowRules } : undefined;
+    const answers = [await answer(event, { env, now: Date.now, prompts }), ...(await guardSettings(event, env))];
     return client.write(combine(...answers, greeting), name);
   } catch (error) {
     const editsStore = STORE_PATH_IN_PAYLOAD.test(input.subarray(0, 65_536).toString());

@@ -58,6 +58,8 @@ export interface AgentState extends ShellState, CallState, PlanState {
   /** What the person has been told, by topic, and when a turn last ended. */
   told?: Record<string, string>;
   toldAt?: number;
+  /** The prompts that were scheduled at its last stop. */
+  wakeUps?: string[];
   /** The issue edits that were let through and have not been reported back, by file. */
   edits?: Record<string, { before?: string; claim?: boolean }>;
   /** The issue files that it made by an edit, which leaves no entry in their log. */

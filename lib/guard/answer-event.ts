@@ -27,6 +27,7 @@ import { endUnreportedCalls, startTurn, trackCall } from './track-calls.ts';
 export interface Host {
   env: Env;
   now(): number;
+  prompts?: HookContext['prompts'];
 }
 
 const TURN_KEYS = ['stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
@@ -91,10 +92,17 @@ async function afterTool(
   return (await import('./issues/store-edit.ts')).afterStoreEdit(hook, target);
 }
 
-async function onPrompt(hook: HookContext): Promise<Answer> {
+const isWakeUp = ({ wakeUps = [] }: AgentState, text: string): boolean =>
+  wakeUps.some((each) => (each.endsWith('…') ? text.startsWith(each.slice(0, -1)) : text === each));
+
+async function onPrompt(hook: HookContext, event: AgentEvent & { kind: 'prompt' }): Promise<Answer> {
+  const held = hook.state.stops?.held;
   // A turn that the person interrupted has had no stop.
   const { refuse, notice } = await checkSideDoor(hook);
   for (const key of TURN_KEYS) hook.state[key] = undefined;
+  // A `/loop` wake-up starts a turn, but the person has not seen the work that the gate let go.
+  if (held && (event.scheduled ?? isWakeUp(hook.state, event.text.trim())))
+    hook.state.stops = { total: 0, idle: 0, left: '', held };
   startTurn(hook);
   return { context: refuse, notice };
 }
@@ -106,9 +114,10 @@ async function respond(hook: HookContext, event: AgentEvent, target: Target | un
     case 'after':
       return afterTool(hook, event, target);
     case 'stop':
+      hook.state.wakeUps = event.wakeUps?.length ? event.wakeUps : undefined;
       return onStop(hook, event);
     case 'prompt':
-      return event.fromPerson ? onPrompt(hook) : {};
+      return event.fromPerson ? onPrompt(hook, event) : {};
     case 'start':
       return hook.hasStore ? { context: (await import('./issues/briefing.ts')).issueBriefing(hook, event.source) } : {};
     case 'compact':
@@ -130,7 +139,7 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored };
+  const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored, prompts: host.prompts };
   endUnreportedCalls(hook, event);
   await noteAuthorsIfAtRisk(hook, event);
   await watchFolder(hook, event);

@@ -32,11 +32,12 @@ export type AgentEvent = Origin &
   (
     | { kind: 'start'; source: string }
     /** `beganWithPlan` looks up whether the client opened this conversation with a plan that the person approved. */
-    | { kind: 'prompt'; text: string; fromPerson: boolean; beganWithPlan?: () => boolean }
+    | { kind: 'prompt'; text: string; fromPerson: boolean; scheduled?: boolean; beganWithPlan?: () => boolean }
     | { kind: 'before'; tool: Tool }
     /** `took` is in milliseconds, if the client says. */
     | { kind: 'after'; tool: Tool; failure?: string; took?: number }
-    | { kind: 'stop'; lastMessage: string; waiting: boolean; hasTeammates?: boolean }
+    /** `wakeUps` are the scheduled prompts. One that ends in `…` is only the beginning. */
+    | { kind: 'stop'; lastMessage: string; waiting: boolean; hasTeammates?: boolean; wakeUps?: string[] }
     | { kind: 'compact' }
   );
 

@@ -10,6 +10,8 @@ export interface HookContext {
   ws: Workspace;
   state: AgentState;
   hasStore: boolean;
+  /** Set for the client whose permission prompts `arm init --yes` can switch off with allow rules. */
+  prompts?: { hasAllowRules(dirs: Dirs): Promise<boolean> };
 }
 
 /** An edit, with its file placed in a checkout. */

@@ -2,7 +2,8 @@
 
 /**
  * With any flags, these run nothing but git, write only to the store or the plan, and weaken nothing. That must stay
- * true of each new flag. The hook asks about `--force`, and about ending somebody else's claim.
+ * true of each new flag. The hook asks about `--force`, `--take`, acting as another worker, and replacing a decision
+ * of the project.
  */
 export const ALLOWED: string[] = [
   'ready',

@@ -28,6 +28,7 @@ import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { AgentState } from '../agent-state.ts';
 import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
+import { aboutDecisions } from './decision-question.ts';
 import { aboutChange, noteCreated } from './weakening-question.ts';
 
 const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
@@ -79,14 +80,19 @@ export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
   const { edit, file } = target;
   if (isIssueFile(file)) return beforeIssueEdit(hook, target);
   const kind = RECORD_KINDS.find(({ folder }) => file.startsWith(`.armature/${folder}/`) && file.endsWith('.md'));
-  if (!kind || edit.deletes) return {};
+  if (!kind) return {};
   const faults = (text: string | undefined): Finding[] =>
     findingsOf(() => {
       if (text !== undefined) reading(file, () => readRecord(kind, text, file));
       return [];
     });
   const current = storeTextIfReadable(hook.ws.dirs, file);
-  return faults(current).length ? {} : refused(faults(edit.apply?.(current)));
+  const text = edit.deletes ? undefined : edit.apply?.(current);
+  const found = faults(text);
+  if (found.length && !faults(current).length) return refused(found);
+  if (kind !== DECISIONS || text === current) return {};
+  const decision = text === undefined || found.length ? undefined : readRecord(DECISIONS, text, file);
+  return { ask: aboutDecisions(hook, { decision, paths: [file] }) };
 }
 
 function claimedText({ ws }: HookContext, issue: Issue): string {

@@ -63,7 +63,14 @@ export function decisionText({ topic, choice, rationale }: Decision): string {
   return `${topic}: ${choice}${rationale ? `. Why: ${rationale}` : ''}`;
 }
 
-/** A new decision supersedes the one in force on its topic: the same issue's, or with no issue the project's. */
+export type NewDecision = Pick<Decision, 'issue' | 'topic' | 'supersedes'>;
+
+/** A new decision supersedes the one that it names, or else its topic's: the same issue's, or with no issue the project's. */
+export function replaces({ issue, topic, supersedes }: NewDecision, other: Decision): boolean {
+  return supersedes ? sameName(other.id, supersedes) : sameName(other.issue, issue) && sameName(other.topic, topic);
+}
+
+/** Records a decision, in place of the one that it `replaces`. */
 export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>): Decision {
   const { topic, choice, rationale } = input;
   if (!topic?.trim() || !choice?.trim()) {
@@ -71,12 +78,7 @@ export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>)
   }
   return inTransaction(ws, ({ store }) => {
     const issue = input.issue === undefined ? undefined : getIssue(store, input.issue);
-    const inForce = decisionsInForce(ws.dirs);
-    const earlier = inForce.find((other) =>
-      input.supersedes
-        ? other.id === input.supersedes
-        : sameName(other.issue, issue?.id) && sameName(other.topic, topic),
-    );
+    const earlier = decisionsInForce(ws.dirs).find((other) => replaces({ ...input, issue: issue?.id }, other));
     if (input.supersedes && !earlier) {
       throw new ArmError(
         'not-found',
