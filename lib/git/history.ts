@@ -1,5 +1,5 @@
 import { changedTracked } from './changes.ts';
-import { resolveCommit } from './refs.ts';
+import { currentBranch, mergeBase, resolveCommit } from './refs.ts';
 import { git, gitList, gitLookup, literalPathspec, type Repo } from './run.ts';
 import { uncommittedOperation } from './versions.ts';
 
@@ -64,6 +64,14 @@ export function mayHaveWritten(repo: Repo, range: string, base: string | undefin
   if (began < 0) return true;
   const commits = new Set(gitList(repo, ['rev-list', range, '--']));
   return moves.slice(0, began).some(([, commit = '', , how = '']) => commits.has(commit) && WROTE_COMMIT.test(how));
+}
+
+/** The ancestor of a commit at which the current branch was made. A clone's first branch has none. */
+export function branchStart(repo: Repo, commit: string): string | undefined {
+  const branch = currentBranch(repo);
+  const log = branch ? git(repo, ['log', '-g', '--format=%H %gs', `refs/heads/${branch}`, '--']) : '';
+  const created = /^(\w+) branch: Created from/m.exec(log)?.[1];
+  return created && mergeBase(repo, created, commit);
 }
 
 export function hasCommitsTouching(repo: Repo, path: string): boolean {

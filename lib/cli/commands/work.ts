@@ -28,6 +28,7 @@ export const commands: Commands = {
       for: { value: 'WORKER', help: 'Claim on behalf of a worker or subagent' },
       take: { help: "Take over somebody's live claim; needs --reason" },
       reason: { value: 'TEXT', help: 'Why it is taken' },
+      'with-earlier': { help: 'Count what changed on this branch before the claim as its work' },
       ...OFFLINE_FLAG,
     },
     example: 'arm claim --next',
@@ -39,7 +40,8 @@ export const commands: Commands = {
       if (!flags.next && (flags.label.length || flags.priority.length || flags.assignee !== undefined))
         usage('--label, --assignee and --priority go with --next', `To set them, run \`arm amend ${id}\`.`);
       const take = flags.take ? needed(flags.reason, '--reason TEXT') : undefined;
-      const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, ...queueFilter(flags) };
+      const withEarlier = flags['with-earlier'];
+      const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, withEarlier, ...queueFilter(flags) };
       const ws = call.ws();
       const extra = call.ambiguous() && !flags.for ? ({ holder: { kind: 'undecided' } } as const) : undefined;
       const { issue, worker, expires, warnings } =

@@ -24,6 +24,8 @@ export interface ClaimOptions {
   for?: string;
   /** The reason for taking a live claim from somebody else. */
   take?: string;
+  /** Counts as the issue's work what changed in its scope before the claim, on this branch. */
+  withEarlier?: boolean;
 }
 
 export interface Claimed {
@@ -47,6 +49,7 @@ function takeover(ws: Workspace, claim: Claim, options: ClaimOptions): { permit:
   const from = holderId(claim) || 'nobody';
   const role = roleInClaim(ws.actor(), claim);
   if (role && isReserved(claim)) return { permit: {}, how: '' };
+  if (isRepeat(ws, claim, cleanName(options.for))) return { permit: { takeover: 'live' }, how: ' again' };
   if (role && (role === 'holder' || options.for || (claim.holder.kind === 'delegate' && ws.actor().agent))) {
     return { permit: { takeover: 'live' }, how: `, handed over by ${from}` };
   }
@@ -83,7 +86,7 @@ function claimLocked(
   let issue = getIssue(tracker.store, id);
   const claim = claimOn(tracker, issue);
   const ttl = options.ttl ? { ttl: options.ttl } : {};
-  if (claim && isRepeat(ws, claim, behalf)) {
+  if (claim && isRepeat(ws, claim, behalf) && !options.withEarlier) {
     updateLease(ws.dirs, issue.id, (lease) => ({ ...lease, ...ttl }));
     renew(ws.dirs, issue.id, ws.now());
   } else {
@@ -91,7 +94,8 @@ function claimLocked(
     const delegation: Partial<Lease> = behalf ? { worker: behalf, agent: undefined, holder: { kind: 'delegate' } } : {};
     const lease = { ...ttl, ...delegation, ...extra };
     const log = `claimed${behalf ? ` for ${behalf}` : ''}${how}`;
-    issue = judgeAndWrite(ws, tracker, { ...withKeys(ws, issue, { status: 'in-progress' }), permit, log, lease });
+    const proposal = withKeys(ws, issue, { status: 'in-progress' });
+    issue = judgeAndWrite(ws, tracker, { ...proposal, permit, log, lease, withEarlier: options.withEarlier });
   }
   const lease = findLease(ws.dirs, issue.id);
   const expires = lease ? toClaim(ws.dirs, lease, ws.now()).expires : ws.now();

@@ -26,6 +26,8 @@ export interface Proposal {
   log?: string;
   /** For a claim: what differs from a plain lease for the actor. */
   lease?: Partial<Lease>;
+  /** For a claim: it takes in what changed before it, whether or not a hook saw who changed it. */
+  withEarlier?: boolean;
   /** The state of the work, for a caller that has just read it. */
   work?: Work;
   /** For `done`: what was read before the lock was taken. */

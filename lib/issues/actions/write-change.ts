@@ -1,4 +1,5 @@
 import { ArmError, type Finding, reading, refusal } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
 import { setFields } from '../../files/frontmatter-edit.ts';
 import { writeText } from '../../files/write.ts';
 import { currentBranch } from '../../git/refs.ts';
@@ -22,6 +23,7 @@ import type { LeaseDetail } from '../claims/lease-format.ts';
 import { resumeWork } from '../claims/lease-transitions.ts';
 import { forgetCalls } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { changedBeforeClaim, startBefore } from '../evidence/earlier-work.ts';
 import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Baseline } from '../evidence/starting-points.ts';
@@ -100,19 +102,24 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const lease = { ...leaseFor(ws, issue), ...proposal.lease };
   const dir = lease.worktree ?? dirs.worktree;
   const earlier = change.permit.takeover ? readDetail(dirs, issue.id) : {};
-  const { base, dirtyAtClaim } = startOfWork(ws, issue, lease, dir, earlier);
+  const start = startOfWork(ws, issue, lease, dir, earlier);
+  const site = { ws, tracker: change.tracker, issue, repo: repoOf(ws, dir), start };
+  const workBefore = dirs.checkout && !lease.base && proposal.withEarlier ? changedBeforeClaim(site) : undefined;
+  const { base, dirtyAtClaim } = workBefore ? startBefore(site, workBefore) : start;
   const stamped = setFields(proposal.text, {
     ...keptKeys(change),
     ...claimStamp(lease, base, change.tracker, ws.offline),
   });
-  const text = appendLog(stamped, change.actor, ws.now(), proposal.log ?? 'claimed');
+  const tookIn = workBefore?.paths.length ? `, with the earlier work on ${some(workBefore.paths, 10)}` : '';
+  const text = appendLog(stamped, change.actor, ws.now(), `${proposal.log ?? 'claimed'}${tookIn}`);
   write(ws, change, proposal, text);
   if (earlier.dirtyIn !== dir) forgetCalls(dirs, issue.id);
   // What this worker left outside the scope under its last claim is still its own.
   for (const path of takeOutOfScope(dirs, issue.id, lease.worker)) delete dirtyAtClaim?.[path];
   const isFirst = !change.permit.takeover && !issue.first_base && !wasClaimed(change.after.body().log);
   const commands = requiredCommands(change.tracker, issue);
-  if (!change.permit.takeover) recordClaim(ws, { issue, text, dir, base, dirtyAtClaim, commands, isFirst });
+  const isTakeover = change.permit.takeover !== undefined;
+  recordClaim({ ...site, text, commands, isFirst, isTakeover, earlier: workBefore }, base);
   const branch = earlier.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
   writeDetail(dirs, issue.id, { accepted: text, dirtyAtClaim, dirtyIn: dir, branch, root: dirs.root }, lease.since);
   putLease(dirs, lease);

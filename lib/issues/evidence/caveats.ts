@@ -5,6 +5,8 @@ import type { LogEntry } from '../model/body.ts';
 import { criterionText, type Issue, isDelivered } from '../model/issue.ts';
 
 export const NOTHING_CHANGED: Caveat = { kind: 'nothing-changed', detail: 'no file was delivered' };
+/** How that caveat's detail ends instead, after the files that the claim could take in. */
+export const BEFORE_THE_CLAIM = 'changed before the claim, and nothing since';
 export const UNCHECKED: Caveat = { kind: 'unchecked', detail: 'no command was run' };
 const BY_HAND: Caveat = { kind: 'by-hand', detail: 'finished with no record of the gate' };
 

@@ -1,11 +1,12 @@
 // Works out the caveats of an issue that is about to be done.
 
-import { type Caveat, kindsOf } from '../../diff/caveat.ts';
-import { clip, oneLine } from '../../files/format.ts';
+import { type Caveat, caveatIdentity, kindsOf } from '../../diff/caveat.ts';
+import { surplus } from '../../diff/source.ts';
+import { clip, oneLine, some } from '../../files/format.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { changedPaths } from '../../git/changes.ts';
 import { changedByOtherAuthors } from '../../git/history.ts';
-import { resolveCommit } from '../../git/refs.ts';
+import { isAncestor, resolveCommit } from '../../git/refs.ts';
 import { readDirtyIn } from '../claims/lease-files.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Body, readBody } from '../model/body.ts';
@@ -16,8 +17,9 @@ import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { arrivals, originOf, withoutMergedIn } from './arrivals.ts';
-import { amendmentCaveat, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
+import { amendmentCaveat, BEFORE_THE_CLAIM, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
 import { diffCaveats } from './diff-caveats.ts';
+import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
 import type { Work } from './read-work.ts';
 import { startingPoints } from './starting-points.ts';
@@ -65,7 +67,9 @@ interface ComparedFiles {
 function sinceFirstClaim(ws: Workspace, { tracker, issue }: Finish, work: Work): ComparedFiles {
   const repo = repoOf(ws, work.dir);
   if (!issue.first_base || !resolveCommit(repo, issue.first_base)) return { paths: [] };
-  const from = startingPoints(ws, repo, { ...issue, base: issue.first_base }, undefined, false).base;
+  const first = startingPoints(ws, repo, { ...issue, base: issue.first_base }, undefined, false).base;
+  // This claim may have taken in work from before the first.
+  const from = first && work.start && isAncestor(repo, work.start, first) ? work.start : first;
   // An orchestrator's base moves with its target, which has every other issue's work.
   const patterns = compileScope(claimOn(tracker, issue)?.base ? [] : issue.scope);
   const byOthers = new Set(from && work.start ? changedByOtherAuthors(repo, from, work.start) : []);
@@ -74,18 +78,8 @@ function sinceFirstClaim(ws: Workspace, { tracker, issue }: Finish, work: Work):
   return { from, paths: changedPaths(repo, from).filter(isOwn) };
 }
 
-/** The same fact, although its line has moved. */
-const identity = ({ kind, detail }: Caveat): string => `${kind} ${detail.replace(/:\d+/, '')}`;
-
 /** Each of `known` cancels one caveat, so a second skip like the first still counts. */
-function without(caveats: Caveat[], known: Caveat[]): Caveat[] {
-  const left = known.map(identity);
-  return caveats.filter((caveat) => {
-    const at = left.indexOf(identity(caveat));
-    if (at >= 0) left.splice(at, 1);
-    return at < 0;
-  });
-}
+const without = (caveats: Caveat[], known: Caveat[]): Caveat[] => surplus(caveats, known, caveatIdentity);
 
 /** The caveats of all the issue's files at once, so that a test which moved between them is seen to have moved. */
 function caveatsInFiles(ws: Workspace, { issue, commands }: Finish, work: Work, earlier: ComparedFiles): Caveat[] {
@@ -139,6 +133,14 @@ function deliversAnything(ws: Workspace, finish: Finish, work: Work): boolean {
   return hasNewContent || changedUnderClaim(ws, finish, work);
 }
 
+/** Names what lies ready from before the claim, so that nobody is told to do it again. */
+function nothingChanged(ws: Workspace, { tracker, issue }: Finish, { dir, start: base }: Work): Caveat {
+  if (claimOn(tracker, issue)?.base) return NOTHING_CHANGED;
+  const start = { base, dirtyAtClaim: readDirtyIn(ws.dirs, issue.id, dir) };
+  const { paths } = changedBeforeClaim({ ws, tracker, issue, repo: repoOf(ws, dir), start });
+  return paths.length ? { ...NOTHING_CHANGED, detail: `${some(paths, 10)} ${BEFORE_THE_CLAIM}` } : NOTHING_CHANGED;
+}
+
 function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const earlier = sinceFirstClaim(ws, finish, work);
   const key = JSON.stringify([work.dir, work.digest, work.outOfScope, earlier, finish.issue.scope, finish.commands]);
@@ -147,7 +149,7 @@ function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
   const isEmpty = !keptEarlierWork && !deliversAnything(ws, finish, work);
-  return [...(isEmpty ? [NOTHING_CHANGED] : []), ...without(found, notItsOwn)];
+  return [...(isEmpty ? [nothingChanged(ws, finish, work)] : []), ...without(found, notItsOwn)];
 }
 
 function bounded(caveats: Caveat[]): Caveat[] {

@@ -18,6 +18,7 @@ import { repoOf, type Workspace } from '../store/workspace.ts';
 import { originOf, withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
 import { statOf } from './change-times.ts';
+import { readFirstClaim } from './first-claim.ts';
 import { type Receipt, readReceipt } from './receipts.ts';
 import { withoutPlaceholders } from './sandbox-placeholders.ts';
 import { startingPoints } from './starting-points.ts';
@@ -129,6 +130,8 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const outside = newSinceClaim(site, outsideScopes(site, sinceClaim));
 
   const authors = authorsOf(site, outside, checksBegan);
+  for (const path of readFirstClaim(ws.dirs, issue.id).takenIn ?? [])
+    if (authors.has(path)) authors.set(path, 'holder');
   const madeBy = (author: Author): string[] => [...authors.keys()].filter((path) => authors.get(path) === author);
   // What a merge brought in is not charged to the holder, but the commands must pass again with it.
   const toCheck = pathsWhere(outside, (path) => (authors.get(path) ?? 'holder') === 'holder');

@@ -1,5 +1,6 @@
 import { type CaveatKind, caveatText, kindsOf } from '../../diff/caveat.ts';
 import { some } from '../../files/format.ts';
+import { BEFORE_THE_CLAIM } from '../evidence/caveats.ts';
 import type { ChangeRule } from './rule.ts';
 
 /** What makes each kind go away. */
@@ -25,7 +26,9 @@ export const REFUSED_CAVEATS: ChangeRule = {
     for (const kind of kindsOf(caveats)) {
       const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => detail);
       const fix = [
-        MENDS[kind],
+        details.some((detail) => detail.endsWith(BEFORE_THE_CLAIM))
+          ? `If that is the work on ${id}, take it in with \`arm claim ${id} --with-earlier\`. If not, do the work.`
+          : MENDS[kind],
         `If that cannot be done, run \`arm block ${id} --reason TEXT\`.`,
         `If it is meant, the person can accept it with \`arm amend ${id} --allow ${kind} --reason TEXT\`.`,
       ].join(' ');
