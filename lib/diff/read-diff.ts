@@ -1,3 +1,4 @@
+import { mayHaveTests } from '../checks/test-files.ts';
 import { languageOf, NOT_OWN_CODE } from './languages.ts';
 import { excludedTests, RUNNER_SETTINGS } from './runner-settings.ts';
 import type { ChangedFile, DiffCaveat } from './source.ts';
@@ -12,6 +13,9 @@ export function couldMatter(path: string): boolean {
   if (NOT_OWN_CODE.test(path)) return false;
   return languageOf(path) !== undefined || [SCRIPT_FILE, RUNNER_SETTINGS, OTHER_CODE].some((kind) => kind.test(path));
 }
+
+export const couldWeakenTests = (path: string): boolean =>
+  mayHaveTests(path) || SCRIPT_FILE.test(path) || RUNNER_SETTINGS.test(path);
 
 /** The caveats of a change. `unchanged` gives the other files, through which a command may reach a changed script. */
 export function readDiff(

@@ -55,6 +55,7 @@ const ROWS: Row[] = [
   { key: 'companions', meaning: 'files such as tests and docs, which no scope need name', fit: () => COMPANIONS },
   { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },
   { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
+  { key: 'watch', meaning: "an agent's work is read even if it claims no issue", fit: () => 'sessions' },
   {
     key: 'refuse',
     meaning: 'the caveats that stop a task from being done',

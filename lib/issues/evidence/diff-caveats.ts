@@ -4,13 +4,14 @@ import { join } from 'node:path';
 import { couldMatter, readDiff } from '../../diff/read-diff.ts';
 import type { ChangedFile, DiffCaveat } from '../../diff/source.ts';
 import { decode, MAX_FILE_BYTES } from '../../files/text.ts';
-import { changedPaths } from '../../git/changes.ts';
-import { readBlobs, treeChanges } from '../../git/objects.ts';
+import { changedPaths, DELETED } from '../../git/changes.ts';
+import { findBlobs, readBlobs, treeChanges } from '../../git/objects.ts';
 import type { FileChange } from '../../git/raw-diff.ts';
 import type { Repo } from '../../git/run.ts';
 import { outsideCone } from '../../git/sparse.ts';
 import { declaredSubmodules } from '../../git/submodule-folders.ts';
 import { submoduleChanges, submodulesContaining } from '../../git/submodules.ts';
+import type { Step } from './baseline.ts';
 
 export type { DiffCaveat };
 
@@ -83,4 +84,16 @@ export function diffCaveats(repo: Repo, range: DiffRange, commands: string[]): D
     return others.get(path);
   };
   return readDiff(readSides(repo, ids, paths, !to), commands, unchanged);
+}
+
+/** The same for files whose two sides are blobs. One that git lacks, as a link's or a pruned one, cannot be read. */
+export function caveatsOfSteps(repo: Repo, steps: Map<string, Step>, commands: string[]): DiffCaveat[] {
+  const files = [...steps].filter(([path]) => couldMatter(path));
+  const ids = files.flatMap(([, { before, after }]) => [before, after]).filter((id) => id !== DELETED);
+  const blob = findBlobs(repo, ids);
+  const isReadable = (id: string): boolean => id === DELETED || (blob(id)?.length ?? Infinity) <= MAX_FILE_BYTES;
+  const sides = files
+    .filter(([, { before, after }]) => isReadable(before) && isReadable(after))
+    .map(([path, { before, after }]) => ({ path, before: textIn(blob(before)), after: textIn(blob(after)) }));
+  return readDiff(sides, commands, (path) => textIn(fileOnDisk(repo, path)));
 }

@@ -95,6 +95,7 @@ const SETTINGS = {
   companions: names([]),
   quick_issues: flag(false),
   stop_gate: oneOf('every-turn', 'until-steered'),
+  watch: oneOf('claims', 'sessions'),
   refuse: names([], CAVEAT_KINDS),
   check: text(),
   setup: text(),

@@ -1,17 +1,14 @@
 // With `plan_check`, a phase or a plan is completed only on work that has passed the project's `check`.
 
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Finding } from '../../files/errors.ts';
 import { shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { textOf } from '../../files/text.ts';
-import { hashFiles } from '../../git/changes.ts';
-import { resolveCommit } from '../../git/refs.ts';
-import { filesChangedSince } from '../../issues/evidence/look-at-work.ts';
+import { type Baseline, baselineDigest, takeBaseline } from '../../issues/evidence/baseline.ts';
 import { readReceipt, writeReceipt } from '../../issues/evidence/receipts.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
-import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import { isPlanFinished, type Plan, phasesLeft } from '../model/plan.ts';
 
 export const PLAN_CHECK_RULE = {
@@ -38,21 +35,18 @@ const receiptId = ({ dirs }: Workspace, plan: Plan): string =>
   `plan-${sha256(join(dirs.worktree, plan.file)).slice(0, 16)}`;
 
 /** Covers all that differs from `base` but plans and issues, so neither a tick nor a commit changes it. */
-function workDigest(ws: Workspace, plan: Plan, base: string | undefined): string {
-  const { worktree, checkout } = ws.dirs;
+function workSince(ws: Workspace, plan: Plan, base?: string): Baseline {
+  const { worktree } = ws.dirs;
   const isWork = (path: string): boolean => path !== plan.file && !isBookkeeping(path, () => textOf(worktree, path));
-  const paths = filesChangedSince(ws, worktree, base).filter(isWork);
-  if (!checkout) return sha256(JSON.stringify(paths.map((path) => [path, sha256(readFileSync(join(worktree, path)))])));
-  const repo = repoOf(ws, worktree);
-  return sha256(JSON.stringify([resolveCommit(repo, base ?? 'HEAD'), hashFiles(repo, paths)]));
+  return takeBaseline(ws, worktree, { base, isWork });
 }
 
 export function recordCheck(ws: Workspace, plan: Plan, passed: boolean): void {
   const { config, dirs } = ws;
-  const base = dirs.checkout ? resolveCommit(repoOf(ws, dirs.worktree), 'HEAD') : undefined;
+  const checked = workSince(ws, plan);
   writeReceipt(dirs, receiptId(ws, plan), {
-    base,
-    digest: workDigest(ws, plan, base),
+    base: checked.base,
+    digest: baselineDigest(ws, checked),
     passed: passed ? [config.check] : [],
     failed: passed ? [] : [config.check],
   });
@@ -63,7 +57,7 @@ export function missingReceipt(ws: Workspace, plan: Plan): Finding[] {
   if (!checksPlans(ws)) return [];
   const { check } = ws.config;
   const receipt = readReceipt(ws.dirs, receiptId(ws, plan));
-  const isFresh = receipt !== undefined && receipt.digest === workDigest(ws, plan, receipt.base);
+  const isFresh = receipt !== undefined && receipt.digest === baselineDigest(ws, workSince(ws, plan, receipt.base));
   if (isFresh && receipt.passed?.includes(check)) return [];
   const state = isFresh && receipt.failed?.includes(check) ? 'failed' : 'has not run';
   const fix = `Run \`arm plan verify ${shellWord(plan.file)}\`, and get it to pass before you mark the work complete.`;
