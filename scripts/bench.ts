@@ -6,9 +6,11 @@ import { orchestrateSuite } from './bench/orchestrate.ts';
 import { scaleSuite } from './bench/scale.ts';
 import { storeSuite } from './bench/store.ts';
 import { teamSuite } from './bench/team.ts';
+import { watchSuite } from './bench/watch.ts';
 
 const SUITES: Record<string, () => void | Promise<void>> = {
   daily: dailySuite,
+  watch: watchSuite,
   store: storeSuite,
   scale: scaleSuite,
   orchestrate: orchestrateSuite,

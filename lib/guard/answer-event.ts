@@ -23,6 +23,7 @@ import { watchPlan } from './plans/watch-plan.ts';
 import { guardSecrets } from './protect-secrets.ts';
 import { onStop } from './stop-gate.ts';
 import { endUnreportedCalls, startTurn, trackCall } from './track-calls.ts';
+import { watchSession } from './watch-session.ts';
 
 export interface Host {
   env: Env;
@@ -142,10 +143,16 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored, prompts: host.prompts };
   endUnreportedCalls(hook, event);
   await noteAuthorsIfAtRisk(hook, event);
+  // A look that git fails must not switch off the rules on this call.
+  const unwatched = await watchSession(hook, event, target).catch((error) => failed(error, false));
   await watchFolder(hook, event);
   const ofIssues = await respond(hook, event, target);
   // A plan that cannot be read must not switch off the rules on issues.
-  const answer = combine(ofIssues, await watchPlan(hook, event, target).catch((error) => failed(error, false)));
+  const answer = combine(
+    unwatched,
+    ofIssues,
+    await watchPlan(hook, event, target).catch((error) => failed(error, false)),
+  );
   trackCall(hook, event, target, answer.refuse !== undefined);
   if (JSON.stringify(state) !== saved) writeSession(dirs, actor, state);
   return answer;

@@ -21,6 +21,7 @@ import { tellPerson } from './news/news.ts';
 import { mayHavePlan } from './plans/plan-stamp.ts';
 import { startTurn } from './track-calls.ts';
 import { isMidTurn, type TurnWork, turnWork } from './turn-work.ts';
+import { weakenedTestsSendBack } from './watch-session.ts';
 
 type Stop = AgentEvent & { kind: 'stop' };
 
@@ -124,7 +125,8 @@ export async function onStop(hook: HookContext, event: Stop): Promise<Answer> {
 
   const sendBacks = await sendBacksFor(hook, event, unfinished, turn);
   const refuse = sendBacks.length ? sendBackWithinLimits(hook, sendBacks) : undefined;
-  if (refuse || sideDoor.refuse) return combine(sideDoor, { refuse });
+  const weakened = await weakenedTestsSendBack(hook, refuse);
+  if (refuse || weakened || sideDoor.refuse) return combine(sideDoor, { refuse }, { refuse: weakened });
 
   const held = state.stops?.held;
   if (held && ws.config.stop_gate === 'until-steered' && !ws.actor().agent) recordLetGo(ws.dirs, held);

@@ -1,7 +1,8 @@
 // Where a session's changes are kept between looks: one record for each checkout that it works in.
 import { join, relative, sep } from 'node:path';
+import type { Caveat } from '../../diff/caveat.ts';
 import { listFolder } from '../../files/paths.ts';
-import { readState } from '../../files/write.ts';
+import { readState, writeState } from '../../files/write.ts';
 import { type Dirs, fileKey } from '../store/dirs.ts';
 import type { Baseline, Step } from './baseline.ts';
 
@@ -23,15 +24,15 @@ export interface SessionRecord {
   steps: [path: string, OwnStep[]][];
 }
 
-const folderOf = (dirs: Dirs, session: string, kind: string): string =>
-  join(dirs.run, 'sessions', fileKey(session), kind);
+const inSession = (dirs: Dirs, session: string, name: string): string =>
+  join(dirs.run, 'sessions', fileKey(session), name);
 
 export const recordPath = (dirs: Dirs, session: string, dir: string): string =>
-  join(folderOf(dirs, session, 'work'), fileKey(`./${relative(dirs.root, dir)}`));
+  join(inSession(dirs, session, 'work'), fileKey(`./${relative(dirs.root, dir)}`));
 
 /** Where a test file is copied after the session's edit, in case a person or a formatter changes it before a look. */
 export const editedCopyPath = (dirs: Dirs, session: string, file: string): string =>
-  join(folderOf(dirs, session, 'edited'), ...relative(dirs.root, file).split(sep).map(fileKey));
+  join(inSession(dirs, session, 'edited'), ...relative(dirs.root, file).split(sep).map(fileKey));
 
 export function readRecord(path: string): SessionRecord | undefined {
   const { seen, at, steps, ...rest } = readState<SessionRecord>(path) ?? {};
@@ -39,6 +40,20 @@ export function readRecord(path: string): SessionRecord | undefined {
 }
 
 export function watchedCheckouts(dirs: Dirs, session: string): string[] {
-  const folder = folderOf(dirs, session, 'work');
+  const folder = inSession(dirs, session, 'work');
   return listFolder(folder).flatMap((name) => readRecord(join(folder, name))?.seen.dir ?? []);
+}
+
+/** The weakened tests that the agent has been told of, and when its changes were last read for them. */
+interface Told {
+  at: number;
+  facts: Caveat[];
+}
+
+export function readTold(dirs: Dirs, session: string): Told {
+  return { at: 0, facts: [], ...readState<Told>(inSession(dirs, session, 'told')) };
+}
+
+export function writeTold(dirs: Dirs, session: string, told: Told): void {
+  writeState(inSession(dirs, session, 'told'), told);
 }

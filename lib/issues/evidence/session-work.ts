@@ -1,7 +1,7 @@
 // A session's own changes, claimed or not and committed or not. Each look settles whose the changes since the last are.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Caveat } from '../../diff/caveat.ts';
+import { caveatIdentity } from '../../diff/caveat.ts';
 import { couldMatter } from '../../diff/read-diff.ts';
 import { type DiffCaveat, surplus } from '../../diff/source.ts';
 import { ifWritable, writeState } from '../../files/write.ts';
@@ -95,11 +95,8 @@ export function lookAtSession(ws: Workspace, session: string, dir: string, befor
   return record;
 }
 
-/** The same fact, although its line has moved. */
-export const factOf = ({ kind, detail }: Caveat): string => `${kind} ${detail.replace(/:\d+/, '')}`;
-
 const inBoth = (these: DiffCaveat[], those: DiffCaveat[]): DiffCaveat[] =>
-  surplus(these, surplus(these, those, factOf), factOf);
+  surplus(these, surplus(these, those, caveatIdentity), caveatIdentity);
 
 /** The files are read together, so that a test which moved is seen to have moved: first each one's last step, and so on. */
 function standingCaveats(repo: Repo, files: [string, OwnStep[]][], now: Contents, commands: string[]): DiffCaveat[] {
@@ -126,7 +123,7 @@ function standingCaveats(repo: Repo, files: [string, OwnStep[]][], now: Contents
       );
     // The session stashed the person's skip, pulled, and brought the skip back.
     const takenOut = standing.length ? read(({ before, after }) => ({ before: after, after: before })) : [];
-    standing = [...surplus(standing, [...takenOut, ...found], factOf), ...found];
+    standing = [...surplus(standing, [...takenOut, ...found], caveatIdentity), ...found];
   }
   return standing;
 }
