@@ -6,7 +6,7 @@ import { reading } from '../files/errors.ts';
 import { template } from '../files/packages.ts';
 import { listFiles } from '../git/changes.ts';
 import { defaultBranch, mainRemote } from '../git/default-branch.ts';
-import { walkFiles } from '../issues/evidence/read-work.ts';
+import { walkFiles } from '../issues/evidence/baseline.ts';
 import { LOCK_FILES } from '../issues/model/dependency-files.ts';
 import { differs } from '../issues/rules/rule.ts';
 import { type Config, parseConfig } from '../issues/store/config.ts';

@@ -13,8 +13,8 @@ import { resolveCommit } from '../../git/refs.ts';
 import { checkedOutSubmodules } from '../../git/submodule-folders.ts';
 import { findLease, readDetail, readDirtyIn, writeDetail } from '../../issues/claims/lease-files.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { takeBaseline } from '../../issues/evidence/baseline.ts';
 import { readWork } from '../../issues/evidence/read-work.ts';
-import { baseline } from '../../issues/evidence/starting-points.ts';
 import { LOCK_FILES, MANIFESTS } from '../../issues/model/dependency-files.ts';
 import { matchingPattern } from '../../issues/model/file-patterns.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
@@ -82,7 +82,7 @@ export async function setUpWorktree(
     await runSetup(context, dir, jobProcessOptions(context, job).onStart);
     record.passed = { command, base };
   } finally {
-    const dirty = Object.entries(baseline(context.ws, dir).dirtyAtClaim);
+    const dirty = Object.entries(takeBaseline(context.ws, dir).dirty);
     record.litter = Object.fromEntries(dirty.filter(([path]) => !workersOwn.includes(path)));
     writeState(recordPath(dir), record);
     ignoreSetupLeftovers(context, job, dir);

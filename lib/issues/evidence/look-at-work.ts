@@ -4,7 +4,8 @@ import { resolveCommit } from '../../git/refs.ts';
 import { readTracker } from '../claims/tracker.ts';
 import { findIssue } from '../model/issue-index.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { readWork, walkFiles } from './read-work.ts';
+import { walkFiles } from './baseline.ts';
+import { readWork } from './read-work.ts';
 
 /** Reading the work settles who made each change so far, and remembers it. */
 export function noteAuthors(ws: Workspace, ids: string[]): void {

@@ -1,7 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { sha256 } from '../../files/hash.ts';
-import { load } from '../../files/packages.ts';
 import { textOf } from '../../files/text.ts';
 import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
@@ -17,6 +16,7 @@ import type { Dirs } from '../store/dirs.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { originOf, withoutArrivals } from './arrivals.ts';
 import { type Author, findAuthors } from './authors.ts';
+import { baselineDigest, takeBaseline } from './baseline.ts';
 import { statOf } from './change-times.ts';
 import { readFirstClaim } from './first-claim.ts';
 import { type Receipt, readReceipt } from './receipts.ts';
@@ -155,20 +155,12 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   };
 }
 
-export function walkFiles(dir: string): string[] {
-  const options = { cwd: dir, dot: true, followSymbolicLinks: false, suppressErrors: true };
-  return load('fast-glob')
-    .sync('**', { ...options, ignore: ['**/node_modules', '**/.git', '.armature'] })
-    .sort();
-}
-
 /** Without git nothing says what changed, so the receipt is bound to every file in the scope, and every companion. */
-function inPlainFolder({ config }: Workspace, issue: Issue, dir: string): Work {
+function inPlainFolder(ws: Workspace, issue: Issue, dir: string): Work {
   const patterns = compileScope(issue.scope.length ? issue.scope : ['**']);
-  const mayChange = (path: string): boolean => covers(patterns, path) || isCompanion(config.companions, path);
-  const files = walkFiles(dir).filter((path) => mayChange(path) && canBeWork(patterns, path, () => textOf(dir, path)));
-  const hashes = files.map((path) => [path, sha256(readFileSync(join(dir, path)))]);
-  return { dir, delivered: {}, outOfScope: [], digest: sha256(JSON.stringify(hashes)) };
+  const mayChange = (path: string): boolean => covers(patterns, path) || isCompanion(ws.config.companions, path);
+  const isWork = (path: string): boolean => mayChange(path) && canBeWork(patterns, path, () => textOf(dir, path));
+  return { dir, delivered: {}, outOfScope: [], digest: baselineDigest(ws, takeBaseline(ws, dir, { isWork })) };
 }
 
 /** Where to look for the work, likeliest first: where the holder is known to work, and where the caller is. */

@@ -63,11 +63,14 @@ function withoutBrought(repo: Repo, last: SessionRecord, seen: Baseline, steps: 
   if (!from || !steps.length) return steps;
   const paths = steps.map(([path]) => path);
   const moves = from === seen.base ? [] : headMoves(repo, from, last.at);
+  // With the reflog switched off, a commit cannot be told from a pull.
+  if (seen.base && from !== seen.base && !moves.length) moves.push({ commit: seen.base, action: '' });
   const checkedOut = checkedOutVersions(repo, from, moves, paths);
   const incoming = incomingVersions(repo, from, moves, paths);
   // `git merge --squash` and `git cherry-pick -n` leave no trace but the content.
   const otherBranches = ['--branches', '--remotes', '--not', seen.base ?? from];
-  const elsewhere = last.beforeGit ? fileEdits(repo, otherBranches, paths) : undefined;
+  const unexplained = last.beforeGit ? paths.filter((path) => !checkedOut[path] && !incoming[path]) : [];
+  const elsewhere = unexplained.length ? fileEdits(repo, otherBranches, unexplained) : undefined;
   return steps.flatMap(([path, { before, after }]): [string, OwnStep][] => {
     const [landed, theirs] = [checkedOut[path], incoming[path]];
     if ([landed, theirs, ...versionsIn(elsewhere?.get(path))].includes(after)) return [];

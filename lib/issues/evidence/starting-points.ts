@@ -1,4 +1,4 @@
-import { type Contents, changedPaths, contentsAt, hashFiles } from '../../git/changes.ts';
+import { type Contents, contentsAt } from '../../git/changes.ts';
 import { changedBetween } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
@@ -6,6 +6,7 @@ import type { Claim } from '../claims/lease.ts';
 import type { Issue } from '../model/issue.ts';
 import { isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
+import { takeBaseline } from './baseline.ts';
 
 /** The commit and the uncommitted changes that a new claim starts from. */
 export interface Baseline {
@@ -15,15 +16,8 @@ export interface Baseline {
 
 export function baseline(ws: Workspace, dir: string): Baseline {
   if (!ws.dirs.checkout) return { dirtyAtClaim: {} };
-  const repo = repoOf(ws, dir);
-  const base = resolveCommit(repo, 'HEAD');
-  return {
-    base,
-    dirtyAtClaim: hashFiles(
-      repo,
-      changedPaths(repo, base).filter((path) => !isBookkeeping(path)),
-    ),
-  };
+  const { base, dirty } = takeBaseline(ws, dir);
+  return { base, dirtyAtClaim: dirty };
 }
 
 /** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */

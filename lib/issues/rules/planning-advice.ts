@@ -4,7 +4,7 @@ import type { Finding } from '../../files/errors.ts';
 import { shellWord } from '../../files/format.ts';
 import { listFiles } from '../../git/changes.ts';
 import type { Tracker } from '../claims/tracker.ts';
-import { walkFiles } from '../evidence/read-work.ts';
+import { walkFiles } from '../evidence/baseline.ts';
 import { type Issue, isFinished, isVague } from '../model/issue.ts';
 import { findIssue, isLeaf } from '../model/issue-index.ts';
 import { compileScope, covers, isGlob, isNewEntry, scopePath } from '../model/scope.ts';

@@ -4,7 +4,7 @@ import { ArmError, type Finding, findingsOf } from '../../files/errors.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
-import { walkFiles } from '../../issues/evidence/read-work.ts';
+import { walkFiles } from '../../issues/evidence/baseline.ts';
 import { mainFileOf, planFileKind } from '../../issues/model/plan-files.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { bindPlan, boundPlan } from '../layouts/bindings.ts';

@@ -7,7 +7,7 @@ import { runCommand } from '../../../files/run-command.ts';
 import { textOf } from '../../../files/text.ts';
 import { listFiles } from '../../../git/changes.ts';
 import { trackedFiles } from '../../../git/index-file.ts';
-import { walkFiles } from '../../../issues/evidence/read-work.ts';
+import { walkFiles } from '../../../issues/evidence/baseline.ts';
 import { isBookkeeping } from '../../../issues/model/scope.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
 import { isMissingTool } from './missing-tool.ts';
