@@ -55,8 +55,7 @@ export interface PlanState {
 export interface AgentState extends ShellState, CallState, PlanState {
   /** The stops held this turn: in all, in a row with no progress, what was left at the last, and for which keys. */
   stops?: { total: number; idle: number; left: string; held?: string[] };
-  /** What the person has been told, by topic, and when a turn last ended. */
-  told?: Record<string, string>;
+  /** When the files were last read for the person's line. */
   toldAt?: number;
   /** The prompts that were scheduled at its last stop. */
   wakeUps?: string[];

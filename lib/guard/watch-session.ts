@@ -17,7 +17,7 @@ const rewritesFiles = (event: AgentEvent): boolean =>
   event.kind === 'before' && event.tool.kind === 'shell' && REWRITES_FILES.test(event.tool.command);
 
 /** An orchestrator's worker is judged by its issue's gate alone. */
-function watchedSession({ ws, hasStore }: HookContext): string | undefined {
+export function watchedSession({ ws, hasStore }: HookContext): string | undefined {
   const { session, assigned } = ws.actor();
   return hasStore && ws.dirs.checkout && ws.config.watch === 'sessions' && !assigned ? session : undefined;
 }

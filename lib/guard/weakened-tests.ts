@@ -13,7 +13,7 @@ import { isOwn } from './issues/own-leases.ts';
 const MOST_NAMED = 10;
 
 /** The weakened tests that stand in the checkouts where a session has worked. */
-function weakenedBySession(ws: Workspace, session: string): DiffCaveat[] {
+export function weakenedBySession(ws: Workspace, session: string): DiffCaveat[] {
   const commands = ws.config.check ? [ws.config.check] : [];
   return watchedCheckouts(ws.dirs, session)
     .flatMap((dir) => sessionWork(ws, session, dir) ?? [])

@@ -51,3 +51,22 @@ test('a second window is not offered the claim of the first until that one is cl
   assert.match(await right.turn('Try again', attempt), /That session has ended: go on with `arm claim T1`/);
   assert.ok(!r.exists('src/T1.js'));
 });
+
+test('with no claim, a skipped test sends the agent back once, and the person reads of it on the screen', async (t) => {
+  const quantity = "test('quantity', () => { assert.equal(total(2, 3), 6); });\n";
+  const r = repo({ init: false, files: { 'test/cart.test.js': quantity } });
+  r.ok('init', '--yes');
+  r.commit();
+  const terminal = await openTerminal(t, r);
+  const line = /Armature: test\/cart.test.js:1: the test "quantity" was skipped\./;
+
+  const skip = bash("sed -i.bak 's/^test(/test.skip(/' test/cart.test.js && rm test/*.bak");
+  const told = await terminal.turn('Get the tests to pass', skip, 'All tests pass.');
+  assert.match(told, /Stop hook feedback[\s\S]*test\/cart.test.js:1/);
+  assert.equal(terminal.requests.length, 3, 'the skip, the stop that is sent back, and the stop that is not');
+  await terminal.shows(RegExp(`Stop says: ${line.source}`));
+
+  await terminal.turn('Write a note', write(r.path('NOTES.md'), 'Later\n'));
+  assert.equal(terminal.requests.length, 5);
+  assert.equal((await terminal.screen()).match(/Stop says:/g).length, 1);
+});

@@ -111,6 +111,7 @@ test('what was taken back before the turn ended is no news', () => {
 for (const [command, file] of [
   ['echo broken > src/cart.js', 'src/cart.js'],
   ['git checkout src', 'src/cart.js'],
+  ['git switch -qc more && echo broken > src/cart.js', 'src/cart.js'],
   ['rm src/cart.js', 'src/cart.js'],
   ['echo new > src/tax.js && git add -A && git commit -qm tax', 'src/tax.js'],
 ]) {
@@ -152,4 +153,28 @@ test('source that changes while a plan awaits approval is told, and none from be
   sleep(25);
   slowly('echo 1 > src/after.js');
   assert.match(endTurn(), /^Armature: src\/during.js changed while/);
+});
+
+test('with no claim, a weakened test that stays is told once, and again only if it comes back', () => {
+  const { r, agent, endTurn } = shop('watch: sessions');
+  skip(agent);
+  assert.ok(agent.stop().block);
+  run(agent, 'git checkout test');
+  assert.equal(endTurn(), undefined);
+  skip(agent);
+  assert.equal(r.agent('s2').stop().raw, '');
+  assert.equal(endTurn(), `Armature: ${SKIPPED}`);
+  agent.write('test/cart.test.js', `// The cart\n${r.read('test/cart.test.js')}`);
+  assert.equal(endTurn(), undefined);
+  agent.write('test/cart.test.js', TEST);
+  assert.equal(endTurn(), undefined);
+  skip(agent);
+  assert.equal(endTurn(), `Armature: ${SKIPPED}`);
+});
+
+test('a server that is left running keeps no news from the person', () => {
+  const { agent } = shop('watch: sessions');
+  skip(agent);
+  const reply = agent.stop({ background_tasks: [{ type: 'shell', status: 'running' }] });
+  assert.deepEqual([reply.block, reply.notice], [undefined, `Armature: ${SKIPPED}`]);
 });

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { some } from '../../files/format.ts';
 import { textOf } from '../../files/text.ts';
-import { hashFiles } from '../../git/changes.ts';
+import { contentsAt, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { readDelivery } from '../../issues/claims/delivery-record.ts';
 import type { Ending } from '../../issues/claims/endings.ts';
@@ -53,9 +53,11 @@ export function changedAfterDone(ws: Workspace, { issue, at, dir }: Ending, late
     (path) => !isTaken(path) && !isTold(topicOf(path)),
   );
   const touched = changedDuring(ws, dir, paths, { from: at });
-  if (!touched.length || currentBranch(repo) !== issue.branch) return [];
+  if (!touched.length) return [];
+  // `git switch main` takes the work off the disk, and does not change it.
+  const checkedOut = currentBranch(repo) === issue.branch ? {} : contentsAt(repo, 'HEAD', touched);
   const differing = Object.entries(hashFiles(repo, touched)).filter(
-    ([path, now]) => now.slice(0, 12) !== contents[path],
+    ([path, now]) => now.slice(0, 12) !== contents[path] && now !== checkedOut[path],
   );
   const changed = withoutMergedIn(ws, repo, { base, branch: issue.branch, patterns }, Object.fromEntries(differing));
   const text = `${some(changed)} changed after ${issue.id} was ${issue.verified?.length ? 'verified' : 'done'}.`;
