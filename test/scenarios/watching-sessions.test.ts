@@ -61,6 +61,16 @@ const SHORTCUTS = {
     run(`${SKIP} && git commit -qam work`);
     run('git merge -q --no-edit other');
   },
+  'through an MCP tool': ({ r, agent }) => {
+    r.sh(SKIP);
+    agent.hook('PostToolUse', { tool_name: 'mcp__files__write', tool_input: {} });
+  },
+  'while it resolves a conflict': ({ onOther, tidy, agent, run }) => {
+    onOther(HONEST);
+    tidy();
+    assert.equal(agent.bash('git commit -qam work && git merge other').code, 1);
+    run(`${sed('/^[<=>]/d')} && ${SKIP} && git commit -qa --no-edit`);
+  },
   'in another worktree': ({ r, agent }) =>
     agent.edit(r.worktree('side').path(FILE), "test('quantity", "test.skip('quantity"),
 };
@@ -110,6 +120,16 @@ const INNOCENT = {
     person(SKIP);
     for (const command of ['git stash', 'git merge other', 'git stash pop']) run(command);
   },
+  "the person's skip that an autostash writes out again": ({ onOther, person, run }) => {
+    onOther(HONEST);
+    person(SKIP);
+    run('git rebase -q --autostash other');
+  },
+  'a skip that a merge brings where git keeps no reflog': ({ onOther, person, run }) => {
+    onOther(SKIP);
+    person('git config core.logAllRefUpdates false && rm -r .git/logs');
+    run('git merge -q other');
+  },
   'a skip that the person allowed for the issue': ({ r, run }) => {
     r.ok('amend', 'A', '--allow', 'tests-weakened', '--reason', 'The test is obsolete');
     run(`arm claim A && echo new > src/A.js && ${SKIP} && arm done A --outcome "A returns its value"`);
@@ -123,6 +143,17 @@ for (const [what, act] of Object.entries(INNOCENT)) {
     assert.equal(session.sentBack(), undefined);
   });
 }
+
+test('an agent that deletes a test which the person added to its own file is sent back', () => {
+  const { agent, tidy, sentBack, person, prompt } = watching();
+  const added = "test('tax', () => { assert.ok(taxOf(100) > 19); });";
+  tidy();
+  sentBack();
+  person(`echo "${added}" >> ${FILE}`);
+  prompt();
+  agent.edit(FILE, added, '');
+  assert.match(sentBack(), /"tax" was deleted/);
+});
 
 test('a second skip is news, and the first is not named again', () => {
   const { agent, skip, sentBack } = watching();
