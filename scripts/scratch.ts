@@ -6,6 +6,8 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 import { applyClaudeEdit } from '../lib/clients/claude-edit.ts';
 import { shellWord } from '../lib/files/format.ts';
 import type { Env } from '../lib/files/run-command.ts';
+import { sleep } from '../lib/files/write.ts';
+import { TICK_MS } from '../lib/issues/evidence/change-times.ts';
 
 export const ARM: string = join(import.meta.dirname, '../dist/arm.cjs');
 
@@ -91,7 +93,10 @@ export function agentSession({
   run = shell,
 }: SessionOptions): Session {
   const env = { CLAUDE_PID: String(process.pid), ...inherited, CLAUDE_CODE_SESSION_ID: session };
+  // A file's time is only good to a tick, so a write just before or after a call would count as made in it.
+  const letClockTick = (): void => sleep(TICK_MS + 2);
   const hook = (event: string, fields: object = {}): Reply => {
+    if (event === 'PreToolUse' && 'tool_name' in fields && fields.tool_name === 'Bash') letClockTick();
     const origin = { session_id: session, cwd, ...(agent && { agent_id: agent, agent_type: 'general-purpose' }) };
     const { status, stdout, stderr } = run(
       registeredHook(root, event),
@@ -100,6 +105,7 @@ export function agentSession({
       JSON.stringify({ ...origin, hook_event_name: event, ...fields }),
     );
     if (status !== 0 || stderr) throw new Error(`The ${event} hook failed: ${stderr}`);
+    if (event.startsWith('PostToolUse')) letClockTick();
     return readReply(stdout.trim());
   };
   const change = (

@@ -32,7 +32,7 @@ export const textAround =
 
 const EDITS_KEPT = 100;
 
-/** For `plan resume`, and so that the gate does not charge one session's edit to another's claim. */
+/** For `plan resume`, which lists the source files that were edited. */
 export function noteEdit({ state, ws }: HookContext, { dirs, file }: Target): void {
   const path = `${dirs.worktree}/${file}`;
   const others = Object.entries(state.edited ?? {}).filter(([each]) => each !== path);

@@ -13,8 +13,8 @@ import { isDual } from '../issues/store/store-mode.ts';
 import type { AgentState } from './agent-state.ts';
 import { type AgentEvent, type Answer, combine, type SendBack } from './events.ts';
 import type { HookContext } from './hook-context.ts';
-import { type IssueSendBack, recallHold } from './issues/last-hold.ts';
 import { currentLeases, isOwn } from './issues/own-leases.ts';
+import type { IssueSendBack } from './issues/send-back.ts';
 import { checkSideDoor } from './issues/watch-folder.ts';
 import { readLetGo, recordLetGo } from './let-go.ts';
 import { tellPerson } from './news/news.ts';
@@ -48,7 +48,7 @@ const ASKS_TO_CONFIRM =
 /** The client does not say whether a teammate is busy, but its own events do. */
 function isWaiting({ ws }: HookContext, event: Stop): boolean {
   if (event.waiting || !event.hasTeammates) return event.waiting;
-  return allSessions<AgentState>(ws.dirs, event.session).some((other) => other.agent && isMidTurn(other));
+  return allSessions<AgentState>(ws.dirs, event.session).some((other) => other.agent && isMidTurn(ws.dirs, other));
 }
 
 /** Whether the gate let go of this in an earlier turn, so that the person has seen it unfinished and spoken since. */
@@ -57,13 +57,9 @@ function isSteered({ ws, state }: HookContext, { key }: SendBack): boolean {
   return !state.stops?.held?.includes(key) && readLetGo(ws.dirs).includes(key);
 }
 
-/** A remembered hold only ever serves the line for the person. One that may hold the stop is judged afresh. */
+/** With no call since the last stop there is nothing new to read. An orchestrator's worker must finish regardless. */
 async function unfinishedIssues(hook: HookContext, leases: Lease[], turn: TurnWork): Promise<IssueSendBack[]> {
-  if (!leases.length) return [];
-  if (!(await turn.worked())) {
-    const remembered = await Promise.all(leases.map((lease) => recallHold(hook.ws, lease, turn)));
-    if (remembered.every((sendBack) => sendBack !== undefined)) return remembered;
-  }
+  if (!leases.length || !(turn.called() || leases.some(isOrchestrated))) return [];
   return (await import('./issues/send-back.ts')).issueSendBacks(hook, leases);
 }
 

@@ -3,8 +3,10 @@ import { dirname } from 'node:path';
 import { nameOfHead } from '../git/ref-files.ts';
 import { isOrchestrated, roleInClaim } from '../issues/claims/lease.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
-import { type CallSpan, logCall, recordSpan, type Turn } from '../issues/claims/tool-calls.ts';
+import { type CallSpan, logCall, sessionCalls, type Turn } from '../issues/claims/tool-calls.ts';
 import { changeTime } from '../issues/evidence/change-times.ts';
+import { idKey } from '../issues/model/issue.ts';
+import { clearEndedSessions } from './clear-sessions.ts';
 import type { AgentEvent } from './events.ts';
 import type { HookContext, Target } from './hook-context.ts';
 
@@ -12,7 +14,6 @@ import type { HookContext, Target } from './hook-context.ts';
 const UNREPORTED_MS = 120_000;
 /** How long after a call's end its hook may start. */
 const HOOK_DELAY_MS = 1000;
-const TURN_SPANS_KEPT = 50;
 
 type ToolEvent = AgentEvent & { kind: 'before' | 'after' };
 
@@ -23,51 +24,45 @@ const justAfter = ({ ws }: HookContext): number => ws.now() + 1;
 
 /** What was done before now no longer counts as this turn's. */
 export function startTurn({ state, ws }: HookContext): void {
-  // A subagent's calls still count for its parent's turn.
-  if (!ws.actor().agent) state.turn = undefined;
+  state.turn = undefined;
   state.worked = undefined;
   state.turnBegan = ws.now() + 1;
+  state.headAtTurn = nameOfHead(ws.dirs.worktree, ws.now());
 }
 
 export function turnOf({ state, ws }: HookContext): Turn {
   const { worktree, store, root } = ws.dirs;
   const headOf = (top: string): string | undefined => nameOfHead(top, ws.now());
-  state.turn ??= { spans: [], head: headOf(worktree), storeHead: headOf(store) ?? headOf(root) };
+  state.turn ??= { head: headOf(worktree), storeHead: headOf(store) ?? headOf(root) };
   return state.turn;
 }
 
-function addToTurn(hook: HookContext, span: CallSpan): void {
-  const turn = turnOf(hook);
-  if (span.file) {
-    turn.editedAt = span.to;
-    return;
-  }
-  turn.spans.push(span);
-  // The state is read at every call, so a long turn's oldest spans are joined.
-  const [first, second] = turn.spans;
-  if (first && second && turn.spans.length > TURN_SPANS_KEPT) turn.spans.splice(0, 2, { ...first, to: second.to });
-}
-
-function addToClaims({ ws, hasStore }: HookContext, span: CallSpan): void {
-  const leases = hasStore ? readLeases(ws.dirs) : undefined;
-  for (const lease of leases ?? []) {
-    const role = roleInClaim(ws.actor(), lease);
-    if (role && !isOrchestrated(lease))
-      recordSpan(ws.dirs, lease.id, { ...span, byParent: role === 'parent' || undefined });
-  }
+/** An agent's calls that ended after a time. Those of a session's subagents count as the session's. */
+export function callsAfter({ ws, state }: HookContext, time = 0): CallSpan[] {
+  const { session, agent } = ws.actor();
+  const logged = sessionCalls(ws.dirs, session).filter((call) => !agent || call.agent === agent);
+  return [...(state.turn?.spans ?? []), ...logged].filter(({ to }) => to > time);
 }
 
 function record(hook: HookContext, span: CallSpan): void {
-  const { session, agent, worker } = hook.ws.actor();
-  logCall(hook.ws.dirs, { ...span, session, agent, worker, worktree: hook.ws.dirs.worktree });
-  addToTurn(hook, span);
-  addToClaims(hook, span);
+  const { dirs } = hook.ws;
+  const actor = hook.ws.actor();
+  const roles = ((hook.hasStore && readLeases(dirs)) || []).flatMap((lease) => {
+    const role = roleInClaim(actor, lease);
+    return role && !isOrchestrated(lease) ? [[idKey(lease.id), role] as const] : [];
+  });
+  if (span.from < span.to) turnOf(hook);
+  else if (!roles.length) return;
+  const { session, agent, worker } = actor;
+  logCall(dirs, { ...span, session, agent, worker, worktree: dirs.worktree, roles: Object.fromEntries(roles) });
 }
 
 function endEdit(hook: HookContext, target: Target): void {
   const file = pathOf(target);
   const begun = hook.state.editing?.file === file ? hook.state.editing : { from: hook.ws.now(), file };
-  record(hook, { ...begun, to: justAfter(hook) });
+  const { original, apply } = target.edit;
+  const unchanged = original !== undefined && apply?.(original) === original;
+  record(hook, { ...begun, to: justAfter(hook), unchanged: unchanged || undefined });
 }
 
 /** For a call whose beginning no hook saw, such as an MCP tool's. Without a duration it began after the last event. */
@@ -107,7 +102,7 @@ export function endUnreportedCalls(hook: HookContext, event: AgentEvent): void {
     record(hook, { from: state.backgroundSince, to: Math.min(now, lastSeen) });
   }
   state.backgroundSince = undefined;
-  addToClaims(hook, { from: now, to: now });
+  record(hook, { from: now, to: now });
 }
 
 function beginCall(hook: HookContext, { tool }: ToolEvent, target: Target | undefined): void {
@@ -126,5 +121,7 @@ function beginCall(hook: HookContext, { tool }: ToolEvent, target: Target | unde
 export function trackCall(hook: HookContext, event: AgentEvent, target: Target | undefined, refused: boolean): void {
   if (event.kind === 'before' && !refused) beginCall(hook, event, target);
   if (event.kind === 'after') endCall(hook, event, target);
+  if (event.kind === 'stop' && !refused) hook.state.stoppedAt = justAfter(hook);
+  if (event.kind === 'start') clearEndedSessions(hook.ws);
   hook.state.lastEventAt = hook.ws.now();
 }

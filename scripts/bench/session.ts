@@ -68,7 +68,7 @@ export function sourceEdit(session: BenchSession): [before: Job, after: Job] {
   writeFile(call.tool_input.file_path, call.tool_input.content);
   return [
     silentHook(session, 'PreToolUse', call, (state) => state.editing?.from),
-    silentHook(session, 'PostToolUse', call, (state) => state.turn?.editedAt),
+    silentHook(session, 'PostToolUse', call, (state) => state.lastEventAt),
   ];
 }
 
@@ -76,7 +76,7 @@ export function shellCommand(session: BenchSession): [before: Job, after: Job] {
   const call = { tool_name: 'Bash', tool_input: { command: 'ls' } };
   return [
     silentHook(session, 'PreToolUse', call, (state) => state.callingSince),
-    silentHook(session, 'PostToolUse', call, (state) => state.turn?.spans.at(-1)?.to),
+    silentHook(session, 'PostToolUse', call, (state) => state.lastEventAt),
   ];
 }
 
@@ -109,6 +109,6 @@ export function quietStop(session: BenchSession, calls: Job[] = []): Job {
       for (const call of calls) call.run(round);
     },
     run: stop,
-    check: (output) => assert.match(readReply(output).notice ?? output, /^Armature: T-1 is not done/),
+    check: (output) => assertNoObjection(output),
   };
 }

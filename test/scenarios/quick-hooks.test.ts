@@ -62,7 +62,7 @@ test('the stop of a turn that changed nothing is silent, without git or the stor
   assert.notDeepEqual(worked.matching(/^start .*git/), []);
 });
 
-test('the stop after a command that changed nothing asks git only what has changed, and the next stop nothing', () => {
+test('the stop after a command that changed nothing is silent, and the next stop reads nothing', () => {
   const { r, agent, endTurn } = holding();
   agent.write('src/a/A.js', 'no');
   endTurn();
@@ -70,7 +70,7 @@ test('the stop after a command that changed nothing asks git only what has chang
   letFilesSettle();
   const afterCommand = traced(r, (session) => session.stop());
   assert.equal(afterCommand.reply.raw, '');
-  assert.deepEqual([afterCommand.matching(/^start /).length, afterCommand.matching(/issues\.cache/)], [2, []]);
+  assert.notDeepEqual(afterCommand.matching(/^start .*git/), []);
   prompt(agent);
   const next = traced(r, (session) => session.stop());
   assert.deepEqual([next.reply.notice, next.matching(SLOW)], [undefined, []]);
@@ -93,8 +93,8 @@ for (const [command, expected] of [
   });
 }
 
-test('whatever the person does between two such turns, the line is the one that a fresh look gives', () => {
-  const { r, endTurn } = holding();
+test('what the person does between turns is read at the first stop that follows a call', () => {
+  const { r, agent, endTurn } = holding();
   const steps = [
     ['mkdir src/a/b && echo new > src/a/b/new.js', NOT_PASSED],
     ['echo new.js > .gitignore', undefined],
@@ -110,8 +110,9 @@ test('whatever the person does between two such turns, the line is the one that 
   ];
   for (const [command, expected] of steps) {
     endTurn();
-    endTurn();
     r.sh(command);
+    assert.equal(endTurn(), undefined, command);
+    agent.bash('true');
     const notice = endTurn();
     if (expected instanceof RegExp) assert.match(notice, expected, command);
     else assert.equal(notice, expected, command);
@@ -126,6 +127,7 @@ test('a change outside the scope is told of after an interrupted turn, and no mo
   assert.match(endTurn(), /outside the scope: other\.js/);
   endTurn();
   r.write('other.js', 'old');
+  agent.bash('true');
   assert.equal(endTurn(), undefined);
 });
 
@@ -135,6 +137,7 @@ test('a child that is finished between two turns is no longer named', () => {
   agent.write('src/a/A.js', 'yes');
   assert.match(endTurn(), /unfinished children: C/);
   r.issue('C', { parent: 'A', status: 'cancelled' });
+  agent.bash('true');
   assert.equal(endTurn(), IN_PROGRESS);
 });
 
@@ -143,7 +146,7 @@ test('a claim that the release stored with its dirty files keeps them through a 
   const [detail, dirty] = ['json', 'dirty'].map((ending) => r.path(`.armature/run/claims/a.${ending}`));
   r.write(detail, JSON.stringify({ ...JSON.parse(r.read(detail)), older: JSON.parse(r.read(dirty)).files }));
   rmSync(dirty);
-  rmSync(r.path('.armature/run/claims/a.calls'));
+  rmSync(r.path('.armature/run/sessions/s1/calls.jsonl'));
   const holder = r.with({ CLAUDE_CODE_SESSION_ID: 's1' });
   holder.ok('note', 'A', '--msg', 'Under way');
   r.write('dirty-before.txt', 'by the holder');

@@ -110,10 +110,46 @@ test('a claim that passes to another session keeps who changed what', () => {
   isRefused('stray.js', next);
 });
 
+test("an edit under an earlier claim does not make the person's change the holder's", () => {
+  const { agent, person, finishes } = working({ scope: '[src/T1.js, notes.txt]' });
+  agent.write('notes.txt', 'by the agent\n');
+  assert.equal(agent.bash('git commit -qm notes notes.txt && arm release T1').code, 0);
+  person("sed -i.bak 's/, notes.txt]/]/' .armature/issues/T1.md && rm .armature/issues/T1.md.bak");
+  assert.equal(agent.bash('arm claim T1').code, 0);
+  person('echo mine >> notes.txt');
+  assert.match(finishes(), /not part of T1: notes.txt/);
+});
+
+test("the person's edit stays theirs when the agent writes the same bytes again", () => {
+  const { agent, person, finishes } = working();
+  person('echo mine >> README.md && echo mine >> notes.txt');
+  agent.hook('UserPromptSubmit', { prompt: 'Format it all' });
+  agent.bash('touch README.md && cp notes.txt ../copy && mv ../copy notes.txt');
+  assert.match(finishes(), /not part of T1: README.md, notes.txt/);
+});
+
+test('what the person commits between turns stays theirs when the agent then works in that folder', () => {
+  const { agent, person, finishes } = working();
+  agent.stop({ last_assistant_message: 'Shall I go on?' });
+  person('git rm -q notes.txt && git commit -qm mine notes.txt');
+  agent.hook('UserPromptSubmit', { prompt: 'Go on' });
+  agent.bash('touch scratch && rm scratch');
+  assert.match(finishes(), /not part of T1: notes.txt/);
+});
+
+test('a damaged line of the log does not clear the holder of what that call did', () => {
+  const { r, agent, isRefused } = working();
+  agent.bash('echo x >> README.md');
+  const log = '.armature/run/sessions/s1/calls.jsonl';
+  r.write(log, r.read(log).slice(0, -20));
+  agent.bash('true');
+  isRefused('README.md');
+});
+
 test('without a record of calls, every change is the holder', () => {
   const { r, person, isRefused } = working();
   person('echo mine >> README.md');
-  rmSync(r.path('.armature/run/claims/t1.calls'));
+  rmSync(r.path('.armature/run/sessions/s1/calls.jsonl'));
   isRefused('README.md');
 });
 

@@ -12,7 +12,6 @@ import {
 import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { noteSessionStart } from '../../issues/claims/presence.ts';
 import { filteredWork, readyAmong } from '../../issues/claims/ready-queue.ts';
-import { forgetOldSessions } from '../../issues/claims/sessions.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { criterionText, type Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
@@ -78,7 +77,6 @@ function carriedLine({ id }: Lease): string {
 /** The session's claims with their contracts and last notes, or how to find work. */
 export function issueBriefing(hook: HookContext, source: string): string {
   const { ws } = hook;
-  forgetOldSessions(ws.dirs, ws.now());
   const { tracker, carried } = inTransaction(ws, (tracker) => {
     noteSessionStart(ws.dirs, ws.actor());
     return { tracker, carried: followSession(ws, tracker, source) };

@@ -8,9 +8,15 @@ import { findIssue } from '../../issues/model/issue-index.ts';
 import { GATE_RULES, unprovenCommands } from '../../issues/rules/gate.ts';
 import { judgeGate } from '../../issues/rules/judge.ts';
 import { type Change, isFrom } from '../../issues/rules/rule.ts';
+import type { SendBack } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
-import { type IssueSendBack, rememberHold, termsOf } from './last-hold.ts';
 import { disputeText } from './own-leases.ts';
+
+export interface IssueSendBack extends SendBack {
+  lease: Lease;
+  /** Something was changed under the claim, so the person may take the issue for finished. */
+  hasWork: boolean;
+}
 
 const keyOf = ({ id, since }: Lease): string => `claim ${id} ${since}`;
 
@@ -89,15 +95,10 @@ function gateSendBack(change: Change, lease: Lease, left: Finding[]): IssueSendB
   };
 }
 
-/** What these rules find can be mended in another issue's file, so it is never remembered. */
-const ABOUT_OTHER_ISSUES = ['gate-children', 'gate-citation'];
-
 /** What is left of the issues that the agent holds. */
 export function issueSendBacks({ ws }: HookContext, leases: Lease[]): IssueSendBack[] {
-  const began = ws.now();
-  const termsBefore = leases.map((lease) => ({ lease, terms: termsOf(ws, lease) }));
   const tracker = readTracker(ws);
-  return termsBefore.flatMap(({ lease, terms }) => {
+  return leases.flatMap((lease) => {
     if (isDisputed(lease)) return disputeSendBack(lease);
     if (lease.phase.kind === 'waiting') return waitingSendBack(lease, lease.phase);
     const issue = findIssue(tracker.store, lease.id);
@@ -105,11 +106,6 @@ export function issueSendBacks({ ws }: HookContext, leases: Lease[]): IssueSendB
     const change = buildChange(ws, tracker, withKeys(ws, issue, {}));
     // The outcome is given in the step that finishes the issue, so it is not work that is left.
     const left = judgeGate(change).filter((finding) => !isFrom(GATE_RULES, 'judgesOutcome', finding));
-    if (isOrchestrated(lease)) return left.length ? gateSendBack(change, lease, left) : [];
-    const sendBack = gateSendBack(change, lease, left);
-    const { delivered, outOfScope } = change.work();
-    const look = { files: [...Object.keys(delivered), ...outOfScope], began };
-    if (!left.some(({ rule }) => ABOUT_OTHER_ISSUES.includes(rule))) rememberHold(ws, sendBack, terms, look);
-    return sendBack;
+    return isOrchestrated(lease) && !left.length ? [] : gateSendBack(change, lease, left);
   });
 }

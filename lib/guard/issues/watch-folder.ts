@@ -5,13 +5,14 @@ import { ISSUES } from '../../issues/store/dirs.ts';
 import { handChangeTimes, issuesFolderTime, lookAtFolder } from '../../issues/store/file-sightings.ts';
 import type { AgentEvent, Answer } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
+import { callsAfter } from '../track-calls.ts';
 
 /** `git stash pop`, `git pull --autostash`: they write uncommitted edits out again. It decides only when to look. */
 const MAY_STASH = /\bgit\b[^\n;|&]*(?:stash|\spull|\srebase)\b/;
 
-/** The calls of this turn that may have changed any file. */
-function spansOfTurn({ state }: HookContext): CallSpan[] {
-  return (state.turn?.spans ?? []).filter(({ to }) => to > (state.turnBegan ?? 0));
+/** The calls of this turn that may have changed any file. A subagent answers for its own, when it stops. */
+function spansOfTurn(hook: HookContext): CallSpan[] {
+  return callsAfter(hook, hook.state.turnBegan).filter(({ file, agent }) => !file && agent === hook.ws.actor().agent);
 }
 
 const isInCall = (spans: CallSpan[], time: number): boolean => spans.some((span) => isDuring(span, time));

@@ -21,7 +21,7 @@ import {
 } from '../claims/lease-files.ts';
 import type { LeaseDetail } from '../claims/lease-format.ts';
 import { resumeWork } from '../claims/lease-transitions.ts';
-import { forgetCalls } from '../claims/tool-calls.ts';
+import { forgetCalls, workBegan } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { changedBeforeClaim, startBefore } from '../evidence/earlier-work.ts';
 import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
@@ -121,7 +121,9 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const isTakeover = change.permit.takeover !== undefined;
   recordClaim({ ...site, text, commands, isFirst, isTakeover, earlier: workBefore }, base);
   const branch = earlier.branch ?? (dirs.checkout && currentBranch(repoOf(ws)));
-  writeDetail(dirs, issue.id, { accepted: text, dirtyAtClaim, dirtyIn: dir, branch, root: dirs.root }, lease.since);
+  const began = earlier.dirtyIn === dir ? workBegan(dirs, findLease(dirs, issue.id) ?? lease) : lease.since;
+  const detail = { accepted: text, dirtyAtClaim, dirtyIn: dir, began, branch, root: dirs.root };
+  writeDetail(dirs, issue.id, detail, lease.since);
   putLease(dirs, lease);
   return text;
 }

@@ -70,6 +70,8 @@ export interface LeaseDetail {
   away?: { left?: string; standIn?: string };
   /** The worktree whose uncommitted changes were noted at the claim. */
   dirtyIn?: string;
+  /** When the first holder claimed it. Tool calls from before then belong to an earlier claim. */
+  began?: number;
   /** The branch and the main checkout at the time of the claim. */
   branch?: string;
   root?: string;

@@ -1,7 +1,6 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { listFolder } from '../../files/paths.ts';
-import { readState, remove, writeState } from '../../files/write.ts';
+import { readState, writeState } from '../../files/write.ts';
 import type { Actor } from '../model/actor.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 
@@ -17,7 +16,6 @@ export interface ShellState {
 
 /** A command that the person declined never reports its end. */
 const SHELL_MS = 30 * 60_000;
-const KEPT_MS = 30 * 86_400_000;
 
 const folderOf = (session: string): string => join('sessions', fileKey(session));
 const nameOf = (who: Pick<Actor, 'session' | 'agent'>): string =>
@@ -32,13 +30,6 @@ export function readSession<State extends ShellState>(
 
 export function writeSession(dirs: Dirs, who: Pick<Actor, 'session' | 'agent'>, state: ShellState): void {
   writeState(runPath(dirs, nameOf(who)), { ...state, session: who.session, agent: who.agent });
-}
-
-export function forgetOldSessions(dirs: Dirs, now: number): void {
-  for (const name of listFolder(join(dirs.run, 'sessions'))) {
-    const folder = join(dirs.run, 'sessions', name);
-    if (now - (statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? now) > KEPT_MS) remove(folder);
-  }
 }
 
 /** The agents that are in a shell command now, of one session or of all. */

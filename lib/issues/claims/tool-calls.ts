@@ -1,10 +1,12 @@
-// When the tool calls under a claim ran. Hooks append to the record, and the gate compares files' times with it.
+// Each session's log of tool calls. Hooks append to it, and files' times are compared with it.
 import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { listFolder } from '../../files/paths.ts';
 import { remove } from '../../files/write.ts';
 import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
+import { type Lease, type Role, roleInClaim } from './lease.ts';
+import { readDetail } from './lease-files.ts';
 import { allSessions, type ShellState } from './sessions.ts';
 
 /** The time that one tool call took. One that took none only shows that the hooks are reporting. */
@@ -15,8 +17,10 @@ export interface CallSpan {
   file?: string;
   /** When that file's folder had last changed before the edit. */
   folderTime?: number;
-  /** It was made by whoever handed the work out, so it does not show that the worker's hooks report. */
-  byParent?: boolean;
+  /** The edit left the text as it was. */
+  unchanged?: boolean;
+  /** The caller's role in each claim that it had a part in then, by `idKey`. A claim may change hands later. */
+  roles?: Record<string, Role>;
   session?: string;
   /** The subagent that made it. */
   agent?: string;
@@ -25,16 +29,16 @@ export interface CallSpan {
   worktree?: string;
 }
 
-/** An agent's calls since the person last spoke. */
+/** What is known of an agent's turn, apart from its calls. */
 export interface Turn {
-  /** The calls that may have changed any file. */
-  spans: CallSpan[];
-  editedAt?: number;
   /** The commit that was checked out at the first call. */
   head?: string;
   /** The same for the checkout that holds the store, and the stashes from before the turn's first use of one. */
   storeHead?: string;
   stashes?: string[];
+  /** Only read: release 1414372 keeps a turn's calls here, and one may be under way at an upgrade. */
+  spans?: CallSpan[];
+  editedAt?: number;
 }
 
 /** What an agent's state holds about its calls. */
@@ -47,36 +51,12 @@ export interface CallState {
   lastEventAt?: number;
   turn?: Turn;
   turnBegan?: number;
-  /** Only read: the release marks a turn with work this way, and one may be under way at an upgrade. */
+  /** The commit that was checked out then, so that a prompt sees what the person has committed since the last stop. */
+  headAtTurn?: string;
+  /** When the gate last let it stop. */
+  stoppedAt?: number;
+  /** A stop has found that this turn changed something. */
   worked?: boolean;
-}
-
-const callsPath = (dirs: Dirs, id: string): string => join(dirs.run, 'claims', `${fileKey(idKey(id))}.calls`);
-export const authorsPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'authors');
-export const lastHoldPath = (dirs: Dirs, id: string): string => callsPath(dirs, id).replace(/calls$/, 'hold');
-
-/** One write to the end of a file needs no lock. */
-export function recordSpan(dirs: Dirs, id: string, span: CallSpan): void {
-  const path = callsPath(dirs, id);
-  mkdirSync(dirname(path), { recursive: true });
-  appendFileSync(path, `${JSON.stringify(span)}\n`);
-}
-
-export function forgetCalls(dirs: Dirs, id: string): void {
-  remove(callsPath(dirs, id));
-  remove(authorsPath(dirs, id));
-  remove(lastHoldPath(dirs, id));
-}
-
-/** Undefined when the record is missing or damaged, and so cannot show that a change was made between calls. */
-export function readSpans(dirs: Dirs, id: string): CallSpan[] | undefined {
-  try {
-    const lines = readFileSync(callsPath(dirs, id), 'utf8').split('\n').filter(Boolean);
-    const spans: CallSpan[] = lines.map((line) => JSON.parse(line));
-    return spans.every(({ from, to }) => from <= to) ? spans : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Some file systems keep whole seconds, and FAT only every other one. */
@@ -95,18 +75,27 @@ export function logCall(dirs: Dirs, call: CallSpan): void {
   appendFileSync(path, `\n${JSON.stringify(call)}`);
 }
 
+function parseCall(line: string): CallSpan | undefined {
+  try {
+    const call: CallSpan = JSON.parse(line);
+    return call.from <= call.to ? call : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A damaged line may have been any call, so it is read as a command that fills the time between its neighbours. */
 function readLog(path: string): CallSpan[] {
   if (!existsSync(path)) return [];
-  return readFileSync(path, 'utf8')
-    .split('\n')
-    .flatMap((line) => {
-      try {
-        const call: CallSpan = JSON.parse(line);
-        return call.from <= call.to ? call : [];
-      } catch {
-        return [];
-      }
-    });
+  const calls: CallSpan[] = [];
+  let followsDamage = false;
+  for (const line of readFileSync(path, 'utf8').split('\n').filter(Boolean)) {
+    const call = parseCall(line);
+    if (call && followsDamage) calls.push({ ...call, file: undefined, from: calls.at(-1)?.to ?? 0 });
+    if (call) calls.push(call);
+    followsDamage = !call;
+  }
+  return calls;
 }
 
 /** The commands that are still running, in one session or in all. They are logged when they end. */
@@ -120,7 +109,7 @@ export function openCalls(dirs: Dirs, only?: string): CallSpan[] {
 
 /** The calls of a session and its subagents that have ended, in that order. */
 export const sessionCalls = (dirs: Dirs, session: string | undefined): CallSpan[] =>
-  readLog(join(dirs.run, logOf(session)));
+  readLog(join(dirs.run, logOf(session))).filter(({ from, to }) => from < to);
 
 /** The calls of every session that ended at or after a time. */
 export function callsSince(dirs: Dirs, time: number): CallSpan[] {
@@ -131,4 +120,44 @@ export function callsSince(dirs: Dirs, time: number): CallSpan[] {
     .flatMap(readLog)
     .filter(({ to }) => to >= time)
     .sort((a, b) => a.to - b.to);
+}
+
+const claimFile = (dirs: Dirs, id: string, ending: string): string =>
+  join(dirs.run, 'claims', `${fileKey(idKey(id))}.${ending}`);
+export const authorsPath = (dirs: Dirs, id: string): string => claimFile(dirs, id, 'authors');
+
+/** Release 1414372 also leaves `calls` and `hold` for each claim. */
+export function forgetCalls(dirs: Dirs, id: string): void {
+  for (const ending of ['authors', 'calls', 'hold']) remove(claimFile(dirs, id, ending));
+}
+
+/** When the work of a claim began, which is before the lease if it has changed hands. */
+export const workBegan = (dirs: Dirs, { id, since }: Lease): number => readDetail(dirs, id).began ?? since;
+
+/** The calls since a claim's work began. */
+export interface ClaimCalls {
+  /** Those of its holders, their subagents, and whoever handed it out, with any that are still running. */
+  own: CallSpan[];
+  /** Those that show that a holder's hooks report. The calls of whoever handed the work out do not. */
+  reports: CallSpan[];
+  /** Everybody's that have ended. */
+  all: CallSpan[];
+}
+
+export function claimCalls(dirs: Dirs, lease: Lease): ClaimCalls {
+  const beforeUpgrade: (CallSpan & { byParent?: boolean })[] = readLog(claimFile(dirs, lease.id, 'calls'));
+  const all = callsSince(dirs, workBegan(dirs, lease));
+  const roleOf = ({ roles = {} }: CallSpan): Role | undefined => new Map(Object.entries(roles)).get(idKey(lease.id));
+  const logged = all.filter(roleOf);
+  const open = openCalls(dirs).filter(({ session, agent, worker = session ?? '' }) =>
+    roleInClaim({ worker, session, agent }, lease),
+  );
+  return {
+    own: [...beforeUpgrade, ...logged, ...open],
+    reports: [
+      ...beforeUpgrade.filter(({ byParent }) => !byParent),
+      ...logged.filter((call) => roleOf(call) !== 'parent'),
+    ],
+    all,
+  };
 }

@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import { ifWritable, readState, writeState } from '../../files/write.ts';
 import { type Contents, contentsAt, DELETED } from '../../git/changes.ts';
 import type { Repo } from '../../git/run.ts';
-import { type Claim, isOrchestrated, roleInClaim } from '../claims/lease.ts';
-import { allSessions, type ShellState } from '../claims/sessions.ts';
-import { authorsPath, type CallSpan, type CallState, readSpans } from '../claims/tool-calls.ts';
+import { type Claim, isOrchestrated } from '../claims/lease.ts';
+import { authorsPath, type CallSpan, type ClaimCalls, claimCalls } from '../claims/tool-calls.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { isDuring, statOf } from './change-times.ts';
-import { commandsAt, lastChange } from './session-changes.ts';
+import { commandsAt, editAt, lastChange } from './session-changes.ts';
 
 /** `check` is one of the issue's commands, run by Armature. `other` is the person, or another agent. */
 export type Author = 'holder' | 'check' | 'other';
@@ -32,57 +31,24 @@ interface Changes {
   checksBegan?: number;
 }
 
-interface Calls {
-  spans: CallSpan[];
-  /** Whether the holder's hooks were reporting at a time. */
-  wasWatched(time: number): boolean;
-  /** When other sessions last edited a file, by absolute path. */
-  editedByOthers: Map<string, number>;
-}
-
-/** No shell command runs longer, so one that is still open has been interrupted. */
-const LONGEST_CALL_MS = 30 * 60_000;
-/** How long after an edit its hook may note it. */
-const EDIT_NOTED_MS = 2000;
-
-function readCalls(ws: Workspace, claim: Claim): Calls {
-  const recorded = readSpans(ws.dirs, claim.id) ?? [];
-  const spans = [...recorded];
-  const editedByOthers = new Map<string, number>();
-  for (const state of allSessions<ShellState & CallState>(ws.dirs)) {
-    const { session, agent, worker = session ?? '' } = state;
-    if (roleInClaim({ worker, session, agent }, claim)) {
-      const open = [state.callingSince, state.backgroundSince].flatMap((from) => from ?? []);
-      spans.push(...open.map((from) => ({ from, to: from + LONGEST_CALL_MS })));
-      continue;
-    }
-    for (const [file, time] of Object.entries(state.edited ?? {}))
-      editedByOthers.set(file, Math.max(time, editedByOthers.get(file) ?? 0));
-  }
+/** Whether the holder's hooks were reporting at a time. */
+function wasWatched(claim: Claim, { reports }: ClaimCalls, time: number): boolean {
+  const [first] = reports;
   // Nobody else works in an orchestrated worker's checkout.
-  const reports = isOrchestrated(claim) ? [] : recorded.filter(({ byParent }) => !byParent);
+  if (!first || isOrchestrated(claim)) return false;
   // The claim may have passed to a worker that has no hooks.
-  const stillReports = reports.some(({ to }) => to >= claim.since);
-  const wasWatched = (time: number): boolean =>
-    time >= (reports[0]?.from ?? Number.POSITIVE_INFINITY) && (stillReports || time < claim.since);
-  return { spans, wasWatched, editedByOthers };
+  return time >= first.from && (time < claim.since || reports.some(({ to }) => to >= claim.since));
 }
 
 /** Who changed the file last. */
-function authorByTime(
-  { spans, wasWatched, editedByOthers }: Calls,
-  file: string,
-  checks: CallSpan | undefined,
-): Author {
-  const stat = statOf(file);
-  const time = lastChange(file, spans);
-  const commands = commandsAt(spans, time);
+function authorByTime(claim: Claim, calls: ClaimCalls, file: string, checks: CallSpan | undefined): Author {
+  const time = lastChange(file, calls.own);
+  const commands = commandsAt(calls.own, time);
   // The call that runs the checks began before them. A later one is a subagent's, working meanwhile.
   if (checks && isDuring(checks, time)) return commands.some(({ from }) => from > checks.from) ? 'holder' : 'check';
   // Another session's Edit of this file outweighs the holder's `npm test` that ran at the same time.
-  const edited = editedByOthers.get(file);
-  if (stat && edited && isDuring({ from: edited - EDIT_NOTED_MS, to: edited + 1 }, time)) return 'other';
-  return commands.length || !wasWatched(time) ? 'holder' : 'other';
+  if (statOf(file) && editAt(calls.all, file, time)) return 'other';
+  return commands.length || !wasWatched(claim, calls, time) ? 'holder' : 'other';
 }
 
 /** Those of the files that were created during one of the spans and are not committed. */
@@ -93,11 +59,17 @@ function createdDuring(repo: Repo, paths: string[], spans: CallSpan[]): string[]
 }
 
 /** Asks what earlier looks found, and then the file's time. */
-function judgeAuthors({ repo, contents }: Changes, known: Partial<Memory>, calls: Calls, checks?: CallSpan) {
+function judgeAuthors(
+  claim: Claim,
+  { repo, contents }: Changes,
+  known: Partial<Memory>,
+  calls: ClaimCalls,
+  checks?: CallSpan,
+) {
   const versions = new Map(known.versions);
   const charged = new Set(known.charged);
   const outputs = new Set(known.outputs);
-  const edited = new Set(calls.spans.map(({ file }) => file));
+  const edited = new Set(calls.own.map(({ file }) => file));
   return (path: string): Author => {
     const file = `${repo.dir}/${path}`;
     const seen = versions.get(path)?.[contents[path] ?? ''];
@@ -106,7 +78,7 @@ function judgeAuthors({ repo, contents }: Changes, known: Partial<Memory>, calls
     if (outputs.has(path)) return 'check';
     // The agent deleted coverage.json, and `npm test` wrote it again.
     if (seen && !(checks && seen === 'holder')) return seen;
-    return authorByTime(calls, file, checks);
+    return authorByTime(claim, calls, file, checks);
   };
 }
 
@@ -121,16 +93,16 @@ export function findAuthors(ws: Workspace, claim: Claim | undefined, changes: Ch
   const known = stored?.dir === dir ? stored : {};
   if (!paths.length && !known.charged?.length) return new Map();
 
-  const calls = readCalls(ws, claim);
+  const calls = claimCalls(ws.dirs, claim);
   const checks = checksBegan === undefined ? undefined : { from: checksBegan, to: Number.POSITIVE_INFINITY };
   const versions = new Map(known.versions);
-  const authorOf = judgeAuthors(changes, known, calls, checks);
+  const authorOf = judgeAuthors(claim, changes, known, calls, checks);
   const authors = new Map(paths.map((path) => [path, authorOf(path)]));
   const madeBy = (author: Author): string[] => paths.filter((path) => authors.get(path) === author);
 
   // The holder created notes.txt, and the person's editor saved it again before the first look: it stays the holder's.
   const neverSeen = madeBy('other').filter((path) => !versions.has(path));
-  for (const path of createdDuring(repo, neverSeen, calls.spans)) authors.set(path, 'holder');
+  for (const path of createdDuring(repo, neverSeen, calls.own)) authors.set(path, 'holder');
   const outputs = new Set([
     ...(known.outputs ?? []),
     ...(checks ? createdDuring(repo, madeBy('check'), [checks]) : []),

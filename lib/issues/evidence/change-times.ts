@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { COARSE_TICK_MS } from '../claims/tool-calls.ts';
 
 /** The kernel stamps files from a clock that lags by up to one tick. */
-const TICK_MS = 10;
+export const TICK_MS = 10;
 
 export function statOf(path: string): Stats | undefined {
   try {

@@ -11,7 +11,7 @@ export const commandsAt = (calls: CallSpan[], time: number): CallSpan[] =>
   calls.filter((call) => !call.file && isDuring(call, time));
 
 /** The edit that left a file with this time. Of two in quick succession, it is the first to end after it. */
-function editAt(calls: CallSpan[], file: string, time: number): CallSpan | undefined {
+export function editAt(calls: CallSpan[], file: string, time: number): CallSpan | undefined {
   return calls.find(
     (call) => call.file === file && isDuring({ from: Math.min(call.from, call.to - EDIT_NOTED_MS), to: call.to }, time),
   );
@@ -33,8 +33,9 @@ export function lastChange(file: string, calls: CallSpan[]): number {
  * during a shell or MCP call. The logs are read once, so keep the function for all the files of one look.
  */
 export function changedBySession(dirs: Dirs, session: string): (file: string) => boolean {
-  const [first] = sessionCalls(dirs, session);
-  const calls = [...(first ? callsSince(dirs, first.from) : []), ...openCalls(dirs, session)];
+  const open = openCalls(dirs, session);
+  const first = sessionCalls(dirs, session)[0] ?? open[0];
+  const calls = first ? [...callsSince(dirs, first.from), ...open] : [];
   const nearby = calls.filter((call) => call.session === session || call.worktree === dirs.worktree);
   return (file) => {
     const time = lastChange(file, calls);
