@@ -9,7 +9,7 @@ import { readTold } from '../../issues/evidence/session-record.ts';
 import { fileKey, runPath } from '../../issues/store/dirs.ts';
 import type { Answer, Fact, SendBack } from '../events.ts';
 import type { HookContext } from '../hook-context.ts';
-import type { IssueSendBack } from '../issues/last-hold.ts';
+import type { IssueSendBack } from '../issues/send-back.ts';
 import { watchedSession } from '../watch-session.ts';
 
 /** What the person has heard, by topic. It is empty for a topic that is settled, whatever its text may become. */

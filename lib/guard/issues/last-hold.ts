@@ -1,1 +1,0 @@
-export type { IssueSendBack } from './send-back.ts';
