@@ -8,13 +8,7 @@ import { isSince, statOf } from '../issues/evidence/change-times.ts';
 import { editedCopyPath, readTold, recordPath } from '../issues/evidence/session-record.ts';
 import type { AgentEvent } from './events.ts';
 import type { HookContext, Target } from './hook-context.ts';
-
-/** `git stash`, `git -C app pull --autostash`: they write other people's changes out again. It decides only when to look. */
-const REWRITES_FILES =
-  /\bgit\s+(?:-\S+\s+(?:[^-\s]\S*\s+)?){0,4}(?:stash|rebase|pull|merge|switch|checkout|reset|cherry-pick)(?![\w-])/;
-
-const rewritesFiles = (event: AgentEvent): boolean =>
-  event.kind === 'before' && event.tool.kind === 'shell' && REWRITES_FILES.test(event.tool.command);
+import { rewritesFiles } from './issues/note-authors.ts';
 
 /** An orchestrator's worker is judged by its issue's gate alone. */
 export function watchedSession({ ws, hasStore }: HookContext): string | undefined {

@@ -8,7 +8,10 @@ import { isOwn } from './own-leases.ts';
 
 /** `git stash`, `git -C app pull --autostash`: they write other people's changes out again. It decides only when to look. */
 const REWRITES_FILES =
-  /\bgit\s+(?:-\S+\s+(?:[^-\s]\S*\s+)?){0,4}(?:stash|rebase|pull|merge|switch|checkout|reset)(?![\w-])/;
+  /\bgit\s+(?:-\S+\s+(?:[^-\s]\S*\s+)?){0,4}(?:stash|rebase|pull|merge|switch|checkout|reset|cherry-pick)(?![\w-])/;
+
+export const rewritesFiles = (event: AgentEvent): boolean =>
+  event.kind === 'before' && event.tool.kind === 'shell' && REWRITES_FILES.test(event.tool.command);
 
 /** Whether any file has new bytes since the last turn. The agent's formatter may write the person's edit out again. */
 async function filesChanged(hook: HookContext, own: Lease[]): Promise<boolean> {
@@ -16,7 +19,7 @@ async function filesChanged(hook: HookContext, own: Lease[]): Promise<boolean> {
 }
 
 export async function noteAuthorsIfAtRisk(hook: HookContext, event: AgentEvent): Promise<void> {
-  const rewrites = event.kind === 'before' && event.tool.kind === 'shell' && REWRITES_FILES.test(event.tool.command);
+  const rewrites = rewritesFiles(event);
   const beginsTurn = event.kind === 'prompt' && event.fromPerson;
   if (!hook.hasStore || !hook.ws.dirs.checkout || (!rewrites && !beginsTurn)) return;
   const own = (readLeases(hook.ws.dirs) ?? []).filter(
