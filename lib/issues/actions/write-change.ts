@@ -23,7 +23,7 @@ import type { LeaseDetail } from '../claims/lease-format.ts';
 import { resumeWork } from '../claims/lease-transitions.ts';
 import { forgetCalls, workBegan } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
-import { changedBeforeClaim, startBefore } from '../evidence/earlier-work.ts';
+import { earlierWork, startBefore } from '../evidence/earlier-work.ts';
 import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
 import type { Work } from '../evidence/read-work.ts';
 import type { Baseline } from '../evidence/starting-points.ts';
@@ -104,7 +104,7 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const earlier = change.permit.takeover ? readDetail(dirs, issue.id) : {};
   const start = startOfWork(ws, issue, lease, dir, earlier);
   const site = { ws, tracker: change.tracker, issue, repo: repoOf(ws, dir), start };
-  const workBefore = dirs.checkout && !lease.base && proposal.withEarlier ? changedBeforeClaim(site) : undefined;
+  const workBefore = earlierWork(site, lease, proposal.withEarlier);
   const { base, dirtyAtClaim } = workBefore ? startBefore(site, workBefore) : start;
   const stamped = setFields(proposal.text, {
     ...keptKeys(change),

@@ -2,13 +2,16 @@
 import type { DiffCaveat } from '../../diff/source.ts';
 import { contentsAt, hashFiles } from '../../git/changes.ts';
 import { branchStart, changedBetween } from '../../git/history.ts';
+import { mergeBase } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
+import { isDelegated, type Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { isCompanion } from '../model/companions.ts';
 import { type Issue, isFinished } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { originOf, withoutArrivals } from './arrivals.ts';
+import { sessionWork } from './session-work.ts';
 import type { Baseline } from './starting-points.ts';
 
 /** An issue, and the checkout as its claim found it. */
@@ -58,6 +61,24 @@ export function changedBeforeClaim(site: ClaimSite): EarlierWork {
   const then = base ? contentsAt(site.repo, base, paths) : {};
   const now = hashFiles(site.repo, paths);
   return belonging(site, { base, paths: paths.filter((path) => now[path] !== then[path]) });
+}
+
+/** What the claiming session changed in this checkout, as its hooks saw. */
+function madeBySession(site: ClaimSite, session: string): EarlierWork | undefined {
+  const { ws, repo, start } = site;
+  const work = sessionWork(ws, session, repo.dir);
+  if (!work?.paths.length) return undefined;
+  // The session may have begun on another branch.
+  const base = work.base && start.base && (mergeBase(repo, work.base, start.base) ?? start.base);
+  return { ...belonging(site, { base, paths: work.paths }), caveats: work.caveats };
+}
+
+/** What a new lease takes in. A claim made for somebody else gets nothing of its maker's work unless it is asked to. */
+export function earlierWork(site: ClaimSite, lease: Lease, isAsked = false): EarlierWork | undefined {
+  if (!site.ws.dirs.checkout || lease.base) return undefined;
+  if (isAsked) return changedBeforeClaim(site);
+  const isWatched = site.ws.config.watch === 'sessions' && !isDelegated(lease);
+  return isWatched && lease.session ? madeBySession(site, lease.session) : undefined;
 }
 
 /** The baseline of a claim that began before the work. The rest of what changed meanwhile counts as already there. */
