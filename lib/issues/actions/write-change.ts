@@ -23,11 +23,10 @@ import type { LeaseDetail } from '../claims/lease-format.ts';
 import { resumeWork } from '../claims/lease-transitions.ts';
 import { forgetCalls, workBegan } from '../claims/tool-calls.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { type Baseline, takeBaseline } from '../evidence/baseline.ts';
 import { earlierWork, startBefore } from '../evidence/earlier-work.ts';
 import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
 import type { Work } from '../evidence/read-work.ts';
-import type { Baseline } from '../evidence/starting-points.ts';
-import { baseline } from '../evidence/starting-points.ts';
 import { appendLog } from '../model/body.ts';
 import { type Issue, idKey, isDelivered } from '../model/issue.ts';
 import { findIssue, withIssues } from '../model/issue-index.ts';
@@ -91,9 +90,9 @@ function write(ws: Workspace, change: Change, proposal: Proposal, text: string):
 
 /** Where a new lease's work is judged from. Work that changes hands is still judged from where it began. */
 function startOfWork(ws: Workspace, issue: Issue, lease: Lease, dir: string, earlier: LeaseDetail): Partial<Baseline> {
-  if (lease.base) return { base: lease.base, dirtyAtClaim: {} };
-  if (earlier.dirtyIn === dir) return { base: issue.base, dirtyAtClaim: readDirtyAtClaim(ws.dirs, issue.id) };
-  return baseline(ws, dir);
+  if (lease.base) return { base: lease.base, dirty: {} };
+  if (earlier.dirtyIn === dir) return { base: issue.base, dirty: readDirtyAtClaim(ws.dirs, issue.id) };
+  return ws.dirs.checkout ? takeBaseline(ws, dir) : { dirty: {} };
 }
 
 function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
@@ -105,7 +104,7 @@ function writeClaim(ws: Workspace, change: Change, proposal: Proposal): string {
   const start = startOfWork(ws, issue, lease, dir, earlier);
   const site = { ws, tracker: change.tracker, issue, repo: repoOf(ws, dir), start };
   const workBefore = earlierWork(site, lease, proposal.withEarlier);
-  const { base, dirtyAtClaim } = workBefore ? startBefore(site, workBefore) : start;
+  const { base, dirty: dirtyAtClaim } = workBefore ? startBefore(site, workBefore) : start;
   const stamped = setFields(proposal.text, {
     ...keptKeys(change),
     ...claimStamp(lease, base, change.tracker, ws.offline),

@@ -11,8 +11,8 @@ import { type Issue, isFinished } from '../model/issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { originOf, withoutArrivals } from './arrivals.ts';
+import type { Baseline } from './baseline.ts';
 import { sessionWork } from './session-work.ts';
-import type { Baseline } from './starting-points.ts';
 
 /** An issue, and the checkout as its claim found it. */
 export interface ClaimSite {
@@ -57,7 +57,7 @@ function belonging({ ws, tracker, issue, repo }: ClaimSite, { base, paths }: Ear
 /** Whoever made them: the changes that were uncommitted at the claim, or committed since the branch was made. */
 export function changedBeforeClaim(site: ClaimSite): EarlierWork {
   const base = site.start.base && (branchStart(site.repo, site.start.base) ?? site.start.base);
-  const paths = [...committedSince(site, base), ...Object.keys(site.start.dirtyAtClaim ?? {})];
+  const paths = [...committedSince(site, base), ...Object.keys(site.start.dirty ?? {})];
   const then = base ? contentsAt(site.repo, base, paths) : {};
   const now = hashFiles(site.repo, paths);
   return belonging(site, { base, paths: paths.filter((path) => now[path] !== then[path]) });
@@ -87,7 +87,7 @@ export function startBefore(site: ClaimSite, { base, paths }: EarlierWork): Part
   const taken = new Set(paths);
   const committed = committedSince(site, base);
   const movedFrom = committed.some((path) => taken.has(path)) ? start.base : undefined;
-  const there = { ...(movedFrom && contentsAt(repo, movedFrom, committed)), ...start.dirtyAtClaim };
-  const dirtyAtClaim = Object.fromEntries(Object.entries(there).filter(([path]) => !taken.has(path)));
-  return { base: movedFrom ? base : start.base, dirtyAtClaim };
+  const there = { ...(movedFrom && contentsAt(repo, movedFrom, committed)), ...start.dirty };
+  const dirty = Object.fromEntries(Object.entries(there).filter(([path]) => !taken.has(path)));
+  return { base: movedFrom ? base : start.base, dirty };
 }

@@ -136,7 +136,7 @@ function deliversAnything(ws: Workspace, finish: Finish, work: Work): boolean {
 /** Names what lies ready from before the claim, so that nobody is told to do it again. */
 function nothingChanged(ws: Workspace, { tracker, issue }: Finish, { dir, start: base }: Work): Caveat {
   if (claimOn(tracker, issue)?.base) return NOTHING_CHANGED;
-  const start = { base, dirtyAtClaim: readDirtyIn(ws.dirs, issue.id, dir) };
+  const start = { base, dirty: readDirtyIn(ws.dirs, issue.id, dir) };
   const { paths } = changedBeforeClaim({ ws, tracker, issue, repo: repoOf(ws, dir), start });
   return paths.length ? { ...NOTHING_CHANGED, detail: `${some(paths, 10)} ${BEFORE_THE_CLAIM}` } : NOTHING_CHANGED;
 }

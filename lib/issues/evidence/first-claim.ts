@@ -45,7 +45,7 @@ function caveatsBefore(claim: NewClaim, base: string | undefined, known: DiffCav
   const patterns = compileScope(issue.scope);
   const isExcused = (path: string): boolean =>
     isFirst || !(issue.earlier_work?.includes(path) || (!isTakeover && covers(patterns, path)));
-  const paths = isTakeover ? [] : Object.keys(start.dirtyAtClaim ?? {}).filter(isExcused);
+  const paths = isTakeover ? [] : Object.keys(start.dirty ?? {}).filter(isExcused);
   const uncommitted = start.base && paths.length ? diffCaveats(repo, { from: start.base, paths }, commands) : [];
   const committed = base === start.base ? [] : diffCaveats(repo, { from: base, to: start.base }, commands);
   return [

@@ -1,4 +1,4 @@
-import { type Contents, contentsAt } from '../../git/changes.ts';
+import { contentsAt } from '../../git/changes.ts';
 import { changedBetween } from '../../git/history.ts';
 import { branchesNamed, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
@@ -6,19 +6,6 @@ import type { Claim } from '../claims/lease.ts';
 import type { Issue } from '../model/issue.ts';
 import { isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { takeBaseline } from './baseline.ts';
-
-/** The commit and the uncommitted changes that a new claim starts from. */
-export interface Baseline {
-  base?: string;
-  dirtyAtClaim: Contents;
-}
-
-export function baseline(ws: Workspace, dir: string): Baseline {
-  if (!ws.dirs.checkout) return { dirtyAtClaim: {} };
-  const { base, dirty } = takeBaseline(ws, dir);
-  return { base, dirtyAtClaim: dirty };
-}
 
 /** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */
 function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
