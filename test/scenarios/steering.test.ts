@@ -70,3 +70,15 @@ test("the person is asked before an agent replaces the project's decision or wri
   ])
     assert.equal(ask('Bash', { command }), undefined, command);
 });
+
+test('a client that cannot ask refuses to replace a decision only where whole sessions are watched', () => {
+  const r = repo();
+  r.ok('decision', '--topic', 'db', '--choice', 'Postgres');
+  const tool_input = { command: 'arm decision --topic db --choice SQLite' };
+  const call = { hook_event_name: 'PreToolUse', session_id: 's1', cwd: r.dir, tool_name: 'Bash', tool_input };
+  r.write('call.json', JSON.stringify(call));
+  const answer = () => r.sh('arm hook pre-tool-use --client=codex < call.json');
+  assert.equal(answer(), '');
+  r.config('watch: sessions');
+  assert.match(answer(), /"deny".*Postgres/);
+});

@@ -26,7 +26,8 @@ function isAffected(other: Decision, { decision, paths = [] }: DecisionRequest):
 
 /** The question for the person, if a decision of the project is at stake. An issue's own decisions are its worker's. */
 export function aboutDecisions({ ws, prompts }: HookContext, request: DecisionRequest): string | undefined {
-  if (!prompts) return undefined;
+  // Codex cannot ask and would refuse, which a store set up by an earlier release has not chosen.
+  if (!prompts && ws.config.watch !== 'sessions') return undefined;
   const affected = decisionsInForce(ws.dirs).filter((other) => !other.issue && isAffected(other, request));
   if (!affected.length) return undefined;
   const lines = affected.slice(0, 3).map((decision) => `- ${decisionText(decision)}`);
