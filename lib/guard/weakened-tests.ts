@@ -1,10 +1,12 @@
 // Sends an agent back, once for each fact, when its session has weakened a test.
+
 import { type Caveat, caveatIdentity } from '../diff/caveat.ts';
 import { couldWeakenTests } from '../diff/read-diff.ts';
 import { type DiffCaveat, surplus } from '../diff/source.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
 import { readTold, watchedCheckouts, writeTold } from '../issues/evidence/session-record.ts';
 import { sessionWork } from '../issues/evidence/session-work.ts';
+import { checksOf } from '../issues/store/config.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
 import type { HookContext } from './hook-context.ts';
@@ -14,7 +16,7 @@ const MOST_NAMED = 10;
 
 /** The weakened tests that stand in the checkouts where a session has worked. */
 export function weakenedBySession(ws: Workspace, session: string): DiffCaveat[] {
-  const commands = ws.config.check ? [ws.config.check] : [];
+  const commands = checksOf(ws.config);
   return watchedCheckouts(ws.dirs, session)
     .flatMap((dir) => sessionWork(ws, session, dir) ?? [])
     .flatMap((work) => (work.paths.some(couldWeakenTests) ? work.caveats(commands) : []))

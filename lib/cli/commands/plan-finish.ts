@@ -1,3 +1,4 @@
+import { checksOf } from '../../issues/store/config.ts';
 import { requirePlan } from '../../plans/actions/active.ts';
 import { closePlan } from '../../plans/actions/close.ts';
 import { verifyPlan, withPlanCheck } from '../../plans/actions/run-check.ts';
@@ -30,7 +31,12 @@ export const commands: Commands = {
       const ws = call.anyWs();
       const plan = requirePlan(ws, call.args[0], call.cwd);
       await verifyPlan(ws, plan, shownCheck(call));
-      return { json: { file: plan.file, passed: true }, text: `\`${ws.config.check}\` passed.` };
+      return {
+        json: { file: plan.file, passed: true },
+        text: checksOf(ws.config)
+          .map((check) => `\`${check}\` passed.`)
+          .join('\n'),
+      };
     },
   }),
 };

@@ -1,10 +1,11 @@
+import { describeFailure } from '../../checks/run.ts';
 import { formatFinding } from '../../files/errors.ts';
 import { formatDuration, some, timestamp } from '../../files/format.ts';
 import { claim, claimNext } from '../../issues/actions/claim.ts';
 import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
 import { restore } from '../../issues/actions/restore.ts';
-import { describeFailure, gateFindings, verify } from '../../issues/actions/verify.ts';
+import { gateFindings, verify } from '../../issues/actions/verify.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';

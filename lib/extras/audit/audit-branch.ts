@@ -1,11 +1,12 @@
 // `arm audit --since`: judges a branch from git alone.
 
+import type { CommandResult } from '../../checks/run.ts';
 import type { Caveat } from '../../diff/caveat.ts';
 import type { Finding } from '../../files/errors.ts';
 import type { Repo } from '../../git/run.ts';
-import type { CommandResult } from '../../issues/actions/verify.ts';
 import { diffCaveats } from '../../issues/evidence/diff-caveats.ts';
 import { type Issue, idKey, isDelivered, isWorkType } from '../../issues/model/issue.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import {
   type AuditCaveat,
@@ -79,7 +80,7 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const { before, after } = settings;
   const present = ended.filter(({ deleted }) => !deleted);
   const finished = present.filter(({ now }) => isDelivered(now.issue));
-  const checks = [...new Set([before.check, after.check])].filter(Boolean);
+  const checks = [...new Set([...checksOf(before), ...checksOf(after)])];
   const commands = [...new Set([...finished.flatMap(contractCommands), ...checks])];
   const inDiff = diffCaveats(repo, { from: base, to: head }, commands);
   const limits = { setup: before.setup || after.setup, timeout: before.verify_timeout };
@@ -87,7 +88,7 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
 
   const issues = finished.map((each) => {
     const { id, title, status, outcome, file } = each.now.issue;
-    const facts = { changed, check: checks[0] ?? '', hasOwnWork: hasOwnWork(each, all) };
+    const facts = { changed, checks, hasOwnWork: hasOwnWork(each, all) };
     const criteria = contractCommands(each);
     const ownChecks = facts.hasOwnWork ? checks : [];
     const ofIssue = [

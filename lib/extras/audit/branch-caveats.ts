@@ -6,7 +6,7 @@ import { isCompanion } from '../../issues/model/companions.ts';
 import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { commandsOf, type Issue } from '../../issues/model/issue.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
-import type { Config } from '../../issues/store/config.ts';
+import { type Config, checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import { type BranchIssues, type EndedIssue, firstClaim } from './branch-issues.ts';
 import type { Version } from './store-history.ts';
@@ -98,12 +98,12 @@ export function allowedIn({ agreed }: EndedIssue, path: string, { companions }: 
 interface Facts {
   changed: string[];
   /** The `check` setting, as it binds the branch. */
-  check: string;
+  checks: string[];
   hasOwnWork: boolean;
 }
 
 /** All but those of the diff and of a rerun. */
-export function recordCaveats(ended: EndedIssue, { changed, check, hasOwnWork }: Facts): Caveat[] {
+export function recordCaveats(ended: EndedIssue, { changed, checks, hasOwnWork }: Facts): Caveat[] {
   const { issue, body } = ended.now;
   const caveats = admitted(ended);
   const fromGit = contractCaveats(ended, caveats);
@@ -113,7 +113,7 @@ export function recordCaveats(ended: EndedIssue, { changed, check, hasOwnWork }:
   const arrivedFinished = issue.imported !== undefined && !ended.agreed && !issue.done_at;
   if (arrivedFinished) return [...caveats, ...fromGit];
 
-  const required = [...commandsOf(issue), ...(hasOwnWork && check ? [check] : [])];
+  const required = [...commandsOf(issue), ...(hasOwnWork ? checks : [])];
   const loggedByGate = body().log.some(({ note, text }) => !note && /^(done|merged)\b/.test(text));
   if (!loggedByGate) addOnce({ kind: 'by-hand', detail: 'its log has no record of the gate' });
   const neverPassed = commandsOf(issue).find((command) => !issue.verified?.includes(command));
@@ -131,8 +131,10 @@ export function unfinishedCaveats(underWay: EndedIssue): PlacedCaveat[] {
 
 export function settingsCaveats({ before, after }: BranchIssues['settings']): PlacedCaveat[] {
   const details: string[] = [];
-  if (before.check && before.check !== after.check) {
-    details.push(`the \`check\` setting went from "${before.check}" to ${after.check ? `"${after.check}"` : 'none'}`);
+  const [was, now] = [checksOf(before), checksOf(after)];
+  if (was.some((check) => !now.includes(check))) {
+    const quoted = (checks: string[]): string => checks.map((check) => `"${check}"`).join(', ') || 'none';
+    details.push(`the \`check\` setting went from ${quoted(was)} to ${quoted(now)}`);
   }
   for (const key of ['refuse', 'require'] as const) {
     const lost = before[key].filter((name) => !after[key].includes(name));

@@ -2,15 +2,14 @@
 
 import { mkdtempSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { type CommandResult, runEach } from '../../checks/run.ts';
 import { belongsToTests } from '../../checks/test-files.ts';
 import { ArmError } from '../../files/errors.ts';
 import { load } from '../../files/packages.ts';
-import { runCommand, tail } from '../../files/run-command.ts';
 import { remove } from '../../files/write.ts';
 import { contentsAt, DELETED } from '../../git/changes.ts';
 import { gitEnv } from '../../git/environment.ts';
 import { scratchCheckout } from '../../git/scratch-checkout.ts';
-import type { CommandResult } from '../../issues/actions/verify.ts';
 import type { BranchRange } from './branch-range.ts';
 
 export interface RerunOptions {
@@ -49,9 +48,10 @@ async function runOnTree(range: BranchRange, tree: Tree, commands: string[], opt
   const env = { ...gitEnv(repo), ARM_ROOT: repo.dir };
   const run = async (command: string, step: string): Promise<CommandResult> => {
     onProgress?.(`${tree.name}, ${step}: ${command}`);
-    const { ok, ending, output } = await runCommand(command, { cwd, env, timeout, signal });
-    if (signal?.aborted) throw new ArmError('refused', 'The audit was interrupted', 'Run it again for a verdict.');
-    return { command, passed: ok, ending, output: ok ? '' : tail(output) };
+    const [result] = await runEach([command], { cwd, env, timeout, signal });
+    if (!result || signal?.aborted)
+      throw new ArmError('refused', 'The audit was interrupted', 'Run it again for a verdict.');
+    return result;
   };
   try {
     scratchCheckout(repo, cwd, head, base, tree.fromBase);

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { describeFailure } from '../../checks/run.ts';
 import { explain, findingsOf } from '../../files/errors.ts';
 import { clip, oneLine, some } from '../../files/format.ts';
 import { textOf } from '../../files/text.ts';
@@ -8,7 +9,7 @@ import { currentBranch } from '../../git/refs.ts';
 import { buildChange, type Proposal, withKeys } from '../../issues/actions/propose-change.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
-import { describeFailure, verifyWork } from '../../issues/actions/verify.ts';
+import { verifyWork } from '../../issues/actions/verify.ts';
 import { readDirtyAtClaim } from '../../issues/claims/lease-files.ts';
 import type { Tracker } from '../../issues/claims/tracker.ts';
 import { changeTime } from '../../issues/evidence/change-times.ts';

@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { describeFailure } from '../../checks/run.ts';
 import { ArmError } from '../../files/errors.ts';
 import { shellWord, timestamp } from '../../files/format.ts';
 import { listFolder, realPath } from '../../files/paths.ts';
@@ -12,10 +13,11 @@ import { currentBranch, mergeBase, resolveCommit } from '../../git/refs.ts';
 import { widenSparseCheckout } from '../../git/sparse.ts';
 import { addWorktree, discardWorktree, listWorktrees } from '../../git/worktrees.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
-import { describeFailure, runChecks } from '../../issues/actions/verify.ts';
+import { runChecks } from '../../issues/actions/verify.ts';
 import { updateLease } from '../../issues/claims/lease-files.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
@@ -78,16 +80,17 @@ export async function preflight(context: RunContext): Promise<void> {
   }
   const unusable = whyFolderIsUnusable(ws);
   if (unusable) context.report(undefined, `Warning: ${unusable}.`);
-  const { check, setup } = ws.config;
-  if (!check && !setup) return;
+  const checks = checksOf(ws.config);
+  if (!checks.length && !ws.config.setup) return;
   const dir = newWorktreePath(ws, `.preflight-${run.id}`);
   addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
   try {
     await runSetup(context, dir);
-    const [fresh] = await runChecks(ws, dir, check ? [check] : [], { signal });
-    if (!fresh || fresh.passed || signal.aborted) return;
-    const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || MISSING_DEPENDENCY.test(fresh.output);
-    if (cannotRun || (await runChecks(ws, ws.dirs.worktree, [check], { signal }))[0]?.passed) {
+    const failures = (await runChecks(ws, dir, checks, { signal })).filter(({ passed }) => !passed);
+    if (!failures.length || signal.aborted) return;
+    for (const fresh of failures) {
+      const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || MISSING_DEPENDENCY.test(fresh.output);
+      if (!cannotRun && !(await runChecks(ws, ws.dirs.worktree, [fresh.command], { signal }))[0]?.passed) continue;
       const fix =
         'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
       throw new ArmError(

@@ -5,6 +5,7 @@ import { unready } from '../../issues/claims/ready-queue.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { idKey } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { attemptLogs } from './attempt-log.ts';
 import { questionIn } from './blocked-reason.ts';
 import type { RunContext } from './run-context.ts';
@@ -89,7 +90,7 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
     retries: jobs.reduce((total, job) => total + Math.max(job.attempts - 1, 0), 0),
     cost: costOf(jobs),
     tokens: jobs.reduce((total, job) => total + job.tokens, 0),
-    check: ws.config.check ? checkResult : 'none',
+    check: checksOf(ws.config).length ? checkResult : 'none',
     left,
     stopped,
     ok: !run.failed && merged.length === jobs.length && !left.some(({ id }) => named.has(idKey(id))),

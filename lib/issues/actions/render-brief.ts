@@ -7,6 +7,7 @@ import { companionsText } from '../model/companions.ts';
 import { criterionText, type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
 import { scopePath } from '../model/scope.ts';
+import { checksOf } from '../store/config.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { decisionsInForce, decisionText } from './decisions.ts';
@@ -81,7 +82,7 @@ export function renderBrief(ws: Workspace, tracker: Tracker, id: string, tokens 
       'Acceptance',
       bullets([
         ...issue.acceptance.map(criterionText),
-        ...(ws.config.check ? [`run: ${ws.config.check} (the project's check)`] : []),
+        ...checksOf(ws.config).map((check) => `run: ${check} (the project's check)`),
       ]),
     ),
   ];

@@ -1,3 +1,4 @@
+import { describeFailure } from '../../checks/run.ts';
 import { ArmError } from '../../files/errors.ts';
 import { isDisputed } from '../claims/lease.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
@@ -10,7 +11,7 @@ import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
 import { buildChange, type Proposal, withKeys } from './propose-change.ts';
 import { inSharedTransaction, inTransaction } from './transaction.ts';
-import { describeFailure, type VerifyOptions, verify } from './verify.ts';
+import { type VerifyOptions, verify } from './verify.ts';
 import { judgeAndWrite, refuse } from './write-change.ts';
 
 export interface TransitionOptions extends VerifyOptions {

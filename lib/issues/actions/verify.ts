@@ -1,11 +1,11 @@
+import { type CheckOptions, type CommandResult, runEach } from '../../checks/run.ts';
 import type { Finding } from '../../files/errors.ts';
-import { type RunResult, runCommand, tail } from '../../files/run-command.ts';
 import { isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { findLease } from '../claims/lease-files.ts';
 import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
-import { writeReceipt } from '../evidence/receipts.ts';
+import { byOutcome, writeReceipt } from '../evidence/receipts.ts';
 import type { Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { requiredCommands } from '../rules/gate.ts';
@@ -15,25 +15,9 @@ import type { Workspace } from '../store/workspace.ts';
 import { buildChange, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 
-export interface VerifyOptions {
+export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout'> {
   /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
   timeout?: number;
-  /** Called before a command runs. */
-  onCommand?: (command: string) => void;
-  /** Called with the process of each command. */
-  onStart?: (pid: number) => void;
-  signal?: AbortSignal;
-  /** Runs each command with a signal of its own, for a caller that catches Ctrl-C only meanwhile. */
-  interruptibly?: (run: (signal: AbortSignal) => Promise<RunResult>) => Promise<RunResult>;
-}
-
-export interface CommandResult {
-  command: string;
-  passed: boolean;
-  /** `exit 1`, `timed out after 600s` */
-  ending: string;
-  /** The tail of a failure. */
-  output: string;
 }
 
 export interface Verification {
@@ -42,27 +26,14 @@ export interface Verification {
   results: CommandResult[];
 }
 
-export async function runChecks(
+/** Runs commands with the workspace's environment and time limit. */
+export function runChecks(
   ws: Workspace,
-  dir: string,
+  cwd: string,
   commands: string[],
   options: VerifyOptions,
 ): Promise<CommandResult[]> {
-  const { signal, timeout = ws.config.verify_timeout } = options;
-  const results: CommandResult[] = [];
-  for (const command of commands) {
-    options.onCommand?.(command);
-    const start = (until: AbortSignal | undefined): Promise<RunResult> =>
-      runCommand(command, { cwd: dir, env: ws.env, timeout, signal: until, onStart: options.onStart });
-    const run = await (options.interruptibly?.(start) ?? start(signal));
-    results.push({ command, passed: run.ok, ending: run.ending, output: run.ok ? '' : tail(run.output) });
-    if (signal?.aborted) break;
-  }
-  return results;
-}
-
-export function describeFailure({ command, ending, output }: CommandResult): string {
-  return `\`${command}\` failed (${ending})${output && `:\n${output}`}`;
+  return runEach(commands, { ...options, cwd, env: ws.env, timeout: options.timeout ?? ws.config.verify_timeout });
 }
 
 /** Runs the commands on work that has just been read. Returns the work as it is afterwards, with its receipt. */
@@ -84,8 +55,7 @@ export async function verifyWork(
   // A formatter or a parallel edit changed the work while it was being checked.
   if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed))
     [results, after] = await runAndRead();
-  const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
-  const receipt = { digest: after.digest, passed: named(true), failed: named(false) };
+  const receipt = { digest: after.digest, ...byOutcome(results) };
   writeReceipt(ws.dirs, issue.id, receipt);
   return { results, work: { ...after, receipt } };
 }

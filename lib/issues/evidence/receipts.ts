@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { CommandResult } from '../../checks/run.ts';
 import { readState, writeState } from '../../files/write.ts';
 import { idKey } from '../model/issue.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
@@ -10,6 +11,11 @@ export interface Receipt {
   failed: string[];
   /** For a plan, which has no claim to say so: the commit that the content is compared with. */
   base?: string;
+}
+
+export function byOutcome(results: CommandResult[]): Pick<Receipt, 'passed' | 'failed'> {
+  const named = (passed: boolean): string[] => results.filter((r) => r.passed === passed).map((r) => r.command);
+  return { passed: named(true), failed: named(false) };
 }
 
 const receiptName = (id: string): string => join('receipts', `${fileKey(idKey(id))}.json`);

@@ -3,6 +3,7 @@ import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { commandsOf, type Issue, idKey, isFinished, isVague, isWorkType } from '../model/issue.ts';
 import { childrenOf, isContainer, treeOf } from '../model/issue-index.ts';
 import { separateFixAdvice, widenCommand } from '../model/scope-advice.ts';
+import { checksOf } from '../store/config.ts';
 import { citationFix, lacksCitation } from './at-rest.ts';
 import { REFUSED_CAVEATS } from './refused-caveats.ts';
 import type { Change, ChangeRule } from './rule.ts';
@@ -17,8 +18,8 @@ export function hasOwnWork(tracker: Tracker, issue: Issue): boolean {
 }
 
 export function requiredCommands(tracker: Tracker, issue: Issue): string[] {
-  const check = tracker.config.check && hasOwnWork(tracker, issue) ? [tracker.config.check] : [];
-  return [...new Set([...commandsOf(issue), ...check])];
+  const checks = hasOwnWork(tracker, issue) ? checksOf(tracker.config) : [];
+  return [...new Set([...commandsOf(issue), ...checks])];
 }
 
 /** The required commands that have not passed on the work as it is now. */

@@ -9,6 +9,7 @@ import { type Issue, isFinished, isVague } from '../model/issue.ts';
 import { findIssue, isLeaf } from '../model/issue-index.ts';
 import { compileScope, covers, isGlob, isNewEntry, scopePath } from '../model/scope.ts';
 import { fixedPrefix } from '../model/scope-overlap.ts';
+import { checksOf } from '../store/config.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import { once, repoOf, type Workspace } from '../store/workspace.ts';
 import { applyRules, type Rule } from './rule.ts';
@@ -98,7 +99,7 @@ export const QUALITY_RULES: Rule<[issue: Issue, tracker: Tracker, tree: Tree]>[]
     *check({ id, acceptance }, { config }) {
       if (
         !acceptance.length ||
-        config.check ||
+        checksOf(config).length ||
         acceptance.some((each) => typeof each !== 'string' || CHECKABLE.test(each))
       )
         return;

@@ -77,6 +77,20 @@ function text(initial = ''): Setting<string> {
   return { initial, expected: 'one piece of text, quoted if it starts with [ or {', read };
 }
 
+/** One command stays a string, as programs that read `config.check` expect. */
+function commands(): Setting<string | string[]> {
+  const read = (value: Value): string | string[] | undefined => {
+    if (!Array.isArray(value)) return text().read(value);
+    const list = value.map((each) => text().read(each ?? ''));
+    return list.every((each) => each !== undefined) ? list : undefined;
+  };
+  return {
+    initial: '',
+    expected: 'a command or a list of commands, each quoted if it has `: ` or starts with [ or {',
+    read,
+  };
+}
+
 function messageTemplate(): Setting<string> {
   const fault = (value: Value): string | undefined => {
     const unknown = typeof value === 'string' && unknownPlaceholder(value);
@@ -97,7 +111,7 @@ const SETTINGS = {
   stop_gate: oneOf('every-turn', 'until-steered'),
   watch: oneOf('claims', 'sessions'),
   refuse: names([], CAVEAT_KINDS),
-  check: text(),
+  check: commands(),
   setup: text(),
   commit_message: messageTemplate(),
   worktrees: text('.armature-worktrees'),
@@ -118,6 +132,9 @@ const SETTINGS = {
 };
 
 export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };
+
+/** The commands of the `check` setting, which may be one, several or none. */
+export const checksOf = ({ check }: Pick<Config, 'check'>): string[] => [...new Set([check].flat())].filter(Boolean);
 
 const SETTING_NAMES: string[] = Object.keys(SETTINGS);
 

@@ -1,6 +1,9 @@
 // Runs the project's `check` for a plan. Only commands and the library come here, never a hook.
+
+import { describeFailure } from '../../checks/run.ts';
 import { ArmError, refusal } from '../../files/errors.ts';
-import { describeFailure, runChecks, type VerifyOptions } from '../../issues/actions/verify.ts';
+import { runChecks, type VerifyOptions } from '../../issues/actions/verify.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import type { Plan } from '../model/plan.ts';
@@ -9,11 +12,11 @@ import { CheckIsDue } from './update.ts';
 
 /** Leaves a receipt for the content of the work. A failure is thrown, with the end of its output. */
 export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptions = {}): Promise<void> {
-  const { check } = ws.config;
-  if (!check) throw new ArmError('refused', 'There is no check to run', `Set \`check\` in ${CONFIG}.`);
-  const results = await runChecks(ws, ws.dirs.worktree, [check], options);
+  const checks = checksOf(ws.config);
+  if (!checks.length) throw new ArmError('refused', 'There is no check to run', `Set \`check\` in ${CONFIG}.`);
+  const results = await runChecks(ws, ws.dirs.worktree, checks, options);
   const failures = results.filter(({ passed }) => !passed);
-  recordCheck(ws, plan, !failures.length);
+  recordCheck(ws, plan, results);
   const fix = 'The plan is unchanged. Get the check to pass, then run this command again.';
   if (failures.length) throw refusal(failures.map((failure) => checkFinding(plan, describeFailure(failure), fix)));
 }

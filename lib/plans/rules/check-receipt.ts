@@ -1,13 +1,15 @@
 // With `plan_check`, a phase or a plan is completed only on work that has passed the project's `check`.
 
 import { join } from 'node:path';
+import type { CommandResult } from '../../checks/run.ts';
 import type { Finding } from '../../files/errors.ts';
 import { shellWord } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { textOf } from '../../files/text.ts';
 import { type Baseline, baselineDigest, takeBaseline } from '../../issues/evidence/baseline.ts';
-import { readReceipt, writeReceipt } from '../../issues/evidence/receipts.ts';
+import { byOutcome, readReceipt, writeReceipt } from '../../issues/evidence/receipts.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { isPlanFinished, type Plan, phasesLeft } from '../model/plan.ts';
 
@@ -16,7 +18,7 @@ export const PLAN_CHECK_RULE = {
   explanation: "With `plan_check`, a phase or a plan is completed only after the project's `check` has passed.",
 };
 
-export const checksPlans = ({ config }: Workspace): boolean => config.plan_check && config.check !== '';
+export const checksPlans = ({ config }: Workspace): boolean => config.plan_check && checksOf(config).length > 0;
 
 const phasesDone = (plan: Plan): number => plan.phases.length - phasesLeft(plan).length;
 
@@ -41,25 +43,22 @@ function workSince(ws: Workspace, plan: Plan, base?: string): Baseline {
   return takeBaseline(ws, worktree, { base, isWork });
 }
 
-export function recordCheck(ws: Workspace, plan: Plan, passed: boolean): void {
-  const { config, dirs } = ws;
+export function recordCheck(ws: Workspace, plan: Plan, results: CommandResult[]): void {
   const checked = workSince(ws, plan);
-  writeReceipt(dirs, receiptId(ws, plan), {
+  writeReceipt(ws.dirs, receiptId(ws, plan), {
     base: checked.base,
     digest: baselineDigest(ws, checked),
-    passed: passed ? [config.check] : [],
-    failed: passed ? [] : [config.check],
+    ...byOutcome(results),
   });
 }
 
 /** What stands in the way of a completion that cannot run the check itself, as an edit cannot. */
 export function missingReceipt(ws: Workspace, plan: Plan): Finding[] {
   if (!checksPlans(ws)) return [];
-  const { check } = ws.config;
   const receipt = readReceipt(ws.dirs, receiptId(ws, plan));
   const isFresh = receipt !== undefined && receipt.digest === baselineDigest(ws, workSince(ws, plan, receipt.base));
-  if (isFresh && receipt.passed?.includes(check)) return [];
-  const state = isFresh && receipt.failed?.includes(check) ? 'failed' : 'has not run';
+  const unproven = checksOf(ws.config).filter((check) => !isFresh || !receipt.passed?.includes(check));
+  const state = (check: string): string => (isFresh && receipt.failed?.includes(check) ? 'failed' : 'has not run');
   const fix = `Run \`arm plan verify ${shellWord(plan.file)}\`, and get it to pass before you mark the work complete.`;
-  return [checkFinding(plan, `\`${check}\` ${state} on the work as it is now`, fix)];
+  return unproven.map((check) => checkFinding(plan, `\`${check}\` ${state(check)} on the work as it is now`, fix));
 }

@@ -1,10 +1,12 @@
 // What `doctor` says about the place of the worktrees.
+
 import { basename, dirname, join, relative } from 'node:path';
 import { packageScripts } from '../../checks/project-commands.ts';
 import { shellWord } from '../../files/format.ts';
 import { listFolder, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
 import { isInOurFolder, listWorktrees } from '../../git/worktrees.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { BESIDE_CHECKOUT, whyFolderIsUnusable, worktreesFolder } from '../../issues/store/worktrees-folder.ts';
@@ -27,7 +29,7 @@ const COLLECTORS: Collector[] = [
 ];
 
 function collectorsOf({ dirs: { root }, config }: Workspace, folder: string): string[] {
-  const commands = [config.check, ...Object.values(packageScripts(root))].map(String);
+  const commands = [...checksOf(config), ...Object.values(packageScripts(root))].map(String);
   const namesFolder = (text: string): boolean => text.includes(basename(folder).replace(/^\./, ''));
   const collects = ({ command, settings }: Collector): boolean =>
     commands.some((each) => command.test(each) && !namesFolder(each)) &&

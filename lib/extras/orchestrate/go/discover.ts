@@ -1,4 +1,5 @@
 import { detectProbes, type Probe, withCheck } from '../../../checks/project-commands.ts';
+import { runCheck } from '../../../checks/run.ts';
 import { reading } from '../../../files/errors.ts';
 import { clip } from '../../../files/format.ts';
 import { isObject, parseJson } from '../../../files/json.ts';
@@ -9,6 +10,7 @@ import { listFiles } from '../../../git/changes.ts';
 import { trackedFiles } from '../../../git/index-file.ts';
 import { walkFiles } from '../../../issues/evidence/baseline.ts';
 import { isBookkeeping } from '../../../issues/model/scope.ts';
+import { checksOf } from '../../../issues/store/config.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
 import { isMissingTool } from './missing-tool.ts';
 import { type Failure, readFailures } from './read-failures.ts';
@@ -109,6 +111,14 @@ function kindOf(name: string): Probe['kind'] {
   return name.includes('type') ? 'types' : 'test';
 }
 
+/** Each entry of a `check` list is a probe of its own, so that one that fails hides no other. */
+function withChecks(detected: Probe[], checks: string[]): Probe[] {
+  const whole = checks.join('\n');
+  const entries = (probe: Probe): Probe[] =>
+    checks.map((command, index) => ({ ...probe, command, name: index ? `${probe.name}-${index + 1}` : probe.name }));
+  return withCheck(detected, whole).flatMap((probe) => (probe.command === whole ? entries(probe) : probe));
+}
+
 /** The `discover` setting, or else the project's commands. A criterion may ask for one that `check` has replaced. */
 function findProbes({ config, dirs }: Workspace, files: string[], wanted?: string): Probe[] {
   const configured: Probe[] = Object.entries(config.discover).map(([name, command]) => ({
@@ -117,7 +127,7 @@ function findProbes({ config, dirs }: Workspace, files: string[], wanted?: strin
     kind: kindOf(name),
   }));
   const detected = configured.length ? [] : detectProbes(dirs.worktree, files);
-  const usual = configured.length ? configured : withCheck(detected, config.check);
+  const usual = configured.length ? configured : withChecks(detected, checksOf(config));
   const probes =
     wanted === undefined ? usual : [...usual, ...detected].filter(({ name }) => name === wanted).slice(0, 1);
   return probes.map(({ flags, ...probe }) => (flags ? { ...probe, command: `${probe.command} ${flags}` } : probe));
@@ -146,7 +156,7 @@ export async function discover(ws: Workspace, options: DiscoverOptions = {}): Pr
   const skipped: string[] = [];
   for (const { name: source, kind, command } of probes) {
     options.onCommand?.(command);
-    const run = await runCommand(inOneStream(command), {
+    const run = await runCheck(inOneStream(command), {
       cwd: dir,
       env: { ...ws.env, CI: 'true', NO_COLOR: '1' },
       timeout,

@@ -13,6 +13,7 @@ import { readyQueue, remainingWork } from '../../../issues/claims/ready-queue.ts
 import { readTracker, type Tracker } from '../../../issues/claims/tracker.ts';
 import type { Issue } from '../../../issues/model/issue.ts';
 import { findIssue } from '../../../issues/model/issue-index.ts';
+import { checksOf } from '../../../issues/store/config.ts';
 import { runPath } from '../../../issues/store/dirs.ts';
 import { loadStore } from '../../../issues/store/load-issues.ts';
 import type { Workspace } from '../../../issues/store/workspace.ts';
@@ -60,15 +61,18 @@ export function countWorkLeft(
 }
 
 /** While several causes keep the check red, no single fix could pass it. Only those fixes run then, each against its own criterion. */
-async function fixesForFailingCheck(ws: Workspace, check: string, causes: Cause[], host: RunHost): Promise<string[]> {
+async function fixesForFailingCheck(
+  ws: Workspace,
+  checks: string[],
+  causes: Cause[],
+  host: RunHost,
+): Promise<string[]> {
   const store = loadStore(ws.dirs);
   const ids = causes
     .filter(({ fallback }) => fallback)
     .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
-  const [result] = await runChecks(ws, ws.dirs.worktree, check && ids.length > 1 ? [check] : [], {
-    signal: host.signal,
-  });
-  if (!result || result.passed) return [];
+  const results = await runChecks(ws, ws.dirs.worktree, ids.length > 1 ? checks : [], { signal: host.signal });
+  if (results.every(({ passed }) => passed)) return [];
   host.report(undefined, 'The check fails already, so this cycle runs only its fixes, each against its own criterion.');
   return ids;
 }
@@ -106,7 +110,7 @@ function noteUndertaking({ ws, state }: Loop, { found }: Survey): Undertaking {
 
 async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise<RunSummary> {
   const { maxCost, check = ws.config.check } = state.options.run;
-  const checkFixes = await fixesForFailingCheck(ws, check, causes, host);
+  const checkFixes = await fixesForFailingCheck(ws, checksOf({ check }), causes, host);
   const options = {
     ...state.options.run,
     maxCost: maxCost && maxCost - state.cost,

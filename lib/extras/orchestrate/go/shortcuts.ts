@@ -26,7 +26,9 @@ export function beginUndertaking(ws: Workspace): Undertaking {
 }
 
 export function widenUndertaking(earlier: Undertaking, found: Discovery, tasks: Issue[]): Undertaking {
-  const checkers = found.probes.filter(({ kind, name }) => kind !== 'test' || name === 'check').map(({ name }) => name);
+  const checkers = found.probes
+    .filter(({ kind, name }) => kind !== 'test' || /^check(-\d+)?$/.test(name))
+    .map(({ name }) => name);
   return {
     base: earlier.base,
     tasks: [...new Set([...earlier.tasks, ...tasks.map(({ id }) => id)])],
