@@ -1,3 +1,4 @@
+import { hiddenFailureWarnings } from '../checks/hidden-failure.ts';
 import { clip, oneLine } from '../files/format.ts';
 import type { VerifyOptions } from '../issues/actions/verify.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
@@ -7,14 +8,12 @@ import { summarizePlan } from '../plans/model/summary.ts';
 import { tickedCount } from '../plans/rules/rules.ts';
 import type { Call, Result } from './command.ts';
 import { table } from './present.ts';
-import { interruptibly } from './world.ts';
+import { shownCheck } from './show-check.ts';
 
-/** Names the check as it starts, and ends it when the person interrupts. */
-export function shownCheck(call: Pick<Call, 'say'>): VerifyOptions {
-  return {
-    interruptibly,
-    onCommand: (line) => call.say(`$ ${line}`),
-  };
+/** A plan records no caveat, so a check that cannot fail is warned of as it starts. */
+export function shownPlanCheck(call: Pick<Call, 'say' | 'world'>): VerifyOptions {
+  const onCommand = (line: string): void => call.say([`$ ${line}`, ...hiddenFailureWarnings([line])].join('\n'));
+  return { ...shownCheck(call), onCommand };
 }
 
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {

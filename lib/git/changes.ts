@@ -12,6 +12,9 @@ export type Contents = Record<string, string>;
 
 export const DELETED = 'deleted';
 
+export const differingPaths = (a: Contents, b: Contents): string[] =>
+  Object.keys({ ...a, ...b }).filter((path) => a[path] !== b[path]);
+
 /** The content of a file in a submodule's commit that this clone lacks. It equals no other. */
 const UNREADABLE = 'unreadable';
 
@@ -181,6 +184,11 @@ export function contentsAt(repo: Repo, commit: string, paths: string[]): Content
 /** `a` and `a/b`, for `a/b/c` */
 function foldersOf(path: string): string[] {
   return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+}
+
+/** A folder that is ignored as a whole is one entry, which ends in a slash. */
+export function listIgnored(repo: Repo): string[] {
+  return gitList(repo, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']);
 }
 
 export function isIgnored(repo: Repo, path: string): boolean {

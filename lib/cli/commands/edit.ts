@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { hiddenFailureWarnings } from '../../checks/hidden-failure.ts';
 import { oneLine } from '../../files/format.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { amend } from '../../issues/actions/amend.ts';
@@ -16,7 +17,7 @@ import { addNote } from '../../issues/actions/note.ts';
 import { tick } from '../../issues/actions/tick.ts';
 import { findLease } from '../../issues/claims/lease-files.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
-import { type Criterion, type Issue, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
+import { type Criterion, commandsOf, type Issue, PRIORITIES, TYPES } from '../../issues/model/issue.ts';
 import { indexStore } from '../../issues/model/issue-index.ts';
 import { citationFix, contractFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
@@ -150,7 +151,12 @@ export const commands: Commands = {
       return {
         json: { ...issueJson(issue), path, missing },
         text: `Created ${issue.id} in ${shownPath}${missing.length ? advice : ''}`,
-        warnings: [...misplaced(ws(), cwd, issue.scope), ...unchecked, ...uncited(ws(), issue)],
+        warnings: [
+          ...misplaced(ws(), cwd, issue.scope),
+          ...unchecked,
+          ...hiddenFailureWarnings(commandsOf(issue)),
+          ...uncited(ws(), issue),
+        ],
       };
     },
   }),
@@ -254,7 +260,7 @@ export const commands: Commands = {
       )
         usage('Nothing to amend', 'See `arm amend --help`.');
       const issue = amend(call.ws(), issueOf(call), { ...changes, reason: flags.reason });
-      return { json: issueJson(issue), text: `Amended ${issue.id}.` };
+      return { json: issueJson(issue), text: `Amended ${issue.id}.`, warnings: hiddenFailureWarnings(flags.run) };
     },
   }),
 

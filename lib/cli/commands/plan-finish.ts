@@ -4,7 +4,7 @@ import { closePlan } from '../../plans/actions/close.ts';
 import { verifyPlan, withPlanCheck } from '../../plans/actions/run-check.ts';
 import { summarizePlan } from '../../plans/model/summary.ts';
 import { type Commands, command } from '../command.ts';
-import { shownCheck } from '../present-plan.ts';
+import { shownPlanCheck } from '../present-plan.ts';
 
 export const commands: Commands = {
   'plan close': command({
@@ -14,7 +14,12 @@ export const commands: Commands = {
     example: 'arm plan close',
     async run(call) {
       const open = requirePlan(call.anyWs(), call.args[0], call.cwd);
-      const { plan, folder } = await withPlanCheck(call.anyWs(), open, (ws) => closePlan(ws, open), shownCheck(call));
+      const { plan, folder } = await withPlanCheck(
+        call.anyWs(),
+        open,
+        (ws) => closePlan(ws, open),
+        shownPlanCheck(call),
+      );
       return {
         json: { ...summarizePlan(plan), folder },
         text: `${plan.title} is complete. ${folder ? `Its text is kept in ${folder}/` : `It stays in ${plan.file}`}.`,
@@ -30,7 +35,7 @@ export const commands: Commands = {
     async run(call) {
       const ws = call.anyWs();
       const plan = requirePlan(ws, call.args[0], call.cwd);
-      await verifyPlan(ws, plan, shownCheck(call));
+      await verifyPlan(ws, plan, shownPlanCheck(call));
       return {
         json: { file: plan.file, passed: true },
         text: checksOf(ws.config)

@@ -10,7 +10,7 @@ import { type Journal, OWN_LAYOUTS, taskListOf } from '../../plans/layouts/layou
 import { PLAN_STATUSES, type Plan } from '../../plans/model/plan.ts';
 import { attestation } from '../../plans/seal/read.ts';
 import { type Call, type Command, type Commands, command, exclusive, needed, usage } from '../command.ts';
-import { planResult, shownCheck } from '../present-plan.ts';
+import { planResult, shownPlanCheck } from '../present-plan.ts';
 import { choice } from '../values.ts';
 
 const NEXT_FLAG = { next: { value: 'TEXT', alias: 'next-action', help: 'The next action' } } as const;
@@ -33,7 +33,7 @@ function journal(word: string, kind: Journal, summary: string, example: string, 
 /** Changes the active plan in a way that may complete work, and so may have to run the check. */
 function changeActive<T>(call: Omit<Call, 'flags'>, change: (ws: Workspace, plan: Plan) => T): Promise<T> {
   const plan = requirePlan(call.anyWs());
-  return withPlanCheck(call.anyWs(), plan, (ws) => change(ws, plan), shownCheck(call));
+  return withPlanCheck(call.anyWs(), plan, (ws) => change(ws, plan), shownPlanCheck(call));
 }
 
 export const commands: Commands = {

@@ -12,8 +12,8 @@ import { type Call, type Commands, command, ISSUE_FLAG, issueOf, needed, type Re
 import { eachIssue } from '../each-issue.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { caveatLine, issueJson } from '../present.ts';
+import { shownCheck } from '../show-check.ts';
 import { choice, duration } from '../values.ts';
-import { interruptibly } from '../world.ts';
 
 export const TIMEOUT_FLAG = { timeout: { value: 'TIME', help: 'The limit for each command, such as 90s' } } as const;
 export const OFFLINE_FLAG = {
@@ -27,11 +27,10 @@ const FORCE_FLAGS = {
 /** What `transition` and each of its short forms take. */
 const MOVE_FLAGS = { ...ISSUE_FLAG, ...FORCE_FLAGS, ...OFFLINE_FLAG } as const;
 
-export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say'>): VerifyOptions {
+export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 'say' | 'world'>): VerifyOptions {
   return {
     timeout: duration(call.flags.timeout, '--timeout'),
-    interruptibly,
-    onCommand: (line) => call.say(`$ ${line}`),
+    ...shownCheck(call),
   };
 }
 
@@ -56,14 +55,16 @@ async function moveIssue(
   to: Status,
   options: TransitionOptions,
 ): Promise<Result & { text: string }> {
-  const uncharged: string[] = [];
+  const remarks: string[] = [];
   const onUncharged: TransitionOptions['onUncharged'] = ({ byOthers, byChecks }) => {
     if (byOthers.length)
-      uncharged.push(`Changed outside the holder's tool calls, and not part of ${id}: ${some(byOthers, 10)}`);
-    if (byChecks.length) uncharged.push(`Written by its checks, and not part of ${id}: ${some(byChecks, 10)}`);
+      remarks.push(`Changed outside the holder's tool calls, and not part of ${id}: ${some(byOthers, 10)}`);
+    if (byChecks.length) remarks.push(`Written by its checks, and not part of ${id}: ${some(byChecks, 10)}`);
   };
-  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged }));
-  return { ...result, text: [result.text, ...uncharged].join('\n') };
+  const onStillVerified = (): void =>
+    void remarks.push('Its commands were not run again: nothing has changed since they passed.');
+  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged, onStillVerified }));
+  return { ...result, text: [result.text, ...remarks].join('\n') };
 }
 
 function moveIssues(

@@ -1,3 +1,4 @@
+import { hiddenFailureWarnings } from '../../checks/hidden-failure.ts';
 import { describeFailure } from '../../checks/run.ts';
 import { formatFinding } from '../../files/errors.ts';
 import { formatDuration, some, timestamp } from '../../files/format.ts';
@@ -108,7 +109,8 @@ export const commands: Commands = {
       const lines = result.results.map((each) => (each.passed ? `passed: ${each.command}` : describeFailure(each)));
       const rest = left.length ? ['Before it can be done:', ...left.map(formatFinding)] : [];
       const text = [...(lines.length ? lines : [`${issue.id} has no command to run.`]), ...rest].join('\n');
-      return { json: { ...result, left }, text, exit: result.passed ? 0 : 1 };
+      const warnings = hiddenFailureWarnings(result.results.map(({ command }) => command));
+      return { json: { ...result, left }, text, warnings, exit: result.passed ? 0 : 1 };
     },
   }),
 };

@@ -1,7 +1,7 @@
 // The caveats of a branch's work. A record in the branch can add one, and never takes one away.
 
 import { type Caveat, type CaveatKind, caveatText, isSerious } from '../../diff/caveat.ts';
-import { caveatsOf, UNCHECKED } from '../../issues/evidence/caveats.ts';
+import { caveatsOf, uncheckedCaveats } from '../../issues/evidence/caveats.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
 import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { commandsOf, type Issue } from '../../issues/model/issue.ts';
@@ -120,7 +120,7 @@ export function recordCaveats(ended: EndedIssue, { changed, checks, hasOwnWork }
   if (neverPassed && !issue.forced) addOnce({ kind: 'by-hand', detail: `the gate never ran \`${neverPassed}\`` });
   const hasDelivered = changed.some((path) => isWorkOf(ended, path));
   if (hasOwnWork && !hasDelivered) addOnce({ kind: 'nothing-changed', detail: 'the branch changes none of its files' });
-  if (hasOwnWork && !required.length) addOnce(UNCHECKED);
+  if (hasOwnWork) uncheckedCaveats(required).forEach(addOnce);
   return [...caveats, ...fromGit];
 }
 

@@ -11,7 +11,7 @@ import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
 import { buildChange, type Proposal, withKeys } from './propose-change.ts';
 import { inSharedTransaction, inTransaction } from './transaction.ts';
-import { type VerifyOptions, verify } from './verify.ts';
+import { isStillVerified, type VerifyOptions, verify } from './verify.ts';
 import { judgeAndWrite, refuse } from './write-change.ts';
 
 export interface TransitionOptions extends VerifyOptions {
@@ -21,6 +21,8 @@ export interface TransitionOptions extends VerifyOptions {
   force?: boolean;
   /** For `merged`: the branch that the work landed on. */
   into?: string;
+  /** For `done`: called if the receipt from `verify` spares it the commands. */
+  onStillVerified?: () => void;
   /** For `done`: called with the files outside the scope that somebody else, or the issue's commands, changed. */
   onUncharged?: (files: { byOthers: string[]; byChecks: string[] }) => void;
 }
@@ -55,7 +57,9 @@ async function passGate(ws: Workspace, id: string, options: Move): Promise<void>
   const change = buildChange(ws, tracker, propose(ws, issue, 'done', options));
   const findings = judge(change).filter(({ rule }) => rule !== 'gate-verify');
   if (findings.length) refuse(findings);
-  if (change.before?.issue.status === 'done' || !requiredCommands(tracker, issue).length) return;
+  const commands = requiredCommands(tracker, issue);
+  if (change.before?.issue.status === 'done' || !commands.length) return;
+  if (isStillVerified(ws, change.work(), commands)) return options.onStillVerified?.();
   const failures = (await verify(ws, id, options)).results.filter(({ passed }) => !passed);
   const fix = `Get it to pass, then run \`arm done ${issue.id}\` again.`;
   const where = { severity: 'error', rule: 'gate-verify', file: issue.file, line: 1 } as const;

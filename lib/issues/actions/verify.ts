@@ -1,9 +1,11 @@
-import { type CheckOptions, type CommandResult, runEach } from '../../checks/run.ts';
+import { type CheckOptions, type CommandResult, runEach, runUntilSettled } from '../../checks/run.ts';
 import type { Finding } from '../../files/errors.ts';
+import { differingPaths } from '../../git/changes.ts';
 import { isOrchestrated, roleInClaim } from '../claims/lease.ts';
 import { findLease } from '../claims/lease-files.ts';
 import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
+import { inputsDigest, sourcesDigest } from '../evidence/check-inputs.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
 import { byOutcome, writeReceipt } from '../evidence/receipts.ts';
 import type { Issue } from '../model/issue.ts';
@@ -46,18 +48,30 @@ export async function verifyWork(
 ): Promise<{ results: CommandResult[]; work: Work }> {
   const commands = requiredCommands(tracker, issue);
   if (!commands.length) return { results: [], work: before };
-  const runAndRead = async (): Promise<[CommandResult[], Work]> => {
+  const { dir } = before;
+  let [earlier, after, sources] = [before, before, ''];
+  const run = async (): Promise<CommandResult[]> => {
+    sources = sourcesDigest(ws, dir);
     const began = Date.now();
-    const outcomes = await runChecks(ws, before.dir, commands, options);
-    return [outcomes, readWork(ws, readTracker(ws), issue, began)];
+    const outcomes = await runChecks(ws, dir, commands, options);
+    [earlier, after] = [after, readWork(ws, readTracker(ws), issue, began)];
+    return outcomes;
   };
-  let [results, after] = await runAndRead();
-  // A formatter or a parallel edit changed the work while it was being checked.
-  if (differs(after.delivered, before.delivered) && results.every(({ passed }) => passed))
-    [results, after] = await runAndRead();
-  const receipt = { digest: after.digest, ...byOutcome(results) };
+  const results = await runUntilSettled(run, () => differingPaths(earlier.delivered, after.delivered));
+  // The sources are those from before the run, so a file that changed meanwhile makes `done` run again.
+  const receipt = { digest: after.digest, ...byOutcome(results), inputs: inputsDigest(ws, dir, sources) };
   writeReceipt(ws.dirs, issue.id, receipt);
   return { results, work: { ...after, receipt } };
+}
+
+/** Whether these very commands passed, and nothing that could affect them has changed since. */
+export function isStillVerified(ws: Workspace, { receipt, digest, dir }: Work, commands: string[]): boolean {
+  return (
+    receipt?.digest === digest &&
+    !receipt.failed?.length &&
+    !differs(receipt.passed, commands) &&
+    receipt.inputs === inputsDigest(ws, dir)
+  );
 }
 
 /** Runs the issue's commands and the project's check, and leaves a receipt bound to the content of the work. */

@@ -1,5 +1,6 @@
 // The caveats of a finished issue, from its file alone.
 
+import { hiddenFailure } from '../../checks/hidden-failure.ts';
 import type { Caveat } from '../../diff/caveat.ts';
 import type { LogEntry } from '../model/body.ts';
 import { criterionText, type Issue, isDelivered } from '../model/issue.ts';
@@ -7,7 +8,14 @@ import { criterionText, type Issue, isDelivered } from '../model/issue.ts';
 export const NOTHING_CHANGED: Caveat = { kind: 'nothing-changed', detail: 'no file was delivered' };
 /** How that caveat's detail ends instead, after the files that the claim could take in. */
 export const BEFORE_THE_CLAIM = 'changed before the claim, and nothing since';
-export const UNCHECKED: Caveat = { kind: 'unchecked', detail: 'no command was run' };
+const UNCHECKED: Caveat = { kind: 'unchecked', detail: 'no command was run' };
+
+/** No command was run, or one could not have failed. */
+export function uncheckedCaveats(commands: string[]): Caveat[] {
+  const faults = commands.flatMap((command) => hiddenFailure(command) ?? []);
+  return commands.length ? faults.map((detail) => ({ kind: 'unchecked', detail })) : [UNCHECKED];
+}
+
 const BY_HAND: Caveat = { kind: 'by-hand', detail: 'finished with no record of the gate' };
 
 /** In an `arm amend` entry: `dod "old" -> "new"`, `acceptance +added, -removed` and `allow +kind` */

@@ -17,7 +17,7 @@ import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { arrivals, originOf, withoutMergedIn } from './arrivals.ts';
-import { amendmentCaveat, BEFORE_THE_CLAIM, NOTHING_CHANGED, UNCHECKED, weakeningEntries } from './caveats.ts';
+import { amendmentCaveat, BEFORE_THE_CLAIM, NOTHING_CHANGED, uncheckedCaveats, weakeningEntries } from './caveats.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
@@ -167,6 +167,6 @@ export function findCaveats(ws: Workspace, finish: Finish): Caveat[] {
     ...contractCaveats(ws, finish),
     // Without git nothing says what changed.
     ...(work && ws.dirs.checkout ? workCaveats(ws, finish, work) : []),
-    ...(work && !commands.length && forced === undefined ? [UNCHECKED] : []),
+    ...(work && forced === undefined ? uncheckedCaveats(commands) : []),
   ]);
 }

@@ -9,6 +9,8 @@ export interface Receipt {
   digest: string;
   passed: string[];
   failed: string[];
+  /** For an issue: the digest of all else that the commands may have read. */
+  inputs?: string;
   /** For a plan, which has no claim to say so: the commit that the content is compared with. */
   base?: string;
 }

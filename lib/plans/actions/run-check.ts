@@ -1,11 +1,14 @@
 // Runs the project's `check` for a plan. Only commands and the library come here, never a hook.
 
-import { describeFailure } from '../../checks/run.ts';
+import { type CommandResult, describeFailure, runUntilSettled } from '../../checks/run.ts';
 import { ArmError, refusal } from '../../files/errors.ts';
+import { type Contents, changedTracked, differingPaths, hashFiles } from '../../git/changes.ts';
+import { resolveCommit } from '../../git/refs.ts';
 import { runChecks, type VerifyOptions } from '../../issues/actions/verify.ts';
+import { isBookkeeping } from '../../issues/model/scope.ts';
 import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
-import type { Workspace } from '../../issues/store/workspace.ts';
+import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import type { Plan } from '../model/plan.ts';
 import { checkFinding, recordCheck } from '../rules/check-receipt.ts';
 import { CheckIsDue } from './update.ts';
@@ -14,7 +17,23 @@ import { CheckIsDue } from './update.ts';
 export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptions = {}): Promise<void> {
   const checks = checksOf(ws.config);
   if (!checks.length) throw new ArmError('refused', 'There is no check to run', `Set \`check\` in ${CONFIG}.`);
-  const results = await runChecks(ws, ws.dirs.worktree, checks, options);
+  const repo = repoOf(ws);
+  // A plan has no scope, so an untracked file may well be a report that the check writes each time.
+  const edited = (): Contents =>
+    ws.dirs.checkout
+      ? hashFiles(
+          repo,
+          changedTracked(repo, resolveCommit(repo, 'HEAD')).filter(
+            (path) => path !== plan.file && !isBookkeeping(path),
+          ),
+        )
+      : {};
+  let before: Contents = {};
+  const run = (): Promise<CommandResult[]> => {
+    before = edited();
+    return runChecks(ws, ws.dirs.worktree, checks, options);
+  };
+  const results = await runUntilSettled(run, () => differingPaths(before, edited()));
   const failures = results.filter(({ passed }) => !passed);
   recordCheck(ws, plan, results);
   const fix = 'The plan is unchanged. Get the check to pass, then run this command again.';
