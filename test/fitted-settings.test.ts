@@ -6,18 +6,18 @@ const manifest = (test, more = {}) => JSON.stringify({ scripts: { test }, ...mor
 const fitted = (r) => r.json('init', '--yes', '--dry-run').settings;
 
 test("the check and the set-up come from the project's files", () => {
-  const node = { 'package.json': manifest('vitest') };
+  const node = { 'package.json': manifest('jest'), 'a.test.js': '' };
   const projects = [
     [{ ...node, 'package-lock.json': '' }, 'npm test', 'npm ci'],
     [{ ...node, 'package-lock.json': '', 'pnpm-lock.yaml': '' }, 'pnpm test', 'pnpm install --frozen-lockfile'],
     [{ ...node, 'bun.lock': '' }, 'bun run test', 'bun install --frozen-lockfile'],
-    [{ 'package.json': manifest('jest', { packageManager: 'yarn@4.1.0' }) }, 'yarn test'],
+    [{ 'package.json': manifest('jest', { packageManager: 'yarn@4.1.0' }), 'a.test.js': '' }, 'yarn test'],
     [{ 'package.json': manifest('echo "Error: no test specified" && exit 1') }],
     [{ 'package.json': '{', Makefile: 'test: build\n' }, 'make test'],
     [{ Makefile: 'test := 1\n' }],
-    [{ 'Cargo.toml': '' }, 'cargo test'],
-    [{ 'go.mod': '', 'go.sum': '' }, 'go test ./...', 'go mod download'],
-    [{ 'tests/test_a.py': '', 'uv.lock': '' }, 'uv run pytest', 'uv sync --frozen'],
+    [{ 'Cargo.toml': '', 'tests/a.rs': '#[test]' }, 'cargo test --no-fail-fast'],
+    [{ 'go.mod': '', 'go.sum': '', 'a_test.go': '' }, 'go test ./...', 'go mod download'],
+    [{ 'tests/test_a.py': 'def test_a(): pass', 'uv.lock': 'name = "pytest"' }, 'uv run pytest', 'uv sync --frozen'],
   ];
   for (const [files, check, setup] of projects) {
     const found = fitted(repo({ init: false, git: false, files }));

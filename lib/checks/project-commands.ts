@@ -1,71 +1,15 @@
 // A project's commands, read from its files. None is run.
 
-import { existsSync } from 'node:fs';
-import { join, posix } from 'node:path';
 import { shellCommands } from '../files/command-words.ts';
-import { platformShellWord } from '../files/format.ts';
-import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { textOf } from '../files/text.ts';
-import { PYTEST_FILE } from './test-files.ts';
+import { LOCKED_LANGUAGES, lockedInstall } from './installers.ts';
+import { nodeTypes, runsScript, scriptCommand, TYPES_SCRIPTS } from './node-project.ts';
+import { packageScripts, stepsOf } from './package-scripts.ts';
+import { has, inPart, type Part, partsOf, upFrom } from './part.ts';
+import { pythonInstall, pythonTool } from './python-project.ts';
+import { TOOLCHAINS, type Toolchain } from './toolchains.ts';
 
-/** `package.json`, for looking into: one that is missing or broken counts as empty. */
-export function packageManifest(dir: string): JsonObject {
-  try {
-    const manifest = parseJson(textOf(dir, 'package.json'));
-    return isObject(manifest) ? manifest : {};
-  } catch {
-    return {};
-  }
-}
-
-export function packageScripts(dir: string): JsonObject {
-  const { scripts } = packageManifest(dir);
-  return isObject(scripts) ? scripts : {};
-}
-
-/** The script that `npm init` writes always fails, and tests nothing. */
-function testScript({ test }: JsonObject): string | undefined {
-  return typeof test === 'string' && test.trim() && !test.includes('no test specified') ? test : undefined;
-}
-
-interface Installer {
-  name: string;
-  locks: string[];
-  install: string;
-}
-
-/** npm is last, since a stray `npm install` leaves its lock file beside the real one. */
-const NODE_INSTALLERS: Installer[] = [
-  { name: 'pnpm', locks: ['pnpm-lock.yaml'], install: 'pnpm install --frozen-lockfile' },
-  { name: 'yarn', locks: ['yarn.lock'], install: 'yarn install --frozen-lockfile' },
-  { name: 'bun', locks: ['bun.lock', 'bun.lockb'], install: 'bun install --frozen-lockfile' },
-  { name: 'npm', locks: ['package-lock.json', 'npm-shrinkwrap.json'], install: 'npm ci' },
-];
-
-const PYTHON_INSTALLERS: Installer[] = [
-  { name: 'uv', locks: ['uv.lock'], install: 'uv sync --frozen' },
-  { name: 'poetry', locks: ['poetry.lock'], install: 'poetry install' },
-  { name: 'pdm', locks: ['pdm.lock'], install: 'pdm sync' },
-  { name: 'pipenv', locks: ['Pipfile.lock'], install: 'pipenv sync --dev' },
-];
-
-const OTHER_INSTALLERS: Installer[] = [
-  { name: 'cargo', locks: ['Cargo.lock'], install: 'cargo fetch --locked' },
-  { name: 'go', locks: ['go.sum'], install: 'go mod download' },
-  { name: 'bundle', locks: ['Gemfile.lock'], install: 'bundle install' },
-  { name: 'composer', locks: ['composer.lock'], install: 'composer install' },
-];
-
-const has = (dir: string, file: string): boolean => existsSync(join(dir, file));
-
-const isLocked = (dir: string, { locks }: Installer): boolean => locks.some((file) => has(dir, file));
-
-function nodeInstaller(dir: string): Installer | undefined {
-  const [declared] = String(packageManifest(dir).packageManager).split('@');
-  return NODE_INSTALLERS.find(({ name }) => name === declared) ?? NODE_INSTALLERS.find((each) => isLocked(dir, each));
-}
-
-const pythonInstaller = (dir: string): Installer | undefined => PYTHON_INSTALLERS.find((each) => isLocked(dir, each));
+export { packageManifest } from './package-scripts.ts';
 
 /** A command that finds problems. */
 export interface Probe {
@@ -75,89 +19,100 @@ export interface Probe {
   /** Added when every problem is wanted, and not only a verdict. */
   flags?: string;
   /** The same for one file, where the tool can do that. */
-  only?(file: string): string;
+  only?(file: string): string | undefined;
 }
 
-/** Python's installer for Windows makes no `python3`. */
-const PYTHON = process.platform === 'win32' ? 'python' : 'python3';
-
-const asArgument = (file: string): string => platformShellWord(file.startsWith('-') ? `./${file}` : file);
-
-/** The command that takes one test file, if the test script is a plain call of a runner that has one. */
-function singleFileRunner(script: string, command: string): string | undefined {
-  if (shellCommands(script).length > 1) return undefined;
-  if (/^node --test\b/.test(script) && !/--(import|require|loader)/.test(script)) return 'node --test';
-  if (!/^(jest|vitest)\b/.test(script)) return undefined;
-  return command === 'npm test' ? 'npm test --' : command;
+interface Suite {
+  part: Part;
+  toolchain: Toolchain;
+  /** To be run in the part's folder. */
+  test: string;
 }
 
-function nodeProbes(dir: string): (Probe | false)[] {
-  const scripts = packageScripts(dir);
-  const manager = nodeInstaller(dir)?.name ?? 'npm';
-  const script = testScript(scripts);
-  // `bun test` is Bun's own runner, and ignores the script.
-  const test = manager === 'bun' ? 'bun run test' : `${manager} test`;
-  const runner = script && singleFileRunner(script, test);
-  const only = runner ? (file: string) => `${runner} ${asArgument(file)}` : undefined;
-  const typesScript = ['typecheck', 'type-check'].find((name) => scripts[name]);
-  const hasTsc = has(dir, 'tsconfig.json') && has(dir, 'node_modules/.bin/tsc');
-  const types = typesScript ? `${manager} run ${typesScript}` : 'npx --no-install tsc --noEmit';
-  return [
-    Boolean(script) && { name: 'test', kind: 'test', command: test, only },
-    Boolean(typesScript || hasTsc) && { name: 'types', kind: 'types', command: types },
-    Boolean(scripts.lint) && { name: 'lint', kind: 'lint', command: `${manager} run lint` },
+/** `make test` usually calls the others, and a workspace runs its members, which have no lock file of their own. */
+function covers({ part: outer, toolchain, test }: Suite, part: Part, language: string): boolean {
+  if (!upFrom(part).includes(outer)) return false;
+  if (toolchain.language === 'any' || language === 'any') return true;
+  if (toolchain.language !== language) return false;
+  const entersIt = stepsOf(outer.dir, test).some(({ dir }) => dir === part.dir);
+  return entersIt || !lockedInstall(part, language);
+}
+
+function findSuites(parts: Part[]): Suite[] {
+  const suites: Suite[] = [];
+  for (const part of parts) {
+    for (const toolchain of TOOLCHAINS) {
+      const test = toolchain.test(part);
+      if (test && !suites.some((suite) => covers(suite, part, toolchain.language)))
+        suites.push({ part, toolchain, test });
+    }
+  }
+  return suites;
+}
+
+/** One for each part and language that has tests. */
+export const testCommands = (dir: string, files: string[]): string[] =>
+  findSuites(partsOf(dir, files)).map(({ part, test }) => inPart(part, test));
+
+function testProbe({ part, toolchain: { name, flags, only }, test }: Suite): Probe {
+  const probe: Probe = { name, kind: 'test', command: inPart(part, test), flags };
+  return part.folder
+    ? { ...probe, name: `${part.folder}/${name}` }
+    : { ...probe, only: (file) => only?.(part, test, file) };
+}
+
+function checkerProbes(top: Part): Probe[] {
+  const types = nodeTypes(top);
+  const hasMypy = has(top, 'mypy.ini') || textOf(top.dir, 'pyproject.toml').includes('[tool.mypy');
+  const rows: (Probe | false)[] = [
+    types !== undefined && { name: 'types', kind: 'types', command: types },
+    Boolean(packageScripts(top.dir).lint) && { name: 'lint', kind: 'lint', command: scriptCommand(top, 'lint') },
+    hasMypy && { name: 'mypy', kind: 'types', command: pythonTool(top, 'mypy .') },
   ];
+  return rows.filter((row) => row !== false);
 }
 
-function pythonProbes(dir: string, files: string[]): (Probe | false)[] {
-  const installer = pythonInstaller(dir);
-  const run = installer ? `${installer.name} run` : `${PYTHON} -m`;
-  const isSetUp = (tool: string): boolean =>
-    has(dir, `${tool}.ini`) || textOf(dir, 'pyproject.toml').includes(`[tool.${tool}`);
-  const hasTests = isSetUp('pytest') || files.some((file) => PYTEST_FILE.test(file));
-  const only = (file: string): string => `${run} pytest -q ${asArgument(file)}`;
-  return [
-    hasTests && { name: 'pytest', kind: 'test', command: `${run} pytest`, flags: '-q', only },
-    isSetUp('mypy') && { name: 'mypy', kind: 'types', command: `${run} mypy .` },
-  ];
+export function detectProbes(dir: string, files: string[]): Probe[] {
+  const parts = partsOf(dir, files);
+  return [...findSuites(parts).map(testProbe), ...parts.slice(0, 1).flatMap(checkerProbes)];
 }
-
-const goPackageTest = (file: string): string => `go test ${platformShellWord(`./${posix.dirname(file)}`)}`;
-
-/** `test:` or `test: build`, but not the variable `test := 1` */
-const MAKE_TEST_TARGET = /^test[ \t]*:(?!:*=)/m;
 
 const runsTests = ({ kind }: Probe): boolean => kind === 'test';
-
-/** `make test` usually calls one of the others, so it counts only where there is none. */
-export function detectProbes(dir: string, files: string[]): Probe[] {
-  const rows: (Probe | false)[] = [
-    ...nodeProbes(dir),
-    has(dir, 'Cargo.toml') && { name: 'cargo', kind: 'test', command: 'cargo test', flags: '--no-fail-fast' },
-    has(dir, 'go.mod') && { name: 'go', kind: 'test', command: 'go test ./...', only: goPackageTest },
-    ...pythonProbes(dir, files),
-  ];
-  const probes = rows.filter((row) => row !== false);
-  const hasTarget = ['GNUmakefile', 'makefile', 'Makefile'].some((file) => MAKE_TEST_TARGET.test(textOf(dir, file)));
-  return probes.some(runsTests) || !hasTarget
-    ? probes
-    : [{ name: 'check', kind: 'test', command: 'make test' }, ...probes];
-}
-
-export const testCommand = (dir: string, files: string[]): string | undefined =>
-  detectProbes(dir, files).find(runsTests)?.command;
 
 /** A `check` that is more than detected commands says how this project's tests are run, and takes their place. */
 export function withCheck(detected: Probe[], check: string): Probe[] {
   const parts = shellCommands(check).map(({ text }) => text);
-  if (parts.every((part) => detected.some(({ command }) => command === part))) return detected;
+  // An earlier `init` wrote `cargo test`, without the flags that are now detected.
+  const isDetected = (part: string): boolean =>
+    detected.some(({ command }) => shellCommands(command).some(({ text }) => `${text} -`.startsWith(`${part} -`)));
+  if (parts.every(isDetected)) return detected;
   const others = detected.filter((probe) => !runsTests(probe) && !parts.includes(probe.command));
   return [{ name: 'check', kind: 'test', command: check }, ...others];
 }
 
-/** One install for each language that has a lock file. */
-export function installCommand(dir: string): string | undefined {
-  const candidates = [nodeInstaller(dir), pythonInstaller(dir), ...OTHER_INSTALLERS];
-  const commands = candidates.flatMap((each) => (each && isLocked(dir, each) ? each.install : []));
+/** The commands for the `build`, `typecheck` and `lint` scripts that no check runs. A workspace's stands for its members'. */
+export function scriptsLeftOut(dir: string, files: string[], checks: string[]): string[] {
+  return partsOf(dir, files).flatMap((part) =>
+    ['build', ...TYPES_SCRIPTS, 'lint']
+      .filter((name) => upFrom(part).findLast((each) => packageScripts(each.dir)[name]) === part)
+      .filter((name) => !checks.some((check) => runsScript(part, check, name, dir)))
+      .map((name) => inPart(part, scriptCommand(part, name))),
+  );
+}
+
+/** One install for each language that has a lock file, at the top and on the way to each part with tests. */
+export function installCommand(dir: string, files: string[]): string | undefined {
+  const parts = partsOf(dir, files);
+  const suites = findSuites(parts);
+  const wanted = parts.filter((part) => !part.folder || suites.some((suite) => upFrom(suite.part).includes(part)));
+  const commands = wanted.flatMap((part) => {
+    const locked = LOCKED_LANGUAGES.map((each) =>
+      each === 'python' ? pythonInstall(part) : lockedInstall(part, each),
+    );
+    const unlocked = suites.map((suite) => suite.part === part && suite.toolchain.install);
+    const installs = [...new Set([...locked, ...unlocked])].filter(Boolean).join(' && ');
+    const back = part.folder && ` && cd ${part.folder.replace(/[^/]+/g, '..')}`;
+    return installs ? inPart(part, installs) + back : [];
+  });
   return commands.join(' && ') || undefined;
 }

@@ -51,7 +51,18 @@ export const TEST_GLOBS = [
   '{test_*.py,tests.py,conftest.py,*.test-d.ts}',
   '**/{__snapshots__,snapshots}/**',
   '*.snap',
+  '**/*.{test,tests,specs,UnitTests,IntegrationTests}/**',
+  '**/*Tests/**/*Tests.*',
+  '**/src/{androidTest,commonTest,jvmTest,integrationTest,testFixtures}/**',
+  '**/{integration_test,test_driver,step_definitions}/**',
+  '*.feature',
 ];
+
+/** Xcode's `ShopTests/`, by name: companions ignore case, so a pattern for it would also match `contests/`. */
+export function namedTestFolders(files: string[]): string[] {
+  const names = files.flatMap((file) => /(?:^|\/)([\w .-]+Tests)\//.exec(file)?.[1] ?? []);
+  return [...new Set(names)].map((name) => `**/${name}/**`);
+}
 
 /** `src/login.ts`, `login.test.ts`, `test_login.py` and `LoginTest.java` are all about `login`. */
 export function subjectOf(path: string): string {

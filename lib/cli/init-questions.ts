@@ -1,6 +1,6 @@
 import { ArmError } from '../files/errors.ts';
 import { load } from '../files/packages.ts';
-import type { FittedSettings } from '../setup/fitted-settings.ts';
+import { asCheck, type FittedSettings, fittedChecks } from '../setup/fitted-settings.ts';
 import { names } from './values.ts';
 
 /** The prompt library gives a symbol for Ctrl-C or Escape. */
@@ -10,12 +10,24 @@ function answered<T>(answer: T): Exclude<T, symbol> {
 }
 
 /** Asks in the terminal, with the fitted settings as the defaults. */
-export async function askSettings(fitted: FittedSettings): Promise<FittedSettings> {
+export async function askSettings(
+  fitted: FittedSettings,
+  leftOutOf: (checks: string[]) => string[],
+): Promise<FittedSettings> {
   const { text, confirm } = load('@clack/prompts');
   const askText = async (message: string, initial: unknown): Promise<string> =>
     answered(await text({ message, initialValue: [initial].flat().join(', ') })).trim();
 
-  const check = await askText('Which command must pass before a task is done? Empty for none.', fitted.check);
+  const found = fittedChecks(fitted);
+  const checks: string[] = [];
+  for (const command of found.length ? found : ['']) {
+    const answer = await askText('Which command must pass before a task is done? Empty for none.', command);
+    if (answer) checks.push(answer);
+  }
+  for (const command of leftOutOf(checks)) {
+    if (answered(await confirm({ message: `Must \`${command}\` pass too?`, initialValue: false })))
+      checks.push(command);
+  }
   const branches = await askText(
     'On which branches can work not be finished? Empty for none.',
     fitted.protected_branches ?? ['main', 'master'],
@@ -25,7 +37,7 @@ export async function askSettings(fitted: FittedSettings): Promise<FittedSetting
   );
   const quick = answered(await confirm({ message: 'Is a title enough for a task that has no parent?' }));
   return {
-    check,
+    check: asCheck(checks) ?? '',
     protected_branches: names([branches]).flatMap((name) => name.split(/\s+/)),
     companions: companions ? fitted.companions : [],
     quick_issues: quick,

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageManifest } from '../checks/project-commands.ts';
+import { packageManifest } from '../checks/package-scripts.ts';
 import { simpleCommands } from '../files/command-words.ts';
 import { shellWord } from '../files/format.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';

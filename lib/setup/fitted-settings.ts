@@ -1,7 +1,7 @@
 // The settings that `arm init --yes` chooses for a repository.
 
-import { installCommand, testCommand } from '../checks/project-commands.ts';
-import { TEST_GLOBS } from '../checks/test-files.ts';
+import { installCommand, scriptsLeftOut, testCommands } from '../checks/project-commands.ts';
+import { namedTestFolders, TEST_GLOBS } from '../checks/test-files.ts';
 import { reading } from '../files/errors.ts';
 import { template } from '../files/packages.ts';
 import { listFiles } from '../git/changes.ts';
@@ -13,6 +13,7 @@ import { type Config, parseConfig } from '../issues/store/config.ts';
 import { CONFIG } from '../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../issues/store/workspace.ts';
 import { BESIDE_CHECKOUT } from '../issues/store/worktrees-folder.ts';
+import { NO_CHECK, watchFaults } from './doctor/check-faults.ts';
 
 type FittedValue = string | string[] | boolean;
 
@@ -42,17 +43,51 @@ function branchesToProtect(ws: Workspace): string[] | undefined {
   return branch ? [branch] : undefined;
 }
 
-function projectCheck(ws: Workspace): string | undefined {
-  const { root, checkout } = ws.dirs;
-  return testCommand(root, checkout ? listFiles(repoOf(ws, root)) : walkFiles(root));
+const projectFiles = (ws: Workspace): string[] =>
+  ws.dirs.checkout ? listFiles(repoOf(ws, ws.dirs.root)) : walkFiles(ws.dirs.root);
+
+/** A single command is written as text, which earlier releases read too. */
+export const asCheck = (commands: string[]): string | string[] | undefined =>
+  commands.length > 1 ? commands : commands[0];
+
+export const fittedChecks = ({ check }: FittedSettings): string[] =>
+  [check].flat().filter((each): each is string => typeof each === 'string' && each !== '');
+
+export const leftOutOf = (ws: Workspace, checks: string[]): string[] =>
+  scriptsLeftOut(ws.dirs.root, projectFiles(ws), checks);
+
+/** What the person should know of the check that `init` has chosen, or of there being none. */
+export function checkAdvice(ws: Workspace, fitted: FittedSettings): string[] {
+  const checks = fittedChecks(fitted);
+  const leftOut = leftOutOf(ws, checks);
+  const line = `check: [${[...checks, ...leftOut].map((each) => JSON.stringify(each)).join(', ')}]`;
+  return [
+    ...(fitted.check === undefined ? [`No test command was found. ${NO_CHECK}`] : []),
+    ...[...watchFaults(ws.dirs.root, checks)].map(({ message, fix }) => `Warning: ${message}. ${fix}`),
+    ...(leftOut.length
+      ? [`Left out of the check: ${leftOut.join(', ')}. To add that, put this in ${CONFIG}:\n  ${line}`]
+      : []),
+  ];
 }
 
 const ROWS: Row[] = [
-  { key: 'check', meaning: 'what must pass before any task is done', fit: projectCheck },
-  { key: 'setup', meaning: 'what prepares a fresh worktree', fit: ({ dirs }) => installCommand(dirs.root) },
+  {
+    key: 'check',
+    meaning: 'what must pass before any task is done',
+    fit: (ws) => asCheck(testCommands(ws.dirs.root, projectFiles(ws))),
+  },
+  {
+    key: 'setup',
+    meaning: 'what prepares a fresh worktree',
+    fit: (ws) => installCommand(ws.dirs.root, projectFiles(ws)),
+  },
   { key: 'worktrees', meaning: "where agents work, out of your test runner's sight", fit: () => BESIDE_CHECKOUT },
   { key: 'protected_branches', meaning: 'where work cannot be finished', fit: branchesToProtect },
-  { key: 'companions', meaning: 'files such as tests and docs, which no scope need name', fit: () => COMPANIONS },
+  {
+    key: 'companions',
+    meaning: 'files such as tests and docs, which no scope need name',
+    fit: (ws) => [...COMPANIONS, ...namedTestFolders(projectFiles(ws))],
+  },
   { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },
   { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
   { key: 'watch', meaning: "an agent's work is read even if it claims no issue", fit: () => 'sessions' },
@@ -88,13 +123,13 @@ export function stillToSet(fitted: FittedSettings, configText: string): FittedSe
   return Object.fromEntries(open.map(({ key }) => [key, fitted[key]]));
 }
 
-function valueText(value: FittedValue | undefined): string {
+function valueText(key: keyof Config, value: FittedValue | undefined): string {
   if (!Array.isArray(value)) return String(value);
-  return value.length > 3 ? `${value.length} patterns` : value.join(', ') || 'none';
+  return key === 'companions' && value.length ? `${value.length} patterns` : value.join(', ') || 'none';
 }
 
 /** A line for each: `check: npm test (what must pass before any task is done)` */
 export function describeSettings(settings: FittedSettings): string[] {
   const rows = ROWS.filter(({ key }) => key in settings);
-  return rows.map(({ key, meaning }) => `${key}: ${valueText(settings[key])} (${meaning})`);
+  return rows.map(({ key, meaning }) => `${key}: ${valueText(key, settings[key])} (${meaning})`);
 }

@@ -1,6 +1,8 @@
 import { CLIENTS } from '../../clients/all.ts';
 import { UNSEEN_OWNER_CHECK } from '../../extras/orchestrate/out-of-sight.ts';
 import { type Finding, findingsOf } from '../../files/errors.ts';
+import { checksOf } from '../../issues/store/config.ts';
+import { NO_CHECK } from '../../setup/doctor/check-faults.ts';
 import { diagnose, type Installed, repairAll } from '../../setup/doctor/diagnose.ts';
 import { type Commands, command } from '../command.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
@@ -18,14 +20,16 @@ export const commands: Commands = {
     example: 'arm doctor --fix',
     run({ ws, flags }) {
       let fixed: Finding[] = [];
+      const advice: string[] = [];
       const findings = findingsOf(() => {
         if (flags.fix) fixed = repairAll(ws(), INSTALLED);
+        if (!checksOf(ws().config).length) advice.push(NO_CHECK);
         return diagnose(ws(), INSTALLED);
       });
-      const result = findingsResult(findings, flags, { fixed });
+      const result = findingsResult(findings, flags, { fixed, advice });
       return {
         ...result,
-        text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text].join('\n'),
+        text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text, ...advice].join('\n'),
       };
     },
   }),

@@ -3,14 +3,21 @@ import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
 import { nameWorker } from '../../issues/actions/name-worker.ts';
-import { DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
+import { checksOf, DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { assignedIssue, workerIdentity } from '../../issues/store/resolve-actor.ts';
 import { rememberHome, requireRoomForStore } from '../../issues/store/store-home.ts';
 import { repoOf, type Workspace, workspaceAt } from '../../issues/store/workspace.ts';
 import { profileSections } from '../../plans/gate/profiles.ts';
 import { shouldAttach } from '../../setup/dual-branch.ts';
-import { describeSettings, type FittedSettings, fitSettings, stillToSet } from '../../setup/fitted-settings.ts';
+import {
+  checkAdvice,
+  describeSettings,
+  type FittedSettings,
+  fitSettings,
+  leftOutOf,
+  stillToSet,
+} from '../../setup/fitted-settings.ts';
 import { planInit, planUninstall } from '../../setup/install.ts';
 import { opsLogAdvice } from '../../setup/ops-logs.ts';
 import { ownStatusLineFile } from '../../setup/status-line.ts';
@@ -45,7 +52,7 @@ async function chooseSettings(
   if (yes) return fitSettings(ws);
   const canAsk = !json && world.isTerminal(0) && world.isTerminal(1);
   if (!canAsk || hasStore(ws.dirs) || shouldAttach(ws)) return undefined;
-  return fitSettings(ws, await askSettings(fitSettings(ws)));
+  return fitSettings(ws, await askSettings(fitSettings(ws), (checks) => leftOutOf(ws, checks)));
 }
 
 export const commands: Commands = {
@@ -88,6 +95,8 @@ export const commands: Commands = {
       const attaches = (): boolean => !hasStore(anyWs().dirs) && shouldAttach(anyWs());
       const settings = fitted && !attaches() ? stillToSet(fitted, readConfigText(anyWs().dirs)) : {};
       if (plan_gate) delete settings.plan_gate;
+      const choseCheck = Object.keys(settings).length > 0 && !checksOf(anyWs().config).length;
+      const aboutCheck = choseCheck ? checkAdvice(anyWs(), settings) : [];
       const steps = planInit(anyWs(), {
         fitted: settings,
         clients,
@@ -112,7 +121,12 @@ export const commands: Commands = {
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
       const statusLine = flags['status-line'] ? statusLineAdvice(anyWs()) : undefined;
-      const advice = [...clients.map(({ trust }) => trust), statusLine, opsLogAdvice(anyWs().dirs)].filter(Boolean);
+      const advice = [
+        ...clients.map(({ trust }) => trust),
+        statusLine,
+        opsLogAdvice(anyWs().dirs),
+        ...aboutCheck,
+      ].filter(Boolean);
       const choices = describeSettings(settings).map((line) => `  ${line}`);
       const heading = choices.length ? ['Settings for this repository:'] : [];
       const oldGit = anyWs().dirs.checkout && gitVersionFault(repoOf(anyWs()));

@@ -17,6 +17,7 @@ import { dropLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
 import { type Issue, isFinished } from '../../issues/model/issue.ts';
 import { findIssue, isLeaf, isTaken } from '../../issues/model/issue-index.ts';
+import { checksOf } from '../../issues/store/config.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
@@ -26,6 +27,7 @@ import { hookFaults, settingsFaults } from '../hook-faults.ts';
 import type { HookHost } from '../hook-host.ts';
 import { mergeDriverFaults } from '../merge-driver.ts';
 import { opsLogAdvice } from '../ops-logs.ts';
+import { watchFaults } from './check-faults.ts';
 import { lostFiles } from './lost-work.ts';
 import { worktreeFaults } from './worktree-faults.ts';
 
@@ -209,6 +211,12 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     severity: 'warning',
     explanation: 'A test runner would collect a worktree in the checkout, or the `worktrees` folder cannot be used.',
     check: worktreeFaults,
+  },
+  {
+    id: 'check-watches',
+    severity: 'warning',
+    explanation: 'The `check` starts a test runner in watch mode, so it may never end.',
+    check: ({ dirs, config }) => watchFaults(dirs.root, checksOf(config)),
   },
   {
     id: 'ops-log',

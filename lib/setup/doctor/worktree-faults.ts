@@ -1,7 +1,7 @@
 // What `doctor` says about the place of the worktrees.
 
 import { basename, dirname, join, relative } from 'node:path';
-import { packageScripts } from '../../checks/project-commands.ts';
+import { packageScripts } from '../../checks/package-scripts.ts';
 import { shellWord } from '../../files/format.ts';
 import { listFolder, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
