@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readFailures } from '../lib/extras/orchestrate/go/read-failures.ts';
+import { readFailures } from '../lib/checks/results/locate-failures.ts';
 import { project, withGh } from './support/buggy-project.ts';
 import { repo } from './support/repo.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { readFailures } from '../lib/checks/results/locate-failures.ts';
 import { isMissingTool } from '../lib/extras/orchestrate/go/missing-tool.ts';
-import { readFailures } from '../lib/extras/orchestrate/go/read-failures.ts';
 import { platformShellWord } from '../lib/files/format.ts';
 import { pathCandidates } from '../lib/files/paths.ts';
 import { readStartTime, startTimeQuestion } from '../lib/files/process-table.ts';

@@ -1,4 +1,5 @@
 import { detectProbes, type Probe, withCheck } from '../../../checks/project-commands.ts';
+import { type Failure, readFailures } from '../../../checks/results/locate-failures.ts';
 import { runCheck } from '../../../checks/run.ts';
 import { reading } from '../../../files/errors.ts';
 import { clip } from '../../../files/format.ts';
@@ -13,7 +14,6 @@ import { isBookkeeping } from '../../../issues/model/scope.ts';
 import { checksOf } from '../../../issues/store/config.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
 import { isMissingTool } from './missing-tool.ts';
-import { type Failure, readFailures } from './read-failures.ts';
 
 /** Most urgent first. */
 export const KINDS = ['crash', 'test', 'types', 'bug', 'minor', 'enhancement'] as const;

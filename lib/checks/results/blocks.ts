@@ -1,5 +1,6 @@
 // Cuts a test runner's output into one block for each failure.
-import { clip } from '../../../files/format.ts';
+
+import { clip } from '../../files/format.ts';
 import type { OutputLine } from './output-paths.ts';
 
 export interface TestBlock {

@@ -1,8 +1,8 @@
 // Traces the paths in a tool's output to the repository's files.
 import { join, posix } from 'node:path';
-import { packageManifest } from '../../../checks/project-commands.ts';
-import { escapeRegExp } from '../../../files/format.ts';
-import { textOf } from '../../../files/text.ts';
+import { escapeRegExp } from '../../files/format.ts';
+import { textOf } from '../../files/text.ts';
+import { packageManifest } from '../project-commands.ts';
 
 export interface OutputLine {
   /** With the repository's folder taken off its paths. */

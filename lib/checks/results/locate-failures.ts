@@ -1,4 +1,6 @@
 // Reads the output of test runners, type checkers and linters.
+
+import { detailOf, type TestBlock, testBlocks } from './blocks.ts';
 import {
   type FileFinder,
   fileFinder,
@@ -7,7 +9,6 @@ import {
   type OutputLine,
   readLines,
 } from './output-paths.ts';
-import { detailOf, type TestBlock, testBlocks } from './test-blocks.ts';
 
 export interface Failure {
   /** Undefined when the output names no file of the repository. */
