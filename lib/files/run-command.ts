@@ -25,7 +25,7 @@ export interface RunResult {
   milliseconds: number;
 }
 
-const KEPT_CHARACTERS = 1_000_000;
+export const KEPT_CHARACTERS = 1_000_000;
 const GRACE_MS = 1000;
 
 /** Runs a shell command line, or an argument list without a shell. Nothing that it starts outlives it. */

@@ -1,95 +1,87 @@
-// Cuts a test runner's output into one block for each failure.
+// Cuts a command's output into lines and blocks that read the same in every checkout.
+import { stripVTControlCharacters } from 'node:util';
+import { clip, escapeRegExp } from '../../files/format.ts';
+import { realPath } from '../../files/paths.ts';
 
-import { clip } from '../../files/format.ts';
-import type { OutputLine } from './output-paths.ts';
+export interface OutputLine {
+  /** With no colours, and the repository's folder taken off its paths. */
+  text: string;
+  /** The npm workspace that it is about, where the output says so. */
+  folder?: string;
+}
 
-export interface TestBlock {
-  name: string;
-  /** All that the runner says about it. */
+/** After a workspace's output: `npm error location packages/api`, and in npm 9 `npm ERR!   at location: packages/api` */
+const NPM_LOCATION = /^npm (?:error|ERR!) +(?:at )?location:? (.+)/;
+/** Before a script's output: `> api@1.0.0 test`, and in a package with no name or version `> test` */
+export const NPM_HEADING = /^> (?:\S+@\S* \S+(?: \/.*)?|[\w:.-]+)$/;
+
+/** Takes the repository's folder off the paths in a text, and gives them forward slashes. */
+function withRelativePaths(text: string, dir: string, platform: NodeJS.Platform): string {
+  if (platform !== 'win32') return text.replaceAll(`file://${encodeURI(dir)}/`, '').replaceAll(`${dir}/`, '');
+  const folder = `${dir.replaceAll('\\', '/')}/`;
+  const spellings = [`file:///${encodeURI(folder)}`, folder].map(escapeRegExp);
+  // TAP doubles a backslash, and tools differ on the case of a drive letter.
+  return text.replace(/\\+/g, '/').replace(new RegExp(spellings.join('|'), 'gi'), '');
+}
+
+/** npm names a workspace after its output, so the lines are read from the end. */
+export function readLines(output: string, dir: string, platform: NodeJS.Platform): OutputLine[] {
+  const plain = withRelativePaths(stripVTControlCharacters(output), realPath(dir), platform);
+  const lines: OutputLine[] = [];
+  let folder: string | undefined;
+  for (const text of withRelativePaths(plain, dir, platform).split(/\r*\n/).reverse()) {
+    folder = NPM_LOCATION.exec(text)?.[1] ?? folder;
+    // Some patterns take quadratic time, as on a line of minified code.
+    lines.push({ text: clip(text, 2000), folder });
+    if (NPM_HEADING.test(text)) folder = undefined;
+  }
+  return lines.reverse();
+}
+
+export interface Block {
+  /** The groups of the pattern that began it. */
+  groups: (string | undefined)[];
   text: string;
   folder?: string;
-  /** The vitest project that it belongs to. */
-  project?: string;
+  /** Its first line, and the line after its last. */
+  at: number;
+  end: number;
 }
 
-/** `api/handler.go:2:13: undefined: x`. Its path counts from the top, whichever package is named next. */
-const GO_BUILD_ERROR = /^\S+\.go:\d+:\d+: /;
-/** `FAILED tests/test_a.py::TestA::test_x - assert 1 == 2`, `ERROR tests/test_a.py` */
-const PYTEST_SUMMARY = /^(?:FAILED|ERROR) (\S+\.py)(?:::(.+?))?(?: - .*)?$/;
-/** `_____ TestA.test_x _____`, `___ ERROR collecting tests/test_a.py ___` */
-const PYTEST_TITLE = /^_+ (.*[^_ ].*) _+$/;
-/** `FAIL a.test.ts` (jest, vitest), and with a project's name `FAIL |api| a.test.ts` */
-const FAILED_FILE = /^\s*FAIL +(?:\|?([^\s|]+)\|? +)?\S+\.\w+/;
-
-/** Also `not ok 3` (TAP), `test at a.js:1:1` (node), `--- FAIL: TestA` (go), `thread 'a' panicked` (cargo). */
-const STARTS = [/^\s*not ok \d+|^test at |^--- FAIL:|^thread '.*panicked/, FAILED_FILE, PYTEST_SUMMARY, GO_BUILD_ERROR];
-/** Lines that are no longer about that failure: the next test, or the totals. */
-const ENDS = [
-  /^\s*ok \d+|^\s*(?:PASS|ok)\s|^\s*# (?:Subtest|tests)|^=== RUN|^FAIL(?:\t|$)/,
-  /^npm (?:error|ERR!)|^\s*Test (?:Suites:|Files )|^!!!|^\d+ (?:failed|errors?)\b/,
-];
-
-/** `not ok 3 -`, `✖` and `(1.2ms)` */
-const AROUND_TEST_NAME = /^\s*(not ok \d+ -|✖)|\([\d.]+m?s\)/g;
-/** `not ok 2 - later # TODO`: it is expected to fail, and does not fail the run. */
-const TODO_MARK = /\s# TODO\b/i;
-
-/** pytest names a failure in its summary, and explains it in an earlier section. */
-function pytestSection(lines: OutputLine[], file: string, test: string | undefined): string {
-  const title = test?.replaceAll('::', '.') ?? `collecting ${file}`;
-  const sections = lines.flatMap(({ text }, start) => {
-    if (!` ${PYTEST_TITLE.exec(text)?.[1]}`.endsWith(` ${title}`)) return [];
-    const rest = lines.slice(start + 1).map((line) => line.text);
-    const end = rest.findIndex((line) => PYTEST_TITLE.test(line) || line.startsWith('==='));
-    return rest.slice(0, end === -1 ? undefined : end).join('\n');
+/** Each block runs from a line that matches `start` up to the next, or to one that matches `end`. */
+export function blocks(lines: OutputLine[], start: RegExp, end: RegExp): Block[] {
+  const found: Block[] = [];
+  lines.forEach(({ text, folder }, at) => {
+    const match = start.exec(text);
+    const open = found.at(-1);
+    if (match) found.push({ groups: match.slice(1), text, folder, at, end: at + 1 });
+    else if (open?.end === at && !end.test(text) && !/^npm (?:error|ERR!)/.test(text) && !NPM_HEADING.test(text)) {
+      open.text += `\n${text}`;
+      open.end++;
+    }
   });
-  return sections.find((section) => section.includes(file)) ?? sections[0] ?? '';
+  return found;
 }
 
-function blockOf(own: OutputLine[], all: OutputLine[]): TestBlock {
-  const texts = own.map(({ text }) => text);
-  const [first = '', second = ''] = texts;
-  const [, pytestFile, pytestName] = PYTEST_SUMMARY.exec(first) ?? [];
-  return {
-    name: (first.startsWith('test at') ? second : first).replace(AROUND_TEST_NAME, '').trim(),
-    text: [...texts, ...(pytestFile ? [pytestSection(all, pytestFile, pytestName)] : [])].join('\n'),
-    folder: GO_BUILD_ERROR.test(first) ? undefined : own[0]?.folder,
-    project: FAILED_FILE.exec(first)?.[1],
-  };
-}
-
-export function testBlocks(lines: OutputLine[]): TestBlock[] {
-  const groups: OutputLine[][] = [];
-  let isOpen = false;
-  for (const line of lines) {
-    const matches = (pattern: RegExp): boolean => pattern.test(line.text);
-    if (STARTS.some(matches)) {
-      groups.push([]);
-      isOpen = true;
-    } else if (ENDS.some(matches)) isOpen = false;
-    if (isOpen) groups.at(-1)?.push(line);
-  }
-  return groups
-    .map((group) => blockOf(group, lines))
-    .filter(({ name, text }) => !text.includes("'subtestsFailed'") && !TODO_MARK.test(name));
-}
-
-const MOST_DETAIL_LINES = 20;
+/** `TypeError: x`, `AssertionError [ERR_ASSERTION]: x` */
+export const THROWN = /^\s*(?:# )?\w*Error(?: \[\w+\])?: /;
 /** `E   assert 1 == 2`, `>   assert f() == 2` */
 const PYTEST_POINT = /^[E>] {3}/;
-/** What says nothing about the fault: rules, stack frames, TAP's own keys, jest's list of tests, the code around. */
+/** What says nothing about the fault: rules, stack frames, TAP's own keys, the code around. */
 const NOISE = [
-  /^[\s.⎯^|{}-]*$|^⎯/,
-  /^\s*at |\(node:|\(<anonymous>\)/,
-  /^\s*(?:duration_ms|type|location|failureType|code|name|stack|generatedMessage):/,
-  /^\s*[✓✕✎○] |^\s*\d+ ?\|/,
+  /^[\s.⎯^|{}=-]*$|^⎯|^✖ /,
+  /^\s*at |\(node:|\(<anonymous>\)|^\s*\d+: \S+::|^stack backtrace:|^note: .*RUST_BACKTRACE/,
+  /^\s*(?:duration_ms|type|location|failureType|code|name|stack|generatedMessage|exitCode|signal):/,
+  /^[\s>]*\d+ *\|/,
 ];
 
-/** The failed assertion: what was expected, and what came. */
-export function detailOf({ name, text }: TestBlock): string | undefined {
-  const lines = text.split('\n').slice(text.startsWith('test at') ? 2 : 1);
-  const pointed = PYTEST_SUMMARY.test(name) ? lines.filter((line) => PYTEST_POINT.test(line)) : [];
-  const telling = pointed.length ? pointed : lines.filter((line) => !NOISE.some((noise) => noise.test(line)));
-  const shown = telling.slice(0, MOST_DETAIL_LINES).map((line) => clip(line.trim(), 200));
-  return shown.join('\n') || undefined;
+/** The failed assertion in a block: what was expected, and what came. */
+export function detailOf(text: string): string | undefined {
+  const lines = text.split('\n').slice(1);
+  const pointed = lines.filter((line) => PYTEST_POINT.test(line));
+  // Python's traceback and jest's advice on transforms come before the error itself.
+  const thrown = lines.findIndex((line) => THROWN.test(line));
+  const telling = lines.slice(Math.max(thrown, 0)).filter((line) => !NOISE.some((noise) => noise.test(line)));
+  const shown = (pointed.some((line) => line.startsWith('E')) ? pointed : telling).slice(0, 20);
+  return shown.map((line) => clip(line.trim(), 200)).join('\n') || undefined;
 }

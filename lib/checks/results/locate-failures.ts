@@ -1,14 +1,8 @@
-// Reads the output of test runners, type checkers and linters.
-
-import { detailOf, type TestBlock, testBlocks } from './blocks.ts';
-import {
-  type FileFinder,
-  fileFinder,
-  folderOfNpmPackage,
-  nestedWorktreeIn,
-  type OutputLine,
-  readLines,
-} from './output-paths.ts';
+// Places what test runners, type checkers and linters report in the repository's files, for `discover`.
+import { detailOf, type OutputLine, readLines } from './blocks.ts';
+import type { Found } from './find-failures.ts';
+import { type FileFinder, fileFinder, folderOfNpmPackage, goFolderFinder, nestedWorktreeIn } from './output-paths.ts';
+import { keyOf, readRunners } from './read-results.ts';
 
 export interface Failure {
   /** Undefined when the output names no file of the repository. */
@@ -54,11 +48,12 @@ function diagnostics(lines: OutputLine[], locate: FileFinder): Failure[] {
 }
 
 /** For output in a form that is not known. */
-function wholeOutput(lines: OutputLine[]): TestBlock {
+function wholeOutput(lines: OutputLine[]): Found {
   const said = lines.filter(({ text }) => !text.startsWith('> '));
   const complaint = said.find(({ text }) => /error|fail/i.test(text));
   const name = complaint?.text.trim() ?? 'the command failed';
-  return { name, text: ['', ...said.map(({ text }) => text)].join('\n'), folder: complaint?.folder };
+  const text = ['', ...said.map((line) => line.text)].join('\n');
+  return { titles: [name], text, folder: complaint?.folder, at: 0, end: lines.length };
 }
 
 /** At least one failure, since the command failed. */
@@ -69,15 +64,17 @@ export function readFailures(
   files: string[],
   platform: NodeJS.Platform = process.platform,
 ): Failure[] {
-  const lines = readLines(output, dir, files, platform);
+  const lines = readLines(output, dir, platform);
   const locate = fileFinder(files);
-  const fromBlock = (block: TestBlock): Failure => {
-    const { name: message, text, project } = block;
-    const folder = (project && folderOfNpmPackage(dir, files, project)) || block.folder;
+  const goFolder = goFolderFinder(dir, files);
+  const placed = (found: Found): Failure => {
+    const { path = '', unit } = found;
+    const folder = (unit && (goFolder(unit) ?? folderOfNpmPackage(dir, files, unit))) || found.folder;
+    const text = `${path}\n${found.text}`;
     const [file, ...related] = locate(text, folder);
     const place = file ? { file } : { folder, worktree: nestedWorktreeIn(text, dir) };
-    return { ...place, related, message, detail: detailOf(block), crash: CRASH.test(text) };
+    return { ...place, related, message: keyOf(found, dir), detail: detailOf(found.text), crash: CRASH.test(text) };
   };
-  const found = isTest ? testBlocks(lines).map(fromBlock) : diagnostics(lines, locate);
-  return found.length ? found : [fromBlock(wholeOutput(lines))];
+  const failures = isTest ? readRunners(lines, dir).found.map(placed) : diagnostics(lines, locate);
+  return failures.length ? failures : [placed(wholeOutput(lines))];
 }
