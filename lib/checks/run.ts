@@ -1,13 +1,17 @@
 // Runs a project's commands, for `done`, plans, runs, `discover` and the audit alike.
 
-import { some } from '../files/format.ts';
+import { clip, count, some } from '../files/format.ts';
 import { type RunOptions, type RunResult, runCommand, tail } from '../files/run-command.ts';
+import { keepOutput } from './results/output-log.ts';
+import { readResults } from './results/read-results.ts';
 
 export interface CheckOptions extends Pick<RunOptions, 'cwd' | 'env' | 'timeout' | 'signal' | 'onStart' | 'onOutput'> {
   /** Called before a command runs. */
   onCommand?: (command: string) => void;
   /** Runs each command with a signal of its own, for a caller that catches Ctrl-C only meanwhile. */
   interruptibly?: (run: (signal: AbortSignal) => Promise<RunResult>) => Promise<RunResult>;
+  /** Gives the folder that keeps the whole output of a failure. */
+  logFolder?: () => string;
 }
 
 export interface CommandResult {
@@ -17,6 +21,15 @@ export interface CommandResult {
   ending: string;
   /** The tail of a failure. */
   output: string;
+  /** The failing tests, each by its file and full name: `test/cart.test.js > cart > totals`. */
+  failing?: string[];
+  firstError?: string;
+  /** Why `failing` may not be all that is wrong. */
+  unknown?: string;
+  /** The file with the whole output. */
+  log?: string;
+  /** The other claims that have changed files in this checkout. */
+  otherWork?: string[];
 }
 
 /** Runs one command line in the user's shell and environment, and gives all that it printed. */
@@ -28,12 +41,19 @@ export function runCheck(command: string, options: CheckOptions): Promise<RunRes
   return options.interruptibly?.(start) ?? start(options.signal);
 }
 
+function readFailure(command: string, run: RunResult, { cwd, logFolder }: CheckOptions): Partial<CommandResult> {
+  const { failing, firstError, unknown } = readResults({ ...run, command }, cwd);
+  const log = logFolder && run.output.trim() ? keepOutput(logFolder(), cwd, command, run.output) : undefined;
+  return { output: tail(run.output), failing, firstError, unknown: some(unknown, 3) || undefined, log };
+}
+
 /** Runs every command, also after one has failed. Only an interruption ends it early. */
 export async function runEach(commands: string[], options: CheckOptions): Promise<CommandResult[]> {
   const results: CommandResult[] = [];
   for (const command of commands) {
     const run = await runCheck(command, options);
-    results.push({ command, passed: run.ok, ending: run.ending, output: run.ok ? '' : tail(run.output) });
+    const failure = run.ok ? {} : readFailure(command, run, options);
+    results.push({ command, passed: run.ok, ending: run.ending, output: '', ...failure });
     if (options.signal?.aborted || run.ending === 'interrupted') break;
   }
   return results;
@@ -56,6 +76,23 @@ export async function runUntilSettled(
   return second.map(({ command }) => ({ command, passed: false, ending: 'the work changed during both runs', output }));
 }
 
-export function describeFailure({ command, ending, output }: CommandResult): string {
-  return `\`${command}\` failed (${ending})${output && `:\n${output}`}`;
+const MOST_NAMED = 10;
+
+/** Leads with the failing tests and the first error. The end of the output follows if they do not explain it all. */
+export function describeFailure(result: CommandResult): string {
+  const { command, ending, output, failing = [], firstError, unknown, log, otherWork } = result;
+  const indented = (lines: string[]): string[] => lines.map((line) => `  ${clip(line, 200)}`);
+  const more = failing.length > MOST_NAMED ? [`and ${failing.length - MOST_NAMED} more`] : [];
+  const names = [`${count(failing.length, 'failing test')}:`, ...indented([...failing.slice(0, MOST_NAMED), ...more])];
+  const error = firstError?.split('\n') ?? [];
+  const showsError = error.length && (failing.length || !error.every((line) => output.includes(line)));
+  const end = showsError ? ['The output ends:', ...indented(tail(output, 10).split('\n'))] : [output];
+  const lines = [
+    ...(failing.length ? names : []),
+    ...(showsError ? ['First error:', ...indented(error)] : []),
+    ...(failing.length && !unknown ? [] : end),
+    log && `Whole output: ${log}`,
+    otherWork && `A possible cause: another claim has changed files in this checkout: ${some(otherWork)}.`,
+  ].filter(Boolean);
+  return [`\`${command}\` failed (${ending})${lines.length ? ':' : ''}`, ...lines].join('\n');
 }

@@ -13,7 +13,7 @@ export interface OutputLine {
 /** After a workspace's output: `npm error location packages/api`, and in npm 9 `npm ERR!   at location: packages/api` */
 const NPM_LOCATION = /^npm (?:error|ERR!) +(?:at )?location:? (.+)/;
 /** Before a script's output: `> api@1.0.0 test`, and in a package with no name or version `> test` */
-export const NPM_HEADING = /^> (?:\S+@\S* \S+(?: \/.*)?|[\w:.-]+)$/;
+const NPM_HEADING = /^> (?:\S+@\S* \S+(?: \/.*)?|[\w:.-]+)$/;
 
 /** Takes the repository's folder off the paths in a text, and gives them forward slashes. */
 function withRelativePaths(text: string, dir: string, platform: NodeJS.Platform): string {

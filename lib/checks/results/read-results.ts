@@ -9,15 +9,9 @@ import { readJunit } from './junit.ts';
 import { RUNNERS, type Runner } from './runners.ts';
 import { doubtsAboutSteps, stepsOf } from './steps.ts';
 
-export interface FailingTest {
-  /** `test/cart.test.js > cart > totals`. It is one line, and the same in every checkout. */
-  key: string;
-  /** From the top of the checkout. mocha, unittest, go and cargo do not say it. */
-  file?: string;
-}
-
 export interface TestResults {
-  failing: FailingTest[];
+  /** `test/cart.test.js > cart > totals`: one line each, and the same in every checkout. */
+  failing: string[];
   firstError?: string;
   /** Why `failing` may not be all that is wrong, as clauses. It is empty only if `failing` explains the failure. */
   unknown: string[];
@@ -31,6 +25,7 @@ function fileOf({ path, folder = '.' }: Found, dir: string): string | undefined 
   return [posix.join(folder, path)].find((file) => existsSync(join(dir, file))) ?? posix.normalize(path);
 }
 
+/** mocha, unittest, go and cargo do not say a test's file, and a stack trace changes with the fault. */
 export function keyOf(found: Found, dir: string): string {
   const place = fileOf(found, dir) ?? (found.folder === '.' ? undefined : found.folder);
   return oneLine([found.unit, place, ...found.titles].filter(Boolean).join(' > '));
@@ -102,13 +97,13 @@ function firstComplaint(lines: OutputLine[]): string | undefined {
 }
 
 /** Two failing tests with one name get two keys, so that listing one does not excuse the other. */
-function failingTests(found: Found[], dir: string): FailingTest[] {
+function failingTests(found: Found[], dir: string): string[] {
   const seen = new Map<string, number>();
   return found.map((each) => {
     const key = keyOf(each, dir);
     const nth = (seen.get(key) ?? 0) + 1;
     seen.set(key, nth);
-    return { key: nth > 1 ? `${key} (${nth})` : key, file: fileOf(each, dir) };
+    return nth > 1 ? `${key} (${nth})` : key;
   });
 }
 

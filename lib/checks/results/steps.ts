@@ -2,7 +2,7 @@
 import { join, posix } from 'node:path';
 import { shellCommands } from '../../files/command-words.ts';
 import { textOf } from '../../files/text.ts';
-import { packageScripts } from '../project-commands.ts';
+import { packageScripts } from '../package-scripts.ts';
 import type { OutputLine } from './blocks.ts';
 import { RUNNERS } from './runners.ts';
 

@@ -6,6 +6,7 @@ import { findLease } from '../claims/lease-files.ts';
 import { keepAlive } from '../claims/renewal.ts';
 import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
 import { inputsDigest, sourcesDigest } from '../evidence/check-inputs.ts';
+import { withOtherWork } from '../evidence/neighbours.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
 import { byOutcome, writeReceipt } from '../evidence/receipts.ts';
 import type { Issue } from '../model/issue.ts';
@@ -13,11 +14,12 @@ import { getIssue } from '../model/issue-index.ts';
 import { requiredCommands } from '../rules/gate.ts';
 import { judgeGate } from '../rules/judge.ts';
 import { differs } from '../rules/rule.ts';
+import { runPath } from '../store/dirs.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { buildChange, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 
-export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout'> {
+export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout' | 'logFolder'> {
   /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
   timeout?: number;
 }
@@ -35,7 +37,8 @@ export function runChecks(
   commands: string[],
   options: VerifyOptions,
 ): Promise<CommandResult[]> {
-  return runEach(commands, { ...options, cwd, env: ws.env, timeout: options.timeout ?? ws.config.verify_timeout });
+  const { timeout = ws.config.verify_timeout } = options;
+  return runEach(commands, { ...options, cwd, env: ws.env, timeout, logFolder: () => runPath(ws.dirs, 'checks') });
 }
 
 /** Runs the commands on work that has just been read. Returns the work as it is afterwards, with its receipt. */
@@ -61,7 +64,7 @@ export async function verifyWork(
   // The sources are those from before the run, so a file that changed meanwhile makes `done` run again.
   const receipt = { digest: after.digest, ...byOutcome(results), inputs: inputsDigest(ws, dir, sources) };
   writeReceipt(ws.dirs, issue.id, receipt);
-  return { results, work: { ...after, receipt } };
+  return { results: withOtherWork(ws, dir, results, ({ id }) => id === issue.id), work: { ...after, receipt } };
 }
 
 /** Whether these very commands passed, and nothing that could affect them has changed since. */

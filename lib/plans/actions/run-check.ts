@@ -5,6 +5,8 @@ import { ArmError, refusal } from '../../files/errors.ts';
 import { type Contents, changedTracked, differingPaths, hashFiles } from '../../git/changes.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { runChecks, type VerifyOptions } from '../../issues/actions/verify.ts';
+import { roleInClaim } from '../../issues/claims/lease.ts';
+import { withOtherWork } from '../../issues/evidence/neighbours.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
 import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
@@ -13,7 +15,7 @@ import type { Plan } from '../model/plan.ts';
 import { checkFinding, recordCheck } from '../rules/check-receipt.ts';
 import { CheckIsDue } from './update.ts';
 
-/** Leaves a receipt for the content of the work. A failure is thrown, with the end of its output. */
+/** Leaves a receipt for the content of the work. A failure is thrown, with what failed. */
 export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptions = {}): Promise<void> {
   const checks = checksOf(ws.config);
   if (!checks.length) throw new ArmError('refused', 'There is no check to run', `Set \`check\` in ${CONFIG}.`);
@@ -34,7 +36,8 @@ export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptio
     return runChecks(ws, ws.dirs.worktree, checks, options);
   };
   const results = await runUntilSettled(run, () => differingPaths(before, edited()));
-  const failures = results.filter(({ passed }) => !passed);
+  const failed = results.filter(({ passed }) => !passed);
+  const failures = withOtherWork(ws, ws.dirs.worktree, failed, (claim) => Boolean(roleInClaim(ws.actor(), claim)));
   recordCheck(ws, plan, results);
   const fix = 'The plan is unchanged. Get the check to pass, then run this command again.';
   if (failures.length) throw refusal(failures.map((failure) => checkFinding(plan, describeFailure(failure), fix)));
