@@ -72,7 +72,9 @@ test('a pipe to tail is warned of, and recorded as unchecked', () => {
   const said = (...args: string[]) => JSON.stringify(r.arm(...args));
   assert.match(said('create', 'Another', '--run', 'false | tee log'), /tee log` hides a failure/);
   assert.match(said('amend', 'T1', '--run', 'false || true', '--reason', 'More proof'), /true` hides a failure/);
-  for (const args of [['verify', 'T1']]) assert.match(said(...args), /tail` hides a failure/);
+  for (const args of [['doctor'], ['verify', 'T1']]) assert.match(said(...args), /tail` hides a failure/);
+  assert.match(said('doctor'), /true` hides a failure/);
+  assert.match(said('init'), /tail` hides a failure/);
   r.ok(...DONE);
   assert.match(r.text('T1'), /unchecked.*tail` hides a failure/);
 });

@@ -19,7 +19,7 @@ export function hiddenFailure(command: string): string | undefined {
   return `\`${command}\` hides a failure, since its exit code is that of \`${previous.end} ${last.text}\``;
 }
 
-const HIDDEN_FAILURE_FIX = 'Take that ending off: Armature shortens long output itself.';
+export const HIDDEN_FAILURE_FIX = 'Take that ending off: Armature shortens long output itself.';
 
 export const hiddenFailureWarnings = (commands: string[]): string[] =>
   commands.flatMap((command) => hiddenFailure(command) ?? []).map((fault) => `${fault}. ${HIDDEN_FAILURE_FIX}`);

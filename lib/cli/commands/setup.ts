@@ -1,3 +1,4 @@
+import { hiddenFailureWarnings } from '../../checks/hidden-failure.ts';
 import { CLIENTS } from '../../clients/all.ts';
 import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
@@ -131,7 +132,10 @@ export const commands: Commands = {
       const heading = choices.length ? ['Settings for this repository:'] : [];
       const oldGit = anyWs().dirs.checkout && gitVersionFault(repoOf(anyWs()));
       return {
-        warnings: oldGit ? [`${oldGit.message}. ${oldGit.fix}`] : [],
+        warnings: [
+          ...(oldGit ? [`${oldGit.message}. ${oldGit.fix}`] : []),
+          ...hiddenFailureWarnings([settings.check ?? anyWs().config.check].flat().map(String)),
+        ],
         json: { ...result.json, advice, ...(fitted && { settings }) },
         text: [...heading, ...choices, result.text, ...advice].join('\n'),
       };

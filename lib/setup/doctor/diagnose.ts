@@ -28,6 +28,7 @@ import type { HookHost } from '../hook-host.ts';
 import { mergeDriverFaults } from '../merge-driver.ts';
 import { opsLogAdvice } from '../ops-logs.ts';
 import { watchFaults } from './check-faults.ts';
+import { hiddenFailures } from './hidden-failures.ts';
 import { lostFiles } from './lost-work.ts';
 import { worktreeFaults } from './worktree-faults.ts';
 
@@ -217,6 +218,12 @@ export const HEALTH_CHECKS: HealthCheck[] = [
     severity: 'warning',
     explanation: 'The `check` starts a test runner in watch mode, so it may never end.',
     check: ({ dirs, config }) => watchFaults(dirs.root, checksOf(config)),
+  },
+  {
+    id: 'hidden-failure',
+    severity: 'warning',
+    explanation: '`check` or a `run:` criterion ends in `| tail`, `|| true` or the like, which hides a failure.',
+    check: hiddenFailures,
   },
   {
     id: 'ops-log',
