@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { hiddenFailure } from '../lib/checks/hidden-failure.ts';
 import { shownCheck } from '../lib/cli/show-check.ts';
 import { THIS_PROCESS } from '../lib/cli/world.ts';
+import { isRunning, markProcess } from '../lib/files/processes.ts';
 import { transition, verify } from '../lib/index.ts';
-import { repo } from './support/repo.ts';
+import { repo, until } from './support/repo.ts';
 
 const outcome = 'T1 returns 42';
 const DONE = ['done', 'T1', '--outcome', outcome];
@@ -77,6 +81,18 @@ test('a pipe to tail is warned of, and recorded as unchecked', () => {
   assert.match(said('init'), /tail` hides a failure/);
   r.ok(...DONE);
   assert.match(r.text('T1'), /unchecked.*tail` hides a failure/);
+});
+
+test('a check does not outlive a killed process', { skip: process.platform === 'win32' }, async () => {
+  const { dirs } = repo().ws();
+  const script = `import(${JSON.stringify(new URL('../lib/checks/run.ts', import.meta.url).href)}).then(({ runCheck }) =>
+    runCheck('sleep 60 & echo $! >p; mv p pid; wait', { cwd: process.argv[1], env: process.env, timeout: 60000 }))`;
+  const parent = spawn(process.execPath, ['--import', 'tsx', '-e', script, dirs.root], { stdio: 'ignore' });
+  await until(() => existsSync(join(dirs.root, 'pid')));
+  const sleeper = markProcess(Number(readFileSync(join(dirs.root, 'pid'), 'utf8')));
+  assert.equal(isRunning(sleeper), true);
+  parent.kill('SIGKILL');
+  await until(() => !isRunning(sleeper));
 });
 
 test('a terminal shows the elapsed time and the latest line, and is left clean', async () => {

@@ -37,7 +37,7 @@ export function runCheck(command: string, options: CheckOptions): Promise<RunRes
   const { cwd, env, timeout, onStart, onOutput } = options;
   options.onCommand?.(command);
   const start = (signal: AbortSignal | undefined): Promise<RunResult> =>
-    runCommand(command, { cwd, env, timeout, signal, onStart, onOutput });
+    runCommand(command, { cwd, env, timeout, signal, onStart, onOutput, tied: true });
   return options.interruptibly?.(start) ?? start(options.signal);
 }
 
@@ -72,7 +72,7 @@ export async function runUntilSettled(
   const second = await run();
   const files = changed();
   if (!files.length || second.some(({ passed }) => !passed)) return second;
-  const output = `Not verified: ${some(files, 10)}. Let whoever is editing finish. If a command writes such a file, have git ignore it.`;
+  const output = `Not verified: ${some(files, 10)}. Let whoever is editing finish. If a command writes such a file, have git ignore it, or write it elsewhere.`;
   return second.map(({ command }) => ({ command, passed: false, ending: 'the work changed during both runs', output }));
 }
 

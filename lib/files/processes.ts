@@ -115,6 +115,17 @@ export function killGroup(pid: number, signal: 'SIGTERM' | 'SIGKILL' = 'SIGKILL'
   }
 }
 
+/** SIGKILL runs no handler, so a shell waits for its pipe from this process to close. Returns what calls that off. */
+export function killGroupOnExit(pid: number): () => void {
+  const script = `read _; kill -s KILL -- -${pid}`;
+  const watcher = load('node:child_process').spawn('/bin/sh', ['-c', script], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  watcher.on('error', () => {});
+  return () => void watcher.kill('SIGKILL');
+}
+
 function isProvenOurs(mark: ProcessMark): boolean {
   // The group -1 is every process of the user.
   if (!isPid(mark.pid) || mark.pid === 1 || comparePlaces(mark, thisPlace()) !== 'same') return false;

@@ -1,7 +1,7 @@
 import type { StdioOptions } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
 import { load } from './packages.ts';
-import { GROUP_ENV, killGroup, millisecondsUntilProvable } from './processes.ts';
+import { GROUP_ENV, killGroup, killGroupOnExit, millisecondsUntilProvable } from './processes.ts';
 
 export type Env = Record<string, string | undefined>;
 
@@ -11,6 +11,8 @@ export interface RunOptions {
   timeout: number;
   input?: string;
   signal?: AbortSignal;
+  /** It ends even if this process is killed, except on Windows. */
+  tied?: boolean;
   onStart?: (pid: number) => void;
   onOutput?: (text: string, from: 'stdout' | 'stderr') => void;
 }
@@ -38,7 +40,8 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
   const detached = process.platform !== 'win32';
   const stdio: StdioOptions = [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
   // On Windows npm installs a program as a `.cmd` file, which Node cannot start without a shell.
-  const { spawn } = load(process.platform === 'win32' ? 'cross-spawn' : 'node:child_process');
+  // With a shell, cross-spawn would report every exit 1 as a missing program.
+  const { spawn } = load(process.platform === 'win32' && !shell ? 'cross-spawn' : 'node:child_process');
   const child = spawn(program, args, {
     cwd,
     env,
@@ -47,6 +50,7 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     stdio,
     windowsHide: true,
   });
+  const untie = options.tied && detached && child.pid ? killGroupOnExit(child.pid) : undefined;
   let exited = false;
   const kill = (how?: 'SIGTERM'): void => {
     if (child.pid && !exited) killGroup(child.pid, how);
@@ -91,6 +95,7 @@ export function runCommand(command: string | string[], options: RunOptions): Pro
     child.on('exit', () => {
       // A group keeps its number while it has members. On Windows the number is free for any process at once.
       if (detached) kill();
+      untie?.();
       exited = true;
       // A daemon that left the group can hold the pipes open for ever.
       timers.push(setTimeout(() => [child.stdout?.destroy(), child.stderr?.destroy()], GRACE_MS));

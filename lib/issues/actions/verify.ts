@@ -60,7 +60,12 @@ export async function verifyWork(
     [earlier, after] = [after, readWork(ws, readTracker(ws), issue, began)];
     return outcomes;
   };
-  const results = await runUntilSettled(run, () => differingPaths(earlier.delivered, after.delivered));
+  const changed = (): string[] => {
+    if (ws.dirs.checkout) return differingPaths(earlier.delivered, after.delivered);
+    // Without git no file is named, and with no scope a log that the check writes would count as work.
+    return issue.scope.length && earlier.digest !== after.digest ? issue.scope : [];
+  };
+  const results = await runUntilSettled(run, changed);
   // The sources are those from before the run, so a file that changed meanwhile makes `done` run again.
   const receipt = { digest: after.digest, ...byOutcome(results), inputs: inputsDigest(ws, dir, sources) };
   writeReceipt(ws.dirs, issue.id, receipt);
