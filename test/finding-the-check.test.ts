@@ -58,6 +58,9 @@ test("pytest comes from the project's environment, which the set-up makes in a f
     'pyproject.toml': '[project]\n[project.optional-dependencies]\nqa = [\n  "pytest>=8",\n]',
   };
   assert.deepEqual(fit({ ...project, 'uv.lock': '' }).checks, ['uv run --extra qa pytest']);
+  assert.deepEqual(fit({ ...under('api', project), '.venv/pyvenv.cfg': '' }).checks, [
+    'cd api && ../.venv/bin/python -m pytest',
+  ]);
   assert.deepEqual(fit({ ...project, '.venv/pyvenv.cfg': '' }), {
     checks: ['.venv/bin/python -m pytest'],
     setup: 'python3 -m venv .venv && .venv/bin/python -m pip install -e ".[qa]"',

@@ -9,8 +9,6 @@ import { has, inPart, type Part, partsOf, upFrom } from './part.ts';
 import { pythonInstall, pythonTool } from './python-project.ts';
 import { TOOLCHAINS, type Toolchain } from './toolchains.ts';
 
-export { packageManifest } from './package-scripts.ts';
-
 /** A command that finds problems. */
 export interface Probe {
   name: string;
@@ -42,9 +40,9 @@ function findSuites(parts: Part[]): Suite[] {
   const suites: Suite[] = [];
   for (const part of parts) {
     for (const toolchain of TOOLCHAINS) {
+      if (suites.some((suite) => covers(suite, part, toolchain.language))) continue;
       const test = toolchain.test(part);
-      if (test && !suites.some((suite) => covers(suite, part, toolchain.language)))
-        suites.push({ part, toolchain, test });
+      if (test) suites.push({ part, toolchain, test });
     }
   }
   return suites;

@@ -5,7 +5,7 @@ import { platformShellWord } from '../files/format.ts';
 import { listFolder } from '../files/paths.ts';
 import { textOf } from '../files/text.ts';
 import { lockedInstall, managerOf } from './installers.ts';
-import { has, hasFile, hasText, localProgram, type Part } from './part.ts';
+import { has, hasFile, hasText, localProgram, type Part, upFrom } from './part.ts';
 import { PYTEST_FILE } from './test-files.ts';
 
 const ON_WINDOWS = process.platform === 'win32';
@@ -14,7 +14,7 @@ const PYTHON = ON_WINDOWS ? 'python' : 'python3';
 const PROGRAMS = ON_WINDOWS ? 'Scripts' : 'bin';
 
 const MANIFEST = /(?:^|\/)(?:pyproject\.toml|setup\.py|manage\.py|Pipfile|requirements\.txt)$/;
-const REQUIREMENTS = /^(?:[\w-]*requirements[\w-]*|requirements\/[\w-]+)\.txt$/;
+const REQUIREMENTS = /^(?:(?:tests?\/)?[\w-]*requirements[\w-]*|requirements\/[\w-]+)\.txt$/;
 const UNITTEST_FILE = /(?:^|\/)test\w*\.py$/;
 
 /** The part without the Python projects inside it, which have their own environments. */
@@ -24,7 +24,11 @@ function ownPart(part: Part): Part {
   return { ...part, files: part.parent && !inner.includes('.') ? [] : files };
 }
 
-const venvOf = (part: Part): string | undefined => ['.venv', 'venv'].find((name) => has(part, `${name}/pyvenv.cfg`));
+/** The nearest one, such as `../.venv` for `backend/`. */
+const venvOf = (part: Part): string | undefined =>
+  upFrom(part)
+    .flatMap((_, up) => ['.venv', 'venv'].map((name) => '../'.repeat(up) + name))
+    .find((venv) => has(part, `${venv}/pyvenv.cfg`));
 
 /** The extra or dependency group of `pyproject.toml` that brings pytest, unless every install does. */
 function pytestSource({ dir }: Part): { kind: 'extra' | 'group'; name: string } | undefined {

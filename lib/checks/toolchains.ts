@@ -210,4 +210,13 @@ export const TOOLCHAINS: Toolchain[] = [
     example: [{ Makefile: 'test: build' }, 'make test'],
   },
   { name: 'script', language: 'any', test: shellTest, example: [{ 'test.sh': '#!/bin/sh' }, 'sh test.sh'] },
+  {
+    name: 'bats',
+    language: 'any',
+    test: (part) =>
+      ['test', 'tests'].flatMap((folder) =>
+        hasFile(part, new RegExp(`^${folder}/[^/]*\\.bats$`)) ? `bats ${folder}` : [],
+      )[0],
+    example: [{ 'test/a.bats': '' }, 'bats test'],
+  },
 ];

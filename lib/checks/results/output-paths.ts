@@ -1,7 +1,7 @@
 // Traces the paths in a tool's output to the repository's files.
 import { join, posix } from 'node:path';
 import { textOf } from '../../files/text.ts';
-import { packageManifest } from '../project-commands.ts';
+import { packageManifest } from '../package-scripts.ts';
 
 const PATH_LIKE = /[^\s'"()[\]<>:,]+\.\w+/g;
 /** `module example.com/shop` */
