@@ -30,6 +30,10 @@ export interface CommandResult {
   log?: string;
   /** The other claims that have changed files in this checkout. */
   otherWork?: string[];
+  /** For a check that passed only because of the known failures: those tests. */
+  alreadyFailing?: string[];
+  /** For a check that failed: why the known failures did not excuse it, or how they could. */
+  advice?: string;
 }
 
 /** Runs one command line in the user's shell and environment, and gives all that it printed. */
@@ -93,6 +97,7 @@ export function describeFailure(result: CommandResult): string {
     ...(failing.length && !unknown ? [] : end),
     log && `Whole output: ${log}`,
     otherWork && `A possible cause: another claim has changed files in this checkout: ${some(otherWork)}.`,
+    result.advice,
   ].filter(Boolean);
   return [`\`${command}\` failed (${ending})${lines.length ? ':' : ''}`, ...lines].join('\n');
 }

@@ -13,7 +13,7 @@ import { shownCheck } from './show-check.ts';
 /** A plan records no caveat, so a check that cannot fail is warned of as it starts. */
 export function shownPlanCheck(call: Pick<Call, 'say' | 'world'>): VerifyOptions {
   const onCommand = (line: string): void => call.say([`$ ${line}`, ...hiddenFailureWarnings([line])].join('\n'));
-  return { ...shownCheck(call), onCommand };
+  return { ...shownCheck(call), onCommand, onExcused: (line) => call.say(`caveat ${line}`) };
 }
 
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {

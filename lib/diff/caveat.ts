@@ -7,6 +7,7 @@ const SERIOUS = {
   'tests-weakened': true,
   'checks-silenced': false,
   unchecked: false,
+  'already-failing': false,
   unproven: false,
   'expectations-changed': false,
 };

@@ -1,5 +1,8 @@
+import { join } from 'node:path';
 import { asPathspecs, FROM_INPUT } from './index-file.ts';
-import { git, type Repo } from './run.ts';
+import { git, gitList, type Repo } from './run.ts';
+import { checkedOutSubmodules } from './submodule-folders.ts';
+import { hasCommit, pointersAt } from './submodules.ts';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
 
@@ -14,4 +17,19 @@ export function scratchCheckout(repo: Repo, dir: string, commit: string, from: s
   git(clone, [...NO_HOOKS, 'checkout', '-q', '--detach', commit]);
   if (!paths.length) return;
   git(clone, [...NO_HOOKS, 'restore', `--source=${from}`, '--staged', '--worktree', ...FROM_INPUT], asPathspecs(paths));
+}
+
+/** Fills the submodules of the scratch checkout `dir` from those of `repo`, without the network. */
+export function checkOutSubmodules(repo: Repo, dir: string): void {
+  for (const [folder, commit] of pointersAt({ ...repo, dir }, 'HEAD', checkedOutSubmodules(repo.dir))) {
+    const submodule = { ...repo, dir: join(repo.dir, folder) };
+    if (!hasCommit(submodule, commit)) continue;
+    scratchCheckout(submodule, join(dir, folder), commit, commit, []);
+    checkOutSubmodules(submodule, join(dir, folder));
+  }
+}
+
+/** Ignored or not. A folder with no tracked file is one path. */
+export function untrackedPaths(repo: Repo): string[] {
+  return gitList(repo, ['ls-files', '-z', '--others', '--directory']).map((path) => path.replace(/\/$/, ''));
 }

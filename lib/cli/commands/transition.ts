@@ -12,6 +12,7 @@ import { type Call, type Commands, command, ISSUE_FLAG, issueOf, needed, type Re
 import { eachIssue } from '../each-issue.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { caveatLine, issueJson } from '../present.ts';
+import { passAgainLines } from '../present-acceptance.ts';
 import { shownCheck } from '../show-check.ts';
 import { choice, duration } from '../values.ts';
 
@@ -63,7 +64,8 @@ async function moveIssue(
   };
   const onStillVerified = (): void =>
     void remarks.push('Its commands were not run again: nothing has changed since they passed.');
-  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged, onStillVerified }));
+  const onPassAgain = (tests: string[]): void => void remarks.push(...passAgainLines(tests));
+  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged, onStillVerified, onPassAgain }));
   return { ...result, text: [result.text, ...remarks].join('\n') };
 }
 

@@ -1,7 +1,9 @@
+import { excusedLines } from '../../checks/excuse.ts';
 import { hiddenFailureWarnings } from '../../checks/hidden-failure.ts';
 import { describeFailure } from '../../checks/run.ts';
 import { formatFinding } from '../../files/errors.ts';
 import { formatDuration, some, timestamp } from '../../files/format.ts';
+import { acceptFailures } from '../../issues/actions/accept-failures.ts';
 import { claim, claimNext } from '../../issues/actions/claim.ts';
 import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
@@ -15,6 +17,7 @@ import { type Commands, command, ISSUE_FLAG, needed, optionalIssue, usage } from
 import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { issueJson } from '../present.ts';
+import { acceptanceResult } from '../present-acceptance.ts';
 import { duration } from '../values.ts';
 import { moved, OFFLINE_FLAG, TIMEOUT_FLAG, verifyOptions } from './transition.ts';
 
@@ -94,9 +97,15 @@ export const commands: Commands = {
   verify: command({
     summary: "Run an issue's commands and the project's check, and keep a receipt",
     args: '[ID]',
-    flags: { ...ISSUE_FLAG, ...TIMEOUT_FLAG },
+    flags: {
+      ...ISSUE_FLAG,
+      ...TIMEOUT_FLAG,
+      'accept-failures': { help: 'Instead, run the check without the work, and list the tests that already fail' },
+    },
     example: 'arm verify AUTH-T2',
     async run(call) {
+      if (call.flags['accept-failures'])
+        return acceptanceResult(await acceptFailures(call.ws(), optionalIssue(call), verifyOptions(call)));
       const id = namedOrHeld(call);
       const ws = call.ws();
       const result = await verify(ws, id, verifyOptions(call));
@@ -107,6 +116,7 @@ export const commands: Commands = {
           ? gateFindings(ws, tracker, issue).filter(({ rule }) => rule !== 'gate-verify')
           : [];
       const lines = result.results.map((each) => (each.passed ? `passed: ${each.command}` : describeFailure(each)));
+      lines.push(...excusedLines(result.results));
       const rest = left.length ? ['Before it can be done:', ...left.map(formatFinding)] : [];
       const text = [...(lines.length ? lines : [`${issue.id} has no command to run.`]), ...rest].join('\n');
       const warnings = hiddenFailureWarnings(result.results.map(({ command }) => command));

@@ -1,13 +1,15 @@
 // `arm audit --since`: judges a branch from git alone.
 
+import { namesBeyond, testsOf } from '../../checks/known-failures.ts';
 import type { CommandResult } from '../../checks/run.ts';
 import type { Caveat } from '../../diff/caveat.ts';
 import type { Finding } from '../../files/errors.ts';
+import { some } from '../../files/format.ts';
 import type { Repo } from '../../git/run.ts';
 import { diffCaveats } from '../../issues/evidence/diff-caveats.ts';
 import { type Issue, idKey, isDelivered, isWorkType } from '../../issues/model/issue.ts';
 import { checksOf } from '../../issues/store/config.ts';
-import { CONFIG } from '../../issues/store/dirs.ts';
+import { CONFIG, KNOWN_FAILURES } from '../../issues/store/dirs.ts';
 import {
   type AuditCaveat,
   allowedIn,
@@ -50,7 +52,12 @@ export function allCaveats({ issues, caveats }: Pick<BranchAudit, 'issues' | 'ca
   return [...issues.flatMap((issue) => issue.caveats), ...caveats];
 }
 
-const NOT_RERUN: Rerun = { results: [], passWithoutWork: [], failWithEarlierTests: [], warnings: [] };
+const NOT_RERUN: Omit<Rerun, 'unconfirmed'> = {
+  results: [],
+  passWithoutWork: [],
+  failWithEarlierTests: [],
+  warnings: [],
+};
 
 const quoted = (commands: string[]): string => commands.map((command) => `\`${command}\``).join(', ');
 
@@ -63,6 +70,12 @@ function expectationCaveats(commands: string[], { failWithEarlierTests }: Rerun)
 function unprovenCaveats(commands: string[], { passWithoutWork }: Rerun): Caveat[] {
   if (!commands.length || !commands.every((command) => passWithoutWork.includes(command))) return [];
   return [{ kind: 'unproven', detail: `its commands pass without the work too: ${quoted(commands)}` }];
+}
+
+function unconfirmedCaveats({ unconfirmed }: Rerun, wasRerun: boolean): (Caveat & { file: string })[] {
+  const doubt = wasRerun ? 'which was not seen to fail on the base' : 'which only --rerun can confirm';
+  const detail = `the known failures gained ${some(unconfirmed, 10)}, ${doubt}`;
+  return unconfirmed.length ? [{ kind: 'contract-weakened', detail, file: KNOWN_FAILURES }] : [];
 }
 
 /** The agreed type counts, so calling a task a story excuses nothing. */
@@ -81,10 +94,14 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const present = ended.filter(({ deleted }) => !deleted);
   const finished = present.filter(({ now }) => isDelivered(now.issue));
   const checks = [...new Set([...checksOf(before), ...checksOf(after)])];
-  const commands = [...new Set([...finished.flatMap(contractCommands), ...checks])];
+  const allCriteria = finished.flatMap(contractCommands);
+  const commands = [...new Set([...allCriteria, ...checks])];
   const inDiff = diffCaveats(repo, { from: base, to: head }, commands);
   const limits = { setup: before.setup || after.setup, timeout: before.verify_timeout };
-  const ran = options.rerun ? await rerun(range, commands, { ...options, ...limits }) : NOT_RERUN;
+  const known = { before: testsOf(before.knownFailures), after: testsOf(after.knownFailures) };
+  const ran = options.rerun
+    ? await rerun(range, commands, { ...options, ...limits, checks, criteria: allCriteria, known })
+    : { ...NOT_RERUN, unconfirmed: namesBeyond(known.after, known.before) };
 
   const issues = finished.map((each) => {
     const { id, title, status, outcome, file } = each.now.issue;
@@ -114,6 +131,7 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const workers = finished.filter((each) => hasOwnWork(each, all));
   const elsewhere = [
     ...settingsCaveats(settings),
+    ...unconfirmedCaveats(ran, options.rerun),
     ...underWay.flatMap(unfinishedCaveats),
     ...inDiff.filter(({ file }) => !workers.some((each) => isWorkOf(each, file))),
     ...expectationCaveats(workers.length ? [] : checks, ran).map((caveat) => ({ ...caveat, file: CONFIG })),

@@ -6,7 +6,6 @@ import { unlandedAfterReview } from '../../git/reviewed-landing.ts';
 import { readDelivery } from '../../issues/claims/delivery-record.ts';
 import { type Issue, idKey, isDelivered, isFinished } from '../../issues/model/issue.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
-import type { Config } from '../../issues/store/config.ts';
 import { BRANCH } from '../../issues/store/store-mode.ts';
 import { type BranchRange, notFetched } from './branch-range.ts';
 import {
@@ -14,6 +13,7 @@ import {
   containsStore,
   issueHistory,
   issuesAt,
+  type Settings,
   type Snapshot,
   settingsAt,
   type Version,
@@ -35,7 +35,7 @@ export interface BranchIssues {
   underWay: EndedIssue[];
   /** Every issue at the tip. */
   all: Issue[];
-  settings: { before: Config; after: Config };
+  settings: { before: Settings; after: Settings };
   unreadable: Finding[];
 }
 

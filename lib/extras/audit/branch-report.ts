@@ -1,4 +1,5 @@
 // The words of `arm audit --since`.
+import { excusedLines } from '../../checks/excuse.ts';
 import { formatFinding } from '../../files/errors.ts';
 import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
@@ -40,6 +41,7 @@ export function auditText(audit: BranchAudit): string {
       oneLine(passed ? `PASS ${command}` : `FAIL ${command} (${ending})`),
       ...(output ? [output.replace(/^/gm, '  | ')] : []),
     ]),
+    ...excusedLines(audit.results),
     summaryLine(audit),
   ].join('\n');
 }

@@ -1,19 +1,21 @@
 // Runs a branch's criteria again, away from the user's checkout.
 
-import { mkdtempSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { excuse, failingTests } from '../../checks/excuse.ts';
+import { namesBeyond } from '../../checks/known-failures.ts';
 import { type CommandResult, runEach } from '../../checks/run.ts';
+import { inScratch, type Scratch } from '../../checks/scratch.ts';
 import { belongsToTests } from '../../checks/test-files.ts';
 import { ArmError } from '../../files/errors.ts';
-import { load } from '../../files/packages.ts';
-import { remove } from '../../files/write.ts';
 import { contentsAt, DELETED } from '../../git/changes.ts';
-import { gitEnv } from '../../git/environment.ts';
-import { scratchCheckout } from '../../git/scratch-checkout.ts';
 import type { BranchRange } from './branch-range.ts';
 
 export interface RerunOptions {
   setup: string;
+  checks: string[];
+  /** The issues' own commands, which no known failure excuses. */
+  criteria: string[];
+  /** The known failures on the base and on the branch. */
+  known: { before: string[]; after: string[] };
   /** For each command, in milliseconds. */
   timeout: number;
   signal?: AbortSignal;
@@ -25,6 +27,8 @@ export interface Rerun {
   results: CommandResult[];
   passWithoutWork: string[];
   failWithEarlierTests: string[];
+  /** What the branch adds to the known failures, and was not seen to fail on the base. */
+  unconfirmed: string[];
   warnings: string[];
 }
 
@@ -43,27 +47,35 @@ async function runOnTree(range: BranchRange, tree: Tree, commands: string[], opt
   if (!commands.length) return { results: [] };
   const { repo, base, head } = range;
   const { setup, timeout, signal, onProgress } = options;
-  const folder = mkdtempSync(join(load('node:os').tmpdir(), 'arm-audit-'));
-  const cwd = join(folder, basename(repo.dir));
-  const env = { ...gitEnv(repo), ARM_ROOT: repo.dir };
-  const run = async (command: string, step: string): Promise<CommandResult> => {
+  const run = async (scratch: Scratch, command: string, step: string): Promise<CommandResult> => {
     onProgress?.(`${tree.name}, ${step}: ${command}`);
-    const [result] = await runEach([command], { cwd, env, timeout, signal });
+    const [result] = await runEach([scratch.command(command)], { cwd: scratch.dir, env: scratch.env, timeout, signal });
     if (!result || signal?.aborted)
       throw new ArmError('refused', 'The audit was interrupted', 'Run it again for a verdict.');
-    return result;
+    return { ...result, command };
   };
-  try {
-    scratchCheckout(repo, cwd, head, base, tree.fromBase);
-    const prepared = setup ? await run(setup, 'setup') : undefined;
+  let prepared: CommandResult | undefined;
+  const setUp = async (scratch: Scratch): Promise<boolean> => {
+    prepared = await run(scratch, setup, 'setup');
+    return prepared.passed;
+  };
+  const except = { from: base, paths: tree.fromBase };
+  return inScratch(repo, { commit: head, except, setUp: setup ? setUp : undefined }, async (scratch) => {
     if (prepared && !prepared.passed) return { results: [], failedSetup: prepared };
     const results: CommandResult[] = [];
     for (const [index, command] of commands.entries())
-      results.push(await run(command, `${index + 1}/${commands.length}`));
+      results.push(await run(scratch, command, `${index + 1}/${commands.length}`));
     return { results };
-  } finally {
-    remove(folder);
-  }
+  });
+}
+
+/** The additions that do not fail on the base. */
+async function unconfirmedFailures(range: BranchRange, options: RerunOptions): Promise<string[]> {
+  const added = namesBeyond(options.known.after, options.known.before);
+  if (!added.length) return [];
+  const tree = { name: 'on the base', fromBase: [] };
+  const { results } = await runOnTree({ ...range, head: range.base }, tree, options.checks, options);
+  return namesBeyond(added, failingTests(results));
 }
 
 const commandsThat = (passed: boolean, { results }: TreeRun): string[] =>
@@ -71,12 +83,18 @@ const commandsThat = (passed: boolean, { results }: TreeRun): string[] =>
 
 /** Each command runs once for each tree. Only those that pass on the branch say anything on the other two. */
 export async function rerun(range: BranchRange, commands: string[], options: RerunOptions): Promise<Rerun> {
-  const onBranch = await runOnTree(range, { name: 'on the branch', fromBase: [] }, commands, options);
+  const unconfirmed = await unconfirmedFailures(range, options);
+  const trusted = namesBeyond(options.known.after, unconfirmed);
+  const runExcused = async (tree: Tree, lines: string[]): Promise<TreeRun> => {
+    const run = await runOnTree(range, tree, lines, options);
+    return { ...run, results: excuse(run.results, trusted, options) };
+  };
+  const onBranch = await runExcused({ name: 'on the branch', fromBase: [] }, commands);
   const passing = commandsThat(true, onBranch);
   const warnings: string[] = [];
   const compare = async (tree: Tree): Promise<TreeRun> => {
     if (!tree.fromBase.length) return onBranch;
-    const run = await runOnTree(range, tree, passing, options);
+    const run = await runExcused(tree, passing);
     if (run.failedSetup)
       warnings.push(`nothing ran ${tree.name}, since \`setup\` failed there (${run.failedSetup.ending})`);
     return run;
@@ -93,6 +111,7 @@ export async function rerun(range: BranchRange, commands: string[], options: Rer
     results: onBranch.failedSetup ? [onBranch.failedSetup] : onBranch.results,
     passWithoutWork: commandsThat(true, withoutWork).filter((command) => passing.includes(command)),
     failWithEarlierTests: commandsThat(false, withEarlierTests).filter((command) => passing.includes(command)),
+    unconfirmed,
     warnings,
   };
 }

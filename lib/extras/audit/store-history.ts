@@ -1,5 +1,7 @@
 // The store as git has it, with no checkout and no `run/`.
+
 import { posix } from 'node:path';
+import { type KnownFailure, parseKnownFailures } from '../../checks/known-failures.ts';
 import { ArmError, type Finding, reading, unreadable } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { isMarkdown } from '../../files/paths.ts';
@@ -12,7 +14,7 @@ import { type Issue, idKey } from '../../issues/model/issue.ts';
 import { pushTo } from '../../issues/model/issue-index.ts';
 import { issueFrom } from '../../issues/model/parse-issue.ts';
 import { type Config, DEFAULT_CONFIG, parseConfig } from '../../issues/store/config.ts';
-import { CONFIG, ISSUES, STORE } from '../../issues/store/dirs.ts';
+import { CONFIG, ISSUES, KNOWN_FAILURES, STORE } from '../../issues/store/dirs.ts';
 import { once } from '../../issues/store/workspace.ts';
 
 /** An issue's file as one commit has it. */
@@ -112,10 +114,18 @@ export function issueHistory(source: StoreSource, range: string): History {
   return history;
 }
 
+export type Settings = Config & { knownFailures: KnownFailure[] };
+
 /** The defaults, where the commit has no store yet. */
-export function settingsAt(source: StoreSource, commit: string): Config {
-  const name = `${commit}:${inCommit(source, CONFIG)}`;
-  const content = readBlobs(source.repo, [name])(name);
-  if (!content) return DEFAULT_CONFIG;
-  return { ...DEFAULT_CONFIG, ...reading(CONFIG, () => parseConfig(decode(content).text)) };
+export function settingsAt(source: StoreSource, commit: string): Settings {
+  const read = <T>(file: string, parse: (text: string) => T): T | undefined => {
+    const name = `${commit}:${inCommit(source, file)}`;
+    const content = readBlobs(source.repo, [name])(name);
+    return content && reading(file, () => parse(decode(content).text));
+  };
+  return {
+    ...DEFAULT_CONFIG,
+    ...read(CONFIG, parseConfig),
+    knownFailures: read(KNOWN_FAILURES, parseKnownFailures) ?? [],
+  };
 }

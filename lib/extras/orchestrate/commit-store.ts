@@ -6,13 +6,13 @@ import { findBlobs } from '../../git/objects.ts';
 import { uncommitted } from '../../git/worktrees.ts';
 import { GOALS } from '../../issues/actions/goals.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
-import { CONFIG, STATUS_PAGE, STORE } from '../../issues/store/dirs.ts';
+import { CONFIG, KNOWN_FAILURES, STATUS_PAGE, STORE } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { writeStatusPage } from './status.ts';
 
 /** The files that a committed store is not whole without. */
-const SET_UP = [CONFIG, `${STORE}/.gitignore`, `${STORE}/.gitattributes`];
+const SET_UP = [CONFIG, KNOWN_FAILURES, `${STORE}/.gitignore`, `${STORE}/.gitattributes`];
 
 /** Earlier versions committed the page. */
 export function isStatusPageCommitted(ws: Workspace): boolean {

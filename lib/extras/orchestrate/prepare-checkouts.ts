@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { ACCEPT_COMMAND } from '../../checks/excuse.ts';
 import { describeFailure } from '../../checks/run.ts';
 import { ArmError } from '../../files/errors.ts';
 import { shellWord, timestamp } from '../../files/format.ts';
@@ -18,6 +19,7 @@ import { updateLease } from '../../issues/claims/lease-files.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
 import { checksOf } from '../../issues/store/config.ts';
+import { excuseKnown } from '../../issues/store/known-failures-file.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
@@ -86,10 +88,13 @@ export async function preflight(context: RunContext): Promise<void> {
   addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
   try {
     await runSetup(context, dir);
-    const failures = (await runChecks(ws, dir, checks, { signal })).filter(({ passed }) => !passed);
+    const results = await runChecks(ws, dir, checks, { signal });
+    const excused = excuseKnown(ws, results);
+    const failures = results.filter((_, index) => !excused[index]?.passed);
     if (!failures.length || signal.aborted) return;
     for (const fresh of failures) {
-      const cannotRun = !/^exit (?!12[67])/.test(fresh.ending) || MISSING_DEPENDENCY.test(fresh.output);
+      const cannotRun =
+        !/^exit (?!12[67])/.test(fresh.ending) || (fresh.unknown && MISSING_DEPENDENCY.test(fresh.output));
       if (!cannotRun && !(await runChecks(ws, ws.dirs.worktree, [fresh.command], { signal }))[0]?.passed) continue;
       const fix =
         'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
@@ -99,7 +104,11 @@ export async function preflight(context: RunContext): Promise<void> {
         fix,
       );
     }
-    context.report(undefined, `The check already fails on ${run.target}. Only work that makes it pass can be merged.`);
+    const unless = `unless you list the failing tests with ${ACCEPT_COMMAND}`;
+    context.report(
+      undefined,
+      `The check already fails on ${run.target}. Only work that makes it pass can be merged, ${unless}.`,
+    );
   } finally {
     discardWorktree(repoOf(ws), dir);
   }

@@ -15,7 +15,7 @@ interface ArmCall {
 }
 
 /** Every other flag takes a value. */
-const SWITCHES = new Set(['json', 'help', 'force', 'offline', 'dry-run', 'take', 'list']);
+const SWITCHES = new Set(['json', 'help', 'force', 'offline', 'dry-run', 'take', 'list', 'accept-failures']);
 /** `--dod`, `--dod=text` */
 const FLAG = /^--([\w-]+)(?:=(.*))?$/s;
 
@@ -106,6 +106,9 @@ function aboutNewDecision(call: ArmCall, hook: HookContext): Question {
   return aboutDecisions(hook, { decision: { issue: issueOf(call), topic, supersedes } });
 }
 
+const aboutExcusing = async (what: string): Promise<string> =>
+  (await import('./known-failures-question.ts')).aboutExcusing(what);
+
 type Question = string | undefined | Promise<string | string[] | undefined>;
 
 /** Every question, by the command's name. `*` is any command. */
@@ -119,21 +122,34 @@ const QUESTIONS: [name: string, ask: (call: ArmCall, hook: HookContext) => Quest
   ['edit', (call, hook) => aboutIssues(hook, { id: issueOf(call), editor: true })],
   ['transition', (call, hook) => (mayCancel(call) ? aboutIssues(hook, ...cancellations(call)) : undefined)],
   ['uninstall', (call) => (call.flags.has('dry-run') ? undefined : UNINSTALL)],
+  [
+    'verify',
+    (call) =>
+      call.flags.has('accept-failures') ? aboutExcusing('adds the tests that fail without the work') : undefined,
+  ],
 ];
 
 /** `ARM_WORKER=ada` before a command, after `env` or `export`, or as PowerShell's `$env:ARM_WORKER = "ada"` */
 const SETS_WORKER = /^(?:(?:env|export|-\S+|\w+=\S*) )*(?:\$env:)?ARM_WORKER ?= ?(\S+)/;
 const CHANGES_FILES =
-  /^(?:(?:git )?(?:rm|mv)|cp|tee|truncate|unlink|(?:sed|perl) (?:.* )?-(?:\w*i|-in-place)\S*|(?:Remove|Move)-Item|Set-Content) /;
+  /^(?:(?:git )?(?:rm|mv)|cp|tee|truncate|unlink|(?:sed|perl) (?:.* )?-(?:\w*i|-in-place)\S*|(?:Remove|Move)-Item|(?:Set|Add)-Content) /;
 
-/** The paths in the decisions' folder that a command line removes or writes to. */
-function decisionPaths(command: string): string[] {
-  return shellCommands(command)
-    .flatMap(({ text, words, files }) => [
-      ...(CHANGES_FILES.test(words.join(' ')) ? words : []),
-      ...(text.includes('>') ? files : []),
-    ])
-    .filter((path) => /\.armature[/\\]decisions\b/.test(path));
+/** The paths that a command line removes or writes to. */
+function changedPaths(command: string): string[] {
+  return shellCommands(command).flatMap(({ text, words, files }) => [
+    ...(CHANGES_FILES.test(words.join(' ')) ? words : []),
+    ...(text.includes('>') ? files : []),
+  ]);
+}
+
+/** A program that may write to any file that its script names: `python3 -c "open(...)"` */
+const RUNS_SCRIPT = /^(?:node|python[\d.]*|ruby|perl|awk|(?:ba|z)?sh)$/;
+
+function mayAddKnownFailures(command: string): boolean {
+  const namesList = (text: string): boolean => /known-failures\.md/i.test(text);
+  return shellCommands(command).some(({ text, words: [program = ''] }) =>
+    RUNS_SCRIPT.test(program) ? namesList(text) : program !== 'rm' && changedPaths(text).some(namesList),
+  );
 }
 
 export async function askAboutCommand(hook: HookContext, command: string): Promise<Answer> {
@@ -146,7 +162,8 @@ export async function askAboutCommand(hook: HookContext, command: string): Promi
     .flatMap((call) =>
       QUESTIONS.filter(([name]) => name === '*' || name === call.name).map(([, ask]) => ask(call, hook)),
     );
-  const paths = decisionPaths(command);
+  if (hook.hasStore && mayAddKnownFailures(command)) asked.push(aboutExcusing('can add tests'));
+  const paths = changedPaths(command).filter((path) => /\.armature[/\\]decisions\b/.test(path));
   if (paths.length) asked.push(aboutDecisions(hook, { paths }));
   const questions = new Set((await Promise.all(asked)).flat());
   return combine(...[...questions].map((ask) => ({ ask })));

@@ -22,6 +22,7 @@ import { idFromFile } from '../../issues/model/parse-issue.ts';
 import { judge } from '../../issues/rules/judge.ts';
 import { CONTRACT_KEYS } from '../../issues/rules/persons-decisions.ts';
 import { type Change, differs, isClaim } from '../../issues/rules/rule.ts';
+import { KNOWN_FAILURES } from '../../issues/store/dirs.ts';
 import { type RecordKind, readRecord } from '../../issues/store/record-files.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import { withStoreLock } from '../../issues/store/store-lock.ts';
@@ -29,6 +30,7 @@ import type { AgentState } from '../agent-state.ts';
 import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
 import { aboutDecisions } from './decision-question.ts';
+import { aboutListEdit } from './known-failures-question.ts';
 import { aboutChange, noteCreated } from './weakening-question.ts';
 
 const RECORD_KINDS: RecordKind<unknown>[] = [DECISIONS, SOURCES, WORKSTREAMS];
@@ -79,6 +81,10 @@ function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
 export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
   const { edit, file } = target;
   if (isIssueFile(file)) return beforeIssueEdit(hook, target);
+  if (file.toLowerCase() === KNOWN_FAILURES) {
+    const list = storeTextIfReadable(hook.ws.dirs, file);
+    return { ask: aboutListEdit(list, edit.deletes ? '' : edit.apply?.(list)) };
+  }
   const kind = RECORD_KINDS.find(({ folder }) => file.startsWith(`.armature/${folder}/`) && file.endsWith('.md'));
   if (!kind) return {};
   const faults = (text: string | undefined): Finding[] =>

@@ -25,6 +25,8 @@ export interface TransitionOptions extends VerifyOptions {
   onStillVerified?: () => void;
   /** For `done`: called with the files outside the scope that somebody else, or the issue's commands, changed. */
   onUncharged?: (files: { byOthers: string[]; byChecks: string[] }) => void;
+  /** For `done`: called with the known failures that no longer fail. */
+  onPassAgain?: (tests: string[]) => void;
 }
 
 type Move = TransitionOptions & Pick<Proposal, 'diffs'>;
@@ -47,6 +49,7 @@ export function changeStatusLocked(ws: Workspace, tracker: Tracker, id: string, 
   const work = buildChange(ws, tracker, proposal).work();
   const finished = judgeAndWrite(ws, tracker, { ...proposal, work });
   options.onUncharged({ byOthers: work.byOthers ?? [], byChecks: work.byChecks ?? [] });
+  if (work.receipt?.digest === work.digest) options.onPassAgain?.(work.receipt.passAgain ?? []);
   return finished;
 }
 

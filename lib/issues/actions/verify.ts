@@ -9,12 +9,13 @@ import { inputsDigest, sourcesDigest } from '../evidence/check-inputs.ts';
 import { withOtherWork } from '../evidence/neighbours.ts';
 import { readWork, type Work } from '../evidence/read-work.ts';
 import { byOutcome, writeReceipt } from '../evidence/receipts.ts';
-import type { Issue } from '../model/issue.ts';
+import { commandsOf, type Issue } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { requiredCommands } from '../rules/gate.ts';
 import { judgeGate } from '../rules/judge.ts';
 import { differs } from '../rules/rule.ts';
 import { runPath } from '../store/dirs.ts';
+import { excuseKnown, passingAgain } from '../store/known-failures-file.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { buildChange, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
@@ -22,6 +23,8 @@ import { inTransaction } from './transaction.ts';
 export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout' | 'logFolder'> {
   /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
   timeout?: number;
+  /** For a plan, which stores no caveats: called with a line that names the known failures which were excused. */
+  onExcused?: (line: string) => void;
 }
 
 export interface Verification {
@@ -58,7 +61,7 @@ export async function verifyWork(
     const began = Date.now();
     const outcomes = await runChecks(ws, dir, commands, options);
     [earlier, after] = [after, readWork(ws, readTracker(ws), issue, began)];
-    return outcomes;
+    return excuseKnown(ws, outcomes, commandsOf(issue));
   };
   const changed = (): string[] => {
     if (ws.dirs.checkout) return differingPaths(earlier.delivered, after.delivered);
@@ -67,7 +70,8 @@ export async function verifyWork(
   };
   const results = await runUntilSettled(run, changed);
   // The sources are those from before the run, so a file that changed meanwhile makes `done` run again.
-  const receipt = { digest: after.digest, ...byOutcome(results), inputs: inputsDigest(ws, dir, sources) };
+  const inputs = inputsDigest(ws, dir, sources);
+  const receipt = { digest: after.digest, ...byOutcome(results), inputs, passAgain: passingAgain(ws, results) };
   writeReceipt(ws.dirs, issue.id, receipt);
   return { results: withOtherWork(ws, dir, results, ({ id }) => id === issue.id), work: { ...after, receipt } };
 }

@@ -22,6 +22,7 @@ import { diffCaveats } from './diff-caveats.ts';
 import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
 import type { Work } from './read-work.ts';
+import { excusedIn } from './receipts.ts';
 import { startingPoints } from './starting-points.ts';
 
 /** The caveats of each diff, by all that decides them, so work that changed since is read again. */
@@ -152,6 +153,11 @@ function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   return [...(isEmpty ? [nothingChanged(ws, finish, work)] : []), ...without(found, notItsOwn)];
 }
 
+function alreadyFailing(work: Work | undefined): Caveat[] {
+  const tests = work?.receipt?.digest === work?.digest ? excusedIn(work?.receipt) : [];
+  return tests.map((detail) => ({ kind: 'already-failing', detail }));
+}
+
 function bounded(caveats: Caveat[]): Caveat[] {
   return kindsOf(caveats).flatMap((kind) => {
     const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => clip(oneLine(detail), MAX_DETAIL));
@@ -167,6 +173,7 @@ export function findCaveats(ws: Workspace, finish: Finish): Caveat[] {
     ...contractCaveats(ws, finish),
     // Without git nothing says what changed.
     ...(work && ws.dirs.checkout ? workCaveats(ws, finish, work) : []),
+    ...alreadyFailing(work),
     ...(work && forced === undefined ? uncheckedCaveats(commands) : []),
   ]);
 }

@@ -8,7 +8,7 @@ import { isBookkeeping } from '../model/scope.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 
 /** In a worktree or on a branch, what was committed there before the claim is part of the delivery too. */
-function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
+export function forkPoint(ws: Workspace, repo: Repo, claimed: string | undefined): string | undefined {
   const inMain = repo.dir === ws.dirs.root;
   const trunk = inMain
     ? ws.config.protected_branches.map((name) => resolveCommit(repo, `refs/heads/${name}`)).find(Boolean)

@@ -26,6 +26,8 @@ export function requiredCommands(tracker: Tracker, issue: Issue): string[] {
 export function unprovenCommands(change: Change): string[] {
   return requiredCommands(change.tracker, change.after.issue).filter((command) => {
     const { receipt, digest } = change.work();
+    // The check may have become a criterion since it was excused.
+    if (receipt?.excused?.[command] && commandsOf(change.after.issue).includes(command)) return true;
     return receipt?.digest !== digest || !receipt.passed?.includes(command);
   });
 }

@@ -10,6 +10,7 @@ export const STORE = '.armature';
 export const ISSUES = `${STORE}/issues`;
 export const STATUS_PAGE = `${STORE}/status.md`;
 export const CONFIG = `${STORE}/config.md`;
+export const KNOWN_FAILURES = `${STORE}/known-failures.md`;
 
 /** Where a command or hook finds itself. Every path is absolute, with symlinks resolved. */
 export interface Dirs {

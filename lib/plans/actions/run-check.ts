@@ -1,5 +1,6 @@
 // Runs the project's `check` for a plan. Only commands and the library come here, never a hook.
 
+import { excusedLines } from '../../checks/excuse.ts';
 import { type CommandResult, describeFailure, runUntilSettled } from '../../checks/run.ts';
 import { ArmError, refusal } from '../../files/errors.ts';
 import { type Contents, changedTracked, differingPaths, hashFiles } from '../../git/changes.ts';
@@ -10,6 +11,7 @@ import { withOtherWork } from '../../issues/evidence/neighbours.ts';
 import { isBookkeeping } from '../../issues/model/scope.ts';
 import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
+import { excuseKnown } from '../../issues/store/known-failures-file.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import type { Plan } from '../model/plan.ts';
 import { checkFinding, recordCheck } from '../rules/check-receipt.ts';
@@ -31,12 +33,13 @@ export async function verifyPlan(ws: Workspace, plan: Plan, options: VerifyOptio
         )
       : {};
   let before: Contents = {};
-  const run = (): Promise<CommandResult[]> => {
+  const run = async (): Promise<CommandResult[]> => {
     before = edited();
-    return runChecks(ws, ws.dirs.worktree, checks, options);
+    return excuseKnown(ws, await runChecks(ws, ws.dirs.worktree, checks, options));
   };
   const results = await runUntilSettled(run, () => differingPaths(before, edited()));
   const failed = results.filter(({ passed }) => !passed);
+  for (const line of excusedLines(results)) options.onExcused?.(line);
   const failures = withOtherWork(ws, ws.dirs.worktree, failed, (claim) => Boolean(roleInClaim(ws.actor(), claim)));
   recordCheck(ws, plan, results);
   const fix = 'The plan is unchanged. Get the check to pass, then run this command again.';

@@ -15,6 +15,7 @@ import type { Issue } from '../../../issues/model/issue.ts';
 import { findIssue } from '../../../issues/model/issue-index.ts';
 import { checksOf } from '../../../issues/store/config.ts';
 import { runPath } from '../../../issues/store/dirs.ts';
+import { excuseKnown } from '../../../issues/store/known-failures-file.ts';
 import { loadStore } from '../../../issues/store/load-issues.ts';
 import type { Workspace } from '../../../issues/store/workspace.ts';
 import { inMergeQueue, recordProgress } from '../merge.ts';
@@ -72,7 +73,7 @@ async function fixesForFailingCheck(
     .filter(({ fallback }) => fallback)
     .flatMap((cause) => findIssue(store, idFor(store, cause))?.id ?? []);
   const results = await runChecks(ws, ws.dirs.worktree, ids.length > 1 ? checks : [], { signal: host.signal });
-  if (results.every(({ passed }) => passed)) return [];
+  if (excuseKnown(ws, results).every(({ passed }) => passed)) return [];
   host.report(undefined, 'The check fails already, so this cycle runs only its fixes, each against its own criterion.');
   return ids;
 }
