@@ -49,7 +49,7 @@ for (const release of RELEASES) {
       const finished = user.read(file).replace('status: in-progress', 'status: done\noutcome: A holds the answer now');
       assert.doesNotMatch(session.write(file, finished), /"deny"|"block"/);
       assert.equal(user.read('../A.runs'), 'run\n');
-      assert.equal(session.stop(), '');
+      assert.match(JSON.parse(session.stop()).systemMessage, /^Armature: A is done, verified by/);
       assertFinished(user, ['A']);
       assert.doesNotMatch(user.read(file), /README|notes\.txt/);
     });
@@ -62,7 +62,7 @@ for (const release of RELEASES) {
     assert.equal(left.write('src/A.js', '42\n'), '');
     user.upgrade();
 
-    assert.equal(parent.stop(), '');
+    assert.doesNotMatch(parent.stop(), /"block"/);
     assert.equal(right.write('src/B.js', '42\n'), '');
     assert.match(right.write('src/A.js', ''), /"deny".*scope of A/);
     assert.match(left.stop(), /"block"/);
