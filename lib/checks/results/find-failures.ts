@@ -61,14 +61,15 @@ function nodeSpec(lines: OutputLine[]): Found[] {
   // A suite is marked right after the last failure inside it.
   const depths = tree.map(({ titles }) => titles.length);
   const marks = new Set(tree.map((mark, at) => ({ ...mark, isParent: (depths[at - 1] ?? 0) > mark.titles.length })));
-  const listed = blocks(lines, /^test at (.*):\d+:\d+$/, /^(?!✖ (?!failing tests:))\S/).flatMap((block) => {
+  const listed = blocks(lines, /^test at (.*):\d+:\d+$/, /^(?!✖ (?!failing tests:))\S/).flatMap((block, _, all) => {
     const name = SPEC_FAILURE.exec(lines[block.at + 1]?.text ?? '')?.[1] ?? '';
     if (TODO_MARK.test(name)) return [];
     const named = [...marks].filter(({ titles }) => titles.at(-1) === name);
     const mark = named.find(({ isParent }) => !isParent) ?? named[0];
     if (mark) marks.delete(mark);
     const found = { ...block, titles: mark?.titles ?? [name], path: block.groups[0], hidesTests: mark?.isParent };
-    return withLoadError(found, lines, mark?.at ?? block.at);
+    // The list may end with a TODO test's error, which is no later step's.
+    return withLoadError({ ...found, end: all.at(-1)?.end ?? block.end }, lines, mark?.at ?? block.at);
   });
   return listed.length ? [...listed, ...[...marks].filter(({ isParent }) => isParent)] : [];
 }
@@ -154,10 +155,15 @@ export function goFailures(lines: OutputLine[]): Found[] {
     const [verdict, unit] = result.groups;
     if (verdict === 'ok') return [];
     const own = lines.slice(all[at - 1]?.end ?? 0, result.at);
+    // With -v, what a test logs comes before its verdict.
+    const logs = blocks(own, /^=== (?:RUN|CONT|NAME) +(\S+)/, /^\s*--- |^=== /).filter(({ text }) =>
+      text.includes('\n'),
+    );
     const tests = blocks(own, /^\s*--- FAIL: (\S+)/, /^\s*--- |^=== |^FAIL$/).map((block, index, failed) => {
       const [name = ''] = block.groups;
-      const isParent = !block.text.includes('\n') && failed[index + 1]?.groups[0]?.startsWith(`${name}/`);
-      return { ...result, text: block.text, unit, titles: [name], isParent };
+      const { text } = logs.find(({ groups }) => groups[0] === name) ?? block;
+      const isParent = !text.includes('\n') && failed[index + 1]?.groups[0]?.startsWith(`${name}/`);
+      return { ...result, text, unit, titles: [name], isParent };
     });
     // A package that ran to its end prints `FAIL` alone. After a panic or `log.Fatal` it does not.
     if (tests.length && own.some(({ text }) => text === 'FAIL')) return tests;

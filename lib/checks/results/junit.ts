@@ -32,9 +32,9 @@ function readReport(content: string): { found: Found[]; isWhole: boolean } {
     const hidesTests = /^(?:|initializationError|classMethod)$/.test(attribute(test, 'name'));
     return { titles, text, hidesTests, path: attribute(test, 'file') || undefined, at: 0, end: 0 };
   });
-  const [, top = ''] = /<testsuites?(\s[^>]*)?>/.exec(xml) ?? [];
-  const counted = Number(attribute(top, 'failures')) + Number(attribute(top, 'errors'));
-  return { found, isWhole: counted <= found.length && /(?:<\/testsuites?>|<testsuites?\b[^<]*\/>)\s*$/.test(xml) };
+  const counted = (suite: string): number => Number(attribute(suite, 'failures')) + Number(attribute(suite, 'errors'));
+  const addsUp = (xml.match(/<testsuites?\s[^>]*>/g) ?? []).every((suite) => counted(suite) <= found.length);
+  return { found, isWhole: addsUp && /(?:<\/testsuites?>|<testsuites?\b[^<]*\/>)\s*$/.test(xml) };
 }
 
 /** Reports from before `began` are left over from other runs. */

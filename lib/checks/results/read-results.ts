@@ -96,17 +96,6 @@ function firstComplaint(lines: OutputLine[]): string | undefined {
   return at === undefined ? undefined : detailOf(['', ...said.slice(at, at + 5)].join('\n'));
 }
 
-/** Two failing tests with one name get two keys, so that listing one does not excuse the other. */
-function failingTests(found: Found[], dir: string): string[] {
-  const seen = new Map<string, number>();
-  return found.map((each) => {
-    const key = keyOf(each, dir);
-    const nth = (seen.get(key) ?? 0) + 1;
-    seen.set(key, nth);
-    return nth > 1 ? `${key} (${nth})` : key;
-  });
-}
-
 /** Reads a failed run of a command. `dir` is the checkout that it ran in. */
 export function readResults(run: FailedRun, dir: string, platform: NodeJS.Platform = process.platform): TestResults {
   const began = Date.now() - (run.milliseconds ?? 0);
@@ -129,6 +118,7 @@ export function readResults(run: FailedRun, dir: string, platform: NodeJS.Platfo
     ...(found.length ? doubtsAboutSteps(steps, lines, dir) : ['the output names no failing test']),
     ...(inText.found.length ? [...doubtsAboutWorkspaces(printed, found, dir), ...laterComplaint(lines, found)] : []),
   ];
-  const firstError = (found[0] && detailOf(found[0].text)) ?? firstComplaint(lines);
-  return { failing: failingTests(found, dir), firstError, unknown: [...new Set(unknown)] };
+  const first = found.find(({ hidesTests }) => hidesTests) ?? found[0];
+  const firstError = (first && detailOf(first.text)) ?? firstComplaint(lines);
+  return { failing: found.map((each) => keyOf(each, dir)), firstError, unknown: [...new Set(unknown)] };
 }
