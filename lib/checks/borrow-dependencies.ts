@@ -46,9 +46,10 @@ function copy(source: string, target: string, move: Move): void {
   const stat = lstatSync(source);
   if (stat.isSymbolicLink()) {
     const linked = resolve(dirname(source), readlinkSync(source));
-    // `.venv/bin/python3` leads to `python` beside it, which must not be followed out of the environment.
-    const destination = redirect(join(realPath(dirname(linked)), basename(linked)), move);
-    symlinkSync(destination, target, statSync(source, { throwIfNoEntry: false })?.isDirectory() ? 'junction' : 'file');
+    const isFolder = statSync(source, { throwIfNoEntry: false })?.isDirectory();
+    // `npm link` leads out of the checkout and back in. A link to a file, as in `.venv/bin/`, keeps its own target.
+    const destination = isFolder ? realPath(linked) : join(realPath(dirname(linked)), basename(linked));
+    symlinkSync(redirect(destination, move), target, isFolder ? 'junction' : 'file');
   } else if (stat.isDirectory()) {
     mkdirSync(target);
     for (const name of listFolder(source))

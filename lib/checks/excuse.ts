@@ -1,5 +1,6 @@
 // Lets a check pass when every test that fails is on the list of known failures.
 import { some } from '../files/format.ts';
+import { hiddenFailureWarnings } from './hidden-failure.ts';
 import { type KnownFailure, namesBeyond } from './known-failures.ts';
 import type { CommandResult } from './run.ts';
 
@@ -21,7 +22,7 @@ export function excusedLines(results: CommandResult[]): string[] {
 
 /** The entries whose tests did not fail in these runs of every check. None if a run leaves that in doubt. */
 export function noLongerFailing(known: KnownFailure[], results: CommandResult[]): KnownFailure[] {
-  if (results.some(({ unknown }) => unknown)) return [];
+  if (results.some(({ command, unknown }) => unknown || hiddenFailureWarnings([command]).length)) return [];
   const failing = failingTests(results);
   const isMended = ({ test }: KnownFailure): boolean =>
     !failing.includes(test) || !failing.splice(failing.indexOf(test), 1).length;

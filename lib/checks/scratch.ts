@@ -43,7 +43,7 @@ export async function inScratch<T>(
       .find(existsSync);
     if (above) symlinkSync(above, join(folder, 'node_modules'), 'junction');
 
-    const env = { ...redirectedEnv(gitEnv(repo), move, folder), ARM_ROOT: repo.dir };
+    const env = { ...redirectedEnv(gitEnv(repo), move, join(folder, 'python')), ARM_ROOT: repo.dir };
     const scratch = { dir, env, command: (line: string) => redirect(line, move) };
     const installed = untrackedPaths(repo).filter(
       (path) => isInstalled(repo.dir, path) && !existsSync(join(dir, path)),

@@ -5,7 +5,7 @@ import { claimOn, readTracker, type Tracker } from '../claims/tracker.ts';
 import type { DiffsRead } from '../evidence/find-caveats.ts';
 import type { Issue, Status } from '../model/issue.ts';
 import { findIssue, getIssue } from '../model/issue-index.ts';
-import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
+import { hasOwnWork, requiredCommands, unprovenCommands } from '../rules/gate.ts';
 import { judge } from '../rules/judge.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { claim } from './claim.ts';
@@ -62,7 +62,8 @@ async function passGate(ws: Workspace, id: string, options: Move): Promise<void>
   if (findings.length) refuse(findings);
   const commands = requiredCommands(tracker, issue);
   if (change.before?.issue.status === 'done' || !commands.length) return;
-  if (isStillVerified(ws, change.work(), commands)) return options.onStillVerified?.();
+  if (!unprovenCommands(change).length && isStillVerified(ws, change.work(), commands))
+    return options.onStillVerified?.();
   const failures = (await verify(ws, id, options)).results.filter(({ passed }) => !passed);
   const fix = `Get it to pass, then run \`arm done ${issue.id}\` again.`;
   const where = { severity: 'error', rule: 'gate-verify', file: issue.file, line: 1 } as const;
