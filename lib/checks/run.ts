@@ -12,6 +12,8 @@ export interface CheckOptions extends Pick<RunOptions, 'cwd' | 'env' | 'timeout'
   interruptibly?: (run: (signal: AbortSignal) => Promise<RunResult>) => Promise<RunResult>;
   /** Gives the folder that keeps the whole output of a failure. */
   logFolder?: () => string;
+  /** Gives the known failures, which are named after the others. */
+  known?: () => string[];
 }
 
 export interface CommandResult {
@@ -45,8 +47,8 @@ export function runCheck(command: string, options: CheckOptions): Promise<RunRes
   return options.interruptibly?.(start) ?? start(options.signal);
 }
 
-function readFailure(command: string, run: RunResult, { cwd, logFolder }: CheckOptions): Partial<CommandResult> {
-  const { failing, firstError, unknown } = readResults({ ...run, command }, cwd);
+function readFailure(command: string, run: RunResult, { cwd, logFolder, known }: CheckOptions): Partial<CommandResult> {
+  const { failing, firstError, unknown } = readResults({ ...run, command, known: known?.() }, cwd);
   const log = logFolder && run.output.trim() ? keepOutput(logFolder(), cwd, command, run.output) : undefined;
   return { output: tail(run.output), failing, firstError, unknown: some(unknown, 3) || undefined, log };
 }

@@ -18,7 +18,12 @@ export interface TestResults {
 }
 
 /** A command that failed. With `milliseconds` it has just ended, and the JUnit files that it wrote are read too. */
-export type FailedRun = Pick<RunResult, 'ending' | 'output'> & { command: string; milliseconds?: number };
+export interface FailedRun extends Pick<RunResult, 'ending' | 'output'> {
+  command: string;
+  milliseconds?: number;
+  /** Tests that failed before. They come last, so that the first error is a new one. */
+  known?: string[];
+}
 
 function fileOf({ path, folder = '.' }: Found, dir: string): string | undefined {
   if (path === undefined) return undefined;
@@ -105,7 +110,9 @@ export function readResults(run: FailedRun, dir: string, platform: NodeJS.Platfo
   const lines = printed.map(({ text, folder }) => ({ text, folder: folder ?? steps.at(-1)?.folder }));
   const inText = readRunners(lines, dir);
   const inFiles = inText.found.length || run.milliseconds === undefined ? undefined : readJunit(dir, began);
-  const found = [...inText.found, ...(inFiles?.found ?? [])];
+  const known = new Set(run.known);
+  const rank = (each: Found): number => (each.hidesTests ? -1 : Number(known.has(keyOf(each, dir))));
+  const found = [...inText.found, ...(inFiles?.found ?? [])].sort((a, b) => rank(a) - rank(b));
   const unknown = [
     ...(run.ending.startsWith('exit') ? [] : [`the run did not finish (${run.ending})`]),
     ...(run.output.length < KEPT_CHARACTERS ? [] : ['the output is too long to be read whole']),
@@ -118,7 +125,6 @@ export function readResults(run: FailedRun, dir: string, platform: NodeJS.Platfo
     ...(found.length ? doubtsAboutSteps(steps, lines, dir) : ['the output names no failing test']),
     ...(inText.found.length ? [...doubtsAboutWorkspaces(printed, found, dir), ...laterComplaint(lines, found)] : []),
   ];
-  const first = found.find(({ hidesTests }) => hidesTests) ?? found[0];
-  const firstError = (first && detailOf(first.text)) ?? firstComplaint(lines);
+  const firstError = (found[0] && detailOf(found[0].text)) ?? firstComplaint(lines);
   return { failing: found.map((each) => keyOf(each, dir)), firstError, unknown: [...new Set(unknown)] };
 }

@@ -1,3 +1,4 @@
+import { testsOf } from '../../checks/known-failures.ts';
 import { type CheckOptions, type CommandResult, runEach, runUntilSettled } from '../../checks/run.ts';
 import type { Finding } from '../../files/errors.ts';
 import { differingPaths } from '../../git/changes.ts';
@@ -15,12 +16,12 @@ import { requiredCommands } from '../rules/gate.ts';
 import { judgeGate } from '../rules/judge.ts';
 import { differs } from '../rules/rule.ts';
 import { runPath } from '../store/dirs.ts';
-import { excuseKnown, passingAgain } from '../store/known-failures-file.ts';
+import { excuseKnown, passingAgain, readKnownFailures } from '../store/known-failures-file.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { buildChange, withKeys } from './propose-change.ts';
 import { inTransaction } from './transaction.ts';
 
-export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout' | 'logFolder'> {
+export interface VerifyOptions extends Omit<CheckOptions, 'cwd' | 'env' | 'timeout' | 'logFolder' | 'known'> {
   /** For each command, in milliseconds. The default is the `verify_timeout` setting. */
   timeout?: number;
   /** For a plan, which stores no caveats: called with a line that names the known failures which were excused. */
@@ -41,7 +42,9 @@ export function runChecks(
   options: VerifyOptions,
 ): Promise<CommandResult[]> {
   const { timeout = ws.config.verify_timeout } = options;
-  return runEach(commands, { ...options, cwd, env: ws.env, timeout, logFolder: () => runPath(ws.dirs, 'checks') });
+  const logFolder = (): string => runPath(ws.dirs, 'checks');
+  const known = (): string[] => testsOf(readKnownFailures(ws.dirs));
+  return runEach(commands, { ...options, cwd, env: ws.env, timeout, logFolder, known });
 }
 
 /** Runs the commands on work that has just been read. Returns the work as it is afterwards, with its receipt. */
