@@ -9,6 +9,9 @@ const SERIOUS = {
   unchecked: false,
   'already-failing': false,
   unproven: false,
+  'tests-changed': false,
+  'looks-unfinished': false,
+  // Earlier releases stored it where this one says `tests-changed`.
   'expectations-changed': false,
 };
 
