@@ -55,6 +55,26 @@ test("an agent's own new issue is free until it is claimed, and only for that ag
   }
 });
 
+test('an allowance goes to the person, even in a new issue or a draft', () => {
+  const r = backlog({ D: { status: 'draft' } });
+  const agent = r.agent();
+  agent.bash('arm create Mine --id M');
+  for (const command of [
+    'arm create "Which queue?" --allow nothing-changed',
+    'arm create Queue --id Q && arm amend Q --allow=nothing-changed',
+    'arm amend M --allow nothing-changed',
+    'arm amend D --allow nothing-changed',
+  ])
+    assert.match(before(agent, command).ask, /allowed nothing-changed/, command);
+  assert.match(agent.write(r.file('N'), issueText('N', { allow: '[tests-weakened]' })).ask, /allowed tests-weakened/);
+  assert.equal(before(agent, 'arm create "Explain --allow"').raw, '');
+
+  r.ok('create', 'Queue', '--id', 'Q', '--allow', 'nothing-changed', '--allow', 'unchecked');
+  assert.deepEqual(r.show('Q').allow, ['nothing-changed', 'unchecked']);
+  assert.equal(agent.edit(r.file('Q'), 'title: Queue', 'title: Which queue').raw, '');
+  r.fails(2, /not a kind of caveat.*nothing-changed/s, 'create', 'Queue', '--allow', 'anything');
+});
+
 test('an edit that asks less of an issue goes to the person, and is refused under a claim', () => {
   const r = backlog({ A: {}, D: { status: 'draft' } });
   const agent = r.agent();
@@ -124,6 +144,7 @@ test('a worker is refused under any name, and its wider scope is listed', () => 
     'amend A --dod Anything --reason x --worker lead',
     'amend A --allow nothing-changed --reason x',
     'transition A --to cancelled --reason x --force --worker lead',
+    'create Later --allow tests-weakened',
     'amend B --add-scope lib',
     'transition B --to cancelled --reason x',
     'uninstall',

@@ -49,6 +49,7 @@ const FIELD_FLAGS = {
   dod: { value: 'TEXT', help: 'The definition of done' },
   assignee: { value: 'NAME', help: 'Who is meant to do it; "" for nobody' },
   defer: { value: 'DATE', help: 'It is not ready before this date, such as 2027-03-01; "" for none' },
+  allow: { value: 'KIND', many: true, help: 'Let the issue finish with a caveat that `refuse` names' },
 } as const;
 
 const LINK_FLAGS = {
@@ -56,14 +57,15 @@ const LINK_FLAGS = {
   dep: { value: 'ID', help: 'The issue that it waits for' },
 } as const;
 
-function fields(flags: Partial<Record<keyof typeof FIELD_FLAGS, string>>) {
-  const { title, parent, dod, assignee, defer } = flags;
+function fields(flags: Call<typeof FIELD_FLAGS>['flags']) {
+  const { title, parent, dod, assignee, defer, allow } = flags;
   return {
     title,
     parent,
     dod,
     assignee,
     defer,
+    allow,
     type: choice(flags.type, '--type', TYPES),
     priority: choice(flags.priority, '--priority', PRIORITIES),
   };
@@ -235,7 +237,6 @@ export const commands: Commands = {
       'remove-acceptance': { value: 'TEXT', many: true, help: 'Remove the criterion with this text or command' },
       label: { value: 'NAME', many: true, alias: 'add-label', help: 'Add a label' },
       'remove-label': { value: 'NAME', many: true, help: 'Remove a label' },
-      allow: { value: 'KIND', many: true, help: 'Let the issue finish with a caveat that `refuse` names' },
       reason: { value: 'TEXT', help: 'Why; needed while the issue is claimed' },
     },
     example: 'arm amend AUTH-T2 --add-scope src/config.ts --reason "The timeout is read there"',
@@ -251,7 +252,6 @@ export const commands: Commands = {
         removeAcceptance: flags['remove-acceptance'],
         addLabels: labelNames(flags.label, '--label'),
         removeLabels: labelNames(flags['remove-label'], '--remove-label'),
-        allow: flags.allow,
       };
       if (
         Object.values(changes)

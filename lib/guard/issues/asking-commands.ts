@@ -53,6 +53,11 @@ function amendment(call: ArmCall): IssueRequest | undefined {
   };
 }
 
+function creation(call: ArmCall): IssueRequest | undefined {
+  const allow = values(call, 'allow');
+  return allow.length ? { id: undefined, amendment: { allow } } : undefined;
+}
+
 /** With no ID in the command line, `xargs` may bring some. */
 function cancellations(call: ArmCall): IssueRequest[] {
   const ids = [...values(call, 'issue'), ...call.args];
@@ -118,6 +123,7 @@ const QUESTIONS: [name: string, ask: (call: ArmCall, hook: HookContext) => Quest
   ['amend', (call, hook) => aboutIssues(hook, amendment(call))],
   ['cancel', (call, hook) => aboutIssues(hook, ...cancellations(call))],
   ['claim', (call, hook) => (call.flags.has('take') ? unlessClientAsks(hook, TAKE) : undefined)],
+  ['create', (call, hook) => aboutIssues(hook, creation(call))],
   ['decision', aboutNewDecision],
   ['edit', (call, hook) => aboutIssues(hook, { id: issueOf(call), editor: true })],
   ['transition', (call, hook) => (mayCancel(call) ? aboutIssues(hook, ...cancellations(call)) : undefined)],

@@ -71,7 +71,7 @@ function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
       writeDetail(ws.dirs, issue.id, { accepted: current }, ws.now());
       putLease(ws.dirs, reserve(leaseFor(ws, issue), ws.now()));
     }
-    return { ask: change?.before && aboutChange(hook, change.before, change.after) };
+    return { ask: change && aboutChange(hook, change.before, change.after) };
   };
   const edited = (issue: Issue): Issue | undefined =>
     issue.file === file ? issueIn(edit.apply?.(storeTextIfReadable(ws.dirs, file)), file) : undefined;

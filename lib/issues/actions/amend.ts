@@ -1,4 +1,3 @@
-import { CAVEAT_KINDS, type CaveatKind } from '../../diff/caveat.ts';
 import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { asList, asText, parseDocument } from '../../files/frontmatter.ts';
@@ -9,13 +8,13 @@ import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { type Criterion, criterionText, type Issue, type IssueType, type Priority } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { besideUsersKeys } from '../model/later-keys.ts';
-import { readChoice, readCriterion } from '../model/parse-issue.ts';
+import { readCriterion } from '../model/parse-issue.ts';
 import { scopeFault, scopePath } from '../model/scope.ts';
 import { checkedDefer, isSameName, TRIAGE_KEYS, TRIAGE_SHAPES, type Triage, uniqueNames } from '../model/triage.ts';
 import { CONTRACT_KEYS } from '../rules/persons-decisions.ts';
 import { differs } from '../rules/rule.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { filled } from './create.ts';
+import { allowList, filled } from './create.ts';
 import { issueText, withKeys } from './propose-change.ts';
 import { inIssueTransaction } from './transaction.ts';
 import { judgeAndWrite } from './write-change.ts';
@@ -56,15 +55,6 @@ export function without<T>(list: T[], names: string[], matches: (item: T, name: 
   throw new ArmError('not-found', `\`${absent}\` is not in the ${what}`, 'See `arm show` for the exact text.');
 }
 
-function amendedAllow(issue: Issue, words: string[] = []): CaveatKind[] | undefined {
-  const kinds = words.map((word) => {
-    const kind = readChoice(word, CAVEAT_KINDS);
-    if (kind) return kind;
-    throw new ArmError('usage', `\`${word}\` is not a kind of caveat`, `Use one of: ${CAVEAT_KINDS.join(', ')}.`);
-  });
-  return kinds.length ? [...new Set([...(issue.allow ?? []), ...kinds])] : issue.allow;
-}
-
 function amendedTriage(issue: Issue, amendment: Amendment): Triage {
   const { labels, addLabels = [], removeLabels = [], assignee, defer } = amendment;
   const asked = { labels: labels ?? addLabels[0] ?? removeLabels[0], assignee, defer };
@@ -100,7 +90,7 @@ export function amendedKeys(issue: Issue, amendment: Amendment): Changes {
     parent = issue.parent,
     dod = issue.dod,
   } = amendment;
-  const contract = { dod: dod || undefined, scope, acceptance, allow: amendedAllow(issue, amendment.allow) };
+  const contract = { dod: dod || undefined, scope, acceptance, allow: allowList(amendment.allow, issue.allow) };
   const wanted = {
     title,
     type,

@@ -1,3 +1,4 @@
+import { CAVEAT_KINDS, type CaveatKind } from '../../diff/caveat.ts';
 import { ArmError } from '../../files/errors.ts';
 import { type Changes, renderDocument } from '../../files/frontmatter-edit.ts';
 import { randomName } from '../../files/hash.ts';
@@ -13,7 +14,7 @@ import {
   type Status,
 } from '../model/issue.ts';
 import { findIssue, isTaken, type Store } from '../model/issue-index.ts';
-import { parseIssue } from '../model/parse-issue.ts';
+import { parseIssue, readChoice } from '../model/parse-issue.ts';
 import { checkedDefer, type Triage, uniqueNames } from '../model/triage.ts';
 import { ISSUES } from '../store/dirs.ts';
 import type { Workspace } from '../store/workspace.ts';
@@ -30,6 +31,8 @@ export interface NewIssue extends Triage {
   scope?: string[];
   dod?: string;
   acceptance?: Criterion[];
+  /** Kinds of caveat that it may finish with. */
+  allow?: string[];
   sources?: string[];
   /** Markdown. */
   body?: string;
@@ -38,6 +41,15 @@ export interface NewIssue extends Triage {
 export const issueFile = (id: string): string => `${ISSUES}/${id}.md`;
 
 export const filled = <T>(list: T[] | undefined): T[] | undefined => (list?.length ? list : undefined);
+
+export function allowList(words: string[] = [], earlier?: CaveatKind[]): CaveatKind[] | undefined {
+  const kinds = words.map((word) => {
+    const kind = readChoice(word, CAVEAT_KINDS);
+    if (kind) return kind;
+    throw new ArmError('usage', `\`${word}\` is not a kind of caveat`, `Use one of: ${CAVEAT_KINDS.join(', ')}.`);
+  });
+  return kinds.length ? [...new Set([...(earlier ?? []), ...kinds])] : earlier;
+}
 
 export function renderIssue(id: string, status: Status, input: NewIssue, extra: Changes = {}): string {
   const fields: Changes = {
@@ -54,6 +66,7 @@ export function renderIssue(id: string, status: Status, input: NewIssue, extra: 
     scope: filled(input.scope),
     dod: input.dod || undefined,
     acceptance: filled(input.acceptance),
+    allow: allowList(input.allow),
     sources: filled(input.sources),
   };
   return renderDocument({ ...fields, ...extra }, input.body ?? '');

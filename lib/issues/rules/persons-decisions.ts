@@ -40,6 +40,10 @@ export function concessions(before: Version, after: Version): string[] {
   return [...found, `cancelled "${title}", which was ${before.issue.status}${reason ? `: ${reason}` : ''}`];
 }
 
+/** What the change adds to `allow`. Even in its own new issue, an agent cannot excuse its work beforehand. */
+export const newAllowances = (before: Version | undefined, after: Version): string[] =>
+  (after.issue.allow ?? []).filter((kind) => !before?.issue.allow?.includes(kind));
+
 /** The issue that an orchestrator gave to the actor. */
 function assignedIssue({ actor, tracker }: Change): string | undefined {
   const claims = [...tracker.claims.values()];
@@ -53,9 +57,14 @@ export const WORKER_CONTRACT: ChangeRule = {
   *check(change) {
     const { before, after, actor } = change;
     const own = assignedIssue(change);
-    if (!own || !before || isOwnNewIssue(before, actor)) return;
+    if (!own) return;
     const { id } = after.issue;
     const block = `run \`arm block ${own} --reason TEXT\`, and the person will decide`;
+    if (!before || isOwnNewIssue(before, actor)) {
+      const fix = `Leave \`allow\` out. If ${own} depends on it, ${block}.`;
+      for (const kind of newAllowances(before, after)) yield { message: `a worker cannot allow ${kind} in ${id}`, fix };
+      return;
+    }
     const conceded = concessions(before, after);
     if (idKey(id) === idKey(own)) {
       const fix = `Meet the contract as it is. If that cannot be done, ${block}.`;

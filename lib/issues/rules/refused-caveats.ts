@@ -13,6 +13,8 @@ const MENDS: Partial<Record<CaveatKind, string>> = {
   unchecked: 'Add a command that proves the work, with `arm amend --run`.',
 };
 
+const QUESTION = ', unless the branch only answers a question';
+
 export const REFUSED_CAVEATS: ChangeRule = {
   id: 'gate-caveat',
   explanation: "The work has no caveat that the `refuse` setting names, unless the issue's `allow` lists it.",
@@ -31,6 +33,7 @@ export const REFUSED_CAVEATS: ChangeRule = {
           : MENDS[kind],
         `If that cannot be done, run \`arm block ${id} --reason TEXT\`.`,
         `If it is meant, the person can accept it with \`arm amend ${id} --allow ${kind} --reason TEXT\`.`,
+        `A strict audit then fails until a reviewer adds \`--accept ${id}\`${kind === 'nothing-changed' ? QUESTION : ''}.`,
       ].join(' ');
       yield { key: 'status', message: caveatText({ kind, detail: some(details) }), fix };
     }
