@@ -3,6 +3,7 @@
 import { cpus } from 'node:os';
 import { dailySuite } from './bench/daily.ts';
 import { orchestrateSuite } from './bench/orchestrate.ts';
+import { readingSuite } from './bench/reading.ts';
 import { scaleSuite } from './bench/scale.ts';
 import { storeSuite } from './bench/store.ts';
 import { teamSuite } from './bench/team.ts';
@@ -13,6 +14,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   watch: watchSuite,
   store: storeSuite,
   scale: scaleSuite,
+  reading: readingSuite,
   orchestrate: orchestrateSuite,
   team: teamSuite,
 };
