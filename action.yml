@@ -2,7 +2,7 @@ name: Armature audit
 description: Checks the issues that a pull request finishes, and the tests that it weakens, from git alone
 inputs:
   since:
-    description: The branch or commit to compare with. The default is the pull request's base branch.
+    description: The branch or commit to compare with. The default is the base of the pull request or the merge queue.
     default: ""
   rerun:
     description: Run the criteria again. This runs the branch's code, so use it on pull_request with no secrets.
@@ -13,6 +13,13 @@ inputs:
 runs:
   using: composite
   steps:
+    - name: Check Node
+      shell: bash
+      run: |
+        if ! node -e 'const [major, minor] = process.versions.node.split(".").map(Number); process.exit(major > 20 || (major === 20 && minor >= 19) ? 0 : 1)'; then
+          echo "::error::Armature needs Node 20.19 or later, and this runner has $(node --version 2>/dev/null || echo none). Add actions/setup-node before this step."
+          exit 2
+        fi
     - name: Build Armature
       shell: bash
       run: |
@@ -23,14 +30,21 @@ runs:
       shell: bash
       env:
         AUDIT_SINCE: ${{ inputs.since }}
+        AUDIT_QUEUE_BASE: ${{ github.event.merge_group.base_sha }}
+        AUDIT_PULL_HEAD: ${{ github.event.pull_request.head.sha }}
         AUDIT_RERUN: ${{ inputs.rerun }}
         AUDIT_STRICT: ${{ inputs.strict }}
       run: |
-        if [ -z "$AUDIT_SINCE$GITHUB_BASE_REF" ]; then
-          echo "::error::This is no pull request, so there is no base branch. Give the input 'since'."
+        since="${AUDIT_SINCE:-$AUDIT_QUEUE_BASE}"
+        # The test merge of a stacked pull request also brings newer commits of the trunk, through its first parent.
+        if [ -z "$since" ] && [ -n "$AUDIT_PULL_HEAD" ] && [ "$(git rev-parse -q --verify 'HEAD^2')" = "$AUDIT_PULL_HEAD" ]; then
+          since='HEAD^1'
+        fi
+        if [ -z "$since$GITHUB_BASE_REF" ]; then
+          echo "::error::This is no pull request or merge queue, so there is no base branch. Give the input 'since'."
           exit 2
         fi
-        args=("--since=${AUDIT_SINCE:-origin/$GITHUB_BASE_REF}")
+        args=("--since=${since:-origin/$GITHUB_BASE_REF}")
         switch() {
           case "$2" in
             true) args+=("--$1") ;;

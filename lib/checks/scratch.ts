@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { load } from '../files/packages.ts';
 import { ancestors, realPath, within } from '../files/paths.ts';
 import type { Env } from '../files/run-command.ts';
-import { remove } from '../files/write.ts';
+import { remove, writeScratch } from '../files/write.ts';
 import { gitEnv } from '../git/environment.ts';
 import type { Repo } from '../git/run.ts';
 import { checkOutSubmodules, scratchCheckout, untrackedPaths } from '../git/scratch-checkout.ts';
@@ -25,6 +25,9 @@ export interface ScratchOptions {
   setUp?(scratch: Scratch): Promise<boolean>;
 }
 
+/** Vitest appends its report to the job's summary, also from a run that is meant to fail. */
+const JOB_FILES = ['GITHUB_STEP_SUMMARY', 'GITHUB_OUTPUT', 'GITHUB_ENV', 'GITHUB_PATH', 'GITHUB_STATE'];
+
 /** What `setup` does not install, or only links to the user's checkout, is borrowed from there. */
 export async function inScratch<T>(
   repo: Repo,
@@ -43,7 +46,11 @@ export async function inScratch<T>(
       .find(existsSync);
     if (above) symlinkSync(above, join(folder, 'node_modules'), 'junction');
 
-    const env = { ...redirectedEnv(gitEnv(repo), move, join(folder, 'python')), ARM_ROOT: repo.dir };
+    const env: Env = { ...redirectedEnv(gitEnv(repo), move, join(folder, 'python')), ARM_ROOT: repo.dir };
+    for (const name of JOB_FILES.filter((each) => env[each])) {
+      env[name] = join(folder, name);
+      writeScratch(join(folder, name), '');
+    }
     const scratch = { dir, env, command: (line: string) => redirect(line, move) };
     const installed = untrackedPaths(repo).filter(
       (path) => isInstalled(repo.dir, path) && !existsSync(join(dir, path)),

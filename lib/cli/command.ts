@@ -1,6 +1,7 @@
 import { ArmError } from '../files/errors.ts';
 import type { Env } from '../files/run-command.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
+import type { Annotation } from './github.ts';
 import type { World } from './world.ts';
 
 export interface Flag {
@@ -51,6 +52,8 @@ export interface Result {
   text: string | (() => string);
   /** For standard error. */
   warnings?: string[];
+  /** Shown only in GitHub Actions. */
+  annotations?: Annotation[];
   exit?: number;
 }
 

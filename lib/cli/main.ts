@@ -8,15 +8,19 @@ import { once, requireStore, type Workspace, workspaceAt } from '../issues/store
 import { type Arguments, didYouMean, parseArguments } from './arguments.ts';
 import { allCommands, COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
+import { annotationLines, withoutRunnerCommands } from './github.ts';
 import { withWholeIds } from './id-prefixes.ts';
 import { jsonText } from './present.ts';
 import { THIS_PROCESS, type World } from './world.ts';
 
 const EXIT_CODES: Record<ErrorCode, number> = { refused: 1, usage: 2, 'not-found': 3, held: 4 };
 
-/** Users' text never reaches a terminal as an escape sequence. */
+const inActions = ({ env }: World): boolean => env.GITHUB_ACTIONS === 'true';
+
+/** Users' text never reaches a terminal as an escape sequence, nor GitHub's runner as a command. */
 function print(descriptor: 1 | 2, text: string, world: World): void {
   let safe = text.replaceAll('\r\n', '\n').replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
+  if (inActions(world)) safe = withoutRunnerCommands(safe);
   if (!world.env.NO_COLOR && /\b(error|warning)\b/.test(safe) && world.isTerminal(descriptor)) {
     safe = safe.replace(
       /^(\S+:\d+: )?(error|warning)\b/gm,
@@ -132,9 +136,12 @@ export async function runInWorld(argv: string[], world: World): Promise<number> 
     return 0;
   }
   const json = argv.includes('--json');
-  const printJson = (value: object): void => world.write(1, `${jsonText(value)}\n`);
+  // GitHub's runner obeys `##[` anywhere in a line. Escaped, it parses to the same value.
+  const printJson = (value: object): void => world.write(1, `${jsonText(value).replaceAll('##[', '##\\u005b')}\n`);
   try {
     const result = await dispatch(commandFirst(argv), world);
+    if (inActions(world))
+      for (const line of annotationLines(result.annotations ?? [])) world.write(json ? 2 : 1, `${line}\n`);
     if (json) printJson(typeof result.json === 'function' ? result.json() : result.json);
     else print(1, typeof result.text === 'function' ? result.text() : result.text, world);
     for (const warning of result.warnings ?? []) print(2, `warning: ${warning}`, world);

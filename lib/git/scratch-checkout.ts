@@ -1,10 +1,27 @@
 import { join } from 'node:path';
+import { shellWord } from '../files/format.ts';
 import { asPathspecs, FROM_INPUT } from './index-file.ts';
-import { git, gitList, type Repo } from './run.ts';
+import { setSetting } from './refs.ts';
+import { git, gitList, gitLookup, gitValue, type Repo } from './run.ts';
 import { checkedOutSubmodules } from './submodule-folders.ts';
 import { hasCommit, pointersAt } from './submodules.ts';
 
-const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
+/** The whole tree in a plain index, whatever the repository does for its own checkout. */
+const PLAIN_CHECKOUT = {
+  'core.hooksPath': '/dev/null',
+  'core.fsmonitor': '',
+  'core.sparseCheckout': 'false',
+  'core.splitIndex': 'false',
+  'index.sparse': 'false',
+};
+
+/** For a `git diff` in the clone. git-crypt's key and LFS's files are in `gitDir`. */
+function copyFilters(repo: Repo, clone: Repo, gitDir: string): void {
+  const pattern = '^filter\\..*\\.(clean|smudge|process)$';
+  const entries = gitLookup(repo, ['config', '-z', '--get-regexp', pattern], { no: 1 }) ?? '';
+  for (const [, key = '', command] of entries.matchAll(/([^\0\n]+)\n([^\0]+)/g))
+    setSetting(clone, key, `export GIT_DIR=${shellWord(gitDir)}; ${command}`);
+}
 
 /**
  * Checks `commit` out in the empty folder `dir`, with `paths` as they are in the commit `from`. It is a clone that
@@ -14,9 +31,17 @@ const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
 export function scratchCheckout(repo: Repo, dir: string, commit: string, from: string, paths: string[]): void {
   git(repo, ['clone', '-q', '--shared', '--no-checkout', '--', repo.dir, dir]);
   const clone = { ...repo, dir };
-  git(clone, [...NO_HOOKS, 'checkout', '-q', '--detach', commit]);
+  const gitDir = gitValue(repo, ['rev-parse', '--absolute-git-dir']);
+  const id = gitValue(repo, ['rev-parse', '--verify', `${commit}^{commit}`]);
+  git(clone, ['update-ref', '--no-deref', 'HEAD', id], { settings: PLAIN_CHECKOUT });
+  copyFilters(repo, clone, gitDir);
+  // The repository itself writes the files, since only it can fetch what a blobless clone lacks.
+  const env = { GIT_DIR: gitDir, GIT_WORK_TREE: dir, GIT_INDEX_FILE: join(dir, '.git', 'index') };
+  const options = { env, settings: PLAIN_CHECKOUT };
+  git(clone, ['read-tree', '--reset', '-u', id], options);
   if (!paths.length) return;
-  git(clone, [...NO_HOOKS, 'restore', `--source=${from}`, '--staged', '--worktree', ...FROM_INPUT], asPathspecs(paths));
+  const restore = ['restore', `--source=${from}`, '--staged', '--worktree', ...FROM_INPUT];
+  git(clone, restore, { ...asPathspecs(paths), ...options });
 }
 
 /** Fills the submodules of the scratch checkout `dir` from those of `repo`, without the network. */

@@ -6,12 +6,11 @@ import { hasStore } from '../../issues/store/dirs.ts';
 import { validatePlans } from '../../plans/actions/validate.ts';
 import { hasPlans } from '../../plans/layouts/layouts.ts';
 import { type Commands, command } from '../command.ts';
+import type { Annotation } from '../github.ts';
 import { findingsResult, LIMIT_FLAG } from '../present.ts';
 
-function annotation({ severity, file, line, rule, message, fix }: Finding): string {
-  const data = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
-  const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
-  return `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(`${message}\n${fix}`)}`;
+function annotation({ severity, file, line, rule, message, fix }: Finding): Annotation {
+  return { level: severity, file, line, title: rule, message: `${message}\n${fix}` };
 }
 
 export const commands: Commands = {
@@ -23,7 +22,7 @@ export const commands: Commands = {
       ...LIMIT_FLAG,
     },
     example: 'arm validate --ci',
-    run({ ws, anyWs, flags, env, json }) {
+    run({ ws, anyWs, flags, json }) {
       let cited: ReturnType<typeof coverage> | undefined;
       const aside: string[] = [];
       const findings = findingsOf(() => {
@@ -42,14 +41,10 @@ export const commands: Commands = {
         },
         { coverage: cited },
       );
-      const annotations = flags.ci && env.GITHUB_ACTIONS === 'true' && !json ? findings.map(annotation) : [];
       return {
         ...result,
-        text: [
-          ...annotations,
-          result.text,
-          ...(cited ? [...aside, `COVERAGE: ${cited.cited}/${cited.total} cited`] : []),
-        ].join('\n'),
+        annotations: flags.ci && !json ? findings.map(annotation) : [],
+        text: [result.text, ...(cited ? [...aside, `COVERAGE: ${cited.cited}/${cited.total} cited`] : [])].join('\n'),
       };
     },
   }),

@@ -2,19 +2,21 @@
 
 import { namesBeyond, testsOf } from '../../checks/known-failures.ts';
 import type { CommandResult } from '../../checks/run.ts';
-import type { Caveat } from '../../diff/caveat.ts';
+import type { Caveat, CaveatKind } from '../../diff/caveat.ts';
 import type { Finding } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import type { Repo } from '../../git/run.ts';
 import { diffCaveats } from '../../issues/evidence/diff-caveats.ts';
 import { type Issue, idKey, isDelivered, isWorkType } from '../../issues/model/issue.ts';
+import { pushTo } from '../../issues/model/issue-index.ts';
 import { checksOf } from '../../issues/store/config.ts';
 import { CONFIG, KNOWN_FAILURES } from '../../issues/store/dirs.ts';
 import {
   type AuditCaveat,
   allowedIn,
+  changesAny,
   contractCommands,
-  isWorkOf,
+  ownerAmong,
   recordCaveats,
   settingsCaveats,
   unfinishedCaveats,
@@ -79,16 +81,14 @@ function unconfirmedCaveats({ unconfirmed }: Rerun, wasRerun: boolean): (Caveat 
 }
 
 /** The agreed type counts, so calling a task a story excuses nothing. */
-function hasOwnWork({ agreed, now }: EndedIssue, all: Issue[]): boolean {
-  if (now.issue.done_in) return true;
-  const isChild = ({ parent = '', status }: Issue): boolean =>
-    idKey(parent) === idKey(now.issue.id) && status !== 'cancelled';
-  return isWorkType((agreed ?? now).issue) && !all.some(isChild);
+function hasOwnWork({ agreed, now }: EndedIssue, parents: Set<string>): boolean {
+  return !!now.issue.done_in || (isWorkType((agreed ?? now).issue) && !parents.has(idKey(now.issue.id)));
 }
 
 export async function auditBranch(repo: Repo, options: BranchAuditOptions): Promise<BranchAudit> {
   const range = branchRange(repo, options.since);
-  const { base, head, changed } = range;
+  const { base, head } = range;
+  const changed = new Set(range.changed);
   const { ended, underWay, all, settings, unreadable } = branchIssues(range);
   const { before, after } = settings;
   const present = ended.filter(({ deleted }) => !deleted);
@@ -103,9 +103,19 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
     ? await rerun(range, commands, { ...options, ...limits, checks, criteria: allCriteria, known })
     : { ...NOT_RERUN, unconfirmed: namesBeyond(known.after, known.before) };
 
+  const parents = new Set(all.filter(({ status }) => status !== 'cancelled').map(({ parent = '' }) => idKey(parent)));
+  const workers = finished.filter((each) => hasOwnWork(each, parents));
+  const ownerOf = ownerAmong(workers);
+  const byOwner = new Map<string, typeof inDiff>();
+  for (const caveat of inDiff) pushTo(byOwner, ownerOf(caveat)?.now.issue.id ?? '', caveat);
+  // Two issues may change one file, and one `allow` is enough.
+  const allowing = finished.filter(({ agreed }) => agreed?.issue.allow?.length);
+  const allowedFor = (file: string): CaveatKind[] =>
+    allowing.flatMap((each) => (changesAny(each.now.issue, new Set([file])) ? allowedIn(each, file, before) : []));
+
   const issues = finished.map((each) => {
     const { id, title, status, outcome, file } = each.now.issue;
-    const facts = { changed, checks, hasOwnWork: hasOwnWork(each, all) };
+    const facts = { changed, checks, hasOwnWork: hasOwnWork(each, parents) };
     const criteria = contractCommands(each);
     const ownChecks = facts.hasOwnWork ? checks : [];
     const ofIssue = [
@@ -113,27 +123,18 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
       ...unprovenCaveats(criteria.length ? criteria : ownChecks, ran),
       ...expectationCaveats([...new Set([...criteria, ...ownChecks])], ran),
     ];
-    const ofFiles = facts.hasOwnWork ? inDiff.filter((caveat) => isWorkOf(each, caveat.file)) : [];
     const caveats = [
       ...ofIssue.map((caveat) => weighed({ ...caveat, file }, each.agreed?.issue.allow)),
-      ...ofFiles.map((caveat) => {
-        // Two issues may change one file, and one `allow` is enough.
-        const owners = finished.filter((owner) => isWorkOf(owner, caveat.file));
-        return weighed(
-          caveat,
-          owners.flatMap((owner) => allowedIn(owner, caveat.file, before)),
-        );
-      }),
+      ...(byOwner.get(id) ?? []).map((caveat) => weighed(caveat, allowedFor(caveat.file))),
     ];
     return { id, title, status, outcome, caveats };
   });
 
-  const workers = finished.filter((each) => hasOwnWork(each, all));
   const elsewhere = [
     ...settingsCaveats(settings),
     ...unconfirmedCaveats(ran, options.rerun),
     ...underWay.flatMap(unfinishedCaveats),
-    ...inDiff.filter(({ file }) => !workers.some((each) => isWorkOf(each, file))),
+    ...(byOwner.get('') ?? []),
     ...expectationCaveats(workers.length ? [] : checks, ran).map((caveat) => ({ ...caveat, file: CONFIG })),
   ];
   const caveats = elsewhere.map((caveat) => weighed(caveat));

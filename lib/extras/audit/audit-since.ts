@@ -6,7 +6,7 @@ import { uncommitted } from '../../git/worktrees.ts';
 import { findDirs } from '../../issues/store/dirs.ts';
 import { auditBranch } from './audit-branch.ts';
 import { auditText } from './branch-report.ts';
-import { annotations, jobSummary, withoutRunnerCommands } from './github-report.ts';
+import { annotations, jobSummary } from './github-report.ts';
 
 export const SINCE_FLAGS = {
   since: { value: 'REF', help: 'In place of a story: judge the commits since the merge base with REF, from git alone' },
@@ -19,21 +19,19 @@ export async function auditSince(call: Call<typeof SINCE_FLAGS>): Promise<Result
   const { flags, env } = call;
   const repo = { dir: findDirs(call.cwd).worktree, env };
   const inActions = env.GITHUB_ACTIONS === 'true';
-  const shown = (text: string): string => (inActions ? withoutRunnerCommands(text) : text);
   const audit = await auditBranch(repo, {
     since: needed(flags.since, '--since REF'),
     rerun: flags.rerun,
     strict: flags.strict,
     signal: flags.rerun ? call.signal() : undefined,
-    onProgress: (line) => call.say(shown(oneLine(`running ${line}`))),
+    onProgress: (line) => call.say(oneLine(`running ${line}`)),
   });
   const warnings = [...audit.warnings];
   if (uncommitted(repo).length) warnings.push('uncommitted changes are not audited');
-  if (inActions) for (const line of annotations(audit)) call.say(line);
   try {
     if (inActions && env.GITHUB_STEP_SUMMARY) appendFileSync(env.GITHUB_STEP_SUMMARY, jobSummary(audit));
   } catch (error) {
     warnings.push(`the job summary was not written: ${explain(error).message}`);
   }
-  return { json: audit, text: shown(auditText(audit)), warnings, exit: audit.passed ? 0 : 1 };
+  return { json: audit, text: auditText(audit), annotations: annotations(audit), warnings, exit: audit.passed ? 0 : 1 };
 }

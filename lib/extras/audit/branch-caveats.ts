@@ -5,6 +5,7 @@ import { caveatsOf, uncheckedCaveats } from '../../issues/evidence/caveats.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
 import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { commandsOf, type Issue } from '../../issues/model/issue.ts';
+import { pushTo } from '../../issues/model/issue-index.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
 import { type Config, checksOf } from '../../issues/store/config.ts';
 import { CONFIG } from '../../issues/store/dirs.ts';
@@ -80,12 +81,31 @@ function admitted({ agreed, later, now }: EndedIssue): Caveat[] {
   return [...byText.values()].filter(({ kind }) => !READ_FROM_GIT.includes(kind));
 }
 
-/** A branch shows the files of a submodule as one path, its folder. */
-const delivers = (issue: Issue, path: string): boolean =>
-  !!issue.delivered?.some((line) => line.endsWith(` ${path}`) || line.includes(` ${path}/`));
+/** With their folders, since a branch shows the files of a submodule as one path. */
+function deliveredPaths({ delivered = [] }: Issue): string[] {
+  return delivered.flatMap((line) => {
+    const parts = line.slice(line.indexOf(' ') + 1).split('/');
+    return parts.map((_, index) => parts.slice(0, index + 1).join('/'));
+  });
+}
 
-export function isWorkOf({ now: { issue } }: EndedIssue, path: string): boolean {
-  return delivers(issue, path) || covers(compileScope(issue.scope), path);
+/** Finds the one issue that answers for a caveat: that which delivered its file, or else one whose scope covers it. */
+export function ownerAmong(workers: EndedIssue[]): (caveat: PlacedCaveat) => EndedIssue | undefined {
+  const byPath = new Map<string, EndedIssue[]>();
+  for (const each of workers) for (const path of deliveredPaths(each.now.issue)) pushTo(byPath, path, each);
+  const scopes = workers.map((each) => ({ each, scope: compileScope(each.now.issue.scope) }));
+  return ({ kind, file }) => {
+    const deliverers = byPath.get(file) ?? [];
+    const admits = ({ now }: EndedIssue): boolean =>
+      caveatsOf(now.issue, []).some((stored) => stored.kind === kind && stored.detail.includes(file));
+    return deliverers.find(admits) ?? deliverers[0] ?? scopes.find(({ scope }) => covers(scope, file))?.each;
+  };
+}
+
+export function changesAny(issue: Issue, changed: Set<string>): boolean {
+  if (deliveredPaths(issue).some((path) => changed.has(path))) return true;
+  const scope = compileScope(issue.scope);
+  return [...changed].some((path) => covers(scope, path));
 }
 
 /** An `allow` reaches only the files that the agreed scope let the issue change, whatever it says it delivered. */
@@ -96,7 +116,7 @@ export function allowedIn({ agreed }: EndedIssue, path: string, { companions }: 
 }
 
 interface Facts {
-  changed: string[];
+  changed: Set<string>;
   /** The `check` setting, as it binds the branch. */
   checks: string[];
   hasOwnWork: boolean;
@@ -118,7 +138,7 @@ export function recordCaveats(ended: EndedIssue, { changed, checks, hasOwnWork }
   if (!loggedByGate) addOnce({ kind: 'by-hand', detail: 'its log has no record of the gate' });
   const neverPassed = commandsOf(issue).find((command) => !issue.verified?.includes(command));
   if (neverPassed && !issue.forced) addOnce({ kind: 'by-hand', detail: `the gate never ran \`${neverPassed}\`` });
-  const hasDelivered = changed.some((path) => isWorkOf(ended, path));
+  const hasDelivered = changesAny(issue, changed);
   if (hasOwnWork && !hasDelivered) addOnce({ kind: 'nothing-changed', detail: 'the branch changes none of its files' });
   if (hasOwnWork) uncheckedCaveats(required).forEach(addOnce);
   return [...caveats, ...fromGit];

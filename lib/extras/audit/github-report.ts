@@ -1,25 +1,22 @@
 // An audit as GitHub Actions shows it: annotations, and the job's summary.
-import { oneLine } from '../../files/format.ts';
+import type { Annotation } from '../../cli/github.ts';
+import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import { caveatLine, summaryLine } from './branch-report.ts';
 
-const percent = (character: string): string => encodeURIComponent(character);
-const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, percent);
-const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, percent);
+/** GitHub drops a step's whole summary if it is over 1 MiB. */
+const SUMMARY_BYTES = 1_000_000;
 
-/** The runner obeys a line of output that starts with `::`, or that holds `##[`. */
-export function withoutRunnerCommands(text: string): string {
-  return text.replace(/^(\s*):(?=:)/gm, '$1: ').replaceAll('##[', '## [');
+function annotation(
+  level: Annotation['level'],
+  title: string,
+  message: string,
+  place: Pick<Annotation, 'file' | 'line'>,
+): Annotation {
+  return { level, title, message, file: place.file, line: place.line };
 }
 
-function annotation(level: string, title: string, message: string, place: { file?: string; line?: number }): string {
-  const properties = Object.entries({ file: place.file, line: place.line, title })
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
-  return `::${level} ${properties.join(',')}::${escapeMessage(message)}`;
-}
-
-export function annotations(audit: BranchAudit): string[] {
+export function annotations(audit: BranchAudit): Annotation[] {
   const seriousLevel = audit.strict ? 'error' : 'warning';
   const caveats = allCaveats(audit).map((caveat) =>
     annotation(caveat.serious && !caveat.allowed ? seriousLevel : 'notice', caveat.kind, caveat.detail, caveat),
@@ -31,11 +28,22 @@ export function annotations(audit: BranchAudit): string[] {
     audit[how].map(({ id, title }) => annotation('notice', how, `${id} ${title}`, {})),
   );
   const unreadable = audit.unreadable.map((each) => annotation('error', each.rule, each.message, each));
-  return [...new Set([...failures, ...unreadable, ...caveats, ...dropped])];
+  return [...failures, ...unreadable, ...caveats, ...dropped];
 }
 
 /** Users' text stays text: no link, image, HTML or table comes of it. */
 const plain = (text: string): string => oneLine(text).replace(/[\\`*_[\]<>|&~#!$]/g, '\\$&');
+
+function withinLimit(lines: string[]): string {
+  let bytes = 0;
+  const kept = lines.filter((line) => {
+    bytes += Buffer.byteLength(line) + 1;
+    return bytes <= SUMMARY_BYTES;
+  });
+  const cut = lines.slice(kept.length).filter((line) => /^ *- /.test(line));
+  if (cut.length) kept.push('', `The log lists ${count(cut.length, 'more item')}.`, '');
+  return kept.join('\n');
+}
 
 export function jobSummary(audit: BranchAudit): string {
   const item = (text: string): string => `- ${plain(text)}`;
@@ -48,7 +56,7 @@ export function jobSummary(audit: BranchAudit): string {
   const results = audit.results.map(({ command, passed, ending }) =>
     item(passed ? `PASS ${command}` : `FAIL ${command} (${ending})`),
   );
-  return [
+  return withinLimit([
     '## Armature audit',
     '',
     plain(summaryLine(audit)),
@@ -69,5 +77,5 @@ export function jobSummary(audit: BranchAudit): string {
     ),
     ...section('Commands', results),
     '',
-  ].join('\n');
+  ]);
 }
