@@ -10,6 +10,9 @@ inputs:
   strict:
     description: Fail on a serious caveat that the base does not allow
     default: "false"
+  accept-label:
+    description: The label with which a reviewer accepts a pull request's serious caveats. With "", no label does.
+    default: armature-accept
 runs:
   using: composite
   steps:
@@ -26,6 +29,24 @@ runs:
         cd "$GITHUB_ACTION_PATH"
         npm ci --include=dev --ignore-scripts --no-audit --no-fund
         npm run build -- --no-types
+    # A step of its own, so that the token is not in the environment of the branch's code.
+    - name: Look for the reviewer's label
+      id: label
+      if: inputs.strict == 'true' && inputs.accept-label != ''
+      shell: bash
+      env:
+        LABEL: ${{ inputs.accept-label }}
+        LABELLED: ${{ contains(github.event.pull_request.labels.*.name, inputs.accept-label) }}
+        QUEUE_REF: ${{ github.event.merge_group.head_ref }}
+        GH_TOKEN: ${{ github.token }}
+      run: |
+        # A merge queue's event has no labels, but its branch is named after the pull request.
+        if [[ "$QUEUE_REF" =~ /pr-([0-9]+)-[0-9a-f]+$ ]]; then
+          labels=$(gh api "repos/$GITHUB_REPOSITORY/pulls/${BASH_REMATCH[1]}" --jq '.labels[].name') ||
+            echo "::warning::The labels could not be read, so nothing is accepted. The job needs gh and 'pull-requests: read'."
+          if grep -qixF -e "$LABEL" <<<"$labels"; then LABELLED=true; fi
+        fi
+        if [ "$LABELLED" = true ]; then echo "accept=all" >>"$GITHUB_OUTPUT"; fi
     - name: Audit the branch
       shell: bash
       env:
@@ -34,6 +55,7 @@ runs:
         AUDIT_PULL_HEAD: ${{ github.event.pull_request.head.sha }}
         AUDIT_RERUN: ${{ inputs.rerun }}
         AUDIT_STRICT: ${{ inputs.strict }}
+        AUDIT_ACCEPT: ${{ steps.label.outputs.accept }}
       run: |
         since="${AUDIT_SINCE:-$AUDIT_QUEUE_BASE}"
         # The test merge of a stacked pull request also brings newer commits of the trunk, through its first parent.
@@ -54,4 +76,5 @@ runs:
         }
         switch rerun "$AUDIT_RERUN"
         switch strict "$AUDIT_STRICT"
+        if [ -n "$AUDIT_ACCEPT" ]; then args+=("--accept=$AUDIT_ACCEPT"); fi
         node "$GITHUB_ACTION_PATH/dist/arm.cjs" audit "${args[@]}"

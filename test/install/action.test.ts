@@ -12,7 +12,7 @@ test('the GitHub action builds itself from a bare copy of the sources, and audit
   const source = r.path('../action');
   const files = execFileSync('git', ['ls-files', '-z'], { cwd: PROJECT, encoding: 'utf8' }).split('\0');
   for (const file of files.filter(Boolean)) cpSync(join(PROJECT, file), join(source, file));
-  const [, build, audit] = yaml.safeLoad(readFileSync(join(source, 'action.yml'), 'utf8')).runs.steps;
+  const [, build, , audit] = yaml.safeLoad(readFileSync(join(source, 'action.yml'), 'utf8')).runs.steps;
   const run = (step, env) =>
     execFileSync('bash', ['-e', '-c', step.run], { cwd: r.dir, env: { ...env, GITHUB_ACTION_PATH: source } });
 

@@ -24,12 +24,14 @@ import {
 } from './branch-caveats.ts';
 import { branchIssues, type EndedIssue } from './branch-issues.ts';
 import { branchRange } from './branch-range.ts';
+import { accept, answersQuestion, comesWithAnswer, failsStrict } from './exceptions.ts';
 import { type Rerun, type RerunOptions, rerun } from './rerun.ts';
 
 export interface BranchAuditOptions extends Pick<RerunOptions, 'signal' | 'onProgress'> {
   since: string;
   rerun: boolean;
   strict: boolean;
+  accept: string[];
 }
 
 export interface BranchAudit {
@@ -123,8 +125,11 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
       ...unprovenCaveats(criteria.length ? criteria : ownChecks, ran),
       ...expectationCaveats([...new Set([...criteria, ...ownChecks])], ran),
     ];
+    const isAnswer = answersQuestion(each, range.changed);
+    const allow = (caveat: Caveat): CaveatKind[] | undefined =>
+      isAnswer && comesWithAnswer(caveat) ? [caveat.kind] : each.agreed?.issue.allow;
     const caveats = [
-      ...ofIssue.map((caveat) => weighed({ ...caveat, file }, each.agreed?.issue.allow)),
+      ...ofIssue.map((caveat) => weighed({ ...caveat, file }, allow(caveat))),
       ...(byOwner.get(id) ?? []).map((caveat) => weighed(caveat, allowedFor(caveat.file))),
     ];
     return { id, title, status, outcome, caveats };
@@ -138,8 +143,8 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
     ...expectationCaveats(workers.length ? [] : checks, ran).map((caveat) => ({ ...caveat, file: CONFIG })),
   ];
   const caveats = elsewhere.map((caveat) => weighed(caveat));
-  const isDoubtful =
-    unreadable.length > 0 || allCaveats({ issues, caveats }).some(({ serious, allowed }) => serious && !allowed);
+  const unknownNames = accept(options.accept, issues, caveats);
+  const isDoubtful = unreadable.length > 0 || allCaveats({ issues, caveats }).some(failsStrict);
   return {
     since: options.since,
     base,
@@ -155,6 +160,6 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
     caveats,
     unreadable,
     results: ran.results,
-    warnings: ran.warnings,
+    warnings: [...ran.warnings, ...unknownNames],
   };
 }

@@ -12,6 +12,7 @@ export const SINCE_FLAGS = {
   since: { value: 'REF', help: 'In place of a story: judge the commits since the merge base with REF, from git alone' },
   rerun: { help: "With --since: run the criteria again in temporary checkouts. This runs the branch's code" },
   strict: { help: 'With --since: fail on a serious caveat that the base does not allow' },
+  accept: { value: 'ID', many: true, help: "With --since: let this issue's serious caveats pass, or `all`" },
 } as const;
 
 /** It opens no workspace: the checkout's store and settings are part of what is judged. */
@@ -23,6 +24,7 @@ export async function auditSince(call: Call<typeof SINCE_FLAGS>): Promise<Result
     since: needed(flags.since, '--since REF'),
     rerun: flags.rerun,
     strict: flags.strict,
+    accept: flags.accept,
     signal: flags.rerun ? call.signal() : undefined,
     onProgress: (line) => call.say(oneLine(`running ${line}`)),
   });

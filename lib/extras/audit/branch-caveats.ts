@@ -19,8 +19,10 @@ export interface PlacedCaveat extends Caveat {
 
 export interface AuditCaveat extends PlacedCaveat {
   serious: boolean;
-  /** The issue's `allow` listed this kind before the work. */
+  /** The issue's `allow` listed this kind before the work, or the branch only answers a question. */
   allowed: boolean;
+  /** By a reviewer, with `--accept`. */
+  accepted?: true;
 }
 
 /** The audit reads these from git, so what the issue stores of them may be out of date. */

@@ -4,18 +4,15 @@ import { formatFinding } from '../../files/errors.ts';
 import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import type { AuditCaveat } from './branch-caveats.ts';
+import { failsStrict } from './exceptions.ts';
 
-export function caveatLine({ kind, detail, serious, allowed }: AuditCaveat): string {
-  const weight = allowed ? ' (allowed)' : ' (serious)';
-  return oneLine(`${kind}${serious ? weight : ''}: ${detail}`);
+export function caveatLine({ kind, detail, serious, allowed, accepted }: AuditCaveat): string {
+  const weight = allowed ? 'allowed' : accepted ? 'accepted' : 'serious';
+  return oneLine(`${kind}${serious ? ` (${weight})` : ''}: ${detail}`);
 }
 
 export function summaryLine(audit: BranchAudit): string {
-  const serious = new Set(
-    allCaveats(audit)
-      .filter((each) => each.serious && !each.allowed)
-      .map(caveatLine),
-  );
+  const serious = new Set(allCaveats(audit).filter(failsStrict).map(caveatLine));
   const failed = audit.results.filter(({ passed }) => !passed);
   const facts = [
     `${count(audit.issues.length, 'issue')} finished`,
@@ -23,6 +20,13 @@ export function summaryLine(audit: BranchAudit): string {
     audit.rerun ? `${failed.length} of ${count(audit.results.length, 'command')} failed` : 'no command was run again',
   ];
   return `The branch ${audit.passed ? 'passes' : 'does not pass'} the audit: ${facts.join(', ')}.`;
+}
+
+function wayThrough(audit: BranchAudit): string[] {
+  if (!audit.strict || !allCaveats(audit).some(failsStrict)) return [];
+  return [
+    "A reviewer can accept an issue's caveats with --accept ID, or every one with --accept all or the action's label.",
+  ];
 }
 
 export function auditText(audit: BranchAudit): string {
@@ -42,6 +46,7 @@ export function auditText(audit: BranchAudit): string {
       ...(output ? [output.replace(/^/gm, '  | ')] : []),
     ]),
     ...excusedLines(audit.results),
+    ...wayThrough(audit),
     summaryLine(audit),
   ].join('\n');
 }

@@ -12,10 +12,10 @@ export const commands: Commands = {
     flags: { ...ISSUE_FLAG, ...SINCE_FLAGS },
     example: 'arm audit AUTH',
     run(call) {
-      const { since, rerun, strict } = call.flags;
+      const { since, rerun, strict, accept } = call.flags;
       if (since !== undefined && optionalIssue(call))
         usage('--since judges a branch, not a story', 'Give one of them.');
-      if (since !== undefined || rerun || strict) return auditSince(call);
+      if (since !== undefined || rerun || strict || accept.length) return auditSince(call);
       const audit = auditStory(call.ws(), issueOf(call));
       const checks = audit.checks.flatMap(({ name, passed, findings }) => [
         `${passed ? 'PASS' : 'FAIL'} ${name}`,

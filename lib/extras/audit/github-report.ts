@@ -3,6 +3,7 @@ import type { Annotation } from '../../cli/github.ts';
 import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import { caveatLine, summaryLine } from './branch-report.ts';
+import { failsStrict } from './exceptions.ts';
 
 /** GitHub drops a step's whole summary if it is over 1 MiB. */
 const SUMMARY_BYTES = 1_000_000;
@@ -19,7 +20,7 @@ function annotation(
 export function annotations(audit: BranchAudit): Annotation[] {
   const seriousLevel = audit.strict ? 'error' : 'warning';
   const caveats = allCaveats(audit).map((caveat) =>
-    annotation(caveat.serious && !caveat.allowed ? seriousLevel : 'notice', caveat.kind, caveat.detail, caveat),
+    annotation(failsStrict(caveat) ? seriousLevel : 'notice', caveat.kind, caveat.detail, caveat),
   );
   const failures = audit.results
     .filter(({ passed }) => !passed)
