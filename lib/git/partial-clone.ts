@@ -11,21 +11,21 @@ function isPartial(repo: Repo): boolean {
   });
 }
 
-function missingObjects(repo: Repo, commit: string): string[] {
-  const listing = gitList(repo, ['rev-list', '--objects', '--no-walk', '--missing=print', commit, '--']);
+function missingObjects(repo: Repo, revisions: string[]): string[] {
+  const listing = gitList(repo, ['rev-list', '--objects', '--no-walk', '--missing=print', ...revisions, '--']);
   return listing.flatMap((line) => (line.startsWith('?') ? line.slice(1) : []));
 }
 
 /**
- * Gets all of a commit's files at once, where git would make one call for each, with no time limit.
+ * Gets all files of a commit, a tree or a range at once, where git would make one call for each, with no time limit.
  * Returns git's words if the remote did not send them.
  */
-export function fetchContents(repo: Repo, remote: string, commit: string): string | undefined {
+export function fetchContents(repo: Repo, remote: string, ...revisions: string[]): string | undefined {
   if (!isPartial(repo)) return undefined;
   const args = ['fetch', ...FETCH_FLAGS, '--filter=blob:none', '--stdin', '--', remote];
   const settings = { 'fetch.negotiationAlgorithm': 'noop' };
   for (let round = 0; round < ROUNDS; round++) {
-    const missing = missingObjects(repo, commit);
+    const missing = missingObjects(repo, revisions);
     if (!missing.length) break;
     const result = remoteGit(repo, args, { settings, input: `${missing.join('\n')}\n` });
     if (!result.ok) return result.stderr;

@@ -80,3 +80,20 @@ test('the action says when the runner has no Node', () => {
   assert.match(r.sh('bash -e ../node.sh; echo "exit $?"'), /^exit 0/);
   assert.match(r.sh('b=$(command -v bash); PATH=/none $b -e ../node.sh 2>&1; echo "exit $?"'), /Node 20.19.*\nexit 2/);
 });
+
+test('a blobless clone fetches issues and changed tests in batches, not one by one', () => {
+  const r = planned();
+  const write = (from, text) => {
+    for (let n = from; n < from + 10; n++) r.issue(`T${n}`);
+    for (let n = 0; n < 10; n++) r.write(`test/t${n}.test.js`, `// ${text} ${n}\n`);
+    r.sh('git add -A && git commit -qm more');
+  };
+  write(0, 'old');
+  write(10, 'new');
+  r.sh('git config uploadpack.allowFilter true && git clone -q --sparse --filter=blob:none "file://$PWD" ../ci');
+  const ci = r.in('../ci');
+  const packs = () => Number(ci.sh('ls .git/objects/pack/*.pack | wc -l'));
+  const before = packs();
+  ci.ok('audit', '--since', 'HEAD^');
+  assert.equal(packs() - before, 3);
+});

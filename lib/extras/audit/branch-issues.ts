@@ -1,11 +1,13 @@
 // Which issues a branch ended, and what they and the settings said before its work.
 import type { Finding } from '../../files/errors.ts';
+import { fetchContents } from '../../git/partial-clone.ts';
 import { branchNames, commitsIn, forkTime, isCutShort } from '../../git/range.ts';
 import { branchesNamed, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { unlandedAfterReview } from '../../git/reviewed-landing.ts';
 import { readDelivery } from '../../issues/claims/delivery-record.ts';
 import { type Issue, idKey, isDelivered, isFinished } from '../../issues/model/issue.ts';
 import { compileScope, covers } from '../../issues/model/scope.ts';
+import { STORE } from '../../issues/store/dirs.ts';
 import { BRANCH } from '../../issues/store/store-mode.ts';
 import { type BranchRange, notFetched } from './branch-range.ts';
 import {
@@ -61,6 +63,7 @@ function endedSinceBase({ agreed, later, now, deleted }: EndedIssue): boolean {
 
 function committedWithCode({ repo, base, head }: BranchRange): BranchIssues {
   const source = { repo, ownBranch: false };
+  if (containsStore(repo, base)) fetchContents(repo, 'origin', `${base}:${STORE}`);
   const before = issuesAt(source, base);
   const after = issuesAt(source, head);
   const { versions } = issueHistory(source, `${base}..${head}`);
@@ -120,6 +123,7 @@ function belongingTo(range: BranchRange, fork: number): (ended: EndedIssue, ende
 function onOwnBranch(range: BranchRange, tip: string): BranchIssues {
   const { repo, base, head } = range;
   if (isCutShort(repo, tip)) throw notFetched(repo, `the history of ${BRANCH}`);
+  fetchContents(repo, 'origin', '--do-walk', tip);
   const source = { repo, ownBranch: true };
   const after = issuesAt(source, tip);
   const { versions, deletedAt } = issueHistory(source, tip);

@@ -1,5 +1,6 @@
 import { ArmError } from '../../files/errors.ts';
 import { changedBetween } from '../../git/history.ts';
+import { fetchContents } from '../../git/partial-clone.ts';
 import { isCutShort, isShallow } from '../../git/range.ts';
 import { mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
@@ -42,5 +43,8 @@ export function branchRange(repo: Repo, since: string): BranchRange {
     throw new ArmError('refused', `${since} and HEAD share no commit`, 'Name the branch that this one started from.');
   }
   if (!base || isCutShort(repo, `${base}..${head}`)) throw notFetched(repo, `the commits between ${since} and HEAD`);
+  // Both sides of what changed. If this fails, git asks again for each file that is read, and reports it then.
+  fetchContents(repo, 'origin', `${base}..${head}`);
+  fetchContents(repo, 'origin', `${base}^{tree}`, `^${head}^{tree}`);
   return { repo, base, head, changed: changedBetween(repo, base, head).filter((path) => !isBookkeeping(path)) };
 }
