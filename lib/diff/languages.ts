@@ -100,7 +100,7 @@ const LANGUAGES: Language[] = [
       /@(?:\w+\.)*(?:skip\w*|xfail|expectedFailure)\b|\bmark\.(?:skip|xfail)|\b__test__ = False/,
       /\b(?:pytest\.(?:skip|xfail|importorskip)|self\.skipTest)\(|\braise (?:\w+\.)?SkipTest/,
       // No runner collects a plain class with another name, unless something inherits from it.
-      /^class (?!Test|\w*(?:Base|Mixin))(?<plain>\w+):(?![\s\S]*\b\k<plain>\b)/,
+      /^class (?!Test|\w*(?:Base|Mixin))(?<plain>\w+):(?=(?:.*\n(?=\s))*?.*\bdef test)(?![\s\S]*\b\k<plain>\b)/,
     ),
     fileSkip: anyOf(
       /^(?:pytestmark\s*=\s*(?:\[[^\]]*?)?[\w.]*\.(?:skip|xfail)|__test__ = False)/,
