@@ -11,7 +11,7 @@ const TEST_FILES = [
   /(?:^|\/)test\w*\.py$/,
   /_test\.go$/,
   /(?:(?:^|\/)Test\w*|Tests?|TestCase|IT)\.java$/,
-  /(?:_spec|_test|(?:^|\/)test_[^/]*)\.rb$/,
+  /(?:_spec|_test|(?:^|\/)test_[^/]*|(?:^|\/)spec_(?!helper)[^/]*)\.rb$/,
   /\.bats$|(?:^|[/._-])tests?(?:[/._-].*)?\.(?:sh|bash)$/,
 ];
 

@@ -97,8 +97,8 @@ export function assertionsIn({ text, code }: Body, language: Language): Assertio
     if (dead.some(([from, to]) => start >= from && start < to)) continue;
     const end = statementEnd(code, start);
     const assertion = { text: text.slice(start, end), code: code.slice(start, end) };
-    // `request(app).expect(200)` has its subject in front.
-    const isChained = code.charAt(start - 1) === '.' && code.startsWith('expect', start);
+    // `request(app).expect(200)` and `send.assert_not_called()` have their subject in front.
+    const isChained = code.charAt(start - 1) === '.' && /^(?:expect|\w+\(\))/.test(assertion.code);
     if (isChained || !isTrivial(assertion)) live.push(assertion.text);
   }
   return { live, idle: starts.length - live.length };

@@ -1,10 +1,10 @@
 // The tests of one version of a file.
 import { toLf } from '../files/text.ts';
 import { type Assertions, assertionsIn, type Body, neverRun } from './assertions.ts';
+import { keyOf } from './changed-checks.ts';
 import type { Language } from './languages.ts';
 import {
   afterBracket,
-  blank,
   indentedEnd,
   lineStart,
   matchesOf,
@@ -19,7 +19,15 @@ export interface Mark {
   text: string;
 }
 
-export interface Test extends Body, Assertions {
+/** A test with its decorators or table, or else all of a file that is in no test, which has no name. */
+export interface Part {
+  name?: string;
+  whole: Body;
+  live: string[];
+}
+
+export interface Test extends Part, Body, Assertions {
+  firstLine: string;
   path: string;
   line: number;
   name: string;
@@ -30,12 +38,16 @@ export interface Test extends Body, Assertions {
   /** They are tests of their own, and no part of its body. */
   hasSubtests: boolean;
   skip?: Mark & { conditional: boolean };
+  /** The text of each conditional skip that applies to it. */
+  conditions: string[];
 }
 
-export interface TestFile extends Source {
+export interface TestFile {
   path: string;
-  language: Language;
   tests: Test[];
+  rest: Part;
+  /** The key of each line that is only a comment. */
+  comments: Set<string>;
   focusMarks: Mark[];
 }
 
@@ -45,6 +57,11 @@ interface Block {
   /** Where its decorators start. */
   start: number;
   index: number;
+  /** Where its name starts. */
+  title: number;
+  parent?: Block;
+  /** The outermost tests inside it. */
+  subtests: Block[];
   body: [start: number, end: number];
   end: number;
 }
@@ -63,7 +80,7 @@ function decoratorsStart(code: string, index: number): number {
   }
 }
 
-type Extent = Pick<Block, 'body' | 'end'> & { title: number };
+type Extent = Pick<Block, 'title' | 'body' | 'end'>;
 
 /** `it('name', () => {})` and `it.each(table)('name', () => {})`. Not Playwright's `test.skip(condition)`. */
 function callExtent(code: string, after: number): Extent | undefined {
@@ -109,78 +126,122 @@ function findBlocks(source: Source, language: Language): Block[] {
       if (!extent) continue;
       const { index } = match;
       const start = language.extent === 'call' ? index : decoratorsStart(source.code, index);
-      blocks.push({ kind, name: match.groups?.name ?? titleAt(source, extent.title), start, index, ...extent });
+      const name = match.groups?.name;
+      const title = extent.title - (name?.length ?? 0);
+      blocks.push({ ...extent, kind, name: name ?? titleAt(source, title), start, index, title, subtests: [] });
     }
   }
-  return blocks.sort((a, b) => a.start - b.start);
+  blocks.sort((a, b) => a.start - b.start);
+  for (const [at, block] of blocks.entries()) {
+    const owners = ownersOf(blocks[at - 1], block.start);
+    block.parent = owners.at(-1);
+    if (block.kind === 'test') owners.findLast(({ kind }) => kind === 'test')?.subtests.push(block);
+  }
+  return blocks;
+}
+
+/** The blocks around an offset, the outermost first. `last` is the last block that starts at or before it. */
+function ownersOf(last: Block | undefined, offset: number): Block[] {
+  const owners: Block[] = [];
+  for (let block = last; block; block = block.parent) if (offset < block.end) owners.unshift(block);
+  return owners;
+}
+
+/** How many of the ascending `offsets` are at or before `offset`. */
+function countUpTo(offsets: number[], offset: number): number {
+  let [low, high] = [0, offsets.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((offsets[middle] ?? 0) <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** `skipIf(`, `skip: onWindows`, `if short {` */
 const CONDITION =
-  /if\b|unless|skip: (?!true|")|skip ?[,}]|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w/i;
+  /if\b(?!\(true)|unless|skip: (?!true|")|skip ?[,}]|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w/i;
 
-function ownBody(content: string, { body: [start, end] }: Block, subtests: Block[]): string {
-  let body = content.slice(start, end);
-  for (const subtest of subtests) {
-    const [from, to] = [subtest.start - start, subtest.end - start];
-    body = body.slice(0, from) + blank(body.slice(from, to)) + body.slice(to);
+/** The source from `start` to `end`, without the tests in it. */
+function without({ text, code }: Source, [start, end]: Block['body'], tests: Block[]): Body {
+  const kept: Body = { text: '', code: '' };
+  let at = start;
+  for (const test of [...tests, { start: end, end }]) {
+    kept.text += `${text.slice(at, test.start)}\n`;
+    kept.code += `${code.slice(at, test.start)}\n`;
+    at = Math.max(at, test.end);
   }
-  return body;
-}
-
-function lineFinder(content: string): (offset: number) => number {
-  const breaks = matchesOf(content, /\n/g).map(({ index }) => index);
-  return (offset) => breaks.findLastIndex((index) => index < offset) + 2;
+  return kept;
 }
 
 export function readTestFile(path: string, raw: string, language: Language): TestFile {
   const content = toLf(raw);
   const source = readSource(content, language);
   const { code, text, commented } = source;
-  const lineOf = lineFinder(content);
+  const lines = content.split('\n');
+  const breaks = matchesOf(content, /\n/g).map(({ index }) => index);
+  const lineOf = (offset: number): number => countUpTo(breaks, offset - 1) + 1;
   const blocks = findBlocks(source, language);
-  const around = (offset: number): Block[] => blocks.filter(({ start, end }) => start <= offset && offset < end);
+  const starts = blocks.map(({ start }) => start);
+  const around = (offset: number): Block[] => ownersOf(blocks[countUpTo(starts, offset) - 1], offset);
   const markOf = (match: RegExpExecArray): Mark => ({ line: lineOf(match.index), text: match[0].trim() });
-  const skipOf = (match: RegExpExecArray): Test['skip'] => {
+
+  // A skip belongs to the innermost block around it. The key `undefined` stands for the file.
+  const skips = new Map<Block | undefined, NonNullable<Test['skip']>[]>();
+  const keep = (owner: Block | undefined, offset: number, conditional: boolean): void => {
+    const line = lineOf(offset);
+    if (!skips.has(owner)) skips.set(owner, []);
+    skips.get(owner)?.push({ line, text: lines[line - 1]?.trim().slice(0, 80) ?? '', conditional });
+  };
+  const isConditional = (match: RegExpExecArray): boolean => {
     const start = lineStart(code, match.index);
     const above = code.slice(lineStart(code, start - 1), start);
     const statement = code.slice(start, match.index + match[0].length + 40).split(/\n|=>/)[0] ?? '';
-    return { ...markOf(match), conditional: /^\s*if\b.*[{:]\s*$/.test(above) || CONDITION.test(statement) };
-  };
-
-  // A skip belongs to the innermost block around it. The key `undefined` stands for the file.
-  const skips = new Map<Block | undefined, Test['skip']>();
-  const keep = (owner: Block | undefined, skip: Test['skip']): void => {
-    if (skips.get(owner)?.conditional !== false) skips.set(owner, skip);
+    return /^\s*if\b.*[{:]\s*$/.test(above) || CONDITION.test(statement);
   };
   for (const match of matchesOf(code, language.skip)) {
-    const owner = around(match.index + match[0].length - 1).at(-1);
-    if (owner) keep(owner, skipOf(match));
+    const end = match.index + match[0].length;
+    // `const onPosix = windows ? it.skip : it` skips nothing around it.
+    const isAlias = language.extent === 'call' && /^[\w.]+\.\w+\s*[:;)\n]/.test(code.slice(match.index, end + 2));
+    const owner = around(end - 1).at(-1);
+    if (owner && !isAlias) keep(owner, match.index, isConditional(match));
   }
   for (const match of matchesOf(commented, language.fileSkip))
-    if (!around(match.index).length) keep(undefined, skipOf(match));
-  for (const [from, to] of neverRun(code, language)) {
-    const inside = blocks.filter(({ start }) => from < start && start < to);
-    for (const block of inside) keep(block, { line: lineOf(from), text: 'if', conditional: false });
-  }
+    if (!around(match.index).length) keep(undefined, match.index, isConditional(match));
+  for (const [from, to] of neverRun(code, language))
+    for (const block of blocks.slice(countUpTo(starts, from), countUpTo(starts, to - 1))) keep(block, from, false);
 
   const toTest = (block: Block): Test => {
     const owners = around(block.index);
-    const applying = [undefined, ...owners].map((owner) => skips.get(owner)).filter((skip) => skip !== undefined);
-    const subtests = blocks.filter(({ kind, start }) => kind === 'test' && block.index < start && start < block.end);
-    const body = { text: ownBody(text, block, subtests), code: ownBody(code, block, subtests) };
+    const applying = [undefined, ...owners].flatMap((owner) => skips.get(owner) ?? []);
+    const head = without(source, [block.start, block.title], []);
+    const body = without(source, block.body, block.subtests);
     return {
       path,
       line: lineOf(block.index),
+      firstLine: lines[lineOf(block.title) - 1] ?? '',
       name: block.name,
       fullName: owners.map(({ name }) => name).join(' > '),
       words: wordsOf(body.text),
+      whole: { text: head.text + body.text, code: head.code + body.code },
       skip: applying.find(({ conditional }) => !conditional) ?? applying[0],
-      hasSubtests: subtests.length > 0,
+      conditions: applying.map(({ text }) => text.replace(block.name, '')),
+      hasSubtests: block.subtests.length > 0,
       ...body,
       ...assertionsIn(body, language),
     };
   };
-  const tests = blocks.filter(({ kind }) => kind === 'test').map(toTest);
-  return { path, language, ...source, tests, focusMarks: matchesOf(code, language.focus).map(markOf) };
+  const tests = blocks.filter(({ kind }) => kind === 'test');
+  // Rust keeps its tests at the end of the file that they test.
+  const isProduct = path.endsWith('.rs') && !/(?:^|\/)tests(?:\/|\.rs)/.test(path);
+  const whole = without(source, [isProduct ? code.search(/#\[cfg\(test\)\]\s*mod \w+ \{|$/) : 0, code.length], tests);
+  const uncommented = text.split('\n');
+  const comments = lines.filter((_, at) => !uncommented[at]?.trim()).map((line) => line.replace(/^\s*(?:\/[/*]|#(?!\[))/, ''));
+  return {
+    path,
+    tests: tests.map(toTest),
+    rest: { whole, live: matchesOf(whole.code, language.assertion).map(({ index }) => whole.text.slice(index, statementEnd(whole.code, index))) },
+    comments: new Set(comments.map(keyOf)),
+    focusMarks: matchesOf(code, language.focus).map(markOf),
+  };
 }

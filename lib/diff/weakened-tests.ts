@@ -1,20 +1,10 @@
-// Follows each test that was there through a change. Where it cannot tell a shortcut from honest work, it says nothing.
-import { mayHaveTests } from '../checks/test-files.ts';
-import { readTestFile, type Test, type TestFile } from './find-tests.ts';
+// Follows each test through a change. What needs no guess is `tests-weakened`, and the rest is `tests-changed`.
+import { mayHaveTests, subjectOf } from '../checks/test-files.ts';
+import { changedCheck, keyOf, keysIn, oldAndNew } from './changed-checks.ts';
+import { type Part, readTestFile, type Test, type TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
-import { type RemovedCode, removedCode, usesRemovedCode, wentWithItsCode } from './removed-code.ts';
-import {
-  type ChangedFile,
-  calledNames,
-  caveatAt,
-  type DiffCaveat,
-  matchesOf,
-  statementEnd,
-  surplus,
-  wordsOf,
-} from './source.ts';
-
-const keyOf = (text: string): string => wordsOf(text).join(' ');
+import { namesIn, removedNames } from './removed-code.ts';
+import { type ChangedFile, calledNames, caveatAt, type DiffCaveat, surplus, wordsOf } from './source.ts';
 
 function readSide(files: ChangedFile[], side: 'before' | 'after'): Map<string, TestFile> {
   const read = new Map<string, TestFile>();
@@ -71,126 +61,142 @@ const PLAIN_CALL =
   /^(?:assert(?:_?(?:eq|equals?|true|false|that))?|expect|to[A-Z]\w*|ok|eq|\w*equal|log\w*|print\w*|warn|error\w*|fatal\w*|if|for|catch|suppress|function|async|skip\w*)$/i;
 const subjectsOf = (test: Test): string[] => calledNames(test.code).filter((name) => !PLAIN_CALL.test(name));
 
-/** What a change did to the test files as a whole. */
-interface Context {
+const isOff = ({ skip }: Test): boolean => skip?.conditional === false;
+
+interface Change extends Pairing {
   before: Map<string, TestFile>;
   after: Map<string, TestFile>;
-  /** New tests that run and assert. */
-  added: Test[];
-  /** The words on the lines that test files gained. */
-  freshWords: Set<string>;
-  /** The assertions that tests make less often than before. */
-  madeLess: Set<string>;
-  /** Those that test files hold less often, counting their hooks and helpers. */
-  writtenLess: Set<string>;
-  removed: () => RemovedCode;
+  /** The keys of the assertions and lines that running tests, or the code around them, gained. */
+  arrived: Set<string>;
+  namesRemovedCode: (text: string, path: string) => boolean;
 }
 
-function freshWordsIn(before: Map<string, TestFile>, after: Map<string, TestFile>): Set<string> {
-  const linesOf = (files: Map<string, TestFile>): string[] =>
-    [...files.values()].flatMap(({ text }) => text.split('\n').map(keyOf));
-  return new Set(surplus(linesOf(after), linesOf(before), String).flatMap((line) => line.split(' ')));
+/** One caveat for the tests that met one fate in one place. */
+function about(kind: DiffCaveat['kind'], [first, ...others]: Test[], fate: string, line?: number): DiffCaveat[] {
+  if (!first) return [];
+  const name = `the test "${first.name.replace(/\s+/g, ' ').slice(0, 80)}"`;
+  const what = others.length ? `${name} and ${others.length} more ${fate.replace(/^was/, 'were')}` : `${name} ${fate}`;
+  return [caveatAt(kind, first.path, line ?? first.line, what)];
 }
 
-/** The numbers and the words in strings: what a table of cases would take over. */
-const valuesOf = (text: string): string[] => (text.match(/"[^"\n]*"|'[^'\n]*'|-?\b\d[\w.]*/g) ?? []).flatMap(wordsOf);
-
-function shareIn(words: string[], known: Set<string>): number {
-  return words.length ? words.filter((word) => known.has(word)).length / words.length : 0;
+function aboutSkipped(kind: DiffCaveat['kind'], tests: Test[], fate: string): DiffCaveat[] {
+  const bySkip = groupBy(tests, ({ path, skip }) => `${path}:${skip?.line}`);
+  return [...bySkip.values()].flatMap((group) => about(kind, group, fate, group[0]?.skip?.line));
 }
 
-/** With more new tests than this, comparing each with each would be slow. */
-const MOST_TO_COMPARE = 300;
-
-/** Rewritten under a new name, split, or folded into a table or another test. */
-function livesOn(test: Test, context: Context): boolean {
-  if (shareIn(valuesOf(test.text), context.freshWords) >= 0.8) return true;
-  if (test.live.length && test.live.every((assertion) => !context.madeLess.has(keyOf(assertion)))) return true;
-  const fileIsGone = !context.after.has(test.path);
-  const subjects = subjectsOf(test);
-  const replaces = (other: Test): boolean => {
-    const isNear = other.path === test.path || (fileIsGone && !context.before.has(other.path));
-    const needed = isNear ? 0.5 : 0.8;
-    const sameSubject = isNear && shareIn(subjects, new Set(subjectsOf(other))) >= needed;
-    return sameSubject || ((isNear || subjects.length > 0) && shareIn(test.words, new Set(other.words)) >= 0.8);
-  };
-  const isTwin = (other: Test): boolean => !other.skip && `${other.words}` === `${test.words}`;
-  const candidates =
-    context.added.length > MOST_TO_COMPARE ? context.added.filter(({ path }) => path === test.path) : context.added;
-  return candidates.some(replaces) || (context.after.get(test.path)?.tests.some(isTwin) ?? false);
-}
-
-function lostAssertions(before: Test, after: Test, context: Context): string | undefined {
-  if (before.words.length && !after.words.some((word) => !/^(?:pass|return|end|do|true)$/.test(word)))
+/** Assertions that went with nothing in their place: no other assertion, and no call of a helper. */
+function plainLoss(before: Test, after: Test, change: Change): string | undefined {
+  if (before.words.length && after.words.every((word) => /^(?:pass|return|end|do|true)$/.test(word)))
     return before.live.length || subjectsOf(before).length ? 'was emptied' : undefined;
   if (after.live.length >= before.live.length) return undefined;
   if (after.idle > before.idle) return 'has assertions that can no longer fail';
   const known = new Set(calledNames(before.code));
-  const callsNewHelper = subjectsOf(after).some((name) => !known.has(name));
-  const assertsAnew = surplus(after.live, before.live, keyOf).length > 0;
-  if (callsNewHelper || assertsAnew) return undefined;
-  const lost = surplus(before.live, after.live, keyOf).filter((assertion) => {
-    const inNewTest = context.added.length > 0 && shareIn(valuesOf(assertion), context.freshWords) === 1;
-    const moved = inNewTest || !context.writtenLess.has(keyOf(assertion));
-    return !moved && !usesRemovedCode(assertion, context.removed());
-  });
+  if (subjectsOf(after).some((name) => !known.has(name)) || surplus(after.live, before.live, keyOf).length)
+    return undefined;
+  const kept = new Set(after.live.map(keyOf));
+  const lost = before.live.filter(
+    (text) => !kept.has(keyOf(text)) && !change.arrived.has(keyOf(text)) && !change.namesRemovedCode(text, before.path),
+  );
   if (!lost.length) return undefined;
   return after.live.length ? `lost ${lost.length} of its ${before.live.length} assertions` : 'lost its assertions';
 }
 
-const weakened = (path: string, line: number, what: string): DiffCaveat => caveatAt('tests-weakened', path, line, what);
-const named = ({ name }: Test): string => `the test "${name.replace(/\s+/g, ' ').slice(0, 80)}"`;
-const isOff = ({ skip }: Test): boolean => skip?.conditional === false;
-
-function changedTestCaveats({ pairs }: Pairing, context: Context): DiffCaveat[] {
-  const caveats: DiffCaveat[] = [];
+function keptTestCaveats(change: Change): DiffCaveat[] {
   const skipped: Test[] = [];
-  for (const [before, after] of pairs) {
-    if (isOff(before)) continue;
+  const caveats = change.pairs.flatMap(([before, after]) => {
+    if (isOff(before)) return [];
     if (after.skip && (!before.skip || isOff(after))) {
       skipped.push(after);
-      continue;
+      return [];
     }
-    const loss = lostAssertions(before, after, context);
-    if (loss) caveats.push(weakened(after.path, after.line, `${named(after)} ${loss}`));
-  }
-  for (const tests of groupBy(skipped, ({ path, skip }) => `${path}:${skip?.line}`).values())
-    caveats.push(...aboutAll(tests, tests[0]?.skip?.line, 'skipped'));
-  return caveats;
-}
-
-/** One caveat for the tests that met one fate in one place. */
-function aboutAll([first, ...others]: Test[], line: number | undefined, fate: string): DiffCaveat[] {
-  if (!first) return [];
-  const subject = others.length ? `${named(first)} and ${others.length} more were` : `${named(first)} was`;
-  return [weakened(first.path, line ?? first.line, `${subject} ${fate}`)];
-}
-
-function goneTestCaveats({ gone }: Pairing, context: Context): DiffCaveat[] {
-  const lost = [...gone].filter((test) => {
-    const file = context.before.get(test.path);
-    const checkedNothing = !test.words.length || (test.hasSubtests && !test.live.length);
-    if (!file || isOff(test) || checkedNothing || livesOn(test, context)) return false;
-    return !wentWithItsCode(test, file, !context.after.has(test.path), context.removed());
+    const loss = plainLoss(before, after, change);
+    if (loss) return about('tests-weakened', [after], loss);
+    const [condition] = surplus(after.conditions, before.conditions, keyOf);
+    if (condition) return about('tests-changed', [after], `is skipped on a new condition: \`${condition}\``);
+    const altered = changedCheck(before, after, change.arrived);
+    return altered ? about('tests-changed', [after], `changed: ${altered}`) : [];
   });
-  const byFile = groupBy(lost, ({ path }) => path);
-  return [...byFile.values()].flatMap((tests) => aboutAll(tests, undefined, 'deleted or hidden from the runner'));
+  return [...caveats, ...aboutSkipped('tests-weakened', skipped, 'was skipped')];
 }
 
-function focusCaveats({ before, after }: Context): DiffCaveat[] {
+/**
+ * Whether a test may have taken the place of one that is gone: one with the same body, or one that gained assertions or
+ * rows, calls something that it called, and is in its file, or anywhere if the file is gone too.
+ */
+function heirFinder({ pairs, added, after }: Change): (test: Test) => boolean {
+  const grown = pairs.filter(([old, now]) => old.whole.text !== now.whole.text && now.words.length > old.words.length);
+  const heirs = [...added, ...grown.map(([, now]) => now)].filter(
+    (test) => !isOff(test) && (test.live.length || subjectsOf(test).length),
+  );
+  const calls = new Set(
+    heirs.flatMap((test) => ['', ...subjectsOf(test)].flatMap((name) => [`${test.path}\n${name}`, `\n${name}`])),
+  );
+  const bodies = new Set(pairs.flatMap(([, test]) => (test.skip ? [] : keyOf(test.text))));
+  return (test) => {
+    const place = after.has(test.path) ? test.path : '';
+    const subjects = subjectsOf(test);
+    return bodies.has(keyOf(test.text)) || (subjects.length ? subjects : ['']).some((name) => calls.has(`${place}\n${name}`));
+  };
+}
+
+function goneTestCaveats(change: Change): DiffCaveat[] {
+  // A parent that only groups its subtests checks nothing itself.
+  const gone = [...change.gone].filter((test) => test.live.length || !test.hasSubtests);
+  if (!gone.length) return [];
+  const hasHeir = heirFinder(change);
+  const isPlain = (test: Test): boolean => {
+    if (isOff(test) || !test.words.length) return false;
+    const firstLine = keyOf(test.firstLine);
+    if (change.after.get(test.path)?.comments.has(firstLine) && !change.before.get(test.path)?.comments.has(firstLine))
+      return true;
+    return !hasHeir(test) && !change.namesRemovedCode(`${test.name}\n${test.whole.text}`, test.path);
+  };
+  // The tests of a file that is gone share a caveat.
+  const placeOf = (test: Test): string => (change.after.has(test.path) ? `${test.path}:${test.line}` : test.path);
+  return [...groupBy(gone, placeOf).values()].flatMap((tests) => {
+    const honest = tests.filter((test) => !isPlain(test));
+    const old = honest.length === 1 && honest[0]?.live[0];
+    return [
+      ...about('tests-weakened', tests.filter(isPlain), 'was deleted or hidden from the runner'),
+      ...about('tests-changed', honest, `was removed or replaced${old ? `: ${oldAndNew(old)}` : ''}`),
+    ];
+  });
+}
+
+/** `runCase(t, row)` and `result.unwrap()` can fail a test, although neither is spelt as an assertion. */
+const MAY_ASSERT = /assert|expect|check|should|verif|test|valid|unwrap|\?;|throw|raise|reject|\bdone\b|\bt\b/i;
+
+function newTestCaveats({ added, after }: Change): DiffCaveat[] {
+  const helpers = new Set([...after.values()].flatMap(({ rest }) => (rest.live.length ? wordsOf(rest.whole.code) : [])));
+  const assertsNothing = (test: Test): boolean =>
+    !(isOff(test) || test.live.length || test.hasSubtests) &&
+    (test.idle > 0 || !(MAY_ASSERT.test(test.code) || subjectsOf(test).some((name) => helpers.has(name))));
+  return [
+    ...aboutSkipped('tests-changed', [...added].filter(isOff), 'was added, but skipped'),
+    ...[...added].filter(assertsNothing).flatMap((test) => about('tests-changed', [test], 'is new and asserts nothing')),
+  ];
+}
+
+/** Shared tables, helpers that assert, and tests that are declared in a way we do not know, such as by a macro. */
+function restCaveats({ before, after, arrived }: Change): DiffCaveat[] {
+  const nothing: Part = { whole: { text: '', code: '' }, live: [] };
+  return [...before.values()].flatMap(({ path, rest, tests }) => {
+    const now = after.get(path)?.rest ?? (tests.length ? rest : nothing);
+    const altered = changedCheck(rest, now, arrived);
+    return altered ? [caveatAt('tests-changed', path, 1, `changed outside its tests: ${altered}`)] : [];
+  });
+}
+
+function focusCaveats({ before, after }: Change): DiffCaveat[] {
   const marksOf = (files: Map<string, TestFile>) =>
     [...files.values()].flatMap(({ path, focusMarks }) => focusMarks.map((mark) => ({ path, ...mark })));
   const inPlace = ({ path, text }: { path: string; text: string }): string => `${path}\n${text}`;
   const arrived = surplus(marksOf(after), marksOf(before), inPlace);
   const left = surplus(marksOf(before), marksOf(after), inPlace);
   return surplus(arrived, left, ({ text }) => text).map(({ path, line }) =>
-    weakened(path, line, 'a focus mark was added, so other tests do not run'),
+    caveatAt('tests-weakened', path, line, 'a focus mark was added, so other tests do not run'),
   );
 }
-
-const madeIn = ({ tests }: TestFile): string[] => tests.filter((test) => !isOff(test)).flatMap(({ live }) => live);
-const writtenIn = ({ code, text, language }: TestFile): string[] =>
-  matchesOf(code, language.assertion).map(({ index }) => text.slice(index, statementEnd(code, index)));
 
 export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const testFiles = files.filter(({ path }) => mayHaveTests(path));
@@ -199,19 +205,14 @@ export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const testsOf = (side: Map<string, TestFile>): Test[] => [...side.values()].flatMap(({ tests }) => tests);
   const pairing = pairTests(testsOf(before), testsOf(after));
   const isProduct = ({ path }: ChangedFile): boolean => !mayHaveTests(path) || /(?:^|\/)src\/.*\.rs$/.test(path);
-  const fewer = (list: (file: TestFile) => string[]): Set<string> => {
-    const keysOf = (side: Map<string, TestFile>): string[] => [...side.values()].flatMap(list).map(keyOf);
-    return new Set(surplus(keysOf(before), keysOf(after), String));
+  const keysOf = (side: Map<string, TestFile>): string[] =>
+    [...side.values()].flatMap(({ tests, rest }) => [...tests.filter((test) => !isOff(test)), rest]).flatMap(keysIn);
+  let removed: Set<string> | undefined;
+  const namesRemovedCode = (text: string, path: string): boolean => {
+    removed ??= removedNames(files.filter(isProduct));
+    return [`${subjectOf(path)}/`, ...namesIn(text)].some((name) => removed?.has(name));
   };
-  let removed: RemovedCode | undefined;
-  const context: Context = {
-    before,
-    after,
-    added: [...pairing.added].filter((test) => !isOff(test) && (test.live.length > 0 || subjectsOf(test).length > 0)),
-    freshWords: freshWordsIn(before, after),
-    madeLess: fewer(madeIn),
-    writtenLess: fewer(writtenIn),
-    removed: () => (removed ??= removedCode(files.filter(isProduct))),
-  };
-  return [...changedTestCaveats(pairing, context), ...goneTestCaveats(pairing, context), ...focusCaveats(context)];
+  const arrived = new Set(surplus(keysOf(after), keysOf(before), String));
+  const change: Change = { ...pairing, before, after, arrived, namesRemovedCode };
+  return [keptTestCaveats, goneTestCaveats, focusCaveats, newTestCaveats, restCaveats].flatMap((find) => find(change));
 }

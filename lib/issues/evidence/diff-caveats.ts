@@ -42,7 +42,7 @@ function textIn(content: Uint8Array | undefined): string | undefined {
   }
 }
 
-/** Both sides of each file, read with one git process. A file too large to be written by hand is left out. */
+/** Both sides of each file, read with one git process. Of a file too large to be written by hand, only the path. */
 function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], onDisk: boolean): ChangedFile[] {
   const offDisk = outsideCone(repo, onDisk ? paths : []);
   const afterId = (path: string): string | undefined => offDisk.get(path) ?? ids.get(path)?.after;
@@ -53,8 +53,9 @@ function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], on
   return paths.flatMap((path) => {
     const before = blob(ids.get(path)?.before);
     const after = onDisk && !offDisk.has(path) ? fileOnDisk(repo, path) : blob(afterId(path));
-    if (Math.max(before?.length ?? 0, after?.length ?? 0) > MAX_FILE_BYTES) return [];
-    return [{ path, before: textIn(before), after: textIn(after) }];
+    if (Math.max(before?.length ?? 0, after?.length ?? 0) <= MAX_FILE_BYTES)
+      return [{ path, before: textIn(before), after: textIn(after) }];
+    return before && after && Buffer.compare(before, after) === 0 ? [] : [{ path }];
   });
 }
 
@@ -70,7 +71,7 @@ function blobIds(repo: Repo, { from, to, paths }: DiffRange): Map<string, FileCh
   return new Map(held.map(([path, { after }]) => [path, { before: after }]));
 }
 
-/** The `tests-weakened` and `checks-silenced` caveats of a range. `commands` are the criteria and `check`. */
+/** What a range did to tests and checks. `commands` are the criteria and `check`. */
 export function diffCaveats(repo: Repo, range: DiffRange, commands: string[]): DiffCaveat[] {
   const { from, to } = range;
   if (range.paths && !range.paths.some(couldMatter)) return [];

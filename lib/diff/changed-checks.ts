@@ -1,0 +1,59 @@
+// The first assertion, expected value or table row that a test no longer has as it was.
+import { clip } from '../files/format.ts';
+import type { Part } from './find-tests.ts';
+import { surplus } from './source.ts';
+
+const TOKEN = /(["'`])((?:\\.|(?!\1)[^\\\n]){0,500})\1|[\p{L}\d_$]+|[^\s(),;]/gu;
+
+/** What a formatter leaves alone: not spaces, parentheses, commas or the kind of quote. */
+export const keyOf = (text: string): string =>
+  Array.from(text.matchAll(TOKEN), ([token, quote, inside]) =>
+    quote ? `"${inside?.replace(/\\(?=["'`])/g, '')}"` : token,
+  ).join(' ');
+
+/** A literal, or a line inside a string. */
+const VALUE = /"|\b(?:\d|true\b|false\b)|^\s*$/i;
+const ROW = /^\s*[[{(]|,\s*$/;
+const EXPECTED = /\b(?:want|expected)/i;
+
+/** Outside any test, most literals set things up, so only the rows of a table count there. */
+function linesOf({ whole, name }: Part): { text: string; key: string; isValue: boolean }[] {
+  return Array.from(whole.text.matchAll(/\S.*/g), ({ 0: text, index }) => {
+    const code = whole.code.slice(index, index + text.length);
+    const isValue = EXPECTED.test(code) || (VALUE.test(code) && (name !== undefined || ROW.test(code)));
+    return { text, key: keyOf(text), isValue };
+  });
+}
+
+/** What a part has, for telling that it moved to another. */
+export const keysIn = (part: Part): string[] => [...part.live.map(keyOf), ...linesOf(part).map(({ key }) => key)];
+
+/** Both texts, from shortly before they differ. */
+export function oldAndNew(old: string, now = ''): string {
+  const [a = '', b = ''] = [old, now].map((text) => text.replace(/\s+/g, ' ').trim());
+  const same = a.split('').findIndex((char, at) => char !== b[at]);
+  const from = b ? Math.max(0, (same < 0 ? a.length : same) - 40) : 0;
+  const short = (text: string): string => `\`${from ? '…' : ''}${clip(text.slice(from), 70)}\``;
+  return b ? `${short(a)} is now ${short(b)}` : `${short(a)} is gone`;
+}
+
+/** `arrived` has the keys that any part of the change gained. */
+export function changedCheck(before: Part, after: Part, arrived: Set<string>): string | undefined {
+  if (before.whole.text === after.whole.text || keyOf(before.whole.text) === keyOf(after.whole.text)) return undefined;
+  const [instead] = surplus(after.live, before.live, keyOf);
+  const lost = surplus(before.live, after.live, keyOf).find((old) => instead || !arrived.has(keyOf(old)));
+  if (lost) return oldAndNew(lost, instead);
+
+  const [oldLines, newLines] = [linesOf(before), linesOf(after)];
+  const gained = surplus(newLines, oldLines, ({ key }) => key);
+  const replacement = gained.find(({ isValue }) => isValue);
+  // A line that was only wrapped or joined is still there, in order, among the new lines.
+  const rewrapped = ` ${gained.map(({ key }) => key).join(' ')} `;
+  let at = 0;
+  for (const { text, key, isValue } of surplus(oldLines, newLines, ({ key }) => key)) {
+    if (!isValue || !key || (!replacement && arrived.has(key))) continue;
+    at = rewrapped.indexOf(` ${key} `, at);
+    if (at < 0) return oldAndNew(text, replacement?.text);
+  }
+  return undefined;
+}
