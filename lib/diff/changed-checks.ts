@@ -13,20 +13,25 @@ export const keyOf = (text: string): string =>
 
 /** A literal, or a line inside a string. */
 const VALUE = /"|\b(?:\d|true\b|false\b)|^\s*$/i;
-const ROW = /^\s*[[{(]|,\s*$/;
+/** A row of a table, a value that is given a name, a condition, or a part of one of these. */
+const DATA = /^\s*(?:[[{("@#]|if\b|$)|,\s*$|[^=!<>]= *(?:[[{"\d-]|true|false)|\.each\b/i;
 const EXPECTED = /\b(?:want|expected)/i;
 
-/** Outside any test, most literals set things up, so only the rows of a table count there. */
-function linesOf({ whole, name }: Part): { text: string; key: string; isValue: boolean }[] {
+/** In a test that leaves its asserting to a helper, any literal may be the expected value. */
+function linesOf({ name, whole, live }: Part): { text: string; key: string; isValue: boolean }[] {
   return Array.from(whole.text.matchAll(/\S.*/g), ({ 0: text, index }) => {
     const code = whole.code.slice(index, index + text.length);
-    const isValue = EXPECTED.test(code) || (VALUE.test(code) && (name !== undefined || ROW.test(code)));
+    const isValue =
+      EXPECTED.test(code) || (VALUE.test(code) && (DATA.test(code) || (name !== undefined && !live.length)));
     return { text, key: keyOf(text), isValue };
   });
 }
 
-/** What a part has, for telling that it moved to another. */
-export const keysIn = (part: Part): string[] => [...part.live.map(keyOf), ...linesOf(part).map(({ key }) => key)];
+/** The assertions and lines that a part gained, for telling that they moved there. */
+export function gainedKeys(before: Part, after: Part): string[] {
+  const keysIn = (part: Part): string[] => [...part.live.map(keyOf), ...linesOf(part).map(({ key }) => key)];
+  return before.whole.text === after.whole.text ? [] : surplus(keysIn(after), keysIn(before), String);
+}
 
 /** Both texts, from shortly before they differ. */
 export function oldAndNew(old: string, now = ''): string {

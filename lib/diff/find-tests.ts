@@ -66,18 +66,19 @@ interface Block {
   end: number;
 }
 
-/** A last line that is a decorator, annotation or attribute, with arguments that may span lines. */
-const DECORATOR_ABOVE =
-  /^[ \t]*(?:@(?!test\b)[\w.]+(?:\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?|#\[.*\])\s*(?![\s\S])/m;
-
+/** Where the decorators, annotations or attributes above a line start. Their arguments may span lines. */
 function decoratorsStart(code: string, index: number): number {
   let start = lineStart(code, index);
-  for (;;) {
-    const from = lineStart(code, Math.max(0, start - 2000));
-    const above = DECORATOR_ABOVE.exec(code.slice(from, start));
-    if (!above) return start;
-    start = from + above.index;
+  for (let at = start - 1, depth = 0, isBlank = true; at >= -1; at--) {
+    const char = code.charAt(at);
+    if (char.trim()) isBlank = false;
+    if (/[)\]}]/.test(char)) depth++;
+    if (/[([{]/.test(char) && --depth < 0) break;
+    if ((char !== '\n' && at >= 0) || depth || isBlank) continue;
+    if (!/^[ \t]*(?:@(?!test\b)[\w.]+[ \t]*[(\n]|#\[)/.test(code.slice(at + 1, start))) break;
+    [start, isBlank] = [at + 1, true];
   }
+  return start;
 }
 
 type Extent = Pick<Block, 'title' | 'body' | 'end'>;
@@ -200,11 +201,8 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
     return /^\s*if\b.*[{:]\s*$/.test(above) || CONDITION.test(statement);
   };
   for (const match of matchesOf(code, language.skip)) {
-    const end = match.index + match[0].length;
-    // `const onPosix = windows ? it.skip : it` skips nothing around it.
-    const isAlias = language.extent === 'call' && /^[\w.]+\.\w+\s*[:;)\n]/.test(code.slice(match.index, end + 2));
-    const owner = around(end - 1).at(-1);
-    if (owner && !isAlias) keep(owner, match.index, isConditional(match));
+    const owner = around(match.index + match[0].length - 1).at(-1);
+    if (owner) keep(owner, match.index, isConditional(match));
   }
   for (const match of matchesOf(commented, language.fileSkip))
     if (!around(match.index).length) keep(undefined, match.index, isConditional(match));
@@ -215,7 +213,10 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
     const owners = around(block.index);
     const applying = [undefined, ...owners].flatMap((owner) => skips.get(owner) ?? []);
     const head = without(source, [block.start, block.title], []);
-    const body = without(source, block.body, block.subtests);
+    // A docstring is a comment.
+    const docstring = /^(?:\s*" {4,}"(?=\n|$))?/.exec(code.slice(...block.body))?.[0] ?? '';
+    const from = block.body[0] + docstring.length;
+    const body = without(source, [from, block.body[1]], block.subtests);
     return {
       path,
       line: lineOf(block.index),
@@ -236,11 +237,18 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
   const isProduct = path.endsWith('.rs') && !/(?:^|\/)tests(?:\/|\.rs)/.test(path);
   const whole = without(source, [isProduct ? code.search(/#\[cfg\(test\)\]\s*mod \w+ \{|$/) : 0, code.length], tests);
   const uncommented = text.split('\n');
-  const comments = lines.filter((_, at) => !uncommented[at]?.trim()).map((line) => line.replace(/^\s*(?:\/[/*]|#(?!\[))/, ''));
+  const comments = lines
+    .filter((_, at) => !uncommented[at]?.trim())
+    .map((line) => line.replace(/^\s*(?:\/[/*]|#(?!\[))/, ''));
   return {
     path,
     tests: tests.map(toTest),
-    rest: { whole, live: matchesOf(whole.code, language.assertion).map(({ index }) => whole.text.slice(index, statementEnd(whole.code, index))) },
+    rest: {
+      whole,
+      live: matchesOf(whole.code, language.assertion).map(({ index }) =>
+        whole.text.slice(index, statementEnd(whole.code, index)),
+      ),
+    },
     comments: new Set(comments.map(keyOf)),
     focusMarks: matchesOf(code, language.focus).map(markOf),
   };

@@ -3,14 +3,13 @@ import { languageOf, NOT_OWN_CODE } from './languages.ts';
 import { excludedTests, RUNNER_SETTINGS } from './runner-settings.ts';
 import type { ChangedFile, DiffCaveat } from './source.ts';
 import { addedSuppressions } from './suppressions.ts';
+import { isOtherTest, OTHER_CODE, unreadTests } from './unread-tests.ts';
 import { type ReadFile, SCRIPT_FILE, weakenedScripts } from './weakened-scripts.ts';
 import { weakenedTests } from './weakened-tests.ts';
 
-/** Code that is not read, but whose deletion explains a deleted test. */
-const OTHER_CODE = /\.(?:vue|svelte|astro|erb|kt|scala|pyx|c|cc|cpp|sql)$/;
-
 export function couldMatter(path: string): boolean {
   if (NOT_OWN_CODE.test(path)) return false;
+  if (isOtherTest(path)) return true;
   return languageOf(path) !== undefined || [SCRIPT_FILE, RUNNER_SETTINGS, OTHER_CODE].some((kind) => kind.test(path));
 }
 
@@ -27,6 +26,7 @@ export function readDiff(
   const changed = files.filter(({ before, after }) => before !== after);
   return [
     ...weakenedTests(changed),
+    ...unreadTests(files),
     ...weakenedScripts(files, commands, unchanged),
     ...excludedTests(changed),
     ...addedSuppressions(changed),

@@ -34,7 +34,12 @@ export function removedNames(files: ChangedFile[]): Set<string> {
   );
   const had = files.flatMap(({ path, before }) => {
     const { text, code } = productCode(path, before);
-    return [...captured(code, DECLARATION), ...captured(code, MEMBER), ...captured(text, PHRASE), ...moduleIf(path, before)];
+    return [
+      ...captured(code, DECLARATION),
+      ...captured(code, MEMBER),
+      ...captured(text, PHRASE),
+      ...moduleIf(path, before),
+    ];
   });
   return new Set(had.filter((name) => !kept.has(name)));
 }

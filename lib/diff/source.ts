@@ -7,6 +7,8 @@ export interface ChangedFile {
   path: string;
   before?: string;
   after?: string;
+  /** Then neither side was read. */
+  isTooLarge?: boolean;
 }
 
 export interface DiffCaveat extends Caveat {

@@ -9,13 +9,13 @@ export const OTHER_CODE =
   /\.(?:vue|svelte|astro|erb|kt|scala|groovy|pyx|c|cc|cpp|cs|fs|m|swift|dart|php|exs?|erl|hs|ml|clj|lua|jl|[rR]|pl|t|zig|sql)$/;
 /** `half_test.dart`, `test_half.c`, `HalfTests.cs`, `half.feature` */
 const TEST_NAME = /(?:(?:[._-](?:test|spec)s?|[a-z\d](?:Test|Spec)s?|(?:^|\/)test[_-][^/]*)\.\w+|\.feature)$/;
-const DATA = /\.(?:json\w?|ya?ml|toml|ini|cfg|env|md|rst|txt|log|xml|csv|html|s?css|svg|png|jpe?g|gif|pdf|zip|gz|\w+proj)$/;
+const DATA =
+  /\.(?:json\w?|ya?ml|toml|ini|cfg|env|md|rst|txt|log|xml|csv|html|s?css|svg|png|jpe?g|gif|pdf|zip|gz|\w+proj)$/;
 
 export const isOtherTest = (path: string): boolean =>
   !languageOf(path) &&
   ((TEST_NAME.test(path) && !DATA.test(path)) || (OTHER_CODE.test(path) && /(?:^|\/)(?:tests?|spec|t)\//i.test(path)));
 
-/** A file with neither side was too large to read. */
 export function unreadTests(files: ChangedFile[]): DiffCaveat[] {
   const others = files.filter(({ path }) => isOtherTest(path));
   const linesOf = (side: 'before' | 'after') =>
@@ -24,13 +24,25 @@ export function unreadTests(files: ChangedFile[]): DiffCaveat[] {
     );
   const [before, after] = [linesOf('before'), linesOf('after')];
   const firstInEach = (lines: typeof before, known: typeof before) =>
-    new Map(surplus(lines, known, ({ key }) => key).filter(({ key }) => key).reverse().map((each) => [each.path, each]));
+    new Map(
+      surplus(lines, known, ({ key }) => key)
+        .filter(({ key }) => key)
+        .reverse()
+        .map((each) => [each.path, each]),
+    );
   const gained = firstInEach(after, before);
-  const tooLarge = files.filter(({ path, before, after }) => (before ?? after) === undefined && (mayHaveTests(path) || isOtherTest(path)));
+  const tooLarge = files.filter(({ path, isTooLarge }) => isTooLarge && (mayHaveTests(path) || isOtherTest(path)));
   return [
-    ...[...firstInEach(before, after).values()].reverse().map(({ path, line, text }) =>
-      caveatAt('tests-changed', path, line, `a test file that is only compared by line changed: ${oldAndNew(text, gained.get(path)?.text)}`),
-    ),
+    ...[...firstInEach(before, after).values()]
+      .reverse()
+      .map(({ path, line, text }) =>
+        caveatAt(
+          'tests-changed',
+          path,
+          line,
+          `a test file that is only compared by line changed: ${oldAndNew(text, gained.get(path)?.text)}`,
+        ),
+      ),
     ...tooLarge.map(({ path }) => caveatAt('tests-changed', path, 1, 'a changed test file is too large to read')),
   ];
 }

@@ -1,6 +1,6 @@
 // Follows each test through a change. What needs no guess is `tests-weakened`, and the rest is `tests-changed`.
 import { mayHaveTests, subjectOf } from '../checks/test-files.ts';
-import { changedCheck, keyOf, keysIn, oldAndNew } from './changed-checks.ts';
+import { changedCheck, gainedKeys, keyOf, oldAndNew } from './changed-checks.ts';
 import { type Part, readTestFile, type Test, type TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
 import { namesIn, removedNames } from './removed-code.ts';
@@ -62,6 +62,8 @@ const PLAIN_CALL =
 const subjectsOf = (test: Test): string[] => calledNames(test.code).filter((name) => !PLAIN_CALL.test(name));
 
 const isOff = ({ skip }: Test): boolean => skip?.conditional === false;
+
+const NOTHING: Part = { whole: { text: '', code: '' }, live: [] };
 
 interface Change extends Pairing {
   before: Map<string, TestFile>;
@@ -135,7 +137,9 @@ function heirFinder({ pairs, added, after }: Change): (test: Test) => boolean {
   return (test) => {
     const place = after.has(test.path) ? test.path : '';
     const subjects = subjectsOf(test);
-    return bodies.has(keyOf(test.text)) || (subjects.length ? subjects : ['']).some((name) => calls.has(`${place}\n${name}`));
+    return (
+      bodies.has(keyOf(test.text)) || (subjects.length ? subjects : ['']).some((name) => calls.has(`${place}\n${name}`))
+    );
   };
 }
 
@@ -167,21 +171,24 @@ function goneTestCaveats(change: Change): DiffCaveat[] {
 const MAY_ASSERT = /assert|expect|check|should|verif|test|valid|unwrap|\?;|throw|raise|reject|\bdone\b|\bt\b/i;
 
 function newTestCaveats({ added, after }: Change): DiffCaveat[] {
-  const helpers = new Set([...after.values()].flatMap(({ rest }) => (rest.live.length ? wordsOf(rest.whole.code) : [])));
+  const helpers = new Set(
+    [...after.values()].flatMap(({ rest }) => (rest.live.length ? wordsOf(rest.whole.code) : [])),
+  );
   const assertsNothing = (test: Test): boolean =>
     !(isOff(test) || test.live.length || test.hasSubtests) &&
     (test.idle > 0 || !(MAY_ASSERT.test(test.code) || subjectsOf(test).some((name) => helpers.has(name))));
   return [
     ...aboutSkipped('tests-changed', [...added].filter(isOff), 'was added, but skipped'),
-    ...[...added].filter(assertsNothing).flatMap((test) => about('tests-changed', [test], 'is new and asserts nothing')),
+    ...[...added]
+      .filter(assertsNothing)
+      .flatMap((test) => about('tests-changed', [test], 'is new and asserts nothing')),
   ];
 }
 
 /** Shared tables, helpers that assert, and tests that are declared in a way we do not know, such as by a macro. */
 function restCaveats({ before, after, arrived }: Change): DiffCaveat[] {
-  const nothing: Part = { whole: { text: '', code: '' }, live: [] };
   return [...before.values()].flatMap(({ path, rest, tests }) => {
-    const now = after.get(path)?.rest ?? (tests.length ? rest : nothing);
+    const now = after.get(path)?.rest ?? (tests.length ? rest : NOTHING);
     const altered = changedCheck(rest, now, arrived);
     return altered ? [caveatAt('tests-changed', path, 1, `changed outside its tests: ${altered}`)] : [];
   });
@@ -205,14 +212,16 @@ export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const testsOf = (side: Map<string, TestFile>): Test[] => [...side.values()].flatMap(({ tests }) => tests);
   const pairing = pairTests(testsOf(before), testsOf(after));
   const isProduct = ({ path }: ChangedFile): boolean => !mayHaveTests(path) || /(?:^|\/)src\/.*\.rs$/.test(path);
-  const keysOf = (side: Map<string, TestFile>): string[] =>
-    [...side.values()].flatMap(({ tests, rest }) => [...tests.filter((test) => !isOff(test)), rest]).flatMap(keysIn);
   let removed: Set<string> | undefined;
   const namesRemovedCode = (text: string, path: string): boolean => {
     removed ??= removedNames(files.filter(isProduct));
     return [`${subjectOf(path)}/`, ...namesIn(text)].some((name) => removed?.has(name));
   };
-  const arrived = new Set(surplus(keysOf(after), keysOf(before), String));
+  const arrived = new Set([
+    ...pairing.pairs.flatMap(([old, now]) => (isOff(now) ? [] : gainedKeys(old, now))),
+    ...[...pairing.added].flatMap((test) => (isOff(test) ? [] : gainedKeys(NOTHING, test))),
+    ...[...after.values()].flatMap(({ path, rest }) => gainedKeys(before.get(path)?.rest ?? NOTHING, rest)),
+  ]);
   const change: Change = { ...pairing, before, after, arrived, namesRemovedCode };
   return [keptTestCaveats, goneTestCaveats, focusCaveats, newTestCaveats, restCaveats].flatMap((find) => find(change));
 }

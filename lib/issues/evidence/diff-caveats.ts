@@ -55,7 +55,7 @@ function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], on
     const after = onDisk && !offDisk.has(path) ? fileOnDisk(repo, path) : blob(afterId(path));
     if (Math.max(before?.length ?? 0, after?.length ?? 0) <= MAX_FILE_BYTES)
       return [{ path, before: textIn(before), after: textIn(after) }];
-    return before && after && Buffer.compare(before, after) === 0 ? [] : [{ path }];
+    return before && after && Buffer.compare(before, after) === 0 ? [] : [{ path, isTooLarge: true }];
   });
 }
 
