@@ -148,7 +148,9 @@ test('a range is read from the working tree or from commits, and through scripts
   const both = [`${JS}:7`, 'scripts/ci.sh:1'];
   assert.deepEqual(places({}), both);
   assert.deepEqual(places({ paths: [JS] }), [`${JS}:7`]);
-  assert.deepEqual(places({ from: undefined }), []);
+  assert.deepEqual(diffCaveats(r, { from: undefined }, ['make check']).map(caveatText), [
+    `tests-changed: ${JS}:7: the test "halves" was added, but skipped`,
+  ]);
   r.commit();
   r.sh('rm Makefile');
   assert.deepEqual(places({ to: 'HEAD' }), both);
