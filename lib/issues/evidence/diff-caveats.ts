@@ -50,7 +50,7 @@ function readSides(repo: Repo, ids: Map<string, FileChange>, paths: string[], on
     repo,
     paths.flatMap((path) => [ids.get(path)?.before, afterId(path)]),
   );
-  return paths.flatMap((path) => {
+  return paths.flatMap((path): ChangedFile[] => {
     const before = blob(ids.get(path)?.before);
     const after = onDisk && !offDisk.has(path) ? fileOnDisk(repo, path) : blob(afterId(path));
     if (Math.max(before?.length ?? 0, after?.length ?? 0) <= MAX_FILE_BYTES)
