@@ -1,7 +1,14 @@
 // The first assertion, expected value or table row that a test no longer has as it was.
 import { clip } from '../files/format.ts';
-import type { Part } from './find-tests.ts';
+import type { Body } from './assertions.ts';
 import { surplus } from './source.ts';
+
+/** A test with its decorators or table, or else all of a file that is in no test, which has no name. */
+export interface Part {
+  name?: string;
+  whole: Body;
+  live: string[];
+}
 
 const TOKEN = /(["'`])((?:\\.|(?!\1)[^\\\n]){0,500})\1|[\p{L}\d_$]+|[^\s(),;]/gu;
 

@@ -1,7 +1,7 @@
 // The tests of one version of a file.
 import { toLf } from '../files/text.ts';
 import { type Assertions, assertionsIn, type Body, neverRun } from './assertions.ts';
-import { keyOf } from './changed-checks.ts';
+import { keyOf, type Part } from './changed-checks.ts';
 import type { Language } from './languages.ts';
 import {
   afterBracket,
@@ -17,13 +17,6 @@ import {
 export interface Mark {
   line: number;
   text: string;
-}
-
-/** A test with its decorators or table, or else all of a file that is in no test, which has no name. */
-export interface Part {
-  name?: string;
-  whole: Body;
-  live: string[];
 }
 
 export interface Test extends Part, Body, Assertions {

@@ -1,7 +1,7 @@
 // Follows each test through a change. What needs no guess is `tests-weakened`, and the rest is `tests-changed`.
 import { mayHaveTests, subjectOf } from '../checks/test-files.ts';
-import { changedCheck, gainedKeys, keyOf, oldAndNew } from './changed-checks.ts';
-import { type Part, readTestFile, type Test, type TestFile } from './find-tests.ts';
+import { changedCheck, gainedKeys, keyOf, oldAndNew, type Part } from './changed-checks.ts';
+import { readTestFile, type Test, type TestFile } from './find-tests.ts';
 import { languageOf } from './languages.ts';
 import { namesIn, removedNames } from './removed-code.ts';
 import { type ChangedFile, calledNames, caveatAt, type DiffCaveat, surplus, wordsOf } from './source.ts';
