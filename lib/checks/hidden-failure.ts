@@ -3,8 +3,8 @@
 import { shellCommands } from '../files/command-words.ts';
 
 /** Programs that pass text on, and succeed whatever it says. `grep` and `diff` judge it, so they are not here. */
-const FILTER = /^(?:\S*\/)?(?:tail|head|tee|cat|less|more|sort|uniq|cut|tr|wc|sed|awk|column|ts)(?:\s|$)/;
-const ALWAYS_PASSES = /^(?:(?:true|:|exit 0)$|(?:echo|printf)\b)/;
+export const FILTER = /^(?:\S*\/)?(?:tail|head|tee|cat|less|more|sort|uniq|cut|tr|wc|sed|awk|column|ts)(?:\s|$)/;
+export const ALWAYS_PASSES = /^(?:(?:(?:\/bin\/)?true|:|exit 0)$|(?:echo|printf)\b)/;
 /** `set -o pipefail`, `awk '… exit 1'` and `sed '/FAIL/q1'` carry a failure through. */
 const CAN_FAIL = /pipefail|\bexit\b(?! 0)|\/ ?[qQ] ?[1-9]/;
 /** The pipe in `test $(ls | wc -l) -eq 3` does not end the line. */

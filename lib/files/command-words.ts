@@ -1,7 +1,7 @@
 // Splits a shell line into commands and words. Nothing is expanded, and nothing is run.
 
 /** `cat <<'END' > file`, then lines up to `END`. Captures the rest of its first line, and the lines. */
-const HERE_DOCUMENT = /<<-?\s*["']?(?<end>\w+)["']?(?<rest>[^\n]*)\n(?<lines>[\s\S]*?)\n\s*\k<end>(?!\w)/g;
+const HERE_DOCUMENT = /<<-?\s*["']?(?<end>\w+)["']?(?<rest>[^\n]*)\n(?<lines>[\s\S]*?)\n[ \t]*\k<end>(?!\w)/g;
 /** A shell's, and PowerShell's */
 const LINE_CONTINUATION = /\\\r?\n| `\r?\n/g;
 /** `--dod="It's done"` */
@@ -31,7 +31,12 @@ function unquoted(word: string): string {
 /** A here-document is only text, unless a shell reads it. */
 function withoutHereDocuments(line: string): string {
   return line.replace(HERE_DOCUMENT, (_, _end, rest: string, lines: string, at: number) => {
-    const reader = line.slice(0, at).trimEnd().split(/\s/).at(-1) ?? '';
+    const reader =
+      line
+        .slice(line.lastIndexOf('\n', at) + 1, at)
+        .trimEnd()
+        .split(/\s/)
+        .at(-1) ?? '';
     return INTERPRETER.test(reader) ? `${rest}\n${lines}` : rest;
   });
 }

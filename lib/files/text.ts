@@ -94,6 +94,16 @@ export function lineAt(text: string, offset: number): number {
   return toLf(text.slice(0, offset)).split('\n').length;
 }
 
+/** `lineAt` for many offsets of one text, which counts only the lines since the last of them. */
+export function lineCounter(text: string): (offset: number) => number {
+  let [line, counted] = [1, 0];
+  return (offset) => {
+    if (offset < counted) [line, counted] = [1, 0];
+    [line, counted] = [line + lineAt(text.slice(counted), offset - counted) - 1, offset];
+    return line;
+  };
+}
+
 /** Replaces `count` lines from index `start` with new ones, which get the file's line ending. */
 export function spliceLines(text: string, start: number, count: number, added: string[]): string {
   const lines = splitLines(text);

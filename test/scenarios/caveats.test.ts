@@ -219,8 +219,10 @@ test('a companion that is put back as an earlier issue had it is delivered', () 
     const { caveats } = r.json('done', id, '--outcome', 'The data is set');
     r.write(r.file(id), r.text(id).replace(/^done_at: .*/m, `done_at: 2026-01-0${day}T00:00:00Z`));
     r.commit();
-    return caveats;
+    return caveats.map(({ kind }) => kind);
   };
-  assert.deepEqual([deliver('X', '1\n', 1), deliver('Y', '2\n', 2), deliver('Z', '1\n', 3)], [[], [], []]);
+  // Only the companion changes, so the scope is untouched, but it is never `nothing-changed`.
+  for (const kinds of [deliver('X', '1\n', 1), deliver('Y', '2\n', 2), deliver('Z', '1\n', 3)])
+    assert.deepEqual(kinds, ['looks-unfinished']);
   assert.match(r.text('Z'), /delivered:[\s\S]*test\/data\.txt/);
 });

@@ -115,13 +115,15 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const allowedFor = (file: string): CaveatKind[] =>
     allowing.flatMap((each) => (changesAny(each.now.issue, new Set([file])) ? allowedIn(each, file, before) : []));
 
+  const ofSettings = settingsCaveats(settings);
   const issues = finished.map((each) => {
     const { id, title, status, outcome, file } = each.now.issue;
     const facts = { changed, checks, hasOwnWork: hasOwnWork(each, parents) };
     const criteria = contractCommands(each);
     const ownChecks = facts.hasOwnWork ? checks : [];
     const ofIssue = [
-      ...recordCaveats(each, facts),
+      // A swapped `check` is listed once, at the settings, although each issue under way then has recorded it.
+      ...recordCaveats(each, facts).filter(({ detail }) => !ofSettings.some((setting) => setting.detail === detail)),
       ...unprovenCaveats(criteria.length ? criteria : ownChecks, ran),
       ...expectationCaveats([...new Set([...criteria, ...ownChecks])], ran),
     ];
@@ -136,7 +138,7 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   });
 
   const elsewhere = [
-    ...settingsCaveats(settings),
+    ...ofSettings,
     ...unconfirmedCaveats(ran, options.rerun),
     ...underWay.flatMap(unfinishedCaveats),
     ...(byOwner.get('') ?? []),

@@ -1,7 +1,7 @@
 // The caveats of a branch's work. A record in the branch can add one, and never takes one away.
 
 import { type Caveat, type CaveatKind, caveatText, isSerious } from '../../diff/caveat.ts';
-import { caveatsOf, uncheckedCaveats } from '../../issues/evidence/caveats.ts';
+import { caveatsOf, changedCheck, uncheckedCaveats, untouchedScope } from '../../issues/evidence/caveats.ts';
 import { isCompanion } from '../../issues/model/companions.ts';
 import { describeWeakening, weakenings } from '../../issues/model/contract.ts';
 import { commandsOf, type Issue } from '../../issues/model/issue.ts';
@@ -28,6 +28,8 @@ export interface AuditCaveat extends PlacedCaveat {
 /** The audit reads these from git, so what the issue stores of them may be out of date. */
 const READ_FROM_GIT: CaveatKind[] = [
   'tests-weakened',
+  'tests-changed',
+  'looks-unfinished',
   'checks-silenced',
   'unchecked',
   'unproven',
@@ -142,6 +144,7 @@ export function recordCaveats(ended: EndedIssue, { changed, checks, hasOwnWork }
   if (neverPassed && !issue.forced) addOnce({ kind: 'by-hand', detail: `the gate never ran \`${neverPassed}\`` });
   const hasDelivered = changesAny(issue, changed);
   if (hasOwnWork && !hasDelivered) addOnce({ kind: 'nothing-changed', detail: 'the branch changes none of its files' });
+  if (hasOwnWork && hasDelivered) caveats.push(...untouchedScope(issue, [...changed]));
   if (hasOwnWork) uncheckedCaveats(required).forEach(addOnce);
   return [...caveats, ...fromGit];
 }
@@ -152,12 +155,7 @@ export function unfinishedCaveats(underWay: EndedIssue): PlacedCaveat[] {
 }
 
 export function settingsCaveats({ before, after }: BranchIssues['settings']): PlacedCaveat[] {
-  const details: string[] = [];
-  const [was, now] = [checksOf(before), checksOf(after)];
-  if (was.some((check) => !now.includes(check))) {
-    const quoted = (checks: string[]): string => checks.map((check) => `"${check}"`).join(', ') || 'none';
-    details.push(`the \`check\` setting went from ${quoted(was)} to ${quoted(now)}`);
-  }
+  const details = changedCheck(checksOf(before), checksOf(after)).map(({ detail }) => detail);
   for (const key of ['refuse', 'require'] as const) {
     const lost = before[key].filter((name) => !after[key].includes(name));
     if (lost.length) details.push(`the \`${key}\` setting lost ${lost.join(', ')}`);

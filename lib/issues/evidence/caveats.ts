@@ -2,8 +2,10 @@
 
 import { hiddenFailure } from '../../checks/hidden-failure.ts';
 import type { Caveat } from '../../diff/caveat.ts';
+import { some } from '../../files/format.ts';
 import type { LogEntry } from '../model/body.ts';
 import { criterionText, type Issue, isDelivered } from '../model/issue.ts';
+import { compileScope, covers } from '../model/scope.ts';
 
 export const NOTHING_CHANGED: Caveat = { kind: 'nothing-changed', detail: 'no file was delivered' };
 /** How that caveat's detail ends instead, after the files that the claim could take in. */
@@ -14,6 +16,20 @@ const UNCHECKED: Caveat = { kind: 'unchecked', detail: 'no command was run' };
 export function uncheckedCaveats(commands: string[]): Caveat[] {
   const faults = commands.flatMap((command) => hiddenFailure(command) ?? []);
   return commands.length ? faults.map((detail) => ({ kind: 'unchecked', detail })) : [UNCHECKED];
+}
+
+/** The work changed files, such as a test or a lock file, but none that the issue's scope names. */
+export function untouchedScope({ scope }: Issue, changed: string[]): Caveat[] {
+  const patterns = compileScope(scope);
+  if (!scope.length || changed.some((path) => covers(patterns, path))) return [];
+  return [{ kind: 'looks-unfinished', detail: `nothing changed in its scope: ${some(scope)}` }];
+}
+
+/** A command that is only added to the `check` setting weakens nothing. */
+export function changedCheck(was: string[], now: string[]): Caveat[] {
+  if (was.every((check) => now.includes(check))) return [];
+  const quoted = (checks: string[]): string => checks.map((check) => `"${check}"`).join(', ') || 'none';
+  return [{ kind: 'contract-weakened', detail: `the \`check\` setting went from ${quoted(was)} to ${quoted(now)}` }];
 }
 
 const BY_HAND: Caveat = { kind: 'by-hand', detail: 'finished with no record of the gate' };

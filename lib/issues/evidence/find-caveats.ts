@@ -15,9 +15,18 @@ import { deliveryLine } from '../model/delivery.ts';
 import type { Issue } from '../model/issue.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
+import { checksOf, loadConfig } from '../store/config.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { arrivals, originOf, withoutMergedIn } from './arrivals.ts';
-import { amendmentCaveat, BEFORE_THE_CLAIM, NOTHING_CHANGED, uncheckedCaveats, weakeningEntries } from './caveats.ts';
+import {
+  amendmentCaveat,
+  BEFORE_THE_CLAIM,
+  changedCheck,
+  NOTHING_CHANGED,
+  uncheckedCaveats,
+  untouchedScope,
+  weakeningEntries,
+} from './caveats.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
@@ -47,7 +56,7 @@ const MAX_DETAIL = 600;
 /** A logged amendment says who made it. A change that no command made shows only against the first claim's text. */
 function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
   const entries = weakeningEntries(issue, body.log);
-  const { text } = readFirstClaim(ws.dirs, issue.id);
+  const { text, checks } = readFirstClaim(ws.dirs, issue.id);
   const first = text && { issue: parseIssue(text, issue.file), body: () => readBody(parseDocument(text)) };
   const isLogged = (change: Weakening): boolean =>
     change.key !== 'checkbox' && entries.some((entry) => entry.text.includes(change.old ?? change.new ?? ''));
@@ -55,6 +64,7 @@ function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
   return [
     ...entries.map(amendmentCaveat),
     ...unlogged.map((each): Caveat => ({ kind: 'contract-weakened', detail: `an edit ${describeWeakening(each)}` })),
+    ...(checks ? changedCheck(checks, checksOf(loadConfig(ws.dirs))) : []),
   ];
 }
 
@@ -150,7 +160,11 @@ function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const notItsOwn = [...(readFirstClaim(ws.dirs, finish.issue.id).already ?? []), ...chargedElsewhere(finish)];
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
   const isEmpty = !keptEarlierWork && !deliversAnything(ws, finish, work);
-  return [...(isEmpty ? [nothingChanged(ws, finish, work)] : []), ...without(found, notItsOwn)];
+  const changed = [...Object.keys(work.delivered), ...earlier.paths];
+  return [
+    ...(isEmpty ? [nothingChanged(ws, finish, work)] : untouchedScope(finish.issue, changed)),
+    ...without(found, notItsOwn),
+  ];
 }
 
 function alreadyFailing(work: Work | undefined): Caveat[] {

@@ -6,6 +6,7 @@ import { readState, writeState } from '../../files/write.ts';
 import type { LogEntry } from '../model/body.ts';
 import { idKey } from '../model/issue.ts';
 import { compileScope, covers } from '../model/scope.ts';
+import { checksOf, loadConfig } from '../store/config.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import type { ClaimSite, EarlierWork } from './earlier-work.ts';
@@ -15,6 +16,8 @@ export interface FirstClaim {
   base?: string;
   /** The issue's file at its first claim. */
   text?: string;
+  /** The `check` setting then, as its file had it: a run's `--check` is no change to it. */
+  checks?: string[];
   /** What was in the checkout, uncommitted, before a holder could have made it. */
   already?: DiffCaveat[];
   /** The files that the latest claim took in. They are its holder's, although they changed before it. */
@@ -64,5 +67,12 @@ export function recordClaim(claim: NewClaim, base: string | undefined): void {
   const others = brought.length ? tracker.store.issues.filter(({ id }) => id !== issue.id) : [];
   const answeredFor = others.flatMap((other) => other.caveats ?? []);
   const already = surplus<Caveat>(before, surplus<Caveat>(brought, answeredFor, caveatIdentity), caveatIdentity);
-  writeState(runPath(ws.dirs, recordName(issue.id)), { ...(!isTakeover && { text }), ...record, already, takenIn });
+  const checks = checksOf(loadConfig(ws.dirs));
+  writeState(runPath(ws.dirs, recordName(issue.id)), {
+    checks,
+    ...(!isTakeover && { text }),
+    ...record,
+    already,
+    takenIn,
+  });
 }
