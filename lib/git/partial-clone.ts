@@ -5,7 +5,7 @@ import { gitList, gitSaysYes, type Repo } from './run.ts';
 /** A treeless clone needs one round for the folders and one for the files. */
 const ROUNDS = 2;
 
-function isPartial(repo: Repo): boolean {
+export function isPartial(repo: Repo): boolean {
   return gitSaysYes(repo, ['config', '--get-regexp', '^(remote\\..*\\.promisor|extensions\\.partialclone)$'], {
     no: 1,
   });

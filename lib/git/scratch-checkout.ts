@@ -1,6 +1,9 @@
 import { join } from 'node:path';
+import { ArmError } from '../files/errors.ts';
 import { shellWord } from '../files/format.ts';
 import { asPathspecs, FROM_INPUT } from './index-file.ts';
+import { isPartial } from './partial-clone.ts';
+import { isShallow } from './range.ts';
 import { setSetting } from './refs.ts';
 import { git, gitList, gitLookup, gitValue, type Repo } from './run.ts';
 import { checkedOutSubmodules } from './submodule-folders.ts';
@@ -29,6 +32,11 @@ function copyFilters(repo: Repo, clone: Repo, gitDir: string): void {
  * and would stay on its list after a kill.
  */
 export function scratchCheckout(repo: Repo, dir: string, commit: string, from: string, paths: string[]): void {
+  // Git copies a shallow repository rather than borrow from it, and cannot copy what a partial one lacks.
+  if (isShallow(repo) && isPartial(repo)) {
+    const fix = 'Run `git fetch --unshallow`, or give actions/checkout `fetch-depth: 0`.';
+    throw new ArmError('refused', 'A clone that is both shallow and partial cannot be checked out again', fix);
+  }
   git(repo, ['clone', '-q', '--shared', '--no-checkout', '--', repo.dir, dir]);
   const clone = { ...repo, dir };
   const gitDir = gitValue(repo, ['rev-parse', '--absolute-git-dir']);

@@ -97,3 +97,14 @@ test('a blobless clone fetches issues and changed tests in batches, not one by o
   ci.ok('audit', '--since', 'HEAD^');
   assert.equal(packs() - before, 3);
 });
+
+test('a rerun works in a treeless clone, once that is not shallow', () => {
+  const r = planned({}, 'check: grep -q 4 src/a.txt');
+  r.sh('for n in 2 3 4; do echo $n >src/a.txt; git commit -qam work; done');
+  r.sh('git config uploadpack.allowFilter true && git clone -q --filter=tree:0 --depth=3 "file://$PWD" ../ci');
+  const ci = r.in('../ci');
+  const audit = ['audit', '--since', 'HEAD^', '--rerun'];
+  ci.fails(1, /git fetch --unshallow/, ...audit);
+  ci.sh('git fetch -q --unshallow');
+  assert.match(ci.ok(...audit), /PASS grep -q 4/);
+});

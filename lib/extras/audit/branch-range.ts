@@ -43,8 +43,10 @@ export function branchRange(repo: Repo, since: string): BranchRange {
     throw new ArmError('refused', `${since} and HEAD share no commit`, 'Name the branch that this one started from.');
   }
   if (!base || isCutShort(repo, `${base}..${head}`)) throw notFetched(repo, `the commits between ${since} and HEAD`);
+  // This comes first, since it brings a treeless clone the two trees.
+  const changed = changedBetween(repo, base, head).filter((path) => !isBookkeeping(path));
   // Both sides of what changed. If this fails, git asks again for each file that is read, and reports it then.
   fetchContents(repo, 'origin', `${base}..${head}`);
   fetchContents(repo, 'origin', `${base}^{tree}`, `^${head}^{tree}`);
-  return { repo, base, head, changed: changedBetween(repo, base, head).filter((path) => !isBookkeeping(path)) };
+  return { repo, base, head, changed };
 }
