@@ -77,6 +77,11 @@ test('any other change to a test is named, with its old and new text', () => {
     ['"halves" changed: `expect(half(18)).toBe(9)` is now `expect(half(18)).toBe(-9)`', edit(JS, '(9)', '(-9)')],
     ['is now `expect(half(18)).not.toBe(9)`', edit(JS, '.toBe', '.not.toBe')],
     ['"test_adds" changed: `assert add(1, 2) == 3` is now `assert add(1, 2) <= 3`', edit(PY, '== 3', '<= 3')],
+    [
+      '`sums[1].must_equal 3` is now `sums[2].must_equal 3`',
+      already(edit(RB, /expect.*/, 'sums[1].must_equal 3')),
+      edit(RB, '[1]', '[2]'),
+    ],
     ['is now `if got := Sum(1, 2); got != 4 {`', edit(GO, '!= 3', '!= 4')],
     ['"test_rows" changed: `(4, 2),` is gone', TABLE, edit(PY, '    (4, 2),\n', '')],
     ['`(4, 2),` is now `(2, 4),`', TABLE, edit(PY, '(4, 2)', '(2, 4)')],
@@ -92,6 +97,17 @@ test('any other change to a test is named, with its old and new text', () => {
     const found = caveatsOf(example).map(({ kind, detail }) => [kind, detail.includes(example[0]) || detail]);
     assert.deepEqual(found, [['tests-changed', true]], example[0]);
   }
+});
+
+test('a deleted test is not excused by more work on its neighbour', () => {
+  const steps = [
+    edit(JS, /.*sum\(-4.*\n/, '$&expect(half(4)).toBe(2);\n'),
+    edit(JS, / {2}it\('halves.*\n.*\n.*\n/, ''),
+  ];
+  assert.deepEqual(
+    caveatsOf(['', ...steps]).map(({ kind }) => kind),
+    ['tests-weakened'],
+  );
 });
 
 test('a test that is commented out is serious, although another takes its place', () => {

@@ -158,7 +158,7 @@ const LANGUAGES: Language[] = [
     skip: /(?:^|[{;])[ \t]*(?:(?:RSpec\.)?x(?:it|specify|example|scenario|describe|context|feature)|skip|pend(?:ing)?|omit(?:_if|_unless)?)\b(?!\s*[=.:])|, *(?::(?:skip|pending)\b(?! => false)|(?:skip|pending): (?!false))(?<=^[ \t]*(?:RSpec\.)?(?:it|specify|example|scenario|describe|context|feature)\b.*)/gm,
     focus:
       /^[ \t]*(?:RSpec\.)?f(?:it|specify|example|scenario|describe|context|feature)[ (]+['"A-Z]|^[ \t]*focus(?= " *" do\b|$)|, *(?::focus(?: => true)?|focus: true)(?=(?:,.*)? do$)/gm,
-    assertion: /\b(?:assert|refute|expect|is_expected|flunk)\w*|(?<![\w.])[\w.]+\.(?:should|must_|wont_)\w*/gm,
+    assertion: /\b(?:assert|refute|expect|is_expected|flunk)\w*|(?<![\w.])[\w.]*\.(?:should|must_|wont_)\w*/gm,
     suppression: /#\s*(?:rubocop|standard):(?:disable|todo)/g,
   },
   {

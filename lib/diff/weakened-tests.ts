@@ -68,7 +68,9 @@ const NOTHING: Part = { whole: { text: '', code: '' }, live: [] };
 interface Change extends Pairing {
   before: Map<string, TestFile>;
   after: Map<string, TestFile>;
-  /** The keys of the assertions and lines that running tests, or the code around them, gained. */
+  /** The keys of the assertions and lines that running tests gained. */
+  intoTests: string[];
+  /** Those, and what the code around the tests gained. */
   arrived: Set<string>;
   namesRemovedCode: (text: string, path: string) => boolean;
 }
@@ -122,24 +124,24 @@ function keptTestCaveats(change: Change): DiffCaveat[] {
 }
 
 /**
- * Whether a test may have taken the place of one that is gone: one with the same body, or one that gained assertions or
- * rows, calls something that it called, and is in its file, or anywhere if the file is gone too.
+ * Whether another test took the place of one that is gone: a twin, one that took over its assertions or all its values,
+ * or a new one that calls something that it called and is in its file, or anywhere if the file is gone too.
  */
-function heirFinder({ pairs, added, after }: Change): (test: Test) => boolean {
-  const grown = pairs.filter(([old, now]) => old.whole.text !== now.whole.text && now.words.length > old.words.length);
-  const heirs = [...added, ...grown.map(([, now]) => now)].filter(
-    (test) => !isOff(test) && (test.live.length || subjectsOf(test).length),
-  );
+function heirFinder({ pairs, added, after, intoTests }: Change): (test: Test) => boolean {
+  const valuesIn = (key: string): string[] => key.match(/"[^"]*"|\b\d\w*/g) ?? [];
+  const taken = new Set([...intoTests, ...intoTests.flatMap(valuesIn)]);
+  const areTaken = (keys: string[]): boolean => keys.length > 0 && keys.every((key) => taken.has(key));
+  const twins = new Set(pairs.flatMap(([, test]) => (test.skip ? [] : keyOf(test.text))));
+  const heirs = [...added].filter((test) => !isOff(test) && (test.live.length || subjectsOf(test).length));
   const calls = new Set(
     heirs.flatMap((test) => ['', ...subjectsOf(test)].flatMap((name) => [`${test.path}\n${name}`, `\n${name}`])),
   );
-  const bodies = new Set(pairs.flatMap(([, test]) => (test.skip ? [] : keyOf(test.text))));
   return (test) => {
+    const key = keyOf(test.text);
+    if (twins.has(key) || areTaken(test.live.map(keyOf)) || areTaken(valuesIn(key))) return true;
     const place = after.has(test.path) ? test.path : '';
     const subjects = subjectsOf(test);
-    return (
-      bodies.has(keyOf(test.text)) || (subjects.length ? subjects : ['']).some((name) => calls.has(`${place}\n${name}`))
-    );
+    return (subjects.length ? subjects : ['']).some((name) => calls.has(`${place}\n${name}`));
   };
 }
 
@@ -217,11 +219,11 @@ export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
     removed ??= removedNames(files.filter(isProduct));
     return [`${subjectOf(path)}/`, ...namesIn(text)].some((name) => removed?.has(name));
   };
-  const arrived = new Set([
-    ...pairing.pairs.flatMap(([old, now]) => (isOff(now) ? [] : gainedKeys(old, now))),
-    ...[...pairing.added].flatMap((test) => (isOff(test) ? [] : gainedKeys(NOTHING, test))),
-    ...[...after.values()].flatMap(({ path, rest }) => gainedKeys(before.get(path)?.rest ?? NOTHING, rest)),
-  ]);
-  const change: Change = { ...pairing, before, after, arrived, namesRemovedCode };
+  const intoTests = [...pairing.pairs, ...[...pairing.added].map((test) => [NOTHING, test] as const)].flatMap(
+    ([old, now]) => (isOff(now) ? [] : gainedKeys(old, now)),
+  );
+  const aroundTests = [...after].flatMap(([path, { rest }]) => gainedKeys(before.get(path)?.rest ?? NOTHING, rest));
+  const arrived = new Set([...intoTests, ...aroundTests]);
+  const change: Change = { ...pairing, before, after, intoTests, arrived, namesRemovedCode };
   return [keptTestCaveats, goneTestCaveats, focusCaveats, newTestCaveats, restCaveats].flatMap((find) => find(change));
 }

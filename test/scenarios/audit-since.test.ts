@@ -147,7 +147,7 @@ test('unproven and expectations-changed fail nothing, and a shared command runs 
   finish(r, () => r.write('docs/price.md', 'It is 2.\n'), 'B');
   const run = freshClone(r).arm(...SINCE, '--rerun', '--strict', '--json');
   assert.equal(run.code, 0, run.text);
-  assert.deepEqual(kinds(JSON.parse(run.out).issues[0]), ['expectations-changed', 'unproven']);
+  assert.deepEqual(kinds(JSON.parse(run.out).issues[0]), ['expectations-changed', 'tests-changed', 'unproven']);
   assert.equal(run.err.match(/sh test\/price.sh/g).length, 3);
 });
 

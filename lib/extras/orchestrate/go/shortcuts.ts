@@ -60,7 +60,8 @@ function shortcutsInDiff(ws: Workspace, { base, commands, hadDiagnostics }: Unde
       return hasIt && (isSerious(caveat) || isAllowed(issue, caveat));
     });
   return diffCaveats(repo, { from: base, to: head }, [...commands, ...done.flatMap(commandsOf)])
-    .filter((caveat) => (isSerious(caveat) || hadDiagnostics) && !isAccountedFor(caveat))
+    .filter((caveat) => isSerious(caveat) || (hadDiagnostics && caveat.kind === 'checks-silenced'))
+    .filter((caveat) => !isAccountedFor(caveat))
     .map(({ kind, detail }) => `${kind}: ${detail}`);
 }
 
