@@ -69,3 +69,15 @@ test('each way that a runner documents to turn a test off is serious', () => {
 test('what only looks like a skip is not serious', () => {
   assert.deepEqual(STILL_RUNNING.filter(isWeakenedBy), []);
 });
+
+test('a test that needs an optional module, or has one skipped row, is still followed', () => {
+  const path = 'tests/test_a.py';
+  const skippingSome = [
+    FILES[path].replace('\n\n', '\npytest.importorskip("numpy")\n'),
+    FILES[path].replace('2]', 'pytest.param(2, marks=pytest.mark.xfail)]'),
+  ];
+  for (const before of skippingSome) {
+    const [caveat] = readDiff([{ path, before, after: before.replace('assert add(n, 2)', 'pass') }], []);
+    assert.match(caveat?.detail ?? '', /"test_adds" was emptied/);
+  }
+});

@@ -66,19 +66,21 @@ function deadSpans(code: string, language: Language): Offsets[] {
 const BARE_RETURN =
   /(\bif\b[^\n;]*?(?:[{:]\s*|\)\s*))?(?<![\w.])return(?: (?:0|[tT]rue|None|null|undefined|done\(\)|Promise\.resolve\(\)|Ok\(\(\)\)))?[ \t]*(?=[;}\n]|$|(if|unless)\b)/g;
 
-function isAtTopLevel(code: string, offset: number, language: Language): boolean {
-  if (language.extent === 'indent') return indentAt(code, offset) === indentAt(code, code.search(/\S/));
-  const before = code.slice(0, offset);
-  return before.split('{').length === before.split('}').length && !/(?:else|then|&&|\|\|)\s*$/.test(before);
-}
-
 /** Where the test returns. A guarded return counts only ahead of every assertion: after one, it narrows a type. */
 function returnsAt(code: string, firstAssertion: number, language: Language): number {
-  const early = matchesOf(code, BARE_RETURN).find(({ index, 1: guard, 2: modifier }) => {
-    const guarded = Boolean(guard ?? modifier);
-    return isAtTopLevel(code, index, language) && (!guarded || index < firstAssertion);
-  });
-  return early?.index ?? code.length;
+  const margin = indentAt(code, code.search(/\S/));
+  let [depth, read] = [0, 0];
+  for (const { index, 1: guard, 2: modifier } of matchesOf(code, BARE_RETURN)) {
+    const passed = code.slice(read, index);
+    read = index;
+    depth += passed.split('{').length - passed.split('}').length;
+    const isAtTopLevel =
+      language.extent === 'indent'
+        ? indentAt(code, index) === margin
+        : !depth && !/(?:else|then|&&|\|\|)\s*$/.test(passed);
+    if (isAtTopLevel && (!(guard ?? modifier) || index < firstAssertion)) return index;
+  }
+  return code.length;
 }
 
 export interface Assertions {

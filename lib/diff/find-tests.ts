@@ -154,7 +154,7 @@ function countUpTo(offsets: number[], offset: number): number {
 
 /** `skipIf(`, `skip: onWindows`, `if short {` */
 const CONDITION =
-  /if\b(?!\(true)|unless|skip: (?!true|")|skip ?[,}]|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w/i;
+  /if\b(?!\(true)|unless|skip: (?!true|")|skip ?[,}]|skip\((?!true|[")])\w+[^=\w]|assume\w+\((?!false)|(?:Dis|En)abled\w|importorskip|marks ?=/i;
 
 /** The source from `start` to `end`, without the tests in it. */
 function without({ text, code }: Source, [start, end]: Block['body'], tests: Block[]): Body {
