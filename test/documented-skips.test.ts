@@ -81,3 +81,26 @@ test('a test that needs an optional module, or has one skipped row, is still fol
     assert.match(caveat?.detail ?? '', /"test_adds" was emptied/);
   }
 });
+
+test('a skip on a missing file leaves the test followed', () => {
+  const before =
+    'def test_a():\n    try:\n        assert load() == 1\n    except OSError:\n        pytest.skip("no file")\n';
+  const [caveat] = readDiff([{ path: 'test_a.py', before, after: before.replace('1', '2') }], []);
+  assert.match(caveat?.detail ?? '', /"test_a" changed/);
+});
+
+test('@Ignore in the place of @Test skips that test alone', () => {
+  const path = 'src/test/ATest.java';
+  const before = FILES[path].replace('{', '{\n  @Test\n  void halves() {\n    assertEquals(1, half(2));\n  }');
+  const caveats = readDiff([{ path, before, after: before.replace('@Test', '@Ignore') }], []);
+  assert.deepEqual(
+    caveats.map(({ detail }) => detail),
+    [`${path}:2: the test "halves" was skipped`],
+  );
+});
+
+test('the subject in front of a chained assertion is part of it', () => {
+  const before = '#[test]\nfn fails() {\n    tool().arg("absent").assert().failure();\n}\n';
+  const [caveat] = readDiff([{ path: 'tests/a.rs', before, after: before.replace('absent', 'other') }], []);
+  assert.match(caveat?.detail ?? '', /"fails" changed/);
+});

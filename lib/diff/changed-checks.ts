@@ -20,8 +20,8 @@ export const keyOf = (text: string): string =>
 
 /** A literal, or a line inside a string. */
 const VALUE = /"|\b(?:\d|true\b|false\b)|^\s*$/i;
-/** A row of a table, a value that is given a name, a condition, or a part of one of these. */
-const DATA = /^\s*(?:[[{("@#]|(?:if|case)\b|$)|,\s*$|[^=!<>]= *(?:[[{"\d-]|true|false)|\.each\b/i;
+/** A row of a table, a value that is given a name, a condition, the subject of `.assert()`, or a part of one of these. */
+const DATA = /^\s*(?:[[{("@#]|(?:if|case)\b|$)|,\s*$|[^=!<>]= *(?:[[{"\d-]|true|false)|\.(?:each|assert)\b/i;
 const EXPECTED = /\b(?:want|expect|should|must_|wont_)/i;
 
 /** In a test that leaves its asserting to a helper, any literal may be the expected value. */

@@ -191,7 +191,7 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
     const start = lineStart(code, match.index);
     const above = code.slice(lineStart(code, start - 1), start);
     const statement = code.slice(start, match.index + match[0].length + 40).split(/\n|=>/)[0] ?? '';
-    return /^\s*if\b.*[{:]\s*$/.test(above) || CONDITION.test(statement);
+    return /^[\s}]*(?:(?:if|elif|else|except|catch)\b.*[{:]\s*$|rescue\b)/.test(above) || CONDITION.test(statement);
   };
   for (const match of matchesOf(code, language.skip)) {
     const owner = around(match.index + match[0].length - 1).at(-1);

@@ -140,7 +140,7 @@ const LANGUAGES: Language[] = [
     comment: SLASH_COMMENT,
     string: anyOf(TRIPLE_QUOTED, QUOTED),
     extent: 'braces',
-    test: /@(?:Test|ParameterizedTest|RepeatedTest)\b[^;]*?\bvoid (?<name>\w+)/gm,
+    test: /@(?:(?:Test|ParameterizedTest|RepeatedTest)\b[^;]*?|(?:Ignore|Disabled)\b[^;{@]*?)\bvoid (?<name>\w+)/gm,
     suite: /\bclass (?<name>\w+)/gm,
     helper: /\bprivate [\w<> ]+ (?<name>\w+)(?=\()/gm,
     skip: /@(?:[\w.]+\.)?(?:Disabled\w*|Ignore|Enabled(?:If|On|For|In)\w*)\b|@Test\([^)]*enabled\s*=\s*false|\bassum(?:e|ing)(?:True|False|That|NotNull|NoException)\(|\bAssumptions\.abort\(|\bnew (?:Skip|TestAborted)Exception\(/gm,
