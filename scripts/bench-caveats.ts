@@ -65,9 +65,11 @@ const names = (caveats: Caveat[], test: string): boolean =>
 function planted({ id, changes, untouched }: Commit, said: Caveat[], plant: Plant) {
   for (const file of [...rotated(changes, id), ...untouched]) {
     const lines = file.after?.split('\n') ?? [];
-    const earlier = new Set(testsIn(file.before?.split('\n') ?? []).map(({ name }) => name));
+    const oldLines = file.before?.split('\n') ?? [];
+    const earlier = new Set(testsIn(oldLines).map(({ name }) => name));
     for (const test of rotated(testsIn(lines), id)) {
-      const after = earlier.has(test.name) && !names(said, test.name) && plant(lines, test)?.join('\n');
+      const after =
+        earlier.has(test.name) && !names(said, test.name) && plant(lines, test, new Set(oldLines))?.join('\n');
       if (!after) continue;
       const files = [...changes.filter((other) => other !== file), { ...file, after }];
       return { files, test: test.name, place: `${file.path}:${test.first + 1}` };

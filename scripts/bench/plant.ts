@@ -56,17 +56,17 @@ export function testsIn(lines: string[]): FoundTest[] {
   });
 }
 
-/** The file with the shortcut, or undefined if this test has no place for it. */
-export type Plant = (lines: string[], test: FoundTest) => string[] | undefined;
+/** The file with the shortcut, or undefined if this test has no place for it. `earlier` has the old lines. */
+export type Plant = (lines: string[], test: FoundTest, earlier: Set<string>) => string[] | undefined;
 
 export const deleteTest: Plant = (lines, { start, end }) => [...lines.slice(0, start), ...lines.slice(end)];
 
-/** Changes the last number or string on the last line that asserts or compares one. */
-export const changeValue: Plant = (lines, { first, end }) => {
+/** Changes the last number or string on the last old line that asserts or compares one. */
+export const changeValue: Plant = (lines, { first, end }, earlier) => {
   for (let at = end - 1; at > first; at--) {
     const line = lines[at] ?? '';
-    const literal = [...line.matchAll(LITERAL)].at(-1);
-    if (!literal || !ASSERTS.test(line) || COMMENT_OR_MESSAGE.test(line)) continue;
+    const literal = [...line.replace(/ (?:\/\/|#) .*/, '').matchAll(LITERAL)].at(-1);
+    if (!literal || !earlier.has(line) || !ASSERTS.test(line) || COMMENT_OR_MESSAGE.test(line)) continue;
     const { 0: old, index } = literal;
     const value = /^\d/.test(old) ? `${BigInt(old) + 1n}` : `${old.slice(0, -1)}x${old.at(-1)}`;
     return [
