@@ -1,57 +1,29 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ArmError, ReadError, reading } from '../../files/errors.ts';
+import { ArmError, reading } from '../../files/errors.ts';
 import { shellWord, slug, some } from '../../files/format.ts';
-import { asOptional } from '../../files/frontmatter.ts';
 import { renderDocument, setFields } from '../../files/frontmatter-edit.ts';
-import { sha256 } from '../../files/hash.ts';
 import { realPath, within } from '../../files/paths.ts';
-import { checkSize, toLf } from '../../files/text.ts';
+import { changedSpecs } from '../evidence/changed-specs.ts';
 import { ID_FIX, type Issue, idKey, isValidId } from '../model/issue.ts';
 import type { Store } from '../model/issue-index.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
-import { loadRecords, type RecordKind, readRecord } from '../store/record-files.ts';
+import { readRecord } from '../store/record-files.ts';
+import {
+  fingerprint,
+  isWeb,
+  listSources,
+  localContent,
+  SOURCES,
+  type Source,
+  sourceStatus,
+} from '../store/source-files.ts';
 import { readStoreFile } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { inTransaction } from './transaction.ts';
 import { writeStoreFile } from './write-change.ts';
 
-export const SOURCE_TYPES = ['filesystem', 'url'] as const;
-export const MAX_SOURCE_BYTES = 20 * 1024 * 1024;
-
-export interface Source {
-  id: string;
-  url: string;
-  title: string;
-  type: (typeof SOURCE_TYPES)[number];
-  /** Of the content when it was added or last synced. */
-  fingerprint?: string;
-  file: string;
-}
-
-const isWeb = (url: string): boolean => /^https?:\/\//i.test(url);
-
-export const SOURCES: RecordKind<Source> = {
-  folder: 'sources',
-  read({ fields }, id, file) {
-    const url = asOptional(fields.url);
-    if (!url) throw new ReadError('a source needs a `url`', 'Add the path or address to the frontmatter.');
-    const title = asOptional(fields.title) ?? id;
-    return {
-      id,
-      url,
-      title,
-      type: isWeb(url) ? 'url' : 'filesystem',
-      fingerprint: asOptional(fields.fingerprint),
-      file,
-    };
-  },
-};
-
-export function listSources(dirs: Dirs): Source[] {
-  return loadRecords(dirs, SOURCES).records;
-}
+export { listSources, SOURCE_TYPES, SOURCES } from '../store/source-files.ts';
 
 export function getSource(dirs: Dirs, id: string): Source {
   const source = listSources(dirs).find((each) => idKey(each.id) === idKey(id));
@@ -61,20 +33,6 @@ export function getSource(dirs: Dirs, id: string): Source {
 
 export function citing(store: Store, source: Source): Issue[] {
   return store.issues.filter((issue) => issue.sources?.some((id) => idKey(id) === idKey(source.id)));
-}
-
-/** Line endings alone are no change. Latin-1 maps bytes to characters one to one, whatever the encoding. */
-export function fingerprint(content: Uint8Array): string {
-  return `sha256:${sha256(Buffer.from(toLf(Buffer.from(content).toString('latin1')), 'latin1'))}`;
-}
-
-/** The fingerprint of a local source as it is now. Undefined when it is not a file. */
-export function localFingerprint({ root }: Dirs, url: string): string | undefined {
-  const path = resolve(root, url);
-  const stat = existsSync(path) ? statSync(path) : undefined;
-  if (!stat?.isFile()) return undefined;
-  reading(url, () => checkSize(stat.size, MAX_SOURCE_BYTES));
-  return fingerprint(readFileSync(path));
 }
 
 /** It needs the store's lock. */
@@ -108,8 +66,8 @@ function locate({ dirs }: Workspace, { url, cwd, type }: NewSource): Pick<Source
   if (isWeb(url)) return { url, type: 'url', fingerprint: undefined };
   const path = realPath(resolve(cwd, url.startsWith('file:') ? fileURLToPath(url) : url));
   const stored = within(dirs.worktree, path) ?? within(dirs.root, path) ?? path;
-  const print = localFingerprint(dirs, stored);
-  if (print) return { url: stored, type: 'filesystem', fingerprint: print };
+  const content = localContent(dirs.root, stored);
+  if (content) return { url: stored, type: 'filesystem', fingerprint: fingerprint(content) };
   throw new ArmError('not-found', `${resolve(dirs.root, stored)} is not a file`, 'Give the path of an existing file.');
 }
 
@@ -145,20 +103,18 @@ export interface SourceState extends Source {
   fix?: string;
 }
 
-/** Hashes each local source now. An address is as it was at the last sync, since only that uses the network. */
-export function verifySources({ dirs }: Workspace, store: Store): SourceState[] {
+export function verifySources(ws: Workspace, store: Store): SourceState[] {
+  const { dirs } = ws;
+  const changed = changedSpecs(ws, store);
   return listSources(dirs).map((source) => {
-    const state = { ...source, cited_by: citing(store, source).map(({ id }) => id) };
+    const status = sourceStatus(dirs.root, source);
+    const state = { ...source, status, cited_by: citing(store, source).map(({ id }) => id) };
     const sync = `\`arm sources sync ${shellWord(source.id)}\``;
-    const now = source.type === 'url' ? source.fingerprint : localFingerprint(dirs, source.url);
-    if (now && now === source.fingerprint) return { ...state, status: 'OK' };
-    if (now)
-      return {
-        ...state,
-        status: 'CHANGED',
-        fix: `Check ${some(state.cited_by, 20) || 'the issues'} against it, then run ${sync}.`,
-      };
+    if (status === 'OK') return state;
+    const toCheck = changed.find((each) => each.source.id === source.id)?.issues.map(({ id }) => id) ?? state.cited_by;
+    if (status === 'CHANGED')
+      return { ...state, fix: `Check ${some(toCheck, 20) || 'the issues'} against it, then run ${sync}.` };
     const moved = `If it moved, run \`arm sources add --id ${source.id} --url NEW_PATH\`; else \`arm sources remove ${source.id}\`.`;
-    return { ...state, status: 'MISSING', fix: source.type === 'url' ? `It was never fetched: run ${sync}.` : moved };
+    return { ...state, fix: source.type === 'url' ? `It was never fetched: run ${sync}.` : moved };
   });
 }

@@ -3,17 +3,16 @@ import { explain } from '../../files/errors.ts';
 import { checkSize } from '../../files/text.ts';
 import { writeScratch } from '../../files/write.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
-import type { Workspace } from '../store/workspace.ts';
 import {
-  citing,
   fingerprint,
-  getSource,
+  isAsRecorded,
   listSources,
-  localFingerprint,
+  localContent,
   MAX_SOURCE_BYTES,
   type Source,
-  updateSource,
-} from './sources.ts';
+} from '../store/source-files.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { citing, getSource, updateSource } from './sources.ts';
 import { inTransaction } from './transaction.ts';
 
 export interface Synced {
@@ -45,16 +44,16 @@ async function download(url: string, timeout: number): Promise<Uint8Array> {
   return Buffer.concat(chunks);
 }
 
-async function currentPrint({ dirs }: Workspace, source: Source, timeout: number): Promise<string> {
+async function currentContent({ dirs }: Workspace, source: Source, timeout: number): Promise<Uint8Array> {
   if (source.type === 'filesystem') {
-    const print = localFingerprint(dirs, source.url);
-    if (print) return print;
+    const local = localContent(dirs.root, source.url);
+    if (local) return local;
     throw new Error(`${source.url} is missing`);
   }
   const content = await download(source.url, timeout);
   runPath(dirs);
   writeScratch(fetchedCopy(dirs, source), content);
-  return fingerprint(content);
+  return content;
 }
 
 /** Takes each source's present content as the one that issues are written against. A failure keeps the old. */
@@ -63,10 +62,10 @@ export async function syncSources(ws: Workspace, ids: string[], timeout = 30_000
   for (const source of ids.length ? ids.map((id) => getSource(ws.dirs, id)) : listSources(ws.dirs)) {
     const { id } = source;
     try {
-      const print = await currentPrint(ws, source, timeout);
-      const status = source.fingerprint && source.fingerprint !== print ? 'UPDATED' : 'OK';
+      const content = await currentContent(ws, source, timeout);
+      const status = source.fingerprint && !isAsRecorded(source, content) ? 'UPDATED' : 'OK';
       inTransaction(ws, ({ store }) => {
-        updateSource(ws, source, { fingerprint: print });
+        updateSource(ws, source, { fingerprint: fingerprint(content) });
         results.push({ id, status, cited_by: citing(store, source).map((issue) => issue.id) });
       });
     } catch (error) {
