@@ -1,6 +1,6 @@
 import { ArmError, ReadError, reading } from '../../files/errors.ts';
-import { slug, timestamp } from '../../files/format.ts';
-import { asOptional } from '../../files/frontmatter.ts';
+import { clip, oneLine, shellWord, slug, some, timestamp } from '../../files/format.ts';
+import { asList, asOptional } from '../../files/frontmatter.ts';
 import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { randomName } from '../../files/hash.ts';
 import { displayName } from '../model/actor.ts';
@@ -22,25 +22,73 @@ export interface Decision {
   choice: string;
   rationale?: string;
   supersedes?: string;
+  /** The others that it replaced, where a merge had left several in force on its topic. */
+  also_supersedes?: string[];
+  by?: string;
+  at?: string;
   file: string;
 }
 
 export const DECISIONS: RecordKind<Decision> = {
   folder: 'decisions',
   read({ fields }, id, file) {
-    const [issue, topic, choice, rationale, supersedes] = ['issue', 'topic', 'choice', 'rationale', 'supersedes'].map(
-      (key) => asOptional(fields[key]),
-    );
+    const keys = ['issue', 'topic', 'choice', 'rationale', 'supersedes', 'by', 'at'];
+    const [issue, topic, choice, rationale, supersedes, by, at] = keys.map((key) => asOptional(fields[key]));
+    const also_supersedes = fields.also_supersedes ? asList(fields.also_supersedes) : undefined;
     if (!topic || !choice) throw new ReadError('a decision needs `topic` and `choice`', 'Add both to the frontmatter.');
-    return { id: asOptional(fields.id) ?? id, issue, topic, choice, rationale, supersedes, file };
+    return {
+      id: asOptional(fields.id) ?? id,
+      issue,
+      topic,
+      choice,
+      rationale,
+      supersedes,
+      also_supersedes,
+      by,
+      at,
+      file,
+    };
   },
 };
 
-/** The decisions that no other supersedes. */
+/** Every decision, newest first. One that is superseded has its `successor`: the last of those that followed it. */
+export function decisionHistory(dirs: Dirs): { decision: Decision; successor?: Decision }[] {
+  const timeOf = ({ at = '' }: Decision): number => Date.parse(at) || 0;
+  const decisions = loadRecords(dirs, DECISIONS).records.sort((a, b) => timeOf(b) - timeOf(a));
+  const next = new Map<string, Decision>();
+  for (const decision of decisions.toReversed())
+    for (const id of [decision.supersedes ?? [], decision.also_supersedes ?? []].flat()) next.set(idKey(id), decision);
+  return decisions.map((decision) => {
+    // A set, since files edited by hand may supersede each other in a circle.
+    const later = new Set<Decision>();
+    for (let one = next.get(idKey(decision.id)); one && !later.has(one); one = next.get(idKey(one.id))) later.add(one);
+    return { decision, successor: [...later].at(-1) };
+  });
+}
+
+/** The decisions that no other supersedes, newest first. */
 export function decisionsInForce(dirs: Dirs): Decision[] {
-  const { records } = loadRecords(dirs, DECISIONS);
-  const superseded = new Set(records.map((decision) => idKey(decision.supersedes ?? '')));
-  return records.filter((decision) => !superseded.has(idKey(decision.id)));
+  return decisionHistory(dirs).flatMap(({ decision, successor }) => (successor ? [] : decision));
+}
+
+/** Each topic of the project or of an issue that has several decisions in force, as after a merge of two branches. */
+export function decisionConflicts(dirs: Dirs): { file: string; message: string; command: string }[] {
+  const byTopic = new Map<string, Decision[]>();
+  for (const decision of decisionsInForce(dirs)) {
+    const key = idKey(`${decision.issue ?? ''}\n${decision.topic}`);
+    byTopic.set(key, [...(byTopic.get(key) ?? []), decision]);
+  }
+  return [...byTopic.values()].flatMap((rivals) => {
+    const [newest] = rivals;
+    if (!newest || rivals.length < 2) return [];
+    const { issue, topic, file } = newest;
+    const choices = some(rivals.map(({ choice }) => `"${clip(oneLine(choice), 60)}"`));
+    return {
+      file,
+      message: `${rivals.length} decisions on ${oneLine(topic)} are in force${issue ? ` for ${issue}` : ''}: ${choices}`,
+      command: `arm decision ${issue ? `${issue} ` : ''}--topic ${shellWord(topic)} --choice TEXT`,
+    };
+  });
 }
 
 export interface DecisionFilter {
@@ -70,7 +118,7 @@ export function replaces({ issue, topic, supersedes }: NewDecision, other: Decis
   return supersedes ? sameName(other.id, supersedes) : sameName(other.issue, issue) && sameName(other.topic, topic);
 }
 
-/** Records a decision, in place of the one that it `replaces`. */
+/** Records a decision, in place of those that it `replaces`. */
 export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>): Decision {
   const { topic, choice, rationale } = input;
   if (!topic?.trim() || !choice?.trim()) {
@@ -78,7 +126,9 @@ export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>)
   }
   return inTransaction(ws, ({ store }) => {
     const issue = input.issue === undefined ? undefined : getIssue(store, input.issue);
-    const earlier = decisionsInForce(ws.dirs).find((other) => replaces({ ...input, issue: issue?.id }, other));
+    const [earlier, ...rivals] = decisionsInForce(ws.dirs)
+      .filter((other) => replaces({ ...input, issue: issue?.id }, other))
+      .map(({ id }) => id);
     if (input.supersedes && !earlier) {
       throw new ArmError(
         'not-found',
@@ -87,9 +137,11 @@ export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>)
       );
     }
     const name = `${slug(topic, 30) || 'decision'}-${randomName(4)}`;
-    const decision = { id: name, issue: issue?.id, topic, choice, rationale, supersedes: earlier?.id };
+    const replaced = { supersedes: earlier, also_supersedes: rivals.length ? rivals : undefined };
+    const made = { by: displayName(ws.actor()), at: timestamp(ws.now()) };
+    const decision = { id: name, issue: issue?.id, topic, choice, rationale, ...replaced, ...made };
     const file = `${STORE}/decisions/${name}.md`;
-    const text = renderDocument({ ...decision, by: displayName(ws.actor()), at: timestamp(ws.now()) }, '');
+    const text = renderDocument(decision, '');
     reading(file, () => readRecord(DECISIONS, text, file));
     writeStoreFile(ws, file, undefined, text);
     if (issue) addLogEntry(ws, issue, `decided ${topic}: ${choice}`);

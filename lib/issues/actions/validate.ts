@@ -12,7 +12,7 @@ import { readConfigText, unknownSettings } from '../store/config.ts';
 import { loadRecords } from '../store/record-files.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { DECISIONS } from './decisions.ts';
+import { DECISIONS, decisionConflicts } from './decisions.ts';
 import { SOURCES } from './sources.ts';
 import { WORKSTREAMS } from './workstreams.ts';
 
@@ -48,6 +48,10 @@ export function storeFindings(ws: Workspace, tracker: Tracker): Finding[] {
     ...cycleFindings(tracker, textOf),
     ...[...tracker.claims.values()].flatMap((claim) => disputeOf(claim) ?? []),
     ...loadRecords(dirs, DECISIONS).findings,
+    ...decisionConflicts(dirs).map(({ file, message, command }): Finding => {
+      const fix = `Settle it with \`${command}\`, which supersedes them all.`;
+      return { severity: 'warning', rule: 'rival-decisions', file, line: 1, message, fix };
+    }),
     ...loadRecords(dirs, SOURCES).findings,
     ...loadRecords(dirs, WORKSTREAMS).findings,
     ...unknownSettings(readConfigText(dirs)),
