@@ -236,7 +236,7 @@ test('of two sessions side by side, the one that clears keeps its own claim', ()
   }
   const fresh = client(process.pid).agent('fresh');
   const { context } = fresh.hook('SessionStart', { source: 'clear' });
-  assert.match(context, /^Armature: you hold T1[\s\S]*Done when: T1 returns[\s\S]*Try the cache of T1/);
+  assert.match(context, /^Armature: you hold T1[\s\S]*Definition of done\nT1 returns[\s\S]*Try the cache of T1/);
   assert.doesNotMatch(context, /T2/);
   assert.deepEqual([r.show('T1').claimed_by, r.show('T2').claimed_by], ['fresh', 'old-T2']);
   assert.match(fresh.hook('PreCompact', { trigger: 'auto' }).raw, /^Keep in the summary.*T1/);

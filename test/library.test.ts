@@ -78,10 +78,10 @@ test("a brief over its budget cuts the project's decisions before the issue's", 
   const r = repo();
   r.issue('T1');
   const ws = r.ws();
-  for (const topic of ['a', 'b', 'c']) arm.addDecision(ws, { topic, choice: 'Yes', rationale: 'Long. '.repeat(100) });
+  for (const topic of ['a', 'b', 'c']) arm.addDecision(ws, { topic, choice: 'Yes', rationale: 'Long. '.repeat(50) });
   arm.addDecision(ws, { topic: 'zone', choice: 'UTC', rationale: 'Servers move', issue: 'T1' });
   const { text, cut } = r.json('render-context', 'T1', '--budget', '200');
-  assert.match(text, /zone: UTC.*\n- a: Yes/);
+  assert.match(text, /zone: UTC.*\n- [abc]: Yes/);
   assert.deepEqual(cut, ['Decisions in force']);
   assert.ok(text.length <= 800);
 });

@@ -2,11 +2,12 @@ import { excusedLines } from '../../checks/excuse.ts';
 import { hiddenFailureWarnings } from '../../checks/hidden-failure.ts';
 import { describeFailure } from '../../checks/run.ts';
 import { formatFinding } from '../../files/errors.ts';
-import { formatDuration, some, timestamp } from '../../files/format.ts';
+import { formatDuration, timestamp } from '../../files/format.ts';
 import { acceptFailures } from '../../issues/actions/accept-failures.ts';
 import { claim, claimNext } from '../../issues/actions/claim.ts';
 import { heartbeat } from '../../issues/actions/heartbeat.ts';
 import { release } from '../../issues/actions/release.ts';
+import { briefOf, CLAIM_BUDGET } from '../../issues/actions/render-brief.ts';
 import { restore } from '../../issues/actions/restore.ts';
 import { gateFindings, verify } from '../../issues/actions/verify.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
@@ -51,14 +52,11 @@ export const commands: Commands = {
       const extra = call.ambiguous() && !flags.for ? ({ holder: { kind: 'undecided' } } as const) : undefined;
       const { issue, worker, expires, warnings } =
         id === undefined ? claimNext(ws, options, extra) : claim(ws, id, options, extra);
-      const lines = [
-        `Claimed ${issue.id} for ${readableName(worker)} (${formatDuration(expires - ws.now())} lease): ${issue.title}`,
-        ...(issue.dod ? [`Done when: ${issue.dod}`] : []),
-        ...(issue.scope.length ? [`Scope: ${some(issue.scope, 20)}`] : []),
-      ];
+      const claimed = `Claimed ${issue.id} for ${readableName(worker)} (${formatDuration(expires - ws.now())} lease): ${issue.title}`;
+      const brief = briefOf(ws, readTracker(ws), issue, { characters: CLAIM_BUDGET }).text;
       return {
-        json: { ...issueJson(issue), expires: timestamp(expires), warnings },
-        text: lines.join('\n'),
+        json: { ...issueJson(issue), expires: timestamp(expires), warnings, brief },
+        text: `${claimed}\n\n${brief}`.trimEnd(),
         warnings: [...warnings, ...nothingToRun(issue, ws.config.check)],
       };
     },

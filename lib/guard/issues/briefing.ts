@@ -1,5 +1,6 @@
 import { clip, count, oneLine, some } from '../../files/format.ts';
-import { issueBody } from '../../issues/actions/show.ts';
+import { decisionsInForce, decisionText } from '../../issues/actions/decisions.ts';
+import { type BriefOptions, briefOf, CLAIM_BUDGET, firstThatFit } from '../../issues/actions/render-brief.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import {
   isDisputed,
@@ -13,44 +14,44 @@ import { findLease, readLeases } from '../../issues/claims/lease-files.ts';
 import { noteSessionStart } from '../../issues/claims/presence.ts';
 import { filteredWork, readyAmong } from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
-import { criterionText, type Issue } from '../../issues/model/issue.ts';
+import type { Issue } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
+import type { Workspace } from '../../issues/store/workspace.ts';
 import type { HookContext } from '../hook-context.ts';
 import { followSession } from './bind-lease.ts';
 import { disputeText, renewOwn } from './own-leases.ts';
 import { unfinishedWork } from './unfinished-work.ts';
 
-/** Clients cut injected text at 10,000 characters, and a plan needs room too. */
-const BUDGET = 4000;
+const DECISIONS_BUDGET = 1000;
 
-function claimBrief({ ws }: HookContext, issue: Issue, budget: number): string {
-  const { boxes, log } = issueBody(ws, issue);
-  const notes = log.filter((entry) => entry.note || !/^(created|claimed|opened)\b/.test(entry.text));
-  const list = (title: string, items: string[]): string[] =>
-    items.length ? [`${title}:${items.map((item) => `\n- ${clip(oneLine(item), 300)}`).join('')}`] : [];
-  const parts = [
-    ...(issue.dod ? [`Done when: ${issue.dod}`] : []),
-    ...(issue.scope.length ? [`Scope: ${some(issue.scope, 30)}`] : []),
-    ...list('Acceptance', issue.acceptance.map(criterionText)),
-    ...list(
-      'Open checkboxes',
-      boxes.filter((box) => !box.ticked).map((box) => box.text),
-    ),
-    ...list(
-      'Last notes',
-      notes.slice(-3).map((entry) => entry.text),
-    ),
-  ];
-  const finish = isOrchestrated(findLease(ws.dirs, issue.id))
-    ? `verify ${issue.id}`
-    : `done ${issue.id} --outcome TEXT`;
-  const fits = parts.join('').length < budget;
+/** The brief that `arm claim` prints, for the issue's holder. */
+export function heldBrief(
+  ws: Workspace,
+  tracker: Tracker,
+  issue: Issue,
+  options: BriefOptions = { characters: CLAIM_BUDGET },
+): string {
+  const { id, title } = issue;
+  const { text } = briefOf(ws, tracker, issue, options);
+  // Clients cut injected text at 10,000 characters, and a plan needs room too, so even a contract has a limit here.
+  const most = options.characters * 2;
+  const rest = text.length > most ? `Read the rest first: \`arm render-context ${id}\`. ` : '';
+  const finish = isOrchestrated(findLease(ws.dirs, id)) ? `verify ${id}` : `done ${id} --outcome TEXT`;
   return [
-    `Armature: you hold ${issue.id}: ${clip(oneLine(issue.title), 200)}`,
-    ...parts.map((part) => (fits ? part : clip(part, Math.floor(budget / parts.length)))),
-    `All of it: \`arm show ${issue.id}\`. Finish with \`arm ${finish}\`.`,
+    `Armature: you hold ${id}: ${clip(oneLine(title), 200)}`,
+    clip(text, most),
+    `${rest}Finish with \`arm ${finish}\`.`,
   ].join('\n');
+}
+
+function projectDecisions({ dirs }: Workspace): string {
+  const decisions = decisionsInForce(dirs).filter(({ issue }) => !issue);
+  if (!decisions.length) return '';
+  const lines = decisions.map((decision) => clip(oneLine(decisionText(decision)), 300));
+  const { text, left } = firstThatFit(lines, DECISIONS_BUDGET);
+  const rest = left ? `\n${count(left, 'older one')}: \`arm decision --list\`.` : '';
+  return `The project's decisions in force, newest first:\n${text}${rest}`;
 }
 
 function howToStart({ ws }: HookContext, tracker: Tracker): string {
@@ -59,7 +60,7 @@ function howToStart({ ws }: HookContext, tracker: Tracker): string {
   const ready = readyAmong(tracker, filteredWork(tracker));
   return [
     `Armature tracks this repository's work in .armature/issues/. You hold no issue; ${count(ready.length, 'is', 'are')} ready.`,
-    `To take one: \`arm ready\`, \`arm show ID\`, then \`arm claim ID\`${byEdit}.`,
+    `To take one: \`arm ready\`, then \`arm claim ID\`${byEdit}, which gives you its brief.`,
     'Stay inside its scope, and finish with `arm done ID --outcome TEXT`.',
   ].join('\n');
 }
@@ -74,7 +75,7 @@ function carriedLine({ id }: Lease): string {
   return `${id} came with you from the session that the person left. \`arm claim ${id}\` renews it, and \`arm release ${id}\` hands it back.`;
 }
 
-/** The session's claims with their contracts and last notes, or how to find work. */
+/** The session's claims with their briefs, or how to find work, and the project's decisions. */
 export function issueBriefing(hook: HookContext, source: string): string {
   const { ws } = hook;
   const { tracker, carried } = inTransaction(ws, (tracker) => {
@@ -86,12 +87,13 @@ export function issueBriefing(hook: HookContext, source: string): string {
   const held = leases.filter((lease) => roleInClaim(ws.actor(), lease) === 'holder');
   const briefs = held.slice(0, 4).flatMap((lease) => {
     const issue = findIssue(tracker.store, lease.id);
-    if (isDisputed(lease)) return clip(disputeText(lease), BUDGET / 4);
+    if (isDisputed(lease)) return clip(disputeText(lease), CLAIM_BUDGET / 3);
     if (lease.phase.kind === 'waiting') {
       const { message, fix } = waitingText(lease.id, lease.phase);
       return `Armature: ${message}. ${fix}`;
     }
-    return issue ? claimBrief(hook, issue, BUDGET / Math.min(held.length, 4) - 400) : [];
+    const characters = Math.floor(CLAIM_BUDGET / Math.min(held.length, 4));
+    return issue ? heldBrief(ws, tracker, issue, { characters, withoutProject: true }) : [];
   });
   const more =
     held.length > 4
@@ -106,7 +108,8 @@ export function issueBriefing(hook: HookContext, source: string): string {
   const resumed = source === 'resume' ? held.filter(({ id }) => carried.includes(id)).slice(0, 4) : [];
   const own = [...briefs, ...resumed.map(carriedLine), ...more, ...delegated].join('\n\n');
   const unfinished = unfinishedWork(ws, tracker, carried);
-  return (own ? [own, unfinished] : [unfinished, howToStart(hook, tracker)]).filter(Boolean).join('\n\n');
+  const work = own ? [own, unfinished] : [unfinished, howToStart(hook, tracker)];
+  return [...work, projectDecisions(ws)].filter(Boolean).join('\n\n');
 }
 
 /** For the summariser. The contract itself comes back at the next session start. */

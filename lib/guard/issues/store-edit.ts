@@ -1,5 +1,4 @@
 import { type Finding, findingsOf, reading } from '../../files/errors.ts';
-import { some } from '../../files/format.ts';
 import { toLf } from '../../files/text.ts';
 import { describeAmendment } from '../../issues/actions/amend.ts';
 import { branchWarnings } from '../../issues/actions/claim.ts';
@@ -29,6 +28,7 @@ import { withStoreLock } from '../../issues/store/store-lock.ts';
 import type { AgentState } from '../agent-state.ts';
 import type { Answer, FileEdit } from '../events.ts';
 import { type HookContext, listFindings, type Target } from '../hook-context.ts';
+import { heldBrief } from './briefing.ts';
 import { aboutDecisions } from './decision-question.ts';
 import { aboutListEdit } from './known-failures-question.ts';
 import { aboutChange, noteCreated } from './weakening-question.ts';
@@ -102,9 +102,8 @@ export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
 }
 
 function claimedText({ ws }: HookContext, issue: Issue): string {
-  const scope = issue.scope.length ? ` Stay inside its scope: ${some(issue.scope, 12)}.` : '';
-  const lines = [`Armature: you hold ${issue.id}, and its file now records the claim.${scope}`];
-  return [...lines, ...branchWarnings(ws, issue)].join('\n');
+  const recorded = 'Its file now records the claim.';
+  return [heldBrief(ws, readTracker(ws), issue), recorded, ...branchWarnings(ws, issue)].join('\n');
 }
 
 type Judged = NonNullable<AgentState['edits']>[string];

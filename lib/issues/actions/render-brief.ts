@@ -3,14 +3,16 @@ import { clip, shellWord } from '../../files/format.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { isDelegated, isOrchestrated } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import type { Body, LogEntry } from '../model/body.ts';
 import { companionsText } from '../model/companions.ts';
 import { criterionText, type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
+import { readableName } from '../model/readable-name.ts';
 import { scopePath } from '../model/scope.ts';
 import { checksOf } from '../store/config.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { decisionsInForce, decisionText } from './decisions.ts';
+import { decisionHistory, decisionText } from './decisions.ts';
 import { readGoals } from './goals.ts';
 import { issueBody } from './show.ts';
 import { listSources } from './sources.ts';
@@ -19,7 +21,8 @@ import { taskWorktrees } from './task-worktrees.ts';
 import { ownership } from './workstreams.ts';
 
 const CHARACTERS_PER_TOKEN = 4;
-const RECENT_NOTES = 10;
+/** What a worker is shown when it claims, in characters. */
+export const CLAIM_BUDGET = 3000;
 
 export interface Brief {
   id: string;
@@ -28,23 +31,50 @@ export interface Brief {
   cut: string[];
 }
 
+/** A text, or a list with what matters least at its end. */
+type Section = [title: string, content: string | string[]];
+
+export interface BriefOptions {
+  characters: number;
+  /** For a reader who is given the project's decisions apart from the brief. */
+  withoutProject?: boolean;
+}
+
 const bullets = (items: string[]): string => items.map((item) => `- ${item.replaceAll('\n', '\n  ')}`).join('\n');
 const section = (title: string, text: string | undefined): string[] => (text ? [`## ${title}\n${text}`] : []);
+const textOf = (content: Section[1]): string => (typeof content === 'string' ? content : bullets(content));
+const entryText = ({ worker, text }: LogEntry): string => `${readableName(worker)}: ${text}`;
 
-function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: string, text: string][] {
-  const { store } = tracker;
-  const { description: body, log } = issueBody(ws, issue);
+/** The first items that fit whole, and how many are left out. A first item that is too long alone is clipped. */
+export function firstThatFit(items: string[], length: number): { text: string; left: number } {
+  let used = -1;
+  const fitting = items.filter((item, at) => {
+    used += bullets([item]).length + 1;
+    return at === 0 || used <= length;
+  });
+  return { text: clip(bullets(fitting), length), left: items.length - fitting.length };
+}
+
+/** The last reopening, after the entry that it answers: the question that blocked the issue, or the rejected outcome. */
+function lastReopening(log: LogEntry[]): LogEntry[] {
+  const at = log.findLastIndex(({ note, text }) => !note && /^reopened\b/.test(text));
+  if (at < 0) return [];
+  const ending = log.slice(0, at).findLast(({ note, text }) => !note && /^(blocked|done|cancelled)\b/.test(text));
+  return [ending, log[at]].filter((entry) => entry !== undefined);
+}
+
+function background(ws: Workspace, { store }: Tracker, issue: Issue, body: Body, options: BriefOptions): Section[] {
   const ancestors = ancestorsOf(store, issue);
   const blockers = [...new Set([issue, ...ancestors].flatMap((each) => each.blocked_by))].flatMap(
     (id) => findIssue(store, id) ?? [],
   );
   const related = new Set([issue, ...ancestors, ...blockers].map(({ id }) => idKey(id)));
-  const inForce = decisionsInForce(ws.dirs);
+  const history = decisionHistory(ws.dirs);
   // The project's come last, so that a tight budget cuts them before those about this work.
   const decisions = [
-    ...inForce.filter((decision) => decision.issue && related.has(idKey(decision.issue))),
-    ...inForce.filter((decision) => !decision.issue),
-  ];
+    ...history.filter(({ decision }) => decision.issue && related.has(idKey(decision.issue))),
+    ...history.filter(({ decision, successor }) => !decision.issue && !successor && !options.withoutProject),
+  ].map(({ decision, successor }) => decisionText(successor ?? decision));
   const cited = new Set([issue, ...ancestors].flatMap(({ sources = [] }) => sources.map(idKey)));
   const sources = listSources(ws.dirs)
     .filter(({ id }) => cited.has(idKey(id)))
@@ -52,29 +82,59 @@ function background(ws: Workspace, tracker: Tracker, issue: Issue): [title: stri
       const copy = fetchedCopy(ws.dirs, source);
       return `${source.title}: ${source.url}${existsSync(copy) ? ` (fetched to ${copy})` : ''}`;
     });
-  const notes = log.filter(({ note, text }) => note || /^(blocked|released|reopened):/.test(text)).slice(-RECENT_NOTES);
+  const reopening = lastReopening(body.log);
+  const notes = body.log
+    .filter((entry) => !reopening.includes(entry))
+    .filter(({ note, text }) => note || /^(blocked|released|reopened|draft|opened)\b.*:/.test(text));
   return [
-    ['Description', body],
-    ['Decisions in force', bullets(decisions.map(decisionText))],
+    ['Description', body.description],
+    ['Decisions in force', [...new Set(decisions)]],
     [
       'Blockers',
-      bullets(
-        blockers.map(({ id, title, status, outcome }) => `${id} (${status}) ${title}${outcome ? `: ${outcome}` : ''}`),
-      ),
+      blockers.map(({ id, title, status, outcome }) => `${id} (${status}) ${title}${outcome ? `: ${outcome}` : ''}`),
     ],
-    ['Recent notes, newest first', bullets(notes.reverse().map(({ worker, text }) => `${worker}: ${text}`))],
-    ['Ownership', bullets(ownership(ws.dirs, issue))],
-    ['Goals of the project', bullets(readGoals(ws.dirs))],
-    ['Parents', bullets(ancestors.map(({ id, title, dod }) => `${id} ${title}${dod ? `: ${dod}` : ''}`))],
-    ['Sources', bullets([...sources, ...(issue.context_files ?? [])])],
+    ['Recent notes, newest first', notes.reverse().map(entryText)],
+    ['Ownership', ownership(ws.dirs, issue)],
+    ['Goals of the project', readGoals(ws.dirs)],
+    ['Parents', ancestors.map(({ id, title, dod }) => `${id} ${title}${dod ? `: ${dod}` : ''}`)],
+    ['Sources', [...sources, ...(issue.context_files ?? [])]],
   ];
 }
 
-/** All that a worker needs to know. The contract is never cut, even if it alone is over the budget. */
-export function renderBrief(ws: Workspace, tracker: Tracker, id: string, tokens = 4000): Brief {
-  const issue = getIssue(tracker.store, id);
-  const parts = [
-    `# ${issue.id}: ${issue.title}`,
+/** The sections within `room` characters, and those that were cut, each with how much of it is missing. */
+function fit(all: Section[], room: number): { parts: string[]; cut: Map<string, string> } {
+  const sections = all.filter(([, content]) => content.length);
+  const size = ([title, content]: Section): number => title.length + textOf(content).length + 6;
+  // The line that names the cuts needs room too.
+  if (sections.reduce((total, each) => total + size(each), 0) > room) room -= 200;
+  // Short sections go first, so that one long one cannot crowd out the rest.
+  const allowed = new Map<string, number>();
+  for (const [index, each] of sections.toSorted((a, b) => size(a) - size(b)).entries()) {
+    const share = Math.max(0, Math.min(size(each), Math.floor(room / (sections.length - index))));
+    allowed.set(each[0], share - each[0].length - 6);
+    room -= share;
+  }
+  const cut = new Map<string, string>();
+  const parts = sections.flatMap(([title, content]) => {
+    const length = allowed.get(title) ?? 0;
+    if (length >= textOf(content).length) return section(title, textOf(content));
+    const { text, left } =
+      typeof content === 'string' ? { text: clip(content, length), left: 0 } : firstThatFit(content, length);
+    const isShown = length >= 60;
+    cut.set(title, isShown ? (left ? `the last ${left} of ${content.length}` : 'the end') : 'all');
+    return isShown ? section(title, text) : [];
+  });
+  return { parts, cut };
+}
+
+/**
+ * All that a worker needs to know, to go under a line that names the issue. The contract and the reason for the last
+ * reopening are never cut, even if they alone are over the budget.
+ */
+export function briefOf(ws: Workspace, tracker: Tracker, issue: Issue, options: BriefOptions): Brief {
+  const body = issueBody(ws, issue);
+  const whole = [
+    ...section('Why it was reopened', bullets(lastReopening(body.log).map(entryText))),
     ...section('Definition of done', issue.dod),
     ...section('Scope', bullets(issue.scope)),
     ...section('Companions', issue.scope.length ? companionsText(ws.config.companions) : ''),
@@ -86,27 +146,23 @@ export function renderBrief(ws: Workspace, tracker: Tracker, id: string, tokens 
       ]),
     ),
   ];
-  const sections = background(ws, tracker, issue).filter(([, text]) => text);
-  const size = ([title, text]: [string, string]): number => title.length + text.length + 6;
-  const whole = sections.reduce((total, each) => total + size(each), 0);
-  let room = tokens * CHARACTERS_PER_TOKEN - parts.join('\n\n').length;
-  if (whole > room) room -= 200;
-  // Short sections go first, so that one long one cannot crowd out the rest.
-  const allowed = new Map<string, number>();
-  for (const [index, each] of sections.toSorted((a, b) => size(a) - size(b)).entries()) {
-    const share = Math.max(0, Math.min(size(each), Math.floor(room / (sections.length - index))));
-    allowed.set(each[0], share - each[0].length - 6);
-    room -= share;
-  }
-  const cut: string[] = [];
-  for (const [title, text] of sections) {
-    const length = allowed.get(title) ?? 0;
-    if (length < text.length) cut.push(title);
-    if (length >= Math.min(text.length, 60)) parts.push(...section(title, clip(text, length)));
-  }
-  if (cut.length)
-    parts.push(`Cut to fit the budget: ${cut.join('; ')}. \`arm render-context ${issue.id} --budget 0\` has it all.`);
-  return { id: issue.id, text: parts.join('\n\n'), cut };
+  const room = options.characters - whole.join('\n\n').length;
+  const sections = background(ws, tracker, issue, body, options);
+  // `done` asks for every checkbox, also for one in the part of the description that is cut.
+  if (fit(sections, room).cut.has('Description'))
+    sections.unshift(['Open checkboxes', body.boxes.filter(({ ticked }) => !ticked).map(({ text }) => text)]);
+  const { parts, cut } = fit(sections, room);
+  const named = [...cut].map(([title, part]) => `${title} (${part})`).join('; ');
+  if (named) parts.push(`Cut to fit the budget: ${named}. \`arm render-context ${issue.id} --budget 0\` has it all.`);
+  return { id: issue.id, text: [...whole, ...parts].join('\n\n'), cut: [...cut.keys()] };
+}
+
+/** The brief under a heading of its own. */
+export function renderBrief(ws: Workspace, tracker: Tracker, id: string, tokens = 4000): Brief {
+  const issue = getIssue(tracker.store, id);
+  const heading = `# ${issue.id}: ${issue.title}\n\n`;
+  const brief = briefOf(ws, tracker, issue, { characters: tokens * CHARACTERS_PER_TOKEN - heading.length });
+  return { ...brief, text: `${heading}${brief.text}`.trimEnd() };
 }
 
 export interface DispatchOptions {
