@@ -77,6 +77,11 @@ function rulesPage(): string[] {
         },
         ...ISSUE_RULES,
         ...RECORD_RULES,
+        {
+          id: 'rival-decisions',
+          severity: 'warning',
+          explanation: 'Two decisions on one topic are in force, as after a merge.',
+        },
         { id: 'unknown-setting', severity: 'warning', explanation: '`config.md` has a key that is not a setting.' },
       ],
     ),

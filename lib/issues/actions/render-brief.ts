@@ -5,7 +5,7 @@ import { isDelegated, isOrchestrated } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import type { Body, LogEntry } from '../model/body.ts';
 import { companionsText } from '../model/companions.ts';
-import { criterionText, type Issue, idKey } from '../model/issue.ts';
+import { commandsOf, criterionText, type Issue, idKey } from '../model/issue.ts';
 import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
 import { readableName } from '../model/readable-name.ts';
 import { scopePath } from '../model/scope.ts';
@@ -142,7 +142,9 @@ export function briefOf(ws: Workspace, tracker: Tracker, issue: Issue, options: 
       'Acceptance',
       bullets([
         ...issue.acceptance.map(criterionText),
-        ...checksOf(ws.config).map((check) => `run: ${check} (the project's check)`),
+        ...checksOf(ws.config)
+          .filter((check) => !commandsOf(issue).includes(check))
+          .map((check) => `run: ${check} (the project's check)`),
       ]),
     ),
   ];
