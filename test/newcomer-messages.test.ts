@@ -24,7 +24,7 @@ test('a decomposition names the drafts to open', () => {
 });
 
 test('the help of pr says that it takes a task too', () => {
-  assert.match(repo({ init: false, git: false }).ok('pr', '--help'), /arm pr ID[\s\S]*a story or a task/);
+  assert.match(repo({ init: false, git: false }).ok('pr', '--help'), /arm pr \[ID\.\.\.\][\s\S]*a story or a task/);
 });
 
 test("a failed command's output is shown without its colour codes", () => {

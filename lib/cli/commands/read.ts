@@ -1,11 +1,13 @@
 import { caveatText } from '../../diff/caveat.ts';
 import { oneLine, parseDuration } from '../../files/format.ts';
+import { issueDiff } from '../../issues/actions/issue-diff.ts';
 import { readLog } from '../../issues/actions/read-log.ts';
 import { searchIssues } from '../../issues/actions/search.ts';
 import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { displayName } from '../../issues/model/actor.ts';
 import type { LogEntry } from '../../issues/model/body.ts';
+import { pathIn } from '../../issues/model/delivery.ts';
 import { criterionText } from '../../issues/model/issue.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../../issues/model/triage.ts';
@@ -46,6 +48,8 @@ function showText(issue: IssueDetail): string {
     ['allow', issue.allow?.join(', ')],
     ['sources', issue.sources?.join(', ')],
     ['outcome', issue.outcome],
+    ['delivered', issue.delivered?.map(pathIn)],
+    ['sample of', issue.delivered_total],
     ['verified', issue.verified],
     ['forced', issue.forced],
     ['caveats', issue.caveats.map(caveatText)],
@@ -73,11 +77,16 @@ export const commands: Commands = {
   show: command({
     summary: 'Show one issue: its contract, text and log',
     args: 'ID',
-    flags: ISSUE_FLAG,
+    flags: { ...ISSUE_FLAG, diff: { help: "Print the issue's change as a patch, committed or not" } },
     example: 'arm show AUTH-T2',
     run(call) {
       const id = issueOf(call);
-      const issue = issueDetail(call.ws(), readTracker(call.ws()), id);
+      const tracker = readTracker(call.ws());
+      const issue = issueDetail(call.ws(), tracker, id);
+      if (call.flags.diff) {
+        const { diff, warnings } = issueDiff(call.ws(), tracker, issue);
+        return { json: { ...issueJson(issue), diff }, text: diff || `${issue.id} has no change to show.`, warnings };
+      }
       return { json: issueJson(issue), text: showText(issue), warnings: issue.problems?.map(({ message }) => message) };
     },
   }),

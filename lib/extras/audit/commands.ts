@@ -3,7 +3,8 @@ import { caveatLine } from '../../cli/present.ts';
 import { formatFinding } from '../../files/errors.ts';
 import { auditStory } from './audit.ts';
 import { auditSince, SINCE_FLAGS } from './audit-since.ts';
-import { draftPullRequest, openPullRequest } from './pull-request.ts';
+import { openPullRequest } from './open-pull-request.ts';
+import { draftPullRequest } from './pull-request.ts';
 
 export const commands: Commands = {
   audit: command({
@@ -39,16 +40,18 @@ export const commands: Commands = {
   }),
 
   pr: command({
-    summary: "Print a pull request's title and body for a story or a task",
-    args: 'ID',
+    summary:
+      "Print a pull request's title and body for a story or a task, for several, or for all that the branch finished",
+    args: '[ID...]',
     flags: {
       ...ISSUE_FLAG,
-      open: { help: 'Push the branch and open it with `gh pr create`' },
-      base: { value: 'BRANCH', help: 'With --open: the branch to merge into' },
+      open: { help: 'Push the branch and open or update its pull request with `gh`' },
+      base: { value: 'BRANCH', help: 'The branch to merge into' },
     },
     example: 'arm pr AUTH --open',
     async run(call) {
-      const request = draftPullRequest(call.ws(), issueOf(call));
+      const ids = [call.flags.issue ?? [], call.args].flat();
+      const request = draftPullRequest(call.ws(), ids, call.flags.base);
       const url = call.flags.open ? await openPullRequest(call.ws(), request, call.flags.base) : undefined;
       return {
         json: { ...request, url },

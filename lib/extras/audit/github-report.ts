@@ -1,9 +1,9 @@
 // An audit as GitHub Actions shows it: annotations, and the job's summary.
 import type { Annotation } from '../../cli/github.ts';
-import { count, oneLine } from '../../files/format.ts';
 import { allCaveats, type BranchAudit } from './audit-branch.ts';
 import { caveatLine, summaryLine } from './branch-report.ts';
 import { failsStrict } from './exceptions.ts';
+import { plain, section, withinLimit } from './markdown.ts';
 
 /** GitHub drops a step's whole summary if it is over 1 MiB. */
 const SUMMARY_BYTES = 1_000_000;
@@ -32,24 +32,8 @@ export function annotations(audit: BranchAudit): Annotation[] {
   return [...failures, ...unreadable, ...caveats, ...dropped];
 }
 
-/** Users' text stays text: no link, image, HTML or table comes of it. */
-const plain = (text: string): string => oneLine(text).replace(/[\\`*_[\]<>|&~#!$]/g, '\\$&');
-
-function withinLimit(lines: string[]): string {
-  let bytes = 0;
-  const kept = lines.filter((line) => {
-    bytes += Buffer.byteLength(line) + 1;
-    return bytes <= SUMMARY_BYTES;
-  });
-  const cut = lines.slice(kept.length).filter((line) => /^ *- /.test(line));
-  if (cut.length) kept.push('', `The log lists ${count(cut.length, 'more item')}.`, '');
-  return kept.join('\n');
-}
-
 export function jobSummary(audit: BranchAudit): string {
   const item = (text: string): string => `- ${plain(text)}`;
-  const section = (heading: string, items: string[]): string[] =>
-    items.length ? [`### ${heading}`, '', ...items, ''] : [];
   const finished = audit.issues.flatMap(({ id, title, outcome, caveats }) => [
     item(`${id} ${title}: ${outcome ?? 'no outcome'}`),
     ...caveats.map((caveat) => `  ${item(caveatLine(caveat))}`),
@@ -57,26 +41,27 @@ export function jobSummary(audit: BranchAudit): string {
   const results = audit.results.map(({ command, passed, ending }) =>
     item(passed ? `PASS ${command}` : `FAIL ${command} (${ending})`),
   );
-  return withinLimit([
+  const lines = [
     '## Armature audit',
     '',
     plain(summaryLine(audit)),
     '',
-    ...section('Finished', finished),
-    ...section('Elsewhere in the branch', audit.caveats.map(caveatLine).map(item)),
+    ...section('### Finished', finished),
+    ...section('### Elsewhere in the branch', audit.caveats.map(caveatLine).map(item)),
     ...section(
-      'Cancelled',
+      '### Cancelled',
       audit.cancelled.map(({ id, title, reason }) => item(`${id} ${title}: ${reason ?? 'no reason'}`)),
     ),
     ...section(
-      'Deleted',
+      '### Deleted',
       audit.deleted.map(({ id, title }) => item(`${id} ${title}`)),
     ),
     ...section(
-      'Unreadable',
+      '### Unreadable',
       audit.unreadable.map(({ file, message }) => item(`${file}: ${message}`)),
     ),
-    ...section('Commands', results),
+    ...section('### Commands', results),
     '',
-  ]);
+  ];
+  return withinLimit(lines, SUMMARY_BYTES, 'The log');
 }
