@@ -1,6 +1,6 @@
 import { gitList, gitLookup, type Repo } from './run.ts';
 
-const USUAL_NAMES = ['main', 'master', 'trunk', 'develop'];
+export const USUAL_NAMES = ['main', 'master', 'trunk', 'develop'];
 
 /** `origin`, or else the first remote. */
 export function mainRemote(repo: Repo): string | undefined {

@@ -11,7 +11,7 @@ export interface FileEdit {
 }
 
 /** Beyond this, paths may not fit on a command line, and git is quicker to list every file. */
-const MAX_PATH_CHARACTERS = 8000;
+export const MAX_PATH_CHARACTERS = 8000;
 
 /**
  * The edits of each file in the commits that `selection` names to `git log`, oldest first. It may list other files too.

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
-import { clip, oneLine } from '../../files/format.ts';
+import { type RunItems, readStatusPage } from '../../cli/status-page.ts';
+import { pageText } from '../../cli/status-text.ts';
+import { clip } from '../../files/format.ts';
 import { listFolder, modifiedAt } from '../../files/paths.ts';
 import { OUT_OF_SIGHT_FIX } from '../../files/processes.ts';
-import { verbatim } from '../../files/verbatim.ts';
 import { infoLine } from '../../git/info-files.ts';
 import { readGoals } from '../../issues/actions/goals.ts';
 import { readLog } from '../../issues/actions/read-log.ts';
@@ -11,11 +12,10 @@ import { listWorkstreams, membership } from '../../issues/actions/workstreams.ts
 import { writeStoreFile } from '../../issues/actions/write-change.ts';
 import { holderId } from '../../issues/claims/lease.ts';
 import { remainingWork } from '../../issues/claims/ready-queue.ts';
-import { readTracker } from '../../issues/claims/tracker.ts';
-import { type Issue, isFinished, PRIORITIES, STATUSES } from '../../issues/model/issue.ts';
-import { isContainer } from '../../issues/model/issue-index.ts';
-import { readableName } from '../../issues/model/readable-name.ts';
-import { STATUS_PAGE, STORE } from '../../issues/store/dirs.ts';
+import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
+import { isFinished, PRIORITIES, STATUSES } from '../../issues/model/issue.ts';
+import { isContainer, type Store } from '../../issues/model/issue-index.ts';
+import { type Dirs, STATUS_PAGE, STORE } from '../../issues/store/dirs.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import { isDual } from '../../issues/store/store-mode.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
@@ -33,24 +33,8 @@ function stateOf(run: Run): string {
   return run.stopped ? 'stopped' : 'ended';
 }
 
-export function readStatus(ws: Workspace) {
-  const { dirs } = ws;
-  const tracker = readTracker(ws);
-  const { store } = tracker;
-  const work = remainingWork(tracker);
-  const tally = <Name extends string>(names: readonly Name[], issues: Issue[], of: (issue: Issue) => string) =>
-    Object.fromEntries(
-      names
-        .map((name) => [name, issues.filter((issue) => of(issue) === name).length] as const)
-        .filter(([, number]) => number),
-    );
-  // Only the files that changed last can hold the latest log entries.
-  const latest = store.issues
-    .map((issue) => ({ issue, at: modifiedAt(dirs.root, issue.file) }))
-    .sort((a, b) => b.at - a.at)
-    .slice(0, RECENT);
+function readRunStates(dirs: Dirs) {
   const go = readGo(dirs);
-  const report = listFolder(join(dirs.store, 'reports')).at(-1);
   return {
     go: go && {
       cycle: go.history.length,
@@ -66,6 +50,60 @@ export function readStatus(ws: Workspace) {
         .map(({ id, step, attempts }) => ({ id, step, attempts, log: attemptLogs(dirs, id, run.id).at(-1) })),
     })),
     out_of_sight: findOutOfSight(dirs).map(({ name, owner }) => ({ name, owner })),
+  };
+}
+
+/** Logs and processes are one clone's, so `asFile` leaves them out: a store on its own branch shares the file. */
+export function runItems(dirs: Dirs, asFile = false): RunItems {
+  const { go, runs, out_of_sight } = readRunStates(dirs);
+  const items: RunItems = {
+    stuck: [],
+    running: [],
+    logOf: (id) => (asFile ? undefined : attemptLogs(dirs, id).at(-1)),
+  };
+  const add = (id: string, state: string, title: string, details: string[], resume: string): void => {
+    if (state === 'running') items.running.push({ kind: 'run', id, title, details, command: 'arm stop' });
+    else items.stuck.push({ kind: 'ended-run', id, title, details, command: resume });
+  };
+  for (const { name, owner } of asFile ? [] : out_of_sight) {
+    const details = [`its owner is ${owner}`, OUT_OF_SIGHT_FIX];
+    items.stuck.push({ kind: 'out-of-sight', id: name, title: '', details, command: 'arm stop --ended' });
+  }
+  if (go?.state === 'running' || go?.state === 'died')
+    add('go', go.state, `${go.state}, after cycle ${go.cycle} of ${go.cycles}`, [], 'arm go');
+  for (const { id, target, state, jobs } of runs.filter((run) => run.state !== 'ended')) {
+    const doing = jobs.map((job) => `; ${job.id} ${job.step}, attempt ${job.attempts}`).join('');
+    const logs = asFile ? [] : jobs.flatMap((job) => (job.log ? `${job.id} ${job.step}: ${job.log}` : []));
+    add(id, state, `run into ${target}`, [state + doing, ...logs], 'arm resume');
+  }
+  return items;
+}
+
+function tally<Name extends string, T>(names: readonly Name[], issues: T[], of: (issue: T) => Name) {
+  const counts = new Map(names.map((name) => [name, 0]));
+  for (const issue of issues) counts.set(of(issue), (counts.get(of(issue)) ?? 0) + 1);
+  return Object.fromEntries([...counts].filter(([, number]) => number));
+}
+
+const byStatus = (store: Store) => tally(STATUSES, store.outlines, (issue) => issue.status);
+
+function lastReport(dirs: Dirs): string | undefined {
+  const report = listFolder(join(dirs.store, 'reports')).at(-1);
+  return report && `${STORE}/reports/${report}`;
+}
+
+/** What `--json` has beside the page. It reads every issue whole. */
+export function readStatus(ws: Workspace, tracker: Tracker) {
+  const { dirs } = ws;
+  const { store } = tracker;
+  const work = remainingWork(tracker);
+  // Only the files that changed last can hold the latest log entries.
+  const latest = store.issues
+    .map((issue) => ({ issue, at: modifiedAt(dirs.root, issue.file) }))
+    .sort((a, b) => b.at - a.at)
+    .slice(0, RECENT);
+  return {
+    ...readRunStates(dirs),
     blocked: store.issues
       .filter(({ status }) => status === 'blocked')
       .map(({ id, reason }) => ({ id, reason, log: attemptLogs(dirs, id).at(-1) })),
@@ -75,7 +113,7 @@ export function readStatus(ws: Workspace) {
       expired: !claim.live,
     })),
     goals: readGoals(dirs),
-    by_status: tally(STATUSES, store.issues, (issue) => issue.status),
+    by_status: byStatus(store),
     by_priority: tally(PRIORITIES, work, (issue) => issue.priority),
     by_workstream: Object.fromEntries(
       listWorkstreams(dirs).map((stream) => [stream.name, work.filter(membership(stream)).length]),
@@ -84,55 +122,20 @@ export function readStatus(ws: Workspace) {
       .filter((issue) => isContainer(store, issue) && (issue.type === 'epic' || !issue.parent) && !isFinished(issue))
       .map((issue) => ({ id: issue.id, title: issue.title, ...progressOf(store, issue) })),
     recent: readLog(ws, { ...store, issues: latest.map(({ issue }) => issue) }).slice(-RECENT),
-    last_report: report && `${STORE}/reports/${report}`,
+    last_report: lastReport(dirs),
   };
 }
 
-/** `asFile` lays the lists out as a formatter would leave them. */
-export function statusText(status: ReturnType<typeof readStatus>, asFile = false): string {
-  const { go, runs, workers, goals, epics, recent, last_report } = status;
-  const counts = (name: string, tally: Record<string, number>): string[] => {
-    const parts = Object.entries(tally).map(([key, number]) => `${number} ${key}`);
-    return parts.length ? [`${name}: ${parts.join(', ')}`] : [];
+/** The lines under the page's parts. */
+export function statusFooter(dirs: Dirs, store: Store): string[] {
+  const counts = Object.entries(byStatus(store)).map(([status, number]) => `${number} ${status}`);
+  const go = readGo(dirs);
+  const lines = {
+    Issues: counts.join(', '),
+    Goals: clip(readGoals(dirs).join('; '), 190),
+    'Last report': [lastReport(dirs), go?.verdict && `(${go.verdict})`].filter(Boolean).join(' '),
   };
-  const runLines = runs
-    .filter(({ state }) => state !== 'ended')
-    .map(({ id, target, state, jobs }) => {
-      const doing = jobs.map((job) => `; ${job.id} ${job.step}, attempt ${job.attempts}`).join('');
-      return `${id} into ${target}: ${state}${state === 'running' ? '' : ' (`arm resume` goes on)'}${doing}`;
-    });
-  // These hold for one clone alone, and a store on its own branch shares the file.
-  const unseen = asFile ? [] : status.out_of_sight;
-  const logged = asFile ? [] : [...runs.flatMap(({ jobs }) => jobs), ...status.blocked].filter(({ log }) => log);
-  const sections: Record<string, string[]> = {
-    Run: [...(go ? [`go: ${go.state}, after cycle ${go.cycle} of ${go.cycles}`] : []), ...runLines],
-    'Out of sight': unseen.map(({ name, owner }) => `The owner of ${name} is ${owner}. ${OUT_OF_SIGHT_FIX}`),
-    Workers: workers.map(
-      ({ worker, issue, expired }) => `${issue}: ${readableName(worker)}${expired ? ' (expired)' : ''}`,
-    ),
-    'Latest attempts': logged.map((each) => `${each.id} ${'step' in each ? each.step : 'blocked'}: ${each.log}`),
-    Goals: goals,
-    Issues: [
-      ...counts('all', status.by_status),
-      ...counts('left by priority', status.by_priority),
-      ...counts('left by workstream', status.by_workstream),
-    ],
-    Progress: epics.map(({ id, title, finished, total }) => `${id} ${finished}/${total}: ${title}`),
-    'Recent activity': recent.map(({ time, issue, worker, text }) =>
-      readableName(`${time} ${issue} ${worker}: ${clip(text, 120)}`),
-    ),
-    'Last report': last_report ? [last_report] : [],
-  };
-  const blocks = Object.entries(sections).map(([title, lines]) => {
-    const shown = [
-      ...lines.slice(0, MOST_ROWS),
-      ...(lines.length > MOST_ROWS ? [`and ${lines.length - MOST_ROWS} more`] : []),
-    ];
-    if (!lines.length && title !== 'Run') return '';
-    const items = lines.length ? shown.map((line) => `- ${oneLine(line)}`) : ['None is going on.'];
-    return [`## ${title}`, ...(asFile ? ['', ...verbatim(items)] : items)].join('\n');
-  });
-  return blocks.filter(Boolean).join('\n\n');
+  return Object.entries(lines).flatMap(([name, text]) => (text ? `${name}: ${text}` : []));
 }
 
 /** Every branch would write the page differently, so it stays out of the code's history. */
@@ -143,7 +146,11 @@ function hideStatusPage({ dirs }: Workspace): void {
 }
 
 export function writeStatusPage(ws: Workspace): void {
-  const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${statusText(readStatus(ws), true)}\n`;
+  const tracker = readTracker(ws);
+  const { page } = readStatusPage(ws, tracker, runItems(ws.dirs, true), MOST_ROWS);
+  // In a fence, no formatter rewrites it.
+  const fenced = ['```text', pageText(page, statusFooter(ws.dirs, tracker.store)), '```'].join('\n');
+  const text = `# Status\n\nWritten by \`arm status --write\`; edits here are lost.\n\n${fenced}\n`;
   hideStatusPage(ws);
   writeStoreFile(ws, STATUS_PAGE, storeTextIfReadable(ws.dirs, STATUS_PAGE), text);
 }
