@@ -89,3 +89,16 @@ test('a crowded page fits one screen, counts the rest, and still shows each kind
   assert.match(page, /Needs you \(\d of 80; [\s\S]*the claim of ana has expired[\s\S]*To review \(\d of 40; /);
   assert.equal(r.ok('status', '--limit', '0').match(/Why is that\?/g).length, 1600);
 });
+
+test('a changed spec and rival decisions need the person', () => {
+  const r = repo({ files: { 'spec.md': 'Pay by card.\n' } });
+  r.ok('sources', 'add', '--url', 'spec.md');
+  r.issue('A', { sources: '[spec]' });
+  assert.deepEqual(ids(r, 'needs_you'), []);
+  r.write('spec.md', 'Pay by invoice.\n');
+  for (const choice of ['pg', 'sqlite'])
+    r.write(`.armature/decisions/${choice}.md`, `---\ntopic: database\nchoice: ${choice}\n---\n`);
+  assert.match(r.ok('status'), /spec\.md .*\n.*has changed, and is cited by A\n.*\n.*2 decisions on database/);
+  r.sh(`${r.json('status').needs_you.items[1].command} && arm sources sync spec`);
+  assert.deepEqual(ids(r, 'needs_you'), []);
+});

@@ -1,8 +1,9 @@
 // What `arm status` and the top of the board show.
 import { type Caveat, caveatText, inBrief, isSerious } from '../diff/caveat.ts';
 import type { Finding } from '../files/errors.ts';
-import { shellWord } from '../files/format.ts';
+import { shellWord, some } from '../files/format.ts';
 import { ifReadable } from '../guard/plans/own-plan.ts';
+import { decisionConflicts } from '../issues/actions/decisions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { awaitingMerge } from '../issues/claims/awaiting-merge.ts';
 import { type Claim, holderName } from '../issues/claims/lease.ts';
@@ -10,16 +11,20 @@ import { filteredWork, inQueueOrder, readyAmong } from '../issues/claims/ready-q
 import { isAbandoned } from '../issues/claims/take-over.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { caveatsOf } from '../issues/evidence/caveats.ts';
+import { type ChangedSpec, changedSpecs } from '../issues/evidence/changed-specs.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import { findIssue, issuesWhere } from '../issues/model/issue-index.ts';
 import { type IssueOutline, wholeIssue } from '../issues/model/outline.ts';
+import { idFromFile } from '../issues/model/parse-issue.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
-import { activePlan, loadPlans, presentPlanFiles } from '../plans/actions/active.ts';
+import { activePlan, loadPlans } from '../plans/actions/active.ts';
+import { OWN_LAYOUTS } from '../plans/layouts/layouts.ts';
+import { usualPlanFiles } from '../plans/layouts/usual-files.ts';
 import { currentPhase, hasWorkLeft, nextAction, type Plan } from '../plans/model/plan.ts';
 
 export interface Item {
   kind: string;
-  /** Of the issue, plan or run, or a decision's topic. */
+  /** Of the issue, plan, source, decision or run. */
   id: string;
   title: string;
   /** A question, a caveat or a next action, each on one line. */
@@ -65,6 +70,11 @@ function claimItem({ store }: Tracker, claim: Claim): Item {
   return { ...item, kind: 'ended-claim', details: [why], command: `arm claim ${id}${take}` };
 }
 
+function specItem({ source: { id, url }, issues }: ChangedSpec): Item {
+  const details = [`the spec has changed, and is cited by ${some(issues.map((issue) => issue.id))}`];
+  return { kind: 'changed-spec', id, title: url, details, command: 'arm sources verify' };
+}
+
 function planItem(plan: Plan, isActive: boolean): Item {
   const { id, title, status } = plan;
   const name = shellWord(id);
@@ -84,7 +94,7 @@ function planItem(plan: Plan, isActive: boolean): Item {
 
 function readPlans(ws: Workspace): { items: Item[]; findings: Finding[] } {
   const active = ifReadable(() => activePlan(ws));
-  const files = new Set([...(active ? [active.file] : []), ...presentPlanFiles(ws.dirs.worktree)]);
+  const files = new Set([...(active ? [active.file] : []), ...usualPlanFiles(ws.dirs.worktree, OWN_LAYOUTS)]);
   const { plans, findings } = loadPlans(ws, [...files]);
   const open = plans.filter((plan) => hasWorkLeft(plan) || plan.declared === 'blocked' || plan.declared === 'planning');
   return { items: open.map((plan) => planItem(plan, plan.file === active?.file)), findings };
@@ -122,13 +132,20 @@ export function readStatusPage(ws: Workspace, tracker: Tracker, runs: RunItems, 
     return issueItem('blocked', issue, `arm reopen ${issue.id} --reason ANSWER`, ...details);
   };
   const blocked = issuesWhere(tracker.store, ({ status }) => status === 'blocked').map(blockedItem);
+  const specs = changedSpecs(ws, tracker.store).map(specItem);
+  const conflicts = decisionConflicts(ws.dirs).map(({ file, message, command }): Item => {
+    return { kind: 'conflicting-decisions', id: idFromFile(file), title: '', details: [message], command };
+  });
   const plans = readPlans(ws);
   const items = [...plans.items, ...[...tracker.claims.values()].map((claim) => claimItem(tracker, claim))];
   const of = (...kinds: string[]): Item[][] => kinds.map((kind) => items.filter((item) => item.kind === kind));
   const ready = readyAmong(tracker, filteredWork(tracker));
   const first = inQueueOrder(tracker, ready, Math.min(most, READY_SHOWN));
   const page: StatusPage = {
-    needs_you: inTurns([runs.stuck, blocked, ...of('blocked-plan', 'unapproved-plan', 'ended-claim')], most),
+    needs_you: inTurns(
+      [runs.stuck, blocked, ...of('blocked-plan', 'unapproved-plan', 'ended-claim'), specs, conflicts],
+      most,
+    ),
     to_review: toReview(ws, tracker, most),
     under_way: inTurns([runs.running, ...of('plan', 'claim')], most),
     ready: { total: ready.length, items: first.map((issue) => issueItem('ready', issue, `arm claim ${issue.id}`)) },
