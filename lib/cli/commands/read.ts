@@ -1,8 +1,8 @@
 import { caveatText } from '../../diff/caveat.ts';
 import { oneLine, parseDuration } from '../../files/format.ts';
 import { issueDiff } from '../../issues/actions/issue-diff.ts';
-import { readLog } from '../../issues/actions/read-log.ts';
-import { searchIssues } from '../../issues/actions/search.ts';
+import { namesIn, readLog } from '../../issues/actions/read-log.ts';
+import { matcher, searchIssues } from '../../issues/actions/search.ts';
 import { type IssueDetail, issueDetail } from '../../issues/actions/show.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { displayName } from '../../issues/model/actor.ts';
@@ -13,12 +13,17 @@ import { readableName } from '../../issues/model/readable-name.ts';
 import { TRIAGE_KEYS, TRIAGE_SHAPES, type TriageKey } from '../../issues/model/triage.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { type Commands, command, ISSUE_FLAG, issueOf, needed, optionalIssue, usage } from '../command.ts';
+import { type OtherDecision, otherDecisions } from '../other-decisions.ts';
 import { bounded, brokenWarnings, issueJson, issueRow, LIMIT_FLAG, table } from '../present.ts';
 
 function logLine({ time, worker, slot, text, note }: LogEntry, issue = ''): string {
   // A claim's entry names the session that it came from.
   const said = !note && text.startsWith('claimed') ? readableName(text) : text;
   return `${time} ${issue}${readableName(worker)}${slot ? ` [${slot}]` : ''}: ${note ? 'note: ' : ''}${said.replace(/\n(?=.)/g, '\n    ')}`;
+}
+
+function decisionLine({ time = 'undated', plan, worker, text }: OtherDecision): string {
+  return `${time} (${plan ? `plan ${plan}` : 'project'})${worker ? ` ${readableName(worker)}` : ''}: decided ${oneLine(text)}`;
 }
 
 function ignoredLine({ ignored }: IssueDetail, key: TriageKey): string[] {
@@ -65,6 +70,9 @@ function showText(issue: IssueDetail): string {
   return [head, table(lines).join('\n'), issue.body, log].filter(Boolean).join('\n\n');
 }
 
+const timeOf = ({ time = '' }: { time?: string }): number => Date.parse(time) || 0;
+const byTime = (a: { time?: string }, b: { time?: string }): number => timeOf(a) - timeOf(b);
+
 function sinceTime(text: string | undefined, now: number): number | undefined {
   if (text === undefined) return undefined;
   const time = /^\d{4}-/.test(text) ? Date.parse(text) : now - (parseDuration(text) ?? Number.NaN);
@@ -92,7 +100,7 @@ export const commands: Commands = {
   }),
 
   search: command({
-    summary: 'Find the issues whose text, notes or decisions hold every word',
+    summary: 'Find the issues, and the decisions of the project and its plans, that have every word',
     args: 'TEXT...',
     flags: LIMIT_FLAG,
     example: 'arm search idle login',
@@ -105,10 +113,18 @@ export const commands: Commands = {
       const matches = shown.map(({ match }, at) =>
         lines[at]?.includes(match) ? lines[at] : `${lines[at]}\n    ${match}`,
       );
+      const { decisions, warnings } = otherDecisions(ws());
+      const containsAll = matcher(query);
+      const decided = bounded(
+        decisions.filter(({ text }) => containsAll(text)),
+        flags.limit,
+      );
+      const issues = shown.map(({ issue, match }) => issueJson({ ...issue, match }));
       return {
-        json: { issues: shown.map(({ issue, match }) => issueJson({ ...issue, match })), total: hits.length },
-        text: [...matches, ...rest].join('\n') || 'No issue matches.',
-        warnings: brokenWarnings(store),
+        json: { issues, total: hits.length, decisions: decided.shown },
+        text:
+          [...matches, ...rest, ...decided.shown.map(decisionLine), ...decided.rest].join('\n') || 'No issue matches.',
+        warnings: [...brokenWarnings(store), ...warnings],
       };
     },
   }),
@@ -127,18 +143,19 @@ export const commands: Commands = {
       const { flags } = call;
       const ws = call.ws();
       const store = loadStore(ws.dirs);
-      const entries = readLog(ws, store, {
-        id: optionalIssue(call),
-        worker: flags.worker,
-        since: sinceTime(flags.since, ws.now()),
-      });
-      const { shown, rest } = bounded(entries.toReversed(), flags.limit);
-      shown.reverse();
+      const [id, worker, since] = [optionalIssue(call), flags.worker, sinceTime(flags.since, ws.now())];
+      const entries = readLog(ws, store, { id, worker, since });
+      const others = id === undefined ? otherDecisions(ws) : { decisions: [], warnings: [] };
+      const decisions = others.decisions
+        .filter((each) => (!worker || namesIn(each).includes(worker)) && timeOf(each) >= (since ?? 0))
+        .sort(byTime);
+      const latest = <T>(rows: T[]): T[] => bounded(rows.toReversed(), flags.limit).shown.reverse();
+      const all = [...entries, ...decisions].sort(byTime);
+      const lines = latest(all).map((each) => ('issue' in each ? logLine(each, `${each.issue} `) : decisionLine(each)));
       return {
-        json: { entries: shown, total: entries.length },
-        text:
-          [...rest, ...shown.map((entry) => logLine(entry, `${entry.issue} `))].join('\n') || 'No log entry matches.',
-        warnings: brokenWarnings(store),
+        json: { entries: latest(entries), total: entries.length, decisions: latest(decisions) },
+        text: [...bounded(all, flags.limit).rest, ...lines].join('\n') || 'No log entry matches.',
+        warnings: [...brokenWarnings(store), ...others.warnings],
       };
     },
   }),

@@ -4,6 +4,7 @@ import { asList, asOptional } from '../../files/frontmatter.ts';
 import { renderDocument } from '../../files/frontmatter-edit.ts';
 import { randomName } from '../../files/hash.ts';
 import { displayName } from '../model/actor.ts';
+import type { LogEntry } from '../model/body.ts';
 import { idKey } from '../model/issue.ts';
 import { getIssue } from '../model/issue-index.ts';
 import { type Dirs, STORE } from '../store/dirs.ts';
@@ -111,6 +112,26 @@ export function decisionText({ topic, choice, rationale }: Decision): string {
   return `${topic}: ${choice}${rationale ? `. Why: ${rationale}` : ''}`;
 }
 
+/** It goes before a decision's text, where no clipping of a long line removes it. */
+export function supersededMark(successor: Decision | undefined): string {
+  return successor ? `[superseded by ${successor.id}: ${clip(oneLine(successor.choice), 60)}] ` : '';
+}
+
+const loggedText = ({ topic, choice }: Decision): string => `decided ${topic}: ${choice}`;
+
+/** Marks the entries of an issue's log that record a decision which is superseded. */
+export function withSuccessors(dirs: Dirs): (issue: string, log: LogEntry[]) => LogEntry[] {
+  const key = (issue: string, text: string): string => `${idKey(issue)} ${oneLine(text)}`;
+  const marks = new Map<string, string>();
+  for (const { decision, successor } of decisionHistory(dirs)) {
+    const logged = key(decision.issue ?? '', loggedText(decision));
+    // A choice that was dropped and then made again is in force.
+    if (!successor || !marks.has(logged)) marks.set(logged, supersededMark(successor));
+  }
+  return (issue, log) =>
+    log.map((entry) => ({ ...entry, text: (marks.get(key(issue, entry.text)) ?? '') + entry.text }));
+}
+
 export type NewDecision = Pick<Decision, 'issue' | 'topic' | 'supersedes'>;
 
 /** A new decision supersedes the one that it names, or else its topic's: the same issue's, or with no issue the project's. */
@@ -144,7 +165,7 @@ export function addDecision(ws: Workspace, input: Omit<Decision, 'id' | 'file'>)
     const text = renderDocument(decision, '');
     reading(file, () => readRecord(DECISIONS, text, file));
     writeStoreFile(ws, file, undefined, text);
-    if (issue) addLogEntry(ws, issue, `decided ${topic}: ${choice}`);
+    if (issue) addLogEntry(ws, issue, loggedText({ ...decision, file }));
     return { ...decision, file };
   });
 }

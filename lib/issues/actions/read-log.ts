@@ -5,6 +5,7 @@ import { getIssue, type Store } from '../model/issue-index.ts';
 import { readableName } from '../model/readable-name.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
+import { withSuccessors } from './decisions.ts';
 
 export interface LogFilter {
   id?: string;
@@ -14,7 +15,7 @@ export interface LogFilter {
 }
 
 /** An entry is found by its worker as stored or as shown, with or without the subagent, and by its slot. */
-function namesIn({ worker, slot }: LogEntry): (string | undefined)[] {
+export function namesIn({ worker = '', slot }: Partial<LogEntry>): (string | undefined)[] {
   return [slot, ...[worker, readableName(worker)].flatMap((name) => [name, name.split('/')[0]])];
 }
 
@@ -26,11 +27,12 @@ export function readLog(
 ): (LogEntry & { issue: string })[] {
   const byWorker = (entry: LogEntry): boolean => !worker || namesIn(entry).includes(worker);
   const complete = withWaitingNotes(ws.dirs);
+  const marked = withSuccessors(ws.dirs);
   return (id === undefined ? store.issues : [getIssue(store, id)])
     .flatMap((issue) => {
       const text = storeTextIfReadable(ws.dirs, issue.file) ?? '';
       const log = /^## +log/im.test(text) ? readBody(parseDocument(text)).log : [];
-      return complete(issue.file, log).map((entry) => ({ issue: issue.id, ...entry }));
+      return marked(issue.id, complete(issue.file, log)).map((entry) => ({ issue: issue.id, ...entry }));
     })
     .filter((entry) => byWorker(entry) && Date.parse(entry.time) >= since)
     .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));

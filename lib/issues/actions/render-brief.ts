@@ -73,8 +73,10 @@ function background(ws: Workspace, { store }: Tracker, issue: Issue, body: Body,
   // The project's come last, so that a tight budget cuts them before those about this work.
   const decisions = [
     ...history.filter(({ decision }) => decision.issue && related.has(idKey(decision.issue))),
-    ...history.filter(({ decision, successor }) => !decision.issue && !successor && !options.withoutProject),
-  ].map(({ decision, successor }) => decisionText(successor ?? decision));
+    ...history.filter(({ decision, successor }) => !decision.issue && !successor),
+  ]
+    .map(({ decision, successor }) => successor ?? decision)
+    .filter((decision) => decision.issue || !options.withoutProject);
   const cited = new Set([issue, ...ancestors].flatMap(({ sources = [] }) => sources.map(idKey)));
   const sources = listSources(ws.dirs)
     .filter(({ id }) => cited.has(idKey(id)))
@@ -88,7 +90,7 @@ function background(ws: Workspace, { store }: Tracker, issue: Issue, body: Body,
     .filter(({ note, text }) => note || /^(blocked|released|reopened|draft|opened)\b.*:/.test(text));
   return [
     ['Description', body.description],
-    ['Decisions in force', [...new Set(decisions)]],
+    ['Decisions in force', [...new Set(decisions)].map(decisionText)],
     [
       'Blockers',
       blockers.map(({ id, title, status, outcome }) => `${id} (${status}) ${title}${outcome ? `: ${outcome}` : ''}`),

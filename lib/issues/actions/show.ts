@@ -10,7 +10,7 @@ import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
 import { childrenOf, getIssue, isContainer, isLeaf, type Store, treeOf } from '../model/issue-index.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { type Decision, decisionsInForce } from './decisions.ts';
+import { type Decision, decisionsInForce, withSuccessors } from './decisions.ts';
 import { issueText } from './propose-change.ts';
 
 /** How many of the leaves under a container are finished. */
@@ -58,7 +58,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     ...issue,
     body: description,
     checklist: boxes.map(({ text, ticked }) => ({ text, done: ticked })),
-    log,
+    log: withSuccessors(ws.dirs)(issue.id, log),
     caveats: caveatsOf(issue, log),
     children: childrenOf(store, issue).map((child) => child.id),
     progress: isContainer(store, issue) ? progressOf(store, issue) : undefined,

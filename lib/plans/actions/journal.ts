@@ -115,15 +115,19 @@ function journalSection(planDocument: PlanDocument, kind: Journal): Section | un
   return ownPart(planDocument, kind) ?? (kind === 'progress' ? ownPart(planDocument, 'completed') : undefined);
 }
 
-/** The last lines with content in a journal. */
-export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
+/** The lines with content in a journal. */
+export function allEntries(ws: Workspace, plan: Plan, kind: Journal): string[] {
   const file = layoutOf(plan.file).journal(plan.file, kind);
   const planDocument = readPlanDocument(plan.text);
   const names: FieldName[] = kind === 'progress' ? ['completed', kind] : [kind];
   const sections = names.flatMap((name) => ownPart(planDocument, name) ?? []);
   const own = sections.flatMap(({ start, end }) => planDocument.lines.slice(start, end));
   const text = file ? toLf(diskReader(ws.dirs.worktree)(file) ?? '') : own.join('\n');
-  return journalEntries(text)
+  return journalEntries(text);
+}
+
+export function recentEntries(ws: Workspace, plan: Plan, kind: Journal, most: number): string[] {
+  return allEntries(ws, plan, kind)
     .slice(-most)
     .map((entry) => clip(entry, 300));
 }
