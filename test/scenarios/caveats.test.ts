@@ -88,7 +88,7 @@ for (const [name, steps] of Object.entries(LETTING_GO)) {
     for (const step of steps) r.ok(...step);
     r.sh('rm -rf .armature/run');
     r.ok('claim', 'A');
-    assert.deepEqual(r.finish(), ['tests-weakened']);
+    assert.deepEqual(r.finish(), [...(name === 'reopening' ? ['nothing-changed'] : []), 'tests-weakened']);
   });
 }
 

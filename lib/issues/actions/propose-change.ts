@@ -63,8 +63,8 @@ export function buildChange(ws: Workspace, tracker: Tracker, proposal: Proposal)
     version.body();
     return version;
   });
-  const { base, first_base, earlier_work } = before?.issue ?? {};
-  const judged = { ...after.issue, base, first_base, earlier_work };
+  const { base, first_base, earlier_work, reopened_on, reopened_with } = before?.issue ?? {};
+  const judged = { ...after.issue, base, first_base, earlier_work, reopened_on, reopened_with };
   const work = once(() => proposal.work ?? readWork(ws, tracker, judged));
   const caveats = once(() =>
     findCaveats(ws, {

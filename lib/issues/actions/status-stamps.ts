@@ -7,7 +7,8 @@ import type { Lease } from '../claims/lease.ts';
 import type { Tracker } from '../claims/tracker.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
 import { readFirstClaim } from '../evidence/first-claim.ts';
-import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, type Issue, isDelivered } from '../model/issue.ts';
+import { reopeningKeys } from '../evidence/rework.ts';
+import { CLAIM_KEYS, DONE_KEYS, EARLIER_KEYS, type Issue, isDelivered, REOPENING_KEYS } from '../model/issue.ts';
 import { besideUsersKeys, ourFields } from '../model/later-keys.ts';
 import { compileScope, covers } from '../model/scope.ts';
 import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
@@ -48,7 +49,7 @@ function doneKeys(ws: Workspace, change: Change): Changes {
   const { tracker, permit, after } = change;
   const verified = permit.force === undefined ? requiredCommands(tracker, after.issue) : [];
   const keys: Changes = {
-    ...cleared(DONE_KEYS),
+    ...cleared([...DONE_KEYS, ...REOPENING_KEYS]),
     done_at: timestamp(tracker.now),
     verified: verified.length ? verified : undefined,
     forced: permit.force,
@@ -96,6 +97,7 @@ function earlierKeys(ws: Workspace, change: Change): Changes {
   return {
     first_base: old.first_base ?? claimed ?? old.base,
     earlier_work: paths.length ? outsideFirst.slice(0, MAX_EARLIER_FILES) : undefined,
+    ...(isDelivered(old) && ws.dirs.checkout && reopeningKeys(ws, change.tracker, old)),
   };
 }
 

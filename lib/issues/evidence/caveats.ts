@@ -10,6 +10,7 @@ import { compileScope, covers } from '../model/scope.ts';
 export const NOTHING_CHANGED: Caveat = { kind: 'nothing-changed', detail: 'no file was delivered' };
 /** How that caveat's detail ends instead, after the files that the claim could take in. */
 export const BEFORE_THE_CLAIM = 'changed before the claim, and nothing since';
+export const NOT_REWORKED: Caveat = { kind: 'nothing-changed', detail: 'no file has changed since it was reopened' };
 const UNCHECKED: Caveat = { kind: 'unchecked', detail: 'no command was run' };
 
 /** No command was run, or one could not have failed. */

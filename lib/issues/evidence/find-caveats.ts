@@ -17,11 +17,12 @@ import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope, covers, isBookkeeping } from '../model/scope.ts';
 import { checksOf, loadConfig } from '../store/config.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { arrivals, originOf, withoutMergedIn } from './arrivals.ts';
+import { arrivals, originOf, withoutArrivals, withoutMergedIn } from './arrivals.ts';
 import {
   amendmentCaveat,
   BEFORE_THE_CLAIM,
   changedCheck,
+  NOT_REWORKED,
   NOTHING_CHANGED,
   uncheckedCaveats,
   untouchedScope,
@@ -32,6 +33,7 @@ import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
 import type { Work } from './read-work.ts';
 import { excusedIn } from './receipts.ts';
+import { changedSinceReopening } from './rework.ts';
 import { startingPoints } from './starting-points.ts';
 
 /** The caveats of each diff, by all that decides them, so work that changed since is read again. */
@@ -144,6 +146,17 @@ function deliversAnything(ws: Workspace, finish: Finish, work: Work): boolean {
   return hasNewContent || changedUnderClaim(ws, finish, work);
 }
 
+/** What a merge or another issue brought since the reopening mends nothing. */
+function lacksRework(ws: Workspace, finish: Finish, work: Work): boolean {
+  const { tracker, issue } = finish;
+  if (!issue.reopened_with) return false;
+  const changed = changedSinceReopening(ws, issue, work);
+  const repo = repoOf(ws, work.dir);
+  const base = (issue.reopened_on && resolveCommit(repo, issue.reopened_on)) || work.start;
+  const own = withoutArrivals(ws, tracker, repo, originOf(ws, issue, base), changed);
+  return !own.length && !changedUnderClaim(ws, finish, { ...work, delivered: changed });
+}
+
 /** Names what lies ready from before the claim, so that nobody is told to do it again. */
 function nothingChanged(ws: Workspace, { tracker, issue }: Finish, { dir, start: base }: Work): Caveat {
   if (claimOn(tracker, issue)?.base) return NOTHING_CHANGED;
@@ -161,10 +174,9 @@ function workCaveats(ws: Workspace, finish: Finish, work: Work): Caveat[] {
   const keptEarlierWork = earlier.paths.some((path) => finish.issue.earlier_work?.includes(path));
   const isEmpty = !keptEarlierWork && !deliversAnything(ws, finish, work);
   const changed = [...Object.keys(work.delivered), ...earlier.paths];
-  return [
-    ...(isEmpty ? [nothingChanged(ws, finish, work)] : untouchedScope(finish.issue, changed)),
-    ...without(found, notItsOwn),
-  ];
+  const inDiff = without(found, notItsOwn);
+  if (lacksRework(ws, finish, work)) return [NOT_REWORKED, ...inDiff];
+  return [...(isEmpty ? [nothingChanged(ws, finish, work)] : untouchedScope(finish.issue, changed)), ...inDiff];
 }
 
 function alreadyFailing(work: Work | undefined): Caveat[] {

@@ -126,7 +126,8 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
   const site = { ws, tracker, issue, claim, repo, patterns: compileScope(issue.scope), start, dirtyAtClaim };
 
   const sinceClaim = changedSince(site, start);
-  const inside = (fork === start ? sinceClaim : changedSince(site, fork)).filter((path) => covers(site.patterns, path));
+  const sinceFork = fork === start ? sinceClaim : changedSince(site, fork);
+  const inside = sinceFork.filter((path) => covers(site.patterns, path));
   const outside = newSinceClaim(site, outsideScopes(site, sinceClaim));
 
   const authors = authorsOf(site, outside, checksBegan);
@@ -142,12 +143,16 @@ function inRepository(ws: Workspace, tracker: Tracker, issue: Issue, dir: string
     : pathsWhere(toCheck, (path) => authors.has(path));
   const beyondScope = issue.scope.length ? madeBy('holder') : [];
   const isFreeCompanion = freeCompanions(site);
+  // A test that was delivered before a reopening is still part of the work.
+  const redelivered = sinceFork.filter(
+    (path) => issue.reopened_on && issue.earlier_work?.includes(path) && (!issue.scope.length || isFreeCompanion(path)),
+  );
   return {
     dir,
     branch: currentBranch(repo),
     base: fork,
     start,
-    delivered: { ...delivered, ...hashFiles(repo, beyondScope.filter(isFreeCompanion), true) },
+    delivered: { ...delivered, ...hashFiles(repo, [...beyondScope.filter(isFreeCompanion), ...redelivered], true) },
     outOfScope: beyondScope.filter((path) => !isFreeCompanion(path)),
     byOthers: madeBy('other'),
     byChecks: madeBy('check'),

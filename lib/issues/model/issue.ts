@@ -58,6 +58,9 @@ export interface Issue extends Triage {
   /** Once a claim has ended: the commit of the first claim, and the files that its holders have changed. */
   first_base?: string;
   earlier_work?: string[];
+  /** From a reopening until the next finish: the commit then, and the files of the work as `delivered` lists them. */
+  reopened_on?: string;
+  reopened_with?: string[];
   done_at?: string;
   /** `main` for the main checkout, or `worktree`. */
   done_in?: string;
@@ -107,7 +110,8 @@ export const CLAIM_KEYS = [
   'renewed_at',
   'base',
 ] as const;
-export const EARLIER_KEYS = ['first_base', 'earlier_work'] as const;
+export const REOPENING_KEYS = ['reopened_on', 'reopened_with'] as const;
+export const EARLIER_KEYS = ['first_base', 'earlier_work', ...REOPENING_KEYS] as const;
 export const DONE_KEYS = [
   'done_at',
   'done_in',

@@ -19,6 +19,8 @@ const SHAPES: Record<string, Shape> = {
   caveats: listOf((item) => readCaveat(asText(item))),
   first_base: isCommit,
   earlier_work: (value, fields) => Array.isArray(value) && isCommit(fields.first_base),
+  reopened_on: isCommit,
+  reopened_with: (value, fields) => Array.isArray(value) && isCommit(fields.reopened_on),
   fingerprints: listOf(textLike(/^(added|removed):\w+ /)),
   delivered_total: (value, fields) => textLike(/^\d+ files$/)(value) && isGroupCounts(fields.delivered_groups),
   delivered_groups: isGroupCounts,

@@ -1,6 +1,6 @@
 import { type CaveatKind, caveatText, kindsOf } from '../../diff/caveat.ts';
 import { some } from '../../files/format.ts';
-import { BEFORE_THE_CLAIM } from '../evidence/caveats.ts';
+import { BEFORE_THE_CLAIM, NOT_REWORKED } from '../evidence/caveats.ts';
 import type { ChangeRule } from './rule.ts';
 
 /** What makes each kind go away. */
@@ -12,6 +12,12 @@ const MENDS: Partial<Record<CaveatKind, string>> = {
   'checks-silenced': 'Take the suppression out, and mend what the check reports.',
   unchecked: 'Add a command that proves the work, with `arm amend --run`.',
 };
+
+function mendFor(id: string, kind: CaveatKind, details: string[]): string | undefined {
+  if (details.includes(NOT_REWORKED.detail)) return `Mend what it was reopened for, which \`arm show ${id}\` gives.`;
+  if (!details.some((detail) => detail.endsWith(BEFORE_THE_CLAIM))) return MENDS[kind];
+  return `If that is the work on ${id}, take it in with \`arm claim ${id} --with-earlier\`. If not, do the work.`;
+}
 
 const QUESTION = ', unless the branch only answers a question';
 
@@ -28,9 +34,7 @@ export const REFUSED_CAVEATS: ChangeRule = {
     for (const kind of kindsOf(caveats)) {
       const details = caveats.filter((each) => each.kind === kind).map(({ detail }) => detail);
       const fix = [
-        details.some((detail) => detail.endsWith(BEFORE_THE_CLAIM))
-          ? `If that is the work on ${id}, take it in with \`arm claim ${id} --with-earlier\`. If not, do the work.`
-          : MENDS[kind],
+        mendFor(id, kind, details),
         `If that cannot be done, run \`arm block ${id} --reason TEXT\`.`,
         `If it is meant, the person can accept it with \`arm amend ${id} --allow ${kind} --reason TEXT\`.`,
         `A strict audit then fails until a reviewer adds \`--accept ${id}\`${kind === 'nothing-changed' ? QUESTION : ''}.`,
