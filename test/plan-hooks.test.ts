@@ -134,7 +134,7 @@ test('with nothing changed, 10 prompts and 100 tool calls inject under 6,000 cha
       texts.push(agent.hook('PostToolUse', { tool_name: 'Read', tool_input: {} }).context);
   }
   const said = texts.filter(Boolean);
-  assert.equal(said.length, 5);
+  assert.equal(said.length, 4);
   assert.ok(said.join('').length < 6000);
   assert.doesNotMatch(said.join(''), /\d\d:\d\d/);
 });

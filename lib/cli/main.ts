@@ -38,7 +38,7 @@ function makeCall(argv: string[], parsed: Arguments, world: World, dirs: Dirs, o
   const opened = once(() => workspaceAt(dirs, { cwd, env, worker }));
   const caller = once(() => identifyCaller(opened(), argv));
   const actor = (): Actor => caller().actor;
-  const anyWs = once((): Workspace => ({ ...opened(), actor, offline: parsed.flags.offline === true }));
+  const anyWs = once((): Workspace => ({ ...opened(), cwd, actor, offline: parsed.flags.offline === true }));
   return {
     ...(parsed as Pick<Call, 'flags' | 'args'>),
     cwd,

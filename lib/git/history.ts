@@ -29,6 +29,22 @@ export function diffStat(repo: Repo): string {
   return stat.trim() + (changed.length > STAT_FILES ? `\n and ${changed.length - STAT_FILES} more` : '');
 }
 
+/** The files in HEAD's commits from that second on. */
+export function committedSince(repo: Repo, time: number): string[] {
+  const since = `--max-age=${Math.floor(time / 1000)}`;
+  return gitList(repo, [
+    'log',
+    since,
+    '--format=',
+    '--name-only',
+    '--no-renames',
+    '-z',
+    '--ignore-missing',
+    'HEAD',
+    '--',
+  ]);
+}
+
 export function changedBetween(repo: Repo, from: string | undefined, to: string): string[] {
   if (!from) return gitList(repo, ['ls-tree', '-r', '--name-only', '-z', to]);
   return gitList(repo, ['diff', '--name-only', '--no-renames', '-z', `${from}...${to}`, '--']);

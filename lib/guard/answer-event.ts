@@ -140,7 +140,7 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const hook = { ws: { ...ws, inHook: true }, state, hasStore: stored, prompts: host.prompts };
+  const hook = { ws: { ...ws, cwd: event.cwd, inHook: true }, state, hasStore: stored, prompts: host.prompts };
   endUnreportedCalls(hook, event);
   await noteAuthorsIfAtRisk(hook, event);
   // A look that git fails must not switch off the rules on this call.
@@ -151,7 +151,7 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const answer = combine(
     unwatched,
     ofIssues,
-    await watchPlan(hook, event, target).catch((error) => failed(error, false)),
+    await watchPlan({ ...hook, told: ofIssues.context?.length }, event, target).catch((error) => failed(error, false)),
   );
   trackCall(hook, event, target, answer.refuse !== undefined);
   if (JSON.stringify(state) !== saved) writeSession(dirs, actor, state);

@@ -10,6 +10,8 @@ export interface HookContext {
   ws: Workspace;
   state: AgentState;
   hasStore: boolean;
+  /** How many characters the answer to this event has for the model already. */
+  told?: number;
   /** Set for the client whose permission prompts `arm init --yes` can switch off with allow rules. */
   prompts?: { hasAllowRules(dirs: Dirs): Promise<boolean> };
 }

@@ -5,6 +5,7 @@ import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan, loadPlans, requirePlan } from '../../plans/actions/active.ts';
 import { approvedCopy } from '../../plans/actions/create.ts';
 import { type Resume, resume, tickPlan } from '../../plans/actions/resume.ts';
+import { fitSpec } from '../../plans/actions/text-for-agent.ts';
 import { validatePlans } from '../../plans/actions/validate.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { currentPhase, isPlanFinished, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
@@ -49,9 +50,11 @@ function resumeText(state: Resume): string {
       state.blocker && `Blocker: ${clip(oneLine(state.blocker), 400)}`,
       checkpoint,
       compaction,
+      `Files: ${state.files.join(', ')}`,
     ],
     'Where am I going': [
       state.next_action && `Next action: ${state.next_action}`,
+      state.phase_text && fitSpec(state.phase_text),
       ...state.open_boxes.slice(0, 10).map((text) => `[ ] ${text}`),
       state.remaining.length > 0 && `Left: ${some(state.remaining, 10)}`,
     ],

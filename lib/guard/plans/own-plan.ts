@@ -1,12 +1,14 @@
 // Which plan is a session's own: one that it approved, chose or worked on.
 
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { armArguments } from '../../files/command-words.ts';
 import { ArmError, findingsOf } from '../../files/errors.ts';
 import { nameOfHead } from '../../git/ref-files.ts';
 import { isDuring } from '../../issues/evidence/change-times.ts';
 import { mainFileOf } from '../../issues/model/plan-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
-import { activePlan, getPlan, loadPlan } from '../../plans/actions/active.ts';
+import { activePlan, getPlan, loadPlan, loadPlans, nearbyPlanFiles } from '../../plans/actions/active.ts';
 import { bindPlan, boundPlan } from '../../plans/layouts/bindings.ts';
 import { taskListOf } from '../../plans/layouts/layouts.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model/plan.ts';
@@ -87,14 +89,22 @@ function chosenBy(ws: Workspace, command: string): Plan | undefined {
       .filter((words) => !words.includes('--help'))
       .map((words) => words.filter((word) => !word.startsWith('-')))
       .findLast(([noun, verb]) => noun === 'plan' && (verb === 'use' || verb === 'approve')) ?? [];
-  return name ? ifReadable(() => getPlan(ws, name)) : undefined;
+  return name ? (ifReadable(() => getPlan(ws, name, ws.cwd)) ?? ifReadable(() => getPlan(ws, name))) : undefined;
+}
+
+/** The active plan, and those of the subprojects that a command runs in or names, as `cd shop && …` does. */
+function plansInReach(ws: Workspace, command: string): Plan[] {
+  const { worktree } = ws.dirs;
+  const words = new Set(command.split(/[\s'";&|<>()]+/));
+  const paths = ['.', ...words].map((word) => resolve(ws.cwd ?? worktree, word)).filter((path) => existsSync(path));
+  const nearby = new Set(paths.flatMap((path) => nearbyPlanFiles(worktree, path)));
+  return [ifReadable(() => activePlan(ws)) ?? [], loadPlans(ws, [...nearby]).plans].flat();
 }
 
 /** A shell command makes a plan the session's by choosing it, or by changing its files. */
 export function bindAfterCommand({ ws, state }: HookContext, command: string): void {
-  const chosen = chosenBy(ws, command);
-  const plan = chosen ?? ifReadable(() => activePlan(ws));
-  if (!plan || plan.file === boundPlan(ws)) return;
   const call = { from: state.callingSince ?? ws.now(), to: ws.now() + 1 };
-  if (chosen || isDuring(call, lastUpdate(ws.dirs.worktree, plan))) bindPlan(ws, plan.file);
+  const wasChanged = (plan: Plan): boolean => isDuring(call, lastUpdate(ws.dirs.worktree, plan));
+  const plan = chosenBy(ws, command) ?? plansInReach(ws, command).find(wasChanged);
+  if (plan) bindPlan(ws, plan.file);
 }

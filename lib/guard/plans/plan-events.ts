@@ -7,7 +7,14 @@ import { mainFileOf } from '../../issues/model/plan-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { activePlan } from '../../plans/actions/active.ts';
 import { saveSnapshot } from '../../plans/actions/resume.ts';
-import { frameAsData, isTampered, overviewText, specText } from '../../plans/actions/text-for-agent.ts';
+import {
+  filesToRead,
+  fitSpec,
+  frameAsData,
+  isTampered,
+  overviewText,
+  specText,
+} from '../../plans/actions/text-for-agent.ts';
 import { backgroundFiles } from '../../plans/layouts/background.ts';
 import { followBindings } from '../../plans/layouts/bindings.ts';
 import { hasWorkLeft, type Plan } from '../../plans/model/plan.ts';
@@ -55,26 +62,38 @@ export function recite({ ws, state }: HookContext): Answer {
   return { context: frameAsData(ws, plan, `the plan in ${plan.file}`, text) };
 }
 
+/** Clients cut a hook's context off at 10,000 characters. This much is for the issues and the plan together. */
+const START_ROOM = 8000;
+
+/** Ticking a box does not make a spec new. */
+const specDigest = (text: string): string => sha256(text.replace(/\[[ xX/~-]?\]/g, ''));
+
 /** What a session with an empty context is told: its own plan, or else that there are others. */
-export function introducePlans({ ws, state }: HookContext): Answer {
+export function introducePlans({ ws, state, told = 0 }: HookContext): Answer {
   const plan = readOwnPlan(ws);
   if (!plan || !hasWorkLeft(plan)) return { context: mentionOtherPlans(ws) };
+  const files = clip(filesToRead(ws, plan).join(', '), 800);
+  const overview = `${clip(overviewText(ws, plan, 10, 400), 2500)}\nFiles: ${files}`;
+  const spec = specText(ws, plan);
+  const shown = spec && fitSpec(spec.text, START_ROOM - told - overview.length);
   Object.assign(state, {
     calls: 0,
-    specSeen: undefined,
+    // What a claim crowded out comes with the next prompt.
+    specSeen: spec && shown === fitSpec(spec.text) ? specDigest(spec.text) : undefined,
     planAtPrompt: undefined,
     overviewSeen: sha256(shortOverview(ws, plan)),
   });
   const heading = `the plan in ${plan.file}; \`arm plan resume\` has more`;
-  return { context: frameAsData(ws, plan, heading, clip(overviewText(ws, plan, 10, 400), 2500)) };
+  const text = spec ? `${overview}\nThe current phase, from ${spec.where}: ${shown}` : overview;
+  return { context: frameAsData(ws, plan, heading, text) };
 }
 
 function onPrompt({ ws, state }: HookContext, plan: Plan): Answer {
   const spec = specText(ws, plan);
-  const seen = isTampered(ws, plan) ? 'tampered' : spec && sha256(spec.text.replace(/\[[ xX/~-]?\]/g, ''));
+  const seen = isTampered(ws, plan) ? 'tampered' : spec && specDigest(spec.text);
   if (!seen || seen === state.specSeen) return {};
   state.specSeen = seen;
-  return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, clip(spec?.text ?? '', 1000)) };
+  return { context: frameAsData(ws, plan, `the current phase, from ${spec?.where}`, fitSpec(spec?.text ?? '')) };
 }
 
 /** Every file that a prompt's answer comes from, whether or not it exists. */

@@ -82,9 +82,23 @@ const mainFileIn = (table: Record<string, PlanPaths>, file: string): string | un
     .map((paths) => paths.mainFile(file))
     .find(Boolean);
 
+/** What stands before the first of the markers in a path. */
+const BEFORE_MARKER = /^((?:[^/]+\/)*?)(?:\.plan\/|\.planning\/|task_plan\.md$)/;
+/** A plan in `templates/` or `test/fixtures/` is a project's content, which nobody is carrying out. */
+const SAMPLES = /(?:^|\/)(?:templates?|examples?|(?:__)?fixtures?(?:__)?|testdata|node_modules)\//;
+
+/** `shop/` for `shop/.planning/login/task_plan.md`. It is empty for the top, and for a file that is in no plan. */
+export function subprojectOf(file: string): string {
+  const folder = BEFORE_MARKER.exec(file)?.[1] ?? '';
+  return SAMPLES.test(folder) ? '' : folder;
+}
+
 /** By the name alone. */
-export const mainFileOf = (file: string): string | undefined =>
-  mainFileIn(OWN_PATHS, file) ?? mainFileIn(TASK_LIST_PATHS, file);
+export function mainFileOf(file: string): string | undefined {
+  const folder = subprojectOf(file);
+  const main = mainFileIn(OWN_PATHS, file.slice(folder.length));
+  return main ? folder + main : mainFileIn(TASK_LIST_PATHS, file);
+}
 
 /** What a plan says, and a page about an app's state does not. */
 const PLAN_CONTENT = [
@@ -96,7 +110,7 @@ const PLAN_CONTENT = [
 
 /** `read` is asked only about a name that a doc may have too, such as `docs/app-state.md`. */
 export function planFileKind(file: string, read: (file: string) => string): 'own' | 'task-list' | undefined {
-  if (PLAN_MARKERS.some((marker) => marker.endsWith('/') && file.startsWith(marker))) return 'own';
+  if (BEFORE_MARKER.exec(file)?.[1] === subprojectOf(file)) return 'own';
   if (!mainFileIn(OWN_PATHS, file)) return mainFileIn(TASK_LIST_PATHS, file) ? 'task-list' : undefined;
   if (!STATE_FILE.test(file)) return 'own';
   const text = read(file);

@@ -12,7 +12,7 @@ import { rememberHome, storeOutsideCone, unknownHome } from './store-home.ts';
 /** All that the library knows of the world. */
 export interface Workspace {
   dirs: Dirs;
-  /** The folder that a library caller opened, from which its paths count. */
+  /** The caller's folder: its paths count from there, and the nearest plan is looked for there. */
   cwd?: string;
   config: Config;
   env: Env;

@@ -1,11 +1,11 @@
 import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, posix, resolve } from 'node:path';
 import { ArmError, type Finding, findingsOf } from '../../files/errors.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { textOf } from '../../files/text.ts';
 import { listFiles } from '../../git/changes.ts';
 import { walkFiles } from '../../issues/evidence/baseline.ts';
-import { mainFileOf, planFileKind } from '../../issues/model/plan-files.ts';
+import { mainFileOf, planFileKind, subprojectOf } from '../../issues/model/plan-files.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { bindPlan, boundPlan } from '../layouts/bindings.ts';
 import { FOREIGN_POINTER, layoutNamed, layoutOf, POINTER, taskListOf } from '../layouts/layouts.ts';
@@ -24,12 +24,20 @@ export function presentPlanFiles(worktree: string): string[] {
   return usualPlanFiles(worktree, [layoutNamed('plan'), layoutNamed('task-plan')]);
 }
 
+/** The plans of the subprojects that a path is in, the nearest first. */
+export function nearbyPlanFiles(worktree: string, path: string): string[] {
+  const files: string[] = [];
+  for (let folder = within(worktree, realPath(path)) || '.'; folder !== '.'; folder = posix.dirname(folder))
+    files.push(...presentPlanFiles(join(worktree, folder)).map((file) => `${folder}/${file}`));
+  return files.filter(subprojectOf);
+}
+
 function allPlanFiles(ws: Workspace): string[] {
   undoKilledChange(ws);
   const { worktree, checkout } = ws.dirs;
   const known = checkout ? listFiles(repoOf(ws)) : walkFiles(worktree);
   // Git does not list the plans that it ignores.
-  const found = [...known, ...usualPlanFiles(worktree)].filter(
+  const found = [...known, ...usualPlanFiles(worktree), ...nearbyPlanFiles(worktree, ws.cwd ?? worktree)].filter(
     (file) => file.endsWith('.md') && mainFileOf(file) === file && planFileKind(file, () => textOf(worktree, file)),
   );
   // Where two plans have one ID, the first has it.
@@ -78,7 +86,21 @@ export function getPlan(ws: Workspace, name: string, cwd?: string): Plan {
   throw new ArmError('not-found', `There is no plan ${name}`, 'See `arm plan list`.');
 }
 
-/** `PLAN_ID`, then the session's binding, then the pointer file, then the only or newest unfinished plan. */
+/** An unfinished plan of the nearest subproject that has one: the one that a pointer names, or else the newest. */
+function nearerPlanFile(ws: Workspace): string | undefined {
+  const { worktree } = ws.dirs;
+  const { plans } = loadPlans(ws, nearbyPlanFiles(worktree, ws.cwd ?? worktree));
+  const unfinished = plans.filter((plan) => !isPlanFinished(plan));
+  if (!unfinished[0]) return undefined;
+  const folder = subprojectOf(unfinished[0].file);
+  const pointed = [POINTER, folder + POINTER, folder + FOREIGN_POINTER].flatMap((pointer) => {
+    const name = diskReader(worktree)(pointer)?.trim();
+    return unfinished.filter(({ id, file }) => file === name || (id === name && pointer.startsWith(folder)));
+  });
+  return (pointed[0] ?? unfinished[0]).file;
+}
+
+/** `PLAN_ID`, the session's binding, a subproject's plan, the pointer file, then the only or newest unfinished plan. */
 export function activePlan(ws: Workspace): Plan | undefined {
   const { worktree } = ws.dirs;
   undoKilledChange(ws);
@@ -88,7 +110,12 @@ export function activePlan(ws: Workspace): Plan | undefined {
     const file = name && lookUp(ws, name);
     return file && within(worktree, resolve(worktree, file));
   };
-  const chosen = [() => boundPlan(ws), () => pointed(POINTER), () => pointed(FOREIGN_POINTER)];
+  const chosen = [
+    () => boundPlan(ws),
+    () => nearerPlanFile(ws),
+    () => pointed(POINTER),
+    () => pointed(FOREIGN_POINTER),
+  ];
   for (const choose of chosen) {
     const file = choose();
     const plan = file && loadPlan(ws, file);

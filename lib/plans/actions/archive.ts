@@ -49,7 +49,7 @@ export function archivePlan(ws: Workspace, plan: Plan, force = false): string {
     let target = name;
     for (let number = 2; exists(target); number++) target = `${name}-${number}`;
     const folder = posix.dirname(plan.file);
-    const ownsFolder = /^\.plan(ning)?(\/|$)/.test(folder);
+    const ownsFolder = /(^|\/)\.plan(ning)?(\/|$)/.test(folder);
     const inFolder = listFolder(join(worktree, folder))
       .filter((each) => !SHARED.includes(each))
       .map((each) => `${folder}/${each}`);

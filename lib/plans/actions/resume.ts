@@ -2,14 +2,20 @@ import { join } from 'node:path';
 import { timestamp } from '../../files/format.ts';
 import { sha256 } from '../../files/hash.ts';
 import { readState, writeState } from '../../files/write.ts';
-import { diffStat } from '../../git/history.ts';
+import { changedPaths } from '../../git/changes.ts';
+import { committedSince, diffStat } from '../../git/history.ts';
+import { resolveCommit } from '../../git/refs.ts';
 import { allSessions } from '../../issues/claims/sessions.ts';
+import { walkFiles } from '../../issues/evidence/baseline.ts';
+import { changeTime } from '../../issues/evidence/change-times.ts';
+import { isBookkeeping } from '../../issues/model/scope.ts';
 import { runPath } from '../../issues/store/dirs.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft, unticked } from '../model/plan.ts';
 import { readItems, readPlanDocument } from '../reader/fields.ts';
 import { diskReader, lastUpdate, planFiles } from '../reader/read.ts';
 import { recentEntries } from './journal.ts';
+import { filesToRead } from './text-for-agent.ts';
 
 interface Snapshot {
   at: string;
@@ -24,6 +30,8 @@ export interface Resume {
   goal?: string;
   success_criteria: string[];
   current_phase?: string;
+  phase_text?: string;
+  files: string[];
   current_step?: string;
   owner?: string;
   next_action?: string;
@@ -50,6 +58,15 @@ function editsHere(ws: Workspace): Record<string, number> {
   return Object.fromEntries(
     entries.filter(([path]) => path.startsWith(`${ws.dirs.worktree}/`)).sort((a, b) => a[1] - b[1]),
   );
+}
+
+/** The work written since a time, by any tool, and whether it was committed or not. */
+function writtenSince(ws: Workspace, time: number): string[] {
+  const repo = repoOf(ws);
+  const paths = ws.dirs.checkout
+    ? [...changedPaths(repo, resolveCommit(repo, 'HEAD')), ...committedSince(repo, time)]
+    : walkFiles(repo.dir);
+  return paths.filter((path) => !isBookkeeping(path) && changeTime(join(repo.dir, path)) > time);
 }
 
 export function saveSnapshot(ws: Workspace, plan: Plan): void {
@@ -86,6 +103,8 @@ export function resume(ws: Workspace, plan: Plan): Resume {
   const updated = lastUpdate(worktree, plan);
   const { edited = {}, at, ...then } = readState<Snapshot>(join(run, stateName(ws, plan, 'snapshot'))) ?? {};
   const edits = Object.entries({ ...edited, ...editsHere(ws) }).filter(([, time]) => time > updated);
+  const unrecorded = [...edits.map(([path]) => path.slice(worktree.length + 1)), ...writtenSince(ws, updated)];
+  const files = filesToRead(ws, plan);
   const phase = currentPhase(plan);
   const complete = plan.phases.filter(({ status }) => status === 'complete').map(({ title }) => `${title} is complete`);
   return {
@@ -94,6 +113,8 @@ export function resume(ws: Workspace, plan: Plan): Resume {
     goal: plan.goal,
     success_criteria: readItems(readPlanDocument(plan.text), 'criteria'),
     current_phase: phase?.title,
+    phase_text: phase?.spec.replace(/^#.*/, '').trim() || undefined,
+    files,
     current_step: plan.current_step,
     owner: plan.owner,
     next_action: nextAction(plan),
@@ -104,7 +125,7 @@ export function resume(ws: Workspace, plan: Plan): Resume {
     errors: recentEntries(ws, plan, 'errors', 5),
     done: [...complete.slice(-10), ...recentEntries(ws, plan, 'progress', 8)],
     diff_stat: checkout ? diffStat(repoOf(ws)) : '',
-    unrecorded_edits: edits.map(([path]) => path.slice(worktree.length + 1)),
+    unrecorded_edits: [...new Set(unrecorded)].filter((path) => !files.includes(path)),
     blocker: plan.blocker,
     checkpoint: plan.checkpoint,
     overdue: plan.status !== 'complete' && dueAt(plan.checkpoint ?? '', updated) < ws.now(),
@@ -116,7 +137,7 @@ export function resume(ws: Workspace, plan: Plan): Resume {
 export function tickPlan(ws: Workspace, plan: Plan): Resume & { changed: boolean } {
   const state = resume(ws, plan);
   const texts = planFiles(ws.dirs.worktree, plan).map(diskReader(ws.dirs.worktree));
-  const digest = sha256(JSON.stringify([texts, state.diff_stat, editsHere(ws), state.overdue]));
+  const digest = sha256(JSON.stringify([texts, state.diff_stat, editsHere(ws), state.unrecorded_edits, state.overdue]));
   const path = runPath(ws.dirs, stateName(ws, plan, 'tick'));
   const changed = readState<{ digest: string }>(path)?.digest !== digest;
   writeState(path, { digest });

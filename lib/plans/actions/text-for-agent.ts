@@ -1,10 +1,14 @@
 // A plan's text as it is put before a model.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { clip, oneLine } from '../../files/format.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
+import { backgroundFiles } from '../layouts/background.ts';
 import { currentPhase, nextAction, type Plan, phasesLeft } from '../model/plan.ts';
-import { phaseFile } from '../reader/read.ts';
+import { phaseFile, planFiles } from '../reader/read.ts';
 import { tickedCount } from '../rules/rules.ts';
 import { attestation, quotablePlan } from '../seal/read.ts';
+import { approvedCopy } from './create.ts';
 
 /** The next action comes first, and only the phases around the current one are listed. */
 export function overviewText(ws: Workspace, whole: Plan, phasesShown: number, width: number): string {
@@ -44,6 +48,24 @@ export function specText(ws: Workspace, plan: Plan): { where: string; text: stri
     where: phase.folder ? phaseFile(plan.file, phase.folder, 'spec.md') : plan.file,
     text: `${phase.title}\n${phase.spec.trim()}`,
   };
+}
+
+/** Room for the 60 lines that a spec may have, at 100 characters each. */
+const SPEC_ROOM = 6000;
+
+/** A spec that does not fit has to be read in its file anyway, so it gets only half the room. */
+export function fitSpec(text: string, room = SPEC_ROOM): string {
+  const most = Math.max(400, Math.min(room, SPEC_ROOM));
+  return text.length <= most ? text : `${clip(text, Math.floor(most / 2))}\n(Cut here. Read the rest in the file.)`;
+}
+
+/** The plan's files that exist, without those of other phases than the current one. */
+export function filesToRead({ dirs: { worktree } }: Workspace, plan: Plan): string[] {
+  const ofPhase = (folder = ''): string => phaseFile(plan.file, folder, '/');
+  const beside = plan.layout === 'plan' ? [approvedCopy(plan.file)] : backgroundFiles(plan.file);
+  return [...planFiles(worktree, plan), ...beside]
+    .filter((file) => !file.startsWith(ofPhase()) || file.startsWith(ofPhase(currentPhase(plan)?.folder)))
+    .filter((file) => existsSync(resolve(worktree, file)));
 }
 
 export const isTampered = (ws: Workspace, plan: Plan): boolean => attestation(ws, plan)?.tampered === true;

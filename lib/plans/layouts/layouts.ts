@@ -26,8 +26,9 @@ export interface TaskListLayout extends Layout {
 }
 
 const beside = (main: string, name: string): string => posix.join(posix.dirname(main), name);
+/** `auth` for `.planning/auth/task_plan.md`, and `shop` for `shop/.plan/overview.md`. */
 const folderName = (main: string, root: string): string =>
-  main.split('/').length > 2 ? posix.basename(posix.dirname(main)) : root;
+  main.split('/').findLast((name, at, all) => at < all.length - 1 && name !== '.plan') ?? root;
 
 export const OWN_LAYOUTS: OwnLayout[] = [
   {
