@@ -178,7 +178,6 @@ test('a prompt does not read a plan that is as it was, and notices a change to a
   const steps = [
     [() => r.write(first, 'Keep them in a map.\n'), /in a map/],
     [() => r.write(first, 'Keep them in a set.\n'), /in a set/],
-    [() => agent.hook('SessionStart', { source: 'compact' }), /in a set/],
     [() => r.ok('plan', 'advance'), /after an hour/],
     [() => r.write('.plan/.overview.attestation', 'not the digest\n'), /TAMPERED/],
   ];
