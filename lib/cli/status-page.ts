@@ -109,7 +109,7 @@ function toReview(ws: Workspace, { store }: Tracker, most: number): Part {
     .sort((a, b) => b.weight - a.weight || Number(b.at > a.at) - Number(b.at < a.at));
   const items = waiting.slice(0, most).map(({ issue }) => {
     const caveats = readCaveats(ws, issue);
-    const command = `arm show ${issue.id}`;
+    const command = `arm show ${issue.id}${issue.delivered?.length ? ' --diff' : ''}`;
     return {
       ...issueItem('done', issue, command, ...inBrief(caveats).map(caveatText)),
       serious: caveats.some(isSerious),

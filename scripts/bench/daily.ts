@@ -1,8 +1,21 @@
 // What an agent's session does all day, in a store of 10,000 issues.
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeFile } from '../scratch.ts';
-import { BARE_NODE, fillStore, header, inRepository, type Job, medians, row, STAT_ONLY, times } from './measure.ts';
+import {
+  BARE_NODE,
+  type Bench,
+  fillStore,
+  header,
+  inRepository,
+  type Job,
+  medians,
+  row,
+  STAT_ONLY,
+  samples,
+  times,
+} from './measure.ts';
 import { type BenchSession, issueEdit, quietStop, shellCommand, sourceEdit, startSession } from './session.ts';
 
 const ISSUES = 10_000;
@@ -27,14 +40,41 @@ function hookJobs(session: BenchSession): Record<string, Job> {
   };
 }
 
+const printing = (run: () => string, expected: RegExp): Job => ({
+  run,
+  check: (output) => assert.match(output, expected),
+});
+
+/** The 2,000 finished issues become `done`, each with a file. Half of those files reach `main`. */
+function leaveUnmarked({ root, run }: Bench): void {
+  const finished = samples(ISSUES).filter(({ done }) => done);
+  const paths = finished.map(({ number }) => `src/case${number}/rows.txt`);
+  for (const [at, path] of paths.entries()) {
+    if (at === paths.length / 2) run('git add src && git commit -qm landed && git branch -f main');
+    writeFile(join(root, path), `${path}\n`);
+  }
+  const blobs = run('git hash-object --stdin-paths', paths.join('\n')).split('\n');
+  for (const [at, { number }] of finished.entries()) {
+    const file = join(root, `.armature/issues/T-${number}.md`);
+    const record = `status: done\ndone_in: main\ndone_at: 2026-01-01T00:00:00Z\ndelivered: [${blobs[at]?.slice(0, 12)} ${paths[at]}]`;
+    writeFile(file, readFileSync(file, 'utf8').replace('status: merged', record));
+  }
+  run('git add -A && git commit -qm waiting && arm list');
+}
+
+function compareStatus(bench: Bench, { arm }: BenchSession): void {
+  leaveUnmarked(bench);
+  const status = printing(() => arm('status'), /^To review \(\d+ of 1000;(.*\n){1,36}$/);
+  const time = medians({ ready: printing(() => arm('ready'), /Handle case/), status }, ROUNDS);
+  console.log('\nWith 2,000 of the issues `done`, and half of those not yet merged:\n');
+  header('work', 'ms', 'times `ready`');
+  for (const [name, ms] of Object.entries(time)) row(`\`${name}\``, Math.round(ms), times(ms, time.ready));
+}
+
 function otherJobs(session: BenchSession): Record<string, Job> {
   const { arm, hook, issueText } = session;
   const [beforeShell, afterShell] = shellCommand(session);
   const [beforeIssue, afterIssue] = issueEdit(session);
-  const printing = (run: () => string, expected: RegExp): Job => ({
-    run,
-    check: (output) => assert.match(output, expected),
-  });
   return {
     'Stop, after a turn whose command changed nothing': quietStop(session, [beforeShell, afterShell]),
     'Hook before a shell command': beforeShell,
@@ -63,6 +103,7 @@ export function dailySuite(): Promise<void> {
     run('cat >> .armature/issues/T-1.md', steps.join(''));
     const session = startSession(bench);
     compare(session, { ...hookJobs(session), ...otherJobs(session) });
+    compareStatus(bench, session);
 
     session.arm('release T-1');
     for (let n = 0; n < DIRTY_FILES; n++) writeFile(join(root, `generated/${n % 100}/${n}.txt`), `${n}\n`);

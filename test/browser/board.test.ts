@@ -38,6 +38,24 @@ test('the board shows columns, holders, reasons and plans, and filters by keyboa
   assert.deepEqual([await page.isVisible('dialog'), trouble], [false, []]);
 });
 
+test('the top shows what needs the person and what is to review, as status does, until it is dealt with', async () => {
+  const r = shop();
+  const { page, ids, trouble } = await open(r);
+  const { needs_you, to_review } = r.json('status');
+  const commands = [...needs_you.items, ...to_review.items].map(({ command }) => command);
+  assert.deepEqual(await page.locator('.attention code').allInnerTexts(), commands);
+  assert.match(await page.innerText('[aria-label="Needs you"]'), /PAY-6[\s\S]*Which account pays the refunds\?/);
+  assert.deepEqual(await ids('[aria-label="To review"] .link'), ['AUTH-4', 'AUTH-1']);
+  assert.equal(await page.innerText('.attention .serious p'), 'forced: the mail server is down');
+  const top = async (selector) => (await page.locator(selector).boundingBox()).y;
+  assert.ok((await top('.attention')) < (await top('.plan')));
+  await page.click('.attention [data-issue=PAY-6]');
+  assert.deepEqual([await page.innerText('#detail-title'), trouble], ['Refund an order', []]);
+
+  r.sh('arm reopen PAY-6 --reason "The main one" && git add -A && git commit -qm work && git branch -f main');
+  assert.equal(await (await open(r)).page.locator('.attention section').count(), 0);
+});
+
 test('labels, assignees and deferred work are shown, and filter the board', async () => {
   const r = repo();
   r.issue('A', { labels: '[UI, api]', assignee: '["@ana", "@bo"]' });
@@ -70,7 +88,7 @@ test('the graph marks the critical path, a node opens its rendered markdown, and
 test("users' text stays text, and nothing is fetched", async () => {
   const r = repo();
   const title = '</script><script>window.ran = 1</script>';
-  r.issue('A');
+  r.issue('A', { status: 'blocked', reason: `'<img src=x>${title}'` });
   r.issue(
     'B',
     { title: `'${title}'`, blocked_by: '[A]' },

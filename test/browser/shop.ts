@@ -17,12 +17,18 @@ export function shop() {
     'PAY-3': ['Show why a card was declined', { blocked_by: '[PAY-2]' }],
     'PAY-4': ['Mail a receipt', { blocked_by: '[PAY-1]' }],
     'PAY-5': ['Retry a failed payment', { blocked_by: '[PAY-3, PAY-4]' }],
-    'PAY-6': ['Refund an order', { status: 'blocked', reason: 'needs a live API key', blocked_by: '[PAY-5]' }],
+    'PAY-6': [
+      'Refund an order',
+      { status: 'blocked', reason: 'Which account pays the refunds?', blocked_by: '[PAY-5]' },
+    ],
     AUTH: ['Safer logins', { type: 'story' }],
-    'AUTH-1': ['Add the timeout setting', { status: 'done' }],
+    'AUTH-1': ['Add the timeout setting', { status: 'done', done_at: '2026-03-02T10:00:00Z' }],
     'AUTH-2': ['Expire idle logins', { blocked_by: '[AUTH-1]' }],
     'AUTH-3': ['Warn before a login expires', { status: 'draft', blocked_by: '[AUTH-2]' }],
-    'AUTH-4': ['Hash reset tokens', { status: 'done', priority: 'high' }],
+    'AUTH-4': [
+      'Hash reset tokens',
+      { status: 'done', priority: 'high', done_at: '2026-03-01T10:00:00Z', forced: 'the mail server is down' },
+    ],
     'bug-7kq2m': ['Totals round the wrong way', { type: 'bug', priority: 'critical' }],
   };
   const body =

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { type Part, readStatusPage } from '../../cli/status-page.ts';
 import type { Caveat } from '../../diff/caveat.ts';
 import { timestamp } from '../../files/format.ts';
 import { splitList } from '../../files/frontmatter.ts';
@@ -14,6 +15,7 @@ import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { loadPlans, presentPlanFiles } from '../../plans/actions/active.ts';
 import { nextAction } from '../../plans/model/plan.ts';
+import { runItems } from '../orchestrate/status.ts';
 
 export interface Card
   extends Pick<
@@ -40,11 +42,15 @@ export interface BoardData {
   written: string;
   /** The page reloads itself, because `--watch` rewrites it. */
   live: boolean;
+  needs_you: Part;
+  to_review: Part;
   cards: Card[];
   critical: string[];
   plans: { title: string; status: string; next?: string; phases: { title: string; status: string }[] }[];
   unreadable: string[];
 }
+
+const MOST_AT_TOP = 8;
 
 /** From the opening `---` to the closing one */
 const FRONTMATTER = /^\s*---[\s\S]*?[\r\n]---[ \t]*(?:\r?\n|$)/;
@@ -82,10 +88,13 @@ export function boardData(ws: Workspace, live: boolean): BoardData {
     };
   });
   const { plans, findings } = loadPlans(ws, presentPlanFiles(dirs.worktree));
+  const { needs_you, to_review } = readStatusPage(ws, tracker, runItems(dirs), MOST_AT_TOP).page;
   return {
     name: basename(dirs.root),
     written: timestamp(ws.now()),
     live,
+    needs_you,
+    to_review,
     cards,
     critical: criticalPath(store).map(({ id }) => id),
     plans: plans

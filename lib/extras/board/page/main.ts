@@ -1,5 +1,6 @@
 import { nameKey } from '../../../issues/model/names.ts';
 import type { BoardData, Card } from '../data.ts';
+import { partView } from './attention.ts';
 import { columnsView } from './columns.ts';
 import { detailView } from './detail.ts';
 import { h, meter } from './dom.ts';
@@ -179,6 +180,7 @@ document.title = `${data.name} · Armature`;
 document.body.append(
   h('header', {}, h('h1', {}, data.name), h('nav', {}, ...tabs.map(([, tab]) => tab)), tally, ...controls, theme),
   ...data.unreadable.slice(0, 10).map((line) => h('p', { class: 'unreadable' }, line)),
+  h('div', { class: 'attention' }, ...partView('Needs you', data.needs_you), ...partView('To review', data.to_review)),
   ...data.plans.slice(0, 5).map(planStrip),
   main,
   h('footer', {}, `Written by Armature at ${new Date(data.written).toLocaleString()}`),
