@@ -8,6 +8,7 @@ const SERIOUS = {
   'checks-silenced': false,
   unchecked: false,
   'already-failing': false,
+  'source-changed': false,
   unproven: false,
   'tests-changed': false,
   'looks-unfinished': false,

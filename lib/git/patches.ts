@@ -1,4 +1,4 @@
-import { git, type Repo } from './run.ts';
+import { git, literalPathspec, type Repo } from './run.ts';
 
 export interface FilePatch {
   path: string;
@@ -18,4 +18,13 @@ export function patchesOf(repo: Repo, commit: string): FilePatch[] {
     .split(/\n(?=diff --git )/)
     .filter(Boolean)
     .map((text) => ({ path: HEADER.exec(text)?.[1] ?? text.split('\n', 1).join(''), text }));
+}
+
+/** The hunks that lead from a commit's version of a file to the one on disk. */
+export function hunksSince(repo: Repo, commit: string, path: string): string[] {
+  const lines = git(repo, ['diff', ...PLAIN, commit, '--', literalPathspec(path)])
+    .trimEnd()
+    .split('\n');
+  const first = lines.findIndex((line) => line.startsWith('@@'));
+  return first < 0 ? [] : lines.slice(first);
 }

@@ -52,6 +52,7 @@ function showText(issue: IssueDetail): string {
     ['acceptance', issue.acceptance.map(criterionText)],
     ['allow', issue.allow?.join(', ')],
     ['sources', issue.sources?.join(', ')],
+    ['warning', issue.changed_specs],
     ['outcome', issue.outcome],
     ['delivered', issue.delivered?.map(pathIn)],
     ['sample of', issue.delivered_total],

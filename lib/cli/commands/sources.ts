@@ -1,12 +1,13 @@
 import { some } from '../../files/format.ts';
 import { acceptCitation, linkSource, removeSource } from '../../issues/actions/cite.ts';
-import { addSource, SOURCE_TYPES, SOURCES, verifySources } from '../../issues/actions/sources.ts';
+import { addSource, sourceDiff, verifySources } from '../../issues/actions/sources.ts';
 import { syncSources } from '../../issues/actions/sync-sources.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { type Issue, isFinished } from '../../issues/model/issue.ts';
 import { lacksCitation } from '../../issues/rules/at-rest.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
+import { SOURCE_TYPES, SOURCES } from '../../issues/store/source-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { openPrompt } from '../ask.ts';
 import { type Commands, command, needed, type Result, usage } from '../command.ts';
@@ -92,11 +93,14 @@ export const commands: Commands = {
     flags: {},
     example: 'arm sources verify',
     run({ ws }) {
-      const sources = verifySources(ws(), loadStore(ws().dirs));
-      const lines = sources.map(
-        ({ id, url, status, cited_by, fix }) =>
-          `${status} ${id} (${url})${fix ? `${citedBy(cited_by)}\n  fix: ${fix}` : ''}`,
-      );
+      const sources = verifySources(ws(), loadStore(ws().dirs)).map((source) => ({
+        ...source,
+        diff: source.status === 'CHANGED' ? sourceDiff(ws(), source) : [],
+      }));
+      const lines = sources.flatMap(({ id, url, status, cited_by, fix, diff }) => [
+        `${status} ${id} (${url})${fix ? `${citedBy(cited_by)}\n  fix: ${fix}` : ''}`,
+        ...diff.map((line) => `    ${line}`),
+      ]);
       const warnings = unreadable(ws());
       return {
         json: { sources },

@@ -26,6 +26,7 @@ import { branchIssues, type EndedIssue } from './branch-issues.ts';
 import { branchRange } from './branch-range.ts';
 import { accept, answersQuestion, comesWithAnswer, failsStrict } from './exceptions.ts';
 import { type Rerun, type RerunOptions, rerun } from './rerun.ts';
+import { branchSpecCaveats } from './spec-caveats.ts';
 
 export interface BranchAuditOptions extends Pick<RerunOptions, 'signal' | 'onProgress'> {
   since: string;
@@ -91,7 +92,8 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
   const range = branchRange(repo, options.since);
   const { base, head } = range;
   const changed = new Set(range.changed);
-  const { ended, underWay, all, settings, unreadable } = branchIssues(range);
+  const onBranch = branchIssues(range);
+  const { ended, underWay, all, settings, unreadable } = onBranch;
   const { before, after } = settings;
   const present = ended.filter(({ deleted }) => !deleted);
   const finished = present.filter(({ now }) => isDelivered(now.issue));
@@ -116,14 +118,17 @@ export async function auditBranch(repo: Repo, options: BranchAuditOptions): Prom
     allowing.flatMap((each) => (changesAny(each.now.issue, new Set([file])) ? allowedIn(each, file, before) : []));
 
   const ofSettings = settingsCaveats(settings);
+  const ofSpecs = branchSpecCaveats(range, onBranch);
   const issues = finished.map((each) => {
     const { id, title, status, outcome, file } = each.now.issue;
     const facts = { changed, checks, hasOwnWork: hasOwnWork(each, parents) };
     const criteria = contractCommands(each);
     const ownChecks = facts.hasOwnWork ? checks : [];
+    const recorded = recordCaveats(each, facts);
     const ofIssue = [
       // A swapped `check` is listed once, at the settings, although each issue under way then has recorded it.
-      ...recordCaveats(each, facts).filter(({ detail }) => !ofSettings.some((setting) => setting.detail === detail)),
+      ...recorded.filter(({ detail }) => !ofSettings.some((setting) => setting.detail === detail)),
+      ...ofSpecs(each).filter(({ detail }) => !recorded.some((known) => known.detail === detail)),
       ...unprovenCaveats(criteria.length ? criteria : ownChecks, ran),
       ...expectationCaveats([...new Set([...criteria, ...ownChecks])], ran),
     ];

@@ -2,19 +2,22 @@
 
 import { posix } from 'node:path';
 import { type KnownFailure, parseKnownFailures } from '../../checks/known-failures.ts';
-import { ArmError, type Finding, reading, unreadable } from '../../files/errors.ts';
+import { ArmError, type Finding, ReadError, reading, unreadable } from '../../files/errors.ts';
 import { parseDocument } from '../../files/frontmatter.ts';
 import { isMarkdown } from '../../files/paths.ts';
 import { decode } from '../../files/text.ts';
 import { readBlobs } from '../../git/objects.ts';
 import { blobsAt, fileVersions } from '../../git/range.ts';
 import type { Repo } from '../../git/run.ts';
+import { textIn } from '../../git/versions.ts';
 import { type Body, readBody } from '../../issues/model/body.ts';
 import { type Issue, idKey } from '../../issues/model/issue.ts';
 import { pushTo } from '../../issues/model/issue-index.ts';
 import { issueFrom } from '../../issues/model/parse-issue.ts';
 import { type Config, DEFAULT_CONFIG, parseConfig } from '../../issues/store/config.ts';
 import { CONFIG, ISSUES, KNOWN_FAILURES, STORE } from '../../issues/store/dirs.ts';
+import { readRecord } from '../../issues/store/record-files.ts';
+import { SOURCES, type Source } from '../../issues/store/source-files.ts';
 import { once } from '../../issues/store/workspace.ts';
 
 /** An issue's file as one commit has it. */
@@ -114,7 +117,21 @@ export function issueHistory(source: StoreSource, range: string): History {
   return history;
 }
 
-export type Settings = Config & { knownFailures: KnownFailure[] };
+export type Settings = Config & { knownFailures: KnownFailure[]; sources: Source[] };
+
+/** `arm validate` reports a record that cannot be read, and it names no file to compare. */
+function sourcesAt(source: StoreSource, commit: string): Source[] {
+  const files = blobsAt(source.repo, commit, [inCommit(source, `${STORE}/${SOURCES.folder}`)]);
+  const content = readBlobs(source.repo, [...files.values()]);
+  return [...files].flatMap(([path, blob]) => {
+    try {
+      return readRecord(SOURCES, textIn(content(blob)) ?? '', path);
+    } catch (error) {
+      if (error instanceof ReadError) return [];
+      throw error;
+    }
+  });
+}
 
 /** The defaults, where the commit has no store yet. */
 export function settingsAt(source: StoreSource, commit: string): Settings {
@@ -127,5 +144,6 @@ export function settingsAt(source: StoreSource, commit: string): Settings {
     ...DEFAULT_CONFIG,
     ...read(CONFIG, parseConfig),
     knownFailures: read(KNOWN_FAILURES, parseKnownFailures) ?? [],
+    sources: sourcesAt(source, commit),
   };
 }

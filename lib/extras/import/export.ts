@@ -1,7 +1,6 @@
 import { parseDocument } from '../../files/frontmatter.ts';
 import { DECISIONS } from '../../issues/actions/decisions.ts';
 import { readGoals } from '../../issues/actions/goals.ts';
-import { SOURCES } from '../../issues/actions/sources.ts';
 import { WORKSTREAMS } from '../../issues/actions/workstreams.ts';
 import { readBody } from '../../issues/model/body.ts';
 import { unreadFiles } from '../../issues/model/issue-index.ts';
@@ -9,6 +8,7 @@ import { isUsersKey } from '../../issues/model/later-keys.ts';
 import { ISSUE_KEYS } from '../../issues/model/parse-issue.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { loadRecords } from '../../issues/store/record-files.ts';
+import { SOURCES } from '../../issues/store/source-files.ts';
 import { storeTextIfReadable } from '../../issues/store/store-files.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 

@@ -3,6 +3,7 @@ import { clip, shellWord } from '../../files/format.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { isDelegated, isOrchestrated } from '../claims/lease.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
+import { cites, specWarnings } from '../evidence/changed-specs.ts';
 import type { Body, LogEntry } from '../model/body.ts';
 import { companionsText } from '../model/companions.ts';
 import { commandsOf, criterionText, type Issue, idKey } from '../model/issue.ts';
@@ -10,12 +11,12 @@ import { ancestorsOf, findIssue, getIssue } from '../model/issue-index.ts';
 import { readableName } from '../model/readable-name.ts';
 import { scopePath } from '../model/scope.ts';
 import { checksOf } from '../store/config.ts';
+import { listSources } from '../store/source-files.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { decisionHistory, decisionText } from './decisions.ts';
 import { readGoals } from './goals.ts';
 import { issueBody } from './show.ts';
-import { listSources } from './sources.ts';
 import { fetchedCopy } from './sync-sources.ts';
 import { taskWorktrees } from './task-worktrees.ts';
 import { ownership } from './workstreams.ts';
@@ -77,9 +78,8 @@ function background(ws: Workspace, { store }: Tracker, issue: Issue, body: Body,
   ]
     .map(({ decision, successor }) => successor ?? decision)
     .filter((decision) => decision.issue || !options.withoutProject);
-  const cited = new Set([issue, ...ancestors].flatMap(({ sources = [] }) => sources.map(idKey)));
   const sources = listSources(ws.dirs)
-    .filter(({ id }) => cited.has(idKey(id)))
+    .filter((source) => cites(store, issue, source))
     .map((source) => {
       const copy = fetchedCopy(ws.dirs, source);
       return `${source.title}: ${source.url}${existsSync(copy) ? ` (fetched to ${copy})` : ''}`;
@@ -87,7 +87,7 @@ function background(ws: Workspace, { store }: Tracker, issue: Issue, body: Body,
   const reopening = lastReopening(body.log);
   const notes = body.log
     .filter((entry) => !reopening.includes(entry))
-    .filter(({ note, text }) => note || /^(blocked|released|reopened|draft|opened)\b.*:/.test(text));
+    .filter(({ note, text }) => note || /^(blocked|released|reopened|draft|opened|spec changed)\b.*:/.test(text));
   return [
     ['Description', body.description],
     ['Decisions in force', [...new Set(decisions)].map(decisionText)],
@@ -137,6 +137,7 @@ export function briefOf(ws: Workspace, tracker: Tracker, issue: Issue, options: 
   const body = issueBody(ws, issue);
   const whole = [
     ...section('Why it was reopened', bullets(lastReopening(body.log).map(entryText))),
+    ...section('Changed spec', bullets(specWarnings(ws, tracker.store, issue))),
     ...section('Definition of done', issue.dod),
     ...section('Scope', bullets(issue.scope)),
     ...section('Companions', issue.scope.length ? companionsText(ws.config.companions) : ''),

@@ -5,6 +5,7 @@ import { obstacles } from '../claims/ready-queue.ts';
 import { claimOn, type Tracker } from '../claims/tracker.ts';
 import { withWaitingNotes } from '../claims/waiting-notes.ts';
 import { caveatsOf } from '../evidence/caveats.ts';
+import { specWarnings } from '../evidence/changed-specs.ts';
 import { type Body, type LogEntry, readBody } from '../model/body.ts';
 import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
 import { childrenOf, getIssue, isContainer, isLeaf, type Store, treeOf } from '../model/issue-index.ts';
@@ -32,6 +33,7 @@ export interface IssueDetail extends Issue {
   decisions: Decision[];
   /** Why an unfinished leaf cannot be claimed now. */
   not_ready: string[];
+  changed_specs: string[];
   claim?: { worker: string; agent?: string; expires: string; expired: boolean };
 }
 
@@ -65,6 +67,7 @@ export function issueDetail(ws: Workspace, tracker: Tracker, id: string): IssueD
     blocks: store.outlines.filter((other) => other.blocked_by.some(isThis)).map((other) => other.id),
     decisions: decisionsInForce(ws.dirs).filter((decision) => isThis(decision.issue)),
     not_ready: waiting ? obstacles(tracker, issue).map(({ message }) => message) : [],
+    changed_specs: specWarnings(ws, store, issue),
     claim: claim && {
       worker: claim.worker,
       agent: claim.agent,

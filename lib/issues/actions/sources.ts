@@ -1,9 +1,14 @@
 import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ArmError, reading } from '../../files/errors.ts';
-import { shellWord, slug, some } from '../../files/format.ts';
+import { clip, shellWord, slug, some } from '../../files/format.ts';
 import { renderDocument, setFields } from '../../files/frontmatter-edit.ts';
 import { realPath, within } from '../../files/paths.ts';
+import { findBlobs } from '../../git/objects.ts';
+import { hunksSince } from '../../git/patches.ts';
+import { fileVersions } from '../../git/range.ts';
+import { resolveCommit } from '../../git/refs.ts';
+import { literalPathspec } from '../../git/run.ts';
 import { changedSpecs } from '../evidence/changed-specs.ts';
 import { ID_FIX, type Issue, idKey, isValidId } from '../model/issue.ts';
 import type { Store } from '../model/issue-index.ts';
@@ -11,6 +16,7 @@ import { type Dirs, STORE } from '../store/dirs.ts';
 import { readRecord } from '../store/record-files.ts';
 import {
   fingerprint,
+  isAsRecorded,
   isWeb,
   listSources,
   localContent,
@@ -19,11 +25,9 @@ import {
   sourceStatus,
 } from '../store/source-files.ts';
 import { readStoreFile } from '../store/store-files.ts';
-import type { Workspace } from '../store/workspace.ts';
+import { repoOf, type Workspace } from '../store/workspace.ts';
 import { inTransaction } from './transaction.ts';
 import { writeStoreFile } from './write-change.ts';
-
-export { listSources, SOURCE_TYPES, SOURCES } from '../store/source-files.ts';
 
 export function getSource(dirs: Dirs, id: string): Source {
   const source = listSources(dirs).find((each) => idKey(each.id) === idKey(id));
@@ -95,6 +99,28 @@ export function addSource(ws: Workspace, input: NewSource): { source: Source; fi
     writeStoreFile(ws, file, undefined, text);
     return { source: { id, title, ...where, file }, first: !sources.length };
   });
+}
+
+const MAX_VERSIONS = 50;
+const MAX_DIFF_LINES = 40;
+
+/** The lines that changed in a local source, if a recent commit has the text that was recorded. */
+export function sourceDiff(ws: Workspace, source: Source): string[] {
+  const repo = repoOf(ws, ws.dirs.root);
+  const path = source.type === 'filesystem' && within(repo.dir, resolve(repo.dir, source.url));
+  if (!path || !ws.dirs.checkout || !resolveCommit(repo, 'HEAD')) return [];
+  const versions = fileVersions(repo, 'HEAD', [literalPathspec(path)]).slice(-MAX_VERSIONS);
+  const content = findBlobs(
+    repo,
+    versions.map(({ blob }) => blob),
+  );
+  const recorded = versions.findLast(({ blob }) => isAsRecorded(source, content(blob) ?? new Uint8Array()));
+  const lines = recorded ? hunksSince(repo, recorded.commit, path) : [];
+  const rest = `and ${lines.length - MAX_DIFF_LINES} more lines: git diff ${recorded?.commit.slice(0, 12)} -- ${shellWord(path)}`;
+  return [
+    ...lines.slice(0, MAX_DIFF_LINES).map((line) => clip(line, 400)),
+    ...(lines.length > MAX_DIFF_LINES ? [rest] : []),
+  ];
 }
 
 export interface SourceState extends Source {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { explain } from '../../files/errors.ts';
 import { checkSize } from '../../files/text.ts';
 import { writeScratch } from '../../files/write.ts';
+import { syncEntry, unfinishedCiting } from '../evidence/changed-specs.ts';
 import { type Dirs, fileKey, runPath } from '../store/dirs.ts';
 import {
   fingerprint,
@@ -12,7 +13,8 @@ import {
   type Source,
 } from '../store/source-files.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { citing, getSource, updateSource } from './sources.ts';
+import { addLogEntry } from './note.ts';
+import { citing, getSource, sourceDiff, updateSource } from './sources.ts';
 import { inTransaction } from './transaction.ts';
 
 export interface Synced {
@@ -64,7 +66,11 @@ export async function syncSources(ws: Workspace, ids: string[], timeout = 30_000
     try {
       const content = await currentContent(ws, source, timeout);
       const status = source.fingerprint && !isAsRecorded(source, content) ? 'UPDATED' : 'OK';
+      const entry =
+        status === 'UPDATED' && [`${syncEntry(source)}(${source.url})`, ...sourceDiff(ws, source)].join('\n');
       inTransaction(ws, ({ store }) => {
+        // First, so that a failure leaves the change still to be reported.
+        if (entry) for (const issue of unfinishedCiting(store, source)) addLogEntry(ws, issue, entry);
         updateSource(ws, source, { fingerprint: fingerprint(content) });
         results.push({ id, status, cited_by: citing(store, source).map((issue) => issue.id) });
       });

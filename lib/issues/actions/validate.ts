@@ -10,10 +10,10 @@ import { qualityFindings } from '../rules/planning-advice.ts';
 import { applyRules } from '../rules/rule.ts';
 import { readConfigText, unknownSettings } from '../store/config.ts';
 import { loadRecords } from '../store/record-files.ts';
+import { SOURCES } from '../store/source-files.ts';
 import { storeTextIfReadable } from '../store/store-files.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { DECISIONS, decisionConflicts } from './decisions.ts';
-import { SOURCES } from './sources.ts';
 import { WORKSTREAMS } from './workstreams.ts';
 
 export function cycleFindings(tracker: Tracker, textOf: (issue: Issue) => string): Finding[] {

@@ -28,6 +28,7 @@ import {
   untouchedScope,
   weakeningEntries,
 } from './caveats.ts';
+import { specCaveats } from './changed-specs.ts';
 import { diffCaveats } from './diff-caveats.ts';
 import { changedBeforeClaim } from './earlier-work.ts';
 import { readFirstClaim } from './first-claim.ts';
@@ -56,7 +57,7 @@ const MAX_OF_A_KIND = 20;
 const MAX_DETAIL = 600;
 
 /** A logged amendment says who made it. A change that no command made shows only against the first claim's text. */
-function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
+function contractCaveats(ws: Workspace, { tracker, issue, body, work }: Finish): Caveat[] {
   const entries = weakeningEntries(issue, body.log);
   const { text, checks } = readFirstClaim(ws.dirs, issue.id);
   const first = text && { issue: parseIssue(text, issue.file), body: () => readBody(parseDocument(text)) };
@@ -67,6 +68,7 @@ function contractCaveats(ws: Workspace, { issue, body }: Finish): Caveat[] {
     ...entries.map(amendmentCaveat),
     ...unlogged.map((each): Caveat => ({ kind: 'contract-weakened', detail: `an edit ${describeWeakening(each)}` })),
     ...(checks ? changedCheck(checks, checksOf(loadConfig(ws.dirs))) : []),
+    ...specCaveats(ws, tracker.store, { issue, agreed: first ? first.issue : issue, log: body.log, work }),
   ];
 }
 

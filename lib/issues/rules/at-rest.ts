@@ -38,7 +38,13 @@ export function requiresCitations(tracker: Tracker): boolean {
   return citations === 'always' || (citations === 'auto' && tracker.sources().size > 0);
 }
 
+/** A quick fix such as `arm create "Fix the typo"` comes from no spec. */
+function isTitleOnly({ store }: Tracker, issue: Issue): boolean {
+  return !issue.parent && !issue.dod && !issue.scope.length && !issue.acceptance.length && isLeaf(store, issue);
+}
+
 export function lacksCitation(tracker: Tracker, issue: Issue): boolean {
+  if (tracker.config.citations === 'auto' && isTitleOnly(tracker, issue)) return false;
   return requiresCitations(tracker) && issue.status !== 'cancelled' && !isCited(tracker, issue);
 }
 
