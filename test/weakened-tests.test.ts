@@ -171,3 +171,11 @@ test('a range is read from the working tree or from commits, and through scripts
   r.sh('rm Makefile');
   assert.deepEqual(places({ to: 'HEAD' }), both);
 });
+
+test('a function whose name starts like a matcher is still code under test', () => {
+  const kindsFor = (assertion) =>
+    readDiff([{ path: 'a.test.js', after: `test('works', () => { ${assertion}; });\n` }], []).map(({ kind }) => kind);
+  for (const name of ['total', 'toSlug', 'isValid', 'issues'])
+    assert.deepEqual(kindsFor(`assert.equal(${name}(2), 4)`), [], name);
+  assert.deepEqual(kindsFor('expect(true).toBeTruthy()'), ['tests-changed']);
+});

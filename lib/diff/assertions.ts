@@ -12,7 +12,9 @@ type Offsets = [start: number, end: number];
 
 /** The words of an assertion that say nothing about the code under test. */
 const VOCABULARY =
-  /^(?:assert\w*|refute\w*|expect|require|self|t|to(?:[A-Z]\w*)?|be(?:_\w+)?|eq|eql|is(?:[A-Z]\w*)?|not|ok|\w*equals?|true|false|none|nil|null|undefined|-?\d.*)$/i;
+  /^(?:assert\w*|refute\w*|expect|require|self|t|to|be(?:_\w+)?|eq|eql|is|not|ok|\w*equals?|true|false|none|nil|null|undefined|-?\d.*)$/i;
+/** `.toBe` and `.isTrue`, but not the `toSlug` or `isValid` that is being tested */
+const MATCHER = /\.(?:to|is)[A-Z]\w*/g;
 /** These fail whenever they are reached, so they need no subject. */
 const FAILS_OUTRIGHT = /^(?:t\.(?:Error|Fatal|Fail)|throw|raise|panic|flunk|(?:\w+\.)?fail|expect\.\w*[aA]ssertions)/;
 const OWN_HELPER = /^(?:(?:check|verify|must)\w*|(?:assert|expect)(?!_?(?:true|false|eq|ne|not|that|is|nil|null))\w+)/i;
@@ -27,7 +29,9 @@ function isTrivial({ text, code }: Body): boolean {
   const hasNoMatcher = /^expect\([^,]*$/.test(code) && !code.slice(afterBracket(code, 'expect'.length)).trim();
   if (hasNoMatcher) return true;
   const interpolates = /[$#]\{|\$[\w(?]|`/.test(text);
-  return !interpolates && !OWN_HELPER.test(code) && wordsOf(code).every((word) => VOCABULARY.test(word));
+  return (
+    !interpolates && !OWN_HELPER.test(code) && wordsOf(code.replace(MATCHER, '')).every((word) => VOCABULARY.test(word))
+  );
 }
 
 function blockEnd(code: string, start: number, language: Language): number {
