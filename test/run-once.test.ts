@@ -85,10 +85,12 @@ test('a pipe to tail is warned of, and recorded as unchecked', () => {
 
 test('a check does not outlive a killed process', { skip: process.platform === 'win32' }, async () => {
   const { dirs } = repo().ws();
-  const script = `import(${JSON.stringify(new URL('../lib/checks/run.ts', import.meta.url).href)}).then(({ runCheck }) =>
-    runCheck('sleep 60 & echo $! >p; mv p pid; wait', { cwd: process.argv[1], env: process.env, timeout: 60000 }))`;
+  const script = `import(${JSON.stringify(new URL('../lib/checks/run.ts', import.meta.url).href)}).then(({ runCheck }) => {
+    runCheck('sleep 60 & echo $! >p; mv p pid; wait', { cwd: process.argv[1], env: process.env, timeout: 60000 });
+    setImmediate(() => fs.writeFileSync(process.argv[1] + '/started', ''));
+  })`;
   const parent = spawn(process.execPath, ['--import', 'tsx', '-e', script, dirs.root], { stdio: 'ignore' });
-  await until(() => existsSync(join(dirs.root, 'pid')));
+  await until(() => ['pid', 'started'].every((name) => existsSync(join(dirs.root, name))));
   const sleeper = markProcess(Number(readFileSync(join(dirs.root, 'pid'), 'utf8')));
   assert.equal(isRunning(sleeper), true);
   parent.kill('SIGKILL');
