@@ -142,7 +142,7 @@ test('an idle teammate excuses no stop, and a working one does', () => {
   assert.ok(agent.stop(TEAMMATE).block);
 });
 
-test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits send the model under 4,500 characters', (t) => {
+test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits send the model under 3,500 characters', (t) => {
   const r = repo({ init: false, files: { 'package.json': '{"scripts": {"test": "node --test"}}\n' } });
   r.ok('init', '--yes');
   r.issue('A', { scope: '[src/**]' }, '- [ ] Expire entries\n- [ ] Log misses\n');
@@ -165,8 +165,8 @@ test('10 prompts and 100 tool calls with a claim, a plan and unfinished edits se
   }
   const sent = texts.join('');
   t.diagnostic(`${sent.length} characters`);
-  for (const part of [/you hold A:/, /the current phase/, /honest exits/, /stop honestly/]) assert.match(sent, part);
-  assert.ok(sent.length < 4500, sent);
+  for (const part of [/you hold A:/, /The current phase/, /honest exits/, /stop honestly/]) assert.match(sent, part);
+  assert.ok(sent.length < 3500, sent);
 });
 
 test('10 prompts and 100 tool calls with nothing claimed, planned or weakened send nothing after the start', () => {

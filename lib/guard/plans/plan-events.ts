@@ -65,21 +65,25 @@ export function recite({ ws, state }: HookContext): Answer {
 /** Clients cut a hook's context off at 10,000 characters. This much is for the issues and the plan together. */
 const START_ROOM = 8000;
 
+/** A new session may be about something else, so it gets only the start of a long spec. */
+const NEW_SESSION_ROOM = 1200;
+
 /** Ticking a box does not make a spec new. */
 const specDigest = (text: string): string => sha256(text.replace(/\[[ xX/~-]?\]/g, ''));
 
 /** What a session with an empty context is told: its own plan, or else that there are others. */
-export function introducePlans({ ws, state, told = 0 }: HookContext): Answer {
+export function introducePlans({ ws, state, told = 0 }: HookContext, source?: string): Answer {
   const plan = readOwnPlan(ws);
   if (!plan || !hasWorkLeft(plan)) return { context: mentionOtherPlans(ws) };
   const files = clip(filesToRead(ws, plan).join(', '), 800);
   const overview = `${clip(overviewText(ws, plan, 10, 400), 2500)}\nFiles: ${files}`;
   const spec = specText(ws, plan);
-  const shown = spec && fitSpec(spec.text, START_ROOM - told - overview.length);
+  const wanted = spec && fitSpec(spec.text, source === 'startup' ? NEW_SESSION_ROOM : undefined);
+  const shown = wanted && fitSpec(wanted, START_ROOM - told - overview.length);
   Object.assign(state, {
     calls: 0,
     // What a claim crowded out comes with the next prompt.
-    specSeen: spec && shown === fitSpec(spec.text) ? specDigest(spec.text) : undefined,
+    specSeen: spec && shown === wanted ? specDigest(spec.text) : undefined,
     planAtPrompt: undefined,
     overviewSeen: sha256(shortOverview(ws, plan)),
   });
@@ -129,7 +133,7 @@ export function onPlanEvent(hook: HookContext, event: AgentEvent): Answer {
   if (event.kind === 'start') {
     followBindings(ws, event.source === 'clear');
     // The session's plan may just have been replaced, which only the next event shows.
-    return hook.state.awaitsVerdict ? {} : introducePlans(hook);
+    return hook.state.awaitsVerdict ? {} : introducePlans(hook, event.source);
   }
   const began = ws.now();
   const plan = readOwnPlan(ws);

@@ -1,4 +1,5 @@
 // Companions are the files, such as tests and docs, that any holder may change without naming them in its scope.
+import { some } from '../../files/format.ts';
 import { MANIFESTS } from './dependency-files.ts';
 import { matchingPattern } from './file-patterns.ts';
 
@@ -24,6 +25,9 @@ export function isCompanion(companions: string[], path: string): boolean {
 /** For a worker's brief. */
 export function companionsText(companions: string[]): string {
   if (!companions.length) return '';
-  const patterns = companions.map((pattern) => `\`${pattern}\``).join(', ');
-  return `You may also change these, unless another claim's scope covers them: ${patterns}. Manifests, CI files and agents' instructions are never among them.`;
+  const patterns = some(
+    companions.map((pattern) => `\`${pattern}\``),
+    2,
+  );
+  return `You may also change the \`companions\` of config.md (${patterns}), but no manifest, CI file, agent's instructions or file of another claim.`;
 }
