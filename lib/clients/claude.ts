@@ -1,16 +1,19 @@
 import { basename, dirname } from 'node:path';
 import { textOf } from '../files/text.ts';
 import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
+import { FACTS } from '../issues/model/client-facts.ts';
 import { applyClaudeEdit } from './claude-edit.ts';
 import type { Client } from './client.ts';
 import { listAt, objectAt, type Payload, textAt } from './payload.ts';
 
 const withoutBom = (text: string | undefined): string | undefined => text?.replace(/^\uFEFF/, '');
 
+const { write: WRITE, edit: EDIT, shell: SHELL } = FACTS.claude.tools;
+
 function replacements(steps: Payload[]): FileEdit['apply'] {
   return (current) =>
     steps.reduce((text, step) => {
-      const [from = '', to = ''] = [textAt(step, 'old_string'), textAt(step, 'new_string')];
+      const [from = '', to = ''] = [textAt(step, EDIT.from), textAt(step, EDIT.to)];
       return applyClaudeEdit(text, from, to, step.replace_all === true);
     }, current);
 }
@@ -32,15 +35,15 @@ function readTool(payload: Payload): Tool {
     return path ? { kind: 'edit', edits: [{ path, apply, original }] } : { kind: 'other' };
   };
   switch (payload.tool_name) {
-    case 'Write':
-      return edit('file_path', () => withoutBom(textAt(input, 'content')));
-    case 'Edit':
-      return edit('file_path', replacements([input]));
+    case WRITE.name:
+      return edit(WRITE.path, () => withoutBom(textAt(input, WRITE.text)));
+    case EDIT.name:
+      return edit(EDIT.path, replacements([input]));
     case 'MultiEdit':
-      return edit('file_path', replacements(listAt(input, 'edits')));
+      return edit(EDIT.path, replacements(listAt(input, 'edits')));
     case 'NotebookEdit':
       return edit('notebook_path');
-    case 'Bash':
+    case SHELL.name:
     case 'PowerShell':
       return {
         kind: 'shell',
@@ -144,26 +147,7 @@ export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventN
 }
 
 export const claude: Client = {
-  name: 'claude',
-  title: 'Claude Code',
-  extras: true,
-  guides: {
-    skills: '.claude/skills',
-    commands: '.claude/commands',
-    loop: '.claude/loop.md',
-    rules: '.claude/rules/armature-plan-sections.md',
-  },
-  settings: { local: '.claude/settings.local.json', shared: '.claude/settings.json' },
-  hooks: {
-    SessionStart: { entry: 'session-start' },
-    UserPromptSubmit: { entry: 'user-prompt-submit' },
-    PreToolUse: { entry: 'pre-tool-use', matcher: 'Write|Edit|MultiEdit|NotebookEdit|Bash|PowerShell|ExitPlanMode' },
-    PostToolUse: { entry: 'post-tool-use' },
-    PostToolUseFailure: { entry: 'post-tool-use' },
-    Stop: { entry: 'stop' },
-    SubagentStop: { entry: 'stop' },
-    PreCompact: { entry: 'pre-compact' },
-  },
+  ...FACTS.claude,
   read: (payload) => readEvent(payload, readTool),
   write: writeAnswer,
 };

@@ -1,12 +1,14 @@
 import { toLf } from '../files/text.ts';
 import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
+import { FACTS } from '../issues/model/client-facts.ts';
 import { otherTool, withoutAsk } from './claude.ts';
 import type { Client } from './client.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
+import { readFileTool } from './read-tool.ts';
 
 /** Only an exact match is worked out. The client's guesses at a near one cannot be foreseen. */
-function replacement(input: Payload): FileEdit['apply'] {
-  const [from, to] = [toLf(textAt(input, 'old_string') ?? ''), toLf(textAt(input, 'new_string') ?? '')];
+function replacement(oldText: string, newText: string, input: Payload): FileEdit['apply'] {
+  const [from, to] = [toLf(oldText), toLf(newText)];
   return (current) => {
     if (current === undefined || from === '') return current === undefined && from === '' ? to : undefined;
     const parts = current.replaceAll('\r\n', '\n').split(from);
@@ -19,9 +21,9 @@ function replacement(input: Payload): FileEdit['apply'] {
 
 function readTool(payload: Payload): Tool {
   const input = objectAt(payload, 'tool_input');
-  const path = textAt(input, 'file_path');
+  const { tools } = FACTS.gemini;
   const name = payload.tool_name;
-  if (name === 'run_shell_command') {
+  if (name === tools.shell.name) {
     return {
       kind: 'shell',
       command: textAt(input, 'command') ?? '',
@@ -29,11 +31,7 @@ function readTool(payload: Payload): Tool {
     };
   }
   if (name === 'web_fetch' || name === 'google_web_search') return { kind: 'research' };
-  if (!path || (name !== 'write_file' && name !== 'replace')) return otherTool(payload);
-  return {
-    kind: 'edit',
-    edits: [{ path, apply: name === 'replace' ? replacement(input) : () => textAt(input, 'content') }],
-  };
+  return readFileTool(tools, payload, replacement) ?? otherTool(payload);
 }
 
 function read(payload: Payload): AgentEvent | undefined {
@@ -73,21 +71,7 @@ function write(answer: Answer, hookEventName: string): string {
 }
 
 export const gemini: Client = {
-  name: 'gemini',
-  title: 'Gemini CLI',
-  settings: { local: '.gemini/settings.json', shared: '.gemini/settings.json' },
-  comments: true,
-  // PreCompress fires before every request, whether or not it compresses, so it is of no use.
-  hooks: {
-    SessionStart: { entry: 'session-start' },
-    BeforeAgent: { entry: 'user-prompt-submit' },
-    BeforeTool: { entry: 'pre-tool-use', matcher: 'write_file|replace|run_shell_command' },
-    AfterTool: { entry: 'post-tool-use' },
-    AfterAgent: { entry: 'stop' },
-  },
-  guides: { skills: '.gemini/skills' },
-  trust:
-    'Gemini CLI runs these hooks only in a folder that you trust. Say yes when it asks, or set GEMINI_CLI_TRUST_WORKSPACE=true.',
+  ...FACTS.gemini,
   read,
   write,
 };

@@ -4,6 +4,7 @@ import type { Env } from '../files/run-command.ts';
 import { textOf } from '../files/text.ts';
 import { answer, failed } from '../guard/answer-event.ts';
 import { type AgentEvent, type Answer, combine } from '../guard/events.ts';
+import { ALL_FACTS } from '../issues/model/client-facts.ts';
 import { type Dirs, findDirs } from '../issues/store/dirs.ts';
 import { HOOK_MARK } from '../setup/hook-host.ts';
 import { claude } from './claude.ts';
@@ -53,12 +54,15 @@ function parsePayload(input: Uint8Array): Payload {
 /** `"file_path": "/repo/.armature/`, found even in input that does not parse */
 const STORE_PATH_IN_PAYLOAD = /"file_path"\s*:\s*"[^"]*\.armature[/\\]/;
 
-/** `.claude/settings.local.json`, `.codex/hooks.json`, in a project or a home folder */
-const SETTINGS_FILE = /\.(?:claude|gemini|codex)[/\\](?:settings(?:\.local)?|hooks)\.json$/i;
+/** In a project or a home folder. */
+function isSettingsFile(path: string): boolean {
+  const name = path.toLowerCase().replaceAll('\\', '/');
+  return ALL_FACTS.some(({ settings }) => name.endsWith(settings.local) || name.endsWith(settings.shared));
+}
 
 async function guardSettings(event: AgentEvent, env: Env): Promise<Answer[]> {
   if (event.kind !== 'before' || event.tool.kind !== 'edit') return [];
-  const edits = event.tool.edits.filter(({ path }) => SETTINGS_FILE.test(path));
+  const edits = event.tool.edits.filter(({ path }) => isSettingsFile(path));
   if (!edits.length) return [];
   const { askAboutSettings } = await import('./settings-edit.ts');
   return edits.map((edit) => askAboutSettings(edit, event.cwd, env));

@@ -6,6 +6,7 @@ import { isOnPath } from '../../files/paths.ts';
 import type { Env, RunResult } from '../../files/run-command.ts';
 import { renderDispatch } from '../../issues/actions/render-brief.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
+import { ALL_FACTS } from '../../issues/model/client-facts.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { requiredCommands } from '../../issues/rules/gate.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
@@ -15,14 +16,16 @@ import { type Harness, jobProcessOptions, type RunContext, updateJob } from './r
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
-const SESSION_VARIABLE =
-  /^(CLAUDECODE|CLAUDE_PID|CLAUDE_CODE_SESSION_ID|CODEX_(SESSION|THREAD)_ID|GEMINI_(SESSION_ID|CLI)|PLAN_ID|ARM_(WORKER|ISSUE|LOG_SLOT))$/;
+const SESSION_VARIABLES = [
+  ...ALL_FACTS.flatMap(({ shell }) => [...shell.session, ...shell.marks]),
+  ...['PLAN_ID', 'ARM_WORKER', 'ARM_ISSUE', 'ARM_LOG_SLOT'],
+];
 
 const MOST_DENIALS = 10;
 
 export function workerEnv({ env }: Workspace): Env {
   const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
-  const kept = Object.entries(env).filter(([name]) => !SESSION_VARIABLE.test(name));
+  const kept = Object.entries(env).filter(([name]) => !SESSION_VARIABLES.includes(name));
   return { ...Object.fromEntries(kept), [key]: [LAUNCHER_FOLDER, env[key]].filter(Boolean).join(delimiter) };
 }
 

@@ -1,6 +1,7 @@
 import { simpleCommands } from '../../files/command-words.ts';
 import { ArmError } from '../../files/errors.ts';
 import type { Actor } from '../model/actor.ts';
+import { ALL_FACTS } from '../model/client-facts.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { runningShells, type ShellState } from './sessions.ts';
 
@@ -20,7 +21,8 @@ function likelyCallers(shells: ShellState[], args: string[]): ShellState[] {
  */
 export function identifyCaller(ws: Workspace, args: string[]): { actor: Actor; ambiguous: boolean } {
   const actor = ws.actor();
-  if (!actor.session && !ws.env.GEMINI_CLI) return { actor, ambiguous: false };
+  const isUnsure = ALL_FACTS.some(({ unsureShell }) => unsureShell && ws.env[unsureShell]);
+  if (!actor.session && !isUnsure) return { actor, ambiguous: false };
   const [first, ...others] = likelyCallers(runningShells(ws.dirs, actor.session, ws.now()), args);
   if (!first || (others.length && (actor.session || actor.named)))
     return { actor, ambiguous: first !== undefined && !actor.named };

@@ -6,8 +6,9 @@ import type { Env } from '../../files/run-command.ts';
 import { getSetting, getSettings, setSetting } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import { type Actor, cleanName } from '../model/actor.ts';
+import { ALL_FACTS } from '../model/client-facts.ts';
 
-const SESSION_VARIABLES = ['CLAUDE_CODE_SESSION_ID', 'CODEX_SESSION_ID', 'CODEX_THREAD_ID', 'GEMINI_SESSION_ID'];
+const SESSION_VARIABLES = ALL_FACTS.flatMap(({ shell }) => shell.session);
 const WORKER_SETTING = 'armature.worker';
 
 export function workerIdentity(repo: Repo): string | undefined {
