@@ -6,19 +6,22 @@ import { isObject, type JsonObject, parseJson } from '../files/json.ts';
 import { textOf } from '../files/text.ts';
 
 /** `package.json`, for looking into: one that is missing or broken counts as empty. */
-export function packageManifest(dir: string): JsonObject {
+function manifestIn(text: string): JsonObject {
   try {
-    const manifest = parseJson(textOf(dir, 'package.json'));
+    const manifest = parseJson(text);
     return isObject(manifest) ? manifest : {};
   } catch {
     return {};
   }
 }
 
-export function packageScripts(dir: string): JsonObject {
-  const { scripts } = packageManifest(dir);
+export function scriptsOf(manifestText: string): JsonObject {
+  const { scripts } = manifestIn(manifestText);
   return isObject(scripts) ? scripts : {};
 }
+
+export const packageManifest = (dir: string): JsonObject => manifestIn(textOf(dir, 'package.json'));
+export const packageScripts = (dir: string): JsonObject => scriptsOf(textOf(dir, 'package.json'));
 
 /** `npm test -- --run`, `CI=true pnpm run -s unit` */
 const SCRIPT_CALL = /^(.*?)\b(npm|pnpm|yarn|bun(?= run)) (?:run(?:-script)? )?(?:-s |--silent )?(\S+)(.*)/;

@@ -54,7 +54,10 @@ const flagsIn = (text: string): string[] =>
 export const excludingFlags = (command: string): string[] =>
   RUNS_TESTS.test(command) || /^(?:\S*mvnw?|\S*gradlew?) /.test(command) ? flagsIn(command).filter(namesTests) : [];
 
-type Setting = [kind: DiffCaveat['kind'], what: string, text: string, offset: number];
+/** The one serious thing that a setting does. */
+const LEAVES_OUT = 'the test runner now leaves tests out';
+
+type Setting = [what: string, text: string, offset: number];
 
 /** The test commands in a step or job that may fail or never starts, and those that end in `|| true`. */
 function optionalSteps(content: string): Setting[] {
@@ -71,7 +74,7 @@ function optionalSteps(content: string): Setting[] {
       .map(([text]) => text.replace(/^[ -]*(?:run:)?/, ''))
       .filter((text) => RUNS_TESTS.test(text))
       .at(-1);
-    return test ? [['tests-changed', 'a test step in CI is now optional', test, index]] : [];
+    return test ? [['a test step in CI is now optional', test, index]] : [];
   });
 }
 
@@ -80,28 +83,15 @@ function settingsIn(path: string, raw = ''): Setting[] {
   if (CI_FILE.test(path)) return optionalSteps(content);
   const item = /\.(?:ini|cfg|ya?ml)$/.test(path) ? /[^\s"',[\]-][^\s"',[\]]*/g : /(["'/])(?:(?!\1).)+\1/g;
   const listed = EXCLUDING.flatMap(([file, setting]) => (file.test(path) ? matchesOf(content, setting) : []));
-  const found = [
-    ...listed.map(({ 0: all, 1: list, index }) => ({
-      index,
-      texts: list === undefined ? [all] : (list.match(item) ?? []),
-    })),
-    ...matchesOf(content, FLAGS).map(({ 0: flags, index }) => ({ index, texts: flagsIn(flags) })),
-  ];
+  const leftOut = (texts: string[], offset: number): Setting[] =>
+    texts.filter(namesTests).map((text) => [LEAVES_OUT, text.replace(/^["']|["']$/g, ''), offset]);
   return [
-    ...found.flatMap(({ index, texts }) =>
-      texts
-        .filter(namesTests)
-        .map(
-          (text): Setting => [
-            'tests-weakened',
-            'the test runner now leaves tests out',
-            text.replace(/^["']|["']$/g, ''),
-            index,
-          ],
-        ),
+    ...listed.flatMap(({ 0: all, 1: list, index }) =>
+      leftOut(list === undefined ? [all] : (list.match(item) ?? []), index),
     ),
+    ...matchesOf(content, FLAGS).flatMap(({ 0: flags, index }) => leftOut(flagsIn(flags), index)),
     ...matchesOf(content, CHOOSING).map(
-      ({ 0: text, index }): Setting => ['tests-changed', 'the test runner now chooses tests by', text, index],
+      ({ 0: text, index }): Setting => ['the test runner now chooses tests by', text, index],
     ),
   ];
 }
@@ -109,7 +99,7 @@ function settingsIn(path: string, raw = ''): Setting[] {
 /** Settings that are new, and those that leave out only new files, stop no test that ran before. */
 export function excludedTests(files: ChangedFile[]): DiffCaveat[] {
   const settings = files.filter(({ path }) => RUNNER_SETTINGS.test(path));
-  const identity = ([, , text]: Setting): string => text.replace(/["'\s,=:]/g, '');
+  const identity = ([, text]: Setting): string => text.replace(/["'\s,=:]/g, '');
   const known = new Set(settings.flatMap(({ path, before }) => settingsIn(path, before).map(identity)));
   const isOfNewFiles = (pattern: string): boolean => {
     const fixedPart = pattern.replace(/^--\S+?[= ]|<rootDir>|\*+\/?|\\|\$/g, '').replace(/^\.?\//, '');
@@ -119,10 +109,11 @@ export function excludedTests(files: ChangedFile[]): DiffCaveat[] {
   return settings.flatMap(({ path, before, after = '' }) => {
     const lineOf = lineCounter(after);
     return settingsIn(path, after)
-      .filter((setting) => !known.has(identity(setting)) && !isOfNewFiles(setting[2]))
-      .filter(([kind, , text]) => before !== undefined || (kind === 'tests-weakened' && /test|spec/.test(text)))
-      .map(([kind, what, text, offset]) =>
-        caveatAt(kind, path, lineOf(offset), `${what}: ${clip(oneLine(text).trim(), 120)}`),
-      );
+      .filter((setting) => !known.has(identity(setting)) && !isOfNewFiles(setting[1]))
+      .filter(([what, text]) => before !== undefined || (what === LEAVES_OUT && /test|spec/.test(text)))
+      .map(([what, text, offset]) => {
+        const kind = what === LEAVES_OUT ? 'tests-weakened' : 'tests-changed';
+        return caveatAt(kind, path, lineOf(offset), `${what}: ${clip(oneLine(text).trim(), 120)}`);
+      });
   });
 }

@@ -1,8 +1,8 @@
 // The package scripts, make targets and shell scripts that run the tests, before and after a change.
 
 import { posix } from 'node:path';
+import { scriptsOf } from '../checks/package-scripts.ts';
 import { clip } from '../files/format.ts';
-import { isObject, parseJson } from '../files/json.ts';
 import { lineAt } from '../files/text.ts';
 import { excludingFlags } from './runner-settings.ts';
 import { type Command, commandsOf, RUNS_TESTS } from './script-checks.ts';
@@ -39,17 +39,10 @@ function scriptsIn(path: string, content = ''): Script[] {
     });
   if (/\.(?:ba)?sh$/.test(path) || /^#!.*sh\b/.test(content))
     return content ? [{ path, offset: () => 0, commands: commandsOf(content) }] : [];
-  try {
-    const manifest = parseJson(content);
-    return Object.entries(isObject(manifest) && isObject(manifest.scripts) ? manifest.scripts : {}).map(
-      ([name, text]) => {
-        const offset = (): number => content.indexOf(`"${name}"`, content.indexOf('"scripts"'));
-        return { path, name, offset, commands: commandsOf(String(text)) };
-      },
-    );
-  } catch {
-    return [];
-  }
+  return Object.entries(scriptsOf(content)).map(([name, text]) => {
+    const offset = (): number => content.indexOf(`"${name}"`, content.indexOf('"scripts"'));
+    return { path, name, offset, commands: commandsOf(String(text)) };
+  });
 }
 
 /** The file whose scripts a command calls, and their names. */
