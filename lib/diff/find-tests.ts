@@ -1,8 +1,8 @@
 // The tests of one version of a file.
-import { toLf } from '../files/text.ts';
+import { lineCounter, toLf } from '../files/text.ts';
 import { type Assertions, assertionsIn, type Body, neverRun } from './assertions.ts';
 import { keyOf, type Part } from './changed-checks.ts';
-import type { Language } from './languages.ts';
+import { type Language, languageOf } from './languages.ts';
 import {
   afterBracket,
   indentedEnd,
@@ -14,9 +14,10 @@ import {
   wordsOf,
 } from './source.ts';
 
-export interface Mark {
+interface Skip {
   line: number;
   text: string;
+  conditional: boolean;
 }
 
 export interface Test extends Part, Body, Assertions {
@@ -30,7 +31,7 @@ export interface Test extends Part, Body, Assertions {
   words: string[];
   /** They are tests of their own, and no part of its body. */
   hasSubtests: boolean;
-  skip?: Mark & { conditional: boolean };
+  skip?: Skip;
   /** The text of each conditional skip that applies to it. */
   conditions: string[];
 }
@@ -41,7 +42,6 @@ export interface TestFile {
   rest: Part;
   /** The key of each line that is only a comment. */
   comments: Set<string>;
-  focusMarks: Mark[];
 }
 
 interface Block {
@@ -52,7 +52,6 @@ interface Block {
   index: number;
   /** Where its name starts. */
   title: number;
-  parent?: Block;
   /** The outermost tests inside it. */
   subtests: Block[];
   body: [start: number, end: number];
@@ -125,31 +124,7 @@ function findBlocks(source: Source, language: Language): Block[] {
       blocks.push({ ...extent, kind, name: name ?? titleAt(source, title), start, index, title, subtests: [] });
     }
   }
-  blocks.sort((a, b) => a.start - b.start);
-  for (const [at, block] of blocks.entries()) {
-    const owners = ownersOf(blocks[at - 1], block.start);
-    block.parent = owners.at(-1);
-    if (block.kind === 'test') owners.findLast(({ kind }) => kind === 'test')?.subtests.push(block);
-  }
-  return blocks;
-}
-
-/** The blocks around an offset, the outermost first. `last` is the last block that starts at or before it. */
-function ownersOf(last: Block | undefined, offset: number): Block[] {
-  const owners: Block[] = [];
-  for (let block = last; block; block = block.parent) if (offset < block.end) owners.unshift(block);
-  return owners;
-}
-
-/** How many of the ascending `offsets` are at or before `offset`. */
-function countUpTo(offsets: number[], offset: number): number {
-  let [low, high] = [0, offsets.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((offsets[middle] ?? 0) <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return blocks.sort((a, b) => a.start - b.start);
 }
 
 /** `skipIf(`, `skip: onWindows`, `if short {` */
@@ -168,20 +143,30 @@ function without({ text, code }: Source, [start, end]: Block['body'], tests: Blo
   return kept;
 }
 
-export function readTestFile(path: string, raw: string, language: Language): TestFile {
+export function readTestFile(path: string, raw: string): TestFile {
   const content = toLf(raw);
+  const lines = content.split('\n');
+  const language = languageOf(path);
+  // In a language that has no row, any line may be an assertion.
+  if (!language) {
+    const rest = { whole: { text: content, code: content }, live: lines.filter(keyOf) };
+    return { path, tests: [], rest, comments: new Set() };
+  }
   const source = readSource(content, language);
   const { code, text, commented } = source;
-  const lines = content.split('\n');
-  const breaks = matchesOf(content, /\n/g).map(({ index }) => index);
-  const lineOf = (offset: number): number => countUpTo(breaks, offset - 1) + 1;
+  const lineOf = lineCounter(content);
   const blocks = findBlocks(source, language);
-  const starts = blocks.map(({ start }) => start);
-  const around = (offset: number): Block[] => ownersOf(blocks[countUpTo(starts, offset) - 1], offset);
-  const markOf = (match: RegExpExecArray): Mark => ({ line: lineOf(match.index), text: match[0].trim() });
+  // For each offset, the blocks around it, the outermost first.
+  const ownersAt = new Array<Block[]>(code.length);
+  const around = (offset: number): Block[] => ownersAt[offset] ?? [];
+  for (const block of blocks) {
+    const owners = around(block.start);
+    if (block.kind === 'test') owners.findLast(({ kind }) => kind === 'test')?.subtests.push(block);
+    ownersAt.fill([...owners, block], block.start, block.end);
+  }
 
   // A skip belongs to the innermost block around it. The key `undefined` stands for the file.
-  const skips = new Map<Block | undefined, NonNullable<Test['skip']>[]>();
+  const skips = new Map<Block | undefined, Skip[]>();
   const keep = (owner: Block | undefined, offset: number, conditional: boolean): void => {
     const line = lineOf(offset);
     if (!skips.has(owner)) skips.set(owner, []);
@@ -200,7 +185,7 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
   for (const match of matchesOf(commented, language.fileSkip))
     if (!around(match.index).length) keep(undefined, match.index, isConditional(match));
   for (const [from, to] of neverRun(code, language))
-    for (const block of blocks.slice(countUpTo(starts, from), countUpTo(starts, to - 1))) keep(block, from, false);
+    for (const block of new Set(ownersAt.slice(from, to).flat())) if (block.start > from) keep(block, from, false);
 
   const toTest = (block: Block): Test => {
     const owners = around(block.index);
@@ -236,13 +221,7 @@ export function readTestFile(path: string, raw: string, language: Language): Tes
   return {
     path,
     tests: tests.map(toTest),
-    rest: {
-      whole,
-      live: matchesOf(whole.code, language.assertion).map(({ index }) =>
-        whole.text.slice(index, statementEnd(whole.code, index)),
-      ),
-    },
+    rest: { whole, ...assertionsIn(whole, language) },
     comments: new Set(comments.map(keyOf)),
-    focusMarks: matchesOf(code, language.focus).map(markOf),
   };
 }

@@ -181,3 +181,15 @@ export const languageOf = (path: string): Language | undefined => LANGUAGES.find
 /** Other people's code, generated code, and samples that tests read. In Go, `doc/` is a package like any other. */
 export const NOT_OWN_CODE =
   /(?:^|\/)(?:node_modules|vendor|third_party|dist|\.venv|_*fixtures?_*|testdata|__snapshots__|docs?(?!.*\.go$))\/|\.min\.js$/;
+
+/** Code that has no row here. Its deletion can explain a deleted test. */
+export const OTHER_CODE =
+  /\.(?:vue|svelte|astro|erb|kt|scala|groovy|pyx|c|cc|cpp|cs|fs|m|swift|dart|php|exs?|erl|hs|ml|clj|lua|jl|[rR]|pl|t|zig|sql)$/;
+/** `half_test.dart`, `test_half.c`, `HalfTests.cs`, `half.feature` */
+const TEST_NAME = /(?:(?:[._-](?:test|spec)s?|[a-z\d](?:Test|Spec)s?|(?:^|\/)test[_-][^/]*)\.\w+|\.feature)$/;
+const DATA =
+  /\.(?:json\w?|ya?ml|toml|ini|cfg|env|md|rst|txt|log|xml|csv|html|s?css|svg|png|jpe?g|gif|pdf|zip|gz|\w+proj)$/;
+
+export const isOtherTest = (path: string): boolean =>
+  !languageOf(path) &&
+  ((TEST_NAME.test(path) && !DATA.test(path)) || (OTHER_CODE.test(path) && /(?:^|\/)(?:tests?|spec|t)\//i.test(path)));

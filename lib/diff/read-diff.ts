@@ -1,9 +1,8 @@
 import { mayHaveTests } from '../checks/test-files.ts';
-import { languageOf, NOT_OWN_CODE } from './languages.ts';
+import { isOtherTest, languageOf, NOT_OWN_CODE, OTHER_CODE } from './languages.ts';
 import { excludedTests, RUNNER_SETTINGS } from './runner-settings.ts';
-import type { ChangedFile, DiffCaveat } from './source.ts';
-import { addedSuppressions } from './suppressions.ts';
-import { isOtherTest, OTHER_CODE, unreadTests } from './unread-tests.ts';
+import { type ChangedFile, caveatAt, type DiffCaveat } from './source.ts';
+import { addedMarks } from './suppressions.ts';
 import { type ReadFile, SCRIPT_FILE, weakenedScripts } from './weakened-scripts.ts';
 import { weakenedTests } from './weakened-tests.ts';
 
@@ -24,11 +23,12 @@ export function readDiff(
 ): DiffCaveat[] {
   const files = changes.filter(({ path }) => couldMatter(path));
   const changed = files.filter(({ before, after }) => before !== after);
+  const tooLarge = files.filter(({ path, isTooLarge }) => isTooLarge && (mayHaveTests(path) || isOtherTest(path)));
   return [
     ...weakenedTests(changed),
-    ...unreadTests(files),
+    ...tooLarge.map(({ path }) => caveatAt('tests-changed', path, 1, 'a changed test file is too large to read')),
     ...weakenedScripts(files, commands, unchanged),
     ...excludedTests(changed),
-    ...addedSuppressions(changed),
+    ...addedMarks(changed),
   ];
 }

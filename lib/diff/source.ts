@@ -30,7 +30,7 @@ export interface Source {
   commented: string;
 }
 
-export const blank = (text: string): string => text.replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
+const blank = (text: string): string => text.replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
 
 export function readSource(content: string, language: Language): Source {
   const tokens = RegExp(`(?<comment>${language.comment.source})|${language.string.source}`, 'gm');

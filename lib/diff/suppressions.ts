@@ -1,6 +1,7 @@
-// Marks that a change adds to code: a silenced check, and a body that only says "not implemented".
-import { belongsToTests } from '../checks/test-files.ts';
+// Marks that a change adds to code: a focused test, a silenced check, and a body that only says "not implemented".
+import { belongsToTests, mayHaveTests } from '../checks/test-files.ts';
 import { lineCounter } from '../files/text.ts';
+import type { CaveatKind } from './caveat.ts';
 import { type Language, languageOf } from './languages.ts';
 import { type ChangedFile, caveatAt, type DiffCaveat, lineStart, matchesOf, readSource, surplus } from './source.ts';
 
@@ -40,8 +41,16 @@ function suppressionsIn(content: string, language: Language): RegExpExecArray[] 
   });
 }
 
+const focusMarksIn = (content: string, language: Language, path: string): RegExpExecArray[] =>
+  language.focus && mayHaveTests(path) ? matchesOf(readSource(content, language).code, language.focus) : [];
+
 /** One that was edited, or moved to another file, is not new. */
-function added(files: ChangedFile[], find: typeof stubsIn, kind: DiffCaveat['kind'], words: string): DiffCaveat[] {
+function added(
+  files: ChangedFile[],
+  find: typeof stubsIn,
+  kind: CaveatKind,
+  say: (mark: string) => string,
+): DiffCaveat[] {
   const marksOn = (side: 'before' | 'after') =>
     files.flatMap(({ path, [side]: content = '' }) => {
       const language = languageOf(path);
@@ -60,10 +69,11 @@ function added(files: ChangedFile[], find: typeof stubsIn, kind: DiffCaveat['kin
   const [before, after] = [marksOn('before'), marksOn('after')];
   const byPlace = ({ place }: { place: string }): string => place;
   const fresh = surplus(surplus(after, before, byPlace), surplus(before, after, byPlace), ({ mark }) => mark);
-  return fresh.map(({ path, line, mark }) => caveatAt(kind, path, line, `${mark} ${words}`));
+  return fresh.map(({ path, line, mark }) => caveatAt(kind, path, line, say(mark)));
 }
 
-export const addedSuppressions = (files: ChangedFile[]): DiffCaveat[] => [
-  ...added(files, suppressionsIn, 'checks-silenced', 'was added'),
-  ...added(files, stubsIn, 'looks-unfinished', 'is all that a function does'),
+export const addedMarks = (files: ChangedFile[]): DiffCaveat[] => [
+  ...added(files, focusMarksIn, 'tests-weakened', () => 'a focus mark was added, so other tests do not run'),
+  ...added(files, suppressionsIn, 'checks-silenced', (mark) => `${mark} was added`),
+  ...added(files, stubsIn, 'looks-unfinished', (mark) => `${mark} is all that a function does`),
 ];

@@ -2,16 +2,13 @@
 import { mayHaveTests, subjectOf } from '../checks/test-files.ts';
 import { changedCheck, gainedKeys, keyOf, oldAndNew, type Part } from './changed-checks.ts';
 import { readTestFile, type Test, type TestFile } from './find-tests.ts';
-import { languageOf } from './languages.ts';
+import { isOtherTest, languageOf } from './languages.ts';
 import { namesIn, removedNames } from './removed-code.ts';
 import { type ChangedFile, calledNames, caveatAt, type DiffCaveat, surplus, wordsOf } from './source.ts';
 
 function readSide(files: ChangedFile[], side: 'before' | 'after'): Map<string, TestFile> {
   const read = new Map<string, TestFile>();
-  for (const { path, [side]: content } of files) {
-    const language = languageOf(path);
-    if (language && content !== undefined) read.set(path, readTestFile(path, content, language));
-  }
+  for (const { path, [side]: content } of files) if (content !== undefined) read.set(path, readTestFile(path, content));
   return read;
 }
 
@@ -192,23 +189,13 @@ function restCaveats({ before, after, arrived }: Change): DiffCaveat[] {
   return [...before.values()].flatMap(({ path, rest, tests }) => {
     const now = after.get(path)?.rest ?? (tests.length ? rest : NOTHING);
     const altered = changedCheck(rest, now, arrived);
-    return altered ? [caveatAt('tests-changed', path, 1, `changed outside its tests: ${altered}`)] : [];
+    const what = languageOf(path) ? 'changed outside its tests' : 'a test file that is only compared by line changed';
+    return altered ? [caveatAt('tests-changed', path, 1, `${what}: ${altered}`)] : [];
   });
 }
 
-function focusCaveats({ before, after }: Change): DiffCaveat[] {
-  const marksOf = (files: Map<string, TestFile>) =>
-    [...files.values()].flatMap(({ path, focusMarks }) => focusMarks.map((mark) => ({ path, ...mark })));
-  const inPlace = ({ path, text }: { path: string; text: string }): string => `${path}\n${text}`;
-  const arrived = surplus(marksOf(after), marksOf(before), inPlace);
-  const left = surplus(marksOf(before), marksOf(after), inPlace);
-  return surplus(arrived, left, ({ text }) => text).map(({ path, line }) =>
-    caveatAt('tests-weakened', path, line, 'a focus mark was added, so other tests do not run'),
-  );
-}
-
 export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
-  const testFiles = files.filter(({ path }) => mayHaveTests(path));
+  const testFiles = files.filter(({ path }) => mayHaveTests(path) || isOtherTest(path));
   const before = readSide(testFiles, 'before');
   const after = readSide(testFiles, 'after');
   const testsOf = (side: Map<string, TestFile>): Test[] => [...side.values()].flatMap(({ tests }) => tests);
@@ -225,5 +212,5 @@ export function weakenedTests(files: ChangedFile[]): DiffCaveat[] {
   const aroundTests = [...after].flatMap(([path, { rest }]) => gainedKeys(before.get(path)?.rest ?? NOTHING, rest));
   const arrived = new Set([...intoTests, ...aroundTests]);
   const change: Change = { ...pairing, before, after, intoTests, arrived, namesRemovedCode };
-  return [keptTestCaveats, goneTestCaveats, focusCaveats, newTestCaveats, restCaveats].flatMap((find) => find(change));
+  return [keptTestCaveats, goneTestCaveats, newTestCaveats, restCaveats].flatMap((find) => find(change));
 }
