@@ -2,16 +2,20 @@
 import { type Caveat, caveatText, inBrief, isSerious } from '../diff/caveat.ts';
 import type { Finding } from '../files/errors.ts';
 import { shellWord, some } from '../files/format.ts';
+import type { AgentState } from '../guard/agent-state.ts';
 import { ifReadable } from '../guard/plans/own-plan.ts';
+import { weakenedBySession } from '../guard/weakened-tests.ts';
 import { decisionConflicts } from '../issues/actions/decisions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { awaitingMerge } from '../issues/claims/awaiting-merge.ts';
 import { type Claim, holderName } from '../issues/claims/lease.ts';
 import { filteredWork, inQueueOrder, readyAmong } from '../issues/claims/ready-queue.ts';
+import { allSessions } from '../issues/claims/sessions.ts';
 import { isAbandoned } from '../issues/claims/take-over.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { caveatsOf } from '../issues/evidence/caveats.ts';
 import { type ChangedSpec, changedSpecs } from '../issues/evidence/changed-specs.ts';
+import { readTold } from '../issues/evidence/session-record.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import { findIssue, issuesWhere } from '../issues/model/issue-index.ts';
 import { type IssueOutline, wholeIssue } from '../issues/model/outline.ts';
@@ -24,7 +28,7 @@ import { currentPhase, hasWorkLeft, nextAction, type Plan } from '../plans/model
 
 export interface Item {
   kind: string;
-  /** Of the issue, plan, source, decision or run. */
+  /** Of the issue, plan, source, decision, run or session. */
   id: string;
   title: string;
   /** A question, a caveat or a next action, each on one line. */
@@ -73,6 +77,25 @@ function claimItem({ store }: Tracker, claim: Claim): Item {
 function specItem({ source: { id, url }, issues }: ChangedSpec): Item {
   const details = [`the spec has changed, and is cited by ${some(issues.map((issue) => issue.id))}`];
   return { kind: 'changed-spec', id, title: url, details, command: 'arm sources verify' };
+}
+
+/** Nothing says that the person has read a session's lines, so they stay for a long weekend. */
+const UNSHOWN_MS = 4 * 86_400_000;
+
+/** What a client could not tell the person. A weakened test is listed only while it stands. */
+function unshownItems(ws: Workspace): Item[] {
+  const since = ws.now() - UNSHOWN_MS;
+  return allSessions<AgentState>(ws.dirs).flatMap(({ session, agent, unshown, lastEventAt = 0 }) => {
+    if (!session || !unshown || lastEventAt < since) return [];
+    const weakened = !agent && readTold(ws.dirs, session).facts.length ? weakenedBySession(ws, session) : [];
+    const details = [
+      ...weakened.map(({ detail }) => detail),
+      ...unshown.filter(({ at }) => at >= since).map(({ text }) => text.replace(/^Armature: /, '')),
+    ];
+    return details.length
+      ? { kind: 'session', id: session, title: "an agent's session", details, command: 'git diff HEAD' }
+      : [];
+  });
 }
 
 function planItem(plan: Plan, isActive: boolean): Item {
@@ -143,7 +166,14 @@ export function readStatusPage(ws: Workspace, tracker: Tracker, runs: RunItems, 
   const first = inQueueOrder(tracker, ready, Math.min(most, READY_SHOWN));
   const page: StatusPage = {
     needs_you: inTurns(
-      [runs.stuck, blocked, ...of('blocked-plan', 'unapproved-plan', 'ended-claim'), specs, conflicts],
+      [
+        runs.stuck,
+        blocked,
+        ...of('blocked-plan', 'unapproved-plan', 'ended-claim'),
+        specs,
+        conflicts,
+        unshownItems(ws),
+      ],
       most,
     ),
     to_review: toReview(ws, tracker, most),

@@ -127,9 +127,12 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
   }
 }
 
+/** Some clients hand a send-back to the hooks as a prompt, though it is no new turn. */
+export const isSendBack = (prompt: string): boolean => /^Armature(?::| \[)/.test(prompt);
+
 /** For a client whose hooks cannot put a question to the person. */
 export function withoutAsk({ ask, ...answer }: Answer): Answer {
-  return { ...answer, refuse: answer.refuse ?? (ask && `${ask} Ask them to do it themselves.`) };
+  return { ...answer, refuse: answer.refuse ?? (ask && `${ask}\nAsk them to do it themselves.`) };
 }
 
 export function writeAnswer({ refuse, ask, context, notice }: Answer, hookEventName: string): string {

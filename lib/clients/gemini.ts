@@ -1,7 +1,7 @@
 import { toLf } from '../files/text.ts';
 import type { AgentEvent, Answer, FileEdit, Tool } from '../guard/events.ts';
 import { FACTS } from '../issues/model/client-facts.ts';
-import { otherTool, withoutAsk } from './claude.ts';
+import { isSendBack, otherTool, withoutAsk } from './claude.ts';
 import type { Client } from './client.ts';
 import { objectAt, type Payload, textAt } from './payload.ts';
 import { readFileTool } from './read-tool.ts';
@@ -40,9 +40,8 @@ function read(payload: Payload): AgentEvent | undefined {
     case 'SessionStart':
       return { ...origin, kind: 'start', source: textAt(payload, 'source') ?? 'startup' };
     case 'BeforeAgent': {
-      // A held stop comes back as a prompt, and is no new turn.
       const text = textAt(payload, 'prompt') ?? '';
-      return { ...origin, kind: 'prompt', text, fromPerson: !text.startsWith('Armature') };
+      return { ...origin, kind: 'prompt', text, fromPerson: !isSendBack(text) };
     }
     case 'BeforeTool':
       return { ...origin, kind: 'before', tool: readTool(payload) };

@@ -57,6 +57,8 @@ export interface AgentState extends ShellState, CallState, PlanState {
   stops?: { total: number; idle: number; left: string; held?: string[] };
   /** When the files were last read for the person's line. */
   toldAt?: number;
+  /** The lines for the person that its client could not show. Only such a client has the list. */
+  unshown?: { at: number; text: string }[];
   /** The prompts that were scheduled at its last stop. */
   wakeUps?: string[];
   /** The issue edits that were let through and have not been reported back, by file. */

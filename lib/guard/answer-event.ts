@@ -29,6 +29,7 @@ export interface Host {
   env: Env;
   now(): number;
   prompts?: HookContext['prompts'];
+  showsNoLines?: boolean;
 }
 
 const TURN_KEYS = ['stops', 'edits', 'touchedPlan', 'editedAt', 'planHeld'] as const;
@@ -131,6 +132,11 @@ const startsPlan = (target: Target): boolean =>
   (mainFileOf(target.file) === target.file || target.file.startsWith('.plan/')) &&
   planFileKind(target.file, textAround(target)) === 'own';
 
+function keepForStatus({ state, ws }: HookContext, text: string | undefined): void {
+  const others = (state.unshown ?? []).filter((line) => line.text !== text);
+  state.unshown = text ? [...others, { at: ws.now(), text }] : others;
+}
+
 async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Target): Promise<Answer> {
   const stored = hasStore(dirs);
   if (!stored && !mayHavePlan(dirs) && !(target && startsPlan(target))) return {};
@@ -140,7 +146,8 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
   const saved = JSON.stringify(state);
   // Any other event means that the agent's last shell command is over, or was never run.
   if (event.kind !== 'after' && event.kind !== 'compact') state.shell = undefined;
-  const hook = { ws: { ...ws, cwd: event.cwd, inHook: true }, state, hasStore: stored, prompts: host.prompts };
+  const { prompts, showsNoLines } = host;
+  const hook = { ws: { ...ws, cwd: event.cwd, inHook: true }, state, hasStore: stored, prompts, showsNoLines };
   endUnreportedCalls(hook, event);
   await noteAuthorsIfAtRisk(hook, event);
   // A look that git fails must not switch off the rules on this call.
@@ -153,6 +160,7 @@ async function answerAt(dirs: Dirs, event: AgentEvent, host: Host, target?: Targ
     ofIssues,
     await watchPlan({ ...hook, told: ofIssues.context?.length }, event, target).catch((error) => failed(error, false)),
   );
+  if (showsNoLines) keepForStatus(hook, answer.notice);
   trackCall(hook, event, target, answer.refuse !== undefined);
   if (JSON.stringify(state) !== saved) writeSession(dirs, actor, state);
   return answer;

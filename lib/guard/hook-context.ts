@@ -12,6 +12,8 @@ export interface HookContext {
   hasStore: boolean;
   /** How many characters the answer to this event has for the model already. */
   told?: number;
+  /** The client cannot show the person a line. */
+  showsNoLines?: boolean;
   /** Set for the client whose permission prompts `arm init --yes` can switch off with allow rules. */
   prompts?: { hasAllowRules(dirs: Dirs): Promise<boolean> };
 }

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { explain } from '../files/errors.ts';
 import { isObject, type JsonObject, parseJson } from '../files/json.ts';
-import { readText } from '../files/text.ts';
+import { readText, textOf } from '../files/text.ts';
 import type { Dirs } from '../issues/store/dirs.ts';
 import { type Fault, repairable } from './fault.ts';
 import { pinnedScript, staleTarget } from './find-install.ts';
-import type { HookHost } from './hook-host.ts';
+import { HOOK_MARK, type HookHost } from './hook-host.ts';
 import { addHooks, renewHooks } from './hooks.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';
 import { changeSettings } from './settings-file.ts';
@@ -13,6 +13,9 @@ import { ourStatusCommand, withRenewedStatusLine } from './status-line.ts';
 
 const filesOf = ({ settings }: HookHost): string[] => [...new Set([settings.local, settings.shared])];
 const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+export const hasHooks = ({ root }: Dirs, client: HookHost): boolean =>
+  filesOf(client).some((file) => textOf(root, file).includes(HOOK_MARK));
 
 function shapeFaults(text: string): string[] {
   const groups = Object.values(readHooks(text)).flat();

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { ArmError } from '../files/errors.ts';
 import { platformShellWord } from '../files/format.ts';
 import { PACKAGE_ROOT } from '../files/packages.ts';
+import { FACTS } from '../issues/model/client-facts.ts';
 import type { Dirs } from '../issues/store/dirs.ts';
 import { execFirstFound, installedScript, PROJECT_INSTALL, pinnedScript, SAY_NOT_FOUND } from './find-install.ts';
 import type { HookEntry, HookHost } from './hook-host.ts';
@@ -20,9 +21,12 @@ function projectScript(entry: HookEntry, client: HookHost): string {
   return `"${root}/${PROJECT_INSTALL}/dist/${scriptName(entry)}"`;
 }
 
-/** With no install left it exits with 1, which a client shows and carries on from. */
+/** With no install left it exits with 1, which a client shows and carries on from. Copilot CLI would deny the call. */
 function firstFoundCommand(scripts: string[], entry: HookEntry, flag: string): string {
-  return `${execFirstFound(scripts, flag, `hook ${entry} ${flag}`.trimEnd())}; ${SAY_NOT_FOUND}; exit 1`;
+  const underCopilot = flag.startsWith('--client')
+    ? ''
+    : `test -n "$${FACTS.copilot.recognisedBy.variable}" && exit 0; `;
+  return `${execFirstFound(scripts, flag, `hook ${entry} ${flag}`.trimEnd())}; ${SAY_NOT_FOUND}; ${underCopilot}exit 1`;
 }
 
 /** Uses this install while it is there, then as `sharedCommand`. */

@@ -4,6 +4,7 @@ import { claude } from '../../clients/claude.ts';
 import { ArmError } from '../../files/errors.ts';
 import { gitVersionFault } from '../../git/version.ts';
 import { nameWorker } from '../../issues/actions/name-worker.ts';
+import { ALL_FACTS, FACTS } from '../../issues/model/client-facts.ts';
 import { checksOf, DEFAULT_CONFIG, readConfigText } from '../../issues/store/config.ts';
 import { findDirs, hasStore } from '../../issues/store/dirs.ts';
 import { assignedIssue, workerIdentity } from '../../issues/store/resolve-actor.ts';
@@ -61,7 +62,11 @@ export const commands: Commands = {
     summary: 'Create the store and install the hooks; safe to run again',
     flags: {
       yes: { help: 'Fit the settings to this repository and allow the harmless commands; your own settings stay' },
-      client: { value: 'NAME', many: true, help: 'The client to set up: claude (the default), gemini or codex' },
+      client: {
+        value: 'NAME',
+        many: true,
+        help: 'The client to set up: claude (the default, which also serves copilot), gemini, codex or opencode',
+      },
       rules: { help: 'Also write the plan sections as a Claude Code rules file' },
       shared: { help: 'Write hooks that can be committed, with no absolute path' },
       'plan-gate': { value: 'PROFILE', help: 'The sections that a submitted plan needs: full, light or off' },
@@ -80,13 +85,10 @@ export const commands: Commands = {
       const { shared, remote, 'plan-gate': plan_gate } = flags;
       for (const other of ['dual-branch', 'remote']) exclusive(flags, 'single-branch', other);
       if (plan_gate !== undefined) profileSections(anyWs().config, plan_gate);
-      const chosen = names(flags.client).map((name) =>
-        choice(
-          name,
-          '--client',
-          CLIENTS.map((each) => each.name),
-        ),
-      );
+      const known = ALL_FACTS.map(({ name }) => name);
+      const named = names(flags.client).map((name) => choice(name, '--client', known));
+      // Copilot CLI runs Claude Code's hooks.
+      const chosen = named.map((name) => (name === FACTS.copilot.name ? claude.name : name));
       const clients = CLIENTS.filter(({ name }) => (chosen.length ? chosen.includes(name) : name === 'claude'));
       if (flags['status-line'] && !clients.includes(claude))
         usage('Only Claude Code gets a status line', 'Add `--client claude`, or leave `--status-line` out.');
@@ -122,8 +124,11 @@ export const commands: Commands = {
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
       const statusLine = flags['status-line'] ? statusLineAdvice(anyWs()) : undefined;
+      const servesCopilot =
+        named.includes(FACTS.copilot.name) || (clients.includes(claude) && steps.some(({ summary }) => summary));
       const advice = [
         ...clients.map(({ trust }) => trust),
+        servesCopilot ? FACTS.copilot.trust : undefined,
         statusLine,
         opsLogAdvice(anyWs().dirs),
         ...aboutCheck,

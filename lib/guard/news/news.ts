@@ -54,7 +54,7 @@ async function newsInFiles(hook: HookContext, heard: Heard): Promise<Fact[]> {
   const { toldAt = 0, unapproved } = hook.state;
   const endings = readEndings(dirs, session);
   const news: Fact[] = [];
-  for (const ending of endings.filter(({ at }) => at >= toldAt))
+  for (const ending of endings.filter(({ at }) => at >= toldAt && !hook.showsNoLines))
     news.push(...takeNew(heard, [(await import('./endings.ts')).endingFact(hook.ws, ending)]));
   const lastCall = sessionCalls(dirs, session).findLast(({ from, to }) => from < to)?.to ?? 0;
   if (lastCall <= toldAt + 1) return news;
@@ -66,7 +66,7 @@ async function newsInFiles(hook: HookContext, heard: Heard): Promise<Fact[]> {
       news.push(...takeNew(heard, changedAfterDone(hook.ws, ending, endings.slice(index + 1), isTold)));
     if (unapproved) news.push(...takeNew(heard, changedUnapproved(hook.ws, unapproved, isTold)));
   }
-  const standing = await weakenedTests(hook, lastCall);
+  const standing = !hook.showsNoLines && (await weakenedTests(hook, lastCall));
   return standing ? [...news, ...takeNew(heard, weakenedFacts(heard, standing))] : news;
 }
 
@@ -82,7 +82,8 @@ export async function tellPerson(hook: HookContext, givenUp: SendBack[], claims:
   const heard = new Map(Object.entries(stored)) as Heard;
   // Work that was undone is news again when it comes back.
   for (const { key, hasWork } of claims) if (!hasWork && !givenUp.some((each) => each.key === key)) heard.delete(key);
-  const open = [...givenUp, ...claims.filter(({ hasWork }) => hasWork)];
+  // A line that is kept for `arm status` leaves out what that reads afresh: claims, finished issues and weakened tests.
+  const open = hook.showsNoLines ? [] : [...givenUp, ...claims.filter(({ hasWork }) => hasWork)];
   const unfinished = takeNew(
     heard,
     open.map(({ key, summary }) => ({ topic: key, text: summary })),

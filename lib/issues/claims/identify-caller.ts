@@ -3,7 +3,7 @@ import { ArmError } from '../../files/errors.ts';
 import type { Actor } from '../model/actor.ts';
 import { ALL_FACTS } from '../model/client-facts.ts';
 import type { Workspace } from '../store/workspace.ts';
-import { runningShells, type ShellState } from './sessions.ts';
+import { allSessions, runningShells, type ShellState } from './sessions.ts';
 
 /** The agents whose running command best matches these arguments. */
 function likelyCallers(shells: ShellState[], args: string[]): ShellState[] {
@@ -23,14 +23,21 @@ export function identifyCaller(ws: Workspace, args: string[]): { actor: Actor; a
   const actor = ws.actor();
   const isUnsure = ALL_FACTS.some(({ unsureShell }) => unsureShell && ws.env[unsureShell]);
   if (!actor.session && !isUnsure) return { actor, ambiguous: false };
-  const [first, ...others] = likelyCallers(runningShells(ws.dirs, actor.session, ws.now()), args);
-  if (!first || (others.length && (actor.session || actor.named)))
-    return { actor, ambiguous: first !== undefined && !actor.named };
-  if (others.length)
+  // The shell of a subagent of Copilot CLI has an ID that no hook has seen.
+  const known = isUnsure && !allSessions(ws.dirs, actor.session).length ? undefined : actor.session;
+  const [first, ...others] = likelyCallers(runningShells(ws.dirs, known, ws.now()), args);
+  if (!first || (others.length && actor.named)) return { actor, ambiguous: false };
+  if (others.some(({ session }) => session !== first.session))
     throw new ArmError('held', 'Another session is running this same command', 'Run it again in a moment.');
+  const ambiguous = others.length > 0;
   const { session = actor.session, agent } = first;
   return {
-    actor: { ...actor, worker: actor.named ? actor.worker : (session ?? actor.worker), session, agent },
-    ambiguous: false,
+    actor: {
+      ...actor,
+      worker: actor.named ? actor.worker : (session ?? actor.worker),
+      session,
+      agent: ambiguous ? undefined : agent,
+    },
+    ambiguous,
   };
 }

@@ -34,6 +34,8 @@ export interface ClientFacts {
   tools: ToolNames;
   /** Where it looks for skills, and for those of the other guides that it knows. */
   guides: { skills: string; commands?: string; loop?: string; rules?: string };
+  /** It cannot show the person a hook's line, so `arm status` does. */
+  showsNoLines?: boolean;
   /** What the person must do before it runs the hooks. */
   trust?: string;
 }
@@ -116,6 +118,7 @@ export const FACTS = {
     recognisedBy: { variable: 'COPILOT_CLI', key: 'timestamp' },
     shell: { session: ['COPILOT_AGENT_SESSION_ID'], marks: ['COPILOT_CLI'] },
     unsureShell: 'COPILOT_CLI',
+    showsNoLines: true,
     settings: claude.settings,
     hooks: claude.hooks,
     tools: {
@@ -131,6 +134,7 @@ export const FACTS = {
   opencode: {
     name: 'opencode',
     title: 'OpenCode',
+    showsNoLines: true,
     // Our plugin sets the session's variable, and starts the hooks under Claude Code's names for the events.
     shell: { session: ['OPENCODE_SESSION_ID'], marks: ['OPENCODE', 'OPENCODE_PID'] },
     settings: { local: '.opencode/plugins/armature.js', shared: '.opencode/plugins/armature.js' },
