@@ -4,7 +4,7 @@ import type { Finding } from '../files/errors.ts';
 import { shellWord, some } from '../files/format.ts';
 import type { AgentState } from '../guard/agent-state.ts';
 import { ifReadable } from '../guard/plans/own-plan.ts';
-import { weakenedBySession } from '../guard/weakened-tests.ts';
+import { stillWeakened } from '../guard/weakened-tests.ts';
 import { decisionConflicts } from '../issues/actions/decisions.ts';
 import { readCaveats } from '../issues/actions/show.ts';
 import { awaitingMerge } from '../issues/claims/awaiting-merge.ts';
@@ -15,7 +15,6 @@ import { isAbandoned } from '../issues/claims/take-over.ts';
 import type { Tracker } from '../issues/claims/tracker.ts';
 import { caveatsOf } from '../issues/evidence/caveats.ts';
 import { type ChangedSpec, changedSpecs } from '../issues/evidence/changed-specs.ts';
-import { readTold } from '../issues/evidence/session-record.ts';
 import type { Issue } from '../issues/model/issue.ts';
 import { findIssue, issuesWhere } from '../issues/model/issue-index.ts';
 import { type IssueOutline, wholeIssue } from '../issues/model/outline.ts';
@@ -87,7 +86,7 @@ function unshownItems(ws: Workspace): Item[] {
   const since = ws.now() - UNSHOWN_MS;
   return allSessions<AgentState>(ws.dirs).flatMap(({ session, agent, unshown, lastEventAt = 0 }) => {
     if (!session || !unshown || lastEventAt < since) return [];
-    const weakened = !agent && readTold(ws.dirs, session).facts.length ? weakenedBySession(ws, session) : [];
+    const weakened = agent ? [] : stillWeakened(ws, session);
     const details = [
       ...weakened.map(({ detail }) => detail),
       ...unshown.filter(({ at }) => at >= since).map(({ text }) => text.replace(/^Armature: /, '')),

@@ -128,7 +128,7 @@ export function readEvent(payload: Payload, toolOf: (payload: Payload) => Tool):
 }
 
 /** Some clients hand a send-back to the hooks as a prompt, though it is no new turn. */
-export const isSendBack = (prompt: string): boolean => /^Armature(?::| \[)/.test(prompt);
+export const isSendBack = (prompt: string): boolean => /^(?:Armature(?::| \[)|\[PLAN TAMPERED\])/.test(prompt);
 
 /** For a client whose hooks cannot put a question to the person. */
 export function withoutAsk({ ask, ...answer }: Answer): Answer {

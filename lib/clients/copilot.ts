@@ -2,6 +2,7 @@
 import { basename, dirname } from 'node:path';
 import { jsonObjectsIn } from '../files/json-objects.ts';
 import { textOf } from '../files/text.ts';
+import { sleep } from '../files/write.ts';
 import type { AgentEvent, Answer, Tool } from '../guard/events.ts';
 import { FACTS } from '../issues/model/client-facts.ts';
 import { isSendBack, otherTool, readEvent, writeAnswer } from './claude.ts';
@@ -33,10 +34,25 @@ function readTool(payload: Payload): Tool {
   };
 }
 
+const POLL_MS = 20;
+const LONGEST_WAIT_MS = 1000;
+
+/** The client writes its transcript about 100 ms late, so this waits until it reaches the time of the stop. */
+function transcriptAt(path: string, time: string): Payload[] {
+  for (let waited = 0; ; waited += POLL_MS) {
+    const lines = textOf(dirname(path), basename(path)).split('\n');
+    const latest = jsonObjectsIn(lines.slice(-50).join('\n'));
+    const reached = textAt(latest.at(-1) ?? {}, 'timestamp') ?? time;
+    if (reached >= time || waited >= LONGEST_WAIT_MS) return latest;
+    sleep(POLL_MS);
+  }
+}
+
 /** A stop does not carry what the agent said, which may be a question for the person. */
-function lastMessageIn(transcript: string | undefined): string {
-  const lines = transcript ? textOf(dirname(transcript), basename(transcript)).split('\n') : [];
-  const [message = {}] = jsonObjectsIn(lines.findLast((line) => line.includes('"assistant.message"')) ?? '');
+function lastMessageOf(stop: Payload): string {
+  const path = textAt(stop, 'transcript_path');
+  const entries = path ? transcriptAt(path, textAt(stop, 'timestamp') ?? '') : [];
+  const message = entries.findLast(({ type }) => type === 'assistant.message') ?? {};
   return textAt(objectAt(message, 'data'), 'content') ?? '';
 }
 
@@ -52,7 +68,7 @@ function read(payload: Payload): AgentEvent | undefined {
   // A subagent fires Stop, and then SubagentStop.
   if (event.agent) return undefined;
   // It does not list the subagents that still run in the background, so their own events have to show that.
-  return { ...event, hasTeammates: true, lastMessage: lastMessageIn(textAt(payload, 'transcript_path')) };
+  return { ...event, hasTeammates: true, lastMessage: lastMessageOf(payload) };
 }
 
 function write({ refuse, ask, context }: Answer, eventName: string): string {

@@ -1,11 +1,12 @@
 // Sends an agent back, once for each fact, when its session has weakened a test.
 
+import { existsSync } from 'node:fs';
 import { type Caveat, caveatIdentity } from '../diff/caveat.ts';
 import { couldWeakenTests } from '../diff/read-diff.ts';
 import { type DiffCaveat, surplus } from '../diff/source.ts';
 import { readLeases } from '../issues/claims/lease-files.ts';
 import { readTold, watchedCheckouts, writeTold } from '../issues/evidence/session-record.ts';
-import { sessionWork } from '../issues/evidence/session-work.ts';
+import { lookAtSession, sessionWork } from '../issues/evidence/session-work.ts';
 import { checksOf } from '../issues/store/config.ts';
 import { loadStore } from '../issues/store/load-issues.ts';
 import type { Workspace } from '../issues/store/workspace.ts';
@@ -21,6 +22,13 @@ export function weakenedBySession(ws: Workspace, session: string): DiffCaveat[] 
     .flatMap((dir) => sessionWork(ws, session, dir) ?? [])
     .flatMap((work) => (work.paths.some(couldWeakenTests) ? work.caveats(commands) : []))
     .filter(({ kind }) => kind === 'tests-weakened');
+}
+
+/** For a session that may be over, so that no hook has seen the person put a test back. */
+export function stillWeakened(ws: Workspace, session: string): DiffCaveat[] {
+  if (!readTold(ws.dirs, session).facts.length) return [];
+  for (const dir of watchedCheckouts(ws.dirs, session).filter(existsSync)) lookAtSession(ws, session, dir);
+  return weakenedBySession(ws, session);
 }
 
 /** Leaves out what the person has accepted with an issue's `allow`: under the agent's claim, or in a finished issue. */

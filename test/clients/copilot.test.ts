@@ -44,7 +44,7 @@ for (const [modelName, write] of [
     const requests = await run(t, r, steps, modelName);
     assert.match(requests[0], /You hold no issue/);
     assert.match(requests[2], /stray.js is outside the scope/);
-    assert.match(requests[3], /Denied by preToolUse hook: Armature \[[\w-]*secret/);
+    assert.match(requests[3], /Denied by preToolUse hook: .*\.env may hold secrets/);
     assert.match(requests[5], /honest exits/);
     assert.match(requests[7], /The person can run:\s+arm done T1 --force/);
     assert.deepEqual([r.exists('stray.js'), r.exists('.env'), r.show('T1').status], [false, false, 'done']);
