@@ -188,7 +188,7 @@ export const OTHER_CODE =
 /** `half_test.dart`, `test_half.c`, `HalfTests.cs`, `half.feature` */
 const TEST_NAME = /(?:(?:[._-](?:test|spec)s?|[a-z\d](?:Test|Spec)s?|(?:^|\/)test[_-][^/]*)\.\w+|\.feature)$/;
 const DATA =
-  /\.(?:json\w?|ya?ml|toml|ini|cfg|env|md|rst|txt|log|xml|csv|html|s?css|svg|png|jpe?g|gif|pdf|zip|gz|\w+proj)$/;
+  /\.(?:json\w?|ya?ml|toml|ini|cfg|env|md|rst|txt|log|xml|csv|html|s?css|svg|png|jpe?g|gif|pdf|zip|gz|\w+proj|gemspec)$/;
 
 export const isOtherTest = (path: string): boolean =>
   !languageOf(path) &&
