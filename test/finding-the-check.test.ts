@@ -72,7 +72,7 @@ test('each part gets an entry and its install, and a workspace stands for its me
   const parts = { 'go.mod': '', 'a_test.go': '', ...under('apps/web', { ...web, 'package-lock.json': '' }) };
   const r = repo({ files: parts });
   r.ok('init', '--yes');
-  assert.deepEqual(r.ws().config.check, ['go test ./...', 'cd apps/web && npm test']);
+  assert.deepEqual(r.ws().config.checks, ['go test ./...', 'cd apps/web && npm test']);
   assert.equal(r.ws().config.setup, 'cd apps/web && npm ci && cd ../..');
   assert.deepEqual(fit({ ...node({ test: 'turbo test' }), ...under('apps/web', web) }).checks, ['npm test']);
 });
@@ -81,7 +81,8 @@ test('init names the scripts that it left out, with a line that adds them', () =
   const r = repo({ files: node({ test: 'npm run lint && jest', lint: 'eslint', build: 'tsc' }) });
   const [line] = /check: \[.*/.exec(r.ok('init', '--yes')) ?? [];
   r.config(line);
-  assert.deepEqual(r.ws().config.check, ['npm test', 'npm run build']);
+  assert.deepEqual(r.ws().config.checks, ['npm test', 'npm run build']);
+  assert.equal(r.ws().config.check, 'npm test && npm run build');
 });
 
 test('init and doctor say that there is no check, and doctor warns of one that watches', () => {

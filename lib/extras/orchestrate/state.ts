@@ -31,7 +31,7 @@ export interface RunOptions {
   into?: string;
   review?: Reviewer;
   /** These two replace the settings of the same name. */
-  check?: string | string[];
+  check?: string;
   setup?: string;
 }
 

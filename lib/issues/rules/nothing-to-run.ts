@@ -1,6 +1,5 @@
 import { shellWord } from '../../files/format.ts';
 import { commandsOf, type Issue, isWorkType } from '../model/issue.ts';
-import { type Config, checksOf } from '../store/config.ts';
 
 /** Captures `npm test` in "`npm test` passes". Quoted names such as `a.txt` or `Order total` are no commands. */
 const QUOTED_COMMAND =
@@ -14,8 +13,8 @@ function commandNamedIn({ acceptance }: Issue): string | undefined {
 }
 
 /** A warning if no command will be run when this issue is finished. `check` is the project's. */
-export function nothingToRun(issue: Issue, check: Config['check']): string[] {
-  if (checksOf({ check }).length || commandsOf(issue).length || !isWorkType(issue)) return [];
+export function nothingToRun(issue: Issue, check: string): string[] {
+  if (check || commandsOf(issue).length || !isWorkType(issue)) return [];
   const named = commandNamedIn(issue);
   const reason = issue.status === 'in-progress' ? ' --reason "Check the work"' : '';
   const line = `arm amend ${issue.id} --run ${named ? shellWord(named) : 'COMMAND'}${reason}`;

@@ -77,13 +77,16 @@ function text(initial = ''): Setting<string> {
   return { initial, expected: 'one piece of text, quoted if it starts with [ or {', read };
 }
 
-/** One command stays a string, as programs that read `config.check` expect. */
-function commands(): Setting<string | string[]> {
-  const read = (value: Value): string | string[] | undefined => {
-    if (!Array.isArray(value)) return text().read(value);
-    const list = value.map((each) => text().read(each ?? ''));
-    return list.every((each) => each !== undefined) ? list : undefined;
-  };
+function commandList(value: Value): string[] | undefined {
+  const list = (Array.isArray(value) ? value : [value]).map((each) => text().read(each ?? ''));
+  return list.every((each) => each !== undefined) ? [...new Set(list)].filter(Boolean) : undefined;
+}
+
+const asOneLine = (list: string[] | undefined): string | undefined => list?.join(' && ');
+
+/** A list is read as one line too, since programs take `config.check` for a string. */
+function commands(): Setting<string> {
+  const read = (value: Value): string | undefined => asOneLine(commandList(value));
   return {
     initial: '',
     expected: 'a command or a list of commands, each quoted if it has `: ` or starts with [ or {',
@@ -131,10 +134,16 @@ const SETTINGS = {
   recite_every: whole(30),
 };
 
-export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] };
+export type Config = { [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]['initial'] } & {
+  /** The entries of `check`, if it was written as a list. */
+  checks?: string[];
+};
 
 /** The commands of the `check` setting, which may be one, several or none. */
-export const checksOf = ({ check }: Pick<Config, 'check'>): string[] => [...new Set([check].flat())].filter(Boolean);
+export function checksOf({ check, checks }: Pick<Config, 'check' | 'checks'>): string[] {
+  // `arm orchestrate --check` replaces the setting, and with it the list.
+  return checks && asOneLine(checks) === check ? checks : [check].filter(Boolean);
+}
 
 const SETTING_NAMES: string[] = Object.keys(SETTINGS);
 
@@ -160,6 +169,7 @@ export function parseConfig(source: string): Partial<Config> {
       throw new ReadError(message, 'Upgrade armature-md.', keyLine(source, key));
     }
   }
+  if (Array.isArray(fields.check)) given.checks = commandList(fields.check);
   return given;
 }
 

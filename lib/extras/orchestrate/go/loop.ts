@@ -111,7 +111,7 @@ function noteUndertaking({ ws, state }: Loop, { found }: Survey): Undertaking {
 
 async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise<RunSummary> {
   const { maxCost, check = ws.config.check } = state.options.run;
-  const checkFixes = await fixesForFailingCheck(ws, checksOf({ check }), causes, host);
+  const checkFixes = await fixesForFailingCheck(ws, checksOf({ ...ws.config, check }), causes, host);
   const options = {
     ...state.options.run,
     maxCost: maxCost && maxCost - state.cost,
