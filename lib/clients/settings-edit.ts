@@ -67,6 +67,8 @@ function lostHooks(before: string, after: string): string[] {
 }
 
 function harms(path: string, before: string, after: string): string[] {
+  if (!path.toLowerCase().endsWith('.json'))
+    return before.includes(HOOK_MARK) && after !== before ? ['changes the plugin that starts the hooks'] : [];
   const comments = CLIENTS.some((client) => client.comments && path.includes(`.${client.name}`));
   const wasRejected = rejectionCauses(before, comments).length > 0;
   const causes = rejectionCauses(after, comments);

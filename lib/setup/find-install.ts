@@ -51,7 +51,10 @@ export function pinnedScript(command: string): string | undefined {
 /** What is wrong with the install that a command names, as words to follow "point at". */
 export function staleTarget(command: string): string | undefined {
   const script = pinnedScript(command);
-  if (!script) return undefined;
+  return script && staleScript(script);
+}
+
+export function staleScript(script: string): string | undefined {
   if (!existsSync(script)) return `nothing: ${script}`;
   const theirs = packageManifest(join(script, '../..')).version;
   const ours = packageManifest(PACKAGE_ROOT).version;

@@ -22,6 +22,7 @@ import { installGuides, removeGuides } from './guides.ts';
 import type { HookHost } from './hook-host.ts';
 import { addHooks } from './hooks.ts';
 import { mergeDriverSteps } from './merge-driver.ts';
+import { addPlugin, removePlugin } from './plugin-file.ts';
 import { changeSettings, restoreSettings } from './settings-file.ts';
 import { ownStatusLineFile, withoutStatusLine, withStatusLine } from './status-line.ts';
 import { type Step, takeSteps, writeStep } from './steps.ts';
@@ -69,6 +70,7 @@ function configSteps(
 /** The status line is never committed, since it would hide that of each person who has their own. */
 function settingsSteps({ dirs, env }: Workspace, client: HookHost, options: InitOptions): Step[] {
   const { local } = client.settings;
+  if (client.plugin) return [...addPlugin(dirs, client, options.shared), ...excludeStep(dirs, local, !options.shared)];
   const hooks = addHooks(client, options.shared);
   const changes = [hooks];
   if (client.extras && options.allowRules) {
@@ -139,7 +141,9 @@ export function planUninstall(ws: Workspace, clients: HookHost[]): Step[] {
   const { dirs } = ws;
   const hooks = clients.flatMap((client) => [
     ...removeGuides(dirs, client, ws.config),
-    ...[...new Set(Object.values(client.settings))].flatMap((file) => restoreSettings(dirs, file)),
+    ...(client.plugin
+      ? removePlugin(dirs, client)
+      : [...new Set(Object.values(client.settings))].flatMap((file) => restoreSettings(dirs, file))),
     ...excludeStep(dirs, client.settings.local, false),
   ]);
   return [

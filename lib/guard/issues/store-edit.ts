@@ -41,6 +41,13 @@ function refused(findings: Finding[]): Answer {
   return findings.length ? { refuse: listFindings('Armature refused this edit.', findings) } : {};
 }
 
+/** Gemini CLI and OpenCode would apply such an edit to a near match, with a result that cannot be judged. */
+function doesNotFit(file: string, holder = ''): Answer {
+  return {
+    refuse: `Armature: this edit does not fit ${file} as it is now.${holder} Read it again, or write it whole.`,
+  };
+}
+
 function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
   const { ws, state } = hook;
   if (edit.deletes) return { refuse: 'Armature: issues are not deleted. Run `arm cancel ID --reason TEXT`.' };
@@ -49,10 +56,7 @@ function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
     const text = edit.apply?.(current);
     if (text === undefined) {
       const claim = [...tracker.claims.values()].find((each) => each.file === file);
-      const holder = claim ? ` ${claim.id} is held by ${holderName(claim)}.` : '';
-      return {
-        refuse: `Armature: this edit does not fit ${file} as it is now.${holder} Read it again, or write it whole.`,
-      };
+      return doesNotFit(file, claim && ` ${claim.id} is held by ${holderName(claim)}.`);
     }
     const wasBroken = tracker.store.broken.some(
       ({ finding }) => finding.file === file && finding.rule !== 'duplicate-id',
@@ -81,10 +85,10 @@ function beforeIssueEdit(hook: HookContext, { edit, file }: Target): Answer {
 export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
   const { edit, file } = target;
   if (isIssueFile(file)) return beforeIssueEdit(hook, target);
-  if (file.toLowerCase() === KNOWN_FAILURES) {
-    const list = storeTextIfReadable(hook.ws.dirs, file);
-    return { ask: aboutListEdit(list, edit.deletes ? '' : edit.apply?.(list)) };
-  }
+  const current = storeTextIfReadable(hook.ws.dirs, file);
+  const text = edit.deletes ? undefined : edit.apply?.(current);
+  if (edit.apply && text === undefined) return doesNotFit(file);
+  if (file.toLowerCase() === KNOWN_FAILURES) return { ask: aboutListEdit(current, edit.deletes ? '' : text) };
   const kind = RECORD_KINDS.find(({ folder }) => file.startsWith(`.armature/${folder}/`) && file.endsWith('.md'));
   if (!kind) return {};
   const faults = (text: string | undefined): Finding[] =>
@@ -92,8 +96,6 @@ export function beforeStoreEdit(hook: HookContext, target: Target): Answer {
       if (text !== undefined) reading(file, () => readRecord(kind, text, file));
       return [];
     });
-  const current = storeTextIfReadable(hook.ws.dirs, file);
-  const text = edit.deletes ? undefined : edit.apply?.(current);
   const found = faults(text);
   if (found.length && !faults(current).length) return refused(found);
   if (kind !== DECISIONS || text === current) return {};

@@ -12,7 +12,7 @@ const CI_FILES = [
 const AGENT_INSTRUCTIONS = [
   '{CLAUDE,AGENTS,GEMINI,SKILL}{,.local,.override}.md',
   '{.cursorrules,.windsurfrules,.clinerules,.mcp.json,copilot-instructions.md,*.instructions.md}',
-  '**/{.claude,.claude-plugin,.cursor,.gemini,.codex,.agents,.windsurf,.clinerules,skills}/**',
+  '**/{.claude,.claude-plugin,.cursor,.gemini,.codex,.opencode,.agents,.windsurf,.clinerules,skills}/**',
 ];
 
 /** These decide what is installed, what is checked and what agents are told, so an issue must name them. */
