@@ -3,9 +3,13 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
 
 /** The install that wrote this file. Empty in a copy that can be committed. */
 const INSTALL: string = '';
+
+/** The terminal screen runs plugins in a worker thread. `opencode run` and `opencode serve` do not, and show no toast. */
+const HAS_SCREEN = !isMainThread;
 
 type Fields = Record<string, unknown>;
 type InSession = { sessionID: string };
@@ -107,7 +111,7 @@ export const Armature = async ({ client, directory, worktree }: Host) => {
   /** Returns the reason for a refusal, if there is one. */
   async function send(id: string, event: keyof typeof ENTRIES, fields: Fields = {}): Promise<string | undefined> {
     const { root, untold } = await sessionOf(id);
-    const origin = { session_id: root, agent_id: root === id ? undefined : id, cwd: directory };
+    const origin = { session_id: root, agent_id: root === id ? undefined : id, cwd: directory, has_screen: HAS_SCREEN };
     const { refuse, context, notice } = runHook(
       ENTRIES[event],
       { hook_event_name: event, ...origin, ...fields },

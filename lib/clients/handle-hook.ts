@@ -76,7 +76,7 @@ function parsePayload(input: Uint8Array): Payload {
 }
 
 /** `"file_path": "/repo/.armature/`, found even in input that does not parse */
-const STORE_PATH_IN_PAYLOAD = /"(?:file_)?path"\s*:\s*"[^"]*\.armature[/\\]/;
+const STORE_PATH_IN_PAYLOAD = /"(?:file_?)?path"\s*:\s*"[^"]*\.armature[/\\]/i;
 
 /** In a project or a home folder. */
 function isSettingsFile(path: string): boolean {
@@ -111,7 +111,7 @@ export async function handleHook(eventName: string, input: Uint8Array, args: str
     const greeting =
       event.kind === 'start' ? (await import('./greeting.ts')).greet(event.cwd, env, args.includes('--plugin')) : {};
     const prompts = client.settings === claude.settings ? { hasAllowRules } : undefined;
-    const host = { env, now: Date.now, prompts, showsNoLines: client.showsNoLines };
+    const host = { env, now: Date.now, prompts, showsNoLines: client.showsNoLines && !payload.has_screen };
     const all = combine(await answer(event, host), ...(await guardSettings(event, env)), greeting);
     return client.write(client === claude ? all : withWayForPerson(all, event), name);
   } catch (error) {

@@ -7,6 +7,7 @@ import { type Fault, repairable } from './fault.ts';
 import { pinnedScript, staleTarget } from './find-install.ts';
 import { HOOK_MARK, type HookHost } from './hook-host.ts';
 import { addHooks, renewHooks } from './hooks.ts';
+import { pluginFaults } from './plugin-file.ts';
 import { ourHooks, readHooks, readSettings } from './settings.ts';
 import { changeSettings } from './settings-file.ts';
 import { ourStatusCommand, withRenewedStatusLine } from './status-line.ts';
@@ -52,6 +53,7 @@ export function rejectionCauses(text: string, allowsComments = false): string[] 
 }
 
 export function settingsFaults({ root }: Dirs, client: HookHost): Fault[] {
+  if (client.plugin) return [];
   return filesOf(client).flatMap((file) => {
     let causes: string[];
     try {
@@ -99,6 +101,7 @@ function commandFaults(dirs: Dirs, client: HookHost, file: string, commands: str
 }
 
 function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | undefined {
+  if (client.plugin) return pluginFaults(dirs, client);
   const text = readText(join(dirs.root, file))?.text ?? '';
   const hooks = ourHooks(text);
   if (!Object.keys(hooks).length) return undefined;
@@ -136,7 +139,7 @@ export function hookFaults(dirs: Dirs, clients: HookHost[]): Fault[] {
   if (!first || readable.length < clients.length || installs.some(Boolean))
     return [
       ...installs.flatMap((faults) => faults ?? []),
-      ...readable.flatMap((client) => statusLineFaults(dirs, client)),
+      ...readable.flatMap((client) => (client.extras ? statusLineFaults(dirs, client) : [])),
     ];
   return [
     {

@@ -25,6 +25,8 @@ export interface ClientFacts {
   unsureShell?: string;
   /** From the main checkout: the settings of one person, and those that can be committed. */
   settings: { local: string; shared: string };
+  /** For a client with no command hooks: the template of the plugin that starts ours. `settings` is where it goes. */
+  plugin?: string;
   /** Its settings may hold comments. */
   comments?: boolean;
   /** Its settings take our allow rules and our status line. */
@@ -137,15 +139,9 @@ export const FACTS = {
     showsNoLines: true,
     // Our plugin sets the session's variable, and starts the hooks under Claude Code's names for the events.
     shell: { session: ['OPENCODE_SESSION_ID'], marks: ['OPENCODE', 'OPENCODE_PID'] },
-    settings: { local: '.opencode/plugins/armature.js', shared: '.opencode/plugins/armature.js' },
-    hooks: {
-      SessionStart: { entry: 'session-start' },
-      UserPromptSubmit: { entry: 'user-prompt-submit' },
-      PreToolUse: { entry: 'pre-tool-use', matcher: 'write|edit|apply_patch|bash' },
-      PostToolUse: { entry: 'post-tool-use' },
-      Stop: { entry: 'stop' },
-      PreCompact: { entry: 'pre-compact' },
-    },
+    plugin: 'opencode-plugin.ts',
+    settings: { local: '.opencode/plugins/armature.ts', shared: '.opencode/plugins/armature.ts' },
+    hooks: {},
     tools: {
       write: { name: 'write', path: 'filePath', text: 'content' },
       edit: { name: 'edit', path: 'filePath', from: 'oldString', to: 'newString' },
