@@ -90,3 +90,16 @@ test('init and doctor say that a headless run needs a trusted folder', () => {
   assert.match(r.ok('init', '--client', 'copilot'), /set up already.*--trust-folder/s);
   assert.match(r.ok('doctor'), /--trust-folder/);
 });
+
+test('a client that cannot ask refuses, and prints the command for the person', () => {
+  const r = project();
+  r.ok('init', '--client', 'codex');
+  const refusal = (tool_name, command) => {
+    const input = { hook_event_name: 'PreToolUse', session_id: 's', cwd: r.dir, tool_name, tool_input: { command } };
+    const hook = registeredHook(r.dir, 'PreToolUse', '.codex/hooks.json');
+    return readReply(shell(hook, r.dir, r.env, JSON.stringify(input)).stdout).deny;
+  };
+  assert.match(refusal('Bash', 'arm done T1 --force'), /can run:\n {2}arm done T1 --force\n/);
+  const patch = '*** Begin Patch\n*** Delete File: .armature/config.md\n*** End Patch\n';
+  assert.match(refusal('apply_patch', patch), /can run:\n {2}\$EDITOR \.armature\/config\.md\n/);
+});
