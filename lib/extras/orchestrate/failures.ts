@@ -51,7 +51,7 @@ const LASTING = [
 const PASSING = [
   /rate[ _-]limit(?:ed|_error| (?:reached|exceeded|hit|error))|too many requests|resource[ _]exhausted|overloaded/i,
   /(?:api error|status|http):? \(?(?:429|5\d\d)\b|service unavailable|error: rate limit\b/i,
-  /connection error|unable to connect to api|request timed out|stream disconnected/i,
+  /connection error|(?:unable to|cannot) connect to api|request timed out|stream disconnected/i,
 ];
 
 /** `API Error: 404 ...`: the service refused, whatever its reason. */
@@ -60,12 +60,16 @@ const REFUSED_BY_SERVICE = /^API Error\b|issue with the selected model/;
 /** The shell's codes for a program that is not there, or may not be run. */
 const NOT_STARTED = /^(?:exit 12[67]$|could not start)/;
 
-/** The error that ends a client's JSON output: Claude Code's `is_error`, or the `error` of Gemini CLI and Codex. */
+/** The error that ends a client's JSON output: Claude Code's `is_error`, Copilot's `session.error`, or the others' `error`. */
 function reportedError({ ok, stdout, output }: RunResult): string | undefined {
-  const last = jsonObjectsIn(stdout).at(-1) ?? jsonObjectsIn(output).at(-1);
+  const events = jsonObjectsIn(stdout);
+  const last = events.at(-1) ?? jsonObjectsIn(output).at(-1);
   if (last?.is_error === true && typeof last.result === 'string') return last.result;
-  const { message } = Object(last?.error);
-  return !ok && typeof message === 'string' ? message : undefined;
+  const error = Object(last?.error ?? events.findLast(({ type }) => type === 'session.error'));
+  // Copilot and OpenCode keep the words in `data`, and the service's status apart from them.
+  const { message, statusCode } = Object(error.data ?? error);
+  if (ok || typeof message !== 'string') return undefined;
+  return statusCode ? `API Error: ${statusCode} ${message}` : message;
 }
 
 function outageIn(words: string): OutageError | undefined {

@@ -2,8 +2,10 @@
 import { sep } from 'node:path';
 import { formatDuration, shellWord, timestamp } from '../../files/format.ts';
 import { type RunOptions, type RunResult, runCommand } from '../../files/run-command.ts';
+import { readState, remove } from '../../files/write.ts';
+import { runPath } from '../../issues/store/dirs.ts';
 import { openAttemptLog } from './attempt-log.ts';
-import type { Progress, RunContext } from './run-context.ts';
+import type { Harness, Progress, RunContext } from './run-context.ts';
 import type { Job } from './state.ts';
 
 /** A line that grows past this is passed on unfinished. */
@@ -58,10 +60,13 @@ function lineJoiner(onLines: (lines: string[]) => void): { add(text: string): vo
 export async function followAgent(
   context: RunContext,
   job: Job,
-  { command, prompt, role }: { command: string | string[]; prompt: string; role?: string },
+  agent: { command: string | string[]; prompt: string; role?: string; harness?: Harness },
   options: Omit<RunOptions, 'input' | 'onOutput'>,
-): Promise<RunResult> {
+): Promise<RunResult & { usage?: object }> {
   const { ws, run } = context;
+  const { prompt, role, harness } = agent;
+  const usageFile = harness?.usageFlag && runPath(ws.dirs, `usage-${job.id}.json`);
+  const command = usageFile ? [agent.command, `${harness.usageFlag}=${usageFile}`].flat() : agent.command;
   const log = openAttemptLog(ws.dirs, { id: job.id, run: run.id, role, workers: run.options.workers });
   const commandLine = typeof command === 'string' ? command : command.map(shellWord).join(' ');
   log(`${job.id}, ${role ? `${role} of ` : ''}attempt ${job.attempts}, ${timestamp(ws.now())}\n$ ${commandLine}\n`);
@@ -73,7 +78,7 @@ export async function followAgent(
     let action: string | undefined;
     for (const line of lines) {
       const progress = progressIn(context, line);
-      shown += `${progress?.text ?? line}\n`;
+      if (progress?.text !== '') shown += `${progress?.text ?? line}\n`;
       if (!progress) ownWords += `${line}\n`;
       action = progress?.action ?? (isProse(line) ? line : action);
     }
@@ -88,5 +93,7 @@ export async function followAgent(
   streams.stdout.end();
   streams.stderr.end();
   log(`\n===== Ended: ${result.ending}, after ${formatDuration(result.milliseconds)} =====\n`);
-  return { ...result, output: ownWords };
+  const usage = usageFile ? readState(usageFile) : undefined;
+  if (usageFile) remove(usageFile);
+  return { ...result, output: ownWords, usage };
 }

@@ -12,7 +12,7 @@ import { requiredCommands } from '../../issues/rules/gate.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { followAgent } from './follow-agent.ts';
 import { portableText } from './portable-text.ts';
-import { type Harness, jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
+import { type AgentTask, type Harness, jobProcessOptions, type RunContext, updateJob } from './run-context.ts';
 import type { Job, RunOptions } from './state.ts';
 
 /** These name the session that started the orchestrator, and its workers are not that session. */
@@ -33,18 +33,17 @@ function harnessOf(harnesses: Record<string, Harness>, options: RunOptions): Har
   return options.command === undefined ? harnesses[options.harness ?? 'claude'] : undefined;
 }
 
+function agentTask(ws: Workspace, { allow = [], model }: RunOptions, commands: string[]): AgentTask {
+  return { store: ws.dirs.store, commands, allow: [...ws.config.worker_allow, ...allow], model };
+}
+
 export function agentCommand(
   ws: Workspace,
   harnesses: Record<string, Harness>,
   options: RunOptions,
   commands: string[],
 ): string | string[] {
-  const allow = [...ws.config.worker_allow, ...(options.allow ?? [])];
-  return (
-    harnessOf(harnesses, options)?.command({ store: ws.dirs.store, commands, allow, model: options.model }) ??
-    options.command ??
-    ''
-  );
+  return harnessOf(harnesses, options)?.command(agentTask(ws, options, commands)) ?? options.command ?? '';
 }
 
 export function requireAgent(ws: Workspace, harnesses: Record<string, Harness>, options: RunOptions): void {
@@ -80,11 +79,12 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
   const { ws, harnesses, run } = context;
   const tracker = readTracker(ws);
   const commands = requiredCommands(tracker, getIssue(tracker.store, job.id));
-  const agent = { command: agentCommand(ws, harnesses, run.options, commands), prompt: workerPrompt(ws, job) };
+  const harness = harnessOf(harnesses, run.options);
+  const agent = { command: agentCommand(ws, harnesses, run.options, commands), prompt: workerPrompt(ws, job), harness };
   const env = { ...ws.env, ARM_ISSUE: job.id, ARM_WORKER: job.worker, ARM_LOG_SLOT: job.id, PWD: dir };
   const result = await followAgent(context, job, agent, {
     cwd: dir,
-    env,
+    env: { ...env, ...harness?.env?.(agentTask(ws, run.options, commands)) },
     timeout: run.options.timeout,
     ...jobProcessOptions(context, job),
   });
@@ -93,7 +93,7 @@ export async function runAgent(context: RunContext, job: Job, dir: string): Prom
     tokens = 0,
     said,
     denied = [],
-  } = harnessOf(harnesses, run.options)?.report(result.stdout) ?? commandReport(harnesses, result.stdout);
+  } = harness?.report(result.stdout, result.usage) ?? commandReport(harnesses, result.stdout);
   updateJob(context, job, {
     cost: job.cost + cost,
     tokens: job.tokens + tokens,

@@ -1,4 +1,5 @@
 import { markGroup } from '../../files/processes.ts';
+import type { Env } from '../../files/run-command.ts';
 import { findLease } from '../../issues/claims/lease-files.ts';
 import { actingAs, type Workspace } from '../../issues/store/workspace.ts';
 import { type Job, type Run, saveRun } from './state.ts';
@@ -9,15 +10,27 @@ export interface Progress {
   action?: string;
 }
 
+/** What a worker is started with: `commands` are its issue's, and `allow` the person's additions. */
+export interface AgentTask {
+  store: string;
+  commands: string[];
+  allow?: string[];
+  model?: string;
+}
+
 /** How to start an agent client headless. */
 export interface Harness {
-  command(task: { store: string; commands: string[]; allow?: string[]; model?: string }): string[];
+  command(task: AgentTask): string[];
   /** The same client, able to read and unable to edit. */
   reviewCommand(model?: string): string[];
+  /** Permissions that no flag can give: a worker's, or without a task a reviewer's. */
+  env?(task?: AgentTask): Env;
+  /** The flag that names a file for `usage`, in a client that prints no tokens. */
+  usageFlag?: string;
   /** Reads one line of output, if it is an event of work in progress. */
   progress?(event: Record<string, unknown>): Progress | undefined;
   /** What the client says of its run on standard output. */
-  report(stdout: string): { cost?: number; tokens?: number; said?: string; denied?: string[] };
+  report(stdout: string, usage?: object): { cost?: number; tokens?: number; said?: string; denied?: string[] };
 }
 
 export type SupervisorChoice =

@@ -1,11 +1,12 @@
 // How each client is started headless. None of them has its permission checks switched off.
 
+import { join } from 'node:path';
 import { objectAt, type Payload, textAt } from '../../../clients/payload.ts';
 import { isObject } from '../../../files/json.ts';
 import { jsonObjectsIn } from '../../../files/json-objects.ts';
-import type { Harness } from '../run-context.ts';
+import type { AgentTask, Harness } from '../run-context.ts';
 import { type AllowedCommand, allowedCommands } from './allowed-commands.ts';
-import { claudeProgress, codexProgress } from './progress.ts';
+import { claudeProgress, codexProgress, copilotProgress, opencodeProgress } from './progress.ts';
 
 const sum = (payload: Payload, keys: string[]): number =>
   keys.reduce((total, key) => total + (Number(payload[key]) || 0), 0);
@@ -21,6 +22,23 @@ function claudeDenials({ permission_denials: denials }: Payload): string[] {
     const target = textAt(input, 'file_path') || textAt(input, 'url');
     return textAt(input, 'command') || [textAt(denial, 'tool_name'), target].filter(Boolean).join(' ');
   });
+}
+
+/** What lies under `key` in each event of one type. */
+const eventsOf = (stdout: string, type: string, key: string): Payload[] =>
+  jsonObjectsIn(stdout).flatMap((event) => (event.type === type ? [objectAt(event, key)] : []));
+
+const COPILOT = ['copilot', '--output-format=json', '--no-ask-user', '--disable-builtin-mcps', '--disallow-temp-dir'];
+
+/** OpenCode allows what no rule names, and the last rule that matches wins. `*_*` is every MCP server's tool. */
+function opencodeRules(task?: AgentTask): object {
+  // Its own rule for `.env` is to ask, which ends a headless run.
+  const read = { '*.env': 'deny', '*.env.*': 'deny', '*.env.example': 'allow' };
+  const denied = { '*_*': 'deny', webfetch: 'deny', websearch: 'deny', read };
+  if (!task) return { ...denied, edit: 'deny', bash: 'deny', task: 'deny' };
+  const commands = allowedCommands(task.commands, task.allow).map((it) => it.command + (it.isPrefix ? ' *' : ''));
+  const bash = { '*': 'deny', ...Object.fromEntries(['arm *', ...commands].map((pattern) => [pattern, 'allow'])) };
+  return { ...denied, bash, external_directory: { [join(task.store, '*')]: 'allow' } };
 }
 
 const withModel = (model: string | undefined): string[] => (model ? [`--model=${model}`] : []);
@@ -124,6 +142,40 @@ export const HARNESSES: Record<string, Harness> = {
       const message =
         events.map((event) => objectAt(event, 'item')).findLast((item) => item.type === 'agent_message') ?? {};
       return { tokens, said: textAt(message, 'text') };
+    },
+  },
+  copilot: {
+    command: ({ store, commands, allow, model }) => [
+      ...[...COPILOT, '--trust-folder', `--add-dir=${store}`, ...withModel(model)],
+      ...['--allow-tool=write', '--allow-tool=shell(arm:*)'],
+      // Its rules ignore arguments, so one for `git push` as written would allow `git push --force` too.
+      ...allowedCommands(commands, allow).flatMap((it) => (it.isPrefix ? `--allow-tool=shell(${it.command}:*)` : [])),
+    ],
+    reviewCommand: (model) => [...COPILOT, '--available-tools=view,grep,rg,glob', ...withModel(model)],
+    env: () => ({ COPILOT_ALLOW_ALL: undefined }),
+    usageFlag: '--usage-output-file',
+    progress: copilotProgress,
+    report(stdout, usage) {
+      const models = objectAt({ ...usage }, 'modelMetrics');
+      const tokens = Object.keys(models).reduce(
+        (total, name) => total + sum(objectAt(objectAt(models, name), 'usage'), ['inputTokens', 'outputTokens']),
+        0,
+      );
+      return { tokens, said: textAt(eventsOf(stdout, 'assistant.message', 'data').at(-1) ?? {}, 'content') };
+    },
+  },
+  opencode: {
+    command: ({ model }) => ['opencode', 'run', '--format=json', ...withModel(model)],
+    reviewCommand: (model) => ['opencode', 'run', '--format=json', ...withModel(model)],
+    env: (task) => ({ OPENCODE_PERMISSION: JSON.stringify(opencodeRules(task)) }),
+    progress: opencodeProgress,
+    report(stdout) {
+      const steps = eventsOf(stdout, 'step_finish', 'part');
+      return {
+        cost: steps.reduce((total, step) => total + sum(step, ['cost']), 0),
+        tokens: steps.reduce((total, step) => total + sum(objectAt(step, 'tokens'), ['total']), 0),
+        said: textAt(eventsOf(stdout, 'text', 'part').at(-1) ?? {}, 'text'),
+      };
     },
   },
 };

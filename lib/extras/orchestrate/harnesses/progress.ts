@@ -1,10 +1,10 @@
-// The events that clients print while they work, one JSON object a line. None of them carries a cost.
+// The events that clients print while they work, one JSON object a line.
 
 import { listAt, objectAt, type Payload, textAt } from '../../../clients/payload.ts';
 import type { Progress } from '../run-context.ts';
 
 /** The first of these in a tool's input says what the call is about. */
-const SUBJECT_KEYS = ['command', 'file_path', 'notebook_path', 'pattern', 'url', 'query', 'description'];
+const SUBJECT_KEYS = 'command file_path filePath notebook_path pattern path url query description'.split(' ');
 
 function toolCall(block: Payload): Progress {
   const input = objectAt(block, 'input');
@@ -39,6 +39,28 @@ export function claudeProgress(event: Payload): Progress | undefined {
     text: blocks.length ? blocks.map(({ text }) => text).join('\n') : JSON.stringify(event),
     action: blocks.findLast(({ action }) => action)?.action,
   };
+}
+
+export function copilotProgress(event: Payload): Progress | undefined {
+  if (!event.data || !('parentId' in event) || event.type === 'session.error') return undefined;
+  const data = objectAt(event, 'data');
+  if (event.type === 'tool.execution_start') return toolCall({ name: data.toolName, input: data.arguments });
+  if (event.type === 'tool.execution_complete') {
+    const content = objectAt(data, 'result').content ?? objectAt(data, 'error').message;
+    return toolResult({ content, is_error: !data.success });
+  }
+  if (event.type === 'assistant.message') return contentBlock({ text: data.content });
+  // Each word of a message comes first as an ephemeral event of its own.
+  return { text: event.ephemeral ? '' : JSON.stringify(event) };
+}
+
+export function opencodeProgress(event: Payload): Progress | undefined {
+  if (!event.sessionID || !event.part) return undefined;
+  const part = objectAt(event, 'part');
+  if (event.type !== 'tool_use') return contentBlock(part);
+  const { input, output, error } = objectAt(part, 'state');
+  const call = toolCall({ name: part.tool, input });
+  return { ...call, text: `${call.text}\n${toolResult({ content: output ?? error, is_error: error }).text}` };
 }
 
 export function codexProgress(event: Payload): Progress | undefined {

@@ -82,17 +82,23 @@ export async function runReviewer(
 ): Promise<RunResult & { said: string }> {
   const { ws, harnesses, run } = context;
   const command = reviewerCommand(harnesses, reviewer);
+  const harness = harnesses[reviewer.harness ?? 'claude'];
   // Our hooks would brief the reviewer as a worker, and hold its stop for work that is not its own.
   const env = { ...ws.env, ...variables, ARM_DISABLE: '1', ARM_ISSUE: job.id, ARM_WORKER: `review-${job.worker}` };
   const result = await inCopyOf(context, job, passed, (dir) =>
     followAgent(
       context,
       job,
-      { command, prompt, role: 'review' },
-      { cwd: dir, env: { ...env, PWD: dir }, timeout: run.options.timeout, ...jobProcessOptions(context, job) },
+      { command, prompt, role: 'review', harness },
+      {
+        cwd: dir,
+        env: { ...env, ...harness?.env?.(), PWD: dir },
+        timeout: run.options.timeout,
+        ...jobProcessOptions(context, job),
+      },
     ),
   );
-  const { cost = 0, tokens = 0, said } = harnesses[reviewer.harness ?? 'claude']?.report(result.stdout) ?? {};
+  const { cost = 0, tokens = 0, said } = harness?.report(result.stdout, result.usage) ?? {};
   updateJob(context, job, { cost: job.cost + cost, tokens: job.tokens + tokens, process: undefined });
   return { ...result, said: said || (reviewer.command === undefined ? '' : result.stdout) };
 }
