@@ -30,6 +30,19 @@ const eventsOf = (stdout: string, type: string, key: string): Payload[] =>
 
 const COPILOT = ['copilot', '--output-format=json', '--no-ask-user', '--disable-builtin-mcps', '--disallow-temp-dir'];
 
+function copilotRules({ commands, allow }: AgentTask): string[] {
+  // A rule ignores arguments, so one for `git push` as written would allow `git push --force` too.
+  const prefixes = allowedCommands(commands, allow).flatMap(({ command, isPrefix }) => (isPrefix ? command : []));
+  // Copilot runs these unasked, even where they write.
+  const denied = ['git tag', 'git branch'].filter((command) => !prefixes.some((it) => command.startsWith(it)));
+  return [
+    '--allow-tool=write',
+    // Its `create` makes no folders. It keeps `mkdir` to the folders that it may edit.
+    ...['arm', 'mkdir', ...prefixes].map((command) => `--allow-tool=shell(${command}:*)`),
+    ...denied.map((command) => `--deny-tool=shell(${command}:*)`),
+  ];
+}
+
 /** OpenCode allows what no rule names, and the last rule that matches wins. `*_*` is every MCP server's tool. */
 function opencodeRules(task?: AgentTask): object {
   // Its own rule for `.env` is to ask, which ends a headless run.
@@ -37,7 +50,8 @@ function opencodeRules(task?: AgentTask): object {
   const denied = { '*_*': 'deny', webfetch: 'deny', websearch: 'deny', read };
   if (!task) return { ...denied, edit: 'deny', bash: 'deny', task: 'deny' };
   const commands = allowedCommands(task.commands, task.allow).map((it) => it.command + (it.isPrefix ? ' *' : ''));
-  const bash = { '*': 'deny', ...Object.fromEntries(['arm *', ...commands].map((pattern) => [pattern, 'allow'])) };
+  const allowed = ['arm *', 'export ARM_LOG_SLOT=*', ...commands];
+  const bash = { '*': 'deny', ...Object.fromEntries(allowed.map((pattern) => [pattern, 'allow'])) };
   return { ...denied, bash, external_directory: { [join(task.store, '*')]: 'allow' } };
 }
 
@@ -145,11 +159,9 @@ export const HARNESSES: Record<string, Harness> = {
     },
   },
   copilot: {
-    command: ({ store, commands, allow, model }) => [
-      ...[...COPILOT, '--trust-folder', `--add-dir=${store}`, ...withModel(model)],
-      ...['--allow-tool=write', '--allow-tool=shell(arm:*)'],
-      // Its rules ignore arguments, so one for `git push` as written would allow `git push --force` too.
-      ...allowedCommands(commands, allow).flatMap((it) => (it.isPrefix ? `--allow-tool=shell(${it.command}:*)` : [])),
+    command: (task) => [
+      ...[...COPILOT, '--trust-folder', `--add-dir=${task.store}`, ...withModel(task.model)],
+      ...copilotRules(task),
     ],
     reviewCommand: (model) => [...COPILOT, '--available-tools=view,grep,rg,glob', ...withModel(model)],
     env: () => ({ COPILOT_ALLOW_ALL: undefined }),
