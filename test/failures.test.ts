@@ -6,6 +6,9 @@ function ending(stdout, { exit = 1, changed = false, said = stdout.trimEnd().spl
   return { result: { ok: exit === 0, ending: `exit ${exit}`, stdout, output: stdout, milliseconds: 1 }, said, changed };
 }
 const claudeError = (result) => JSON.stringify({ is_error: true, result });
+const copilotError = (data, exitCode = 1) =>
+  `${JSON.stringify({ type: 'session.error', data })}\n${JSON.stringify({ type: 'result', exitCode })}`;
+const opencodeError = (data) => JSON.stringify({ type: 'error', error: { name: 'APIError', data } });
 
 test('an agent that cannot run is told from a worker that failed', () => {
   const cases = [
@@ -17,6 +20,11 @@ test('an agent that cannot run is told from a worker that failed', () => {
     ['passing', claudeError('API Error: 529 Overloaded')],
     ['passing', JSON.stringify({ error: { message: 'RESOURCE_EXHAUSTED' } }, null, 2)],
     ['passing', 'Error: rate limit exceeded'],
+    ['lasting', copilotError({ message: 'No such model', statusCode: 404 }), { changed: true }],
+    ['passing', copilotError({ message: 'Try later', statusCode: 503 })],
+    ['worker', copilotError({ message: 'Try later', statusCode: 503 }, 0), { exit: 0 }],
+    ['passing', opencodeError({ message: 'Slow down', statusCode: 429 }), { changed: true }],
+    ['worker', opencodeError({ message: 'The session is too large to compact' })],
     ['worker', 'Error: rate limit exceeded', { changed: true }],
     ['worker', 'The rate limit reached in the test is 5', { exit: 0 }],
     ['worker', JSON.stringify({ is_error: false, result: 'Added the usage limit' }), { exit: 0 }],

@@ -65,7 +65,7 @@ function reportedError({ ok, stdout, output }: RunResult): string | undefined {
   const events = jsonObjectsIn(stdout);
   const last = events.at(-1) ?? jsonObjectsIn(output).at(-1);
   if (last?.is_error === true && typeof last.result === 'string') return last.result;
-  const error = Object(last?.error ?? events.findLast(({ type }) => type === 'session.error'));
+  const error = Object(last?.exitCode ? events.findLast(({ type }) => type === 'session.error') : last?.error);
   // Copilot and OpenCode keep the words in `data`, and the service's status apart from them.
   const { message, statusCode } = Object(error.data ?? error);
   if (ok || typeof message !== 'string') return undefined;
