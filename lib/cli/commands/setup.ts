@@ -139,7 +139,7 @@ export const commands: Commands = {
       return {
         warnings: [
           ...(oldGit ? [`${oldGit.message}. ${oldGit.fix}`] : []),
-          ...hiddenFailureWarnings([settings.check ?? anyWs().config.check].flat().map(String)),
+          ...hiddenFailureWarnings([settings.check ?? checksOf(anyWs().config)].flat().map(String)),
         ],
         json: { ...result.json, advice, ...(fitted && { settings }) },
         text: [...heading, ...choices, result.text, ...advice].join('\n'),
