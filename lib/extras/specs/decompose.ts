@@ -82,7 +82,9 @@ function differences(ws: Workspace, { parsed, text, extra }: Draft, existing: Is
   const lists = (['blocked_by', 'sources'] as const).filter((key) =>
     parsed[key]?.some((id) => !existing[key]?.includes(id)),
   );
-  const others = Object.keys(extra).filter((key) => differs(planned.fields[key], stored.fields[key]));
+  // Issues that an earlier release made from the same list name no boxes.
+  const compared = Object.keys(extra).filter((key) => key !== 'boxes' || existing.boxes);
+  const others = compared.filter((key) => differs(planned.fields[key], stored.fields[key]));
   const unticked = (body: string): string =>
     toLf(body)
       .replace(/\[[xX]\]/g, '[ ]')

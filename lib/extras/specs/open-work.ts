@@ -14,6 +14,8 @@ export interface Piece {
   text: string;
   /** What the plan asks for, in its own words. */
   steps: string[];
+  /** The lines of the plan whose open boxes are ticked when it is finished. */
+  boxLines: number[];
   /** Pieces with the same number may run side by side. */
   stage: number;
   /** The keys of the pieces that come first. */
@@ -74,6 +76,8 @@ function phasePieces(plan: Plan, lines: string[]): Piece[] {
       phase,
       text,
       steps,
+      // A Kiro task has a box of its own, besides those of its subtasks.
+      boxLines: [...phase.mentions.map(({ start }) => start), ...phase.boxes.map(({ index }) => index)],
       stage: at,
       after: keys.slice(Math.max(at - 1, 0), at),
     };
@@ -136,6 +140,7 @@ function taskPieces(plan: Plan, lines: string[]): Piece[] {
           // The status takes the place of the task's own box.
           text: text.replace(/\[.?\] */, ''),
           steps: open.map((box) => wholeText(lines, box).replace(TASK_LEAD, '')),
+          boxLines: open.map(({ index }) => index),
           stage: before,
           after: [...new Set([...lastStage, ...named])],
         });

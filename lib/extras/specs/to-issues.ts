@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { shellCommands } from '../../files/command-words.ts';
 import { ArmError } from '../../files/errors.ts';
 import { clip, shellWord, slug } from '../../files/format.ts';
+import { nameBoxes } from '../../issues/model/boxes.ts';
 import type { Criterion } from '../../issues/model/issue.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { approvedCopy } from '../../plans/actions/create.ts';
@@ -88,6 +89,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
     scope: [...new Set(filesOf(piece).map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))],
   }));
   const story = storyId(plan);
+  const open = taskListOf(plan) ? nameBoxes(plan.file, plan.text).filter(({ ticked }) => !ticked) : [];
   const tasks = scoped.map((piece, at) => {
     const { key, title, phase, scope, after } = piece;
     // Tasks that the plan lets run side by side still take turns at a file.
@@ -95,6 +97,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
     const rivals = scope.flatMap((path) => beside.findLast((other) => other.scope.includes(path)) ?? []);
     const subject =
       title === phase.title ? `the phase "${title}"` : `the task ${key.toUpperCase()} in "${phase.title}"`;
+    const boxes = open.filter(({ index }) => piece.boxLines.includes(index)).map(({ name }) => name);
     return {
       id: `${story}-${key}`,
       title: clip(title, MAX_TITLE_LENGTH),
@@ -105,6 +108,7 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
       blocked_by: [...new Set([...after, ...rivals.map((other) => other.key)])].map((other) => `${story}-${other}`),
       description: piece.text.replace(OPTIONAL_BOX, '$1(optional)'),
       context_files: [plan.file, ...background.map(({ file }) => file)],
+      boxes: boxes.length ? boxes : undefined,
     };
   });
   return {

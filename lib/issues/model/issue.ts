@@ -39,6 +39,8 @@ export interface Issue extends Triage {
   citation_accepted?: string;
   /** Files for the worker to read first. */
   context_files?: string[];
+  /** The boxes of a task list that are ticked when it is finished, as `nameBoxes` names them. */
+  boxes?: string[];
   /** Names its workstream, where its scope does not. */
   workstream?: string;
   /** Why it is blocked or cancelled. */

@@ -5,6 +5,7 @@ import { readCaveat } from '../../diff/caveat.ts';
 import { asList, asOptional, asText, type Fields } from '../../files/frontmatter.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import type { Value } from '../../files/yaml.ts';
+import { isBoxName } from './boxes.ts';
 
 type Shape = (value: Value | undefined, fields: Fields) => boolean;
 
@@ -16,6 +17,7 @@ const isGroupCounts = textLike(/^\d+(\s+\d+){63}$/);
 /** What Armature itself writes under each key. Every new key needs a row. */
 const SHAPES: Record<string, Shape> = {
   allow: (value) => asList(value).every((word) => readCaveat(word)?.detail === ''),
+  boxes: listOf((item) => isBoxName(asText(item))),
   caveats: listOf((item) => readCaveat(asText(item))),
   first_base: isCommit,
   earlier_work: (value, fields) => Array.isArray(value) && isCommit(fields.first_base),

@@ -81,6 +81,7 @@ const TEXT_KEYS = [
 const LIST_KEYS = [
   'sources',
   'context_files',
+  'boxes',
   'conflicts',
   'earlier_work',
   'reopened_with',
