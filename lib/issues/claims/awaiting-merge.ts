@@ -16,7 +16,7 @@ import { pushTo } from '../model/issue-index.ts';
 import { runPath } from '../store/dirs.ts';
 import { isDual } from '../store/store-mode.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
-import { notLanded } from './landed-work.ts';
+import { isStoryBranch, notLanded, storyBranches } from './landed-work.ts';
 
 /** What was found on one branch, by `finishKey`. Work that has landed stays so while the branch only grows. */
 interface Answers {
@@ -108,7 +108,8 @@ function landedOn(ws: Workspace, target: string, issues: Issue[]): Set<string> {
 
 /**
  * The targets are the protected branches, or else those with a usual name, here or on a remote. The main checkout's
- * branch is one for work from another branch's worktree, and for all work where there is no other.
+ * branch is one for work from another branch's worktree, and for all work where there is no other. A story's branch is
+ * one for its tasks.
  */
 export function awaitingMerge(ws: Workspace, done: Issue[]): Issue[] {
   if (!ws.dirs.checkout || !done.length) return done;
@@ -119,9 +120,16 @@ export function awaitingMerge(ws: Workspace, done: Issue[]): Issue[] {
   const here = currentBranch(repo);
   const landsHere = ({ done_in, branch }: Issue) => !trunks.length || (done_in === 'worktree' && branch !== here);
   let waiting = done;
-  for (const target of [...trunks, 'HEAD']) {
-    const landed = landedOn(ws, target, target === 'HEAD' ? waiting.filter(landsHere) : waiting);
+  const lookOn = (target: string, issues: Issue[]): void => {
+    const landed = landedOn(ws, target, issues);
     waiting = waiting.filter((issue) => !landed.has(finishKey(issue)));
-  }
+  };
+  for (const trunk of trunks) lookOn(trunk, waiting);
+  lookOn('HEAD', waiting.filter(landsHere));
+  for (const ref of storyBranches(repo, waiting))
+    lookOn(
+      ref,
+      waiting.filter((issue) => isStoryBranch(ref, issue)),
+    );
   return waiting;
 }

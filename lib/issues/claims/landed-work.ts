@@ -1,10 +1,10 @@
-import { some } from '../../files/format.ts';
+import { escapeRegExp, some } from '../../files/format.ts';
 import { changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
 import { commitsBetween, fileEdits } from '../../git/file-edits.ts';
 import { branchesNamed, currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { compareLanded, unlandedAfterReview } from '../../git/reviewed-landing.ts';
 import type { Repo } from '../../git/run.ts';
-import type { Issue } from '../model/issue.ts';
+import { type Issue, idKey } from '../model/issue.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { readDelivery, shortfall } from './delivery-record.ts';
 
@@ -38,8 +38,24 @@ function landingOn(repo: Repo, issue: Issue, target: string): Landing {
   return { commit, changed, missing: unlisted ? [`at least ${unlisted} of its ${issue.delivered_total}`] : [] };
 }
 
+/** `feat/AUTH` or `story/auth`, and the `feat-AUTH` or `feat/AUTH-2` that an orchestrator makes if that is taken. */
+export function isStoryBranch(ref: string, { id, parent }: Issue): boolean {
+  const name = idKey(ref.slice(ref.lastIndexOf('/') + 1));
+  // `task/auth-2` is the branch of a task, whose ID may look like its story's with a number.
+  if (!parent || name === idKey(id) || ref.includes('/task/')) return false;
+  return RegExp(`^(?:feat-)?${escapeRegExp(idKey(parent))}(?:-\\d+)?$`).test(name);
+}
+
+/** The branches, here or on a remote, of these issues' stories. */
+export function storyBranches(repo: Repo, issues: Issue[]): string[] {
+  const tasks = issues.filter(({ parent }) => parent);
+  return tasks.length
+    ? branchesNamed(repo, ['**']).filter((ref) => tasks.some((task) => isStoryBranch(ref, task)))
+    : [];
+}
+
 /**
- * Looks on `into`, else on the main checkout's branch and the protected ones, and gives the nearest miss.
+ * Looks on `into`, else on the main checkout's branch, the protected ones and its story's, and gives the nearest miss.
  * Work that is only committed on its own branch has not landed anywhere.
  */
 export function findLanding(ws: Workspace, issue: Issue, into?: string): Landing {
@@ -50,7 +66,7 @@ export function findLanding(ws: Workspace, issue: Issue, into?: string): Landing
   const ownBranch = trunks.length > 0 && issue.branch !== undefined && issue.branch === currentBranch(repo);
   const [first = 'HEAD', ...others] = ownBranch ? trunks : ['HEAD', ...trunks];
   let nearest = landingOn(repo, issue, first);
-  for (const target of others) {
+  for (const target of [...others, ...(nearest.missing.length ? storyBranches(repo, [issue]) : [])]) {
     if (!nearest.missing.length) break;
     const landing = landingOn(repo, issue, target);
     if (landing.missing.length < nearest.missing.length) nearest = landing;
