@@ -96,11 +96,15 @@ export function fastForward(repo: Repo, branch: string, from: string, to: string
   throw new ArmError('refused', message, 'Look at what its hooks do, then reopen the issue.');
 }
 
-/** Commits these paths, if they changed. Whatever else is staged stays staged, and out of the commit. */
-export function commitPaths(repo: Repo, paths: string[], message: string): void {
+/**
+ * Commits these paths, if they changed. Whatever else is staged stays staged, and out of the commit. With no message,
+ * they join the last commit.
+ */
+export function commitPaths(repo: Repo, paths: string[], message: string | undefined): void {
   if (!paths.length) return;
   stagePaths(repo, paths);
-  const args = [...NO_UPKEEP, 'commit', '-q', '--no-verify', '--only', '-m', message, ...FROM_INPUT];
+  const how = message === undefined ? ['--amend', '--no-edit'] : ['-m', message];
+  const args = [...NO_UPKEEP, 'commit', '-q', '--no-verify', '--only', ...how, ...FROM_INPUT];
   const committed = attemptGit(repo, args, asPathspecs(paths));
   if (committed.ok) return;
   const staged = gitList(repo, ['diff', '--cached', '--name-only', '--no-renames', '-z']);

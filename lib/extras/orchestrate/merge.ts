@@ -9,6 +9,7 @@ import { deleteBranch, hasIgnoredFiles, removeIfSaved } from '../../git/worktree
 import { ownClaims } from '../../issues/actions/own-claims.ts';
 import { syncIfPossible } from '../../issues/actions/sync.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
+import { setBoxes } from '../../issues/actions/tick-boxes.ts';
 import { inSharedTransaction, inTransaction } from '../../issues/actions/transaction.ts';
 import { changeStatusLocked } from '../../issues/actions/transition.ts';
 import { judgeAndWrite } from '../../issues/actions/write-change.ts';
@@ -17,6 +18,7 @@ import { readWork, type Work } from '../../issues/evidence/read-work.ts';
 import { storeMessage } from '../../issues/model/commit-message.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { runPath } from '../../issues/store/dirs.ts';
+import { loadStore } from '../../issues/store/load-issues.ts';
 import { isDual, isShared } from '../../issues/store/store-mode.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
 import { commitDirectEdits } from '../../issues/team/auto-commit.ts';
@@ -29,6 +31,7 @@ import { refreshSetup, reportStaleCheckout } from './run-setup.ts';
 import type { Job } from './state.ts';
 import { writeStatusPage } from './status.ts';
 import { saveSubmoduleCommits } from './submodule-work.ts';
+import { looseLists, withListsAsCommitted, withTicks } from './task-lists.ts';
 
 /** One merge at a time, across every orchestrator of the clone. */
 export function inMergeQueue<T>({ dirs }: Workspace, work: () => T | Promise<T>): Promise<T> {
@@ -80,6 +83,9 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work, into = job.c
       judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     return changeStatusLocked(ws, tracker, job.id, 'merged', { into });
   });
+  const loose = looseLists(context, merged);
+  setBoxes(ws.dirs.worktree, merged, true, loose);
+  if (loose.length) context.report(undefined, `${job.id} is ticked in ${some(loose)}, which is yours to commit.`);
   const changes = changesText(findLanding(ws, merged, into));
   if (changes) context.report(undefined, `${job.id} ${changes}`);
   try {
@@ -111,10 +117,12 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
   const { ws, run } = context;
   return inMergeQueue(ws, async () => {
     requireUnmoved(context);
+    const issue = getIssue(loadStore(ws.dirs), job.id);
     let result = passed;
     for (let tip = tipOf(ws, run.target); tip !== result.work.base; tip = tipOf(ws, run.target)) {
       const { dir } = result.work;
-      const files = mergeUncommitted(repoOf(ws, dir), tip);
+      const worktree = repoOf(ws, dir);
+      const files = withListsAsCommitted(worktree, issue, () => mergeUncommitted(worktree, tip));
       setBase(ws, job.id, tip, dir);
       if (files.length) {
         // The worker needs the target's dependencies too. If a conflict is in their way, the next assessment tries again.
@@ -136,9 +144,11 @@ export function mergeJob(context: RunContext, job: Job, passed: PassedWork): Pro
     // With a shared store, another clone may have taken the issue over meanwhile.
     if (isShared(ws)) inSharedTransaction(ws, (tracker) => ownClaims(asWorker(context, job), tracker, job.id));
     saveSubmoduleCommits(context, job.id, result.work.dir, Object.keys(result.work.delivered));
+    const { base } = result.work;
+    result = withTicks(context, issue, result);
     updateJob(context, job, { commit: result.commit });
     const repo = repoOf(ws);
-    fastForward(repo, run.target, result.work.base, result.commit, currentBranch(repo) === run.target);
+    fastForward(repo, run.target, base, result.commit, currentBranch(repo) === run.target);
     closeMergedJob(context, job, result.work);
     if (currentBranch(repo) === run.target) reportStaleCheckout(context, job.id, Object.keys(result.work.delivered));
     return result;

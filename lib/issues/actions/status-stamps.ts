@@ -15,6 +15,7 @@ import { hasOwnWork, requiredCommands } from '../rules/gate.ts';
 import { reasonGiven } from '../rules/lifecycle.ts';
 import { type Change, differs, statusBefore } from '../rules/rule.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
+import { lostBoxesText } from './tick-boxes.ts';
 
 /** What Armature adds to an accepted change of status: keys, and one log entry. */
 export interface Stamp {
@@ -132,7 +133,7 @@ export function statusStamp(ws: Workspace, change: Change, detail?: string): Sta
     if (text && !after.body().log.some((entry) => entry.text.includes(text))) parts.push(`the ${key} was: ${text}`);
   };
   if (status === 'done') Object.assign(keys, doneKeys(ws, change));
-  if (status === 'done') parts.push(unchargedNote(change));
+  if (status === 'done') parts.push(unchargedNote(change), lostBoxesText(ws.dirs.root, after.issue));
   if (status === 'merged' && from === 'done') Object.assign(keys, keptKeys(change, DONE_KEYS));
   if (status === 'merged' && from === 'done' && !permit.force) parts.push(changesText(change.landing()));
   if (status === 'merged' && permit.force && from !== 'done') keys.forced = permit.force;

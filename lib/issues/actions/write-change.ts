@@ -44,6 +44,7 @@ import { repoOf, type Workspace } from '../store/workspace.ts';
 import { publishFile } from '../team/remote.ts';
 import { buildChange, type Proposal } from './propose-change.ts';
 import { claimStamp, keptKeys, landingKeys, statusStamp } from './status-stamps.ts';
+import { setBoxes } from './tick-boxes.ts';
 
 export function refuse(findings: Finding[]): never {
   throw refusal(findings, findings.some((finding) => isFrom(CHANGE_RULES, 'meansHeld', finding)) ? 'held' : 'refused');
@@ -186,6 +187,9 @@ export function writeChange(ws: Workspace, change: Change, proposal: Proposal): 
   const from = change.before?.issue.status;
   const text = reading(proposal.file, () => (isClaim(change) ? writeClaim : writeOtherChange)(ws, change, proposal));
   const issue = parseIssue(text, proposal.file);
+  // The list is ticked beside the issue's file, since ticks in two worktrees would conflict. An orchestrator does its own.
+  const isDone = isDelivered(issue);
+  if (from && isDone !== isDelivered({ status: from }) && !change.permit.landed) setBoxes(ws.dirs.root, issue, isDone);
   noteEnding(ws, from, issue);
   updateTracker(ws, change.tracker, issue);
   return issue;

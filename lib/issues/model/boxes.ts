@@ -11,6 +11,8 @@ export interface NamedBox extends Checkbox {
 const SEPARATOR = ' > ';
 const LONGEST_PART = 80;
 
+const shortened = (part: string): string => clip(oneLine(part), LONGEST_PART);
+
 export const isBoxName = (name: string): boolean => /^[^>]+\.md > .* > /i.test(name);
 
 /** Every box of a file, under the name that an issue has for it. A twin in the same place is numbered. */
@@ -24,10 +26,22 @@ export function nameBoxes(file: string, text: string): NamedBox[] {
     const outer = boxes.findLast(
       ({ index, column }) => index < box.index && index > (section?.start ?? -1) && column < box.column,
     );
-    const parts = [outer?.text ?? section?.title ?? '', box.text].map((part) => clip(oneLine(part), LONGEST_PART));
+    const parts = [outer?.text ?? section?.title ?? '', box.text].map(shortened);
     const name = [file, ...parts].join(SEPARATOR);
     const count = (seen.get(name) ?? 0) + 1;
     seen.set(name, count);
     return { ...box, name: count > 1 ? `${name} (${count})` : name };
   });
+}
+
+const fileOf = (name: string): string => name.slice(0, name.indexOf(SEPARATOR));
+
+export const listsOf = ({ boxes = [] }: { boxes?: string[] }): string[] => [...new Set(boxes.map(fileOf))];
+
+/** A box with a number of its own, as in `T012` or `2.1`, is found under a reworded heading too. */
+export function findBox(boxes: NamedBox[], name: string): NamedBox | undefined {
+  const isMoved = ({ name: now, text }: NamedBox): boolean =>
+    fileOf(now) === fileOf(name) && /^\W*T?\d/.test(text) && name.endsWith(SEPARATOR + shortened(text));
+  const moved = boxes.filter(isMoved);
+  return boxes.find((box) => box.name === name) ?? (moved.length === 1 ? moved[0] : undefined);
 }
