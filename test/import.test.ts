@@ -56,11 +56,11 @@ test('Task Master, tagged or not, and context/backlog', () => {
     '2.2 blocked 2 2.1',
     'TASK-001 done',
     'TASK-002 open  TASK-001',
-    'mail-1 in-progress',
+    'mail-1 blocked',
     'master-1 open  9',
   ]);
   assert.match(r.text('TASK-002'), /priority: high[\s\S]*A receipt is sent once[\s\S]*size: small/);
-  assert.deepEqual([r.rules(), r.ready()], [['missing-blocker'], ['TASK-002', '2.1', 'mail-1']]);
+  assert.deepEqual([r.rules(), r.ready()], [['missing-blocker'], ['TASK-002', '2.1']]);
 });
 
 test('beads: `related` does not block; comments and unknown fields are kept; a bad line is counted', () => {
@@ -243,4 +243,73 @@ test('a task file that is numbered after its epic is no epic', () => {
   r.write('context/backlog/E1-T2-pay.MD', '# E1-T2: Pay\n\n## Status: ready\n');
   r.ok('import', '.');
   assert.deepEqual(r.ready(), ['E1-001', 'E1-T2']);
+});
+
+test('beads: a gate is no work, link types are read in any case, and a missing export is named', () => {
+  const r = repo();
+  r.write('.beads/metadata.json', '{}');
+  for (const args of [['.'], ['.beads', '--from', 'beads'], ['.beads/issues.jsonl']])
+    assert.throws(() => r.ok('import', ...args), /bd export/);
+  const needs = (type, depends_on_id) => [{ type, depends_on_id }];
+  r.write(
+    '.beads/issues.jsonl',
+    jsonl(
+      { id: 'a', title: 'Approval', issue_type: 'gate' },
+      { id: 'b', title: 'Drop it', dependencies: needs('Blocks', 'a') },
+      { id: 'c', title: 'Waits', status: 'blocked', dependencies: needs('BLOCKS', 'b') },
+      { id: 'd', title: 'Later', status: 'deferred', dependencies: needs('blocks', 'b') },
+    ),
+  );
+  r.ok('import', '.');
+  assert.deepEqual([shape(r), r.ready()], [['a blocked', 'b open  a', 'c open  b', 'd blocked  b'], []]);
+  r.ok('unlink', '--source', 'b', '--dep', 'a');
+  assert.deepEqual(r.ready(), ['b']);
+});
+
+test('Task Master: neither the subtasks of a done task nor work in review is ready', () => {
+  const r = repo();
+  const subtasks = ['pending', 'cancelled'].map((status) => ({ title: status, status }));
+  const tasks = [
+    { title: 'Login', status: 'done', subtasks },
+    { title: 'Logout', status: 'review' },
+    { title: 'Audit', status: 'pending', dependencies: [2] },
+  ];
+  r.write('tasks.json', JSON.stringify({ tasks }));
+  r.ok('import', 'tasks.json');
+  assert.deepEqual([shape(r), r.ready()], [['1 done', '1.1 done 1', '1.2 cancelled 1', '2 blocked', '3 open  2'], []]);
+});
+
+test('Backlog.md: its own folder and last status are followed, and comments become notes', () => {
+  const comments = (text) => `Mine.\n\n## Comments\n\n<!-- COMMENTS:BEGIN -->\n${text}\n<!-- COMMENTS:END -->\n`;
+  for (const [config, folder, path] of [
+    ['backlog.config.yml', 'pm/work', '.'],
+    ['backlog.config.yml', 'pm/work', 'pm/work'],
+    ['backlog/config.yml', 'backlog', '.'],
+  ]) {
+    const r = repo();
+    r.write(config, 'statuses: ["To Do", "Live Now"]\nbacklog_directory: pm/work\n');
+    const written =
+      'author: kim\ncreated: 2025-01-01 09:30\n---\nTwo\nlines\n---\ncreated: 2025-01-02 09:30\n---\nMore\n---';
+    r.write(`${folder}/tasks/t-1 - A.md`, `---\nstatus: live now\n---\n${comments(written)}`);
+    r.write(`${folder}/tasks/t-2 - B.md`, `---\nstatus: To Do\n---\n${comments('Written by hand')}`);
+    assert.deepEqual([r.json('import', path).unmapped, shape(r)], [[], ['t-1 done', 't-2 open']]);
+    assert.deepEqual(r.json('export').issues.find(({ id }) => id === 't-1').log, [
+      { time: '2025-01-01T09:30:00Z', worker: 'kim', text: 'Two\nlines', note: true },
+      { time: '2025-01-02T09:30:00Z', worker: 'unknown', text: 'More', note: true },
+    ]);
+    assert.doesNotMatch(r.text('t-1'), /COMMENTS/);
+    assert.match(r.text('t-2'), /Written by hand/);
+  }
+});
+
+test('work that is blocked only by a dependency is open, and work with another reason stays blocked', () => {
+  const r = repo();
+  const statuses = ['ready', 'blocked', '🚫 Blocked (by T-1)', 'blocked (legal)', 'on hold'];
+  for (const [at, status] of statuses.entries())
+    r.write(
+      `context/backlog/T-${at + 1}.md`,
+      `# Work\n\n**Status:** ${status}\n${at ? '**Dependencies:** T-1\n' : ''}`,
+    );
+  r.ok('import', 'context/backlog');
+  assert.deepEqual(shape(r), ['T-1 open', 'T-2 open  T-1', 'T-3 open  T-1', 'T-4 blocked  T-1', 'T-5 blocked  T-1']);
 });

@@ -6,6 +6,7 @@ import { findSections, proseLines } from '../../files/markdown.ts';
 import { load } from '../../files/packages.ts';
 import { firstExisting } from '../../files/paths.ts';
 import { toLf } from '../../files/text.ts';
+import { backlogFolders, lastStatus } from './backlog-config.ts';
 import {
   criteriaIn,
   type ForeignIssue,
@@ -47,16 +48,43 @@ function statusOfFolder(file: string): 'done' | 'draft' | undefined {
   return file.startsWith('drafts/') ? 'draft' : undefined;
 }
 
-function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIssue {
+const COMMENTS = /^(?:## Comments\s+)?<!-- COMMENTS:BEGIN -->\n(.*?)<!-- COMMENTS:END -->\n*/ms;
+/** Lines such as `author: kim` and `created: 2026-01-05 09:30`, then the text between two `---` lines */
+const COMMENT = /^((?:(?:author|created): .*\n+){0,2})---\n([\s\S]*?)\n---$/gm;
+
+/** Comments in any other form stay in the body, so that no line is lost. */
+function splitComments(body: string): Pick<ForeignIssue, 'body' | 'log'> {
+  const comments = COMMENTS.exec(body)?.[1] ?? '';
+  if (comments.replace(COMMENT, '').trim()) return { body, log: [] };
+  const log = [...comments.matchAll(COMMENT)].map(([, head = '', text = '']) => ({
+    // Backlog.md writes UTC without saying so.
+    time: /^created: (.*)/m.exec(head)?.[1]?.replace(/ (\d\d:\d\d)$/, 'T$1Z'),
+    worker: /^author: (.*)/m.exec(head)?.[1],
+    text: `note: ${text.trim()}`,
+  }));
+  return { body: body.replace(COMMENTS, ''), log };
+}
+
+/** A board may end in a column such as "Blocked" or "Won't do", and the work there is not done. */
+function meansDone(word: string, last: string | undefined): boolean {
+  const squeezed = (text = ''): string => text.toLowerCase().replace(/\s/g, '');
+  const { status } = mapChoices({ status: word }, '', []);
+  return word !== '' && squeezed(word) === squeezed(last) && status !== 'blocked' && status !== 'cancelled';
+}
+
+function readTask(text: string, where: string, last: string | undefined, unmapped: Unmapped[]): ForeignIssue {
   const { fields, body } = readLoosely(toLf(text), where, unmapped);
   const { take, text: field, rest } = fieldsOf(fields);
   const [name = '', ...title] = basename(where).replace(/\.md$/i, '').split(' - ');
   const id = field('id') || name;
+  const word = field('status');
+  const isDone = meansDone(word, last);
   const { extra, status, ...kinds } = mapChoices(
-    { status: field('status'), type: field('type'), priority: field('priority') },
+    { status: isDone ? 'done' : word, type: field('type'), priority: field('priority') },
     where,
     unmapped,
   );
+  if (isDone && word.toLowerCase() !== 'done') extra.source_status = word;
   const shelved = where.startsWith('archive/') && status !== 'done';
   return {
     ...kinds,
@@ -68,9 +96,8 @@ function readTask(text: string, where: string, unmapped: Unmapped[]): ForeignIss
     parent: (field('parent_task_id') || field('parent')).toLowerCase() || undefined,
     blocked_by: asList(toValue(take('dependencies'))).map((other) => other.toLowerCase()),
     acceptance: criteriaIn(sectionText(body, /^acceptance criteria/i)),
-    body,
+    ...splitComments(body),
     ours: { reason: shelved ? 'Archived in Backlog.md' : undefined },
-    log: [],
     extra: { ...rest(), ...extra },
   };
 }
@@ -94,12 +121,10 @@ function followRenames(issues: ForeignIssue[]): void {
 export const backlogMd: Importer = {
   name: 'backlog-md',
   find: (path) =>
-    ['.', 'backlog', '.backlog']
-      .map((name) => join(path, name))
-      .find(
-        (folder) =>
-          firstExisting(folder, ['tasks', 'completed', 'drafts']) && !firstExisting(folder, ['tasks/tasks.json']),
-      ),
+    backlogFolders(path).find(
+      (folder) =>
+        firstExisting(folder, ['tasks', 'completed', 'drafts']) && !firstExisting(folder, ['tasks/tasks.json']),
+    ),
   read(path) {
     const unmapped: Unmapped[] = [];
     const files = load('fast-glob')
@@ -109,9 +134,10 @@ export const backlogMd: Importer = {
     const tasks = [
       ...new Set(FOLDERS.flatMap((folder) => files.filter((file) => file.startsWith(`${folder}/`) && isTask(file)))),
     ];
+    const last = lastStatus(path);
     const issues = tasks.flatMap((file) => {
       const text = readOrReport(join(path, file), file, unmapped);
-      return text === undefined ? [] : readTask(text, file, unmapped);
+      return text === undefined ? [] : readTask(text, file, last, unmapped);
     });
     followRenames(issues);
     const others = files.length - tasks.length;

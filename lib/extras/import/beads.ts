@@ -1,8 +1,10 @@
-import { basename } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { reading } from '../../files/errors.ts';
 import { isObject, type JsonObject } from '../../files/json.ts';
 import { firstExisting } from '../../files/paths.ts';
 import { readText } from '../../files/text.ts';
+import { isFinished } from '../../issues/model/issue.ts';
 import { pushTo } from '../../issues/model/issue-index.ts';
 import {
   criteriaIn,
@@ -28,7 +30,7 @@ interface Edge {
 
 function edgesOf(record: JsonObject): Edge[] {
   return asObjects(fieldsOf(record).take('dependencies'), 'depends_on_id').map((edge) => ({
-    type: trimmedText(edge.type) || 'blocks',
+    type: trimmedText(edge.type).toLowerCase().replaceAll('_', '-') || 'blocks',
     target: trimmedText(edge.depends_on_id),
   }));
 }
@@ -52,8 +54,13 @@ function blockersOf(edges: Edge[], children: Children): string[] {
   return [...targetsOf(edges, 'blocks', 'conditional-blocks'), ...awaited];
 }
 
+/** The types that `bd ready` leaves out. A gate waits for a person, a timer or CI. */
+const NO_WORK_TYPES = ['gate', 'merge-request', 'molecule', 'message', 'agent', 'role', 'rig'];
+
 /** Why beads never offers this issue as work, if it does not. */
 function whyNoWork(record: JsonObject): string | undefined {
+  const type = trimmedText(record.issue_type).toLowerCase();
+  if (NO_WORK_TYPES.includes(type)) return `Its type in beads is ${type}, which is never offered as work`;
   if (trimmedText(record.is_template) === 'true') return 'It is a template in beads';
   return trimmedText(record.pinned) === 'true' || record.status === 'pinned' ? 'It is pinned in beads' : undefined;
 }
@@ -73,7 +80,7 @@ function readIssue(record: JsonObject, where: string, children: Children, unmapp
   const links = edges
     .filter(({ type, target }) => type !== 'blocks' && !(type === 'parent-child' && target === parent))
     .map(({ type, target }) => `${type} ${target}`);
-  const isUnfinished = kinds.status !== 'done' && kinds.status !== 'cancelled';
+  const isUnfinished = !isFinished(kinds);
   for (const other of isUnfinished ? targetsOf(edges, 'conditional-blocks') : [])
     unmapped.push({
       where,
@@ -112,6 +119,13 @@ function isRecord(value: unknown): value is JsonObject {
   if (!isObject(value)) return false;
   const { text } = fieldsOf(value);
   return kindOf(value) !== 'issue' || Boolean(text('id') || text('title'));
+}
+
+/** beads keeps its issues in a database, and writes `issues.jsonl` only on request. */
+export function exportAdvice(path: string): string | undefined {
+  const folders = [join(path, '.beads'), path, dirname(path)];
+  if (!folders.some((folder) => basename(folder) === '.beads' && existsSync(folder))) return undefined;
+  return 'Only an export of beads can be read. Run `bd export -o .beads/issues.jsonl`, then import that file.';
 }
 
 export const beads: Importer = {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { ArmError, explain } from '../../files/errors.ts';
 import { oneLine } from '../../files/format.ts';
+import { asText } from '../../files/frontmatter.ts';
 import type { Changes } from '../../files/frontmatter-edit.ts';
 import { realPath, within } from '../../files/paths.ts';
 import { checkSize, toLf } from '../../files/text.ts';
@@ -8,14 +9,14 @@ import { issueFile, renderIssue } from '../../issues/actions/create.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
 import { cleanName } from '../../issues/model/actor.ts';
 import { appendLogLines, checkBody, entryLines } from '../../issues/model/body.ts';
-import { type Issue, idKey, isValidId } from '../../issues/model/issue.ts';
+import { type Issue, idKey, isFinished, isValidId } from '../../issues/model/issue.ts';
 import { findIssue, isTaken, pushTo, type Store } from '../../issues/model/issue-index.ts';
 import { ISSUE_KEYS, parseIssue } from '../../issues/model/parse-issue.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { writeBatch } from '../../issues/store/write-batch.ts';
 import { armatureOps } from './armature-ops.ts';
 import { backlogMd } from './backlog-md.ts';
-import { beads } from './beads.ts';
+import { beads, exportAdvice } from './beads.ts';
 import { contextBacklog } from './context-backlog.ts';
 import { type ForeignIssue, type Importer, skipped, type Unmapped, withTriage } from './importer.ts';
 import { taskmaster } from './taskmaster.ts';
@@ -39,7 +40,7 @@ function chooseImporter(path: string, from: string | undefined): [Importer, stri
     throw new ArmError(
       'not-found',
       `There is nothing at ${path}`,
-      "Give the path of the other tracker's file or folder.",
+      exportAdvice(path) ?? "Give the path of the other tracker's file or folder.",
     );
   const found = IMPORTERS.flatMap((importer): [Importer, string][] => {
     const tracker = (from ?? importer.name) === importer.name ? importer.find(path) : undefined;
@@ -47,6 +48,8 @@ function chooseImporter(path: string, from: string | undefined): [Importer, stri
   });
   const named = IMPORTERS.find(({ name }) => name === from);
   if (found[0] && found.length === 1) return found[0];
+  const advice = !found.length && (!named || named === beads) && exportAdvice(path);
+  if (advice) throw new ArmError('usage', `${path} has no export of its beads issues`, advice);
   if (named) return [named, path];
   const message = found.length
     ? `${path} holds several trackers: ${found.map(([{ name }]) => name).join(', ')}`
@@ -94,6 +97,20 @@ function assignIds(store: Store, format: string, from: string, issues: ForeignIs
     for (let number = 2; !id; number++) id = take(`${stem}-${number}`);
     return { issue, id, ...rest };
   });
+}
+
+/** `Blocked` or `🚫 Blocked (waiting for TASK-1)` without the ID, and not `deferred` or `blocked (legal)` */
+const ONLY_BLOCKED = /^\W*blocked(?:\W|\b(?:by|on|and|for|needs|waiting)\b)*$/i;
+
+/** `blocked_by` ends the wait by itself, while the status `blocked` would last until somebody reopens the issue. */
+function openIfOnlyWaiting(issue: ForeignIssue, unfinished: Set<string>): ForeignIssue {
+  const { status, blocked_by = [], ours, extra } = issue;
+  if (status !== 'blocked' || !blocked_by.some((key) => unfinished.has(key))) return issue;
+  const word = asText(extra.source_status) || status;
+  const bare = word.replace(/[\w.-]+/g, (each) => (blocked_by.includes(each) ? '' : each));
+  const hasOwnReason = ours?.reason || Object.keys(extra).some((key) => /reason|^blockers?$/.test(key));
+  if (hasOwnReason || !ONLY_BLOCKED.test(bare)) return issue;
+  return { ...issue, status: 'open', extra: { ...extra, source_status: word } };
 }
 
 function renderImported(
@@ -144,13 +161,14 @@ export function importFrom(
 ): ImportReport {
   const [importer, source] = chooseImporter(path, options.from);
   const { issues: foreign, read, unmapped, files } = importer.read(source);
-  const issues = foreign.map((issue) => withTriage(issue, unmapped));
+  const unfinished = new Set(foreign.filter((issue) => !isFinished(issue)).map(({ key }) => key));
+  const issues = foreign.map((issue) => withTriage(openIfOnlyWaiting(issue, unfinished), unmapped));
   if (!issues.length) {
     const cause = unmapped[0] ? ` (${unmapped[0].where}: ${unmapped[0].what})` : '';
     throw new ArmError(
       'refused',
       `No ${importer.name} issue could be read in ${source}${cause}`,
-      'Check the path, or name the format with --from.',
+      exportAdvice(source) ?? 'Check the path, or name the format with --from.',
     );
   }
   return inTransaction(ws, ({ store }) => {

@@ -3,6 +3,7 @@ import { slug } from '../../files/format.ts';
 import { isObject, type JsonObject, parseJson } from '../../files/json.ts';
 import { firstExisting } from '../../files/paths.ts';
 import { readText } from '../../files/text.ts';
+import { isFinished } from '../../issues/model/issue.ts';
 import {
   criteriaIn,
   type ForeignIssue,
@@ -16,6 +17,15 @@ import {
 } from './importer.ts';
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
+/** Task Master marks a task done without touching its subtasks, and offers neither them nor a task in `review`. */
+function withMeantStatus(issue: ForeignIssue, parent?: ForeignIssue): ForeignIssue {
+  const { status, extra } = issue;
+  if (parent?.status === 'done' && !isFinished(issue))
+    return { ...issue, status: 'done', extra: { source_status: status, ...extra } };
+  if (!/review/i.test(trimmedText(extra.source_status))) return issue;
+  return { ...issue, status: 'blocked', ours: { reason: 'It is finished in Task Master, and awaits review' } };
+}
 
 function readTasks(tasks: unknown[], tag: string, result: ForeignTracker, parent?: ForeignIssue): void {
   const siblings = new Set(tasks.filter(isObject).map((task) => trimmedText(task.id)));
@@ -49,8 +59,9 @@ function readTasks(tasks: unknown[], tag: string, result: ForeignTracker, parent
       log: [],
       extra: { ...rest(), ...extra, tag },
     };
-    result.issues.push(issue);
-    readTasks(subtasks, tag, result, issue);
+    const meant = withMeantStatus(issue, parent);
+    result.issues.push(meant);
+    readTasks(subtasks, tag, result, meant);
   }
 }
 
