@@ -24,7 +24,7 @@ export const GATE_RULE_DOCS = [
   {
     id: 'plan-probe',
     explanation:
-      'The plan reports a trial of its assumptions (a pre-validation probe) that says NO-GO, or disproves most of them.',
+      'The plan reports a trial of its assumptions (a pre-validation probe) that failed, says NO-GO, or disproves most of them.',
   },
 ];
 
@@ -72,10 +72,14 @@ export function checkPlanText(ws: Workspace, file: string, text: string, profile
     return rule.id === 'goal' ? statesGoal(markdown, parts) : statesVerification(markdown, parts);
   };
   const absent = sections.filter((rule) => !isStated(rule));
+  // "Probe verdict" under the probe's own heading is read with it, and not as a second probe.
+  const probes = partsAbout(parts, 'pre-?validation|(?:assumption )?probe').filter(
+    ({ under }, _, all) => !all.some(({ title }) => under.includes(title)),
+  );
   const objections = [
     ...(strict || files.length ? fileObjections(listings[0], files, strict) : []),
     ...(ruleFor('modularity') ? modularityObjections(filled(ruleFor('modularity')), files, ws.dirs.worktree) : []),
-    ...partsAbout(parts, 'pre-?validation|(?:assumption )?probe').flatMap((part) => [...probeObjections(part)]),
+    ...probes.flatMap((part) => [...probeObjections(part)]),
   ];
   const findings: Finding[] = [
     ...absent.map(({ id, title, hint, pattern, optional }): Finding => {

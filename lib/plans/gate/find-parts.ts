@@ -26,10 +26,24 @@ const PLACEHOLDER =
 /** The start of a line says what it is, and patterns are slow on the whole of a very long one. */
 const MAX_LINE_LENGTH = 500;
 
+/** `Unit tests:`, `Can it be simpler?`, `Logging —` */
+const LABEL = /^[^:：?]{0,80}?(?:[:：?]|\s[—–-]\s)/;
+
+/** `[what to test]`, `<files>`, `{{goal}}`, `TBD`, `____`. `[no]` and `[1, 2]` are answers. */
+const BLANK = /\[(?!(?:x|[Yy]es|[Nn]o)\])[^\]\p{L}]*\p{L}[^\]]*\]|<[^>]*>|\{\{.*?\}\}|\b(?:TBD|TODO)\b|_{3,}/gu;
+
+/** `Unit tests: [what to test]`, where the label is the template's and not the author's */
+function isLabelledBlank(line: string): boolean {
+  const value = line.slice(0, MAX_LINE_LENGTH).replace(LABEL, '');
+  const written = value.replace(BLANK, '');
+  return written !== value && !/[\p{L}\p{N}]/u.test(written);
+}
+
 function textOf(node: Nodes): string {
   if (node.type === 'html') return withoutComments(node.value).replace(/<[^>]*>/g, ' <> ');
   if ('value' in node) return node.value;
   if (!('children' in node)) return '';
+  if (node.type === 'tableRow' && isLabelledBlank(node.children.map(textOf).join(': '))) return '';
   const children = node.type === 'table' ? node.children.slice(1) : node.children;
   return children
     .map(textOf)
@@ -46,7 +60,7 @@ export function hasSubstance(text: string): boolean {
         .slice(0, MAX_LINE_LENGTH)
         .replace(TEMPLATE_SLOT, '')
         .match(/[\p{L}\p{N}/]+/gu) ?? [];
-    return !PLACEHOLDER.test(words.join(' '));
+    return !PLACEHOLDER.test(words.join(' ')) && !isLabelledBlank(line);
   });
 }
 

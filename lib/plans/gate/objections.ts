@@ -2,7 +2,7 @@
 
 import { readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { findCheckboxes, proseLines } from '../../files/markdown.ts';
+import { findCheckboxes, findSections, proseLines } from '../../files/markdown.ts';
 import { unticked } from '../model/plan.ts';
 import { isNameFor } from '../model/vocabulary.ts';
 import type { Part } from './find-parts.ts';
@@ -97,7 +97,7 @@ const CONFIRMED = /\b(?:confirmed|verified|validated|proved|proven|true|holds|pa
 const NO_GO = /\bNO[- ]?GO\b|(?:verdict|decision|result)\W+no[- ]?go/;
 
 function saysDisproved(line: string): boolean {
-  return DISPROVED.test(line.replace(/disprove[dn]|refuted/gi, 'refuted'));
+  return DISPROVED.test(line.replace(/disprove[dn]|refuted|invalidated/gi, 'refuted'));
 }
 
 function saysNoGo(line: string): boolean {
@@ -105,19 +105,50 @@ function saysNoGo(line: string): boolean {
   return NO_GO.test(line.replace(/verdict|decision|result|no-go/gi, lowered));
 }
 
+/** `Status: FAILED`, `- Probe verdict: GO`, once the emphasis is gone */
+const SUMMARY = /^[-+#]* ?((?:probe |overall )?(?:status|verdict|result|outcome)|probe):/i;
+
+/** `FAILED`, `❌`, `Failed.`, and not `failed with a 500, as assumed` */
+const FAILED = /^\s*(?:❌|FAIL(?:ED)?\b|[Ff]ail(?:ed)?\s*(?:$|[^\w\s]))/;
+
+/** A label that stands once speaks for the whole probe. One that repeats belongs to each assumption. */
+function summariesIn(lines: string[]): string[] {
+  const labelled = lines.filter((line) => SUMMARY.test(line));
+  const labelOf = (line: string): string | undefined => SUMMARY.exec(line)?.[1];
+  const labels = labelled.map(labelOf);
+  return labelled.filter((line) => labels.indexOf(labelOf(line)) === labels.lastIndexOf(labelOf(line)));
+}
+
+const hasVerdict = (text: string): boolean => saysDisproved(text) || CONFIRMED.test(text);
+
+/** One text for each assumption. In a table it is the last cell with a verdict, since the evidence may say `FAILED`. */
+function verdictsIn(lines: string[]): string[] {
+  const isRow = (line: string, at: number): boolean => /^\s*\|/.test(line) && !/^[\s|:]*--/.test(lines[at + 1] ?? '');
+  const cells = lines.filter(isRow).flatMap((row) => row.split('|').findLast(hasVerdict) ?? []);
+  return cells.length ? cells : lines.filter(hasVerdict);
+}
+
 export function* probeObjections(part: Part): Generator<Objection> {
-  const lines = proseLines(part.source).map((line) => line.replace(GO_OR_NO_GO, ''));
-  const disproved = lines.filter(saysDisproved);
-  const confirmed = lines.filter((line) => !saysDisproved(line) && CONFIRMED.test(line));
-  const fix = 'Rework the plan around what the probe found.';
-  if (lines.some(saysNoGo)) {
-    yield ['plan-probe', part, 'the pre-validation probe says NO-GO', fix];
-  } else if (disproved.length > confirmed.length) {
-    yield [
-      'plan-probe',
-      part,
-      `the probe disproved ${disproved.length} of ${disproved.length + confirmed.length} assumptions`,
-      fix,
-    ];
-  }
+  const object = (message: string): Objection => [
+    'plan-probe',
+    part,
+    message,
+    'Rework the plan around what the probe found.',
+  ];
+  const lines = proseLines(part.source).map((line) => line.replace(GO_OR_NO_GO, '').replaceAll('*', ''));
+  const summaries = summariesIn(lines);
+  const marks = [
+    part.title.replace(/^.*(?:probes?|validation)[\s:(—–-]*/i, ''),
+    ...summaries.map((line) => line.replace(SUMMARY, '')),
+  ];
+  // A feasibility check that passes confirms no assumption.
+  const feasibility = findSections(lines).find(({ title }) => /^feasibility/i.test(title));
+  const isAside = (at: number): boolean => feasibility !== undefined && at >= feasibility.start && at < feasibility.end;
+  const listed = verdictsIn(lines.filter((line, at) => !isAside(at) && !summaries.includes(line)));
+  const verdicts = listed.length ? listed : verdictsIn(lines);
+  const disproved = verdicts.filter(saysDisproved).length;
+  if (lines.some(saysNoGo)) yield object('the pre-validation probe says NO-GO');
+  else if (marks.some((mark) => FAILED.test(mark))) yield object('the pre-validation probe is marked as failed');
+  else if (disproved > verdicts.length / 2)
+    yield object(`the probe disproved ${disproved} of ${verdicts.length} assumptions`);
 }
