@@ -242,3 +242,48 @@ test('a comment opener in code hides nothing from the section gate', () => {
   );
   assert.match(r.arm('plan', 'check', 'p.md').out, /gone\.js/);
 });
+
+test('a labelled blank is no content for the gate', () => {
+  const r = repo({ init: false });
+  const lacksTesting = (text) => gate(`# Logout\n\n## Testing\n\n${text}\n`, r).some((each) => /"Testing"/.test(each));
+  for (const blank of [
+    '- Unit tests: [what to test]\n- [ ] Any by hand? [yes/no + why]\n- Load — TBD',
+    '**Unit tests**: <which>, [how many]',
+    '| Kind | What |\n|---|---|\n| Unit | [what to test] |',
+  ])
+    assert.equal(lacksTesting(blank), true, blank);
+  for (const filled of ['- Unit tests: [logout](test/logout.js)', '- Unit tests: sorting gives [a, b]'])
+    assert.equal(lacksTesting(filled), false, filled);
+});
+
+test('a probe that is marked as failed, or is mostly disproved, does not pass', () => {
+  const r = repo({ init: false });
+  const probe = (text, mark = '') => gate(`${FULL_PLAN}\n## 0.1 Pre-Validation Probe${mark}\n\n${text}\n`, r).join();
+  const table = (...rows) =>
+    `| Assumption | Verified by | Verdict |\n|---|---|---|\n${rows.map((row) => `| a | ${row} |\n`).join('')}`;
+  assert.match(probe(`**Status**: FAILED\n\n${table('grep | CONFIRMED', 'curl | CONFIRMED')}`), /marked as failed/);
+  assert.match(probe('- a: confirmed', ' (failed)'), /marked as failed/);
+  const mostly = table('grep | DISPROVED', 'curl | DISPROVED', 'ls | CONFIRMED');
+  assert.match(probe(`**Status**: PASSED\n\n${mostly}\n### Feasibility\n\n${table('build | PASS')}`), /2 of 3/);
+  const verdict = '### Probe Verdict\n\n- **VERDICT**: GO (0 disproved)';
+  assert.equal(probe(`${table('the test FAILED, as assumed | CONFIRMED')}\n${verdict}`), '');
+  assert.equal(probe('- a\n- Result: FAILED\n- b\n- Result: confirmed\n- c\n- Result: confirmed'), '');
+});
+
+test('plan validate names a plan that it cannot read, and the first named task plan keeps its name', () => {
+  const r = repo({ init: false });
+  assert.match(r.json('plan', 'init', 'fees', '--layout', 'task-plan').file, /^\.planning\/[\d-]+-fees\/task_plan/);
+  r.write('docs/old.plan.md', '---\nname: [old\nstatus: running\n---\n');
+  r.fails(1, /docs\/old\.plan\.md/, 'plan', 'validate');
+});
+
+test('"Active owners or workers" lists the owners, and plain success criteria are shown at completion', () => {
+  const r = repo({ init: false });
+  const sections = '## Success criteria\n- No row is lost\n- [x] It is fast\n\n## Active owners or workers\n- ana\n';
+  r.write('docs/move-state.md', `# Move\n\n## Goal\nMove it.\n\n## Status\nrunning\n\n${sections}`);
+  assert.doesNotMatch(r.ok('plan', 'use', 'docs/move-state.md'), /No row is lost/);
+  r.ok('plan', 'set', '--owner', 'bob');
+  assert.match(r.read('docs/move-state.md'), /or workers\n- ana\n- bob\n$/);
+  for (const args of [['set', 'complete'], ['check-complete'], ['close']])
+    assert.match(r.ok('plan', ...args), /confirm them:\n {2}- No row is lost\s*$/);
+});

@@ -5,6 +5,7 @@ import type { Workspace } from '../issues/store/workspace.ts';
 import { isTampered } from '../plans/actions/text-for-agent.ts';
 import { nextAction, type Plan } from '../plans/model/plan.ts';
 import { summarizePlan } from '../plans/model/summary.ts';
+import { readItems, readPlanDocument } from '../plans/reader/fields.ts';
 import { tickedCount } from '../plans/rules/rules.ts';
 import type { Call, Result } from './command.ts';
 import { table } from './present.ts';
@@ -14,6 +15,13 @@ import { shownCheck } from './show-check.ts';
 export function shownPlanCheck(call: Pick<Call, 'say' | 'world'>): VerifyOptions {
   const onCommand = (line: string): void => call.say([`$ ${line}`, ...hiddenFailureWarnings([line])].join('\n'));
   return { ...shownCheck(call), onCommand, onExcused: (line) => call.say(`caveat ${line}`) };
+}
+
+/** A success criterion in a plain bullet has no box that keeps the plan open, so it is shown once the plan is complete. */
+export function criteriaToConfirm({ status, text }: Plan): string[] {
+  const items = status === 'complete' ? readItems(readPlanDocument(text), 'criteria') : [];
+  const plain = items.filter((item) => !/^\[.\]/.test(item)).map((item) => `  - ${clip(item, 300)}`);
+  return plain.length ? ['Nothing has checked these success criteria, so confirm them:', ...plain] : [];
 }
 
 export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
@@ -39,7 +47,13 @@ export function planResult(ws: Workspace, plan: Plan, advice = ''): Result {
   return {
     json: summarizePlan(plan),
     warnings,
-    text: [`${plan.title} (${plan.file}) is ${plan.status}`, ...lines, ...table(rows), advice]
+    text: [
+      `${plan.title} (${plan.file}) is ${plan.status}`,
+      ...lines,
+      ...table(rows),
+      ...criteriaToConfirm(plan),
+      advice,
+    ]
       .filter(Boolean)
       .join('\n'),
   };

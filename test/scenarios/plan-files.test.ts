@@ -204,7 +204,7 @@ test("resume skips a template's empty rows", () => {
 
 test('a new task plan has its three files, and the notes of a named plan its name', () => {
   const r = repo({ files: { 'findings.md': 'Mine\n' } });
-  r.ok('plan', 'init', 'fees', '--layout', 'task-plan');
+  r.ok('plan', 'init', '--layout', 'task-plan');
   assert.deepEqual([r.read('findings.md'), r.read('progress.md')], ['Mine\n', '# Progress\n']);
   r.ok('plan', 'init', 'retry---backoff', '--layout', 'named');
   r.ok('plan', 'finding', 'It doubles');

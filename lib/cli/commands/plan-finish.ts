@@ -4,7 +4,7 @@ import { closePlan } from '../../plans/actions/close.ts';
 import { verifyPlan, withPlanCheck } from '../../plans/actions/run-check.ts';
 import { summarizePlan } from '../../plans/model/summary.ts';
 import { type Commands, command } from '../command.ts';
-import { shownPlanCheck } from '../present-plan.ts';
+import { criteriaToConfirm, shownPlanCheck } from '../present-plan.ts';
 
 export const commands: Commands = {
   'plan close': command({
@@ -20,9 +20,10 @@ export const commands: Commands = {
         (ws) => closePlan(ws, open),
         shownPlanCheck(call),
       );
+      const kept = folder ? `Its text is kept in ${folder}/` : `It stays in ${plan.file}`;
       return {
         json: { ...summarizePlan(plan), folder },
-        text: `${plan.title} is complete. ${folder ? `Its text is kept in ${folder}/` : `It stays in ${plan.file}`}.`,
+        text: [`${plan.title} is complete. ${kept}.`, ...criteriaToConfirm(plan)].join('\n'),
       };
     },
   }),

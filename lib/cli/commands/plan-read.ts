@@ -6,7 +6,7 @@ import { activePlan, loadPlans, requirePlan } from '../../plans/actions/active.t
 import { approvedCopy } from '../../plans/actions/create.ts';
 import { type Resume, resume, tickPlan } from '../../plans/actions/resume.ts';
 import { fitSpec } from '../../plans/actions/text-for-agent.ts';
-import { validatePlans } from '../../plans/actions/validate.ts';
+import { validateAllPlans, validatePlans } from '../../plans/actions/validate.ts';
 import { checkPlanText, describeGate } from '../../plans/gate/check.ts';
 import { currentPhase, isPlanFinished, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
 import { summarizePlan } from '../../plans/model/summary.ts';
@@ -14,7 +14,7 @@ import { diskReader } from '../../plans/reader/read.ts';
 import { type Commands, command, needed } from '../command.ts';
 import { readNamed } from '../input.ts';
 import { bounded, findingsResult, LIMIT_FLAG, table } from '../present.ts';
-import { planResult } from '../present-plan.ts';
+import { criteriaToConfirm, planResult } from '../present-plan.ts';
 
 const faults = (findings: Finding[]): string[] =>
   findings.map(({ file, line, message }) => `${file}:${line}: ${message}`);
@@ -131,7 +131,10 @@ export const commands: Commands = {
     flags: { strict: { help: 'Fail on warnings too' }, ...LIMIT_FLAG },
     example: 'arm plan validate',
     run: ({ anyWs, args, cwd, flags }) =>
-      findingsResult(validatePlans(anyWs(), args[0] ? [requirePlan(anyWs(), args[0], cwd).file] : undefined), flags),
+      findingsResult(
+        args[0] ? validatePlans(anyWs(), [requirePlan(anyWs(), args[0], cwd).file]) : validateAllPlans(anyWs()),
+        flags,
+      ),
   }),
 
   'plan check': command({
@@ -165,7 +168,7 @@ export const commands: Commands = {
       const complete = isPlanFinished(plan);
       const left = complete ? [] : openItems(plan);
       const text = complete
-        ? `Complete: ${count(plan.phases.length, 'phase')}.`
+        ? [`Complete: ${count(plan.phases.length, 'phase')}.`, ...criteriaToConfirm(plan)].join('\n')
         : `Not complete: ${some(left, 20) || 'no phases were recognised, and no status says so'}`;
       return { json: { complete, left }, text, exit: complete ? 0 : 1 };
     },

@@ -32,7 +32,7 @@ export function nearbyPlanFiles(worktree: string, path: string): string[] {
   return files.filter(subprojectOf);
 }
 
-function allPlanFiles(ws: Workspace): string[] {
+export function allPlanFiles(ws: Workspace): string[] {
   undoKilledChange(ws);
   const { worktree, checkout } = ws.dirs;
   const known = checkout ? listFiles(repoOf(ws)) : walkFiles(worktree);

@@ -53,14 +53,12 @@ function renderBody(layout: OwnLayoutName, { name, title, goal, phases }: PlanSk
 }
 
 /** A plan is never written over another. */
-function freeMainFile(ws: Workspace, layout: OwnLayoutName, name: string): string {
+function freeMainFile(ws: Workspace, layout: OwnLayoutName, name: string, isNamed = false): string {
   const taken = (file: string): boolean => existsSync(join(ws.dirs.worktree, file));
   const date = timestamp(ws.now()).slice(0, 10);
-  const file = layoutNamed(layout).newMainFile(
-    name,
-    date,
-    (each) => taken(each) || (layout === 'plan' && (taken('.plan/phases') || taken('.plan/plan.md'))),
-  );
+  // A `task_plan.md` at the root has nowhere to keep a name, so it could not be chosen by one.
+  const avoidsRoot = layout === 'plan' ? taken('.plan/phases') || taken('.plan/plan.md') : isNamed;
+  const file = layoutNamed(layout).newMainFile(name, date, (each) => avoidsRoot || taken(each));
   if (!taken(file)) return file;
   throw new ArmError(
     'refused',
@@ -131,7 +129,7 @@ export function initPlan(ws: Workspace, { name, goal, phases = [], layout = 'pla
         'Give the new one another name: `arm plan init NAME`.',
       );
     }
-    const file = freeMainFile(ws, layout, outline.name);
+    const file = freeMainFile(ws, layout, outline.name, Boolean(name));
     const text =
       layout === 'plan'
         ? renderDocument(nativeFields(ws, outline, 'planning'), renderBody(layout, outline))

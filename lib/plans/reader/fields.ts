@@ -22,7 +22,7 @@ const FIELD_NAMES = {
   next_action: 'next[ _](?:actions?|steps?)|下一步',
   checkpoint: '(?:next )?checkpoint|return condition',
   current_step: 'current[ _]step',
-  owner: '(?:active )?owners?',
+  owner: '(?:active )?owners?(?:(?: or | and | ?[&/] ?)workers?)?|active workers?',
   blocker: 'blockers?|blocked by',
   last_decision: 'last decision',
   last_error: 'last error',
