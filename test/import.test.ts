@@ -310,6 +310,14 @@ test('work that is blocked only by a dependency is open, and work with another r
       `context/backlog/T-${at + 1}.md`,
       `# Work\n\n**Status:** ${status}\n${at ? '**Dependencies:** T-1\n' : ''}`,
     );
+  r.write('context/backlog/T-6.md', '# Work\n\n**Status:** blocked\n**Blocked by:** T-1, legal sign-off\n');
   r.ok('import', 'context/backlog');
-  assert.deepEqual(shape(r), ['T-1 open', 'T-2 open  T-1', 'T-3 open  T-1', 'T-4 blocked  T-1', 'T-5 blocked  T-1']);
+  assert.equal(r.show('T-6').reason, 'It waits for: legal sign-off');
+  assert.deepEqual(shape(r).slice(0, 5), [
+    'T-1 open',
+    'T-2 open  T-1',
+    'T-3 open  T-1',
+    'T-4 blocked  T-1',
+    'T-5 blocked  T-1',
+  ]);
 });

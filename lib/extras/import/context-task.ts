@@ -47,11 +47,13 @@ function textUnder(body: string, title: RegExp): string {
   return sectionText(body.replace(/^\*\*([^*\n]+?):?\*\*:? *$/gm, '###### $1'), title);
 }
 
+const NO_NEED = /^\W*(blocks|related|none)\b/i;
+
 /** An ID counts if the backlog has it, or if it looks like the task's own. So `UTF-8` is no blocker. */
 function blockersIn(text: string, { id, epic }: TaskText, known: Set<string>): string[] {
   const needs = text
     .split('\n')
-    .filter((line) => !/^\W*(blocks|related|none)\b/i.test(line))
+    .filter((line) => !NO_NEED.test(line))
     .join('\n');
   const own = id.toUpperCase();
   const named = needs.match(RegExp(`\\b${TASK_ID}\\b`, 'g')) ?? [];
@@ -83,6 +85,9 @@ export function readTask(task: TaskText, known: Set<string>, unmapped: Unmapped[
     ...['dependencies', 'depends_on', 'blocked_by'].map(field),
     textUnder(body, /^(dependencies|depends on|blocked by)/i),
   ];
+  // `Blocked by: TASK-1, legal sign-off` also waits for something that is no task.
+  const isOutside = (need: string): boolean => /\p{L}/u.test(need) && !NO_NEED.test(need) && !/\d/.test(need);
+  const outside = needs.flatMap((text) => text.replace(/\(.*?\)/g, '').split(/[,;\n]/)).find(isOutside);
   return {
     ...kinds,
     key: id.toUpperCase(),
@@ -93,6 +98,7 @@ export function readTask(task: TaskText, known: Set<string>, unmapped: Unmapped[
     blocked_by: blockersIn(needs.join('\n'), task, known),
     acceptance: criteriaIn(sectionText(body, /^acceptance criteria/i) || textUnder(body, /^acceptance( criteria)?$/i)),
     body: prose,
+    ours: { reason: kinds.status === 'blocked' && outside ? `It waits for: ${outside.trim()}` : undefined },
     log: [],
     extra: { ...rest(), ...extra },
   };
