@@ -8,6 +8,7 @@ function ending(stdout, { exit = 1, changed = false, said = stdout.trimEnd().spl
 const claudeError = (result) => JSON.stringify({ is_error: true, result });
 const copilotError = (data, exitCode = 1) =>
   `${JSON.stringify({ type: 'session.error', data })}\n${JSON.stringify({ type: 'result', exitCode })}`;
+const turnFailed = (message) => JSON.stringify({ type: 'turn.failed', error: { message } });
 const opencodeError = (data) => JSON.stringify({ type: 'error', error: { name: 'APIError', data } });
 
 test('an agent that cannot run is told from a worker that failed', () => {
@@ -29,6 +30,19 @@ test('an agent that cannot run is told from a worker that failed', () => {
     ['worker', 'The rate limit reached in the test is 5', { exit: 0 }],
     ['worker', JSON.stringify({ is_error: false, result: 'Added the usage limit' }), { exit: 0 }],
     ['worker', claudeError('Prompt is too long')],
+    ['lasting', turnFailed('You hit your spend cap set in your workspace.')],
+    ['lasting', turnFailed('Your access token could not be refreshed because your refresh token was revoked.')],
+    ['lasting', turnFailed('Missing environment variable: `OPENAI_API_KEY`.')],
+    ['passing', turnFailed('Selected model is at capacity. Please try a different model.')],
+    ['passing', turnFailed('Connection failed: error sending request')],
+    ['worker', turnFailed("Codex ran out of room in the model's context window.")],
+    ['lasting', 'When using Gemini API, you must specify the GEMINI_API_KEY environment variable.', { exit: 41 }],
+    [
+      'lasting',
+      turnFailed('[API Error: You have exhausted your capacity on this model. Your quota will reset after 4h.]'),
+    ],
+    ['passing', turnFailed('[API Error: No capacity available for model gemini-2.5-pro on the server]')],
+    ['worker', turnFailed('[API Error: The input token count exceeds the maximum]')],
     ['worker', 'sh: 1: vitest: not found', { exit: 127, changed: true }],
   ];
   for (const [expected, output, options] of cases) {

@@ -46,16 +46,25 @@ const LASTING = [
   /(?:usage|spending|session|weekly|daily|\d-hour) limit|hit your (?:\w+ )?limit|quota exceeded|(?:exceeded|exhausted) your .{0,20}quota/i,
   /not logged in|please (?:run \/login|log ?in|sign in)|(?:invalid|incorrect|missing|no) (?:x-)?api[ _-]key|api key not valid/i,
   /authentication[ _](?:error|failed|required)|failed to authenticate|token (?:has )?(?:expired|been revoked)|401 unauthorized/i,
+  // Codex: codex-rs/protocol/src/error.rs, and the errors of its login.
+  /hit your spend cap|access token could not be refreshed|to use codex with your chatgpt plan|token budget exhausted/i,
+  /^missing environment variable: `|unexpected status 40[1-4]\b/i,
+  // Gemini CLI: its checks of the login, and its quota errors.
+  /please set an auth method|when using (?:gemini api|vertex ai), you must specify|manual authorization is required/i,
+  /exhausted your capacity.*quota will reset/i,
 ];
 
 const PASSING = [
   /rate[ _-]limit(?:ed|_error| (?:reached|exceeded|hit|error))|too many requests|resource[ _]exhausted|overloaded/i,
   /(?:api error|status|http):? \(?(?:429|5\d\d)\b|service unavailable|error: rate limit\b/i,
   /connection error|(?:unable to|cannot) connect to api|request timed out|stream disconnected/i,
+  // Codex, and then Gemini CLI.
+  /model is at capacity|experiencing high demand|exceeded retry limit|^connection failed: |reading the server response/i,
+  /exhausted your capacity|no capacity available|capacity[ _]ex(?:ceeded|hausted)|API Error: .*fetch failed/i,
 ];
 
-/** `API Error: 404 ...`: the service refused, whatever its reason. */
-const REFUSED_BY_SERVICE = /^API Error\b|issue with the selected model/;
+/** `API Error: 404 ...`, which Gemini CLI puts in brackets: the service refused, and not for a prompt that grew too long. */
+const REFUSED_BY_SERVICE = /^\[?API Error\b(?!.*input token count)|issue with the selected model/;
 
 /** The shell's codes for a program that is not there, or may not be run. */
 const NOT_STARTED = /^(?:exit 12[67]$|could not start)/;
