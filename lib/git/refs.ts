@@ -38,6 +38,12 @@ export function isAncestor(repo: Repo, older: string, newer: string): boolean {
   return ifBothExist(repo, [older, newer], () => gitSaysYes(repo, args, { no: 1 })) ?? false;
 }
 
+/** The branch's upstream as it was last fetched, if that has commits which the branch lacks. */
+export function upstreamAhead(repo: Repo, branch: string): string | undefined {
+  const line = git(repo, ['for-each-ref', '--format=%(upstream:short) %(upstream:trackshort)', `refs/heads/${branch}`]);
+  return /^(\S+) </.exec(line)?.[1];
+}
+
 /** The full names of the local and remote-tracking branches that have one of these names. */
 export function branchesNamed(repo: Repo, names: string[]): string[] {
   if (!names.length) return [];

@@ -1,9 +1,10 @@
 import { existsSync, rmdirSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { ArmError } from '../files/errors.ts';
 import { listFolder, realPath, within } from '../files/paths.ts';
+import { copyIncludedFiles } from './included-files.ts';
 import { resolveCommit } from './refs.ts';
-import { git, gitList, gitValue, type Repo } from './run.ts';
+import { attemptGit, GitError, git, gitList, gitValue, type Repo } from './run.ts';
 import { unsavedContent } from './unsaved-work.ts';
 
 /** The folder that holds the worktrees of Armature's making, unless the `worktrees` setting names another. */
@@ -73,9 +74,8 @@ export function deleteBranch(repo: Repo, branch: string): void {
   git(repo, ['branch', '-q', '-D', '--', branch]);
 }
 
-function checkoutArguments(repo: Repo, dir: string, branch: string | undefined, start: string): string[] {
+function checkoutArguments(dir: string, branch: string | undefined, start: string, exists: boolean): string[] {
   if (branch === undefined) return ['--detach', '--', dir, start];
-  const exists = resolveCommit(repo, `refs/heads/${branch}`) !== undefined;
   return exists ? ['--', dir, branch] : ['--no-track', '-b', branch, '--', dir, start];
 }
 
@@ -98,8 +98,25 @@ function forgetVanished(repo: Repo, dir: string, branch: string | undefined): vo
   }
 }
 
+function worktreeFailure(dir: string, cause: string): GitError {
+  const fix = /smudge filter/.test(cause)
+    ? "A filter such as git-crypt's looks for its key in each worktree's own git folder. Have it use `git rev-parse --git-common-dir`, or work in this checkout with `arm claim`."
+    : 'Mend what git reports, then try again.';
+  return new GitError(`Git cannot make the worktree ${basename(dir)}: ${cause}`, fix);
+}
+
 /** Checks out `branch` in a new folder, making the branch at `start` if there is none. Without one, it is detached. */
 export function addWorktree(repo: Repo, dir: string, branch: string | undefined, start: string): void {
   forgetVanished(repo, dir, branch);
-  git(repo, ['worktree', 'add', '-q', ...checkoutArguments(repo, dir, branch, start)]);
+  const hasBranch = (): boolean => branch !== undefined && resolveCommit(repo, `refs/heads/${branch}`) !== undefined;
+  const hasWorktree = (): boolean => existsSync(join(dir, '.git'));
+  const had = { branch: hasBranch(), worktree: hasWorktree() };
+  const added = attemptGit(repo, ['worktree', 'add', '-q', ...checkoutArguments(dir, branch, start, had.branch)]);
+  if (!added.ok) {
+    // Git keeps the new branch when a filter fails, and the worktree too when the post-checkout hook does.
+    if (!had.worktree && hasWorktree()) discardWorktree(repo, dir);
+    if (branch && !had.branch && hasBranch()) deleteBranch(repo, branch);
+    throw worktreeFailure(dir, added.stderr || `it ended with exit ${added.status}`);
+  }
+  copyIncludedFiles(repo, dir);
 }

@@ -1,5 +1,6 @@
 import { explain } from '../../files/errors.ts';
 import { clip, oneLine, some } from '../../files/format.ts';
+import { INCLUDE_LIST, includedFiles } from '../../git/included-files.ts';
 import { claim } from '../../issues/actions/claim.ts';
 import { restore } from '../../issues/actions/restore.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
@@ -11,6 +12,7 @@ import { commandsOf, type Status } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
+import { repoOf } from '../../issues/store/workspace.ts';
 import { RemoteError } from '../../issues/team/remote.ts';
 import { assess } from './assess.ts';
 import { type Attempt, attempt } from './attempt.ts';
@@ -89,6 +91,14 @@ async function nextAfterFailure(
   return next === 'retry' && context.run.stopped ? 'release' : next;
 }
 
+/** `git add -f`, or a change to .gitignore, would take a copied `.env` into the merge. */
+function refuseCopiedFiles({ ws }: RunContext, result: Attempt | undefined): Attempt | undefined {
+  if (!result || !('commit' in result)) return result;
+  const files = includedFiles(repoOf(ws, ws.dirs.root)).filter((path) => path in result.work.delivered);
+  const failure = `${INCLUDE_LIST} lists ${some(files)}, which git must ignore. Undo that with \`git rm --cached\` and .gitignore.`;
+  return files.length ? { failure, files } : result;
+}
+
 async function work(context: RunContext, job: Job): Promise<void> {
   if (job.commit && (await closeIfMerged(context, job))) return end(context, job, 'merged');
   if (!holds(context, job)) return concede(context, job);
@@ -100,6 +110,7 @@ async function work(context: RunContext, job: Job): Promise<void> {
       resumed ?? (await outlastingOutages(context, job, () => attempt(context, job, dir)));
     if (!result?.idle) context.run.idle = undefined;
     resumed = undefined;
+    result = refuseCopiedFiles(context, result);
     if (result && 'commit' in result && !context.signal.aborted) {
       updateJob(context, job, { step: 'merging' });
       const objection = await objectionToMerge(context, job, result);

@@ -7,10 +7,12 @@ import { describeFailure } from '../../checks/run.ts';
 import { ArmError } from '../../files/errors.ts';
 import { shellWord, timestamp } from '../../files/format.ts';
 import { listFolder, realPath } from '../../files/paths.ts';
+import { textOf } from '../../files/text.ts';
 import { remove } from '../../files/write.ts';
 import { checkoutAt } from '../../git/checkout.ts';
 import { switchToNew, tryMerge } from '../../git/commits.ts';
-import { currentBranch, mergeBase, resolveCommit } from '../../git/refs.ts';
+import { copyIncludedFiles } from '../../git/included-files.ts';
+import { currentBranch, mergeBase, resolveCommit, upstreamAhead } from '../../git/refs.ts';
 import { widenSparseCheckout } from '../../git/sparse.ts';
 import { addWorktree, discardWorktree, listWorktrees } from '../../git/worktrees.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
@@ -82,8 +84,13 @@ export async function preflight(context: RunContext): Promise<void> {
   }
   const unusable = whyFolderIsUnusable(ws);
   if (unusable) context.report(undefined, `Warning: ${unusable}.`);
+  const upstream = upstreamAhead(repoOf(ws), run.target);
+  if (upstream)
+    context.report(undefined, `Warning: ${run.target} is behind ${upstream}, so the workers start from older code.`);
   const checks = checksOf(ws.config);
-  if (!checks.length && !ws.config.setup) return;
+  // Under a filter such as git-crypt, the worktree itself may be what cannot be made.
+  const hasFilter = textOf(ws.dirs.worktree, '.gitattributes').includes('filter=');
+  if (!checks.length && !ws.config.setup && !hasFilter) return;
   const dir = newWorktreePath(ws, `.preflight-${run.id}`);
   addWorktree(repoOf(ws), dir, undefined, tipOf(ws, run.target));
   try {
@@ -97,7 +104,7 @@ export async function preflight(context: RunContext): Promise<void> {
         !/^exit (?!12[67])/.test(fresh.ending) || (fresh.unknown && MISSING_DEPENDENCY.test(fresh.output));
       if (!cannotRun && !(await runChecks(ws, ws.dirs.worktree, [fresh.command], { signal }))[0]?.passed) continue;
       const fix =
-        'Commit what it needs, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
+        'Commit what it needs, list ignored files in .worktreeinclude, or set `setup` in .armature/config.md to a command that prepares a worktree, such as `npm ci`.';
       throw new ArmError(
         'refused',
         `The project's check cannot run in a fresh worktree, so no agent was started: ${describeFailure(fresh)}`,
@@ -155,7 +162,10 @@ export async function prepareWorktree(context: RunContext, job: Job): Promise<st
   const unfinished = job.dir === dir && !job.prepared;
   updateJob(context, job, { dir, prepared: !fresh && !unfinished, inherited: job.inherited ?? !fresh });
   if (fresh) addWorktree(repo, dir, branch, tip);
-  else clearGitLocks(dir);
+  else {
+    clearGitLocks(dir);
+    copyIncludedFiles(repo, dir);
+  }
   // What blocked the earlier work may since have been mended on the target.
   if (earlier && !job.attempts && !tryMerge(repoOf(ws, dir), tip))
     context.report(job.id, `its earlier work clashes with ${run.target}, so it goes on from where that began`, true);

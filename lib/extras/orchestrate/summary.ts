@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Caveat } from '../../diff/caveat.ts';
 import { contractAdditions } from '../../issues/actions/contract-additions.ts';
 import { readCaveats } from '../../issues/actions/show.ts';
@@ -81,7 +82,7 @@ export function summarise({ ws, run }: RunContext, passedOver: Map<string, strin
       outcome: step === 'merged' ? findIssue(tracker.store, id)?.outcome : undefined,
       reason: failure,
       question: step === 'blocked' ? questionIn(failure) : undefined,
-      worktree: dir,
+      worktree: dir && existsSync(dir) ? dir : undefined,
       logs: attemptLogs(ws.dirs, id, run.id),
       caveats: caveatsFor(id),
       contract_changes: [...additionsTo(id), ...putBack],
