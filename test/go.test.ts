@@ -89,3 +89,12 @@ test('go does not call it success when the tests could not run', () => {
     'true',
   );
 });
+
+test("GitHub's bugs are read however long they are, and a cut or unreadable list is said", () => {
+  const r = withGh(repo(), 'Welcome');
+  assert.match(r.json('discover').skipped[0], /GitHub.*no list/);
+  const bugs = Array.from({ length: 1000 }, (_, number) => ({ number, title: 'It breaks', body: 'x'.repeat(3000) }));
+  const { total, skipped } = withGh(r, JSON.stringify(bugs)).json('discover');
+  assert.equal(total, 1000);
+  assert.match(skipped[0], /past the first 1000/);
+});

@@ -1,11 +1,8 @@
 import { detectProbes, type Probe, withCheck } from '../../../checks/project-commands.ts';
 import { type Failure, readFailures } from '../../../checks/results/locate-failures.ts';
 import { runCheck } from '../../../checks/run.ts';
-import { reading } from '../../../files/errors.ts';
 import { clip } from '../../../files/format.ts';
-import { isObject, parseJson } from '../../../files/json.ts';
 import { isOnPath } from '../../../files/paths.ts';
-import { runCommand } from '../../../files/run-command.ts';
 import { textOf } from '../../../files/text.ts';
 import { listFiles } from '../../../git/changes.ts';
 import { trackedFiles } from '../../../git/index-file.ts';
@@ -13,6 +10,7 @@ import { walkFiles } from '../../../issues/evidence/baseline.ts';
 import { isBookkeeping } from '../../../issues/model/scope.ts';
 import { checksOf } from '../../../issues/store/config.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
+import { githubBugs } from './github-bugs.ts';
 import { isMissingTool } from './missing-tool.ts';
 
 /** Most urgent first. */
@@ -65,39 +63,6 @@ function markedComments(dir: string, files: string[]): Problem[] {
           return kind ? { kind, source: 'comment', file, message: `line ${at + 1}: ${clip(line.trim(), 200)}` } : [];
         }),
     );
-}
-
-async function githubBugs(ws: Workspace, signal: AbortSignal | undefined, skipped: string[]): Promise<Problem[]> {
-  const args = [
-    'gh',
-    'issue',
-    'list',
-    '--label',
-    'bug',
-    '--state',
-    'open',
-    '--limit',
-    '100',
-    '--json',
-    'number,title,body,url',
-  ];
-  const run = await runCommand(args, {
-    cwd: ws.dirs.worktree,
-    env: { ...ws.env, GH_PROMPT_DISABLED: '1' },
-    timeout: 30_000,
-    signal,
-  });
-  if (!run.ok && !run.ending.startsWith('could not start')) skipped.push(`GitHub: \`gh\` failed (${run.ending})`);
-  const bugs =
-    run.ok && run.stdout.trimStart().startsWith('[') ? reading('the output of `gh`', () => parseJson(run.stdout)) : [];
-  return (Array.isArray(bugs) ? bugs : []).filter(isObject).map(({ number, title, url = '', body = '' }) => {
-    return {
-      kind: 'bug',
-      source: 'github',
-      message: String(title),
-      outside: { number: String(number).replace(/\W/g, ''), url: String(url), body: String(body) },
-    };
-  });
 }
 
 export function projectFiles(ws: Workspace): string[] {
