@@ -14,6 +14,7 @@ test("spec-kit's tasks wait for those before them, but not for their [P] neighbo
   const r = repo({ files: { ...TASK_LISTS, 'specs/002-other/spec.md': '' } });
   r.replace(SPEC_KIT, 'Create the cell', 'Create the cell of spec.md');
   r.replace(SPEC_KIT, 'Phase 1: Setup', 'Phase 1: Setup ✅');
+  r.replace(SPEC_KIT, 'Tests for User Story 1', 'Groundwork');
   const short = (id: string) => id.replace('001-late-fees-', '');
   const tasks = tasksFrom(r, SPEC_KIT);
   assert.deepEqual(
@@ -43,8 +44,8 @@ test('the phases of the other task lists become issues with a whole contract', (
   ]);
   assert.match(r.text('fee-helper-1'), /```js\nassert.equal\(round/);
   assert.deepEqual(contracts(OPENSPEC), [
-    [['src/table.js', 'src/fees.js'], ['1.2 Fill it']],
-    [['src/table.js'], ['2.1 Show it in `src/table.js`', '2.10 Sort by it']],
+    [[], ['1.2 Fill it']],
+    [[], ['2.1 Show it in `src/table.js`', '2.10 Sort by it']],
   ]);
   assert.deepEqual(contracts(KIRO).slice(0, 2), [
     [['db/fee.sql (new)'], ['Write the migration in `db/fee.sql`']],
@@ -89,4 +90,84 @@ test("a criterion runs in the worktree of its work, never in the author's checko
   const runs = [r.dir, r.path('web'), '~/shop'].map((folder, at) => `Run: \`cd ${folder} && make ${at}\``);
   r.write(SUPERPOWERS, `# Fees\n\n### Task 1: Round in src/round.js\n\n**Step 1: Try it**\n\n${runs.join('\n')}\n`);
   assert.deepEqual(tasksFrom(r, SUPERPOWERS)[0].acceptance, [{ run: 'make 0' }, { run: 'cd web && make 1' }]);
+});
+
+/** Each task as its key, scope, blockers and number of boxes. */
+function outline(file: string, text: string) {
+  const r = repo({ files: { 'src/fees.js': '', 'src/models/a.js': '', [file]: text } });
+  const key = (id: string) => id.split('-').at(-1);
+  return tasksFrom(r, file).map(({ id, scope, blocked_by, boxes }) =>
+    [key(id), scope.join(), blocked_by.map(key).join(), boxes?.length].join(' | '),
+  );
+}
+
+const specKit = (...tasks: string[]) =>
+  `## Phase 1: Fees\n\n${tasks.map((task, at) => `- [ ] T00${at + 1} ${task}\n`).join('')}`;
+
+test('a task that leaves a test failing is one issue with the code that follows it', () => {
+  const pairs = specKit(
+    'Write a failing test in test/a.js',
+    'Run the tests and confirm they fail',
+    'Round in src/fees.js',
+    'Add a test in test/b.js, which must FAIL',
+    'Sum in src/sum.js',
+    'Run the whole suite',
+  );
+  assert.deepEqual(outline(SPEC_KIT, pairs), [
+    't003 | test/a.js (new),src/fees.js |  | 3',
+    't005 | test/b.js (new),src/sum.js (new) | t003 | 2',
+    't006 |  | t005 | 1',
+  ]);
+  const bugfix = [
+    '- [ ] 1. Write bug condition exploration test\n  - This test MUST FAIL on unfixed code',
+    '- [ ] 2. Write preservation tests',
+    '- [ ] 3. Fix the rounding\n  - [ ] 3.1 Round down',
+    '- [ ] 4. Checkpoint - Ensure all tests pass',
+  ];
+  assert.deepEqual(outline(KIRO, bugfix.join('\n')), ['3 |  |  | 4', '4 |  | 3 | 1']);
+  assert.equal(outline(SPEC_KIT, TASK_LISTS[SPEC_KIT]).length, 2);
+  const after = specKit('Fix the failing tests', 'Add tests for a failed payment', 'Describe it');
+  assert.equal(outline(SPEC_KIT, after).length, 3);
+});
+
+test('a scope has only plain paths, and a task without one waits for its neighbours as they wait for it', () => {
+  const list = specKit(
+    '[P] Round in src/fees.js',
+    '[P] Add app/(shop)/[id]/page.tsx',
+    '[P] List the commands (/bot.start, /bot.stop)',
+    '[P] Add models/fee.js',
+    '[P] Take `!src/cache/` out of Cell.tsx',
+    '[P] Sum in src/sum.js',
+  );
+  assert.deepEqual(outline(SPEC_KIT, list), [
+    't001 | src/fees.js |  | 1',
+    't002 | app/(shop)/[id]/page.tsx (new) |  | 1',
+    't003 |  | t001,t002 | 1',
+    't004 |  | t001,t002,t003 | 1',
+    't005 |  | t001,t002,t003,t004 | 1',
+    't006 | src/sum.js (new) | t003,t004,t005 | 1',
+  ]);
+});
+
+test('every box that OpenSpec counts as open is in an issue', () => {
+  const list =
+    '## 1. A\n- [ x] 1.1 a\n## 2. B\n- [x] 2.1 b\n- [  ] 2.2 c\n- [o] 2.3 d\n## Notes\n- [ ] e\n- [1] Knuth\n';
+  assert.deepEqual(outline(OPENSPEC, list), ['2 |  |  | 2', 'rest |  | 2 | 1']);
+  assert.deepEqual(outline(KIRO, '- [x ] 1. A\n- [x] 2. B\n  - [  ] 2.1 c\n- [  ] 3. D\n'), [
+    '2 |  |  | 1',
+    '3 |  | 2 | 1',
+  ]);
+});
+
+test('a task that only verifies may change nothing, unless its agent crashed', () => {
+  const r = repo({ files: { [SPEC_KIT]: specKit('Run the suite and verify that it passes', 'Validate the address') } });
+  const [check, work] = tasksFrom(r, SPEC_KIT);
+  assert.deepEqual([check.allow, work.allow], [['nothing-changed'], undefined]);
+  r.sh('arm dag-transition 001-late-fees && git add -A && git commit -qm issues');
+  const run = (command: string) => r.arm('orchestrate', '--retries', '0', '--command', command);
+  run('exit 3');
+  assert.equal(r.show(check.id).status, 'blocked');
+  r.ok('reopen', check.id);
+  run('echo "The suite passes, with 12 tests"');
+  assert.deepEqual([r.show(check.id).status, r.show(work.id).status], ['merged', 'blocked']);
 });

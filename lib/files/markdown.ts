@@ -11,19 +11,22 @@ export function proseLines(markdown: string): string[] {
 export interface Checkbox {
   /** Index into the lines that were searched. */
   index: number;
-  /** Column of the character between the brackets. */
+  /** Column of what stands between the brackets, which is the mark. */
   column: number;
   mark: string;
   ticked: boolean;
   text: string;
 }
 
-/** Wider than GitHub's task lists: people also write `-[ ]`, `- []`, `[~]` and `[/]`, and mean "not done". */
-const CHECKBOX_LINE = /^([\s>]*(?:(?:[-*+]|\d+[.)])\s*){1,4}\[)([ xX~/\-?!>.✓✔]?)\](?![(:[])(.*)$/;
+/** Wider than GitHub's task lists: people also write `-[ ]`, `- []`, `[~]`, `[/]`, `[  ]` and `[ x]`. */
+const CHECKBOX_LINE = /^([\s>]*(?:(?:[-*+]|\d+[.)])\s*){1,4}\[)( *(?:[xX~/\-?!>.✓✔] *)?)\](?![(:[])(.*)$/;
+/** OpenSpec takes any sign, as in `- [o] 1.2 Fill it`. Without the task's number, `- [1] Knuth` is a citation. */
+const NUMBERED_TASK_LINE = /^(\s*[-*+] \[)( *[^\]\s] *)\]( \d+\.\d+ .*)$/;
 
 export function findCheckboxes(lines: string[]): Checkbox[] {
   return lines.flatMap((line, index) => {
-    const [, lead, mark = '', text = ''] = (line.includes(']') && CHECKBOX_LINE.exec(line)) || [];
+    const [, lead, mark = '', text = ''] =
+      (line.includes(']') && (CHECKBOX_LINE.exec(line) ?? NUMBERED_TASK_LINE.exec(line))) || [];
     return lead ? [{ index, column: lead.length, mark, ticked: /[xX✓✔]/.test(mark), text: text.trim() }] : [];
   });
 }

@@ -5,6 +5,7 @@ import { clip, oneLine, some } from '../../files/format.ts';
 import { textOf } from '../../files/text.ts';
 import { contentsAt, DELETED } from '../../git/changes.ts';
 import { squashOnto } from '../../git/commits.ts';
+import { resetTo } from '../../git/index-file.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { buildChange, type Proposal, withKeys } from '../../issues/actions/propose-change.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
@@ -33,7 +34,7 @@ export type Assessment = PassedWork | { failure: string; files: string[] };
 /** The worker's last words if they say anything, else the facts. A note may be from any stage, so it is no outcome. */
 function outcomeOf(job: Job, issue: Issue, work: Work): string {
   const said = [issue.outcome, job.said?.split(/\n\s*\n/)[0]].find((text) => text && !isVague(text));
-  return clip(oneLine(said ?? `${issue.title}: changed ${some(Object.keys(work.delivered))}`), 400);
+  return clip(oneLine(said ?? `${issue.title}: changed ${some(Object.keys(work.delivered)) || 'no file'}`), 400);
 }
 
 /** The change that closes the issue. It is judged before the merge, and made after it. */
@@ -78,7 +79,7 @@ function faultsBeforeChecks(subject: Subject, work: Work): string[] {
   const marked = files.filter((file) => hasConflictMarkers(work.dir, file));
   const dropped = (job.commands ?? []).filter((command) => !commandsOf(issue).includes(command));
   return [
-    ...(isUnchanged ? ['Nothing in the scope was changed.'] : []),
+    ...(isUnchanged && !issue.allow?.includes('nothing-changed') ? ['Nothing in the scope was changed.'] : []),
     ...(marked.length ? [`Conflict markers are left in ${some(marked, 20)}.`] : []),
     ...gateObjections(subject, work, 'gate-verify'),
     ...dropped.map((command) => `The criterion \`${command}\` was removed. Put it back, or mark the issue blocked.`),
@@ -98,6 +99,11 @@ async function commitWork(context: RunContext, { ws, job, issue }: Subject, work
   const repo = repoOf(ws, work.dir);
   const message = workMessage(ws.config.commit_message, issue, outcomeOf(job, issue, work));
   const paths = pathsToCommit(repo, Object.keys(work.delivered));
+  if (!paths.length && work.base) {
+    // A task that only verifies has nothing to commit.
+    resetTo(repo, work.base);
+    return { commit: work.base, changedByHook: false };
+  }
   const began = Date.now();
   const commit = await squashOnto(repo, work.base ?? 'HEAD', paths, message, commitOptions(context, job));
   const committed = paths.filter((path) => path in work.delivered);

@@ -9,7 +9,7 @@ import { disputeOf } from '../../issues/claims/lease.ts';
 import { findLease } from '../../issues/claims/lease-files.ts';
 import { readTracker } from '../../issues/claims/tracker.ts';
 import { changeTime } from '../../issues/evidence/change-times.ts';
-import { readWork } from '../../issues/evidence/read-work.ts';
+import { readWork, type Work } from '../../issues/evidence/read-work.ts';
 import { getIssue } from '../../issues/model/issue-index.ts';
 import { type Assessment, assess } from './assess.ts';
 import { findOutage, findQuestion, OutageError } from './failures.ts';
@@ -75,8 +75,11 @@ async function judgeAttempt(
   if (run.ending.startsWith('timed out')) return { files: [], failure: `The agent ${run.ending}.` };
   const ending = { result: run, said: job.said, changed: workStamp(context, job) !== before.stamp };
   context.report(job.id, 'checking');
-  const result = await assess(context, job);
-  if ('commit' in result) return result;
+  const assessed = await assess(context, job);
+  // Where no change is asked for, an agent that crashed or asked something leaves the same files as one that verified.
+  const isShown = (work: Work): boolean => Object.keys(work.delivered).length > 0 || (run.ok && !findQuestion(ending));
+  if ('commit' in assessed && isShown(assessed.work)) return assessed;
+  const result = 'commit' in assessed ? { files: [], failure: 'The agent did not finish its check.' } : assessed;
   requireUnmoved(context);
 
   const outage = findOutage(ending);

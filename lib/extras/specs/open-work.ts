@@ -1,19 +1,24 @@
 // The work that is left in a plan, in pieces that can each become an issue, and the order that the plan gives them.
 
 import { oneLine } from '../../files/format.ts';
-import { type Checkbox, proseLines } from '../../files/markdown.ts';
+import { type Checkbox, findCheckboxes, proseLines } from '../../files/markdown.ts';
 import { toLf } from '../../files/text.ts';
-import { type Phase, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
+import { taskListOf } from '../../plans/layouts/layouts.ts';
+import { openBoxes, type Phase, type Plan, phasesLeft, unticked } from '../../plans/model/plan.ts';
 
 export interface Piece {
   /** Its phase's number, or spec-kit's `t012`. */
   key: string;
   title: string;
-  phase: Phase;
+  /** The title of its phase, and what stands between a task and the heading above it, that heading included. */
+  phase: string;
+  preamble?: string;
   /** All that the plan says about it, as written. */
   text: string;
   /** What the plan asks for, in its own words. */
   steps: string[];
+  /** The text of each part that may change other files than the rest do. */
+  parts: string[];
   /** The lines of the plan whose open boxes are ticked when it is finished. */
   boxLines: number[];
   /** Pieces with the same number may run side by side. */
@@ -45,9 +50,9 @@ function wholeText(lines: string[], box: Checkbox): string {
 
 /** Kiro lists the details of a task as plain bullets, and ends with `_Requirements: 1.1_`. */
 function bulletsIn(text: string): string[] {
-  return proseLines(text).flatMap(
-    (line) => /^ {0,4}[-*] (?![_*]+Requirements\b|\[.?\])(.+)/.exec(line)?.[1]?.trim() ?? [],
-  );
+  return proseLines(text)
+    .filter((line) => !findCheckboxes([line]).length)
+    .flatMap((line) => /^ {0,4}[-*] (?![_*]+Requirements\b)(.+)/.exec(line)?.[1]?.trim() ?? []);
 }
 
 function phaseText(phase: Phase, lines: string[]): string {
@@ -60,7 +65,9 @@ function phaseText(phase: Phase, lines: string[]): string {
 }
 
 function phasePieces(plan: Plan, lines: string[]): Piece[] {
-  const phases = phasesLeft(plan);
+  // A Kiro task may be ticked while one of its subtasks is not.
+  const [left, open] = [phasesLeft(plan), taskListOf(plan) ? openBoxes(plan) : []];
+  const phases = plan.phases.filter((phase) => left.includes(phase) || phase.boxes.some((box) => open.includes(box)));
   const keys = phases.map((phase) => String(plan.phases.indexOf(phase) + 1));
   return phases.map((phase, at) => {
     const text = phaseText(phase, lines);
@@ -70,12 +77,14 @@ function phasePieces(plan: Plan, lines: string[]): Piece[] {
     const details = bulletsIn(text);
     const said = details.length ? details : [phase.title];
     const steps = isItem && !boxes.length ? said : boxes;
+    const subtasks = phase.folder ? [] : unticked(phase.boxes).filter((box) => /^\W*\d+\.\d/.test(box.text));
     return {
       key: keys[at] ?? '',
       title: phase.title,
-      phase,
+      phase: phase.title,
       text,
       steps,
+      parts: subtasks.map(({ index }) => itemLines(lines, index, lines.length).join('\n')),
       // A Kiro task has a box of its own, besides those of its subtasks.
       boxLines: [...phase.mentions.map(({ start }) => start), ...phase.boxes.map(({ index }) => index)],
       stage: at,
@@ -133,12 +142,15 @@ function taskPieces(plan: Plan, lines: string[]): Piece[] {
         const id = taskId(task);
         const text = own.join('\n').trimEnd();
         const named = namedPredecessors(text).filter((key) => earlier.includes(key));
+        const heading = lines.findLastIndex((line, index) => index < task.index && /^#+ /.test(line));
         pieces.push({
           key: id && !earlier.includes(id) ? id : `line-${task.index + 1}`,
           title: wholeText(lines, task).replace(TASK_LEAD, ''),
-          phase,
+          phase: phase.title,
+          preamble: lines.slice(heading, tasks.find(({ index }) => index > heading)?.index).join('\n'),
           // The issue's status takes the place of the task's own box.
-          text: text.replace(/\[.?\] */, ''),
+          text: text.replace(/\[.*?\] */, ''),
+          parts: [],
           steps: open.map((box) => wholeText(lines, box).replace(TASK_LEAD, '')),
           boxLines: open.map(({ index }) => index),
           stage: before,
@@ -151,11 +163,23 @@ function taskPieces(plan: Plan, lines: string[]): Piece[] {
   return pieces;
 }
 
+/** The open boxes of a task list that belong to no phase, such as those under a closing `## Verification`. */
+function remainder(plan: Plan, lines: string[], pieces: Piece[]): Piece[] {
+  const boxes = taskListOf(plan) ? unticked(plan.criteria) : [];
+  if (!boxes.length) return [];
+  const title = 'The remaining boxes';
+  const steps = boxes.map((box) => wholeText(lines, box));
+  const after = pieces.filter(({ stage }) => stage === pieces.at(-1)?.stage).map(({ key }) => key);
+  const boxLines = boxes.map(({ index }) => index);
+  return [{ key: 'rest', title, phase: title, text: '', steps, parts: steps, boxLines, stage: pieces.length, after }];
+}
+
 /** One piece for each open phase, or for each open task where the plan orders its tasks as spec-kit does. */
 export function openWork(plan: Plan): Piece[] {
   const lines = toLf(plan.text).split('\n');
   const boxes = plan.layout === 'plan' ? [] : plan.phases.flatMap((phase) => phase.boxes);
   const ordersTasks = boxes.some(plan.layout === 'spec-kit' ? taskId : isParallel);
   const tasks = ordersTasks ? taskPieces(plan, lines) : [];
-  return tasks.length ? tasks : phasePieces(plan, lines);
+  const pieces = tasks.length ? tasks : phasePieces(plan, lines);
+  return [...pieces, ...remainder(plan, lines, pieces)];
 }

@@ -9,7 +9,7 @@ import { toLf } from '../../files/text.ts';
 const RUN = /^[\s>*_-]*(?:re-?)?run(?: (?:again|from|in) ?[^:`]*)?[*_]*:[*_]*\s*/i;
 const EXPECTED = /\bexpect(?:ed|s)?(?: \w+)?[*_]*:[*_]*/i;
 /** `- [ ] **Step 2: Run it**`, `**Step 2: Run it**`, `#### Run it` */
-const STEP = /^\s*(?:[-*+] \[.?\] |\*\*Step |#+ )/;
+const STEP = /^\s*(?:[-*+] \[ *\S? *\] |\*\*Step |#+ )/;
 
 const COMMIT_STEP = /^[\W\dx]*(?:step [\w.]+\W+)?(?:\w+ and )?commit\b(?! (?:hook|message|lint))/i;
 /** `no errors`, `0 failed`, `without any type errors` */
@@ -92,6 +92,9 @@ export function runCommands(markdown: string): string[] {
   });
   return [...new Set(commands)];
 }
+
+/** `**Step 3: Run the tests**` */
+export const STEP_LABEL = /^\*\*Step [\w.]+: *(.*?)\*\*/;
 
 /** A step that only commits, or that sees a test fail, says nothing about the finished work. */
 export const isRoutineStep = (step: string): boolean => COMMIT_STEP.test(step) || STEP_THAT_FAILS.test(step);

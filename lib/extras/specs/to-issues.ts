@@ -4,6 +4,7 @@ import { ArmError } from '../../files/errors.ts';
 import { clip, shellWord, slug } from '../../files/format.ts';
 import { nameBoxes } from '../../issues/model/boxes.ts';
 import type { Criterion } from '../../issues/model/issue.ts';
+import { scopeFault } from '../../issues/model/scope.ts';
 import type { Workspace } from '../../issues/store/workspace.ts';
 import { approvedCopy } from '../../plans/actions/create.ts';
 import { type NamedFile, namedFiles } from '../../plans/gate/paths/named-files.ts';
@@ -14,15 +15,26 @@ import type { Plan } from '../../plans/model/plan.ts';
 import { diskReader } from '../../plans/reader/read.ts';
 import type { Decomposition } from './decompose.ts';
 import { openWork, type Piece } from './open-work.ts';
-import { isRoutineStep, runCommands } from './run-lines.ts';
+import { isRoutineStep, runCommands, STEP_LABEL } from './run-lines.ts';
+import { groupPieces, isCheckPart, mainPiece, onlyVerifies } from './task-kinds.ts';
 
 const MAX_TITLE_LENGTH = 120;
 
 /** Kiro's `- [ ]*`. In an issue, any open box would stand in the way of `done`. */
-const OPTIONAL_BOX = /^([ \t]*[-*] )\[ \]\\?\*(?= )/gm;
+const OPTIONAL_BOX = /^([ \t]*[-*] )\[ *\]\\?\*(?= )/gm;
 
-/** Gives the files of a piece: those that it names, or else those of its phase, or else those of the whole plan. */
-function fileFinder(project: ProjectFiles, plan: Plan, documents: string[]): (piece: Piece) => NamedFile[] {
+/** `src/a.ts`, `app/(shop)/[id]/page.tsx`, `lib/*.ts`, `docs/`, but not `(/bot.start`, `!cache/` or `a.js/b.js` */
+const PATH_IN_FOLDER = /^(?:(?:\.?[\p{L}\p{N}_@$+-]+|\(\w+\)|\[[\w.]+\])\/)+[\p{L}\p{N}_.$+*/-]*$/u;
+
+/** It exists, or it is new and has a place. `models/fee.py` has none where the project has only `src/models/`. */
+function isPlainPath({ path }: NamedFile, project: ProjectFiles): boolean {
+  if (scopeFault(path)) return false;
+  const top = path.slice(0, path.indexOf('/') + 1);
+  return project.has(path) || (PATH_IN_FOLDER.test(path) && (project.has(top) || !project.endingWith(top).length));
+}
+
+/** Gives the scope of an issue's pieces. It is empty unless each part of the work names files, and all are plain. */
+function scopeFinder(project: ProjectFiles, plan: Plan, full: string): (group: Piece[]) => string[] {
   // A task cites the documents that are kept with its list, often by a bare name that every feature's folder has.
   const ownFolder = `${posix.dirname(plan.file)}/`;
   const isOwnDocument = ({ path, action }: NamedFile): boolean => {
@@ -31,22 +43,23 @@ function fileFinder(project: ProjectFiles, plan: Plan, documents: string[]): (pi
   };
   const isWork = (file: NamedFile): boolean => file.path !== plan.file && !(taskListOf(plan) && isOwnDocument(file));
   const filesIn = (text: string): NamedFile[] => namedFiles(text, project).filter(isWork);
-  const everything = documents.flatMap(filesIn);
+  const everything = filesIn(full);
   // A step may call a new file by its bare name, where another part of the plan has its path.
   const inFull = (file: NamedFile): NamedFile =>
     (file.action === 'NEW' &&
       !file.path.includes('/') &&
       everything.find(({ path }) => path.endsWith(`/${file.path}`))) ||
     file;
-  return ({ title, text, steps, phase }) => {
-    const own = filesIn([title, text, ...steps].join('\n\n'));
-    const nearest = own.length ? own : filesIn(phase.spec);
-    return nearest.length ? nearest.map(inFull) : everything;
+  return (group) => {
+    const work = group.filter((piece) => !onlyVerifies(piece));
+    const named = work.map(({ title, text, steps }) => filesIn([title, text, ...steps].join('\n\n')).map(inFull));
+    const parts = work.flatMap((piece) => piece.parts).filter((part) => !isCheckPart(part));
+    const files = named.flat();
+    const isSure = [...named, ...parts.map(filesIn)].every((each) => each.length);
+    if (!isSure || !files.every((file) => isPlainPath(file, project))) return [];
+    return [...new Set(files.map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))];
   };
 }
-
-/** `**Step 3: Run the tests**` */
-const STEP_LABEL = /^\*\*Step [\w.]+: *(.*?)\*\*/;
 
 /** A plan may `cd` to its author's checkout, but a criterion must run on the work, in whichever worktree that is. */
 function fromTop(command: string, project: ProjectFiles): string | undefined {
@@ -68,6 +81,14 @@ function criteriaOf({ text, steps }: Piece, project: ProjectFiles): Criterion[] 
   return [...steps.filter((step) => !isMethod(step)).map((step) => step.replace(STEP_LABEL, '$1')), ...runs];
 }
 
+function dodOf(group: Piece[]): string {
+  const subjects = group.map(({ key, title, phase }) =>
+    title === phase ? `the phase "${title}"` : `the task ${key.toUpperCase()} in "${phase}"`,
+  );
+  if (subjects.length === 1) return `Everything that ${subjects[0]} specifies is in place.`;
+  return `Everything from ${subjects[0]} to ${subjects.at(-1)} is in place, and the tests that come first pass.`;
+}
+
 /** Every Kiro list has the same title, so a task list is known by its folder or file. */
 function storyId(plan: Plan): string {
   const id = taskListOf(plan) ? slug(plan.id.replace(/^\d{4}-\d\d-\d\d-/, ''), 40) : slug(plan.title, 24);
@@ -83,32 +104,36 @@ export function planAsIssues(ws: Workspace, plan: Plan): Decomposition {
   const background = backgroundOf(plan.file, read);
   const full = (plan.layout === 'plan' && read(approvedCopy(plan.file))) || plan.text;
   const project = projectFiles(ws);
-  const filesOf = fileFinder(project, plan, [full, ...background.map(({ text }) => text)]);
-  const scoped = pieces.map((piece) => ({
-    ...piece,
-    scope: [...new Set(filesOf(piece).map(({ path, action }) => (action === 'NEW' ? `${path} (new)` : path)))],
-  }));
+  const scopeOf = scopeFinder(project, plan, full);
   const story = storyId(plan);
   const open = taskListOf(plan) ? nameBoxes(plan.file, plan.text).filter(({ ticked }) => !ticked) : [];
-  const tasks = scoped.map((piece, at) => {
-    const { key, title, phase, scope, after } = piece;
-    // Tasks that the plan lets run side by side still take turns at a file.
-    const beside = scoped.slice(0, at).filter(({ stage }) => stage === piece.stage);
-    const rivals = scope.flatMap((path) => beside.findLast((other) => other.scope.includes(path)) ?? []);
-    const subject =
-      title === phase.title ? `the phase "${title}"` : `the task ${key.toUpperCase()} in "${phase.title}"`;
-    const boxes = open.filter(({ index }) => piece.boxLines.includes(index)).map(({ name }) => name);
+  const groups = groupPieces(pieces).map((group) => ({ group, main: mainPiece(group), scope: scopeOf(group) }));
+  const idOf = (key: string): string =>
+    `${story}-${groups.find(({ group }) => group.some((piece) => piece.key === key))?.main?.key}`;
+  const tasks = groups.map(({ group, main, scope }, at) => {
+    const id = `${story}-${main?.key}`;
+    // Tasks that the plan lets run side by side still take turns at a file, and one with no scope may touch any.
+    const rivals = groups
+      .slice(0, at)
+      .filter((other) => !scope.length || !other.scope.length || other.scope.some((path) => scope.includes(path)))
+      .flatMap((other) => other.group.filter(({ stage }) => stage === group[0]?.stage));
+    const earlier = [...group.flatMap(({ after }) => after), ...rivals.map(({ key }) => key)].map(idOf);
+    const boxes = open.filter(({ index }) => group.some(({ boxLines }) => boxLines.includes(index)));
+    const texts = group.map(({ title, text, preamble }) =>
+      group.length > 1 && preamble === undefined ? `### ${title}\n\n${text}` : text,
+    );
     return {
-      id: `${story}-${key}`,
-      title: clip(title, MAX_TITLE_LENGTH),
+      id,
+      title: clip(main?.title ?? '', MAX_TITLE_LENGTH),
       parent: story,
-      dod: `Everything that ${subject} specifies is in place.`,
+      dod: dodOf(group),
       scope,
-      acceptance: criteriaOf(piece, project),
-      blocked_by: [...new Set([...after, ...rivals.map((other) => other.key)])].map((other) => `${story}-${other}`),
-      description: piece.text.replace(OPTIONAL_BOX, '$1(optional)'),
+      acceptance: group.flatMap((piece) => criteriaOf(piece, project)),
+      allow: group.every(onlyVerifies) ? ['nothing-changed'] : undefined,
+      blocked_by: [...new Set(earlier)].filter((other) => other !== id),
+      description: texts.join('\n\n').replace(OPTIONAL_BOX, '$1(optional)'),
       context_files: [plan.file, ...background.map(({ file }) => file)],
-      boxes: boxes.length ? boxes : undefined,
+      boxes: boxes.length ? boxes.map(({ name }) => name) : undefined,
     };
   });
   return {

@@ -1,4 +1,5 @@
 import type { Caveat, CaveatKind } from '../../diff/caveat.ts';
+import { planFileKind } from './plan-files.ts';
 import type { Triage, TriageKey } from './triage.ts';
 
 export const TYPES = ['task', 'bug', 'feature', 'story', 'epic'] as const;
@@ -172,9 +173,15 @@ interface ContractSettings {
   quick_issues: boolean;
 }
 
+/** `--from-plan` gives no scope where the plan does not plainly name the files. Such a task runs alone. */
+function runsAlone({ scope, context_files }: Issue): boolean {
+  return !scope.length && planFileKind(context_files?.[0] ?? '', () => '') !== undefined;
+}
+
 /** A task inside a story always needs its contract, since others are planned around it. */
 export function requiredContract(issue: Issue, settings: ContractSettings): string[] {
-  return settings.quick_issues && !issue.parent ? [] : settings.require;
+  if (settings.quick_issues && !issue.parent) return [];
+  return settings.require.filter((key) => key !== 'scope' || !runsAlone(issue));
 }
 
 export function missingContract(issue: Issue, settings: ContractSettings): string[] {

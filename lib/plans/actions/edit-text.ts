@@ -55,7 +55,7 @@ export function withPhaseStatus(plan: Plan, phase: Phase, status: PhaseStatus): 
       return before + gap + spelled + rest;
     }
     // A box beside a word stays one that GitHub renders.
-    const staysEmptyBox = /^\[.?\]$/.test(written) && hasWordMark && status === 'in_progress';
+    const staysEmptyBox = /^\[ *\S? *\]$/.test(written) && hasWordMark && status === 'in_progress';
     return before + (staysEmptyBox ? '[ ]' : restyleStatus(written, status, spelled)) + after;
   };
   // From the right, so that an edit does not move the columns of those still to come.

@@ -112,7 +112,7 @@ export function restyleStatus(written: string, status: PhaseStatus, spelled: str
   return written
     .replace(A_WORD, word)
     .replace(A_SYMBOL, NEW_WORDS.symbol[status])
-    .replace(/^\[.?\]/, hasWord && status === 'in_progress' ? '[ ]' : NEW_WORDS.box[status]);
+    .replace(/^\[ *\S? *\]/, hasWord && status === 'in_progress' ? '[ ]' : NEW_WORDS.box[status]);
 }
 
 const PLAN_WORDS: [PlanStatus, RegExp][] = [

@@ -38,7 +38,7 @@ const STATUS_COLUMN = new RegExp(`^(?:${STATUS_NAME})$`, 'iu');
 /** `2`, `1.5`, `3b` */
 const ROW_NUMBER = /^\d+(?:\.\d+)*(?:[a-z]\b)?/i;
 /** The star of Kiro's `- [ ]* 2.3 Write a property test`, which a formatter may escape */
-const OPTIONAL_BOX = /^[^[]*\[.?\]\\?\*\s/;
+const OPTIONAL_BOX = /^[^[]*\[ *\S? *\]\\?\*\s/;
 
 export const isStated = ({ marks }: PhaseCandidate): boolean => marks.length > 0;
 export const isSilent = (found: PhaseCandidate): boolean => !isStated(found) && !found.boxes.length;

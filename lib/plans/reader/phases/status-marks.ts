@@ -14,7 +14,7 @@ const STATUS_SUFFIX = '[*_`]*(?:\\s*[(（][^()]*[)）]|[\\s,:]*[\\d/%-]+)?';
  * These take milliseconds to compile, so each is tried only on a title that has its `sign`.
  */
 const STATUS_IN_TITLE = [
-  { sign: '^', source: `^()(\\[[ xX/~-]?\\]|${SYMBOL})` },
+  { sign: '^', source: `^()(\\[ *(?:[xX/~-] *)?\\]|${SYMBOL})` },
   { sign: '^\\s*\\[', source: `^(\\s*\\[)(${STATUS})\\]` },
   {
     sign: '[([（【]',
@@ -47,7 +47,7 @@ export function readTitle(line: string, index: number, column: number): { title:
       index,
       start,
       end: start + written.length,
-      says: written.startsWith('[') && written.length < 4 ? boxStatus(written) : statusMeant(written),
+      says: written.startsWith('[') ? boxStatus(written) : statusMeant(written),
       setAside: SET_ASIDE.test(written),
     });
     text = text.slice(0, match.index) + ' '.repeat(whole.length) + text.slice(match.index + whole.length);
