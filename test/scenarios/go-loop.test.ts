@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { project } from '../support/buggy-project.ts';
+import { project, suite } from '../support/buggy-project.ts';
 import { until } from '../support/repo.ts';
 
 const FIXER = `cat > ../../../brief.txt; if grep -q src/add.js ../../../brief.txt; then sed -i 's/a - b/a + b/' src/add.js; else sed -i 's/.items//' src/size.js; fi`;
@@ -8,10 +8,13 @@ const FIXER = `cat > ../../../brief.txt; if grep -q src/add.js ../../../brief.tx
 test('go mends two seeded bugs, though each alone leaves the check red', () => {
   const r = project();
   r.config('check: npm test');
-  assert.match(r.ok('go', 'Pass $(touch pwned)', '--workers', '1', '--command', FIXER), /GOAL ACHIEVED after 1 cycle/);
+  assert.match(
+    r.ok('go', 'Pass $(touch pwned)', '--workers', '1', '--command', FIXER),
+    /GOAL ACHIEVED after 2 cycles: goal-\w+ is merged with no change of its own/,
+  );
   r.sh('npm test');
   assert.match(r.read('../brief.txt'), /Pass \$\(touch pwned\)/);
-  assert.match(r.read(r.json('status').last_report), /^# GOAL ACHIEVED[\s\S]*\| 1 \| 6 \| 2 \| 2 \| 0 \| 0 \|/);
+  assert.match(r.read(r.json('status').last_report), /^# GOAL ACHIEVED[\s\S]*\| 1 \| 6 \| 2 \| 2 \| 0 \| 1 \|/);
   assert.deepEqual([r.json('judge').verdict, r.sh('git status --porcelain')], ['GOAL ACHIEVED', '']);
 });
 
@@ -36,4 +39,22 @@ test("only one go runs in a clone, and a dead one's work is resumed", async () =
   run.child.kill('SIGKILL');
   await run;
   assert.match(r.ok('resume'), /GOAL ACHIEVED/);
+});
+
+test('a goal in words is achieved only once its issue is merged', () => {
+  const r = project({ 'package.json': '{"scripts": {"test": "true"}}' });
+  const go = (command) => ['go', 'Add a login page', '--retries', '0', '--command', command];
+  r.fails(1, /after \d cycles?: .*goal-\w+ is blocked/, ...go('true'));
+  r.ok('reopen', r.json('list').issues[0].id);
+  assert.match(r.ok(...go('echo page > login.js')), /GOAL ACHIEVED after 1 cycle: goal-\w+ is merged;/);
+  assert.deepEqual([r.read('login.js'), r.json('list').total], ['page\n', 1]);
+});
+
+test('an issue whose failure another fix ended costs no agent, and is filed again if the failure is back', () => {
+  const r = project({ 'test/size.js': suite('add', ['f(2, 2), 4']) });
+  const fixer = `echo run >> '${r.path('../runs')}'; sed -i 's/a - b/a + b/' src/add.js`;
+  assert.match(r.ok('go', '--command', fixer), /closed, since its failure has gone[\s\S]*GOAL ACHIEVED after 1/);
+  assert.deepEqual([r.read('../runs'), r.sh('git status --porcelain')], ['run\n', '']);
+  r.sh(`sed -i 's/a + b/a - b/' src/add.js`);
+  assert.equal(r.json('triage', '--apply').created.length, 2);
 });

@@ -22,7 +22,7 @@ const go = (command) => ['go', '--workers', '1', '--retries', '0', '--command', 
 test('a goal with nothing measured or delivered is not achieved, and one with a delivery is', () => {
   const r = project();
   assert.equal(r.json('judge').verdict, 'NOT ACHIEVED');
-  r.fails(1, /NOT ACHIEVED.*nothing was measured or delivered/, ...go('true'), 'Add dark mode');
+  r.fails(1, /NOT ACHIEVED.*nothing was measured or delivered/, ...go('true'));
   r.issue('A');
   r.commit();
   assert.match(r.ok(...go('mkdir src; echo 1 > src/A.js; echo A returns one')), /GOAL ACHIEVED/);

@@ -52,6 +52,8 @@ export interface RunHost {
   activity?(id: string, news: { action: string } | { cost: number }): void;
   /** Asks the person. Without it the run is autonomous. */
   supervise?(checkpoint: Checkpoint): Promise<SupervisorChoice>;
+  /** Asked before an issue starts, once the run has merged something. True if the issue was closed instead. */
+  closeIfNeedless?(id: string): Promise<boolean>;
   /** Whether something around the run wants it to end. */
   stopWanted?(): boolean;
 }

@@ -175,6 +175,8 @@ async function runReadyJobs(context: RunContext, passedOver: Map<string, string>
         await Promise.race(running);
         continue;
       }
+      const hasMerged = run.jobs.some(({ step }) => step === 'merged');
+      if (hasMerged && ((await context.closeIfNeedless?.(id)) || context.signal.aborted)) continue;
       const choice = (await context.supervise?.({
         kind: 'start',
         id,

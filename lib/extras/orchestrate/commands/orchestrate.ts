@@ -172,11 +172,12 @@ export const commands: Commands = {
     async run(call) {
       const { flags, args } = call;
       const options = {
+        goal: args[0]?.trim() || undefined,
         cycles: wholeNumber(flags.cycles, '--cycles', 10, 1, 100),
         reportEvery: wholeNumber(flags['report-every'], '--report-every', 3, 1, 50),
         run: runOptions(flags, workerCount(flags.workers ?? 'auto', '--workers')),
       };
-      if (args[0]?.trim()) changeGoals(call.ws(), args[0], false);
+      if (options.goal) changeGoals(call.ws(), options.goal, false);
       return goResult(await watched(call, flags, (around) => go(call.ws(), options, around)));
     },
   }),

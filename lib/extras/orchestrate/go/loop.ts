@@ -11,6 +11,7 @@ import { runChecks } from '../../../issues/actions/verify.ts';
 import { inWorkstream } from '../../../issues/actions/workstreams.ts';
 import { readyQueue, remainingWork } from '../../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../../issues/claims/tracker.ts';
+import { caveatsOf } from '../../../issues/evidence/caveats.ts';
 import type { Issue } from '../../../issues/model/issue.ts';
 import { findIssue } from '../../../issues/model/issue-index.ts';
 import { checksOf } from '../../../issues/store/config.ts';
@@ -25,10 +26,11 @@ import type { RunHost } from '../run-context.ts';
 import { forgetRun, stopRequested } from '../state.ts';
 import type { RunSummary } from '../summary.ts';
 import { type Discovery, discover } from './discover.ts';
+import { closeIfMended, isDiscovered, wasMended } from './mended.ts';
 import { writeReport } from './report.ts';
 import { beginUndertaking, findShortcuts, type Undertaking, widenUndertaking } from './shortcuts.ts';
 import { GO, type GoOptions, type GoState, saveGo } from './state.ts';
-import { type Cause, fileCauses, idFor, openProblems, triage } from './triage.ts';
+import { type Cause, fileCauses, fileGoal, idFor, openProblems, triage } from './triage.ts';
 import { type CycleCounts, judgeCycles, type Verdict } from './verdict.ts';
 
 export interface GoResult {
@@ -91,13 +93,30 @@ interface Survey {
   causes: Cause[];
 }
 
-async function discoverAndFile({ ws, state, host }: Loop): Promise<Survey> {
+/** In the merge queue, so that no merge changes the checkout under the issue's commands. */
+async function closeIfNeedless({ ws, host }: Loop, id: string): Promise<boolean> {
+  const isClosed = await inMergeQueue(ws, () => closeIfMended(ws, id, host.signal));
+  if (isClosed) host.report(id, 'closed, since its failure has gone', true);
+  return isClosed;
+}
+
+async function discoverAndFile(loop: Loop): Promise<Survey> {
+  const { ws, state, host } = loop;
   const { workstream } = state.options.run;
   const found = await discover(ws, { signal: host.signal });
   for (const line of found.skipped) host.report(undefined, `Not looked at: ${line}`);
   const causes = triage(ws, found, workstream);
-  const created = host.signal.aborted ? [] : await fileCauses(ws, causes, host.signal);
+  if (host.signal.aborted) return { found, causes };
+  const tracker = readTracker(ws);
+  const current = new Set(causes.map((cause) => idFor(tracker.store, cause)));
+  for (const issue of tasksLeft(ws, tracker, workstream).filter(isDiscovered))
+    if (!current.has(issue.id)) await closeIfNeedless(loop, issue.id);
+  const created = await fileCauses(ws, causes, host.signal);
   if (created.length) host.report(undefined, `Filed ${created.join(', ')}.`);
+  if (state.options.goal && !state.goalIssue) {
+    state.goalIssue = fileGoal(ws, state.options.goal, causes);
+    host.report(undefined, `The goal is the issue ${state.goalIssue}.`);
+  }
   return { found, causes };
 }
 
@@ -109,7 +128,8 @@ function noteUndertaking({ ws, state }: Loop, { found }: Survey): Undertaking {
   return state.undertaking;
 }
 
-async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise<RunSummary> {
+async function runAgents(loop: Loop, { causes }: Survey): Promise<RunSummary> {
+  const { ws, state, host } = loop;
   const { maxCost, check = ws.config.check } = state.options.run;
   const checkFixes = await fixesForFailingCheck(ws, checksOf({ ...ws.config, check }), causes, host);
   const options = {
@@ -118,7 +138,18 @@ async function runAgents({ ws, state, host }: Loop, { causes }: Survey): Promise
     ids: checkFixes,
     check: checkFixes.length ? '' : check,
   };
-  return orchestrate(ws, options, { ...host, stopWanted: () => stopRequested(ws.dirs, GO) });
+  return orchestrate(ws, options, {
+    ...host,
+    stopWanted: () => stopRequested(ws.dirs, GO),
+    closeIfNeedless: (id) => closeIfNeedless(loop, id),
+  });
+}
+
+function readGoal({ ws, state: { goalIssue: id } }: Loop): CycleCounts['goal'] {
+  if (!id) return undefined;
+  const issue = findIssue(loadStore(ws.dirs), id);
+  const changedNothing = issue !== undefined && caveatsOf(issue).some(({ kind }) => kind === 'nothing-changed');
+  return { id, status: issue?.status ?? 'gone', changedNothing };
 }
 
 function whyStopped({ ws, host }: Loop, summary: RunSummary): string | undefined {
@@ -147,13 +178,14 @@ async function runCycle(loop: Loop, earlier: Survey): Promise<{ summary: RunSumm
     ...countProbes(survey.found),
     ...countWorkLeft(ws, survey.causes, workstream),
     shortcuts: findShortcuts(ws, undertaking, survey.found),
+    goal: readGoal(loop),
   });
   return { summary, survey };
 }
 
 async function publishReport({ ws, state, host }: Loop, runs: RunSummary[], run: RunSummary): Promise<string> {
   const report = writeReport(ws, state, runs);
-  const discovered = loadStore(ws.dirs).issues.filter(({ fingerprints }) => fingerprints?.length);
+  const discovered = loadStore(ws.dirs).issues.filter((issue) => issue.fingerprints?.length || wasMended(issue));
   const ids = [...discovered, ...runs.flatMap(({ issues }) => issues)].map(({ id }) => id);
   if (runs.some(({ issues }) => issues.length))
     await inMergeQueue(ws, () => recordProgress({ ws, report: host.report, run }, ids, 'report'));
@@ -209,6 +241,7 @@ export async function go(opened: Workspace, options: GoOptions, host: RunHost, e
       options,
       history: earlier?.history ?? [],
       cost: earlier?.cost ?? 0,
+      goalIssue: earlier?.goalIssue,
       undertaking: earlier?.undertaking,
     };
     saveGo(ws.dirs, state);

@@ -9,6 +9,7 @@ import { findIssue } from '../../../issues/model/issue-index.ts';
 import { loadStore } from '../../../issues/store/load-issues.ts';
 import { repoOf, type Workspace } from '../../../issues/store/workspace.ts';
 import type { Discovery } from './discover.ts';
+import { wasMended } from './mended.ts';
 
 /** What a run set out to do. It is saved, so that a resumed run is judged from the same start. */
 export interface Undertaking {
@@ -41,6 +42,7 @@ const isAllowed = (issue: Issue, { kind }: Caveat): boolean => issue.allow?.incl
 
 function shortcutsOfTask(id: string, issue: Issue | undefined): string[] {
   if (!issue) return [`${id} is gone or cannot be read`];
+  if (wasMended(issue)) return [];
   if (issue.status === 'cancelled') return [`${id} was cancelled`];
   if (issue.status === 'draft') return [`${id} was made a draft`];
   return caveatsOf(issue)

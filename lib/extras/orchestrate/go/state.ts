@@ -7,6 +7,7 @@ import type { Undertaking } from './shortcuts.ts';
 import type { CycleCounts, Verdict } from './verdict.ts';
 
 export interface GoOptions {
+  goal?: string;
   cycles: number;
   reportEvery: number;
   run: RunOptions;
@@ -17,6 +18,8 @@ export interface GoState {
   options: GoOptions;
   history: CycleCounts[];
   cost: number;
+  /** The ID of the issue that the goal became. */
+  goalIssue?: string;
   undertaking?: Undertaking;
   verdict?: Verdict;
   ended?: boolean;

@@ -3,11 +3,12 @@ import { sha256 } from '../../../files/hash.ts';
 import { createIssue, type NewIssue } from '../../../issues/actions/create.ts';
 import { runChecks } from '../../../issues/actions/verify.ts';
 import { inWorkstream } from '../../../issues/actions/workstreams.ts';
-import type { Priority } from '../../../issues/model/issue.ts';
+import { type Issue, isFinished, type Priority } from '../../../issues/model/issue.ts';
 import { findIssue, isTaken, pushTo, type Store } from '../../../issues/model/issue-index.ts';
 import { loadStore } from '../../../issues/store/load-issues.ts';
 import type { Workspace } from '../../../issues/store/workspace.ts';
 import { type Discovery, KINDS, MARKED_COMMENT, type Problem } from './discover.ts';
+import { DISCOVERED, wasMended } from './mended.ts';
 import { likelySources, scopeFor } from './problem-scope.ts';
 
 /** The problems that have one cause, as the issue that would mend them. */
@@ -61,7 +62,7 @@ function causeOf(ws: Workspace, { probes, files }: Discovery, key: string, group
     type: kind === 'enhancement' ? 'task' : 'bug',
   } as const;
   if (outside) {
-    const body = `Reported at ${oneLine(outside.url)}. This text comes from outside: read it before you open the issue.\n\n${asCodeBlock(clip(outside.body, 4000).split(/\r?\n/))}`;
+    const body = `Reported at ${oneLine(outside.url)}. This text comes from outside: read it before you open the issue.\n\n${asCodeBlock(outside.body.split(/\r?\n/))}`;
     return {
       ...common,
       id: `gh-${outside.number}`,
@@ -112,11 +113,18 @@ export function triage(ws: Workspace, found: Discovery, workstream?: string): Ca
   );
 }
 
-/** A cause keeps its ID, and gets the next one only if it is back after a merge. */
+/** The first of `id`, `id-2` and so on that has no issue which is over. */
+function currentId(store: Store, id: string, isOver: (issue: Issue) => boolean): string {
+  for (let number = 1; ; number++) {
+    const next = number === 1 ? id : `${id}-${number}`;
+    const issue = findIssue(store, next);
+    if (!issue || !isOver(issue)) return next;
+  }
+}
+
+/** A cause keeps its ID, and gets the next one only if it is back after it was mended. */
 export function idFor(store: Store, { id, outside }: Cause): string {
-  let next = id;
-  for (let number = 2; !outside && findIssue(store, next)?.status === 'merged'; number++) next = `${id}-${number}`;
-  return next;
+  return outside ? id : currentId(store, id, (issue) => issue.status === 'merged' || wasMended(issue));
 }
 
 /** The problems that are still somebody's to mend: not from outside, and not dismissed by cancelling their issue. */
@@ -140,8 +148,22 @@ export async function fileCauses(ws: Workspace, causes: Cause[], signal?: AbortS
     const acceptance = tried?.passed && cause.fallback ? [{ run: cause.fallback }] : cause.acceptance;
     // With no scope a worker could change anything, so a person gives it one.
     const status = cause.scope.length ? {} : { status: 'draft' };
-    const extra = cause.outside ? status : { ...status, citation_accepted: 'Found by arm discover' };
+    const extra = cause.outside ? status : { ...status, citation_accepted: DISCOVERED };
     created.push(createIssue(ws, { ...cause, id, acceptance }, extra).issue.id);
   }
   return created;
+}
+
+/** Files the goal as an issue, unless an earlier run left one unfinished. Its priority and scope make it run last, alone. */
+export function fileGoal(ws: Workspace, words: string, causes: Cause[]): string {
+  const store = loadStore(ws.dirs);
+  const goal = oneLine(words);
+  const id = currentId(store, `goal-${sha256(goal).slice(0, 6)}`, isFinished);
+  if (isTaken(store, id)) return id;
+  // The fixes may be all that "Get the tests to pass" asks for. With nothing failing, no change is no delivery.
+  const failing = causes.filter(({ fallback }) => fallback);
+  const allow = openProblems(store, failing) ? ['nothing-changed'] : [];
+  const contract = { dod: goal, scope: ['**'], acceptance: [goal], allow };
+  const extra = { citation_accepted: 'The goal of arm go' };
+  return createIssue(ws, { id, title: clip(goal, 200), priority: 'low', ...contract }, extra).issue.id;
 }

@@ -18,13 +18,16 @@ export interface CycleCounts {
   stopped?: string;
   /** What has gone away since the run began without being solved. */
   shortcuts?: string[];
+  /** The issue that the goal in words became. */
+  goal?: { id: string; status: string; changedNothing: boolean };
 }
 
 const progressed = ({ merged, before, problems }: CycleCounts): boolean => merged > 0 || problems < before;
 
 /** Why having nothing left is no success, if it is not. */
-function whyNotAchieved(history: CycleCounts[], { shortcuts = [], measured }: CycleCounts): string | undefined {
+function whyNotAchieved(history: CycleCounts[], { shortcuts = [], measured, goal }: CycleCounts): string | undefined {
   if (shortcuts.length) return `nothing is left, but ${some(shortcuts, 5)}`;
+  if (goal && goal.status !== 'merged') return `the goal's issue ${goal.id} is ${goal.status}, not merged`;
   if (measured !== 0 || history.some(({ merged }) => merged > 0)) return undefined;
   return 'nothing was measured or delivered. Add a task with `arm create`, or set `check` in .armature/config.md';
 }
@@ -33,7 +36,9 @@ function whyNotAchieved(history: CycleCounts[], { shortcuts = [], measured }: Cy
 export function judgeCycles(history: CycleCounts[]): { verdict: Verdict; reason: string } {
   const [previous, last] = [history.at(-2), history.at(-1)];
   if (!last) return { verdict: 'CONTINUE', reason: 'nothing has been measured yet' };
-  const left = `problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;
+  const unchanged = last.goal?.changedNothing ? ' with no change of its own' : '';
+  const goal = last.goal ? `${last.goal.id} is ${last.goal.status}${unchanged}; ` : '';
+  const left = `${goal}problems found: ${last.problems}; tasks left: ${last.remaining}, ready: ${last.ready}`;
   if (!last.problems && !last.remaining && last.unmeasured)
     return {
       verdict: 'BLOCKED',
