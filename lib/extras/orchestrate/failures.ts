@@ -50,7 +50,7 @@ const LASTING = [
   /hit your spend cap|access token could not be refreshed|to use codex with your chatgpt plan|token budget exhausted/i,
   /^missing environment variable: `|unexpected status 40[1-4]\b/i,
   // Gemini CLI: its checks of the login, and its quota errors.
-  /please set an auth method|when using (?:gemini api|vertex ai), you must specify|manual authorization is required/i,
+  /please set an auth method|update your environment and try again|you must specify the GEMINI_API_KEY|manual authorization is required/i,
   /exhausted your capacity.*quota will reset/i,
 ];
 
