@@ -83,8 +83,9 @@ function closeMergedJob(context: RunContext, job: Job, work?: Work, into = job.c
       judgeAndWrite(ws, tracker, closingProposal(ws, job, issue, work ?? readWork(ws, tracker, issue)));
     return changeStatusLocked(ws, tracker, job.id, 'merged', { into });
   });
+  setBoxes(ws.dirs.worktree, merged, true, looseLists(context, merged));
+  // Where the only edit was a reopening's, the tick has made the list clean again.
   const loose = looseLists(context, merged);
-  setBoxes(ws.dirs.worktree, merged, true, loose);
   if (loose.length) context.report(undefined, `${job.id} is ticked in ${some(loose)}, which is yours to commit.`);
   const changes = changesText(findLanding(ws, merged, into));
   if (changes) context.report(undefined, `${job.id} ${changes}`);
