@@ -159,6 +159,19 @@ test('every box that OpenSpec counts as open is in an issue', () => {
   ]);
 });
 
+test('a group may change nothing only if none of its tasks asks for a change', () => {
+  const groups = [
+    ['Verification', 'The build is green'],
+    ['Trial', 'Test the download by hand'],
+    ['Verification', 'Run the suite and update the README'],
+    ['Verification emails', 'Send the token'],
+    ['Trial', 'Test the download in test/get.js'],
+  ];
+  const list = groups.map(([title, task], at) => `## ${at + 1}. ${title}\n- [ ] ${at + 1}.1 ${task}\n`).join('');
+  const allowed = tasksFrom(repo({ files: { [OPENSPEC]: list } }), OPENSPEC).map(({ allow }) => Boolean(allow));
+  assert.deepEqual(allowed, [true, true, false, false, false]);
+});
+
 test('a task that only verifies may change nothing, unless its agent crashed', () => {
   const r = repo({ files: { [SPEC_KIT]: specKit('Run the suite and verify that it passes', 'Validate the address') } });
   const [check, work] = tasksFrom(r, SPEC_KIT);

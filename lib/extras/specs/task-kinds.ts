@@ -7,13 +7,14 @@ import { isRoutineStep, STEP_LABEL } from './run-lines.ts';
 const LEAD = /^(?:(?:task|phase|step) [\w.]+|\[\w+\]|\(\w+\)|red:|\d+[a-z]\b|[^\p{L}])*/iu;
 const wordsOf = (step: string): string => step.replace(STEP_LABEL, '$1').replace(LEAD, '').replace(/[*`]/g, '');
 
-const CHECKS = /^(?:final |manual(?:ly)? )?(?:(?:re-?)?run|verif\w+|confirm|checkpoint|smoke)\b/i;
+/** `Run the suite`, `Load test: verify…`, `Verification`, and `Test the download` where it names no file to write */
+const CHECKS =
+  /^(?:final |manual(?:ly)? |\w+ test: )?(?:(?:(?:re-?)?run|verify|confirm|checkpoint|smoke)\b|test (?!.*[./]\w)|(?:verification|验证|検証)$)/i;
 /** "Validate the address" is work, and "Ensure that the tests pass" is not. */
 const CHECKS_RESULT =
   /^(?:(?:final |manual(?:ly)? )(?:test|check|review|validat)|(?:ensure|make sure|validate|check|execute)\b.*\b(?:pass(?:es)?|green|quickstart|succeeds?)\b)/i;
-const ALSO_CHANGES = /(?:\band|\bthen|[,;]) (?:add|write|create|implement|update|remove|document)\b/i;
-const isCheck = (words: string): boolean =>
-  (CHECKS.test(words) || CHECKS_RESULT.test(words)) && !ALSO_CHANGES.test(words);
+const CHANGES = /(?:^|(?:\band|\bthen|[,;]) )(?:add|write|create|implement|update|remove|document)\b/i;
+const isCheck = (words: string): boolean => (CHECKS.test(words) || CHECKS_RESULT.test(words)) && !CHANGES.test(words);
 
 /** A subtask, from its box on. */
 export const isCheckPart = (part: string): boolean => isCheck(wordsOf(part));
@@ -22,10 +23,11 @@ export const isCheckPart = (part: string): boolean => isCheck(wordsOf(part));
 const workIn = ({ steps }: Piece): string[] =>
   steps.filter((step) => !isRoutineStep(step) && !isCheck(wordsOf(step))).map(wordsOf);
 
-/** The bullets of a Kiro task only say more of its title, so the title decides. */
+/** Under a title such as "Verification", a step such as "The build passes" is a check too. */
 export function onlyVerifies(piece: Piece): boolean {
-  const hasOwnSteps = piece.parts.length > 0 || piece.steps.some((step) => STEP_LABEL.test(step));
-  return (piece.steps.length > 0 && !workIn(piece).length) || (!hasOwnSteps && isCheck(wordsOf(piece.title)));
+  const work = workIn(piece);
+  if (piece.steps.length && !work.length) return true;
+  return isCheck(wordsOf(piece.title)) && !work.some((words) => CHANGES.test(words));
 }
 
 /** `Write a failing test`, `Contract test for POST /fees`, but not `Add the model and its tests` or `Fix the tests` */
