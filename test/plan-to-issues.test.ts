@@ -166,10 +166,11 @@ test('a group may change nothing only if none of its tasks asks for a change', (
     ['Verification', 'Run the suite and update the README'],
     ['Verification emails', 'Send the token'],
     ['Trial', 'Test the download in test/get.js'],
+    ['Test consolidation', 'Merge the two suites'],
   ];
   const list = groups.map(([title, task], at) => `## ${at + 1}. ${title}\n- [ ] ${at + 1}.1 ${task}\n`).join('');
   const allowed = tasksFrom(repo({ files: { [OPENSPEC]: list } }), OPENSPEC).map(({ allow }) => Boolean(allow));
-  assert.deepEqual(allowed, [true, true, false, false, false]);
+  assert.deepEqual(allowed, [true, true, false, false, false, false]);
 });
 
 test('a task that only verifies may change nothing, unless its agent crashed', () => {
@@ -183,4 +184,14 @@ test('a task that only verifies may change nothing, unless its agent crashed', (
   r.ok('reopen', check.id);
   run('echo "The suite passes, with 12 tests"');
   assert.deepEqual([r.show(check.id).status, r.show(work.id).status], ['merged', 'blocked']);
+});
+
+test('a task with no scope has no other running beside it, even from another list', () => {
+  const other = 'specs/002-sums/tasks.md';
+  const r = repo({ files: { [SPEC_KIT]: specKit('Tidy the messages'), [other]: specKit('Sum in src/sum.js') } });
+  for (const file of [SPEC_KIT, other]) tasksFrom(r, file);
+  r.sh('arm dag-transition 001-late-fees && arm dag-transition 002-sums && git add -A && git commit -qm issues');
+  const agent = 'mkdir -p src; echo $ARM_ISSUE >src/sum.js; echo "Wrote the sum of the fees"';
+  const { out, err } = r.arm('orchestrate', '--parallel', '--max-workers', '2', '--retries', '0', '--command', agent);
+  assert.deepEqual((out + err).match(/(?<=t001\W+)(?:started|merged)/g)?.slice(0, 3), ['started', 'merged', 'started']);
 });

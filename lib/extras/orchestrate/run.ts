@@ -6,7 +6,7 @@ import { sync } from '../../issues/actions/sync.ts';
 import { taskBranch } from '../../issues/actions/task-worktrees.ts';
 import { planWaves, readyQueue } from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
-import type { Issue } from '../../issues/model/issue.ts';
+import { type Issue, runsAlone } from '../../issues/model/issue.ts';
 import { findIssue } from '../../issues/model/issue-index.ts';
 import { citationFix, lacksCitation } from '../../issues/rules/at-rest.ts';
 import { requiredCommands } from '../../issues/rules/gate.ts';
@@ -169,7 +169,8 @@ async function runReadyJobs(context: RunContext, passedOver: Map<string, string>
       for (const { id } of ready.filter((issue) => lacksCitation(tracker, issue)))
         passedOver.set(id, `it cites no source. ${citationFix(tracker, [id])}`);
       const queue = ready.map(({ id }) => id);
-      const id = nextToStart(run, queue, new Set(passedOver.keys()), preferred);
+      const isAlone = (each: string): boolean => runsAlone(findIssue(tracker.store, each) ?? { scope: [] });
+      const id = nextToStart(run, queue, new Set(passedOver.keys()), preferred, isAlone);
       if (id === undefined && !running.size) return;
       if (id === undefined) {
         await Promise.race(running);

@@ -20,10 +20,12 @@ export function nextToStart(
   ready: string[],
   passedOver: Set<string>,
   preferred: string[] = [],
+  isAlone: (id: string) => boolean = () => false,
 ): string | undefined {
-  if (run.stopped || run.jobs.filter(isActive).length >= run.options.workers) return undefined;
+  const active = run.jobs.filter(isActive);
+  if (run.stopped || active.length >= run.options.workers || active.some(({ id }) => isAlone(id))) return undefined;
   const tried = new Set(run.jobs.map(({ id }) => id));
-  const open = ready.filter((id) => !tried.has(id) && !passedOver.has(id));
+  const open = ready.filter((id) => !tried.has(id) && !passedOver.has(id) && !(active.length && isAlone(id)));
   // These go last, so that issues on which an agent does nothing cannot pause every resumed run before the rest.
   const idle = (run.waiting ?? []).filter(({ paused }) => paused?.idle).map(({ id }) => id);
   return preferred.find((id) => open.includes(id)) ?? open.find((id) => !idle.includes(id)) ?? open[0];

@@ -13,7 +13,7 @@ const CHECKS =
 /** "Validate the address" is work, and "Ensure that the tests pass" is not. */
 const CHECKS_RESULT =
   /^(?:(?:final |manual(?:ly)? )(?:test|check|review|validat)|(?:ensure|make sure|validate|check|execute)\b.*\b(?:pass(?:es)?|green|quickstart|succeeds?)\b)/i;
-const CHANGES = /(?:^|(?:\band|\bthen|[,;]) )(?:add|write|create|implement|update|remove|document)\b/i;
+const CHANGES = /(?:^|(?:\band|\bthen|[,;]) )(?:add|write|create|generate|implement|update|remove|document)\b/i;
 const isCheck = (words: string): boolean => (CHECKS.test(words) || CHECKS_RESULT.test(words)) && !CHANGES.test(words);
 
 /** A subtask, from its box on. */
@@ -27,7 +27,9 @@ const workIn = ({ steps }: Piece): string[] =>
 export function onlyVerifies(piece: Piece): boolean {
   const work = workIn(piece);
   if (piece.steps.length && !work.length) return true;
-  return isCheck(wordsOf(piece.title)) && !work.some((words) => CHANGES.test(words));
+  const title = wordsOf(piece.title);
+  // In a title such as "Test consolidation", the word is a noun.
+  return isCheck(title) && !/^test /i.test(title) && !work.some((words) => CHANGES.test(words));
 }
 
 /** `Write a failing test`, `Contract test for POST /fees`, but not `Add the model and its tests` or `Fix the tests` */

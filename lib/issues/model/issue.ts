@@ -174,7 +174,7 @@ interface ContractSettings {
 }
 
 /** `--from-plan` gives no scope where the plan does not plainly name the files. Such a task runs alone. */
-function runsAlone({ scope, context_files }: Issue): boolean {
+export function runsAlone({ scope, context_files }: Pick<Issue, 'scope' | 'context_files'>): boolean {
   return !scope.length && planFileKind(context_files?.[0] ?? '', () => '') !== undefined;
 }
 
