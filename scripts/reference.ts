@@ -98,7 +98,7 @@ function rulesPage(): string[] {
     ),
     ...ruleTable(
       'The section gate',
-      'A plan from plan mode is [sent back to the agent](plan-gate.md) for any of these.',
+      'A plan from plan mode is [sent back to the agent](plans.md#the-section-gate) for any of these.',
       GATE_RULE_DOCS,
     ),
     ...ruleTable(

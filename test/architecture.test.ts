@@ -128,7 +128,10 @@ test('every export is used by another file', () => {
 });
 
 test('the public API is what the manual lists', () => {
-  const listed = [...read('docs/library.md').matchAll(/^\| `(\w+)/gm)].map(([, name]) => name);
+  const functions = read('docs/formats.md')
+    .split(/^#+ Functions$/m)[1]
+    .split(/^#/m)[0];
+  const listed = [...functions.matchAll(/^\| `(\w+)/gm)].map(([, name]) => name);
   assert.deepEqual(Object.keys(api).sort(), listed.sort());
 });
 

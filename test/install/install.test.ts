@@ -61,7 +61,7 @@ test('the package passes publint, and its library runs and type-checks in an out
   const r = repo();
   r.write('package.json', '{"type": "module"}');
   at(r.dir, npmEnv).sh(`npm install '${tarball}'`);
-  const example = /```ts\n([\s\S]*?)```/.exec(r.read(join(PROJECT, 'docs/library.md')))[1];
+  const example = /```ts\n([\s\S]*?)```/.exec(r.read(join(PROJECT, 'docs/formats.md')))[1];
   const mistake = "// @ts-expect-error\nexport const wrong = () => transition(ws, 'A', 'finished');";
   r.write('main.ts', `declare const process: { env: Record<string, string> };\n${example}${mistake}`);
   r.sh(`'${PROJECT}/node_modules/.bin/tsc' --strict --module nodenext --target es2022 main.ts`);

@@ -20,9 +20,7 @@ const failing = (r) =>
 
 test('the guide runs from a source to a pull request', () => {
   const r = repo({ branch: 'main' });
-  const blocks = [...r.read(join(PROJECT, 'docs/planning.md')).matchAll(/```sh\n([\s\S]*?)```/g)].map(
-    (match) => match[1],
-  );
+  const blocks = [...r.read(join(PROJECT, 'docs/specs.md')).matchAll(/```sh\n([\s\S]*?)```/g)].map((match) => match[1]);
   const output = r.sh(`set -e\n${blocks.join('').replaceAll(' && ', '\n')}`);
   assert.match(
     output,
