@@ -1,4 +1,6 @@
 // Tells git's changes to a held issue's file from a hand's, by what the commits, the index and the stash contain.
+// A change is git's if a commit has the new text, or the index or a stash has it as an earlier accepted text, unless
+// the reflog shows an edit committed here since the claim.
 import { shellWord } from '../../files/format.ts';
 import { toLf } from '../../files/text.ts';
 import { branchesNamed, currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';

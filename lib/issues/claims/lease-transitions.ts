@@ -1,4 +1,19 @@
-// Every move of a lease between phases or holders. docs/architecture.md has them as a table.
+// Every move of a lease between phases or holders. Expiry is no phase: the lease stays, and anybody may take it over.
+//
+// none     -> working   `arm claim`, or a claim found in a file
+// none     -> reserved  a hook lets an edit to `status: in-progress` through
+// reserved -> working   the edit lands
+// reserved -> none      30 seconds pass, or the agent stops
+// working  -> disputed  the holder's shell changes the file in a way that the rules refuse; also from waiting
+// disputed -> working   the file is mended, or `arm restore` puts it back
+// working  -> waiting   git replaces the file, and a stash, a branch or a rebase has the claim's record
+// working  -> working   git replaces the file and has no later record, so the accepted text is put back
+// waiting  -> working   the record returns, git no longer has it, or `arm restore` runs; notes made meanwhile are added
+// working  -> none      the issue is finished, blocked, cancelled or released; also from disputed
+// working  -> none      git brings in a later end of the issue, or somebody's later claim; also from waiting
+//
+// An undecided holder becomes the claimant when a hook sees whose command succeeded. A delegate's subagent is detached
+// when it stops.
 import type { Finding } from '../../files/errors.ts';
 import type { Actor } from '../model/actor.ts';
 import { isDisputed, isWaiting, type Lease, type Wait } from './lease.ts';

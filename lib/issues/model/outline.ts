@@ -1,6 +1,9 @@
 import type { Issue } from './issue.ts';
 
-/** What the index, the ready queue and its filters ask of every issue. */
+/**
+ * What the index, the ready queue and its filters ask of every issue. A new key needs its getter in `CachedIssue`.
+ * Nothing that depends on the clock, the settings, the claims or git is cached.
+ */
 export const OUTLINE_KEYS = [
   'id',
   'file',
