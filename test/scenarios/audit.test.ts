@@ -32,7 +32,7 @@ test('the guide runs from a source to a pull request', () => {
   );
   assert.deepEqual(
     r.json('list').issues.map((issue) => issue.status),
-    ['merged', 'done', 'done'],
+    ['merged', 'merged', 'done'],
   );
 });
 
