@@ -4,6 +4,7 @@ import { amend, claimNext, createIssue, list, ready } from '../lib/index.ts';
 import { mergeFields } from '../lib/issues/team/merge-fields.ts';
 import { repo } from './support/repo.ts';
 
+const unreadValues = (r) => r.warnings().filter((rule) => rule === 'unread-value').length;
 const ids = (issues) => issues.map(({ id }) => id);
 
 test('labels, an assignee and a date are set, shown and taken off again', () => {
@@ -55,10 +56,42 @@ test('deferred work, and all under it, is ready from its date on', () => {
   assert.equal(amend(r.ws(), 'B', { defer: '', labels: ['ui'] }).defer, undefined);
 });
 
+test('a date typed by hand is read if it has one meaning, and is a finding otherwise', () => {
+  const r = repo();
+  const read = {
+    '2999/03/01': '2999-03-01',
+    '2999-3-1': '2999-03-01',
+    '29990301': '2999-03-01',
+    'March 1, 2999': '2999-03-01',
+    '1st Sept. 2999': '2999-09-01',
+    '25.12.2999': '2999-12-25',
+    '12/25/2999': '2999-12-25',
+    '2999-03-01 9:00 UTC': '2999-03-01T09:00Z',
+  };
+  const unread = ['01/02/2999', '2999/02/30', '1/3/99', 'March 2999', 'next week', '2999-03-01 25:00'];
+  for (const [at, defer] of Object.keys(read).entries()) r.issue(`R${at}`, { defer });
+  for (const [at, defer] of unread.entries()) r.issue(`U${at}`, { defer });
+  const dates = r.json('list', '--deferred').issues.map(({ defer }) => defer);
+  assert.deepEqual(dates, Object.values(read));
+  assert.equal(unreadValues(r), unread.length);
+  r.fails(1, /U0.md:\d+: .*`defer: 01\/02\/2999` cannot be read/, 'validate', '--strict');
+  r.ok('amend', 'R0', '--defer', '2 May 2999');
+  assert.match(r.text('R0'), /^defer: "?2999-05-02/m);
+});
+
+test('a misspelt kind of caveat is a warning, and a key of your own is none', () => {
+  const r = repo();
+  r.issue('A', { allow: '[test-weakened, forced]', estimate: '3d' });
+  r.issue('B', { status: 'cancelled', defer: 'soon' });
+  assert.deepEqual([unreadValues(r), r.rules()], [1, []]);
+  assert.match(r.ok('validate'), /`allow: test-weakened` names no kind of caveat/);
+});
+
 test('a value of another shape breaks nothing, and is never overwritten', () => {
   const r = repo();
   r.issue('A', { labels: '{ team: core }', assignee: '[{ login: ana }]', defer: 'true' });
   assert.deepEqual([r.ready(), r.rules(), r.ready('--label', 'core')], [['A'], [], []]);
+  assert.equal(unreadValues(r), 3);
   assert.match(r.ok('show', 'A'), /`defer` holds "true", which is not a date/);
   for (const flag of ['--label', '--assignee'])
     r.fails(1, /would be lost[\s\S]*rename that key/, 'amend', 'A', flag, 'x');

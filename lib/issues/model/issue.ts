@@ -92,6 +92,8 @@ export interface Issue extends Triage {
   ignored?: Partial<Record<TriageKey, string>>;
   /** Values that could not be read, and were replaced by their defaults. */
   problems?: Problem[];
+  /** What looks meant for Armature and has no effect. It may be the user's own, so it refuses nothing. */
+  unread?: Problem[];
 }
 
 export const TRANSITIONS: Record<Status, readonly Status[]> = {

@@ -1,6 +1,14 @@
 import { CAVEAT_KINDS, readCaveat } from '../../diff/caveat.ts';
 import { ReadError } from '../../files/errors.ts';
-import { asList, asOptional, asText, type Document, keyLine, parseDocument } from '../../files/frontmatter.ts';
+import {
+  asList,
+  asOptional,
+  asText,
+  type Document,
+  type Fields,
+  keyLine,
+  parseDocument,
+} from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
 import {
   CLAIM_KEYS,
@@ -13,9 +21,9 @@ import {
   STATUSES,
   TYPES,
 } from './issue.ts';
-import { ourFields, PREFIXED_KEYS } from './later-keys.ts';
+import { ourFields, PREFIXED_KEYS, prefixed } from './later-keys.ts';
 import { scopeFault } from './scope.ts';
-import { readTriage } from './triage.ts';
+import { readTriage, TRIAGE_KEYS, TRIAGE_SHAPES } from './triage.ts';
 
 const SPELLINGS = new Map([
   ['inprogress', 'in-progress'],
@@ -107,6 +115,23 @@ export const ISSUE_KEYS: string[] = [
   ...PREFIXED_KEYS,
 ];
 
+/** `defer: soon`, `allow: [test-weakened]` */
+function unreadValues(fields: Fields, { ignored }: Issue): Problem[] {
+  const unread: Problem[] = [];
+  const add = (key: string, what: string, fix: string): void =>
+    void unread.push({
+      key,
+      message: `${what}, so it has no effect`,
+      fix: `${fix}. If the key is your own, rename it.`,
+    });
+  for (const key of TRIAGE_KEYS)
+    if (ignored?.[key]) add(key, `\`${key}: ${ignored[key]}\` cannot be read`, `Write ${TRIAGE_SHAPES[key]}`);
+  const allow = prefixed('allow') in fields ? prefixed('allow') : 'allow';
+  for (const word of asList(fields[allow]).filter((each) => !readChoice(each, CAVEAT_KINDS)))
+    add(allow, `\`${allow}: ${word}\` names no kind of caveat`, `Use one of: ${CAVEAT_KINDS.join(', ')}`);
+  return unread;
+}
+
 /** A bad `id` or `status` makes the file unreadable, since nothing can be decided without them. */
 export class BadValue extends ReadError {}
 
@@ -164,6 +189,8 @@ export function issueFrom({ fields, body, bodyLine }: Document, file: string, te
   if (ours.allow || allow.length) issue.allow = allow;
   if (ours.caveats || caveats.length) issue.caveats = caveats;
   if (problems.length) issue.problems = problems;
+  const unread = unreadValues(fields, issue);
+  if (unread.length) issue.unread = unread;
   return issue;
 }
 

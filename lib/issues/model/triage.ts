@@ -4,6 +4,7 @@ import { ArmError } from '../../files/errors.ts';
 import { asList, asOptional, type Fields, splitList } from '../../files/frontmatter.ts';
 import type { Value } from '../../files/yaml.ts';
 import { nameKey } from './names.ts';
+import { isDay, isoDate } from './typed-date.ts';
 
 export const TRIAGE_KEYS = ['labels', 'assignee', 'defer'] as const;
 
@@ -30,16 +31,20 @@ const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) 
 /** When a `defer` ends, or undefined if it is no date. Without a zone it is local time. */
 function deferEnd(text: string): number | undefined {
   const [, day, time = '00:00', zone = ''] = DATE_AND_TIME.exec(text) ?? [];
-  // JavaScript reads 30 February as a day in March.
-  if (!day || !new Date(day).toJSON()?.startsWith(day)) return undefined;
+  if (!day || !isDay(day)) return undefined;
   const end = Date.parse(`${day}T${time}${zone}`);
   return Number.isNaN(end) ? undefined : end;
+}
+
+/** The text as it is, or in ISO form if it was typed in another. Undefined if it is no date. */
+function readDefer(text: string): string | undefined {
+  return [text, isoDate(text) ?? ''].find((date) => deferEnd(date) !== undefined);
 }
 
 /** A `defer` that is about to be written. Empty text means none. */
 export function checkedDefer(text = ''): string | undefined {
   const date = text.trim();
-  if (!date || deferEnd(date) !== undefined) return date || undefined;
+  if (!date || readDefer(date)) return readDefer(date);
   const fix = 'Give the year, month and day, as in `--defer 2027-03-01` or `--defer 2027-03-01T09:00`.';
   throw new ArmError('usage', `\`${date}\` is not a date to defer to`, fix);
 }
@@ -64,11 +69,11 @@ export function isAssignedTo({ assignee = '' }: Triage, name: string): boolean {
 
 export function hasShape(key: TriageKey, value: Value | undefined): boolean {
   if (asOptional(value) === undefined) return true;
-  if (key === 'defer') return typeof value === 'string' && deferEnd(value.trim()) !== undefined;
+  if (key === 'defer') return typeof value === 'string' && readDefer(value.trim()) !== undefined;
   return [value].flat().every((item) => item === null || typeof item === 'string');
 }
 
-/** A store may use these keys for something of its own. Such a value is no fault, and is set apart as text. */
+/** A store may use these keys for something of its own. Such a value is set apart as text, and never overwritten. */
 export function readTriage(fields: Fields): Triage & { ignored?: Partial<Record<TriageKey, string>> } {
   const read: ReturnType<typeof readTriage> = {};
   for (const key of TRIAGE_KEYS) {
@@ -76,7 +81,7 @@ export function readTriage(fields: Fields): Triage & { ignored?: Partial<Record<
     if (text === undefined) continue;
     if (!hasShape(key, fields[key])) read.ignored = { ...read.ignored, [key]: text };
     else if (key === 'labels') read.labels = asList(fields.labels);
-    else read[key] = text;
+    else read[key] = key === 'defer' ? readDefer(text) : text;
   }
   return read;
 }
