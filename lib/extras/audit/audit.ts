@@ -80,11 +80,7 @@ export function auditStory(ws: Workspace, id: string): Audit {
       error('stale-source', source.file, `source ${source.id} is ${source.status}`, source.fix ?? ''),
     ),
     outcomes: leaves.flatMap((issue) => outcomeFindings(ws, issue)),
-    'scope overlap': overlapFindings(
-      ws,
-      tracker,
-      leaves.filter(({ status }) => status !== 'merged'),
-    ),
+    'scope overlap': overlapFindings(ws, tracker, leaves),
     doctor: health.filter(({ rule }) => rule !== 'unknown-source'),
   };
   const checks = Object.entries(found).map(([name, findings]) => ({ name, passed: !findings.length, findings }));

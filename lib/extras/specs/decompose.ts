@@ -5,6 +5,7 @@ import { checkSize, toLf } from '../../files/text.ts';
 import { issueFile, renderIssue } from '../../issues/actions/create.ts';
 import { issueText } from '../../issues/actions/propose-change.ts';
 import { inTransaction } from '../../issues/actions/transaction.ts';
+import { reopenParent } from '../../issues/actions/write-change.ts';
 import type { Tracker } from '../../issues/claims/tracker.ts';
 import { appendLog, appendLogLines, readBody } from '../../issues/model/body.ts';
 import { findCycles } from '../../issues/model/graph.ts';
@@ -157,7 +158,10 @@ export function applyDecomposition(
       parsed.file,
       appendLog(text, ws.actor(), ws.now(), 'created'),
     ]);
-    if (!options.dryRun) writeBatch(ws.dirs, { create, remove: [] });
+    if (!options.dryRun) {
+      writeBatch(ws.dirs, { create, remove: [] });
+      for (const { parsed } of fresh) reopenParent(ws, tracker, parsed);
+    }
     const leaves = drafts.map(({ parsed }) => parsed).filter((issue) => isLeaf(store, issue));
     return {
       created: fresh.map(({ parsed }) => parsed.id),

@@ -175,8 +175,11 @@ function recordEdit(hook: HookContext, { edit, file }: Target, judged: Judged | 
   const findings = isClaim(change) || current !== judged?.before ? judge(change) : [];
   if (findings.length && current !== undefined) return undoEdit(hook, issue, current, findings);
   if (current === undefined) noteCreated(hook.state, file);
-  const recorded = writeChange(ws, change, { file, current: text, text, log: contractEntry(hook, change) });
-  return isClaim(change) ? { context: claimedText(hook, recorded) } : {};
+  const lines: string[] = [];
+  const telling = { ...ws, tell: (line: string) => lines.push(`Armature: ${line}`) };
+  const recorded = writeChange(telling, change, { file, current: text, text, log: contractEntry(hook, change) });
+  if (isClaim(change)) lines.push(claimedText(hook, recorded));
+  return lines.length ? { context: lines.join('\n') } : {};
 }
 
 /** Records an edit that has landed. */

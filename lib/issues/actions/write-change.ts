@@ -28,8 +28,8 @@ import { earlierWork, startBefore } from '../evidence/earlier-work.ts';
 import { recordClaim, wasClaimed } from '../evidence/first-claim.ts';
 import type { Work } from '../evidence/read-work.ts';
 import { appendLog } from '../model/body.ts';
-import { type Issue, idKey, isDelivered } from '../model/issue.ts';
-import { findIssue, withIssues } from '../model/issue-index.ts';
+import { type Issue, idKey, isDelivered, isFinished } from '../model/issue.ts';
+import { findIssue, treeOf, withIssues } from '../model/issue-index.ts';
 import { parseIssue } from '../model/parse-issue.ts';
 import { compileScope } from '../model/scope.ts';
 import { requiredCommands } from '../rules/gate.ts';
@@ -42,7 +42,7 @@ import { clientOf } from '../store/resolve-actor.ts';
 import { readStoreFile, storePath } from '../store/store-files.ts';
 import { repoOf, type Workspace } from '../store/workspace.ts';
 import { publishFile } from '../team/remote.ts';
-import { buildChange, type Proposal } from './propose-change.ts';
+import { buildChange, type Proposal, withKeys } from './propose-change.ts';
 import { claimStamp, keptKeys, landingKeys, statusStamp } from './status-stamps.ts';
 import { setBoxes } from './tick-boxes.ts';
 
@@ -182,6 +182,27 @@ function updateTracker(ws: Workspace, tracker: Tracker, issue: Issue): void {
   else tracker.claims.delete(idKey(issue.id));
 }
 
+/** A story is not done while it has an unfinished child. Writing it reopens its own parent in turn. */
+export function reopenParent(ws: Workspace, tracker: Tracker, child: Issue): void {
+  const parent = findIssue(tracker.store, child.parent);
+  if (!parent || !isDelivered(parent) || isFinished(child)) return;
+  const log = `its child ${child.id} is ${child.status}`;
+  const proposal = { ...withKeys(ws, parent, { status: 'open' }), log };
+  const line = `${parent.id} was ${parent.status}, and is open again: ${log}.`;
+  writeChange(ws, buildChange(ws, tracker, proposal), proposal);
+  ws.tell?.(line);
+}
+
+/** They are not cancelled with it, since some may be worth moving to another story. */
+function nameOpenChildren(ws: Workspace, { store }: Tracker, story: Issue): void {
+  const open = treeOf(store, story).filter((issue) => !isFinished(issue));
+  // Children go first, so that the command does not name them again under a story between.
+  const ids = open.map(({ id }) => id).reverse();
+  const command = `arm cancel ${ids.join(' ')} --reason "${story.id} was cancelled"`;
+  if (ids.length)
+    ws.tell?.(`Still unfinished under ${story.id}: ${some(ids)}. To cancel them too, run \`${command}\`.`);
+}
+
 /** Writes an accepted change with Armature's own record of it. It needs the store's lock. */
 export function writeChange(ws: Workspace, change: Change, proposal: Proposal): Issue {
   const from = change.before?.issue.status;
@@ -192,6 +213,9 @@ export function writeChange(ws: Workspace, change: Change, proposal: Proposal): 
   if (from && isDone !== isDelivered({ status: from }) && !change.permit.landed) setBoxes(ws.dirs.root, issue, isDone);
   noteEnding(ws, from, issue);
   updateTracker(ws, change.tracker, issue);
+  const old = change.before?.issue;
+  if (!old || isFinished(old) || old.parent !== issue.parent) reopenParent(ws, change.tracker, issue);
+  if (movesTo(change, 'cancelled')) nameOpenChildren(ws, change.tracker, issue);
   return issue;
 }
 

@@ -121,6 +121,23 @@ export const QUALITY_RULES: Rule<[issue: Issue, tracker: Tracker, tree: Tree]>[]
       }
     },
   },
+  {
+    id: 'finished-parent',
+    severity: 'warning',
+    explanation: 'An unfinished issue has a parent that is done, merged or cancelled.',
+    *check({ id, status, parent }, { store }) {
+      const above = findIssue(store, parent);
+      if (!above || !isFinished(above) || above.forced) return;
+      const fix = `Run \`arm reopen ${above.id}\`, or \`arm cancel ${id} --reason TEXT\`.`;
+      yield { key: 'parent', message: `${id} is ${status}, but its parent ${above.id} is ${above.status}`, fix };
+    },
+  },
+  {
+    id: 'unread-value',
+    severity: 'warning',
+    explanation: 'A `defer`, `labels`, `assignee` or `allow` cannot be read, and so has no effect.',
+    check: (issue) => issue.unread ?? [],
+  },
 ];
 
 export const OVERLAP_RULE: Rule<[overlap: Overlap]> = {
@@ -138,8 +155,8 @@ export const OVERLAP_RULE: Rule<[overlap: Overlap]> = {
   },
 };
 
-export function overlapFindings(ws: Workspace, { store }: Tracker, leaves: Issue[]): Finding[] {
-  return unorderedOverlaps(store, leaves).flatMap((overlap) => {
+export function overlapFindings(ws: Workspace, { store }: Tracker, issues: Issue[]): Finding[] {
+  return unorderedOverlaps(store, issues).flatMap((overlap) => {
     const { file } = overlap.later;
     return applyRules([OVERLAP_RULE], [overlap], file, () => storeTextIfReadable(ws.dirs, file) ?? '');
   });
@@ -152,12 +169,5 @@ export function qualityFindings(ws: Workspace, tracker: Tracker): Finding[] {
   const findings = unfinished.flatMap((issue) =>
     applyRules(QUALITY_RULES, [issue, tracker, tree], issue.file, () => storeTextIfReadable(ws.dirs, issue.file) ?? ''),
   );
-  return [
-    ...overlapFindings(
-      ws,
-      tracker,
-      unfinished.filter((issue) => isLeaf(tracker.store, issue)),
-    ),
-    ...findings,
-  ];
+  return [...overlapFindings(ws, tracker, unfinished), ...findings];
 }

@@ -1,6 +1,6 @@
 import { buildGraph, orderSteps } from '../model/graph.ts';
 import { type Issue, isFinished } from '../model/issue.ts';
-import type { Store } from '../model/issue-index.ts';
+import { isLeaf, type Store } from '../model/issue-index.ts';
 import { scopePath } from '../model/scope.ts';
 import { scopeIndex } from '../model/scope-overlap.ts';
 
@@ -13,15 +13,15 @@ export interface Overlap {
 const MAX_PER_ISSUE = 5;
 
 /**
- * The pairs of leaves whose scopes overlap with no chain of dependencies between them. Leaves are taken in
+ * The pairs of unfinished leaves whose scopes overlap with no chain of dependencies between them. Leaves are taken in
  * dependency order, and each is compared with only the latest user of a path: once those pairs are linked,
  * all its users are in a chain.
  */
-export function unorderedOverlaps(store: Store, leaves: Issue[]): Overlap[] {
-  const wanted = new Set(leaves);
+export function unorderedOverlaps(store: Store, issues: Issue[]): Overlap[] {
+  const wanted = new Set(issues.filter((issue) => isLeaf(store, issue)));
   const graph = buildGraph(
     store,
-    store.issues.filter((issue) => wanted.has(issue) || !isFinished(issue)),
+    store.issues.filter((issue) => !isFinished(issue)),
   );
   const order = orderSteps(graph);
   const position: number[] = new Array(graph.waits.length).fill(-1);

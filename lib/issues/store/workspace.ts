@@ -21,6 +21,8 @@ export interface Workspace {
   offline?: boolean;
   /** It serves a hook, which must be quick. */
   inHook?: boolean;
+  /** Hears what a change means for other issues than the one that was named, such as a story that it reopens. */
+  tell?(line: string): void;
   /** A function, because naming a person takes a call to git that most readers do not need. */
   actor(): Actor;
 }
