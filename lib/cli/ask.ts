@@ -5,7 +5,10 @@ export async function openPrompt(): Promise<{ ask(question: string): Promise<str
   return {
     async ask(question) {
       process.stderr.write(`${question} `);
-      return (await lines.next()).value?.trim();
+      const { value, done } = await lines.next();
+      // Ctrl-D leaves the cursor behind the question.
+      if (done) process.stderr.write('\n');
+      return value?.trim();
     },
     close: () => reader.close(),
   };

@@ -23,15 +23,15 @@ function refusalText({ id, message, fix, findings }: Refusal): string {
 
 /**
  * Every name is looked up first, so that a typo or a word of unquoted text changes nothing. After that each issue is
- * judged alone, and one that is refused does not hold up the others.
+ * judged alone, and one that is refused does not hold up the others. With at most one ID, the result is `act`'s own.
  */
 export async function eachIssue(
-  call: Pick<Call, 'ws'>,
-  names: string[],
-  act: (id: string) => Promise<Result & { text: string }>,
+  call: Pick<Call, 'ws' | 'args'>,
+  act: (id?: string) => (Result & { text: string }) | Promise<Result & { text: string }>,
 ): Promise<Result> {
+  if (call.args.length < 2) return act();
   const store = loadStore(call.ws().dirs);
-  const ids = new Set(names.map((name) => getIssue(store, name).id));
+  const ids = new Set(call.args.map((name) => getIssue(store, name).id));
   const results: Result[] = [];
   const refused: Refusal[] = [];
   const lines: string[] = [];

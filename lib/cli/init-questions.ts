@@ -3,10 +3,14 @@ import { load } from '../files/packages.ts';
 import { asCheck, type FittedSettings, fittedChecks } from '../setup/fitted-settings.ts';
 import { names } from './values.ts';
 
-/** The prompt library gives a symbol for Ctrl-C or Escape. */
+/** The prompt library gives a symbol for Ctrl-C, Ctrl-D or Escape. */
 function answered<T>(answer: T): Exclude<T, symbol> {
   if (typeof answer !== 'symbol') return answer as Exclude<T, symbol>;
-  throw new ArmError('refused', 'Nothing was set up', 'Run `arm init` again, or `arm init --yes` for no questions.');
+  throw new ArmError(
+    'refused',
+    'Cancelled. Nothing was set up',
+    'Run `arm init` again, or `arm init --yes` for no questions.',
+  );
 }
 
 /** Asks in the terminal, with the fitted settings as the defaults. */
@@ -14,7 +18,9 @@ export async function askSettings(
   fitted: FittedSettings,
   leftOutOf: (checks: string[]) => string[],
 ): Promise<FittedSettings> {
-  const { text, confirm } = load('@clack/prompts');
+  const { text, confirm, updateSettings } = load('@clack/prompts');
+  // Left to itself, Ctrl-D ends the process with exit code 0 and the cursor hidden.
+  updateSettings({ aliases: { '\x04': 'cancel' } });
   const askText = async (message: string, initial: unknown): Promise<string> =>
     answered(await text({ message, initialValue: [initial].flat().join(', ') })).trim();
 

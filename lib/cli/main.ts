@@ -10,6 +10,7 @@ import { allCommands, COMMAND_NAMES, commandsUnder } from './catalog.ts';
 import { type Call, type Result, usage } from './command.ts';
 import { annotationLines, withoutRunnerCommands } from './github.ts';
 import { withWholeIds } from './id-prefixes.ts';
+import { withTexts } from './input.ts';
 import { jsonText } from './present.ts';
 import { THIS_PROCESS, type World } from './world.ts';
 
@@ -97,7 +98,9 @@ async function dispatch(argv: string[], world: World): Promise<Result> {
   if (parsed.flags.help) return shown((await help()).commandHelp(name, spec));
   // `arm init` in a submodule gives it a store of its own.
   const dirs = name === 'init' ? nearestDirs(world.cwd()) : findDirs(world.cwd());
-  const call = makeCall(argv, withWholeIds(name, parsed, dirs), world, dirs, 'worker' in spec.flags);
+  const { warnings, ...given } = withTexts(spec, parsed, world);
+  for (const warning of warnings) print(2, `warning: ${warning}`, world);
+  const call = makeCall(argv, withWholeIds(name, given, dirs), world, dirs, 'worker' in spec.flags);
   // A shell or a client runs the last two all the time, and may kill them half way.
   const onlyLooks = parsed.flags['dry-run'] || name === 'completion' || (name === 'status' && parsed.flags.line);
   if (onlyLooks || !isDual(dirs)) return spec.run(call);

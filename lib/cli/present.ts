@@ -9,7 +9,7 @@ import { type Result, wholeNumber } from './command.ts';
 
 export const LIMIT_FLAG = { limit: { value: 'N', help: 'The most rows to show: 50 by default, 0 for all' } } as const;
 
-/** The rows to show, and the line that says how many are left out. */
+/** The rows to show, and the warning that says how many are left out: `grep` would eat it on standard output. */
 export function bounded<T>(rows: T[], limit: string | undefined): { shown: T[]; rest: string[] } {
   const most = wholeNumber(limit, '--limit', 50) || rows.length;
   return {
@@ -55,17 +55,18 @@ export function brokenWarnings(store: Store): string[] {
 
 export function findingsResult(
   findings: Finding[],
-  options: { strict: boolean; limit?: string },
+  options: { strict: boolean; limit?: string; json: boolean },
   extra: object = {},
 ): Result & { text: string } {
   const errors = findings.filter(({ severity }) => severity === 'error').length;
-  const { shown, rest } = bounded(findings, options.limit);
+  const { shown, rest } = bounded(findings, options.limit ?? (options.json ? '0' : undefined));
   const summary = findings.length
     ? `${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`
     : 'No findings.';
   return {
-    json: { findings: options.limit === undefined ? findings : shown, ...extra },
-    text: [...shown.map(formatFinding), ...rest, summary].join('\n'),
+    json: { findings: shown, ...extra },
+    text: [...shown.map(formatFinding), summary].join('\n'),
+    warnings: rest,
     exit: errors || (options.strict && findings.length) ? 1 : 0,
   };
 }

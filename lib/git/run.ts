@@ -92,15 +92,29 @@ export function attemptGit(repo: Repo, args: string[], options: GitOptions = {})
 
 const commandIn = (args: string[]): string => `git ${args.find((arg) => /^[a-z][a-z-]+$/.test(arg))}`;
 
-/** The error for a failed attempt, in git's own words. */
+/** The command that git advises for another user's checkout. */
+const TRUST_COMMAND = /git config --global --add safe\.directory .+/;
+
+/** The error for a failed attempt, in git's own words and without its usage text. */
 export function gitFailure(repo: Repo, args: string[], result: GitResult): GitError {
-  const cause = result.stderr || result.stdout.trim() || 'it ended without a word';
+  // In a repository that it will not open, `git diff` blames its arguments. `git rev-parse` gives the reason.
+  if (commandIn(args) === 'git diff' && (result.status === BAD_USAGE || result.status === 1)) {
+    const opened = attemptGit(repo, ['rev-parse', '--git-dir']);
+    if (!opened.ok) return gitFailure(repo, ['rev-parse'], opened);
+  }
+  const cause = (result.stderr || result.stdout).replace(/^usage: .*/ms, '').trim() || 'it gave no reason';
+  const trust = TRUST_COMMAND.exec(cause)?.[0];
+  if (trust)
+    return new NoGitError(
+      `git refuses: ${cause.split('\n')[0]}`,
+      `If you trust its owner, run \`${trust}\`.`,
+      result.status,
+    );
   const fix =
     result.status === BAD_USAGE
       ? `Check that \`git version\` is ${MINIMUM_GIT} or later.`
       : `Mend what git reports in ${repo.dir}, then try again.`;
-  const Failure = /dubious ownership|unsafe repository/.test(cause) ? NoGitError : GitError;
-  return new Failure(`${commandIn(args)} failed: ${cause}`, fix, result.status);
+  return new GitError(`${commandIn(args)} failed: ${cause}`, fix, result.status);
 }
 
 /** The error for an answer that lacks its end, or some of what was asked for. */

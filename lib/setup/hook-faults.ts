@@ -112,7 +112,9 @@ function installFaults(dirs: Dirs, client: HookHost, file: string): Fault[] | un
   const unguarded = unguardedTools(client, text);
   const isShared = !commands.some(pinnedScript);
   const reinstall = (message: string): Fault =>
-    repairable(file, message, () => changeSettings(dirs, client, [addHooks(client, isShared)]));
+    repairable(file, message, () =>
+      changeSettings(dirs, client, [addHooks(client, isShared ? file : client.settings.local, isShared)]),
+    );
   const off = (readSettings(text) as JsonObject).disableAllHooks === true;
   return [
     ...commandFaults(dirs, client, file, commands),

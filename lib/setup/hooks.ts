@@ -42,18 +42,20 @@ function localCommand(entry: HookEntry, client: HookHost): string {
 }
 
 /** Uses the project's own install if it has one, else the `arm` on the PATH. */
-function sharedCommand(entry: HookEntry, client: HookHost): string {
-  return `f=${projectScript(entry, client)}; ${firstFoundCommand(['"$f"'], entry, clientFlag(client) || '--shared')}`;
+function sharedCommand(entry: HookEntry, client: HookHost, file: string): string {
+  // A hook with `--shared` gives way to those of the local file, so there it would give way to itself.
+  const flag = clientFlag(client) || (file === client.settings.local ? '' : '--shared');
+  return `f=${projectScript(entry, client)}; ${firstFoundCommand(['"$f"'], entry, flag)}`;
 }
 
 /** How the commands that `init` writes, or once wrote, begin and end: `node /opt/dist/arm-hook-stop.cjs` */
 const AS_WRITTEN = /^(node ['"]?(\/|\w:)|test -f |f=").*(\.cjs['"]?|--client=\w+|; fi|; exit 1)$/;
 
 /** A command that the person has wrapped in something of their own stays. */
-function renewedCommand(command: string, client: HookHost): string {
+function renewedCommand(command: string, client: HookHost, file: string): string {
   const entry = Object.values(client.hooks).find((hook) => command.includes(scriptName(hook.entry)))?.entry;
   if (!entry || !AS_WRITTEN.test(command)) return command;
-  return pinnedScript(command) ? localCommand(entry, client) : sharedCommand(entry, client);
+  return pinnedScript(command) ? localCommand(entry, client) : sharedCommand(entry, client, file);
 }
 
 export function hookGroups(
@@ -67,16 +69,18 @@ export function hookGroups(
   return Object.fromEntries(groups);
 }
 
-export function addHooks(client: HookHost, shared: boolean): SettingsChange {
+export function addHooks(client: HookHost, file: string, pathless: boolean): SettingsChange {
+  const commandOf = (entry: HookEntry): string =>
+    pathless ? sharedCommand(entry, client, file) : localCommand(entry, client);
   return {
-    file: shared ? client.settings.shared : client.settings.local,
+    file,
     summary: `add the ${client.title} hooks`,
-    apply: (text) => withOurHooks(text, hookGroups(client, shared ? sharedCommand : localCommand)),
+    apply: (text) => withOurHooks(text, hookGroups(client, commandOf)),
   };
 }
 
 /** Points the hooks that a file has at this install. */
 export function renewHooks(dirs: Dirs, client: HookHost, file: string): Step[] {
-  const apply = (text: string): string => withOurCommands(text, (command) => renewedCommand(command, client));
+  const apply = (text: string): string => withOurCommands(text, (command) => renewedCommand(command, client, file));
   return changeSettings(dirs, client, [{ file, summary: `renew the ${client.title} hooks`, apply }]);
 }

@@ -1,10 +1,13 @@
 import { mkdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { reading } from '../files/errors.ts';
+import { ArmError, reading } from '../files/errors.ts';
 import { type Changes, setFields } from '../files/frontmatter-edit.ts';
 import { template } from '../files/packages.ts';
+import { realPath, within } from '../files/paths.ts';
 import { HOME_SETTING } from '../git/checkout.ts';
+import { trackedFiles } from '../git/index-file.ts';
 import { setSetting } from '../git/refs.ts';
+import { literalPathspec, unlessGitIsMissing } from '../git/run.ts';
 import { sync } from '../issues/actions/sync.ts';
 import { inTransaction } from '../issues/actions/transaction.ts';
 import { loadConfig, readConfigText } from '../issues/store/config.ts';
@@ -67,24 +70,40 @@ function configSteps(
   return [{ file: CONFIG, summary, take: () => takeSteps(decide()) }];
 }
 
+/** A link is written through, so it is the link's target that counts. */
+function isTracked(ws: Workspace, file: string): boolean {
+  const { root, checkout } = ws.dirs;
+  const target = checkout && within(root, realPath(join(root, file)));
+  return Boolean(target && unlessGitIsMissing(() => trackedFiles(repoOf(ws, root), literalPathspec(target)))?.length);
+}
+
 /** The status line is never committed, since it would hide that of each person who has their own. */
-function settingsSteps({ dirs, env }: Workspace, client: HookHost, options: InitOptions): Step[] {
-  const { local } = client.settings;
-  if (client.plugin) return [...addPlugin(dirs, client, options.shared), ...excludeStep(dirs, local, !options.shared)];
-  const hooks = addHooks(client, options.shared);
+function settingsSteps(ws: Workspace, client: HookHost, options: InitOptions): Step[] {
+  const { dirs, env } = ws;
+  const { local, shared } = client.settings;
+  const tracked = isTracked(ws, local);
+  // This machine's paths are of no use to whoever pulls the file.
+  const pathless = options.shared || tracked;
+  if (client.plugin) return [...addPlugin(dirs, client, pathless), ...excludeStep(dirs, local, !pathless)];
+  const hooks = addHooks(client, options.shared ? shared : local, pathless);
+  if (tracked && !options.shared) hooks.summary += ', which look for `arm` on the PATH since the file is tracked';
   const changes = [hooks];
   if (client.extras && options.allowRules) {
     const summary = 'allow the `arm` commands that run nothing and weaken nothing';
     changes.push({ file: hooks.file, summary, apply: withAllowRules });
   }
   if (client.extras && options.statusLine) {
+    if (tracked) {
+      const fix = `Run \`git rm --cached ${local}\`, or leave \`--status-line\` out.`;
+      throw new ArmError('refused', `${local} is tracked, and a status line holds this machine's paths`, fix);
+    }
     changes.push(
       ownStatusLineFile(dirs, client, env)
         ? { file: local, summary: 'remove the status line, which hid yours', apply: withoutStatusLine }
         : { file: local, summary: 'add the status line', apply: withStatusLine },
     );
   }
-  const isCommitted = options.shared && local === hooks.file;
+  const isCommitted = tracked || (options.shared && local === shared);
   const writesLocal = changes.some(({ file }) => file === local);
   return [...changeSettings(dirs, client, changes), ...(writesLocal ? excludeStep(dirs, local, !isCommitted) : [])];
 }

@@ -89,7 +89,7 @@ function otherJobs(session: BenchSession): Record<string, Job> {
       run: (round) => arm(`tick T-1 'Step ${round}.'`),
       check: (_, round) => assert.ok(issueText().includes(`[x] Step ${round}.`)),
     },
-    '`ready`': printing(() => arm('ready'), /Handle case 121 [\s\S]*\n39\d\d more/),
+    '`ready`': printing(() => arm('ready'), /^(?=[\s\S]*Handle case 121 )(.+\n){49}.+\n?$/),
     '`show`': printing(() => arm('show T-9998'), /Handle case 9998/),
     SessionStart: printing(() => hook('SessionStart', { source: 'startup' }), /T-1\b/),
   };

@@ -37,6 +37,7 @@ export const commands: Commands = {
         findings,
         {
           strict: flags.strict,
+          json,
           limit: flags.limit ?? (flags.ci ? '0' : undefined),
         },
         { coverage: cited },

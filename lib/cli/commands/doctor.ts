@@ -20,7 +20,7 @@ export const commands: Commands = {
       ...LIMIT_FLAG,
     },
     example: 'arm doctor --fix',
-    run({ ws, flags }) {
+    run({ ws, flags, json }) {
       let fixed: Finding[] = [];
       const advice: string[] = [];
       const findings = findingsOf(() => {
@@ -29,7 +29,7 @@ export const commands: Commands = {
         if (hasHooks(ws().dirs, FACTS.copilot)) advice.push(FACTS.copilot.trust);
         return diagnose(ws(), INSTALLED);
       });
-      const result = findingsResult(findings, flags, { fixed, advice });
+      const result = findingsResult(findings, { ...flags, json }, { fixed, advice });
       return {
         ...result,
         text: [...fixed.map(({ rule, message }) => `fixed [${rule}] ${message}`), result.text, ...advice].join('\n'),

@@ -127,7 +127,7 @@ export const commands: Commands = {
       'blocked-by': { value: 'ID', many: true, help: 'An issue that must be finished first' },
       source: { value: 'ID', many: true, help: 'A source that it cites' },
       label: { value: 'NAME', many: true, help: 'A label to find it by' },
-      body: { value: 'TEXT', help: 'A description in markdown' },
+      body: { value: 'TEXT', help: 'A description in markdown; like any text, - reads it from standard input' },
     },
     example:
       'arm create --title "Expire idle logins" --dod "An idle login is refused" --scope src/login --run "npm test"',

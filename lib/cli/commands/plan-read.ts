@@ -119,8 +119,8 @@ export const commands: Commands = {
           plans: shown.map((plan) => ({ ...summarizePlan(plan), active: plan.file === active })),
           total: matching.length,
         },
-        text: [...table(rows), ...rest].join('\n') || 'No plan matches. Start one with `arm plan init`.',
-        warnings: faults(findings),
+        text: table(rows).join('\n') || 'No plan matches. Start one with `arm plan init`.',
+        warnings: [...rest, ...faults(findings)],
       };
     },
   }),
@@ -130,10 +130,10 @@ export const commands: Commands = {
     args: '[PATH]',
     flags: { strict: { help: 'Fail on warnings too' }, ...LIMIT_FLAG },
     example: 'arm plan validate',
-    run: ({ anyWs, args, cwd, flags }) =>
+    run: ({ anyWs, args, cwd, flags, json }) =>
       findingsResult(
         args[0] ? validatePlans(anyWs(), [requirePlan(anyWs(), args[0], cwd).file]) : validateAllPlans(anyWs()),
-        flags,
+        { ...flags, json },
       ),
   }),
 

@@ -8,7 +8,7 @@ import {
   whyEmpty,
 } from '../../issues/claims/ready-queue.ts';
 import { readTracker, type Tracker } from '../../issues/claims/tracker.ts';
-import { type Issue, STATUSES, TYPES } from '../../issues/model/issue.ts';
+import { type Issue, isFinished, STATUSES, TYPES } from '../../issues/model/issue.ts';
 import { listIssues, type QueueFilter } from '../../issues/model/issue-index.ts';
 import { type IssueOutline, wholeIssue } from '../../issues/model/outline.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
@@ -40,7 +40,8 @@ function waves(tracker: Tracker, work: Issue[], filter: QueueFilter, limit: stri
       waves: plan.waves.map(ids),
       stuck: ids(plan.stuck),
     }),
-    text: [...lines, ...rest].join('\n') || whyEmpty(tracker, work, filter),
+    text: lines.join('\n') || whyEmpty(tracker, work, filter),
+    warnings: rest,
   };
 }
 
@@ -64,10 +65,11 @@ function queue(
     title: wholeIssue(issue).title,
     reasons: obstacles.map(({ message }) => message),
   }));
-  const head = why.length && reason ? ['Nothing is ready.'] : reason ? [reason] : [...rows(shown), ...rest];
+  const head = why.length && reason ? ['Nothing is ready.'] : reason ? [reason] : rows(shown);
   return {
     json: () => ({ issues: shown.map(issueJson), total: ready.length, reason, ...(explain && { unready: reasons }) }),
-    text: [...head, ...(why.length ? ['', 'Not ready:', ...why, ...waiting.rest] : [])].join('\n'),
+    text: [...head, ...(why.length ? ['', 'Not ready:', ...why] : [])].join('\n'),
+    warnings: [...rest, ...waiting.rest.map((line) => `not ready: ${line}`)],
   };
 }
 
@@ -96,12 +98,12 @@ export const commands: Commands = {
       const result = flags.waves
         ? waves(tracker, work.map(wholeIssue), filter, flags.limit)
         : queue(tracker, work, filter, flags.explain, flags.limit);
-      return { ...result, warnings: brokenWarnings(tracker.store) };
+      return { ...result, warnings: [...(result.warnings ?? []), ...brokenWarnings(tracker.store)] };
     },
   }),
 
   list: command({
-    summary: 'List issues',
+    summary: 'List issues, finished ones last',
     flags: {
       ...FILTER_FLAGS,
       status: { value: 'STATUS', many: true, help: 'Only this status' },
@@ -111,12 +113,13 @@ export const commands: Commands = {
       ...LIMIT_FLAG,
     },
     example: 'arm list --parent AUTH --status open --group',
-    run({ ws, flags }) {
+    run({ ws, flags, json }) {
       const status = names(flags.status).map((each) => choice(each, '--status', STATUSES));
       const type = names(flags.type).map((each) => choice(each, '--type', TYPES));
       const store = loadStore(ws().dirs);
       const issues = listIssues(store, { ...queueFilter(flags), status, type, deferred: flags.deferred }, ws().now());
       if (flags.group) issues.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
+      else if (!json) issues.sort((a, b) => Number(isFinished(a)) - Number(isFinished(b)));
       const { shown: listed, rest } = bounded(issues, flags.limit);
       const shown = listed.map((issue) => ({ ...issue, caveats: readCaveats(ws(), issue) }));
       const group = (name: string): string[] => {
@@ -127,9 +130,8 @@ export const commands: Commands = {
       };
       return {
         json: () => ({ issues: shown.map(issueJson), total: issues.length }),
-        text: () =>
-          [...(flags.group ? STATUSES.flatMap(group) : rows(shown)), ...rest].join('\n') || 'No issue matches.',
-        warnings: brokenWarnings(store),
+        text: () => (flags.group ? STATUSES.flatMap(group) : rows(shown)).join('\n') || 'No issue matches.',
+        warnings: [...rest, ...brokenWarnings(store)],
       };
     },
   }),

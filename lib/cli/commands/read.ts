@@ -123,9 +123,8 @@ export const commands: Commands = {
       const issues = shown.map(({ issue, match }) => issueJson({ ...issue, match }));
       return {
         json: { issues, total: hits.length, decisions: decided.shown },
-        text:
-          [...matches, ...rest, ...decided.shown.map(decisionLine), ...decided.rest].join('\n') || 'No issue matches.',
-        warnings: [...brokenWarnings(store), ...warnings],
+        text: [...matches, ...decided.shown.map(decisionLine)].join('\n') || 'No issue matches.',
+        warnings: [...rest, ...decided.rest.map((line) => `decisions: ${line}`), ...brokenWarnings(store), ...warnings],
       };
     },
   }),
@@ -153,10 +152,11 @@ export const commands: Commands = {
       const latest = <T>(rows: T[]): T[] => bounded(rows.toReversed(), flags.limit).shown.reverse();
       const all = [...entries, ...decisions].sort(byTime);
       const lines = latest(all).map((each) => ('issue' in each ? logLine(each, `${each.issue} `) : decisionLine(each)));
+      const cut = (call.json ? [entries, decisions] : [all]).flatMap((rows) => bounded<object>(rows, flags.limit).rest);
       return {
         json: { entries: latest(entries), total: entries.length, decisions: latest(decisions) },
-        text: [...bounded(all, flags.limit).rest, ...lines].join('\n') || 'No log entry matches.',
-        warnings: [...brokenWarnings(store), ...others.warnings],
+        text: lines.join('\n') || 'No log entry matches.',
+        warnings: [...cut, ...brokenWarnings(store), ...others.warnings],
       };
     },
   }),

@@ -1,3 +1,4 @@
+import { ArmError } from '../../files/errors.ts';
 import { some } from '../../files/format.ts';
 import { acceptCitation, linkSource, removeSource } from '../../issues/actions/cite.ts';
 import { addSource, sourceDiff, verifySources } from '../../issues/actions/sources.ts';
@@ -121,8 +122,8 @@ export const commands: Commands = {
       const lines = table(shown.map(({ id, type, url, title }) => [id, type, url, title]));
       return {
         json: { sources: shown, total: sources.length },
-        text: [...lines, ...rest].join('\n') || NONE,
-        warnings: unreadable(ws()),
+        text: lines.join('\n') || NONE,
+        warnings: [...rest, ...unreadable(ws())],
       };
     },
   }),
@@ -161,6 +162,8 @@ export const commands: Commands = {
       if (!rationale && !call.flags.ci && call.world.isTerminal(0)) {
         const prompt = await openPrompt();
         rationale = await prompt.ask('Why is no source needed?').finally(prompt.close);
+        if (rationale === undefined)
+          throw new ArmError('refused', 'Cancelled: nothing was accepted', 'Run it again, or add `--rationale TEXT`.');
       }
       return changed(acceptCitation(call.ws(), ids, rationale?.trim() || undefined), 'Accepted without a source');
     },

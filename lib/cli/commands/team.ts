@@ -31,7 +31,7 @@ export const commands: Commands = {
       'allow-deletions': { help: 'Push deletions that look like an accident' },
     },
     example: 'arm sync',
-    run({ ws, flags }) {
+    run({ ws, flags, json }) {
       const synced = sync(ws(), syncOptions(flags['allow-deletions'], flags.restore));
       const { incoming, other_files, restored, pushed, lost, findings } = synced;
       const { shown, rest } = bounded(incoming, flags.limit);
@@ -46,12 +46,11 @@ export const commands: Commands = {
             clip(oneLine(title), 80),
           ]),
         ),
-        ...rest,
         ...(other_files.length ? [`Also changed: ${some(other_files)}`] : []),
         ...lost.map(({ id, worker, to }) => readableName(`${worker} has lost ${id} to ${to}: stop working on it.`)),
         ...findings.slice(0, 20).map(formatFinding),
       ];
-      return { json: synced, text: lines.join('\n') };
+      return { json: synced, text: lines.join('\n'), warnings: json ? [] : rest };
     },
   }),
 
@@ -82,7 +81,8 @@ export const commands: Commands = {
       });
       return {
         json: { workers, total: claims.size },
-        text: [...table(rows), ...rest].join('\n') || 'Nobody holds an issue.',
+        text: table(rows).join('\n') || 'Nobody holds an issue.',
+        warnings: rest,
       };
     },
   }),

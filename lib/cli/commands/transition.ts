@@ -35,7 +35,7 @@ export function verifyOptions(call: Pick<Call<typeof TIMEOUT_FLAG>, 'flags' | 's
   };
 }
 
-export function moved(ws: Workspace, issue: Issue, into?: string): Result {
+export function moved(ws: Workspace, issue: Issue, into?: string): Result & { text: string } {
   const unsent = issue.status === 'done' ? undefined : syncIfPossible(ws);
   const caveats = readCaveats(ws, issue);
   const additions = issue.status === 'done' ? contractAdditions(ws, issue) : [];
@@ -65,19 +65,22 @@ async function moveIssue(
   const onStillVerified = (): void =>
     void remarks.push('Its commands were not run again: nothing has changed since they passed.');
   const onPassAgain = (tests: string[]): void => void remarks.push(...passAgainLines(tests));
-  const result = moved(ws, await transition(ws, id, to, { ...options, onUncharged, onStillVerified, onPassAgain }));
+  const result = moved(
+    ws,
+    await transition(ws, id, to, { ...options, onUncharged, onStillVerified, onPassAgain }),
+    options.into,
+  );
   return { ...result, text: [result.text, ...remarks].join('\n') };
 }
 
 function moveIssues(
-  call: Call<typeof MOVE_FLAGS>,
+  call: Call<typeof FORCE_FLAGS>,
   first: string,
   to: Status,
   more: TransitionOptions = {},
 ): Promise<Result> {
   const { reason, force } = call.flags;
-  const move = (id: string) => moveIssue(call.ws(), id, to, { reason, force, ...more });
-  return call.args.length > 1 ? eachIssue(call, call.args, move) : move(first);
+  return eachIssue(call, (id = first) => moveIssue(call.ws(), id, to, { reason, force, ...more }));
 }
 
 export const commands: Commands = {
@@ -135,12 +138,9 @@ export const commands: Commands = {
 
   merged: command({
     summary: 'Mark a done issue merged, if its work has landed',
-    args: 'ID',
+    args: 'ID...',
     flags: { ...ISSUE_FLAG, into: { value: 'BRANCH', help: 'The branch that it landed on' }, ...FORCE_FLAGS },
     example: 'arm merged --issue AUTH-T2',
-    async run(call) {
-      const { into, reason, force } = call.flags;
-      return moved(call.ws(), await transition(call.ws(), issueOf(call), 'merged', { into, reason, force }), into);
-    },
+    run: (call) => moveIssues(call, issueOf(call), 'merged', { into: call.flags.into }),
   }),
 };

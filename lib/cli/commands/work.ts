@@ -15,6 +15,7 @@ import { getIssue } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
 import { nothingToRun } from '../../issues/rules/nothing-to-run.ts';
 import { type Commands, command, ISSUE_FLAG, needed, optionalIssue, usage } from '../command.ts';
+import { eachIssue } from '../each-issue.ts';
 import { FILTER_FLAGS, queueFilter } from '../filter-flags.ts';
 import { namedOrHeld } from '../named-or-held.ts';
 import { issueJson } from '../present.ts';
@@ -25,7 +26,7 @@ import { moved, OFFLINE_FLAG, TIMEOUT_FLAG, verifyOptions } from './transition.t
 export const commands: Commands = {
   claim: command({
     summary: 'Take an issue, so that nobody else does',
-    args: '[ID]',
+    args: '[ID...]',
     flags: {
       ...ISSUE_FLAG,
       next: { help: 'Take the first issue of the ready queue, which the next four flags narrow' },
@@ -50,15 +51,17 @@ export const commands: Commands = {
       const options = { ttl: duration(flags.ttl, '--ttl'), for: flags.for, take, withEarlier, ...queueFilter(flags) };
       const ws = call.ws();
       const extra = call.ambiguous() && !flags.for ? ({ holder: { kind: 'undecided' } } as const) : undefined;
-      const { issue, worker, expires, warnings } =
-        id === undefined ? claimNext(ws, options, extra) : claim(ws, id, options, extra);
-      const claimed = `Claimed ${issue.id} for ${readableName(worker)} (${formatDuration(expires - ws.now())} lease): ${issue.title}`;
-      const brief = briefOf(ws, readTracker(ws), issue, { characters: CLAIM_BUDGET }).text;
-      return {
-        json: { ...issueJson(issue), expires: timestamp(expires), warnings, brief },
-        text: `${claimed}\n\n${brief}`.trimEnd(),
-        warnings: [...warnings, ...nothingToRun(issue, ws.config.check)],
-      };
+      return eachIssue(call, (named = id) => {
+        const { issue, worker, expires, warnings } =
+          named === undefined ? claimNext(ws, options, extra) : claim(ws, named, options, extra);
+        const claimed = `Claimed ${issue.id} for ${readableName(worker)} (${formatDuration(expires - ws.now())} lease): ${issue.title}`;
+        const brief = briefOf(ws, readTracker(ws), issue, { characters: CLAIM_BUDGET }).text;
+        return {
+          json: { ...issueJson(issue), expires: timestamp(expires), warnings, brief },
+          text: `${claimed}\n\n${brief}`.trimEnd(),
+          warnings: [...warnings, ...nothingToRun(issue, ws.config.check)],
+        };
+      });
     },
   }),
 
@@ -75,10 +78,13 @@ export const commands: Commands = {
 
   release: command({
     summary: 'Hand an issue back to the queue',
-    args: '[ID]',
+    args: '[ID...]',
     flags: { ...ISSUE_FLAG, reason: { value: 'TEXT', help: 'Why, for the next worker' } },
     example: 'arm release AUTH-T2 --reason "Needs the new schema"',
-    run: (call) => moved(call.ws(), release(call.ws(), optionalIssue(call), call.flags.reason)),
+    run(call) {
+      const first = optionalIssue(call);
+      return eachIssue(call, (id = first) => moved(call.ws(), release(call.ws(), id, call.flags.reason)));
+    },
   }),
 
   restore: command({

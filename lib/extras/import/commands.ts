@@ -18,7 +18,7 @@ export const commands: Commands = {
       ...LIMIT_FLAG,
     },
     example: 'arm import .beads/issues.jsonl --dry-run',
-    run({ ws, cwd, args, flags }) {
+    run({ ws, cwd, args, flags, json }) {
       const dryRun = flags['dry-run'];
       const report = importFrom(ws(), resolve(cwd, needed(args[0], 'PATH')), {
         from: choice(flags.from, '--from', FORMATS),
@@ -37,10 +37,14 @@ export const commands: Commands = {
             ]
           : []),
         ...shown.map(({ where, what }) => `  ${where}: ${what}`),
-        ...rest,
         ...(skipped ? [`Skipped: ${skipped}. Mend the source and import it again, which adds only what is new.`] : []),
       ];
-      return { json: { ...report, dry_run: dryRun }, text: lines.join('\n'), exit: skipped ? 1 : 0 };
+      return {
+        json: { ...report, dry_run: dryRun },
+        text: lines.join('\n'),
+        warnings: json ? [] : rest,
+        exit: skipped ? 1 : 0,
+      };
     },
   }),
 

@@ -38,7 +38,7 @@ export const commands: Commands = {
       schema: { help: 'Print its JSON Schema' },
     },
     example: 'arm decompose-apply --plan plan.json --source login-spec',
-    run({ ws, cwd, world, flags, args }) {
+    run({ json, ws, cwd, world, flags, args }) {
       if (flags.example || flags.schema) {
         const text = template(`decomposition.${flags.schema ? 'schema' : 'example'}.json`).trimEnd();
         return { json: JSON.parse(text), text };
@@ -60,13 +60,13 @@ export const commands: Commands = {
         `${dryRun ? 'Would create' : 'Created'} ${count(created.length, 'draft')}${created.length ? `: ${some(created, 50)}` : '.'}`,
         ...(unchanged.length ? [`${unchanged.length} already there, unchanged.`] : []),
         ...shown.map(({ id, missing }) => `${id} is incomplete: missing ${missing.join(', ')}`),
-        ...(rest.length ? ['`arm validate --limit 0` lists the other incomplete ones.'] : []),
         ...(uncited.length
           ? [`${count(uncited.length, 'issue')} must cite a source. ${citationFix(tracker, uncited)}`]
           : []),
         ...(created.length && !dryRun ? [howToOpen(tracker.store, created)] : []),
       ];
-      return { json: { ...applied, dry_run: dryRun }, text: lines.join('\n') };
+      const warnings = rest.length && !json ? ['`arm validate --limit 0` lists the other incomplete ones.'] : [];
+      return { json: { ...applied, dry_run: dryRun }, text: lines.join('\n'), warnings };
     },
   }),
 

@@ -70,8 +70,8 @@ export const commands: Commands = {
       const rows = table(shown.map((each) => [each.kind, each.file ?? each.source, clip(oneLine(each.message), 120)]));
       return {
         json: { problems: shown, total: problems.length, created, skipped: found.skipped },
-        text: [...rows, ...rest, ...(file ? [] : [closing])].join('\n'),
-        warnings: found.skipped,
+        text: [...rows, ...(file ? [] : [closing])].join('\n'),
+        warnings: [...rest, ...found.skipped],
         exit: file && (problems.length || found.skipped.length) ? 1 : 0,
       };
     },
@@ -87,10 +87,9 @@ export const commands: Commands = {
       const issues = shown.map(({ fallback: _, ...cause }) => cause);
       const text = [
         ...table(shown.map(({ id, kind, priority = '', title }) => [id, kind, priority, title])),
-        ...rest,
         closing,
       ].join('\n');
-      return { json: { issues, total: causes.length, created }, text, warnings: found.skipped };
+      return { json: { issues, total: causes.length, created }, text, warnings: [...rest, ...found.skipped] };
     },
   }),
 

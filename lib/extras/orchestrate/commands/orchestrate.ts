@@ -154,7 +154,7 @@ export const commands: Commands = {
       const advice = backlogAdvice(call.ws().dirs, call.cwd);
       if (advice) call.say(advice);
       if (flags['dry-run']) return previewResult(previewRun(call.ws(), options, { harnesses: HARNESSES }));
-      return summaryResult(await watched(call, flags, (around) => orchestrate(call.ws(), options, around)));
+      return watched(call, flags, (around) => orchestrate(call.ws(), options, around).then(summaryResult));
     },
   }),
 
@@ -178,7 +178,7 @@ export const commands: Commands = {
         run: runOptions(flags, workerCount(flags.workers ?? 'auto', '--workers')),
       };
       if (options.goal) changeGoals(call.ws(), options.goal, false);
-      return goResult(await watched(call, flags, (around) => go(call.ws(), options, around)));
+      return watched(call, flags, (around) => go(call.ws(), options, around).then(goResult));
     },
   }),
 
@@ -220,7 +220,7 @@ export const commands: Commands = {
       const going = readGo(ws.dirs);
       if (going && !isLive(going) && (!going.ended || going.verdict === 'STOPPED')) {
         const options = { ...going.options, run: withReviewer(going.options.run) };
-        return goResult(await watched(call, call.flags, (around) => go(ws, options, around, going)));
+        return watched(call, call.flags, (around) => go(ws, options, around, going).then(goResult));
       }
       const run = resumableRun(ws);
       if (!run) throw new ArmError('not-found', 'There is no run to resume', 'Start one with `arm orchestrate`.');
@@ -232,7 +232,7 @@ export const commands: Commands = {
         into: run.jobs.length ? run.target : run.options.into,
         maxCost: maxCost && maxCost - spent,
       };
-      return summaryResult(await watched(call, call.flags, (around) => orchestrate(ws, options, around, true)));
+      return watched(call, call.flags, (around) => orchestrate(ws, options, around, true).then(summaryResult));
     },
   }),
 };

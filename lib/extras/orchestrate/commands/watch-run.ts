@@ -1,7 +1,7 @@
 // The person's side of a run: what they see of it, and what they are asked.
 
 import { openPrompt } from '../../../cli/ask.ts';
-import { type Call, usage } from '../../../cli/command.ts';
+import { type Call, type Result, usage } from '../../../cli/command.ts';
 import { caveatText, inBrief, readCaveat } from '../../../diff/caveat.ts';
 import { clip, oneLine, some } from '../../../files/format.ts';
 import { HARNESSES } from '../harnesses/harnesses.ts';
@@ -52,11 +52,11 @@ function question(checkpoint: Checkpoint): string {
 }
 
 /** Runs some work in the surroundings that the flags ask for. */
-export async function watched<T>(
+export async function watched(
   call: Pick<Call, 'say' | 'signal' | 'json' | 'world'>,
   manner: Manner,
-  work: (around: RunHost) => Promise<T>,
-): Promise<T> {
+  work: (around: RunHost) => Promise<Result>,
+): Promise<Result> {
   if (manner.supervised && !call.world.isTerminal(0))
     usage('--supervised needs a terminal to ask in', 'Run it in one, or leave the flag out.');
   const plain = call.json || manner.supervised || manner.verbose || manner['summary-only'] || !call.world.isTerminal(1);
@@ -65,8 +65,10 @@ export async function watched<T>(
   const signal = call.signal();
   signal.addEventListener('abort', () => prompt?.close());
   let asking: Promise<unknown> = Promise.resolve();
+  let cancelled = false;
   const ask = async (checkpoint: Checkpoint): Promise<SupervisorChoice> => {
     const answer = await prompt?.ask(question(checkpoint));
+    cancelled ||= answer === undefined;
     return answer === undefined ? { action: 'stop' } : (readChoice(checkpoint.kind, answer) ?? ask(checkpoint));
   };
   const oneAtATime = (checkpoint: Checkpoint): Promise<SupervisorChoice> => {
@@ -75,7 +77,7 @@ export async function watched<T>(
     return choice;
   };
   try {
-    return await work({
+    const result = await work({
       harnesses: HARNESSES,
       signal,
       report:
@@ -85,6 +87,7 @@ export async function watched<T>(
       output: manner.verbose ? (id, text) => call.say(text.trimEnd().replace(/^/gm, () => `${id} | `)) : undefined,
       supervise: prompt && oneAtATime,
     });
+    return cancelled ? { ...result, exit: 1 } : result;
   } finally {
     live?.close();
     prompt?.close();
