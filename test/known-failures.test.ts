@@ -63,6 +63,15 @@ test("an issue's own criterion is never excused", () => {
   r.fails(1, /own `run:` criteria/, ...finish);
 });
 
+test('a criterion that meets a known failure under another command says why it is not excused', () => {
+  const r = redProject();
+  r.ok('verify', '--accept-failures');
+  r.ok('amend', 'A', '--run', 'node --test test/a.test.js');
+  r.ok('claim', 'A');
+  r.write('src/A.js', 'exports.one = 1;\nexports.two = 2;\n');
+  r.fails(1, /own `run:` criteria.*narrow the criterion/, ...finish);
+});
+
 test('a test that passes again is named and then taken off, and a flaky one stays', () => {
   const r = redProject();
   r.ok('verify', '--accept-failures');

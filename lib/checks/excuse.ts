@@ -6,6 +6,9 @@ import type { CommandResult } from './run.ts';
 
 export const ACCEPT_COMMAND = '`arm verify --accept-failures`';
 export const NARROW_CHECK = 'The person can narrow `check` in .armature/config.md.';
+const OWN_CRITERION =
+  "It is one of the issue's own `run:` criteria, so no earlier failure excuses it. " +
+  "If that failure is not this issue's to mend, the person can narrow the criterion with `arm amend`.";
 
 /** Those of the runs whose failures are all known. */
 export const failingTests = (results: CommandResult[]): string[] =>
@@ -37,10 +40,12 @@ export function excuse(
 ): CommandResult[] {
   let listed = known;
   const judge = (result: CommandResult): CommandResult => {
-    if (result.passed || result.ending === 'interrupted' || !checks.includes(result.command)) return result;
+    if (result.passed || result.ending === 'interrupted') return result;
     const advise = (advice: string): CommandResult => ({ ...result, advice });
-    if (criteria.includes(result.command))
-      return advise("It is one of the issue's own `run:` criteria too, so no earlier failure excuses it.");
+    const isCheck = checks.includes(result.command);
+    const meetsKnownFailure = result.failing?.some((test) => known.includes(test));
+    if (criteria.includes(result.command) && (isCheck || meetsKnownFailure)) return advise(OWN_CRITERION);
+    if (!isCheck) return result;
     const hint = `If it failed before this work too, run ${ACCEPT_COMMAND}.`;
     if (result.unknown)
       return advise(known.length ? `Known failures cannot excuse it: ${result.unknown}. ${NARROW_CHECK}` : hint);
