@@ -39,7 +39,9 @@ function makeCall(argv: string[], parsed: Arguments, world: World, dirs: Dirs, o
   const opened = once(() => workspaceAt(dirs, { cwd, env, worker }));
   const caller = once(() => identifyCaller(opened(), argv));
   const actor = (): Actor => caller().actor;
-  const anyWs = once((): Workspace => ({ ...opened(), cwd, actor, offline: parsed.flags.offline === true }));
+  // On standard error, so that `id=$(arm create ...)` and `--json` get what they did.
+  const tell = (line: string): void => print(2, line, world);
+  const anyWs = once((): Workspace => ({ ...opened(), cwd, actor, tell, offline: parsed.flags.offline === true }));
   return {
     ...(parsed as Pick<Call, 'flags' | 'args'>),
     cwd,
