@@ -104,3 +104,11 @@ test('a likely slip is answered with the right form', () => {
   r.fails(2, /--to done/, 'transition', 'T1', 'done');
   assert.match(r.sh('cd src && arm create --title Greet --scope greet.js 2>&1'), /Did you mean src\/greet\.js\?/);
 });
+
+test('a scope typed from a subfolder is queried, also for a new file or a glob', () => {
+  const r = repo({ files: { 'app/src/cart.js': '', 'app/docs/a.md': '', 'docs/a.md': '' } });
+  const create = (scope) => r.sh(`cd app && arm create --title Greet --scope '${scope}' 2>&1`);
+  assert.match(create('src/greet.js'), /Did you mean app\/src\/greet\.js\?/);
+  assert.match(create('src/*.js'), /Did you mean app\/src\/\*\.js\?/);
+  for (const scope of ['app/src/greet.js', 'docs/new.md', 'new.js']) assert.doesNotMatch(create(scope), /Did you mean/);
+});

@@ -76,8 +76,10 @@ const criteria = (texts: string[], runs: string[]): Criterion[] => [...texts, ..
 /** Scope is from the repository root, wherever the command is run. */
 function misplaced({ dirs }: Workspace, cwd: string, scope: string[]): string[] {
   const folder = within(dirs.worktree, realPath(cwd));
+  const isOnlyHere = (path: string): boolean => !existsSync(join(dirs.worktree, path)) && existsSync(join(cwd, path));
+  // A file that is still to be written, or a glob such as `src/*.js`, is known by its folder.
   return scope
-    .filter((entry) => folder && !existsSync(join(dirs.worktree, entry)) && existsSync(join(cwd, entry)))
+    .filter((entry) => folder && (isOnlyHere(entry) || isOnlyHere(posix.dirname(entry))))
     .map(
       (entry) =>
         `scope is from the repository root, where there is no ${entry}. Did you mean ${posix.join(`${folder}`, entry)}?`,
