@@ -86,7 +86,7 @@ test('Ctrl-D at a question cancels', { skip: noScript && "needs util-linux's scr
     await until(() => screen.includes(question), 'the question');
     child.stdin.write('\x04');
     assert.equal(await code, 1);
-    assert.match(screen, /Cancelled/);
+    assert.match(screen, /Cancelled|the person stopped it/);
     return screen;
   };
   const screen = await endInput('init', 'Which command');
@@ -95,4 +95,6 @@ test('Ctrl-D at a question cancels', { skip: noScript && "needs util-linux's scr
   r.ok('init');
   r.issue('A');
   await endInput('accept-citation A', 'Why is no source needed?');
+  r.commit();
+  await endInput('orchestrate --supervised --command true', 'skip or stop?');
 });
