@@ -49,7 +49,7 @@ test('a finished child leaves the story done, and an open one that no hook saw i
 test('cancelling an epic names what is open under it, with a command that cancels them', () => {
   const r = finished();
   r.ok('reopen', 'A');
-  const [, command] = /under E: S, A\. .*`(.*)`/.exec(r.ok('cancel', 'E', '--reason', 'Dropped')) ?? [];
+  const [, command] = /under E: A, S\. .*`(.*)`/.exec(r.ok('cancel', 'E', '--reason', 'Dropped')) ?? [];
   assert.equal(r.show('A').status, 'open');
   assert.doesNotMatch(r.sh(`${command} 2>&1`), /Still unfinished/);
   const after = ['S', 'A', 'B'].map((id) => r.show(id).status);
