@@ -140,7 +140,7 @@ export function briefOf(ws: Workspace, tracker: Tracker, issue: Issue, options: 
     ...section('Changed spec', bullets(specWarnings(ws, tracker.store, issue))),
     ...section('Definition of done', issue.dod),
     ...section('Scope', bullets(issue.scope)),
-    ...section('Companions', issue.scope.length ? companionsText(ws.config.companions) : ''),
+    ...section('Companions', issue.scope.length ? companionsText(ws.config.companions, options.characters / 10) : ''),
     ...section(
       'Acceptance',
       bullets([

@@ -22,12 +22,12 @@ export function isCompanion(companions: string[], path: string): boolean {
   return matchingPattern(companions, path) !== undefined && !matchingPattern(NEVER_COMPANIONS, path);
 }
 
-/** For a worker's brief. */
-export function companionsText(companions: string[]): string {
+/** For a worker's brief. If the patterns take more than `room` characters, two stand for the rest. */
+export function companionsText(companions: string[], room: number): string {
   if (!companions.length) return '';
   const patterns = some(
     companions.map((pattern) => `\`${pattern}\``),
-    2,
+    companions.join().length > room ? 2 : companions.length,
   );
   return `You may also change the \`companions\` of config.md (${patterns}), but no manifest, CI file, agent's instructions or file of another claim.`;
 }
