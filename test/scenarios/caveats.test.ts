@@ -159,7 +159,7 @@ test('a weakened contract names who did it and the old text, unless it was put b
   r.ok('amend', 'A', '--run', 'test -f src/a.js');
   r.replace(r.file('A'), '## Log', '- [x] Handle overflow\n\n## Log');
   r.ok('claim', 'A');
-  assert.deepEqual(r.finish(), []);
+  assert.deepEqual(r.finish(), ['nothing-changed']);
 });
 
 test('a file that stores no caveats gets those that its keys show', () => {
