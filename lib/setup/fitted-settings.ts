@@ -89,7 +89,7 @@ const ROWS: Row[] = [
     fit: (ws) => [...COMPANIONS, ...namedTestFolders(projectFiles(ws))],
   },
   { key: 'quick_issues', meaning: 'whether a title is enough for a task with no parent', fit: () => true },
-  { key: 'stop_gate', meaning: 'an agent is not held again once you have steered it', fit: () => 'until-steered' },
+  { key: 'stop_gate', meaning: 'an agent is not sent back again once you have steered it', fit: () => 'until-steered' },
   { key: 'watch', meaning: "an agent's work is read even if it claims no issue", fit: () => 'sessions' },
   {
     key: 'refuse',

@@ -120,7 +120,7 @@ export const commands: Commands = {
         profile === 'off' || settings.plan_gate
           ? ''
           : `Plans from plan mode now need the "${profile}" sections; \`arm init --plan-gate ${lighter}\` asks for less.\n`;
-      const next = `${gate}Next: \`arm create --help\` to add an issue, then start a new agent session.`;
+      const next = `${gate}Next: start a new agent session. To add an issue, see \`arm create --help\`.`;
       const result = report(steps, flags['dry-run'], next, 'Armature is set up already.');
       if (!flags['dry-run']) rememberHome(anyWs().dirs, call.env);
       const statusLine = flags['status-line'] ? statusLineAdvice(anyWs()) : undefined;
