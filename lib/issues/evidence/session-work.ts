@@ -19,13 +19,10 @@ import { changedBySession } from './session-changes.ts';
 import { editedCopyPath, type OwnStep, readRecord, recordPath, type SessionRecord } from './session-record.ts';
 
 export interface SessionWork {
-  dir: string;
   /** The commit that was checked out when the session was first seen here. */
   base?: string;
   /** The files that the session changed, and that are not back as they were. */
   paths: string[];
-  /** What each of them held before that. */
-  before: Contents;
   /** What its changes did to tests and checks, where that still stands. `commands` are the criteria and `check`. */
   caveats(commands: string[]): DiffCaveat[];
 }
@@ -146,10 +143,8 @@ export function sessionWork(ws: Workspace, session: string, dir = ws.dirs.worktr
   );
   const files = steps.filter(([path, own]) => own.some(({ before, other }) => ![before, other].includes(now[path])));
   return {
-    dir,
     base: start,
     paths: files.map(([path]) => path).sort(),
-    before: Object.fromEntries(files.flatMap(([path, [first]]) => (first ? [[path, first.before]] : []))),
     caveats: (commands) => standingCaveats(repo, files, now, commands),
   };
 }
