@@ -79,11 +79,11 @@ test('a date typed by hand is read if it has one meaning, and is a finding other
   assert.match(r.text('R0'), /^defer: "?2999-05-02/m);
 });
 
-test('a misspelt kind of caveat is a warning, and a key of your own is none', () => {
+test('a misspelt key or kind of caveat is a warning, and a key of your own is none', () => {
   const r = repo();
-  r.issue('A', { allow: '[test-weakened, forced]', estimate: '3d' });
+  r.issue('A', { allow: '[test-weakened, forced]', blockedBy: 'B', estimate: '3d' });
   r.issue('B', { status: 'cancelled', defer: 'soon' });
-  assert.deepEqual([unreadValues(r), r.rules()], [1, []]);
+  assert.deepEqual([unreadValues(r), r.rules()], [2, []]);
   assert.match(r.ok('validate'), /`allow: test-weakened` names no kind of caveat/);
 });
 

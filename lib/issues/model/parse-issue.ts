@@ -129,6 +129,7 @@ function unreadValues(fields: Fields, { ignored }: Issue): Problem[] {
   const allow = prefixed('allow') in fields ? prefixed('allow') : 'allow';
   for (const word of asList(fields[allow]).filter((each) => !readChoice(each, CAVEAT_KINDS)))
     add(allow, `\`${allow}: ${word}\` names no kind of caveat`, `Use one of: ${CAVEAT_KINDS.join(', ')}`);
+  if (asOptional(fields.blockedby)) add('blockedby', 'the key `blockedBy` is misspelt', 'Write `blocked_by`');
   return unread;
 }
 
