@@ -43,7 +43,7 @@ export function withTexts(spec: Command, given: Arguments, world: World): Argume
     if (Array.isArray(value)) flags[key] = value.map((each) => textOf(each, `--${key}`));
     else if (typeof value === 'string') flags[key] = textOf(value, `--${key}`);
   }
-  // Among unquoted words, as in `arm plan note slow - see the log`, a dash is only a dash.
+  // Among unquoted words, as in `arm plan finding slow - see the log`, a dash is only a dash.
   const isWords = spec.args?.endsWith('...') && given.args.length > 1;
   const textAt = FREE_TEXT.test(spec.args ?? '') && !isWords ? given.args.length - 1 : -1;
   const args = given.args.map((word, at) => (at === textAt ? textOf(word, 'the text') : word));
