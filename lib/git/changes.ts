@@ -121,8 +121,7 @@ function isOwnIgnored(repo: Repo, path: string): boolean {
 
 /** The changes in a submodule since its pointer, or else its uncommitted ones. A store of its own is not work. */
 function changedInSubmodule(submodule: Repo, pointer: string | undefined): string[] {
-  const paths = changedPaths(submodule, pointer ?? resolveCommit(submodule, 'HEAD'));
-  return paths.filter((path) => !path.startsWith('.armature/'));
+  return changedOutsideStore(submodule, pointer ?? resolveCommit(submodule, 'HEAD'));
 }
 
 /**
@@ -130,8 +129,18 @@ function changedInSubmodule(submodule: Repo, pointer: string | undefined): strin
  * `folders` are named, a submodule's files are listed too, and stand for the move of its pointer.
  */
 export function changedPaths(repo: Repo, base: string | undefined, ...folders: string[]): string[] {
-  const changed = new Set(ownChangedPaths(repo, base, ...folders));
-  const submodules = folders.length ? [] : checkedOutSubmodules(repo.dir);
+  const own = ownChangedPaths(repo, base, ...folders);
+  return folders.length ? own : withSubmoduleFiles(repo, base, own);
+}
+
+/** The same, without looking at the store: a branch that adds 10,000 issues would have git read each of them. */
+export function changedOutsideStore(repo: Repo, base: string | undefined): string[] {
+  return withSubmoduleFiles(repo, base, ownChangedPaths(repo, base, '.', ':(exclude).armature'));
+}
+
+function withSubmoduleFiles(repo: Repo, base: string | undefined, own: string[]): string[] {
+  const changed = new Set(own);
+  const submodules = checkedOutSubmodules(repo.dir);
   const pointers = pointersAt(repo, base, submodules);
   for (const submodule of submodules) {
     const pointer = pointers.get(submodule);

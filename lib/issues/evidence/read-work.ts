@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { sha256 } from '../../files/hash.ts';
 import { textOf } from '../../files/text.ts';
-import { type Contents, changedPaths, DELETED, hashFiles } from '../../git/changes.ts';
+import { type Contents, changedOutsideStore, DELETED, hashFiles } from '../../git/changes.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repo } from '../../git/run.ts';
 import { versionsOf } from '../../git/versions.ts';
@@ -65,7 +65,7 @@ const pathsWhere = (contents: Contents, test: (path: string) => boolean): Conten
 function changedSince({ repo, patterns }: Site, commit: string | undefined): string[] {
   const oldText = (path: string): string | undefined => commit && versionsOf(repo, [path], [commit])(commit, path);
   const read = (path: string): string => textOf(repo.dir, path) || oldText(path) || '';
-  return withoutPlaceholders(repo, commit, changedPaths(repo, commit)).filter((path) =>
+  return withoutPlaceholders(repo, commit, changedOutsideStore(repo, commit)).filter((path) =>
     canBeWork(patterns, path, read),
   );
 }
