@@ -76,3 +76,16 @@ esac`;
   r.ok('pr', 'A', '--open');
   assert.match(r.read('../body'), /^Above.*Inside.*Below$/s);
 });
+
+test('with no remote and no protected branch, a pull request is compared with main', () => {
+  const r = repo({ init: false });
+  r.ok('init', '--yes');
+  r.commit();
+  r.sh('git branch -f main HEAD 2>/dev/null; git switch -qc topic');
+  r.ok('create', 'Add a greeting', '--id', 'A');
+  r.ok('claim', 'A');
+  r.write('greet.js', 'hello\n');
+  r.ok('done', '--outcome', 'greet.js says hello');
+  r.commit();
+  assert.match(r.ok('pr'), /greet\.js says hello/);
+});

@@ -11,6 +11,7 @@ import type { LogEntry } from '../../issues/model/body.ts';
 import { type Issue, isDelivered, isFinished } from '../../issues/model/issue.ts';
 import { getIssue, isContainer, type Store, treeOf } from '../../issues/model/issue-index.ts';
 import { readableName } from '../../issues/model/readable-name.ts';
+import { DEFAULT_CONFIG } from '../../issues/store/config.ts';
 import { STORE } from '../../issues/store/dirs.ts';
 import { loadStore } from '../../issues/store/load-issues.ts';
 import { repoOf, type Workspace } from '../../issues/store/workspace.ts';
@@ -67,7 +68,9 @@ function notesIn(log: LogEntry[]): string[] {
 function finishedOnBranch(ws: Workspace, store: Store, pending: string[], base?: string): Issue[] {
   const repo = repoOf(ws);
   const remote = ws.dirs.checkout && mainRemote(repo);
-  const trunks = [(remote && defaultBranch(repo, remote)) || [], ws.config.protected_branches].flat();
+  // With no remote, `arm init --yes` protects no branch, so the usual names come last.
+  const named = [...ws.config.protected_branches, ...DEFAULT_CONFIG.protected_branches];
+  const trunks = [(remote && defaultBranch(repo, remote)) || [], named].flat();
   const fix = 'Name the issues, or give the branch to merge into with --base.';
   const since = ws.dirs.checkout && (base ?? trunks.find((name) => branchesNamed(repo, [name]).length));
   if (!since) throw new ArmError('usage', 'No issue is named, and there is no branch to compare with', fix);
