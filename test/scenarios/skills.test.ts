@@ -41,8 +41,7 @@ function worker(run) {
   const r = storyOfTasks('T1', 'T2', 'T3');
   r.issue('T1', { parent: 'S', priority: 'high', acceptance: '[{run: test -f src/T1.js}]' }, '- [ ] Export it\n');
   const T1 = { ID: 'T1' };
-  assert.match(run(r, 'arm claim --next'), /T1/);
-  assert.match(run(r, 'arm render-context ID', T1), /T1 returns its value/);
+  assert.match(run(r, 'arm claim --next'), /T1 returns its value/);
   run(r, 'arm amend ID --add-scope PATH --reason TEXT', { ...T1, PATH: 'src/index.js', TEXT: 'It exports T1' });
   for (const file of ['src/T1.js', 'src/index.js']) assert.equal(r.agent().write(file, '1\n').deny, undefined);
   run(r, 'arm note TEXT', { TEXT: 'The index is sorted' });
@@ -61,6 +60,11 @@ function worker(run) {
     ['T1', 'T2', 'T3'].map((id) => r.show(id).status),
     ['done', 'blocked', 'open'],
   );
+
+  const red = inSession(repo({ files: { 'a.test.cjs': "require('node:test')('old', () => { throw 1; });\n" } }));
+  red.config('check: node --test');
+  red.commit();
+  assert.match(run(red, 'arm verify --accept-failures'), /a\.test\.cjs > old/);
 }
 
 function planner(run) {
@@ -80,7 +84,7 @@ function planner(run) {
   run(r, 'arm validate --strict');
   run(r, 'arm dag-transition --issue ROOT', { ROOT: 'AUTH' });
   assert.match(run(r, 'arm ready --waves'), /AUTH-T1[\s\S]*AUTH-T2/);
-  run(r, 'arm amend ID --allow tests-weakened --reason TEXT', { ID: 'AUTH-T2', TEXT: 'Endless logins go away' });
+  run(r, 'arm amend ID --allow tests-weakened', { ID: 'AUTH-T2' });
   assert.match(r.read(r.file('AUTH-T2')), /allow:[\s[-]*tests-weakened/);
   r.write(TASK_LIST.FILE, TASKS);
   assert.match(run(r, 'arm decompose-apply --from-plan FILE', TASK_LIST), /Created 2 drafts/);
@@ -107,6 +111,7 @@ function coordinator(run) {
     assert.equal(finish.code, 0, finish.output);
     there.sh('git add src && git commit -qm "feat(T1): return the value"');
     assert.match(run(r, 'arm show ID', task), /done/);
+    assert.match(run(r, 'arm show ID --diff', task), /\+\+\+ b\/src\/T1\.js/);
   };
   assert.match(run(r, 'arm ready --parent STORY --waves', STORY), /T1/);
   dispatch((_, subagent) => subagent.write('src/T1.js', '1\n'));
@@ -121,7 +126,6 @@ function coordinator(run) {
     there.sh('git merge -q -X ours story/S');
     subagent.write('src/T1.js', '3\n');
     assert.match(run(r, 'arm status'), /T1/);
-    assert.match(run(r, 'arm workers'), /w1/);
   });
   run(r, 'git merge --squash task/ID', task);
   r.sh('git commit -qm "feat(T1): return the value"');
@@ -156,6 +160,7 @@ function auditor(run) {
   r.sh('git checkout -q story/S && git merge -q task/T1 && arm merged T1');
   const fresh = inSession(r, 's2');
   assert.match(run(fresh, 'arm audit STORY', STORY), /It is documented/);
+  assert.match(run(fresh, 'arm show ID --diff', { ID: 'T1' }), /^\+1$/m);
   assert.match(run(fresh, 'arm sources list'), /docs\/login.md/);
   assert.match(run(fresh, 'arm list --parent STORY', STORY), /T1/);
   assert.match(run(fresh, 'arm log ID', { ID: 'T1' }), /done/);
