@@ -61,9 +61,11 @@ function nodeSpec(lines: OutputLine[]): Found[] {
   // A suite is marked right after the last failure inside it.
   const depths = tree.map(({ titles }) => titles.length);
   const marks = new Set(tree.map((mark, at) => ({ ...mark, isParent: (depths[at - 1] ?? 0) > mark.titles.length })));
-  const listed = blocks(lines, /^test at (.*):\d+:\d+$/, /^(?!✖ (?!failing tests:))\S/).flatMap((block, _, all) => {
-    const name = SPEC_FAILURE.exec(lines[block.at + 1]?.text ?? '')?.[1] ?? '';
-    if (TODO_MARK.test(name)) return [];
+  const listed = blocks(lines, /^test at (.*):\d+:\d+$/, /^(?![✖⚠] (?!failing tests:))\S/).flatMap((block, _, all) => {
+    const heading = lines[block.at + 1]?.text ?? '';
+    // Node 26 marks a TODO test with `⚠`, whatever reason follows it.
+    if (TODO_MARK.test(heading) || heading.startsWith('⚠')) return [];
+    const name = SPEC_FAILURE.exec(heading)?.[1] ?? '';
     const named = [...marks].filter(({ titles }) => titles.at(-1) === name);
     const mark = named.find(({ isParent }) => !isParent) ?? named[0];
     if (mark) marks.delete(mark);
